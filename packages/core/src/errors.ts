@@ -1,0 +1,31 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Something that the user gave cannot be used. The message names the cause; commands exit with code 2. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `code` of a system error, such as ENOENT. */
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+/** " Did you mean …?" if one of the known names is close, and otherwise nothing. */
+export function suggestion(given: string, known: readonly string[]): string {
+  let nearest = '';
+  let least = Math.max(2, given.length / 2) + 1;
+  for (const name of known) {
+    const edits = distance(given.toLowerCase(), name.toLowerCase());
+    if (edits < least && edits < Math.max(given.length, name.length)) [nearest, least] = [name, edits];
+  }
+  return nearest && ` Did you mean ${quote(nearest)}?`;
+}
+
+/** A name or a cell, as it appears in a message. */
+export function quote(text: string): string {
+  return `"${text.length > 80 ? `${text.slice(0, 77)}...` : text}"`;
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { InputError } from './errors.js';
+
+/** The version of everything that is stored: results, models, journals and runs in Redis. */
+export const FORMAT = 1;
+
+export const formatSchema = z.literal(FORMAT);
+
+/** Parses stored JSON. `what` starts the message, as in "The model run/model.forestep". */
+export function parseStored<Schema extends z.ZodType>(schema: Schema, json: string, what: string): z.output<Schema> {
+  let value: { format?: unknown } | null;
+  try {
+    value = JSON.parse(json);
+  } catch {
+    throw new InputError(`${what} is damaged: it is not valid JSON.`);
+  }
+  if (typeof value?.format === 'number' && value.format > FORMAT) {
+    throw new InputError(`${what} has format ${value.format}, and this version reads up to ${FORMAT}. Upgrade forestep.`);
+  }
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const [{ path, message }] = parsed.error.issues;
+  throw new InputError(`${what} is damaged or is not forestep's: ${path.join('.') || 'content'}: ${message}.`);
+}

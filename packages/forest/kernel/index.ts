@@ -1,0 +1,46 @@
+// The kernel's entry points. The host calls `reset`, writes the inputs, and then prepares a fit or a prediction.
+import { prepareCategories } from './categories';
+import { prepareChains } from './chain';
+import { bins, categoryLevels, maxSample, variables } from './inputs';
+import { prepareLabels } from './labels';
+import { prepareLeaves } from './leaves';
+import { prepareLists } from './lists';
+import { at } from './memory';
+import { prepareProbes } from './probes';
+import { prepareReciprocals } from './reciprocals';
+import { prepareSampling } from './sampling';
+import { prepareSorting } from './sorting';
+import { prepareSplits } from './splits';
+import { prepareTrees } from './tree';
+import { prepareWeights } from './weights';
+
+export * from './inputs';
+export { ENTRIES_OFFSET, LARGE, makeLeaf } from './leaves';
+export { allocate, reserve, reset } from './memory';
+export { makeSplit } from './nodes';
+export { seedStream } from './random';
+export { routeQueries } from './routing';
+export { estimatingCount, estimatingRows, growingCount, growingRows } from './sampling';
+export { growTree, levelOrders, rootBits } from './tree';
+export { findQuantiles, weigh, weights } from './weights';
+
+export function preparePrediction(): void {
+  prepareSorting(maxSample);
+  prepareReciprocals(maxSample);
+  prepareProbes(maxSample);
+  prepareLeaves(maxSample);
+  prepareWeights(bins);
+}
+
+export function prepareFit(): void {
+  let allLevels: u32 = 0;
+  for (let variable: u32 = 0; variable < variables; variable++) allLevels += at(categoryLevels, variable);
+  preparePrediction();
+  prepareSampling();
+  prepareCategories(allLevels);
+  prepareLists();
+  prepareLabels();
+  prepareSplits();
+  prepareChains();
+  prepareTrees(allLevels);
+}

@@ -1,0 +1,40 @@
+// What the host sets before it calls the kernel. Rows are numbered in order of the response.
+// biome-ignore-all lint/style/useConst: the host assigns these globals.
+
+/** The key of a missing value. It sorts last, and adding one wraps it round to the front. */
+export const MISSING: u32 = 0xffffffff;
+
+export let rows: u32 = 0;
+/** u32 for each row: twice its mid-rank in the response. */
+export let responseRanks: usize = 0;
+/** u32 for each row: the bin that takes its weight. Bins rise with the response. */
+export let responseBins: usize = 0;
+export let bins: u32 = 0;
+
+export let variables: u32 = 0;
+/** u32 for each variable and row: a number's rank among the distinct values, or a category's level. */
+export let keys: usize = 0;
+/** u32 for each variable: how many levels it has, or 0 for a number. */
+export let categoryLevels: usize = 0;
+
+/** A unit is what gets drawn: a block where `blockStarts` is set, otherwise a row. */
+export let units: u32 = 0;
+export let drawnUnits: u32 = 0;
+export let blockStarts: usize = 0;
+export let blockRows: usize = 0;
+/** No tree holds more rows than this. */
+export let maxSample: u32 = 0;
+
+/** The rows to be predicted, and for a fit the row and the unit of each. */
+export let queries: u32 = 0;
+export let queryRows: usize = 0;
+export let queryUnits: usize = 0;
+
+export let trees: u32 = 0;
+export let nodeSize: u32 = 0;
+export let mtry: u32 = 0;
+/** Rising f64 quantile levels, which make the classes in a node. */
+export let splitLevels: usize = 0;
+export let splitLevelCount: u32 = 0;
+/** Whether to store the splits, so that new rows can be predicted. */
+export let keepTrees: bool = false;

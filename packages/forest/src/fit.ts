@@ -1,0 +1,90 @@
+import { Forecasts } from './forecasts.js';
+import { type Kernel, threadKernel } from './kernel.js';
+import { type Response, sequence, type Variable } from './ranks.js';
+import { type Blocks, planDraws, type Sampling } from './sampling.js';
+import { TreeWriter, type Trees } from './trees.js';
+
+export interface Training {
+  response: Response;
+  variables: Variable[];
+  blocks?: Blocks;
+  /** The rows to predict out of bag; by default, all. */
+  scored?: Uint32Array;
+}
+
+export interface ForestSettings extends Sampling {
+  trees: number;
+  nodeSize: number;
+  /** Variables tried at a split; by default, all. */
+  mtry?: number;
+  /** The rising quantile levels that make a node's classes. */
+  levels: readonly number[];
+  seed: readonly [number, number];
+}
+
+function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
+  if (!blocks) return scored;
+  const blockOf = new Uint32Array(blocks.rows.length);
+  for (let block = 0; block + 1 < blocks.starts.length; block++) {
+    for (let index = blocks.starts[block]; index < blocks.starts[block + 1]; index++) blockOf[blocks.rows[index]] = block;
+  }
+  return scored.map((row) => blockOf[row]);
+}
+
+/** Loads the kernel, which is then ready to grow the trees one by one. */
+export function startFit(training: Training, settings: ForestSettings, keepTrees: boolean): Kernel {
+  const { response, variables, blocks } = training;
+  const rows = response.rows.length;
+  const scored = training.scored ?? sequence(rows);
+  const draws = planDraws(rows, settings, blocks);
+  if (draws.drawnUnits < 2) throw new RangeError('A tree needs at least two rows or blocks.');
+
+  const kernel = threadKernel();
+  kernel.claim({});
+  const keys = kernel.allocate(variables.length, 4 * rows);
+  for (const [index, variable] of variables.entries()) kernel.words(keys + 4 * index * rows).set(variable.keys);
+  kernel.set({
+    rows,
+    responseRanks: response.ranks,
+    responseBins: response.bins,
+    bins: response.binValues.length,
+    variables: variables.length,
+    keys,
+    categoryLevels: Uint32Array.from(variables, ({ levels }) => levels),
+    units: blocks ? blocks.starts.length - 1 : rows,
+    blockStarts: blocks?.starts ?? 0,
+    blockRows: blocks?.rows ?? 0,
+    ...draws,
+    queries: scored.length,
+    queryRows: scored,
+    queryUnits: unitsOf(scored, blocks),
+    trees: settings.trees,
+    nodeSize: Math.min(settings.nodeSize, rows),
+    mtry: Math.min(settings.mtry ?? variables.length, variables.length),
+    splitLevels: Float64Array.from(settings.levels),
+    splitLevelCount: settings.levels.length,
+    keepTrees: Number(keepTrees),
+  });
+  kernel.call.seedStream(...settings.seed);
+  kernel.call.prepareFit();
+  return kernel;
+}
+
+function outOfBagOf({ response, scored }: Training): Forecasts {
+  return new Forecasts((scored ?? response.rows).length, response.binValues);
+}
+
+/** Predicts each scored row by the trees that did not draw it, and stores no tree. */
+export function fitOutOfBag(training: Training, settings: ForestSettings): Forecasts {
+  const kernel = startFit(training, settings, false);
+  for (let tree = 0; tree < settings.trees; tree++) kernel.call.growTree(tree);
+  return outOfBagOf(training);
+}
+
+/** The same forest, with its trees. */
+export function fitTrees(training: Training, settings: ForestSettings): { trees: Trees; outOfBag: Forecasts } {
+  const kernel = startFit(training, settings, true);
+  const writer = new TreeWriter(kernel, training.variables);
+  for (let tree = 0; tree < settings.trees; tree++) writer.add(kernel.call.growTree(tree) >>> 0);
+  return { trees: writer.finish(), outOfBag: outOfBagOf(training) };
+}

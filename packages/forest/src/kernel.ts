@@ -1,0 +1,91 @@
+import kernelBytes from '#kernel';
+
+/**
+ * Changes whenever a task's outcome would. Runs and journals record it, so that outcomes of different versions
+ * never mix.
+ */
+export const KERNEL_VERSION = 1;
+
+/** The key of a missing value. */
+export const MISSING = 0xffffffff;
+
+/** See `kernel/inputs.ts`. Arrays are copied into the kernel's memory. */
+type Inputs = Partial<
+  Record<'rows' | 'bins' | 'variables' | 'units' | 'drawnUnits' | 'maxSample' | 'queries', number> &
+    Record<'trees' | 'nodeSize' | 'mtry' | 'splitLevelCount' | 'keepTrees' | 'keys', number> &
+    Record<'responseRanks' | 'responseBins' | 'categoryLevels' | 'queryRows' | 'queryUnits', Uint32Array> &
+    Record<'blockStarts' | 'blockRows', Uint32Array | 0> & { splitLevels: Float64Array }
+>;
+
+type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | 'levelOrders' | 'rootBits' | SampleOutputs;
+type SampleOutputs = `${'growing' | 'estimating'}${'Rows' | 'Count'}`;
+
+interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
+  memory: WebAssembly.Memory;
+  reset(): void;
+  allocate(count: number, itemBytes: number): number;
+  reserve(bytes: bigint): void;
+  seedStream(high: number, low: number): void;
+  prepareFit(): void;
+  preparePrediction(): void;
+  growTree(tree: number): number;
+  makeLeaf(items: number, size: number, binOf: number): number;
+  makeSplit(variable: number, missingLeft: number, threshold: number, left: number, right: number): number;
+  routeQueries(tree: number, root: number, levelOrders: number, count: number): void;
+  findQuantiles(query: number, levels: number, levelCount: number, found: number): number;
+  weigh(query: number): number;
+}
+
+/** This thread's WebAssembly instance. It holds one forest at a time, and keeps its memory between them. */
+export class Kernel {
+  readonly call: Exports;
+  /** Whose forest is in memory. */
+  owner: object | undefined;
+
+  constructor() {
+    const bytes = Uint8Array.from(atob(kernelBytes), (character) => character.charCodeAt(0));
+    this.call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as Exports;
+  }
+
+  claim(owner: object): void {
+    this.owner = owner;
+    this.call.reset();
+  }
+
+  set(inputs: Inputs): void {
+    for (const [name, value] of Object.entries(inputs)) {
+      this.call[name as keyof Inputs].value = typeof value === 'number' ? value : this.copyIn(value);
+    }
+  }
+
+  get(name: Outputs | 'keys'): number {
+    return this.call[name].value >>> 0;
+  }
+
+  allocate(count: number, itemBytes: number): number {
+    return this.call.allocate(count, itemBytes) >>> 0;
+  }
+
+  copyIn(values: Uint32Array | Float64Array): number {
+    const address = this.allocate(values.length, values.BYTES_PER_ELEMENT);
+    if (values instanceof Uint32Array) this.words(address, values.length).set(values);
+    else this.reals(address, values.length).set(values);
+    return address;
+  }
+
+  /** A view, valid until the kernel next allocates. */
+  words(address: number, length?: number): Uint32Array {
+    return new Uint32Array(this.call.memory.buffer, address, length);
+  }
+
+  reals(address: number, length: number): Float64Array {
+    return new Float64Array(this.call.memory.buffer, address, length);
+  }
+}
+
+let kernel: Kernel | undefined;
+
+export function threadKernel(): Kernel {
+  kernel ??= new Kernel();
+  return kernel;
+}

@@ -1,0 +1,129 @@
+import type { Training } from './fit.js';
+import { Forecasts } from './forecasts.js';
+import { MISSING, threadKernel } from './kernel.js';
+import { type LoadedTree, loadTrees, type Trees } from './trees.js';
+
+/** Everything that predicts new rows. */
+export interface Forest {
+  trees: Trees;
+  /** The response that each bin stands for. */
+  support: Float64Array;
+  /** A number has its distinct training values, rising; a category has its count of levels. */
+  variables: { levels: number; values: Float64Array }[];
+}
+
+/** `columns` are the table's columns from which the training variables were ranked. */
+export function assembleForest(trees: Trees, { response, variables }: Training, columns: Float64Array[]): Forest {
+  return {
+    trees,
+    support: response.binValues,
+    variables: variables.map(({ keys, levels }, index) => {
+      if (levels > 0) return { levels, values: new Float64Array(0) };
+      const values = new Float64Array(keys.reduce((count, key) => (key === MISSING ? count : Math.max(count, key + 1)), 0));
+      for (const [row, key] of keys.entries()) if (key !== MISSING) values[key] = columns[index][response.rows[row]];
+      return { levels, values };
+    }),
+  };
+}
+
+/** The rank of the first training value at or above this one, so that comparing keys compares values. */
+function keyOf(value: number, { levels, values }: Forest['variables'][number]): number {
+  if (levels > 0) return value < levels ? value : MISSING;
+  if (Number.isNaN(value)) return MISSING;
+  let low = 0;
+  for (let high = values.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (values[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+const BATCH = 4096;
+
+/** Rows with the same keys have the same forecast. Leaves are huge just where there are few such patterns. */
+function distinctRows(keys: Uint32Array[], count: number): { firsts: number[]; patternOf: Uint32Array } {
+  const patterns = new Map<string, number>();
+  const firsts: number[] = [];
+  const patternOf = new Uint32Array(count);
+  for (let row = 0; row < count; row++) {
+    const pattern = keys.map((column) => column[row]).join();
+    patternOf[row] = patterns.get(pattern) ?? firsts.push(row) - 1;
+    patterns.set(pattern, patternOf[row]);
+  }
+  return { firsts, patternOf };
+}
+
+export class Predictor {
+  private loaded: LoadedTree[] = [];
+
+  constructor(private readonly forest: Forest) {}
+
+  /**
+   * Predicts `count` rows, given a column for each variable. `read` gets the forecasts of the distinct rows of a
+   * batch, and returns `width` numbers for each. The answer has those numbers for every row.
+   */
+  predict(columns: Float64Array[], count: number, width: number, read: (batch: Forecasts) => Float64Array): Float64Array {
+    const answer = new Float64Array(count * width);
+    this.eachBatch(columns, count, (batch, first, patternOf) => {
+      const numbers = read(batch);
+      for (const [row, pattern] of patternOf.entries()) {
+        answer.set(numbers.subarray(pattern * width, (pattern + 1) * width), (first + row) * width);
+      }
+    });
+    return answer;
+  }
+
+  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
+    return this.predict(columns, count, levels.length, (batch) => batch.quantiles(levels));
+  }
+
+  /** Visits each row with its probability of each value in the forest's support. */
+  eachDistribution(columns: Float64Array[], count: number, visit: (row: number, weights: Float64Array) => void): void {
+    this.eachBatch(columns, count, (batch, first, patternOf) => {
+      for (const [row, pattern] of patternOf.entries()) visit(first + row, batch.weights(pattern) as Float64Array);
+    });
+  }
+
+  private eachBatch(
+    columns: Float64Array[],
+    count: number,
+    visit: (batch: Forecasts, first: number, patternOf: Uint32Array) => void,
+  ): void {
+    const kernel = threadKernel();
+    for (let first = 0; first < count; first += BATCH) {
+      if (kernel.owner !== this) this.load();
+      const size = Math.min(BATCH, count - first);
+      const keys = this.forest.variables.map((variable, index) =>
+        Uint32Array.from(columns[index].subarray(first, first + size), (value) => keyOf(value, variable)),
+      );
+      const { firsts, patternOf } = distinctRows(keys, size);
+      for (const [index, column] of keys.entries()) {
+        kernel.words(kernel.get('keys') + 4 * index * BATCH).set(firsts.map((row) => column[row]));
+      }
+      for (const [tree, { root, levelOrders }] of this.loaded.entries()) {
+        kernel.call.routeQueries(tree, root, levelOrders, firsts.length);
+      }
+      visit(new Forecasts(firsts.length, this.forest.support), first, patternOf);
+    }
+  }
+
+  private load(): void {
+    const { trees, support, variables } = this.forest;
+    const levels = variables.map((variable) => variable.levels);
+    const kernel = threadKernel();
+    kernel.claim({});
+    kernel.set({
+      bins: support.length,
+      variables: variables.length,
+      categoryLevels: Uint32Array.from(levels),
+      keys: kernel.allocate(variables.length, 4 * BATCH),
+      queries: BATCH,
+      trees: trees.count,
+      maxSample: trees.largestLeaf,
+    });
+    kernel.call.preparePrediction();
+    this.loaded = loadTrees(kernel, trees, { levels, bins: support.length });
+    kernel.owner = this;
+  }
+}

@@ -1,0 +1,108 @@
+import { MISSING } from './kernel.js';
+
+export function sequence(length: number): Uint32Array {
+  const values = new Uint32Array(length);
+  for (let index = 0; index < length; index++) values[index] = index;
+  return values;
+}
+
+/** The positions of the values that are not NaN, from the smallest value up. Equal values keep their order. */
+export function sortedPositions(values: Float64Array): Uint32Array {
+  // A radix sort of the numbers' bits, turned so that they sort as the numbers do.
+  const real = new Float64Array(1);
+  const halves = new Uint32Array(real.buffer);
+  const low = new Uint32Array(values.length);
+  const high = new Uint32Array(values.length);
+  let order = new Uint32Array(values.length);
+  let count = 0;
+  for (let position = 0; position < values.length; position++) {
+    if (Number.isNaN(values[position])) continue;
+    real[0] = values[position] + 0;
+    const sign = halves[1] >> 31;
+    low[position] = halves[0] ^ sign;
+    high[position] = halves[1] ^ (sign | 0x80000000);
+    order[count++] = position;
+  }
+  order = order.subarray(0, count);
+
+  const width = count > 50_000 ? 16 : 8;
+  const mask = (1 << width) - 1;
+  const starts = new Uint32Array(mask + 2);
+  let spare = new Uint32Array(count);
+  for (const half of [low, high]) {
+    for (let shift = 0; shift < 32; shift += width) {
+      starts.fill(0);
+      for (let index = 0; index < count; index++) starts[((half[order[index]] >>> shift) & mask) + 1]++;
+      for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
+      for (let index = 0; index < count; index++) spare[starts[(half[order[index]] >>> shift) & mask]++] = order[index];
+      [order, spare] = [spare, order];
+    }
+  }
+  return order;
+}
+
+/** A column as the forest sees it. */
+export interface Variable {
+  /** For each row of the response: a number's rank among the distinct values, a category's level, or `MISSING`. */
+  keys: Uint32Array;
+  /** How many levels a category has; 0 for a number. */
+  levels: number;
+}
+
+/** `rows` lists the column's rows in order of the response. A category's values are its level numbers. */
+export function rankVariable(column: Float64Array, levels: number, rows: Uint32Array): Variable {
+  const values = new Float64Array(rows.length);
+  for (let row = 0; row < rows.length; row++) values[row] = column[rows[row]];
+  if (levels > 0) return { levels, keys: Uint32Array.from(values, (level) => (Number.isNaN(level) ? MISSING : level)) };
+
+  const keys = new Uint32Array(rows.length).fill(MISSING);
+  const order = sortedPositions(values);
+  for (let index = 0, key = 0; index < order.length; index++) {
+    if (index > 0 && values[order[index]] !== values[order[index - 1]]) key++;
+    keys[order[index]] = key;
+  }
+  return { levels, keys };
+}
+
+/** The rows that have a response, numbered in its order. */
+export interface Response {
+  /** Where each row is in the table. */
+  rows: Uint32Array;
+  values: Float64Array;
+  /** Twice the mid-rank. */
+  ranks: Uint32Array;
+  bins: Uint32Array;
+  /** The response that stands for each bin. */
+  binValues: Float64Array;
+}
+
+/**
+ * Each distinct value is a bin. With more than `maxBins` of them, neighbours share a bin of about rows/`maxBins`
+ * rows, and its median stands for it. Bins narrow towards the extremes, where values lie far apart.
+ */
+export function rankResponse(column: Float64Array, maxBins = Number.POSITIVE_INFINITY): Response {
+  const rows = sortedPositions(column);
+  const count = rows.length;
+  const values = Float64Array.from(rows, (row) => column[row]);
+  const ranks = new Uint32Array(count);
+  const bins = new Uint32Array(count);
+  const binValues: number[] = [];
+  let distinct = 0;
+  for (let row = 0; row < count; row++) if (values[row] !== values[row - 1]) distinct++;
+  const width = distinct > maxBins ? count / maxBins : 0;
+
+  for (let first = 0, end = 0, binStart = 0; first < count; first = end) {
+    while (end < count && values[end] === values[first]) end++;
+    ranks.fill(first + end - 1, first, end);
+    const wanted = Math.min(width, binStart / 8, (count - end) / 8);
+    if (first > binStart && end - first > wanted) {
+      bins.fill(binValues.push(values[(binStart + first) >> 1]) - 1, binStart, first);
+      binStart = first;
+    }
+    if (end - binStart >= wanted) {
+      bins.fill(binValues.push(values[(binStart + end) >> 1]) - 1, binStart, end);
+      binStart = end;
+    }
+  }
+  return { rows, values, ranks, bins, binValues: Float64Array.from(binValues) };
+}

@@ -1,0 +1,109 @@
+// Trees outside the kernel, in a form that does not depend on its memory layout.
+import type { Kernel } from './kernel.js';
+import type { Variable } from './ranks.js';
+
+/**
+ * For each tree: the place of each level of each category, then its nodes, a parent before its left and right
+ * subtrees. A split is 4 × variable + 2 × (missing goes left) + 1, then the largest key that goes left. A leaf is
+ * 2 × its size, then the bin of each of its rows.
+ */
+export interface Trees {
+  count: number;
+  largestLeaf: number;
+  words: Uint32Array;
+}
+
+export class TreeWriter {
+  private words = new Uint32Array(1 << 16);
+  private length = 0;
+  private count = 0;
+  private largestLeaf = 0;
+  private readonly allLevels: number;
+  private readonly large: number;
+
+  constructor(
+    private readonly kernel: Kernel,
+    variables: Variable[],
+  ) {
+    this.allLevels = variables.reduce((sum, { levels }) => sum + levels, 0);
+    this.large = kernel.get('LARGE');
+  }
+
+  /** Copies the tree that the kernel has just grown. */
+  add(root: number): void {
+    const needed = this.length + this.allLevels + 4 * this.kernel.get('estimatingCount');
+    if (needed > this.words.length) {
+      const larger = new Uint32Array(2 * needed);
+      larger.set(this.words.subarray(0, this.length));
+      this.words = larger;
+    }
+    this.words.set(this.kernel.words(this.kernel.get('levelOrders'), this.allLevels), this.length);
+    this.length += this.allLevels;
+    this.addNode(this.kernel.words(0), root);
+    this.count++;
+  }
+
+  finish(): Trees {
+    return { count: this.count, largestLeaf: this.largestLeaf, words: this.words.subarray(0, this.length) };
+  }
+
+  private addNode(memory: Uint32Array, node: number): void {
+    const { words } = this;
+    const at = node >>> 2;
+    if (node & 1) {
+      words[this.length++] = 2 * memory[at] + 1;
+      words[this.length++] = memory[at + 1];
+      this.addNode(memory, memory[at + 2]);
+      this.addNode(memory, memory[at + 3]);
+      return;
+    }
+    const size = memory[at] & ~this.large;
+    this.largestLeaf = Math.max(this.largestLeaf, size);
+    words[this.length++] = 2 * size;
+    const end = this.length + size;
+    if (memory[at] === size) {
+      for (let cell = at + 1; this.length < end; cell++) words[this.length++] = memory[cell];
+      return;
+    }
+    for (let entry = at + this.kernel.get('ENTRIES_OFFSET') / 4; this.length < end; entry += 2) {
+      words.fill(memory[entry + 1], this.length, this.length + memory[entry]);
+      this.length += memory[entry];
+    }
+  }
+}
+
+export interface LoadedTree {
+  root: number;
+  levelOrders: number;
+}
+
+/** Builds the trees in a kernel that is prepared for prediction. Throws a RangeError on words that are no trees. */
+export function loadTrees(kernel: Kernel, trees: Trees, shape: { levels: number[]; bins: number }): LoadedTree[] {
+  const { words } = trees;
+  const allLevels = shape.levels.reduce((sum, levels) => sum + levels, 0);
+  const wordsAt = kernel.copyIn(words);
+  const identity = kernel.copyIn(Uint32Array.from({ length: shape.bins }, (_, bin) => bin));
+  kernel.call.reserve(BigInt(12 * words.length));
+  let next = 0;
+
+  function loadNode(): number {
+    const head = words[next++];
+    if (head & 1) {
+      if (head >>> 2 >= shape.levels.length) throw new RangeError('A split names a variable that the forest lacks.');
+      return kernel.call.makeSplit(head >>> 2, (head >>> 1) & 1, words[next++], loadNode(), loadNode());
+    }
+    const size = head >>> 1;
+    const first = next;
+    if (size === 0 || size > trees.largestLeaf) throw new RangeError('A leaf has an impossible size.');
+    for (; next < first + size; next++) {
+      if (!(words[next] < shape.bins)) throw new RangeError('A leaf names a response that the forest lacks.');
+    }
+    return kernel.call.makeLeaf(wordsAt + 4 * first, size, identity);
+  }
+
+  return Array.from({ length: trees.count }, () => {
+    const levelOrders = wordsAt + 4 * next;
+    next += allLevels;
+    return { levelOrders, root: loadNode() };
+  });
+}

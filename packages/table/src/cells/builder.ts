@@ -1,0 +1,145 @@
+// Collects a column's cells as they stream by. Numbers are stored at once. Any other cell is a word, stored once;
+// what the column is gets decided at the end, from all of its cells.
+import { counted, InputError, quote } from '@forestep/core';
+import { LIMITS } from '../limits.js';
+import { sharedValues } from '../table.js';
+import { isMissing } from './missing.js';
+import { type DecimalMark, parseNumber, parseSimpleNumber } from './numbers.js';
+
+export interface Word {
+  code: number;
+  count: number;
+  /** Where it first appears, as in "line 12". */
+  place: string;
+}
+
+/** Says where the reader is. */
+export interface Cursor {
+  place(): string;
+}
+
+export class ColumnBuilder {
+  values: Float64Array = sharedValues(0);
+  /** For each row, its word's code plus one. Made when the first word appears. */
+  wordCodes: Uint32Array | undefined;
+  readonly words = new Map<string, Word>();
+  readonly spellings = new Map<number, string>();
+  /** Set by formats that mark their dates. */
+  holdsDates = false;
+  private mark: DecimalMark = '.';
+  private markCode = 46;
+  private markIsSettled = true;
+
+  constructor(
+    readonly name: string,
+    private readonly cursor: Cursor,
+    private readonly rules: { missingWords: ReadonlySet<string>; forced?: 'number' | 'category' | 'date' },
+  ) {}
+
+  get forced(): 'number' | 'category' | 'date' | undefined {
+    return this.rules.forced;
+  }
+
+  /** A mark that is not settled gives way to the first cell that demands the other. */
+  useMark(mark: DecimalMark, settled: boolean): void {
+    this.mark = mark;
+    this.markCode = mark.charCodeAt(0);
+    this.markIsSettled = settled;
+  }
+
+  resize(capacity: number, filled: number): void {
+    const values = sharedValues(capacity);
+    values.set(this.values.subarray(0, filled));
+    this.values = values;
+    if (!this.wordCodes) return;
+    const wordCodes = new Uint32Array(capacity);
+    wordCodes.set(this.wordCodes.subarray(0, filled));
+    this.wordCodes = wordCodes;
+  }
+
+  setText(row: number, cell: string): void {
+    const value = parseSimpleNumber(cell, this.markCode);
+    this.values[row] = value;
+    if (Number.isNaN(value) || this.rules.forced === 'category') this.setUnusualText(row, cell);
+  }
+
+  /** A cell of a typed format, or of a column in memory. */
+  setValue(row: number, value: unknown): void {
+    if (value instanceof Date) {
+      this.holdsDates = true;
+      this.values[row] = value.getTime();
+    } else if (typeof value === 'number' && Number.isFinite(value) && this.rules.forced !== 'category') {
+      this.values[row] = value;
+    } else if (value === null || value === undefined) {
+      this.values[row] = Number.NaN;
+    } else {
+      this.setText(row, typeof value === 'object' ? nestedText(value) : String(value));
+    }
+  }
+
+  private setUnusualText(row: number, padded: string): void {
+    const cell = trimCell(padded);
+    this.values[row] = Number.NaN;
+    if (isMissing(cell) || this.rules.missingWords.has(cell)) return;
+    let word = this.words.get(cell);
+    if (!word) {
+      const value = this.rules.forced === 'category' ? Number.NaN : this.numberIn(row, cell);
+      this.values[row] = value;
+      if (!Number.isNaN(value)) return;
+      word = this.addWord(cell);
+    }
+    word.count++;
+    this.wordCodes ??= new Uint32Array(this.values.length);
+    this.wordCodes[row] = word.code + 1;
+  }
+
+  private numberIn(row: number, cell: string): number {
+    let value = parseSimpleNumber(cell, this.markCode);
+    if (Number.isNaN(value)) value = parseNumber(cell, this.mark);
+    if (Number.isNaN(value) && !this.markIsSettled) {
+      const other = this.mark === '.' ? ',' : '.';
+      value = parseNumber(cell, other);
+      if (!Number.isNaN(value)) {
+        const changesNothing = this.values.subarray(0, row).every((earlier) => !(Math.abs(earlier) >= 1000 || earlier % 1));
+        this.useMark(changesNothing ? other : this.mark, true);
+        if (!changesNothing) return Number.NaN;
+      }
+    }
+    if (/^0\d+$/.test(cell) && !this.spellings.has(value) && this.spellings.size < LIMITS.distinctCells) {
+      this.spellings.set(value, detached(cell));
+    }
+    return value;
+  }
+
+  private addWord(cell: string): Word {
+    const place = this.cursor.place();
+    if (cell.length > LIMITS.cellCharacters) {
+      const limit = counted(LIMITS.cellCharacters, 'character');
+      throw new InputError(`Column ${quote(this.name)}, ${place}: the cell is longer than the limit of ${limit}.`);
+    }
+    if (this.words.size >= LIMITS.distinctCells) {
+      const limit = counted(LIMITS.distinctCells, 'different text');
+      throw new InputError(`Column ${quote(this.name)} holds more than the limit of ${limit}. Leave it out with --exclude.`);
+    }
+    const word = { code: this.words.size, count: 0, place };
+    this.words.set(detached(cell), word);
+    return word;
+  }
+}
+
+/** Without padding, and without the quotes that a parser leaves on a padded cell. */
+export function trimCell(cell: string): string {
+  const trimmed = cell.trim();
+  const isQuoted = trimmed !== cell && trimmed.length > 1 && trimmed.startsWith('"') && trimmed.endsWith('"');
+  return isQuoted ? trimmed.slice(1, -1).replaceAll('""', '"').trim() : trimmed;
+}
+
+/** A copy. A slice would keep the whole chunk of the file alive. */
+function detached(cell: string): string {
+  return cell.length < 13 ? cell : Buffer.from(cell, 'utf16le').toString('utf16le');
+}
+
+function nestedText(value: object): string {
+  if (value instanceof Uint8Array) return Buffer.from(value).toString();
+  return JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
+}

@@ -1,0 +1,103 @@
+// Dates as milliseconds in UTC. A date without a zone is taken as UTC, so the machine's zone never matters.
+
+export type DateOrder = 'dmy' | 'mdy' | 'ymd';
+
+const DAY = 86_400_000;
+/** English, German, Dutch, French and Spanish, whole or shortened. */
+const MONTHS = [
+  /^(jan(uary?|uari|v|vier)?|jän(ner)?|ene(ro)?)$/,
+  /^(feb(ruary?|ruari|rero)?|f[ée]v(r|rier)?)$/,
+  /^(mar(ch|s|zo)?|märz?|mrz|mrt|maart)$/,
+  /^(apr(il)?|avr(il)?|abr(il)?)$/,
+  /^(mayo?|mai|mei)$/,
+  /^(jun(e|i|io)?|juin)$/,
+  /^(jul(y|i|io)?|juil(let)?)$/,
+  /^(aug(ust|ustus)?|ao[uû]t|ago(sto)?)$/,
+  /^sep(t|tember|tembre|tiembre)?$/,
+  /^o[ck]t(ober|obre|ubre)?$/,
+  /^nov(ember|embre|iembre)?$/,
+  /^(de[cz](ember)?|déc(embre)?|dic(iembre)?)$/,
+];
+const CLOCK = /(?:t|,?\s+|_)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/;
+const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)?(\d\d)?z?)?$/;
+
+function dayOf(year: number, month: number, day: number): number {
+  const time = new Date(0).setUTCFullYear(year, month - 1, day);
+  return month >= 1 && month <= 12 && new Date(time).getUTCDate() === day ? time : Number.NaN;
+}
+
+function timeOfDay(hours: number, minutes: number, seconds: number): number {
+  return hours <= 24 && minutes < 60 && seconds < 61 ? Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000) : Number.NaN;
+}
+
+function yearOf(digits: string): number {
+  if (digits.length === 2) return Number(digits) + (Number(digits) < 69 ? 2000 : 1900);
+  return digits.length === 4 ? Number(digits) : Number.NaN;
+}
+
+function parseDay(text: string, order: DateOrder): number {
+  const numeric = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?$/.exec(text);
+  if (numeric) {
+    const [, a, , b, c] = numeric;
+    if (a.length === 4 || order === 'ymd') return dayOf(yearOf(a), Number(b), Number(c));
+    return order === 'dmy' ? dayOf(yearOf(c), Number(b), Number(a)) : dayOf(yearOf(c), Number(a), Number(b));
+  }
+  if (/^(1[89]|2[01])\d\d-\d\d$/.test(text)) return dayOf(Number(text.slice(0, 4)), Number(text.slice(5)), 1);
+
+  const parts = text.replace(/(?<=\d)(st|nd|rd|th)\b/, '').match(/\d+|\p{L}+/gu) ?? [];
+  const digits = parts.filter((part) => /^\d/.test(part));
+  if (parts.length !== digits.length + 1) return Number.NaN;
+  const month = MONTHS.findIndex((pattern) => parts.some((part) => pattern.test(part))) + 1;
+  if (digits.length === 1 && digits[0].length === 4) return dayOf(Number(digits[0]), month, 1);
+  if (digits.length !== 2) return Number.NaN;
+  const [day, year] = digits[0].length === 4 ? digits.reverse() : digits;
+  return dayOf(yearOf(year), month, Number(day));
+}
+
+/** NaN if the cell is no date in that order. */
+export function parseDate(cell: string, order: DateOrder): number {
+  if (cell.length > 60) return Number.NaN;
+  const text = cell.toLowerCase().replace(WEEKDAY, '');
+  const compact = COMPACT.exec(text);
+  if (compact) {
+    const [year, month, day, hours, minutes, seconds] = compact.slice(1).map((part) => Number(part ?? 0));
+    return year >= 1700 && year < 2300 ? dayOf(year, month, day) + timeOfDay(hours, minutes, seconds) : Number.NaN;
+  }
+  const clock = CLOCK.exec(text);
+  if (!clock) return parseDay(text, order);
+  const [, hours, minutes, seconds = '0', half, sign, zoneHours, zoneMinutes = '0'] = clock;
+  const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
+  const zone = sign ? Number(`${sign}1`) * timeOfDay(Number(zoneHours), Number(zoneMinutes), 0) : 0;
+  const day = parseDay(text.slice(0, clock.index), order);
+  return day + timeOfDay(hour, Number(minutes), Number(seconds.replace(',', '.'))) - zone;
+}
+
+export function looksLikeDate(cell: string): boolean {
+  return !Number.isNaN(parseDate(cell, 'dmy')) || !Number.isNaN(parseDate(cell, 'mdy'));
+}
+
+/** Days since Excel's epoch, to the second. */
+export function fromExcelSerial(serial: number): number {
+  return Math.abs(serial) < 3e6 ? Math.round(((serial - 25569) * DAY) / 1000) * 1000 : Number.NaN;
+}
+
+export interface ParsedDates {
+  times: number[];
+  /** Set where the order matters. */
+  order?: DateOrder;
+  /** A cell that reads both ways, if the column cannot settle the order. */
+  ambiguous?: string;
+}
+
+/** Reads a column's distinct cells in the order that fits the most of them. */
+export function parseDates(cells: readonly string[], order?: DateOrder): ParsedDates {
+  const times = cells.map((cell) => parseDate(cell, order ?? 'dmy'));
+  if (order || !cells.some((cell) => /(^|\s)\d\d?[-/.] ?\d/.test(cell))) return { times };
+  const monthFirst = cells.map((cell) => parseDate(cell, 'mdy'));
+  const lead = times.filter(Number.isFinite).length - monthFirst.filter(Number.isFinite).length;
+  if (lead !== 0) return lead > 0 ? { times, order: 'dmy' } : { times: monthFirst, order: 'mdy' };
+  // Nobody writes the month first with dots.
+  const ambiguous = cells.find((cell, index) => !Object.is(times[index], monthFirst[index]) && !/^\d+\./.test(cell));
+  return { times, order: 'dmy', ambiguous };
+}

@@ -1,0 +1,54 @@
+import { extent } from '@forestep/core';
+
+const ALWAYS = new Set(
+  ['', 'na', 'n/a', 'nan', '-nan', 'nat', 'null', '?', '<na>', '\\n', 'n.a.', '(null)', '#na', '#n/a', '#nv'].concat(
+    ['#div/0!', '#value!', '#num!', '#ref!', '#null!', '#name?'],
+  ),
+);
+const AMONG_NUMBERS = new Set(['none', 'nil', 'missing', 'undefined', 'n.a', 'nd', 'n.d.', 'k.a.']);
+
+export function isMissing(cell: string): boolean {
+  return cell.length <= 7 && ALWAYS.has(cell.toLowerCase());
+}
+
+/** "None" or "-" is a gap among numbers or dates, but may be a level of a category. */
+export function isMissingAmongNumbers(cell: string): boolean {
+  return AMONG_NUMBERS.has(cell.toLowerCase()) || /^[-–—.*/]{1,8}$/.test(cell);
+}
+
+const SENTINEL = /^-?(9{3,}(\.9+)?|99\.9+)$|^-(99|8888|7777|32768|32767)$/;
+
+function looksLikeSentinel(value: number): boolean {
+  // The second is NetCDF's fill value, as it appears in exported text.
+  return SENTINEL.test(String(Number(value.toPrecision(7)))) || Math.abs(value / 9.96921e36 - 1) < 1e-5;
+}
+
+function standsApart(sentinel: number, values: Float64Array, threshold: number): boolean {
+  const others = extent(values.map((value) => (value === sentinel || value <= threshold ? Number.NaN : value)));
+  if (others.count === 0) return sentinel <= -999;
+  const gap = sentinel < 0 ? others.min - sentinel : sentinel - others.max;
+  const span = others.max - others.min;
+  if (sentinel < -99 && others.min >= -1) return true;
+  if (sentinel <= -999) return gap > span;
+  return gap > Math.abs(sentinel) / 2 && gap > (sentinel === -99 || sentinel > 0 ? 3 : 1) * span;
+}
+
+/** Values such as -999 at an end of the column, far from the rest. */
+export function findSentinels(values: Float64Array): number[] {
+  const { min, max } = extent(values);
+  const found: number[] = [];
+  let threshold = Number.NEGATIVE_INFINITY;
+  // A column may have several codes, such as -9999 and -999, so the run of them is judged by its highest.
+  const run: number[] = [];
+  for (let lowest = min; lowest < 0 && looksLikeSentinel(lowest); ) {
+    run.push(lowest);
+    const highest = lowest;
+    if (standsApart(highest, values, highest)) {
+      found.push(...run.splice(0));
+      threshold = highest;
+    }
+    lowest = extent(values.filter((value) => value > highest)).min;
+  }
+  if (max > 0 && looksLikeSentinel(max) && standsApart(max, values, threshold)) found.push(max);
+  return found;
+}

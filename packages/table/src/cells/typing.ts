@@ -1,0 +1,133 @@
+// Decides what a finished column is: numbers, dates, a category or free text.
+import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
+import type { Column } from '../table.js';
+import type { ColumnBuilder, Word } from './builder.js';
+import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
+import { findSentinels, isMissingAmongNumbers } from './missing.js';
+
+export interface TypingRules {
+  dateOrder?: DateOrder;
+  /** The numbers that mean missing. Without them, sentinels are guessed. */
+  sentinels?: number[];
+}
+
+type Words = [cell: string, word: Word][];
+
+const MOST_LEVELS = 1000;
+const NAMES_A_DATE = /(^|[^a-z])(date|datum|day|time|datetime|timestamp|fecha|zeit)([^a-z]|$)/;
+
+function cellsIn(words: Words): number {
+  return sum(words.map(([, { count }]) => count));
+}
+
+function strayWarning(name: string, strays: Words, expected: string): string[] {
+  if (strays.length === 0) return [];
+  const examples = listed(strays.map(([cell, { place }]) => `${quote(cell)} on ${place}`), 4);
+  const count = counted(cellsIn(strays), 'cell that is', 'cells that are');
+  return [`Column ${quote(name)} has ${count} not ${expected}, read as missing: ${examples}. Correct the file, or confirm with --missing.`];
+}
+
+function dropSentinels(column: Column, given: number[] | undefined): void {
+  const { values } = column;
+  for (const sentinel of given ?? findSentinels(values)) {
+    let count = 0;
+    for (let row = 0; row < values.length; row++) {
+      if (values[row] !== sentinel) continue;
+      values[row] = Number.NaN;
+      count++;
+    }
+    if (given) continue;
+    column.warnings.push(
+      `Column ${quote(column.name)}: ${sentinel} is read as missing in ${counted(count, 'row')}. If it is a real value, pass --missing none.`,
+    );
+  }
+}
+
+/** How a column of numbers spells dates, if it does. */
+function numericDates({ name, values }: Column, forced: boolean): { guess: string; convert(value: number): number } | undefined {
+  const { min, max, count } = extent(values);
+  const compact = (value: number): number => parseDate(String(value), 'ymd');
+  if (count === 0) return undefined;
+  if (min > 1e7 && values.every((value) => Number.isNaN(value) || !Number.isNaN(compact(value)))) {
+    return { guess: 'yyyymmdd', convert: compact };
+  }
+  const isNamedSo = NAMES_A_DATE.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase());
+  if (forced ? max < 3e6 : isNamedSo && min > 20_000 && max < 60_000) return { guess: 'Excel serials', convert: fromExcelSerial };
+  if (!forced) return undefined;
+  if (min > 1e8 && max < 1e10) return { guess: 'seconds since 1970', convert: (value) => value * 1000 };
+  if (min > 1e11 && max < 1e13) return { guess: 'milliseconds since 1970', convert: (value) => value };
+  throw new InputError(`--dates: the numbers in column ${quote(name)} are not yyyymmdd, Excel serials or Unix times.`);
+}
+
+function asNumbers(column: Column, builder: ColumnBuilder, strays: Words): Column {
+  const dates = builder.forced === 'number' ? undefined : numericDates(column, builder.forced === 'date');
+  const warnings = [...column.warnings, ...strayWarning(column.name, strays, dates ? 'a date' : 'a number')];
+  if (!dates) return { ...column, warnings, spellings: builder.spellings };
+  for (const [row, value] of column.values.entries()) column.values[row] = dates.convert(value);
+  return { ...column, type: 'date', guess: dates.guess, warnings };
+}
+
+function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: TypingRules): Column | undefined {
+  if (builder.forced !== 'date' && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell)) && !rules.dateOrder) return undefined;
+  const { times, order, ambiguous } = parseDates(words.map(([cell]) => cell), rules.dateOrder);
+  const strays = words.filter((_, index) => Number.isNaN(times[index]));
+  if (builder.forced !== 'date' && !builder.holdsDates && 2 * cellsIn(strays) >= cellsIn(words)) return undefined;
+
+  const { name, values } = column;
+  const timeOf = new Map(words.map(([, { code }], index) => [code + 1, times[index]]));
+  for (const [row, value] of values.entries()) {
+    if (Number.isNaN(value)) values[row] = timeOf.get(builder.wordCodes?.[row] ?? 0) ?? Number.NaN;
+    else if (!builder.holdsDates) {
+      values[row] = value > 20_000 && value < 60_000 ? fromExcelSerial(value) : parseDate(String(value), 'ymd');
+      if (Number.isNaN(values[row])) strays.push([String(value), { code: -1, count: 1, place: `row ${row + 1}` }]);
+    }
+  }
+  const doubt =
+    ambiguous &&
+    `Column ${quote(name)} does not show whether the day or the month comes first, as in ${quote(ambiguous)}. Pass --date-order dmy or --date-order mdy.`;
+  const warnings = [...strayWarning(name, strays, 'a date'), ...(doubt ? [doubt] : [])];
+  return { ...column, type: 'date', guess: order, doubt, warnings };
+}
+
+function asLevels(column: Column, builder: ColumnBuilder): Column {
+  const { values } = column;
+  const words = [...builder.words.keys()];
+  const cellAt = (row: number): string | undefined =>
+    Number.isNaN(values[row]) ? words[(builder.wordCodes?.[row] ?? 0) - 1] : (builder.spellings.get(values[row]) ?? String(values[row]));
+  const cells = Array.from(values, (_, row) => cellAt(row)?.normalize('NFC'));
+  const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
+  const codes = new Map<string | undefined, number>(levels.map((level, code) => [level, code]));
+  for (const [row, cell] of cells.entries()) values[row] = codes.get(cell) ?? Number.NaN;
+  const isText = levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > extent(values).count);
+  return { ...column, levels, type: isText && builder.forced !== 'category' ? 'text' : 'category' };
+}
+
+function hasManyValues(values: Float64Array): boolean {
+  const seen = new Set<number>();
+  return values.some((value) => seen.add(value).size > 20);
+}
+
+export function finishColumn(builder: ColumnBuilder, rows: number, rules: TypingRules): Column {
+  const { name, forced } = builder;
+  const column: Column = { name, type: 'number', values: builder.values.subarray(0, rows), levels: [], warnings: [] };
+  if (forced === 'category') return asLevels(column, builder);
+  const words: Words = [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
+  if (builder.holdsDates) return asDates(column, builder, words, rules) as Column;
+
+  dropSentinels(column, rules.sentinels);
+  const numbers = extent(column.values).count;
+  const others = cellsIn(words);
+  // Words among numbers are strays, unless there are many of them among a few codes, as in 1, 2, 3 and 4+.
+  const areStrays = others <= numbers && (others <= 2 || others <= numbers / 20 || hasManyValues(column.values));
+  if (areStrays || forced === 'number') return asNumbers(column, builder, words);
+  const dates = asDates(column, builder, words, rules);
+  if (dates) return dates;
+
+  if (numbers > others / 10) {
+    const [cell, { place }] = words[0];
+    column.warnings.push(
+      `Column ${quote(name)} mixes numbers with text, such as ${quote(cell)} on ${place}, so it is not read as numbers. --numbers or --missing changes that.`,
+    );
+  }
+  return asLevels(column, builder);
+}

@@ -1,0 +1,124 @@
+// What every format fills: the chosen columns of one table, over one file or several.
+import { byteSize, counted, InputError, listed, quote, splitAtCommas } from '@forestep/core';
+import { ColumnBuilder, type Cursor } from './cells/builder.js';
+import { finishColumn } from './cells/typing.js';
+import { availableMemory, LIMITS } from './limits.js';
+import { knownNames, matchNames, uniqueNames } from './names.js';
+import type { ReadRequest } from './options.js';
+import type { Column, Table } from './table.js';
+
+/** A chosen column, and its position in the current file. */
+export interface Slot {
+  position: number;
+  builder: ColumnBuilder;
+}
+
+const INDEX_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
+
+export class Collector implements Cursor {
+  rows = 0;
+  /** The reader's position in the current file, in its `unit`. */
+  position = 0;
+  unit = 'line';
+  readonly guesses: Table['guesses'] = {};
+  readonly warnings: string[] = [];
+  /** The current file, as messages call it. */
+  file = '';
+  private readonly files: string[] = [];
+  private names: string[] = [];
+  private unnamed = new Set<string>();
+  private index: string | undefined;
+  private readonly builders = new Map<string, ColumnBuilder>();
+  private capacity = 0;
+  private readonly missing: string[] | undefined;
+
+  constructor(readonly request: ReadRequest) {
+    this.missing = request.missing && splitAtCommas(request.missing).filter((cell) => cell !== 'none');
+  }
+
+  place(): string {
+    return `${this.unit} ${this.position}${this.files.length > 1 ? ` of ${this.file}` : ''}`;
+  }
+
+  /** An error at the reader's position. */
+  error(problem: string): InputError {
+    return new InputError(`${this.file}, ${this.unit} ${this.position}: ${problem}`);
+  }
+
+  /** Starts the current file, whose header is given. An empty name is filled in. */
+  begin(header: string[], hasNames = true): Slot[] {
+    if (header.length > LIMITS.columns) {
+      throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.columns, 'column')}.`);
+    }
+    const { names, warnings } = uniqueNames(header.map((name) => name.normalize('NFC')));
+    if (this.files.push(this.file) === 1) {
+      this.names = names;
+      this.warnings.push(...warnings);
+      this.unnamed = new Set(names.filter((_, position) => hasNames && header[position] === ''));
+      this.index = names.find((_, at) => hasNames && INDEX_NAME.test(header[at]) && (at === 0 || header[at] !== ''));
+      this.makeBuilders();
+    } else {
+      this.checkSameColumns(names);
+    }
+    return names.flatMap((name, position) => {
+      const builder = this.builders.get(name);
+      return builder ? [{ position, builder }] : [];
+    });
+  }
+
+  /** Makes room for more rows. Memory that is never written costs nothing, so guesses may be generous. */
+  reserve(more: number, expected = more): void {
+    const needed = this.rows + more;
+    if (needed <= this.capacity) return;
+    if (needed > LIMITS.rows) throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.rows, 'row')}.`);
+    const fitting = Math.floor((0.8 * availableMemory()) / (8 * Math.max(1, this.builders.size)));
+    if (needed > fitting) {
+      throw new InputError(
+        `${this.file} does not fit in this machine's ${byteSize(availableMemory())} of memory. Read fewer columns, with --candidates or --exclude.`,
+      );
+    }
+    this.capacity = Math.min(fitting, LIMITS.rows, Math.ceil(Math.max(needed, this.rows + expected, 3 * this.capacity)));
+    for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows);
+  }
+
+  finish(): Table {
+    const sentinels = this.missing?.map(Number).filter(Number.isFinite);
+    const columns = [...this.builders.values()].map((builder): Column => {
+      const column = finishColumn(builder, this.rows, { dateOrder: this.request.dateOrder, sentinels });
+      return column.name === this.index ? { ...column, isIndex: true } : column;
+    });
+    // Separators at the ends of lines make columns with neither a name nor a cell.
+    const blank = new Set(columns.filter(({ name, values }) => this.unnamed.has(name) && values.every(Number.isNaN)).map(({ name }) => name));
+    return {
+      source: listed(this.files, 3),
+      rows: this.rows,
+      names: this.names.filter((name) => !blank.has(name)),
+      columns: columns.filter(({ name }) => !blank.has(name)),
+      guesses: this.guesses,
+      warnings: [...new Set(this.warnings)],
+    };
+  }
+
+  private makeBuilders(): void {
+    const { names, request } = this;
+    const forced = new Map<string, 'number' | 'category' | 'date'>();
+    for (const name of knownNames(names, request.knownCategories ?? [])) forced.set(name, 'category');
+    for (const [option, type] of [['numbers', 'number'], ['categories', 'category'], ['dates', 'date']] as const) {
+      for (const name of matchNames({ source: this.file, names }, request[option] ?? [], `--${option}`)) forced.set(name, type);
+    }
+    const chosen = new Set(request.choose?.(names) ?? names);
+    const missingWords = new Set(this.missing);
+    for (const name of names.filter((name) => chosen.has(name))) {
+      this.builders.set(name, new ColumnBuilder(name, this, { missingWords, forced: forced.get(name) }));
+    }
+  }
+
+  private checkSameColumns(names: string[]): void {
+    const [before, now] = [new Set(this.names), new Set(names)];
+    const lacks = this.names.filter((name) => !now.has(name)).map(quote);
+    const adds = names.filter((name) => !before.has(name)).map(quote);
+    if (lacks.length + adds.length === 0) return;
+    const differences = [lacks.length > 0 && `lacks ${listed(lacks)}`, adds.length > 0 && `adds ${listed(adds)}`];
+    throw new InputError(`${this.file} cannot be stacked under ${this.files[0]}: it ${differences.filter(Boolean).join(', and ')}.`);
+  }
+}

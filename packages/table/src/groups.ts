@@ -1,0 +1,43 @@
+import { InputError, quote } from '@forestep/core';
+import { type Column, cellText } from './table.js';
+
+/** A group's cell in each column of `--by`. */
+export type GroupKey = Record<string, string>;
+
+export function describeKey(key: GroupKey): string {
+  return Object.entries(key)
+    .map(([name, cell]) => `${name} ${cell}`)
+    .join(', ');
+}
+
+/** The same for cells that are the same number, so that 00983 in one file finds 983 in another. */
+export function matchingKey(cells: readonly string[]): string {
+  return JSON.stringify(cells.map((cell) => (/^-?\d{1,15}(\.\d+)?$/.test(cell) ? Number(cell) : cell)));
+}
+
+function compareRows(columns: Column[], a: number, b: number): number {
+  const differing = columns.find(({ values }) => values[a] !== values[b]);
+  return differing ? differing.values[a] - differing.values[b] : 0;
+}
+
+/** The rows of each combination of cells, in order of those cells. Rows with a missing cell belong to no group. */
+export function groupRows(columns: Column[], rows: number): { key: GroupKey; rows: number[] }[] {
+  for (const { name, type, values } of columns) {
+    if (type === 'number' && values.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER)) {
+      throw new InputError(`Column ${quote(name)} has numbers too long to tell apart. Read it as text, with --categories.`);
+    }
+  }
+  const groups = new Map<string, number[]>();
+  for (let row = 0; row < rows; row++) {
+    const cells = columns.map(({ values }) => values[row]);
+    if (cells.some(Number.isNaN)) continue;
+    const id = cells.join();
+    if (!groups.get(id)?.push(row)) groups.set(id, [row]);
+  }
+  return [...groups.values()]
+    .sort((a, b) => compareRows(columns, a[0], b[0]))
+    .map((members) => ({
+      key: Object.fromEntries(columns.map((column) => [column.name, cellText(column, members[0])])),
+      rows: members,
+    }));
+}

@@ -1,0 +1,21 @@
+import { totalmem } from 'node:os';
+
+export const LIMITS = {
+  rows: 100_000_000,
+  columns: 100_000,
+  cellCharacters: 1_000_000,
+  rowCharacters: 16_000_000,
+  /** Distinct cells in one column of text or dates. */
+  distinctCells: 5_000_000,
+  unpackedBytes: 64e9,
+  /** Packed data may grow this many times over, once it has passed `freeUnpackedBytes`. */
+  unpackingRatio: 500,
+  freeUnpackedBytes: 100e6,
+  /** For formats that have to be held in memory whole. */
+  wholeFileBytes: 1e9,
+} as const;
+
+/** The machine's memory, or the container's if that is less. */
+export function availableMemory(): number {
+  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+}

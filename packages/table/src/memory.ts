@@ -1,0 +1,42 @@
+import { counted, InputError, quote } from '@forestep/core';
+import type { Collector } from './collector.js';
+
+export type Cell = number | string | boolean | bigint | Date | null | undefined;
+
+/** Columns by name, or a list of rows. */
+export type DataInMemory = Readonly<Record<string, ArrayLike<Cell>>> | readonly Readonly<Record<string, Cell>>[];
+
+/** Adds whole columns of equal length. `cellsOf` is called only for those that were chosen. */
+export function addColumns(collector: Collector, names: string[], rows: number, cellsOf: (position: number) => (row: number) => unknown): void {
+  const slots = collector.begin(names);
+  collector.unit = 'row';
+  collector.reserve(rows);
+  for (const { position, builder } of slots) {
+    const cellAt = cellsOf(position);
+    for (let row = 0; row < rows; row++) {
+      collector.position = row + 1;
+      builder.setValue(collector.rows + row, cellAt(row));
+    }
+  }
+  collector.rows += rows;
+}
+
+export function readMemory(data: DataInMemory, collector: Collector): void {
+  collector.file = 'the data';
+  if (Array.isArray(data)) {
+    const names = new Set<string>();
+    for (const row of data) for (const name of Object.keys(row ?? {})) names.add(name);
+    const header = [...names];
+    addColumns(collector, header, data.length, (position) => (row) => data[row]?.[header[position]]);
+    return;
+  }
+  const entries = Object.entries(data as Record<string, ArrayLike<Cell>>);
+  const rows = entries[0]?.[1]?.length ?? 0;
+  for (const [name, cells] of entries) {
+    if (typeof cells !== 'object' || typeof cells?.length !== 'number') throw new InputError(`Column ${quote(name)} must be an array.`);
+    if (cells.length !== rows) {
+      throw new InputError(`Column ${quote(name)} has ${counted(cells.length, 'row')}, but ${quote(entries[0][0])} has ${rows}.`);
+    }
+  }
+  addColumns(collector, entries.map(([name]) => name), rows, (position) => (row) => entries[position][1][row]);
+}

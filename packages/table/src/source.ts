@@ -1,0 +1,120 @@
+// The bytes of a file or of standard input, unpacked if they are gzip.
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { byteSize, codeOf, InputError, messageOf } from '@forestep/core';
+import { LIMITS } from './limits.js';
+
+export interface Source {
+  name: string;
+  /** The first few kilobytes, or all there is. */
+  head: Buffer;
+  /** All bytes, the head included. They can be read once. */
+  chunks: AsyncIterable<Buffer>;
+  /** Set if the bytes are those of a regular file. */
+  file?: { path: string; size: number };
+}
+
+const HEAD_BYTES = 8192;
+const CHUNK_BYTES = 1 << 16;
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOTDIR: 'a part of the path is not a folder',
+};
+
+export function unreadable(name: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  return new InputError(`Cannot read ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+}
+
+/** Reads ahead until there is enough, and returns what it read along with the whole stream. */
+export async function peek<Chunk>(
+  stream: AsyncIterable<Chunk>,
+  isEnough: (latest: Chunk) => boolean,
+): Promise<{ first: Chunk[]; ended: boolean; all: AsyncIterable<Chunk> }> {
+  const iterator = stream[Symbol.asyncIterator]();
+  const first: Chunk[] = [];
+  let next = await iterator.next();
+  while (!next.done && first.push(next.value) && !isEnough(next.value)) next = await iterator.next();
+  const ended = next.done === true;
+  async function* all(): AsyncGenerator<Chunk> {
+    try {
+      yield* first;
+      if (!ended) yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { first, ended, all: all() };
+}
+
+async function withHead(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {
+  let bytes = 0;
+  const { first, all } = await peek(stream, (chunk) => {
+    bytes += chunk.length;
+    return bytes >= HEAD_BYTES;
+  });
+  return { name, head: Buffer.concat(first).subarray(0, HEAD_BYTES), chunks: all };
+}
+
+export function checkUnpackedSize(name: string, packed: number, unpacked: number): void {
+  const limit = Math.min(LIMITS.unpackedBytes, Math.max(LIMITS.freeUnpackedBytes, LIMITS.unpackingRatio * packed));
+  if (unpacked <= limit) return;
+  throw new InputError(
+    `${name} unpacks to more than its limit: ${LIMITS.unpackingRatio} times its size, and at most ${byteSize(LIMITS.unpackedBytes)}.`,
+  );
+}
+
+async function* gunzipped({ name, chunks }: Source): AsyncGenerator<Buffer> {
+  const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
+  let unpacked = 0;
+  try {
+    // A failure on either side reaches the loop, so the callback has nothing to do.
+    for await (const chunk of pipeline(Readable.from(chunks), gunzip, () => {})) {
+      unpacked += chunk.length;
+      checkUnpackedSize(name, gunzip.bytesWritten, unpacked);
+      yield chunk;
+    }
+  } catch (error) {
+    if (!codeOf(error)?.startsWith('Z_')) throw error;
+    throw new InputError(`${name} is a truncated or damaged gzip file: ${messageOf(error)}.`);
+  }
+}
+
+/** "-" is standard input. */
+export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
+  const name = path === '-' ? 'standard input' : path;
+  async function* bytes(): AsyncGenerator<Buffer> {
+    try {
+      for await (const chunk of path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
+        if (signal?.aborted) break;
+        yield chunk;
+      }
+    } catch (error) {
+      throw unreadable(name, error);
+    }
+    signal?.throwIfAborted();
+  }
+  const source = await withHead(name, bytes());
+  if (source.head[0] === 0x1f && source.head[1] === 0x8b) return withHead(name, gunzipped(source));
+  const status = path === '-' ? undefined : await stat(path);
+  return status?.isFile() ? { ...source, file: { path, size: status.size } } : source;
+}
+
+/** For formats that cannot be read as a stream. */
+export async function wholeFile({ name, chunks, file }: Source): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if ((file?.size ?? size) > LIMITS.wholeFileBytes) {
+      throw new InputError(`${name} is larger than the limit of ${byteSize(LIMITS.wholeFileBytes)} for its format. Split it, or save it as CSV or Parquet.`);
+    }
+    parts.push(chunk);
+  }
+  return Buffer.concat(parts);
+}

@@ -1,0 +1,84 @@
+// Finds the delimiter of a text table from its start.
+import { InputError, quote } from '@forestep/core';
+import { trimCell } from '../cells/builder.js';
+import { commonWidth, isValue, type SampleRow } from '../layout.js';
+import { parseRecords, SPACES } from './records.js';
+
+const CANDIDATES = ['\t', ';', '|', ',', SPACES];
+const NAMED: Record<string, string> = { tab: '\t', '\\t': '\t', space: SPACES, comma: ',', semicolon: ';', bar: '|' };
+/** For a table of one column. */
+const NONE = '\x1f';
+
+export function delimiterName(delimiter: string): string {
+  return { '\t': 'tab', [SPACES]: 'space', [NONE]: 'none' }[delimiter] ?? delimiter;
+}
+
+function quotesIn(text: string): number {
+  return text.split('"').length - 1;
+}
+
+/** The lines, each with its number. A quoted cell that spans a few lines joins them; a lone quote in a title does not. */
+function logicalLines(sample: string): { line: number; text: string }[] {
+  const lines = sample.split('\n');
+  const joined: { line: number; text: string }[] = [];
+  for (let first = 0; first < lines.length; first++) {
+    const line = first + 1;
+    let text = lines[first];
+    if (quotesIn(text) % 2 === 1 && /(^|[,;|\t])"([^"]|"")*$/.test(text.slice(-5000))) {
+      const closing = lines.slice(first + 1, first + 50).findIndex((later) => quotesIn(later) % 2 === 1);
+      if (closing >= 0) text = lines.slice(first, first + closing + 2).join('\n');
+      first += closing + 1;
+    }
+    joined.push({ line, text });
+  }
+  return joined;
+}
+
+function rowsOf(lines: { line: number; text: string }[], delimiter: string): SampleRow[] {
+  return lines.map(({ line, text }) => {
+    const mark = /^\s*#(?!N\/A|NA\b|NV\b|[A-Z/0]+[!?])#*\s*/.exec(text)?.[0] ?? '';
+    const cells = (parseRecords(text.slice(mark.length), delimiter, true).records[0] ?? []).map(trimCell);
+    return { line, lines: text.split('\n').length, cells, isComment: mark !== '' };
+  });
+}
+
+/** The characters that a delimiter explains: those in rows of its commonest width, and above all in values. */
+function merit(rows: SampleRow[]): number {
+  const width = commonWidth(rows);
+  if (width < 2) return 0;
+  let explained = 0;
+  for (const { cells } of rows.filter((row) => row.cells.length === width)) {
+    for (const cell of cells) explained += Math.min(cell.length, 30) * (isValue(cell) ? 1 : 0.2);
+  }
+  return explained;
+}
+
+function chosenDelimiter(given: string): string {
+  const delimiter = Object.hasOwn(NAMED, given) ? NAMED[given] : given;
+  if (delimiter.length === 1 && !'"\n\r'.includes(delimiter)) return delimiter;
+  throw new InputError(`--delimiter must be one character, "tab" or "space", not ${quote(given)}.`);
+}
+
+/** A single column under a name with blanks or of dates with times is not split at those blanks. */
+function isOneColumn(lines: { line: number; text: string }[], delimiter: string): boolean {
+  const [first, ...others] = lines.map(({ text }) => text.trim()).filter(Boolean);
+  return !first.includes(delimiter) && !isValue(first) && others.every(isValue);
+}
+
+export function splitSample(sample: string, given: string | undefined): { delimiter: string; rows: SampleRow[] } {
+  let lines = logicalLines(sample);
+  const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0].text)?.[1];
+  if (declared) lines = lines.slice(1);
+
+  let delimiter = (given ?? declared) && chosenDelimiter(given ?? declared ?? '');
+  if (!delimiter) {
+    // The end of the sample is past any preamble.
+    const count = Math.max(5, Math.min(100, Math.floor((20_000 * lines.length) / sample.length)));
+    const trial = lines.filter(({ text }) => text.trim() !== '').slice(-count);
+    const merits = CANDIDATES.map((candidate) => merit(rowsOf(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
+    const best = Math.max(...merits);
+    delimiter = best > 0 ? CANDIDATES[merits.indexOf(best)] : NONE;
+    if (best > 0 && isOneColumn(lines, delimiter) && trial.some(({ text }) => /^\S+$/.test(text.trim()) || delimiter === SPACES)) delimiter = NONE;
+  }
+  return { delimiter, rows: rowsOf(lines, delimiter) };
+}

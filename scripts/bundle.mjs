@@ -1,0 +1,35 @@
+// Bundles the workspaces into dist/, the package that users install. Third-party libraries stay outside.
+import { execSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { build } from 'esbuild';
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+rmSync('dist', { recursive: true, force: true });
+
+// Chunks stay flat beside thread.js, which the pool finds relative to its own file.
+await build({
+  entryPoints: {
+    cli: 'services/cli/src/main.ts',
+    index: 'packages/forestep/src/index.ts',
+    thread: 'packages/local/src/thread.ts',
+  },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: Object.keys(dependencies),
+});
+chmodSync('dist/cli.js', 0o755);
+
+// Declarations name workspaces, which users do not have, so point them at each other's files.
+execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });
+for (const name of readdirSync('dist/types', { recursive: true }).filter((file) => file.endsWith('.d.ts'))) {
+  const file = join('dist/types', name);
+  const text = readFileSync(file, 'utf8').replace(/(?<=['"])@forestep\/([\w-]+)(?:\/([\w-]+))?/g, (_, workspace, entry) =>
+    relative(dirname(file), `dist/types/packages/${workspace}/src/${entry ?? 'index'}.js`).replaceAll('\\', '/'),
+  );
+  writeFileSync(file, text);
+}
