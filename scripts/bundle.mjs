@@ -7,29 +7,32 @@ import { build } from 'esbuild';
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 rmSync('dist', { recursive: true, force: true });
 
-// Chunks stay flat beside thread.js, which the pool finds relative to its own file.
-await build({
-  entryPoints: {
-    cli: 'services/cli/src/main.ts',
-    index: 'packages/forestep/src/index.ts',
-    thread: 'packages/local/src/thread.ts',
-  },
+const common = {
   outdir: 'dist',
   bundle: true,
-  splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
   external: Object.keys(dependencies),
+};
+// Chunks stay flat beside thread.js, which the pool finds relative to its own file.
+await build({
+  ...common,
+  splitting: true,
+  entryPoints: { cli: 'services/cli/src/main.ts', index: 'packages/forestep/src/index.ts' },
 });
+// A thread shares no chunk, so that it loads nothing that it does not use.
+await build({ ...common, entryPoints: { thread: 'packages/local/src/thread.ts' } });
 chmodSync('dist/cli.js', 0o755);
 
 // Declarations name workspaces, which users do not have, so point them at each other's files.
 execSync('tsc -p tsconfig.types.json', { stdio: 'inherit' });
 for (const name of readdirSync('dist/types', { recursive: true }).filter((file) => file.endsWith('.d.ts'))) {
   const file = join('dist/types', name);
-  const text = readFileSync(file, 'utf8').replace(/(?<=['"])@forestep\/([\w-]+)(?:\/([\w-]+))?/g, (_, workspace, entry) =>
-    relative(dirname(file), `dist/types/packages/${workspace}/src/${entry ?? 'index'}.js`).replaceAll('\\', '/'),
+  const text = readFileSync(file, 'utf8').replace(
+    /(?<=['"])@forestep\/([\w-]+)(?:\/([\w-]+))?/g,
+    (_, workspace, entry) =>
+      relative(dirname(file), `dist/types/packages/${workspace}/src/${entry ?? 'index'}.js`).replaceAll('\\', '/'),
   );
   writeFileSync(file, text);
 }

@@ -15,7 +15,9 @@ export function parseStored<Schema extends z.ZodType>(schema: Schema, json: stri
     throw new InputError(`${what} is damaged: it is not valid JSON.`);
   }
   if (typeof value?.format === 'number' && value.format > FORMAT) {
-    throw new InputError(`${what} has format ${value.format}, and this version reads up to ${FORMAT}. Upgrade forestep.`);
+    throw new InputError(
+      `${what} has format ${value.format}, and this version reads up to ${FORMAT}. Upgrade forestep.`,
+    );
   }
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;

@@ -1,3 +1,4 @@
+export * from './distributions.js';
 export * from './errors.js';
 export * from './formats.js';
 export * from './options.js';

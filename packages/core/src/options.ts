@@ -8,7 +8,11 @@ export interface OptionInfo {
   value?: string;
 }
 
-export function option<Schema extends z.ZodType>(schema: Schema, value: string | undefined, description: string): Schema {
+export function option<Schema extends z.ZodType>(
+  schema: Schema,
+  value: string | undefined,
+  description: string,
+): Schema {
   return schema.meta({ value, description });
 }
 

@@ -3,7 +3,7 @@
 // When every row of a node is a class of its own, all splits have the same criterion. If no values are tied or
 // missing either, the first split of a random variable wins, and the same holds for what remains. The subtree is
 // then a chain whose links each peel off one row, and it can be written down without any search or partition.
-import { keepTrees, maxSample, MISSING, mtry, nodeSize, splitLevelCount, variables } from './inputs';
+import { keepTrees, MISSING, maxSample, mtry, nodeSize, splitLevelCount, variables } from './inputs';
 import { cutoffPosition } from './labels';
 import { plainLeaf } from './leaves';
 import { listOf } from './lists';

@@ -1,7 +1,7 @@
 // The growing rows of the current tree, as one sorted list of entries for each variable and a last one for the
 // response. A node is the same range in every list. A split partitions it stably into the other of two banks.
 import { placeOf } from './categories';
-import { keys, maxSample, MISSING, responseRanks, rows, variables } from './inputs';
+import { keys, MISSING, maxSample, responseRanks, rows, variables } from './inputs';
 import { allocate, at, itemAt, put, putEntry } from './memory';
 import { growingCount, growingRows } from './sampling';
 import { sortEntries } from './sorting';

@@ -1,5 +1,6 @@
 // Random numbers. Samples come from one stream (SplitMix64). Choices inside a tree come from a hash of the
 // node's path instead, so that skipping a branch that no query reaches cannot change another branch.
+// biome-ignore-all lint/correctness/noPrecisionLoss: the literals are u64 in AssemblyScript.
 
 let state: u64 = 0;
 

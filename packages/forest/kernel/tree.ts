@@ -114,7 +114,15 @@ function growNode(node: usize, size: u32, bits: u32, held: usize, heldSize: u32,
       node += leftSize << 3;
       held += heldLeft << 2;
       bag += bagLeft << 2;
-      const right = growNode(node, size - leftSize, derive(bits, RIGHT), held, heldSize - heldLeft, bag, bagSize - bagLeft);
+      const right = growNode(
+        node,
+        size - leftSize,
+        derive(bits, RIGHT),
+        held,
+        heldSize - heldLeft,
+        bag,
+        bagSize - bagLeft,
+      );
       return keepTrees ? makeSplit(variable, missingLeft, threshold, left, right) : 0;
     }
   }

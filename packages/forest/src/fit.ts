@@ -2,7 +2,7 @@ import { Forecasts } from './forecasts.js';
 import { type Kernel, threadKernel } from './kernel.js';
 import { type Response, sequence, type Variable } from './ranks.js';
 import { type Blocks, planDraws, type Sampling } from './sampling.js';
-import { TreeWriter, type Trees } from './trees.js';
+import { type Trees, TreeWriter } from './trees.js';
 
 export interface Training {
   response: Response;
@@ -26,7 +26,8 @@ function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
   if (!blocks) return scored;
   const blockOf = new Uint32Array(blocks.rows.length);
   for (let block = 0; block + 1 < blocks.starts.length; block++) {
-    for (let index = blocks.starts[block]; index < blocks.starts[block + 1]; index++) blockOf[blocks.rows[index]] = block;
+    for (let index = blocks.starts[block]; index < blocks.starts[block + 1]; index++)
+      blockOf[blocks.rows[index]] = block;
   }
   return scored.map((row) => blockOf[row]);
 }

@@ -19,7 +19,9 @@ export function assembleForest(trees: Trees, { response, variables }: Training, 
     support: response.binValues,
     variables: variables.map(({ keys, levels }, index) => {
       if (levels > 0) return { levels, values: new Float64Array(0) };
-      const values = new Float64Array(keys.reduce((count, key) => (key === MISSING ? count : Math.max(count, key + 1)), 0));
+      const values = new Float64Array(
+        keys.reduce((count, key) => (key === MISSING ? count : Math.max(count, key + 1)), 0),
+      );
       for (const [row, key] of keys.entries()) if (key !== MISSING) values[key] = columns[index][response.rows[row]];
       return { levels, values };
     }),
@@ -63,7 +65,12 @@ export class Predictor {
    * Predicts `count` rows, given a column for each variable. `read` gets the forecasts of the distinct rows of a
    * batch, and returns `width` numbers for each. The answer has those numbers for every row.
    */
-  predict(columns: Float64Array[], count: number, width: number, read: (batch: Forecasts) => Float64Array): Float64Array {
+  predict(
+    columns: Float64Array[],
+    count: number,
+    width: number,
+    read: (batch: Forecasts) => Float64Array,
+  ): Float64Array {
     const answer = new Float64Array(count * width);
     this.eachBatch(columns, count, (batch, first, patternOf) => {
       const numbers = read(batch);

@@ -94,7 +94,7 @@ export function rankResponse(column: Float64Array, maxBins = Number.POSITIVE_INF
   for (let first = 0, end = 0, binStart = 0; first < count; first = end) {
     while (end < count && values[end] === values[first]) end++;
     ranks.fill(first + end - 1, first, end);
-    const wanted = Math.min(width, binStart / 8, (count - end) / 8);
+    const wanted = Math.min(width, binStart / 20, (count - end) / 20);
     if (first > binStart && end - first > wanted) {
       bins.fill(binValues.push(values[(binStart + first) >> 1]) - 1, binStart, first);
       binStart = first;

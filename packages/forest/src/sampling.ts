@@ -24,7 +24,11 @@ export function sampleSize(rows: number, { sampleFraction, maxSample = rows }: S
 }
 
 /** How many units a tree draws, and a bound on their rows. */
-export function planDraws(rows: number, sampling: Sampling, blocks?: Blocks): { drawnUnits: number; maxSample: number } {
+export function planDraws(
+  rows: number,
+  sampling: Sampling,
+  blocks?: Blocks,
+): { drawnUnits: number; maxSample: number } {
   const size = sampleSize(rows, sampling);
   if (!blocks) return { drawnUnits: size, maxSample: size };
   const count = blocks.starts.length - 1;

@@ -70,14 +70,19 @@ export class Collector implements Cursor {
   reserve(more: number, expected = more): void {
     const needed = this.rows + more;
     if (needed <= this.capacity) return;
-    if (needed > LIMITS.rows) throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.rows, 'row')}.`);
+    if (needed > LIMITS.rows)
+      throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.rows, 'row')}.`);
     const fitting = Math.floor((0.8 * availableMemory()) / (8 * Math.max(1, this.builders.size)));
     if (needed > fitting) {
       throw new InputError(
         `${this.file} does not fit in this machine's ${byteSize(availableMemory())} of memory. Read fewer columns, with --candidates or --exclude.`,
       );
     }
-    this.capacity = Math.min(fitting, LIMITS.rows, Math.ceil(Math.max(needed, this.rows + expected, 3 * this.capacity)));
+    this.capacity = Math.min(
+      fitting,
+      LIMITS.rows,
+      Math.ceil(Math.max(needed, this.rows + expected, 3 * this.capacity)),
+    );
     for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows);
   }
 
@@ -88,7 +93,11 @@ export class Collector implements Cursor {
       return column.name === this.index ? { ...column, isIndex: true } : column;
     });
     // Separators at the ends of lines make columns with neither a name nor a cell.
-    const blank = new Set(columns.filter(({ name, values }) => this.unnamed.has(name) && values.every(Number.isNaN)).map(({ name }) => name));
+    const blank = new Set(
+      columns
+        .filter(({ name, values }) => this.unnamed.has(name) && values.every(Number.isNaN))
+        .map(({ name }) => name),
+    );
     return {
       source: listed(this.files, 3),
       rows: this.rows,
@@ -103,8 +112,13 @@ export class Collector implements Cursor {
     const { names, request } = this;
     const forced = new Map<string, 'number' | 'category' | 'date'>();
     for (const name of knownNames(names, request.knownCategories ?? [])) forced.set(name, 'category');
-    for (const [option, type] of [['numbers', 'number'], ['categories', 'category'], ['dates', 'date']] as const) {
-      for (const name of matchNames({ source: this.file, names }, request[option] ?? [], `--${option}`)) forced.set(name, type);
+    for (const [option, type] of [
+      ['numbers', 'number'],
+      ['categories', 'category'],
+      ['dates', 'date'],
+    ] as const) {
+      for (const name of matchNames({ source: this.file, names }, request[option] ?? [], `--${option}`))
+        forced.set(name, type);
     }
     const chosen = new Set(request.choose?.(names) ?? names);
     const missingWords = new Set(this.missing);
@@ -119,6 +133,8 @@ export class Collector implements Cursor {
     const adds = names.filter((name) => !before.has(name)).map(quote);
     if (lacks.length + adds.length === 0) return;
     const differences = [lacks.length > 0 && `lacks ${listed(lacks)}`, adds.length > 0 && `adds ${listed(adds)}`];
-    throw new InputError(`${this.file} cannot be stacked under ${this.files[0]}: it ${differences.filter(Boolean).join(', and ')}.`);
+    throw new InputError(
+      `${this.file} cannot be stacked under ${this.files[0]}: it ${differences.filter(Boolean).join(', and ')}.`,
+    );
   }
 }

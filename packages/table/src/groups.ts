@@ -24,7 +24,9 @@ function compareRows(columns: Column[], a: number, b: number): number {
 export function groupRows(columns: Column[], rows: number): { key: GroupKey; rows: number[] }[] {
   for (const { name, type, values } of columns) {
     if (type === 'number' && values.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER)) {
-      throw new InputError(`Column ${quote(name)} has numbers too long to tell apart. Read it as text, with --categories.`);
+      throw new InputError(
+        `Column ${quote(name)} has numbers too long to tell apart. Read it as text, with --categories.`,
+      );
     }
   }
   const groups = new Map<string, number[]>();

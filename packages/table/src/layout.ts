@@ -124,7 +124,8 @@ function namesOf({ cells }: SampleRow, body: Body): string[] {
 }
 
 function refuseMisfit(above: SampleRow | undefined, first: SampleRow, source: string): void {
-  if (!above || above.isComment || filled(above) < Math.max(2, first.cells.length / 2) || above.cells.some(isValue)) return;
+  if (!above || above.isComment || filled(above) < Math.max(2, first.cells.length / 2) || above.cells.some(isValue))
+    return;
   throw new InputError(
     `${source}: line ${above.line} has ${counted(above.cells.length, 'name')}, but line ${first.line} has ${counted(first.cells.length, 'cell')}. Check --delimiter, or pass --header-line 0 if there are no names.`,
   );
@@ -142,12 +143,17 @@ export function findLayout(sample: SampleRow[], source: string, options: ReadOpt
 
   const header =
     options.headerLine === undefined
-      ? guessHeader(rows.filter(({ line }) => line < (options.dataLine ?? Number.POSITIVE_INFINITY)), body)
+      ? guessHeader(
+          rows.filter(({ line }) => line < (options.dataLine ?? Number.POSITIVE_INFINITY)),
+          body,
+        )
       : rows.find(({ line }) => line === options.headerLine);
-  if (options.headerLine && !header) throw new InputError(`--header-line: line ${options.headerLine} of ${source} holds no names.`);
+  if (options.headerLine && !header)
+    throw new InputError(`--header-line: line ${options.headerLine} of ${source} holds no names.`);
   if (header) {
     const below = plain.filter(({ line }) => line > header.line);
-    const isRule = (row: SampleRow): boolean => row.cells.every((cell) => /^[-=:]*$/.test(cell)) && row.cells.some((cell) => cell.length > 2);
+    const isRule = (row: SampleRow): boolean =>
+      row.cells.every((cell) => /^[-=:]*$/.test(cell)) && row.cells.some((cell) => cell.length > 2);
     const first = below.slice(0, 4).find((row) => body.wordiness(row) <= 0 && !isRule(row)) ?? below[0];
     const dataLine = options.dataLine ?? first?.line ?? header.line + header.lines;
     return { header: namesOf(header, body), headerLine: header.line, dataLine };

@@ -7,7 +7,12 @@ export type Cell = number | string | boolean | bigint | Date | null | undefined;
 export type DataInMemory = Readonly<Record<string, ArrayLike<Cell>>> | readonly Readonly<Record<string, Cell>>[];
 
 /** Adds whole columns of equal length. `cellsOf` is called only for those that were chosen. */
-export function addColumns(collector: Collector, names: string[], rows: number, cellsOf: (position: number) => (row: number) => unknown): void {
+export function addColumns(
+  collector: Collector,
+  names: string[],
+  rows: number,
+  cellsOf: (position: number) => (row: number) => unknown,
+): void {
   const slots = collector.begin(names);
   collector.unit = 'row';
   collector.reserve(rows);
@@ -33,10 +38,18 @@ export function readMemory(data: DataInMemory, collector: Collector): void {
   const entries = Object.entries(data as Record<string, ArrayLike<Cell>>);
   const rows = entries[0]?.[1]?.length ?? 0;
   for (const [name, cells] of entries) {
-    if (typeof cells !== 'object' || typeof cells?.length !== 'number') throw new InputError(`Column ${quote(name)} must be an array.`);
+    if (typeof cells !== 'object' || typeof cells?.length !== 'number')
+      throw new InputError(`Column ${quote(name)} must be an array.`);
     if (cells.length !== rows) {
-      throw new InputError(`Column ${quote(name)} has ${counted(cells.length, 'row')}, but ${quote(entries[0][0])} has ${rows}.`);
+      throw new InputError(
+        `Column ${quote(name)} has ${counted(cells.length, 'row')}, but ${quote(entries[0][0])} has ${rows}.`,
+      );
     }
   }
-  addColumns(collector, entries.map(([name]) => name), rows, (position) => (row) => entries[position][1][row]);
+  addColumns(
+    collector,
+    entries.map(([name]) => name),
+    rows,
+    (position) => (row) => entries[position][1][row],
+  );
 }

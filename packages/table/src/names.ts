@@ -31,7 +31,9 @@ export function namesLike(names: readonly string[], wanted: string): string[] {
 }
 
 function patternsOf(names: readonly string[], list: readonly string[]): string[] {
-  return list.flatMap((item) => (item.includes(',') && namesLike(names, item).length === 0 ? splitAtCommas([item]) : item));
+  return list.flatMap((item) =>
+    item.includes(',') && namesLike(names, item).length === 0 ? splitAtCommas([item]) : item,
+  );
 }
 
 /** The names that a list stands for, passing over what matches nothing. */

@@ -2,18 +2,38 @@ import { oneOf, option, text, texts, wholeNumber } from '@forestep/core';
 import { z } from 'zod';
 
 export const readOptions = z.object({
-  format: option(oneOf('text', 'jsonl', 'parquet', 'xlsx', 'netcdf').optional(), 'NAME', 'text, jsonl, parquet, xlsx or netcdf; by default the content tells'),
+  format: option(
+    oneOf('text', 'jsonl', 'parquet', 'xlsx', 'netcdf').optional(),
+    'NAME',
+    'text, jsonl, parquet, xlsx or netcdf; by default the content tells',
+  ),
   encoding: option(text().optional(), 'NAME', 'the encoding of text, such as utf-8, utf-16le or windows-1250'),
-  delimiter: option(text().optional(), 'CHAR', 'what separates cells: a character, "tab", or "space" for runs of blanks'),
-  decimal: option(oneOf('.', ',').optional(), 'CHAR', 'the decimal mark, "." or ","; the other one then groups thousands'),
+  delimiter: option(
+    text().optional(),
+    'CHAR',
+    'what separates cells: a character, "tab", or "space" for runs of blanks',
+  ),
+  decimal: option(
+    oneOf('.', ',').optional(),
+    'CHAR',
+    'the decimal mark, "." or ","; the other one then groups thousands',
+  ),
   headerLine: option(wholeNumber(0, 100_000).optional(), 'N', 'the line that holds the names, or 0 if none does'),
   dataLine: option(wholeNumber(1, 100_000).optional(), 'N', 'the line on which the data start'),
-  missing: option(texts().optional(), 'LIST', 'cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none'),
+  missing: option(
+    texts().optional(),
+    'LIST',
+    'cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none',
+  ),
   dateOrder: option(oneOf('dmy', 'mdy', 'ymd').optional(), 'ORDER', 'how to read 01/02/03: dmy, mdy or ymd'),
   numbers: option(texts().optional(), 'COLS', 'columns to read as numbers'),
   categories: option(texts().optional(), 'COLS', 'columns to read as categories, such as numeric codes'),
   dates: option(texts().optional(), 'COLS', 'columns to read as dates, such as Excel serials'),
-  sheet: option(text().optional(), 'NAME', 'the sheet of a workbook, by name or number; by default the first with data'),
+  sheet: option(
+    text().optional(),
+    'NAME',
+    'the sheet of a workbook, by name or number; by default the first with data',
+  ),
 });
 
 export type ReadOptions = z.output<typeof readOptions>;

@@ -34,13 +34,19 @@ export class RowReader {
     this.rowsBefore = collector.rows;
     Object.assign(collector.guesses, { headerLine: layout.headerLine, dataLine: layout.dataLine });
     if (layout.headerLine === 0 && collector.request.headerLine === undefined) {
-      collector.warnings.push(`${collector.file} seems to have no header, so its columns are named V1, V2 and so on. --header-line overrides that.`);
+      collector.warnings.push(
+        `${collector.file} seems to have no header, so its columns are named V1, V2 and so on. --header-line overrides that.`,
+      );
     }
   }
 
   /** Takes the row at the collector's position. */
   take(cells: string[]): void {
-    const isOrdinary = cells.length === this.width && cells[0].charCodeAt(0) > 35 && cells[0].charCodeAt(0) < 58 && !isBlank(cells[1] ?? '0');
+    const isOrdinary =
+      cells.length === this.width &&
+      cells[0].charCodeAt(0) > 35 &&
+      cells[0].charCodeAt(0) < 58 &&
+      !isBlank(cells[1] ?? '0');
     if (!isOrdinary) {
       if (this.isNoData(cells)) return;
       if (this.mayBeFooter(cells) && this.held.length < 50) {
@@ -58,11 +64,15 @@ export class RowReader {
     if (collector.rows === this.rowsBefore) this.release();
     else if (held.length > 0) {
       const start = quote(held[0].cells.join(' ').trim());
-      collector.warnings.push(`${collector.file} ends with a footer on line ${held[0].line}, which is left out: ${start}.`);
+      collector.warnings.push(
+        `${collector.file} ends with a footer on line ${held[0].line}, which is left out: ${start}.`,
+      );
     }
     if (!short) return;
     if (isCut && short.count === 1 && short.last.line === collector.position) {
-      throw collector.error(`the last line has ${short.last.cells.length} of ${counted(this.width, 'cell')}. The file seems to be truncated.`);
+      throw collector.error(
+        `the last line has ${short.last.cells.length} of ${counted(this.width, 'cell')}. The file seems to be truncated.`,
+      );
     }
     collector.warnings.push(
       `${collector.file} has ${counted(short.count, 'row')} with fewer than ${this.width} cells, first on line ${short.first.line}. The last cells are read as missing.`,
@@ -75,7 +85,9 @@ export class RowReader {
     if (first.startsWith('#') && (cells.length !== this.width || /^#(\s|$)/.test(first))) return true;
     // Files that were joined end to end repeat their header.
     const { header, headerLine } = this.layout;
-    return headerLine > 0 && cells.length === this.width && cells.every((cell, index) => trimCell(cell) === header[index]);
+    return (
+      headerLine > 0 && cells.length === this.width && cells.every((cell, index) => trimCell(cell) === header[index])
+    );
   }
 
   private mayBeFooter(cells: string[]): boolean {
@@ -101,15 +113,23 @@ export class RowReader {
     if (cells.length !== this.width) this.checkWidth(cells);
     collector.reserve(1);
     const row = collector.rows++;
-    for (let index = 0; index < slots.length; index++) slots[index].builder.setText(row, cells[slots[index].position] ?? '');
+    for (let index = 0; index < slots.length; index++)
+      slots[index].builder.setText(row, cells[slots[index].position] ?? '');
   }
 
   private checkWidth(cells: string[]): void {
     const isLong = cells.length > this.width;
-    if (isLong ? cells.slice(this.width).every(isBlank) : this.layout.headerLine > 0 && this.layout.header.slice(cells.length).every(isBlank)) return;
+    if (
+      isLong
+        ? cells.slice(this.width).every(isBlank)
+        : this.layout.headerLine > 0 && this.layout.header.slice(cells.length).every(isBlank)
+    )
+      return;
     if (isLong || !this.mayBeShort) {
       const advice = isLong ? 'Put quotes round cells that hold the delimiter' : 'Write NA for a missing cell';
-      throw this.collector.error(`there are ${counted(cells.length, 'cell')}, but the table has ${counted(this.width, 'column')}. ${advice}, or check --delimiter.`);
+      throw this.collector.error(
+        `there are ${counted(cells.length, 'cell')}, but the table has ${counted(this.width, 'column')}. ${advice}, or check --delimiter.`,
+      );
     }
     const last = { cells, line: this.collector.position };
     this.short = { count: (this.short?.count ?? 0) + 1, first: this.short?.first ?? last, last };

@@ -112,7 +112,9 @@ export async function wholeFile({ name, chunks, file }: Source): Promise<Buffer>
   for await (const chunk of chunks) {
     size += chunk.length;
     if ((file?.size ?? size) > LIMITS.wholeFileBytes) {
-      throw new InputError(`${name} is larger than the limit of ${byteSize(LIMITS.wholeFileBytes)} for its format. Split it, or save it as CSV or Parquet.`);
+      throw new InputError(
+        `${name} is larger than the limit of ${byteSize(LIMITS.wholeFileBytes)} for its format. Split it, or save it as CSV or Parquet.`,
+      );
     }
     parts.push(chunk);
   }

@@ -100,7 +100,9 @@ export class ColumnBuilder {
       const other = this.mark === '.' ? ',' : '.';
       value = parseNumber(cell, other);
       if (!Number.isNaN(value)) {
-        const changesNothing = this.values.subarray(0, row).every((earlier) => !(Math.abs(earlier) >= 1000 || earlier % 1));
+        const changesNothing = this.values
+          .subarray(0, row)
+          .every((earlier) => !(Math.abs(earlier) >= 1000 || earlier % 1));
         this.useMark(changesNothing ? other : this.mark, true);
         if (!changesNothing) return Number.NaN;
       }
@@ -119,7 +121,9 @@ export class ColumnBuilder {
     }
     if (this.words.size >= LIMITS.distinctCells) {
       const limit = counted(LIMITS.distinctCells, 'different text');
-      throw new InputError(`Column ${quote(this.name)} holds more than the limit of ${limit}. Leave it out with --exclude.`);
+      throw new InputError(
+        `Column ${quote(this.name)} holds more than the limit of ${limit}. Leave it out with --exclude.`,
+      );
     }
     const word = { code: this.words.size, count: 0, place };
     this.words.set(detached(cell), word);

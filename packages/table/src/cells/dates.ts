@@ -18,7 +18,8 @@ const MONTHS = [
   /^nov(ember|embre|iembre)?$/,
   /^(de[cz](ember)?|déc(embre)?|dic(iembre)?)$/,
 ];
-const CLOCK = /(?:t|,?\s+|_)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/;
+const CLOCK =
+  /(?:t|,?\s+|_)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)?(\d\d)?z?)?$/;
 
@@ -28,7 +29,9 @@ function dayOf(year: number, month: number, day: number): number {
 }
 
 function timeOfDay(hours: number, minutes: number, seconds: number): number {
-  return hours <= 24 && minutes < 60 && seconds < 61 ? Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000) : Number.NaN;
+  return hours <= 24 && minutes < 60 && seconds < 61
+    ? Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000)
+    : Number.NaN;
 }
 
 function yearOf(digits: string): number {

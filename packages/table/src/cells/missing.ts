@@ -1,9 +1,14 @@
 import { extent } from '@forestep/core';
 
 const ALWAYS = new Set(
-  ['', 'na', 'n/a', 'nan', '-nan', 'nat', 'null', '?', '<na>', '\\n', 'n.a.', '(null)', '#na', '#n/a', '#nv'].concat(
-    ['#div/0!', '#value!', '#num!', '#ref!', '#null!', '#name?'],
-  ),
+  ['', 'na', 'n/a', 'nan', '-nan', 'nat', 'null', '?', '<na>', '\\n', 'n.a.', '(null)', '#na', '#n/a', '#nv'].concat([
+    '#div/0!',
+    '#value!',
+    '#num!',
+    '#ref!',
+    '#null!',
+    '#name?',
+  ]),
 );
 const AMONG_NUMBERS = new Set(['none', 'nil', 'missing', 'undefined', 'n.a', 'nd', 'n.d.', 'k.a.']);
 

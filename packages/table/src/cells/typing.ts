@@ -22,9 +22,14 @@ function cellsIn(words: Words): number {
 
 function strayWarning(name: string, strays: Words, expected: string): string[] {
   if (strays.length === 0) return [];
-  const examples = listed(strays.map(([cell, { place }]) => `${quote(cell)} on ${place}`), 4);
+  const examples = listed(
+    strays.map(([cell, { place }]) => `${quote(cell)} on ${place}`),
+    4,
+  );
   const count = counted(cellsIn(strays), 'cell that is', 'cells that are');
-  return [`Column ${quote(name)} has ${count} not ${expected}, read as missing: ${examples}. Correct the file, or confirm with --missing.`];
+  return [
+    `Column ${quote(name)} has ${count} not ${expected}, read as missing: ${examples}. Correct the file, or confirm with --missing.`,
+  ];
 }
 
 function dropSentinels(column: Column, given: number[] | undefined): void {
@@ -44,7 +49,10 @@ function dropSentinels(column: Column, given: number[] | undefined): void {
 }
 
 /** How a column of numbers spells dates, if it does. */
-function numericDates({ name, values }: Column, forced: boolean): { guess: string; convert(value: number): number } | undefined {
+function numericDates(
+  { name, values }: Column,
+  forced: boolean,
+): { guess: string; convert(value: number): number } | undefined {
   const { min, max, count } = extent(values);
   const compact = (value: number): number => parseDate(String(value), 'ymd');
   if (count === 0) return undefined;
@@ -52,7 +60,8 @@ function numericDates({ name, values }: Column, forced: boolean): { guess: strin
     return { guess: 'yyyymmdd', convert: compact };
   }
   const isNamedSo = NAMES_A_DATE.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase());
-  if (forced ? max < 3e6 : isNamedSo && min > 20_000 && max < 60_000) return { guess: 'Excel serials', convert: fromExcelSerial };
+  if (forced ? max < 3e6 : isNamedSo && min > 20_000 && max < 60_000)
+    return { guess: 'Excel serials', convert: fromExcelSerial };
   if (!forced) return undefined;
   if (min > 1e8 && max < 1e10) return { guess: 'seconds since 1970', convert: (value) => value * 1000 };
   if (min > 1e11 && max < 1e13) return { guess: 'milliseconds since 1970', convert: (value) => value };
@@ -68,8 +77,12 @@ function asNumbers(column: Column, builder: ColumnBuilder, strays: Words): Colum
 }
 
 function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: TypingRules): Column | undefined {
-  if (builder.forced !== 'date' && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell)) && !rules.dateOrder) return undefined;
-  const { times, order, ambiguous } = parseDates(words.map(([cell]) => cell), rules.dateOrder);
+  if (builder.forced !== 'date' && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell)) && !rules.dateOrder)
+    return undefined;
+  const { times, order, ambiguous } = parseDates(
+    words.map(([cell]) => cell),
+    rules.dateOrder,
+  );
   const strays = words.filter((_, index) => Number.isNaN(times[index]));
   if (builder.forced !== 'date' && !builder.holdsDates && 2 * cellsIn(strays) >= cellsIn(words)) return undefined;
 
@@ -93,7 +106,9 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
   const { values } = column;
   const words = [...builder.words.keys()];
   const cellAt = (row: number): string | undefined =>
-    Number.isNaN(values[row]) ? words[(builder.wordCodes?.[row] ?? 0) - 1] : (builder.spellings.get(values[row]) ?? String(values[row]));
+    Number.isNaN(values[row])
+      ? words[(builder.wordCodes?.[row] ?? 0) - 1]
+      : (builder.spellings.get(values[row]) ?? String(values[row]));
   const cells = Array.from(values, (_, row) => cellAt(row)?.normalize('NFC'));
   const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
   const codes = new Map<string | undefined, number>(levels.map((level, code) => [level, code]));

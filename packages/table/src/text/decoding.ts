@@ -26,7 +26,9 @@ function utf8Decoder(name: string): Decoder {
     try {
       return decoder.decode(chunk, { stream: chunk !== undefined });
     } catch {
-      throw new InputError(`${name} has bytes that are not UTF-8. It may be damaged; if not, name its --encoding, such as windows-1252.`);
+      throw new InputError(
+        `${name} has bytes that are not UTF-8. It may be damaged; if not, name its --encoding, such as windows-1252.`,
+      );
     }
   };
 }
@@ -82,7 +84,9 @@ export async function* textOf(source: Source, collector: Collector): AsyncGenera
   for await (let text of decode(source, collector)) {
     if (text === '') continue;
     if (text.includes('\0')) {
-      throw new InputError(`${source.name} is not a text table: it holds zero bytes. It may be damaged, or need an --encoding.`);
+      throw new InputError(
+        `${source.name} is not a text table: it holds zero bytes. It may be damaged, or need an --encoding.`,
+      );
     }
     if (afterReturn && text[0] === '\n') text = text.slice(1);
     afterReturn = text.endsWith('\r');

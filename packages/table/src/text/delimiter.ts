@@ -78,7 +78,12 @@ export function splitSample(sample: string, given: string | undefined): { delimi
     const merits = CANDIDATES.map((candidate) => merit(rowsOf(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
     const best = Math.max(...merits);
     delimiter = best > 0 ? CANDIDATES[merits.indexOf(best)] : NONE;
-    if (best > 0 && isOneColumn(lines, delimiter) && trial.some(({ text }) => /^\S+$/.test(text.trim()) || delimiter === SPACES)) delimiter = NONE;
+    if (
+      best > 0 &&
+      isOneColumn(lines, delimiter) &&
+      trial.some(({ text }) => /^\S+$/.test(text.trim()) || delimiter === SPACES)
+    )
+      delimiter = NONE;
   }
   return { delimiter, rows: rowsOf(lines, delimiter) };
 }

@@ -15,7 +15,10 @@ const SAMPLE_LINES = 1000;
 const TOO_LONG = `the row is longer than the limit of ${counted(LIMITS.rowCharacters, 'character')}.`;
 
 /** The whole lines at the start: enough to get past a preamble, also where lines are very long. */
-async function takeSample(source: Source, collector: Collector): Promise<{ sample: string; texts: AsyncIterable<string> }> {
+async function takeSample(
+  source: Source,
+  collector: Collector,
+): Promise<{ sample: string; texts: AsyncIterable<string> }> {
   const { headerLine = 0, dataLine = 0 } = collector.request;
   const reach = Math.max(headerLine, dataLine);
   let characters = 0;
@@ -23,7 +26,10 @@ async function takeSample(source: Source, collector: Collector): Promise<{ sampl
   const { first, ended, all } = await peek(textOf(source, collector), (text) => {
     characters += text.length;
     lines += linesIn([text]) - 1;
-    return (characters >= SAMPLE_CHARACTERS && lines >= reach + (characters > 300_000 ? 8 : 150)) || characters > LIMITS.rowCharacters;
+    return (
+      (characters >= SAMPLE_CHARACTERS && lines >= reach + (characters > 300_000 ? 8 : 150)) ||
+      characters > LIMITS.rowCharacters
+    );
   });
   const whole = first.join('').split('\n', reach + SAMPLE_LINES + 1);
   if (!ended || whole.length > reach + SAMPLE_LINES) whole.pop();
@@ -47,7 +53,12 @@ export async function readText(source: Source, collector: Collector): Promise<vo
   collector.guesses.delimiter = delimiterName(delimiter);
   const reader = new RowReader(collector, layout, delimiter !== SPACES);
   const body = rows.filter(({ line, isComment }) => line >= layout.dataLine && !isComment);
-  chooseMarks(collector, reader.slots, body.slice(0, Math.max(10, 20_000 / layout.header.length)).map(({ cells }) => cells), delimiter);
+  chooseMarks(
+    collector,
+    reader.slots,
+    body.slice(0, Math.max(10, 20_000 / layout.header.length)).map(({ cells }) => cells),
+    delimiter,
+  );
   collector.reserve(1, (1.5 * (source.file?.size ?? sample.length) * rows.length) / (sample.length + 1));
 
   let line = layout.dataLine;
@@ -56,7 +67,10 @@ export async function readText(source: Source, collector: Collector): Promise<vo
     const mayWrap = text.includes('"');
     for (const [index, record] of records.entries()) {
       collector.position = line;
-      if (index === badQuote) throw collector.error('a quote is not closed at the end of its cell. The file may be truncated; a quote inside a cell must be doubled.');
+      if (index === badQuote)
+        throw collector.error(
+          'a quote is not closed at the end of its cell. The file may be truncated; a quote inside a cell must be doubled.',
+        );
       reader.take(record);
       line += mayWrap ? linesIn(record) : 1;
     }

@@ -28,7 +28,10 @@ export function parseRecords(text: string, delimiter: string, isLast: boolean): 
     return { records, rest: text.slice(end) };
   }
   // The parser takes a quote as one only at the very start of a cell.
-  const blanks = new RegExp(`(?<=^|[\\n\\u{${delimiter.codePointAt(0)?.toString(16)}}]) +(?=")(?!"(?:$|[\\n,;|\\t]))`, 'gu');
+  const blanks = new RegExp(
+    `(?<=^|[\\n\\u{${delimiter.codePointAt(0)?.toString(16)}}]) +(?=")(?!"(?:$|[\\n,;|\\t]))`,
+    'gu',
+  );
   const tidy = lines.includes(' "') ? lines.replace(blanks, '') : lines;
   const parser = new Papa.Parser({ delimiter, newline: '\n' });
   const { data, errors, meta } = parser.parse(tidy, 0, !isLast) as Papa.ParseResult<string[]>;

@@ -1,0 +1,12 @@
+// The public library.
+export { InputError, VERSION } from '@forestep/core';
+export { type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
+export type { Result, Settings, Step } from '@forestep/stepwise';
+export type { Cell, Data } from '@forestep/table';
+export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
+export { loadModel, type ModelSource, saveModel } from './models.js';
+export type { InspectOptions, Listeners, PredictOptions, RiskOptions, SelectOptions } from './options.js';
+export { type Prediction, predict, predictCsv } from './predict.js';
+export { type RiskResult, risk } from './risk.js';
+export { select } from './select.js';
+export { type SimulateOptions, simulate } from './simulate.js';

@@ -1,0 +1,105 @@
+// New rows, as a model's forests need them.
+import { counted, extent, InputError, listed, quote } from '@forestep/core';
+import type { Model } from '@forestep/runs';
+import {
+  type Column,
+  cellText,
+  type Data,
+  describeKey,
+  findColumn,
+  groupRows,
+  knownNames,
+  matchingKey,
+  numeric,
+  type ReadRequest,
+  readTable,
+  type Table,
+} from '@forestep/table';
+
+const NEEDS = 'The model cannot be used';
+
+export async function readInputs({ header }: Model, data: Data, request: ReadRequest, keep: string[]): Promise<Table> {
+  const variables = header.groups.flatMap((group) => group.variables);
+  const needed = [
+    ...variables.map(({ name }) => name),
+    ...header.inputs.by,
+    ...(header.minus === undefined ? [] : [header.minus]),
+  ];
+  return readTable(data, {
+    ...request,
+    missing: request.missing ?? header.inputs.missing,
+    knownCategories: variables.filter(({ levels }) => levels.length > 0).map(({ name }) => name),
+    choose: (names) => knownNames(names, [...new Set(needed), ...keep]),
+  });
+}
+
+export function numberInput(table: Table, name: string): Float64Array {
+  return numeric(findColumn(table, name, NEEDS), NEEDS).values;
+}
+
+function levelInput(column: Column, levels: string[], rows: ArrayLike<number>, warnings: Set<string>): Float64Array {
+  const codes = new Map(levels.map((level, code) => [matchingKey([level]), code]));
+  const exact = new Map(levels.map((level, code) => [level, code]));
+  const unseen = new Set<string>();
+  const values = Float64Array.from(rows, (row) => {
+    const cell = cellText(column, row);
+    const code = exact.get(cell) ?? codes.get(matchingKey([cell]));
+    if (code === undefined && cell !== '') unseen.add(quote(cell));
+    return code ?? Number.NaN;
+  });
+  if (unseen.size > 0)
+    warnings.add(
+      `Column ${quote(column.name)} has levels that the model has not seen, taken as missing: ${listed([...unseen])}.`,
+    );
+  return values;
+}
+
+/** The given rows of each variable, in the forest's order. */
+export function forestInputs(
+  table: Table,
+  variables: Model['header']['groups'][number]['variables'],
+  rows: ArrayLike<number>,
+  warnings: Set<string>,
+): Float64Array[] {
+  return variables.map(({ name, levels }) => {
+    if (levels.length > 0) return levelInput(findColumn(table, name, NEEDS), levels, rows, warnings);
+    const values = numberInput(table, name);
+    const picked = Float64Array.from(rows, (row) => values[row]);
+    if (picked.length > 0 && extent(picked).count === 0)
+      warnings.add(`Column ${quote(name)} is empty, so the forecasts do without it.`);
+    return picked;
+  });
+}
+
+/** The rows that go to each of the model's groups. */
+export function routeRows({ header }: Model, table: Table, warnings: Set<string>): number[][] {
+  const { by } = header.inputs;
+  if (by.length === 0) return [Array.from({ length: table.rows }, (_, row) => row)];
+  const cellsOf = (key: Record<string, string>, names: string[]): string => matchingKey(names.map((name) => key[name]));
+  const columns = by.map((name) => findColumn(table, name, NEEDS));
+  const known = new Map(header.groups.map(({ key }, group) => [cellsOf(key, by), group]));
+  const routes: number[][] = header.groups.map(() => []);
+  const unknown: string[] = [];
+  for (const { key, rows } of groupRows(columns, table.rows)) {
+    const group = known.get(
+      cellsOf(
+        key,
+        columns.map(({ name }) => name),
+      ),
+    );
+    if (group === undefined) unknown.push(describeKey(key));
+    else routes[group] = routes[group].concat(rows).sort((a, b) => a - b);
+  }
+  const lost = table.rows - routes.reduce((count, rows) => count + rows.length, 0);
+  if (lost === 0) return routes;
+  const problem = `There is no model for ${unknown.length > 0 ? `the unknown group ${listed(unknown, 5)}` : 'rows without a group'}`;
+  if (lost === table.rows)
+    throw new InputError(
+      `${problem}. There are models for ${listed(
+        header.groups.map(({ key }) => describeKey(key)),
+        5,
+      )}.`,
+    );
+  warnings.add(`${problem}, so ${counted(lost, 'row is', 'rows are')} left blank.`);
+  return routes;
+}

@@ -1,0 +1,43 @@
+import { extent } from '@forestep/core';
+import { type Column, type ColumnType, type Data, isoDate, readOptions, readTable, type Table } from '@forestep/table';
+import type { InspectOptions } from './options.js';
+import { parseRequest } from './request.js';
+
+export interface ColumnSummary {
+  name: string;
+  type: ColumnType;
+  missing: number;
+  /** Numbers, ISO dates, or null for text and for an empty column. */
+  min: number | string | null;
+  max: number | string | null;
+  /** For a category or text: how many distinct cells there are, and the first few. */
+  levels?: number;
+  examples?: string[];
+  /** How dates were read, where that was guessed. */
+  guess?: string;
+}
+
+export interface Inspection extends Pick<Table, 'rows' | 'guesses' | 'warnings'> {
+  columns: ColumnSummary[];
+}
+
+function summarize({ name, type, values, levels, guess }: Column): ColumnSummary {
+  const { min, max, count } = extent(values);
+  const summary = { name, type, missing: values.length - count, min: null, max: null };
+  if (count === 0) return summary;
+  if (type === 'number') return { ...summary, min, max };
+  if (type === 'date') return { ...summary, min: isoDate(min), max: isoDate(max), ...(guess && { guess }) };
+  return { ...summary, levels: levels.length, examples: levels.slice(0, 3) };
+}
+
+/** How data are read: each column's type and range, and every guess. */
+export async function inspect(data: Data, request?: InspectOptions): Promise<Inspection> {
+  const { options, listeners } = parseRequest(readOptions, request);
+  const { rows, columns, guesses, warnings } = await readTable(data, { ...options, signal: listeners.signal });
+  return {
+    rows,
+    columns: columns.map(summarize),
+    guesses,
+    warnings: [...warnings, ...columns.flatMap((column) => column.warnings)],
+  };
+}

@@ -1,0 +1,43 @@
+// Opening and saving models.
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { InputError, messageOf } from '@forestep/core';
+import { decodeForest, type Forest } from '@forestep/forest';
+import { FILES, writeAtomically } from '@forestep/local';
+import { type Model, packModel, unpackModel } from '@forestep/runs';
+import { unreadable } from '@forestep/table';
+
+/** An `--out` folder, a model file, or the `model` of a result. */
+export type ModelSource = string | Model;
+
+/** Reads a file, or the named file of an `--out` folder. */
+export async function readStored(path: string, name: string): Promise<{ file: string; bytes: Buffer }> {
+  let file = path;
+  try {
+    if ((await stat(path)).isDirectory()) file = join(path, name);
+    return { file, bytes: await readFile(file) };
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+export async function loadModel(source: ModelSource): Promise<Model> {
+  if (typeof source === 'string') {
+    const { file, bytes } = await readStored(source, FILES.model);
+    return unpackModel(bytes, file);
+  }
+  if (!source?.header) throw new InputError('The model must be a path, or the "model" of a result.');
+  return source;
+}
+
+export function saveModel(model: Model, path: string): void {
+  writeAtomically(path, packModel(model));
+}
+
+export function forestOfGroup({ forests }: Model, group: number): Forest {
+  try {
+    return decodeForest(forests[group]);
+  } catch (error) {
+    throw new InputError(`The model is damaged: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,32 @@
+import { flagOf, parseOptions } from '@forestep/core';
+import { type Data, pathsOf } from '@forestep/table';
+import type { z } from 'zod';
+import type { Listeners } from './options.js';
+
+/** Separates the functions and the signal from the options, and checks the latter. */
+export function parseRequest<Schema extends z.ZodObject>(
+  schema: Schema,
+  given: Listeners | undefined,
+): { options: z.output<Schema>; listeners: Listeners; given: Record<string, unknown> } {
+  const { signal, onProgress, onNotice, ...rest } = given ?? {};
+  return { options: parseOptions(schema, rest), listeners: { signal, onProgress, onNotice }, given: rest };
+}
+
+/** Options that say where a run goes, and not what it computes. */
+const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'detach'];
+
+function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** The command that gives the same result. It never holds a Redis URL, which may carry a password. */
+export function commandOf(verb: string, data: Data | undefined, given: Record<string, unknown>): string {
+  const flags = Object.entries(given)
+    .filter(([name, value]) => value !== undefined && value !== false && !PLACEMENT.includes(name))
+    .flatMap(([name, value]) =>
+      value === true ? flagOf(name) : [value].flat().flatMap((item) => [flagOf(name), String(item)]),
+    );
+  return ['forestep', verb, ...(data === undefined ? [] : (pathsOf(data) ?? ['DATA'])), ...flags]
+    .map(shellWord)
+    .join(' ');
+}

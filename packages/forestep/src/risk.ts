@@ -1,0 +1,42 @@
+import { InputError, quote } from '@forestep/core';
+import { selectionSpecOf } from '@forestep/plan';
+import { soleResult } from '@forestep/runs';
+import type { Data } from '@forestep/table';
+import { announceWarnings, runOnThreads } from './execute.js';
+import { type RiskOptions, riskOptions } from './options.js';
+import { describeWork, planOf, prepare } from './planning.js';
+import { commandOf, parseRequest } from './request.js';
+
+export interface RiskResult {
+  risk: number;
+  rows: { used: number; dropped: number };
+  warnings: string[];
+}
+
+/** One forest's out-of-bag risk: the number that `select` finds for the same set, settings and seed. */
+export async function risk(data: Data, request: RiskOptions): Promise<RiskResult> {
+  const { options, listeners, given } = parseRequest(riskOptions, request);
+  const prepared = await prepare(
+    data,
+    { ...options, start: options.variables, candidates: [] },
+    listeners.signal,
+    '--variables',
+  );
+  const spec = selectionSpecOf(prepared.table, prepared);
+  const unusable = spec.about.setAside.find(({ reason }) => reason !== 'constant' && reason !== 'empty');
+  if (unusable)
+    throw new InputError(`--variables: column ${quote(unusable.name)} cannot be a variable (${unusable.reason}).`);
+  const plan = planOf([{ key: {}, spec: { kind: 'risk', ...spec } }], prepared.store, {
+    kind: 'risk',
+    ...describeWork(prepared, options),
+    command: commandOf('risk', data, given),
+    warnings: prepared.warnings,
+  });
+  announceWarnings(plan, listeners);
+  const endings = await runOnThreads(plan, { threads: 1 }, listeners);
+  return {
+    risk: soleResult(endings) as number,
+    rows: spec.about.rows,
+    warnings: [...prepared.warnings, ...spec.about.warnings],
+  };
+}

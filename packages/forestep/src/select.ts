@@ -1,0 +1,33 @@
+import type { GroupedResult, Model, Plan } from '@forestep/runs';
+import type { Result } from '@forestep/stepwise';
+import type { Data } from '@forestep/table';
+import { execute, type Where } from './execute.js';
+import { type Listeners, type SelectOptions, selectOptions } from './options.js';
+import { planSelection, prepare } from './planning.js';
+import { commandOf, parseRequest } from './request.js';
+
+export interface Planned {
+  plan: Plan;
+  where: Where;
+  listeners: Listeners;
+}
+
+export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
+  const { options, listeners, given } = parseRequest(selectOptions, request);
+  const prepared = await prepare(data, options, listeners.signal);
+  return { plan: planSelection(prepared, options, commandOf('select', data, given)), where: options, listeners };
+}
+
+type Fitted<Document> = Document & { readonly model: Model };
+
+/** Selects variables. With `by`, it does so for each group. The result's `model` is ready for `predict`. */
+export function select(data: Data, options: SelectOptions & { by?: undefined }): Promise<Fitted<Result>>;
+export function select(
+  data: Data,
+  options: SelectOptions & { by: string | readonly string[] },
+): Promise<Fitted<GroupedResult>>;
+export function select(data: Data, options: SelectOptions): Promise<Fitted<Result | GroupedResult>>;
+export async function select(data: Data, request: SelectOptions): Promise<unknown> {
+  const { plan, where, listeners } = await plannedSelection(data, request);
+  return execute(plan, where, listeners);
+}

@@ -1,0 +1,143 @@
+// Drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand idle.
+import { messageOf } from '@forestep/core';
+import {
+  advance,
+  bestOf,
+  columnsOfTask,
+  type Ending,
+  type Hooks,
+  labelOf,
+  type Output,
+  type Plan,
+  ProgressClock,
+  type RunProgress,
+  type RunSpec,
+  type Task,
+} from '@forestep/runs';
+import { columnOf } from '@forestep/tasks';
+import type { Journal } from './journal.js';
+import type { ThreadPool } from './pool.js';
+
+interface ActiveRun {
+  member: number;
+  spec: RunSpec;
+  outcomes: Map<string, unknown>;
+  /** Tasks of this round that no thread has yet, last first. */
+  queue: Task[];
+  progress: RunProgress;
+  forest?: Uint8Array;
+}
+
+export interface LocalRun extends Hooks {
+  pool: ThreadPool;
+  journal?: Journal;
+}
+
+class LocalDriver {
+  readonly endings: Ending[];
+  /** Set once the caller has its answer, or its error. Late outputs are then ignored. */
+  isOver = false;
+  private readonly active = new Set<ActiveRun>();
+  private readonly clock = new ProgressClock();
+  private readonly runs: { done: number; total: number };
+  private nextMember = 0;
+  private running = 0;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly options: LocalRun,
+    private readonly settle: { resolve(): void; reject(error: unknown): void },
+  ) {
+    this.endings = plan.batch.members.map(({ error }) => ({ error: error ?? '' }));
+    this.runs = { done: 0, total: plan.specs.filter(Boolean).length };
+  }
+
+  /** Keeps one task waiting beyond the threads, so that the pool can start it without asking. */
+  fill(): void {
+    while (this.running <= this.options.pool.size) {
+      const run = [...this.active].find(({ queue }) => queue.length > 0);
+      if (run) this.perform(run, run.queue.pop() as Task).catch(this.settle.reject);
+      else if (!this.admit()) break;
+    }
+    const [first] = this.active;
+    if (first) this.options.onProgress?.(this.clock.stamp(first.progress, { ...this.runs }));
+    else this.settle.resolve();
+  }
+
+  private admit(): boolean {
+    const member = this.nextMember++;
+    const spec = this.plan.specs[member];
+    if (spec) {
+      const progress = { group: labelOf(this.plan.batch, member), stage: '', done: 0, total: 0 };
+      const run = { member, spec, outcomes: this.options.journal?.take(member) ?? new Map(), queue: [], progress };
+      this.active.add(run);
+      this.advance(run);
+    }
+    return member < this.plan.specs.length;
+  }
+
+  private advance(run: ActiveRun): void {
+    const next = advance(run.spec, run.outcomes);
+    if ('result' in next) {
+      this.end(run, { result: next.result, forest: run.forest });
+      return;
+    }
+    const { title, tasks } = next.round;
+    run.queue = next.tasks.toReversed();
+    run.progress = {
+      ...run.progress,
+      stage: title,
+      done: tasks.length - next.tasks.length,
+      total: tasks.length,
+      best: bestOf(tasks, run.outcomes),
+    };
+  }
+
+  private end(run: ActiveRun, ending: Ending): void {
+    this.active.delete(run);
+    this.endings[run.member] = ending;
+    this.runs.done++;
+  }
+
+  private async perform(run: ActiveRun, task: Task): Promise<void> {
+    const columns = new Map(columnsOfTask(task).map((hash) => [hash, columnOf(this.plan.columns, hash)]));
+    this.running++;
+    const output = await this.options.pool.run({ task, columns }).catch((error: unknown) => messageOf(error));
+    this.running--;
+    if (this.isOver) return;
+    if (this.active.has(run)) {
+      if (typeof output !== 'string') this.record(run, task, output);
+      else this.end(run, { error: `The fit of ${task.label} in ${run.progress.stage} failed: ${output}` });
+    }
+    this.fill();
+  }
+
+  private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {
+    // A forest is too large for the journal, so a resumed run grows it again.
+    if (forest) run.forest = forest;
+    else this.options.journal?.record(run.member, task.id, outcome);
+    run.outcomes.set(task.id, outcome);
+    run.progress.done++;
+    run.progress.best = bestOf([task], run.outcomes, run.progress.best);
+    if (run.progress.done === run.progress.total) this.advance(run);
+  }
+}
+
+export async function runLocally(plan: Plan, options: LocalRun): Promise<Ending[]> {
+  const { signal } = options;
+  signal?.throwIfAborted();
+  let driver: LocalDriver | undefined;
+  let abort = (): void => {};
+  try {
+    await new Promise<void>((resolve, reject) => {
+      abort = () => reject(signal?.reason);
+      signal?.addEventListener('abort', abort);
+      driver = new LocalDriver(plan, options, { resolve, reject });
+      driver.fill();
+    });
+    return driver?.endings ?? [];
+  } finally {
+    if (driver) driver.isOver = true;
+    signal?.removeEventListener('abort', abort);
+  }
+}

@@ -1,0 +1,5 @@
+export { runLocally } from './driver.js';
+export { writeAtomically } from './files.js';
+export { claimFolder, FILES, storedBatch } from './folder.js';
+export { Journal } from './journal.js';
+export { ThreadPool } from './pool.js';

@@ -1,0 +1,95 @@
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '@forestep/core';
+import type { Output } from '@forestep/runs';
+import type { Reply, Request } from './thread.js';
+
+interface Job {
+  request: Request;
+  settle(reply: Reply): void;
+}
+
+/** The bundle puts thread.js beside every other file. */
+const THREAD_FILE = new URL('./thread.js', import.meta.url);
+
+/** Threads that start when there is work for them. One that dies or is ended fails its task and is replaced. */
+export class ThreadPool {
+  private readonly idle: Worker[] = [];
+  private readonly busy = new Map<Worker, Job>();
+  private readonly waiting: Job[] = [];
+
+  constructor(readonly size: number) {}
+
+  /** Aborting ends the task's thread, since a fit cannot be interrupted otherwise. */
+  run(request: Request, signal?: AbortSignal): Promise<Output> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const abort = (): void => this.abandon(job, messageOf(signal?.reason));
+      const job: Job = {
+        request,
+        settle(reply) {
+          signal?.removeEventListener('abort', abort);
+          if ('error' in reply) reject(new Error(reply.error));
+          else resolve(reply);
+        },
+      };
+      signal?.addEventListener('abort', abort);
+      this.waiting.push(job);
+      this.dispatch();
+    });
+  }
+
+  /** Starts threads ahead of their first task, so that they load while the caller prepares it. */
+  warm(count = this.size): void {
+    while (this.idle.length + this.busy.size < Math.min(count, this.size)) this.idle.push(this.start());
+  }
+
+  async close(): Promise<void> {
+    const threads = [...this.idle.splice(0), ...this.busy.keys()];
+    const jobs = [...this.waiting.splice(0), ...this.busy.values()];
+    this.busy.clear();
+    for (const job of jobs) job.settle({ error: 'the threads were stopped' });
+    await Promise.all(threads.map((thread) => thread.terminate()));
+  }
+
+  private dispatch(): void {
+    while (this.waiting.length > 0 && this.busy.size < this.size) {
+      const thread = this.idle.pop() ?? this.start();
+      const job = this.waiting.shift() as Job;
+      this.busy.set(thread, job);
+      thread.postMessage(job.request);
+    }
+  }
+
+  private start(): Worker {
+    // The parent's flags are not for the thread: --input-type, for one, would stop it from loading a file.
+    const thread = new Worker(THREAD_FILE, { execArgv: [], env: { ...process.env } });
+    thread.on('message', (reply: Reply) => {
+      if (this.busy.has(thread)) this.idle.push(thread);
+      this.release(thread, reply);
+    });
+    thread.on('error', (error) => this.release(thread, { error: `its thread crashed: ${messageOf(error)}` }));
+    thread.on('exit', (code) => {
+      if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);
+      this.release(thread, { error: `its thread ended with code ${code}` });
+    });
+    return thread;
+  }
+
+  private release(thread: Worker, reply: Reply): void {
+    const job = this.busy.get(thread);
+    this.busy.delete(thread);
+    this.dispatch();
+    job?.settle(reply);
+  }
+
+  private abandon(job: Job, error: string): void {
+    const thread = [...this.busy].find(([, running]) => running === job)?.[0];
+    if (thread) {
+      void thread.terminate();
+      this.release(thread, { error });
+    } else {
+      this.waiting.splice(this.waiting.indexOf(job), 1);
+      job.settle({ error });
+    }
+  }
+}

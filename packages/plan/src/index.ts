@@ -1,0 +1,6 @@
+export * from './groups.js';
+export * from './options.js';
+export * from './response.js';
+export * from './roles.js';
+export * from './spec.js';
+export * from './store.js';

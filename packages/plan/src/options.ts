@@ -1,0 +1,21 @@
+import { option, text, texts } from '@forestep/core';
+import { z } from 'zod';
+
+export const responseOptions = z.object({
+  target: option(text(), 'COL', 'the column to predict'),
+  minus: option(text().optional(), 'COL', 'a forecast of the target; the forest then models its error'),
+  time: option(
+    text().optional(),
+    'COL',
+    'dates or numbers that order the rows; neighbouring times are sampled together',
+  ),
+});
+
+export const candidateOptions = z.object({
+  candidates: option(texts().optional(), 'COLS', 'the columns to choose from (default: all others)'),
+  exclude: option(texts().optional(), 'COLS', 'columns to leave out'),
+  start: option(texts().optional(), 'COLS', 'columns that are always in'),
+  by: option(texts().optional(), 'COLS', 'make one model for each group of rows'),
+});
+
+export type DataOptions = z.output<typeof responseOptions> & z.output<typeof candidateOptions>;

@@ -1,0 +1,55 @@
+// A batch is what one command asks for: a single run, or one for each group.
+import { formatSchema, InputError } from '@forestep/core';
+import { describeKey } from '@forestep/table';
+import type { Columns } from '@forestep/tasks';
+import { z } from 'zod';
+import type { RunSpec } from './run.js';
+
+export const keySchema = z.record(z.string(), z.string());
+
+export const batchSchema = z.object({
+  format: formatSchema,
+  kernel: z.number(),
+  kind: z.enum(['selection', 'groups', 'risk']),
+  /** What messages and reports call the work, and the command that repeats it. */
+  title: z.string(),
+  command: z.string(),
+  /** Two batches with the same data and settings are the same work. */
+  dataHash: z.string(),
+  settings: z.record(z.string(), z.unknown()),
+  /** What `predict` has to know besides the forests. */
+  inputs: z.object({ by: z.array(z.string()), missing: z.array(z.string()).optional() }),
+  /** About the data as a whole. */
+  warnings: z.array(z.string()),
+  /** One for each run. With an error, its data were not fit to run. */
+  members: z.array(z.object({ key: keySchema, error: z.string().optional() })),
+});
+
+export type Batch = z.output<typeof batchSchema>;
+
+export interface Plan {
+  batch: Batch;
+  /** One for each member without an error. */
+  specs: (RunSpec | undefined)[];
+  columns: Columns;
+}
+
+/** How a run ended. */
+export type Ending = { result: unknown; forest?: Uint8Array } | { error: string };
+
+/** A run could not finish, for a reason that is not the user's input. */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+}
+
+export function labelOf(batch: Batch, member: number): string {
+  return describeKey(batch.members[member].key);
+}
+
+/** One bad member is reported beside the others. If all are bad, there is nothing to run. */
+export function checkSomeMember(batch: Batch): void {
+  const { members } = batch;
+  if (members.some(({ error }) => error === undefined)) return;
+  const label = labelOf(batch, 0);
+  throw new InputError(label ? `No group can be used. The first is ${label}: ${members[0].error}` : members[0].error);
+}

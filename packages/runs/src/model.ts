@@ -1,0 +1,69 @@
+// A model file is gzip of one line of JSON, followed by the encoded forest of each group in turn.
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { FORMAT, formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
+import { finalForestSchema, resultSchema } from '@forestep/stepwise';
+import { z } from 'zod';
+import { type Batch, batchSchema, type Ending, keySchema } from './batch.js';
+
+const headerSchema = z.object({
+  format: formatSchema,
+  version: z.string(),
+  target: z.string(),
+  minus: z.string().optional(),
+  inputs: batchSchema.shape.inputs,
+  groups: z
+    .array(
+      z.object({ key: keySchema, variables: finalForestSchema.shape.variables, bytes: z.number().int().positive() }),
+    )
+    .min(1),
+});
+
+/** The final forests of a selection, and what is needed to use them on new rows. */
+export interface Model {
+  header: z.output<typeof headerSchema>;
+  forests: Uint8Array[];
+}
+
+const LARGEST_MODEL = 4e9;
+
+/** Nothing if no run left a forest. */
+export function modelOf(batch: Batch, endings: Ending[]): Model | undefined {
+  const fitted = endings.flatMap((ending, member) =>
+    'result' in ending && ending.forest
+      ? [{ ...batch.members[member], result: resultSchema.parse(ending.result), forest: ending.forest }]
+      : [],
+  );
+  if (fitted.length === 0) return undefined;
+  const { target, minus } = fitted[0].result;
+  const groups = fitted.map(({ key, result, forest }) => ({
+    key,
+    variables: result.forest.variables,
+    bytes: forest.length,
+  }));
+  return {
+    header: { format: FORMAT, version: VERSION, target, minus, inputs: batch.inputs, groups },
+    forests: fitted.map(({ forest }) => forest),
+  };
+}
+
+export function packModel({ header, forests }: Model): Uint8Array {
+  return gzipSync(Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), ...forests]), { level: 1 });
+}
+
+export function unpackModel(packed: Uint8Array, name: string): Model {
+  const what = `The model ${name}`;
+  let bytes: Buffer;
+  try {
+    bytes = gunzipSync(packed, { maxOutputLength: Math.min(LARGEST_MODEL, 1e8 + 300 * packed.length) });
+  } catch {
+    throw new InputError(`${what} is damaged, or is not a model. "forestep select --out DIR" writes one.`);
+  }
+  let offset = bytes.indexOf('\n') + 1;
+  const header = parseStored(headerSchema, bytes.toString('utf8', 0, offset), what);
+  const forests = header.groups.map(({ bytes: length }) => {
+    offset += length;
+    return bytes.subarray(offset - length, offset);
+  });
+  if (offset !== bytes.length) throw new InputError(`${what} is damaged: its forests do not have the stated size.`);
+  return { header, forests };
+}

@@ -1,0 +1,98 @@
+// A fit is one forest, described so that any worker can grow it. Its id and its seed follow from the sorted names
+// of its variables, so the same set is the same fit wherever and whenever it is asked for.
+import { byName, type Outcomes } from '@forestep/core';
+import { autoNodeSize } from '@forestep/forest';
+import { z } from 'zod';
+import { type Candidate, frameSchema, hashSchema, type SelectionSpec, type Variable } from './spec.js';
+
+const count = z.number().int().positive();
+
+export const forestPlanSchema = z.object({
+  frame: frameSchema,
+  /** A shadow names the shuffle of its column's rows. */
+  inputs: z.array(
+    z.object({ column: hashSchema, levels: z.number().int().nonnegative(), shadow: z.string().optional() }),
+  ),
+  trees: count,
+  nodeSize: count,
+  sampleFraction: z.number().gt(0).lt(1),
+  mtry: count.optional(),
+  levels: z.array(z.number().gt(0).lt(1)).min(1).max(199),
+  maxSample: count.optional(),
+  scoreRows: count.optional(),
+  /** The run's seed, and the name of this forest's own stream. */
+  seed: z.number(),
+  stream: z.string(),
+});
+
+export const taskFields = {
+  /** Unique within a run. */
+  id: z.string(),
+  /** What messages call the task. */
+  label: z.string(),
+};
+
+export const fitSchema = z.object({
+  ...taskFields,
+  kind: z.literal('fit'),
+  /** Set where the fit competes for a step. */
+  candidate: z.string().optional(),
+  forest: forestPlanSchema,
+});
+
+export type ForestPlan = z.output<typeof forestPlanSchema>;
+export type Fit = z.output<typeof fitSchema>;
+
+/** A candidate, or one of its numbered shadows. */
+export type Member = Candidate & { shadow?: number };
+
+function nameOf({ name, shadow }: Member): string {
+  return JSON.stringify(shadow === undefined ? name : [name, shadow]);
+}
+
+function sorted(members: readonly Member[]): Member[] {
+  return members.toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1));
+}
+
+/** In the order in which they enter the forest. */
+export function variablesOf(members: readonly Member[]): Variable[] {
+  return sorted(members).flatMap(({ variables }) => variables);
+}
+
+export function forestOf({ settings, frame }: SelectionSpec, members: readonly Member[]): ForestPlan {
+  const inputs = sorted(members).flatMap((member) =>
+    member.variables.map(({ column, levels }) => ({
+      column,
+      levels: levels.length,
+      shadow: member.shadow === undefined ? undefined : nameOf(member),
+    })),
+  );
+  const { trees, nodeSize, sampleFraction, mtry, quantiles, maxSample, scoreRows, seed } = settings;
+  return {
+    frame,
+    inputs,
+    trees,
+    nodeSize: nodeSize === 'auto' ? autoNodeSize(frame.rows, inputs.length, settings) : nodeSize,
+    sampleFraction,
+    mtry,
+    levels: quantiles,
+    maxSample,
+    scoreRows,
+    seed,
+    stream: `[${sorted(members).map(nameOf).join()}]`,
+  };
+}
+
+export function fitOf(spec: SelectionSpec, members: readonly Member[], candidate?: string): Fit {
+  const forest = forestOf(spec, members);
+  const last = members.at(-1);
+  const label =
+    last?.shadow === undefined ? (last?.name ?? 'no variable') : `shadow ${last.shadow + 1} of ${last.name}`;
+  return { kind: 'fit', id: forest.stream, label, candidate, forest };
+}
+
+export function riskOf(outcomes: Outcomes, { id, label }: Fit): number {
+  const risk = outcomes.get(id);
+  if (typeof risk !== 'number' || !Number.isFinite(risk)) throw new Error(`The risk of ${label} is not a number.`);
+  return risk;
+}

@@ -1,0 +1,62 @@
+import { fraction, oneOf, option, quantileLevels, wholeNumber } from '@forestep/core';
+import { z } from 'zod';
+
+const MOST_ROWS = 100_000_000;
+
+function numberOr<const Word extends string>(word: Word, least: number): z.ZodType<number | Word, number | Word> {
+  const error = `must be a whole number from ${least} to ${MOST_ROWS}, or ${word}`;
+  return z.custom<number | Word>((value) => value === word || wholeNumber(least, MOST_ROWS).safeParse(value).success, {
+    error,
+  });
+}
+
+export const forestOptions = z.object({
+  preset: option(
+    oneOf('default', 'paper').default('default'),
+    'NAME',
+    'default, or paper for the published settings and stopping rule',
+  ),
+  trees: option(wholeNumber(1, 100_000).optional(), 'N', 'trees in each forest (default: 500; paper: 1000)'),
+  nodeSize: option(
+    numberOr('auto', 1).optional(),
+    'N',
+    'a node with at most this many growing rows is a leaf (default: auto; paper: 1)',
+  ),
+  sampleFraction: option(fraction().default(0.5), 'X', 'the share of rows that each tree draws'),
+  mtry: option(wholeNumber(1, 100_000).optional(), 'N', 'variables tried at a split (default: all)'),
+  quantiles: option(
+    quantileLevels(199).prefault(9),
+    'LEVELS',
+    'quantile levels for splits and risk: a count or a list (default: 9)',
+  ),
+  maxSample: option(
+    numberOr('all', 20).optional(),
+    'N',
+    'the most rows that one tree draws, or all (default: 20000; paper: all)',
+  ),
+  scoreRows: option(
+    numberOr('all', 20).optional(),
+    'N',
+    'the most rows on which risk is scored, or all (default: 40000; paper: all)',
+  ),
+  seed: option(wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1), 'N', 'the seed of all randomness'),
+});
+
+export const procedureOptions = z.object({
+  alpha: option(fraction().default(0.05), 'X', 'the level of the tests that accept a variable'),
+  maxSteps: option(wholeNumber(1, 100_000).optional(), 'N', 'stop after this many variables have entered'),
+  shadows: option(
+    wholeNumber(0, 1000)
+      .refine((count) => count !== 1, { error: 'must be 0, or at least 2' })
+      .optional(),
+    'N',
+    'shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)',
+  ),
+  finalTrees: option(
+    wholeNumber(1, 100_000).optional(),
+    'N',
+    'trees in the final forest (default: --trees if given, otherwise 1000)',
+  ),
+});
+
+export type MethodOptions = z.output<typeof forestOptions> & Partial<z.output<typeof procedureOptions>>;

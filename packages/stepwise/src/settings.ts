@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import type { MethodOptions } from './options.js';
+
+const count = z.number().int().positive();
+
+/** Every choice that shapes a result. Absent means "no limit". */
+export const settingsSchema = z.object({
+  preset: z.enum(['default', 'paper']),
+  trees: count,
+  finalTrees: count,
+  nodeSize: z.union([count, z.literal('auto')]),
+  sampleFraction: z.number(),
+  mtry: count.optional(),
+  quantiles: z.array(z.number()).min(1),
+  maxSample: count.optional(),
+  scoreRows: count.optional(),
+  seed: z.number(),
+  alpha: z.number(),
+  maxSteps: count.optional(),
+  shadows: z.number().int().nonnegative(),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+
+const PRESETS = {
+  default: { trees: 500, nodeSize: 'auto', shadows: 20, maxSample: 20_000, scoreRows: 40_000 },
+  paper: { trees: 1000, nodeSize: 1, shadows: 0, maxSample: 'all', scoreRows: 'all' },
+} as const;
+
+function capOf(cap: number | 'all'): number | undefined {
+  return cap === 'all' ? undefined : cap;
+}
+
+export function settingsOf(options: MethodOptions): Settings {
+  const preset = PRESETS[options.preset];
+  return {
+    preset: options.preset,
+    trees: options.trees ?? preset.trees,
+    finalTrees: options.finalTrees ?? options.trees ?? 1000,
+    nodeSize: options.nodeSize ?? preset.nodeSize,
+    sampleFraction: options.sampleFraction,
+    mtry: options.mtry,
+    quantiles: options.quantiles,
+    maxSample: capOf(options.maxSample ?? preset.maxSample),
+    scoreRows: capOf(options.scoreRows ?? preset.scoreRows),
+    seed: options.seed,
+    alpha: options.alpha ?? 0.05,
+    maxSteps: options.maxSteps,
+    shadows: options.shadows ?? preset.shadows,
+  };
+}
+
+/** Drops the caps that these rows do not reach, so that a result names only those that acted. */
+export function settingsFor(settings: Settings, rows: number): Settings {
+  const { maxSample = rows, scoreRows = rows } = settings;
+  return {
+    ...settings,
+    maxSample: maxSample < rows * settings.sampleFraction ? maxSample : undefined,
+    scoreRows: scoreRows < rows ? scoreRows : undefined,
+  };
+}

@@ -1,0 +1,48 @@
+// What a selection is asked to do. It names its columns by the hash of their content and holds no data.
+import { z } from 'zod';
+import { settingsSchema } from './settings.js';
+
+export const hashSchema = z.string().regex(/^[0-9a-f]{32}$/);
+
+export const variableSchema = z.object({
+  name: z.string(),
+  column: hashSchema,
+  /** A category's levels; empty for a number. */
+  levels: z.array(z.string()),
+});
+
+/** What enters a forest as a whole: usually one variable. */
+const candidateSchema = z.object({ name: z.string(), variables: z.array(variableSchema).min(1) });
+
+/** The rows that forests learn from: those whose response is not NaN. */
+export const frameSchema = z.object({
+  response: hashSchema,
+  rows: z.number().int().positive(),
+  /** Rows are drawn in blocks of `length` consecutive values of the column `times`. */
+  blocks: z.object({ times: hashSchema, length: z.number().int().positive() }).optional(),
+});
+
+/** What was learned about the data before any forest; a result repeats it. */
+export const aboutSchema = z.object({
+  target: z.string(),
+  minus: z.string().optional(),
+  time: z.string().optional(),
+  rows: z.object({ used: z.number(), dropped: z.number() }),
+  setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
+  warnings: z.array(z.string()),
+  dataHash: z.string(),
+});
+
+export const selectionSpecSchema = z.object({
+  settings: settingsSchema,
+  frame: frameSchema,
+  start: z.array(candidateSchema),
+  /** In order of name. */
+  candidates: z.array(candidateSchema),
+  about: aboutSchema,
+});
+
+export type Variable = z.output<typeof variableSchema>;
+export type Candidate = z.output<typeof candidateSchema>;
+export type Frame = z.output<typeof frameSchema>;
+export type SelectionSpec = z.output<typeof selectionSpecSchema>;

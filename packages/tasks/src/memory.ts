@@ -1,0 +1,22 @@
+import { sampleSize } from '@forestep/forest';
+import type { ForestPlan } from '@forestep/stepwise';
+
+/** The kernel addresses 4 GB. */
+export const KERNEL_BYTES = 4e9;
+/** A split's position has 22 bits, and half of a sample grows the tree. */
+export const LARGEST_SAMPLE = 8_000_000;
+
+type Shape = Pick<ForestPlan, 'frame' | 'trees' | 'nodeSize' | 'sampleFraction' | 'maxSample' | 'scoreRows'>;
+
+/** Roughly what the leaves of all trees take. */
+export function leafBytes(shape: Shape): number {
+  const estimating = sampleSize(shape.frame.rows, shape) / 2;
+  return shape.trees * estimating * (shape.nodeSize < 10 ? 7 : 5);
+}
+
+/** Roughly the kernel's memory for one fit: the leaves, the leaf that each scored row reached, and the columns. */
+export function fitBytes(shape: Shape, variables: number): number {
+  const { rows } = shape.frame;
+  const perVariable = 4 * rows + 4 * (shape.scoreRows ?? rows) + 20 * sampleSize(rows, shape);
+  return leafBytes(shape) + 4 * shape.trees * (shape.scoreRows ?? rows) + (variables + 4) * perVariable;
+}

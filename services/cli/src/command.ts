@@ -1,0 +1,70 @@
+// A command is declared by a zod schema of options. Flags, help and the reference page are derived from it.
+import { flagOf, type OptionInfo, toggle } from '@forestep/core';
+import type { z } from 'zod';
+import type { Reporter } from './reporter.js';
+
+export interface Call {
+  /** The positional arguments. */
+  words: string[];
+  /** As typed, with numbers converted. The library checks them, hence `never`: they fit whatever it asks for. */
+  options: never;
+  /** The options that only the command line has. */
+  switches: Partial<Record<keyof typeof SWITCHES, boolean>>;
+  signal: AbortSignal;
+  reporter: Reporter;
+}
+
+export const SWITCHES = {
+  json: toggle('print JSON'),
+  quiet: toggle('show no progress'),
+};
+
+export interface CommandSpec {
+  name: string;
+  /** In commander's notation, as in "<model> <data...>". */
+  arguments?: string;
+  summary: string;
+  example: string;
+  options: z.ZodObject;
+  switches?: (keyof typeof SWITCHES)[];
+  /** May resolve to an exit code. */
+  run(call: Call): Promise<unknown>;
+}
+
+export interface Flag extends OptionInfo {
+  name: string;
+  /** As in "--node-size <N>". */
+  usage: string;
+  /** With the default. */
+  help: string;
+}
+
+export function flagsOf({ options, switches = [] }: CommandSpec): Flag[] {
+  const schemas: [string, z.ZodType][] = [
+    ...Object.entries(options.shape),
+    ...switches.map((name): [string, z.ZodType] => [name, SWITCHES[name]]),
+  ];
+  return schemas.map(([name, schema]) => {
+    const { description, value } = schema.meta() as unknown as OptionInfo;
+    const { type, defaultValue } = schema.def as { type: string; defaultValue?: unknown };
+    const note =
+      type === 'default'
+        ? value && ` (default: ${defaultValue})`
+        : !['optional', 'prefault'].includes(type) && ' (required)';
+    return {
+      name,
+      value,
+      description,
+      usage: `${flagOf(name)}${value ? ` <${value}>` : ''}`,
+      help: `${description}${note || ''}`,
+    };
+  });
+}
+
+/** Numbers become numbers, and lists may be given several times. Anything else is left for the schema to judge. */
+export function convert({ value }: Flag, text: string, earlier: unknown): unknown {
+  if (value === 'N' || value === 'X') return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
+  return value === 'COLS' || value === 'LIST' || value === 'LEVELS' || value?.includes('=')
+    ? [...((earlier as string[]) ?? []), text]
+    : text;
+}

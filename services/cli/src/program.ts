@@ -1,0 +1,44 @@
+import { VERSION } from '@forestep/core';
+import { Command, Option } from 'commander';
+import { type Call, type CommandSpec, convert, flagsOf } from './command.js';
+import { modellingCommands } from './commands/modelling.js';
+import { tableCommands } from './commands/tables.js';
+
+export const COMMANDS: CommandSpec[] = [...modellingCommands, ...tableCommands];
+
+function addFlags(command: Command, spec: CommandSpec): void {
+  for (const flag of flagsOf(spec)) {
+    const option = new Option(flag.usage, flag.help);
+    command.addOption(flag.value ? option.argParser((text, earlier) => convert(flag, text, earlier)) : option);
+  }
+}
+
+/** `run` is called with the chosen command and what was typed. */
+export function createProgram(
+  run: (spec: CommandSpec, call: Pick<Call, 'words' | 'options' | 'switches'>) => Promise<void>,
+): Command {
+  const program = new Command('forestep')
+    .description('Finds the few variables that predict the whole distribution of a response.')
+    .version(VERSION)
+    .enablePositionalOptions()
+    .addHelpText('after', `\nExample:\n  ${COMMANDS[0].example}`)
+    .exitOverride();
+  for (const spec of COMMANDS) {
+    const command = program
+      .command(spec.name)
+      .description(spec.summary)
+      .addHelpText('after', `\nExample:\n  ${spec.example}`);
+    if (spec.arguments) command.arguments(spec.arguments);
+    addFlags(command, spec);
+    command.action(() => {
+      const typed = Object.entries(command.opts());
+      const isSwitch = ([name]: [string, unknown]): boolean => !(name in spec.options.shape);
+      return run(spec, {
+        words: command.args,
+        options: Object.fromEntries(typed.filter((entry) => !isSwitch(entry))) as never,
+        switches: Object.fromEntries(typed.filter(isSwitch)),
+      });
+    });
+  }
+  return program;
+}

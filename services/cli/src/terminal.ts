@@ -1,0 +1,71 @@
+// Everything that reaches the terminal passes here, where control characters from the data are made harmless.
+import { once } from 'node:events';
+import { printable } from '@forestep/core';
+
+type Stream = NodeJS.WriteStream;
+
+export function widthOf(stream: Stream): number {
+  return (stream.isTTY && stream.columns) || Number(process.env.COLUMNS) || Number.POSITIVE_INFINITY;
+}
+
+export function isInteractive(stream: Stream): boolean {
+  return stream.isTTY === true && process.env.TERM !== 'dumb';
+}
+
+const STYLES = { bold: 1, dim: 2, red: 31, yellow: 33 };
+
+export function styled(stream: Stream, style: keyof typeof STYLES, text: string): string {
+  return isInteractive(stream) && !process.env.NO_COLOR ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+}
+
+/** Breaks at spaces to fit the terminal. Into a pipe or a file, a paragraph stays one line. */
+export function paragraph(text: string, stream: Stream = process.stdout): string {
+  const width = widthOf(stream);
+  const lines = [''];
+  for (const word of printable(text).split(' ')) {
+    const line = lines.pop() as string;
+    if (line !== '' && line.length + 1 + word.length > width) lines.push(line, word);
+    else lines.push(line === '' ? word : `${line} ${word}`);
+  }
+  return lines.join('\n');
+}
+
+/** Aligned columns. Where they do not fit, each row becomes a paragraph. */
+export function table(header: string[], rows: string[][]): string {
+  const cells = [header, ...rows].map((row) => row.map((cell) => printable(cell)));
+  const widths = header.map((_, column) => cells.reduce((width, row) => Math.max(width, row[column].length), 0));
+  const isNumeric = header.map((_, column) => rows.every((row) => /^[-+<]?[\d.,e-]*%?$/.test(row[column])));
+  const lines = cells.map((row) =>
+    row
+      .map((cell, column) => (isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column])))
+      .join('  ')
+      .trimEnd(),
+  );
+  if (lines.every((line) => line.length <= widthOf(process.stdout))) {
+    return [styled(process.stdout, 'bold', lines[0]), ...lines.slice(1)].join('\n');
+  }
+  return rows
+    .map((row) => paragraph(row.flatMap((cell, column) => (cell ? `${header[column]}: ${cell}` : [])).join(' | ')))
+    .join('\n\n');
+}
+
+export async function print(text: string): Promise<void> {
+  if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+}
+
+export async function printAll(chunks: Iterable<string> | AsyncIterable<string>, signal: AbortSignal): Promise<void> {
+  for await (const chunk of chunks) {
+    await print(chunk);
+    // Writing to a file never waits, so without this turn Ctrl-C would not be heard.
+    await new Promise(setImmediate);
+    signal.throwIfAborted();
+  }
+}
+
+export function printBlocks(blocks: string[]): Promise<void> {
+  return print(`${blocks.filter(Boolean).join('\n\n')}\n`);
+}
+
+export function printJson(value: unknown): Promise<void> {
+  return print(`${printable(JSON.stringify(value, null, 2), true)}\n`);
+}
