@@ -7,7 +7,7 @@ import { bins, queries, trees } from './inputs';
 import { allocate, at, keyAt, put, putEntry, putReal, realAt, take } from './memory';
 import { sortEntries } from './sorting';
 
-export const BUCKETS: u32 = 64;
+export const BUCKETS: u32 = 128;
 export const LARGE: u32 = 1 << 30;
 export const SHARES_OFFSET: u32 = 4;
 export const STARTS_OFFSET: u32 = SHARES_OFFSET + BUCKETS * 8;

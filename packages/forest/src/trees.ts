@@ -83,7 +83,7 @@ export function loadTrees(kernel: Kernel, trees: Trees, shape: { levels: number[
   const allLevels = shape.levels.reduce((sum, levels) => sum + levels, 0);
   const wordsAt = kernel.copyIn(words);
   const identity = kernel.copyIn(Uint32Array.from({ length: shape.bins }, (_, bin) => bin));
-  kernel.call.reserve(BigInt(12 * words.length));
+  kernel.call.reserve(BigInt(16 * words.length));
   let next = 0;
 
   function loadNode(): number {

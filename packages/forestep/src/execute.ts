@@ -1,10 +1,13 @@
 // Runs a plan where the options say, and fills the --out folder.
+
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { counted } from '@forestep/core';
+import { redisUrlOf } from '@forestep/cluster/options';
+import { counted, InputError } from '@forestep/core';
 import { claimFolder, FILES, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { type Ending, labelOf, type Plan } from '@forestep/runs';
 import type { z } from 'zod';
+import { runOnCluster, submitPlan } from './cluster.js';
 import type { Listeners, whereOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 
@@ -32,12 +35,27 @@ export async function runOnThreads(plan: Plan, { threads, out }: Where, listener
   }
 }
 
-export async function execute(plan: Plan, where: Where, listeners: Listeners): Promise<Finished> {
+export interface Planned {
+  plan: Plan;
+  where: Where;
+  listeners: Listeners;
+}
+
+export async function execute({ plan, where, listeners }: Planned): Promise<Finished> {
   const release = where.out === undefined ? undefined : claimFolder(where.out, plan.batch);
   try {
     announceWarnings(plan, listeners);
-    return await finish(plan.batch, await runOnThreads(plan, where, listeners), where.out);
+    const run = redisUrlOf(where) === undefined ? runOnThreads : runOnCluster;
+    return await finish(plan.batch, await run(plan, where, listeners), where.out);
   } finally {
     release?.();
   }
+}
+
+/** Hands a plan to the cluster without waiting for it, and returns the run's id. */
+export function detach({ plan, where, listeners }: Planned): Promise<string> {
+  if (where.out !== undefined)
+    throw new InputError('--detach does not wait for a result. Give --out to "forestep result" instead.');
+  announceWarnings(plan, listeners);
+  return submitPlan(plan, where, listeners);
 }

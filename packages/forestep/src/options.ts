@@ -1,4 +1,5 @@
 // The options of each verb, put together from those of the packages.
+import { redisOptions } from '@forestep/cluster/options';
 import { numbers, option, quantileLevels, text, texts, wholeNumber } from '@forestep/core';
 import { candidateOptions, responseOptions } from '@forestep/plan';
 import type { Hooks } from '@forestep/runs';
@@ -9,7 +10,11 @@ import { z } from 'zod';
 export const whereOptions = z.object({
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads to fit on (default: one for each core)'),
   out: option(text().optional(), 'DIR', 'a folder for the results; the same command resumes from it'),
+  ...redisOptions.shape,
 });
+
+export const runsOptions = redisOptions;
+export const resultOptions = redisOptions.extend({ out: whereOptions.shape.out });
 
 export const selectOptions = z.object({
   ...responseOptions.shape,
@@ -44,3 +49,5 @@ export type SelectOptions = z.input<typeof selectOptions> & Listeners;
 export type RiskOptions = z.input<typeof riskOptions> & Listeners;
 export type PredictOptions = z.input<typeof predictOptions> & Listeners;
 export type InspectOptions = z.input<typeof readOptions> & Listeners;
+export type RunsOptions = z.input<typeof runsOptions> & Listeners;
+export type ResultOptions = z.input<typeof resultOptions> & Listeners;

@@ -1,16 +1,10 @@
-import type { GroupedResult, Model, Plan } from '@forestep/runs';
+import type { GroupedResult, Model } from '@forestep/runs';
 import type { Result } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
-import { execute, type Where } from './execute.js';
-import { type Listeners, type SelectOptions, selectOptions } from './options.js';
+import { detach, execute, type Planned } from './execute.js';
+import { type SelectOptions, selectOptions } from './options.js';
 import { planSelection, prepare } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
-
-export interface Planned {
-  plan: Plan;
-  where: Where;
-  listeners: Listeners;
-}
 
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(selectOptions, request);
@@ -28,6 +22,10 @@ export function select(
 ): Promise<Fitted<GroupedResult>>;
 export function select(data: Data, options: SelectOptions): Promise<Fitted<Result | GroupedResult>>;
 export async function select(data: Data, request: SelectOptions): Promise<unknown> {
-  const { plan, where, listeners } = await plannedSelection(data, request);
-  return execute(plan, where, listeners);
+  return execute(await plannedSelection(data, request));
+}
+
+/** Submits a selection to the cluster, and returns the id that `result` takes. */
+export async function submit(data: Data, request: SelectOptions): Promise<string> {
+  return detach(await plannedSelection(data, request));
 }

@@ -2,4 +2,5 @@ export { runLocally } from './driver.js';
 export { writeAtomically } from './files.js';
 export { claimFolder, FILES, storedBatch } from './folder.js';
 export { Journal } from './journal.js';
+export { lockFolder } from './lock.js';
 export { ThreadPool } from './pool.js';

@@ -37,7 +37,7 @@ export function lockFolder(folder: string): () => void {
     const isAlive =
       Number(pid) === process.pid ? heldHere.has(path) : host === hostname() && startOf(Number(pid)) === start;
     if (isAlive)
-      throw new InputError(`--out: ${folder} is in use by process ${pid}. Wait for it, or choose another folder.`);
+      throw new InputError(`The folder ${folder} is in use by process ${pid}. Wait for it, or choose another folder.`);
     writeFileSync(path, mine);
   }
   heldHere.add(path);

@@ -47,3 +47,13 @@ export function columnsOfRun({ frame, start, candidates }: RunSpec): string[] {
   const variables = [...start, ...candidates].flatMap(({ variables }) => variables.map(({ column }) => column));
   return [...new Set([frame.response, ...(frame.blocks ? [frame.blocks.times] : []), ...variables])];
 }
+
+/** A task's rough time in milliseconds. It only orders and batches work, so it need not be close. */
+export function costOf({ forest }: Task): number {
+  return (
+    1e-5 *
+    forest.trees *
+    Math.min(forest.frame.rows, forest.scoreRows ?? forest.frame.rows) *
+    (forest.inputs.length + 3)
+  );
+}

@@ -9,9 +9,14 @@ const count = z.number().int().positive();
 
 export const forestPlanSchema = z.object({
   frame: frameSchema,
-  /** A shadow names the shuffle of its column's rows. */
+  /** A shadow names the shuffle of its column's rows. With `alike`, among rows that are alike in the other inputs. */
   inputs: z.array(
-    z.object({ column: hashSchema, levels: z.number().int().nonnegative(), shadow: z.string().optional() }),
+    z.object({
+      column: hashSchema,
+      levels: z.number().int().nonnegative(),
+      shadow: z.string().optional(),
+      alike: z.boolean().optional(),
+    }),
   ),
   trees: count,
   nodeSize: count,
@@ -44,10 +49,10 @@ export type ForestPlan = z.output<typeof forestPlanSchema>;
 export type Fit = z.output<typeof fitSchema>;
 
 /** A candidate, or one of its numbered shadows. */
-export type Member = Candidate & { shadow?: number };
+export type Member = Candidate & { shadow?: number; alike?: boolean };
 
-function nameOf({ name, shadow }: Member): string {
-  return JSON.stringify(shadow === undefined ? name : [name, shadow]);
+function nameOf({ name, shadow, alike }: Member): string {
+  return JSON.stringify(shadow === undefined ? name : [name, shadow, ...(alike ? ['alike'] : [])]);
 }
 
 function sorted(members: readonly Member[]): Member[] {
@@ -65,6 +70,7 @@ export function forestOf({ settings, frame }: SelectionSpec, members: readonly M
       column,
       levels: levels.length,
       shadow: member.shadow === undefined ? undefined : nameOf(member),
+      alike: member.alike || undefined,
     })),
   );
   const { trees, nodeSize, sampleFraction, mtry, quantiles, maxSample, scoreRows, seed } = settings;

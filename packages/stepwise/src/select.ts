@@ -3,7 +3,7 @@ import { type Outcomes, type Procedure, range } from '@forestep/core';
 import { type Fit, fitOf, riskOf } from './fits.js';
 import type { Selection, Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
-import { binomialTest, shadowCheck } from './tests.js';
+import { binomialTest, shadowCheck, shadowSkew } from './tests.js';
 
 /** Shadows fill the binomial test up to this many pairs. */
 const FEWEST_PAIRS = 10;
@@ -28,7 +28,9 @@ interface Trial {
 function* judge(spec: SelectionSpec, chosen: Candidate[], { winner, fits, next }: Trial): Procedure<Fit, Step> {
   const { alpha, shadows: shadowCount } = spec.settings;
   const withShadow = (base: Candidate[], shadow: number): Fit => fitOf(spec, [...base, { ...winner, shadow }]);
-  const shadows = range(shadowCount).map((shadow) => withShadow(chosen, shadow));
+  const shadows = range(shadowCount).map((shadow) =>
+    fitOf(spec, [...chosen, { ...winner, shadow, alike: chosen.length > 0 }]),
+  );
   const pairs: [Fit, Fit][] = [...next].map(([candidate, fit]) => [fits.get(candidate) as Fit, fit]);
   const fillers = range(shadowCount > 0 ? FEWEST_PAIRS - pairs.length : 0).map((shadow): [Fit, Fit] => [
     withShadow(chosen, shadow),
@@ -39,8 +41,10 @@ function* judge(spec: SelectionSpec, chosen: Candidate[], { winner, fits, next }
   const outcomes = yield { title, tasks: [...next.values(), ...fillers.flat(), ...shadows] };
 
   const risk = (fit: Fit): number => riskOf(outcomes, fit);
+  const skew = shadowSkew(chosen.length + 1, (spec.frame.blocks?.length ?? 1) > 1);
   const binomial = binomialTest([...pairs, ...fillers].map(([without, with_]) => [risk(without), risk(with_)]));
-  const shadow = shadowCount > 0 ? shadowCheck(risk(fits.get(winner) as Fit), shadows.map(risk), fits.size) : undefined;
+  const shadow =
+    shadowCount > 0 ? shadowCheck(risk(fits.get(winner) as Fit), shadows.map(risk), fits.size, skew) : undefined;
   return {
     winner: winner.name,
     accepted: binomial.p < alpha && (shadow?.p ?? 0) < alpha,

@@ -8,10 +8,28 @@ export function binomialTest(pairs: [without: number, with_: number][]): Step['b
   return { wins, pairs: pairs.length, p: binomialTail(wins, pairs.length) };
 }
 
+/**
+ * A shadow's risk has a long tail towards low values, as a chi-squared gain has. The tail is longest where there are
+ * few ways to be lucky: in a forest of few variables, and on blocks. docs/method.md gives the evidence.
+ */
+export function shadowSkew(variables: number, isBlocked: boolean): number {
+  return (isBlocked ? 1.5 : 1) / variables ** 2;
+}
+
+/** Wilson and Hilferty's cube root, which makes a standardized gamma variable nearly normal. */
+function unskewed(score: number, skew: number): number {
+  return skew === 0 ? score : (6 / skew) * (Math.cbrt(1 + (skew * score) / 2) - 1) + skew / 6;
+}
+
 /** Could the winner's risk be one more shadow's? It was the best of `contestants`, which multiplies the chance. */
-export function shadowCheck(risk: number, shadows: number[], contestants: number): NonNullable<Step['shadow']> {
+export function shadowCheck(
+  risk: number,
+  shadows: number[],
+  contestants: number,
+  skew: number,
+): NonNullable<Step['shadow']> {
   const lead = mean(shadows) - risk;
   const spread = standardDeviation(shadows) * Math.sqrt(1 + 1 / shadows.length);
-  const tail = spread > 0 ? studentTail(lead / spread, shadows.length - 1) : Number(lead <= 0);
+  const tail = spread > 0 ? studentTail(unskewed(lead / spread, skew), shadows.length - 1) : Number(lead <= 0);
   return { p: Math.min(1, tail * contestants), risks: shadows };
 }

@@ -74,6 +74,11 @@ test('a tie goes to the first name', () => {
 
 test('the shadow check, worked by hand', () => {
   // Mean 2 and sd 1, so t = 2 / √(4/3) = √3, whose tail with 2 degrees of freedom is ½ − √3 / (2√5).
-  expect(shadowCheck(0, [1, 2, 3], 4).p).toBeCloseTo(4 * (0.5 - Math.sqrt(3 / 20)), 6);
-  expect([0.5, 1].map((risk) => shadowCheck(risk, [1, 1], 4).p)).toEqual([0, 1]);
+  expect(shadowCheck(0, [1, 2, 3], 4, 0).p).toBeCloseTo(4 * (0.5 - Math.sqrt(3 / 20)), 6);
+  // With skew 1, t = 14 becomes 6 (∛8 − 1) + 1/6 = 37/6.
+  expect(shadowCheck(2 - 14 * Math.sqrt(4 / 3), [1, 2, 3], 1, 1).p).toBeCloseTo(
+    0.5 - 37 / (2 * Math.sqrt(72 + 37 ** 2)),
+    6,
+  );
+  expect([0.5, 1].map((risk) => shadowCheck(risk, [1, 1], 4, 1).p)).toEqual([0, 1]);
 });

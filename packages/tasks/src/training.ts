@@ -1,4 +1,5 @@
 // Turns a plan's columns into what the kernel needs. Each thread ranks a column once and keeps it while it has room.
+
 import { Random } from '@forestep/core';
 import {
   type ForestSettings,
@@ -10,6 +11,7 @@ import {
 } from '@forestep/forest';
 import type { ForestPlan } from '@forestep/stepwise';
 import { LRUCache } from 'lru-cache';
+import { strataOf, withinStrata } from './alike.js';
 import { shadowRows, timeBlocks } from './blocks.js';
 
 /** Columns by the hash of their content. */
@@ -66,13 +68,28 @@ export function trainingOf(plan: ForestPlan, columns: Columns): Training {
       );
     });
 
-  const variables = plan.inputs.map(({ column, levels, shadow }): Variable => {
-    const variable = cached([frame.response, column, levels], () =>
-      rankVariable(columnOf(columns, column), levels, rows),
-    );
-    if (shadow === undefined) return variable;
-    const sources = shadowRows(rows.length, blocks, new Random(seed, 'shadow', shadow));
-    return { levels, keys: sources.map((row) => variable.keys[row]) };
+  const ranked = plan.inputs.map(({ column, levels }) =>
+    cached([frame.response, column, levels], () => rankVariable(columnOf(columns, column), levels, rows)),
+  );
+  const variables = plan.inputs.map(({ shadow, alike }, index): Variable => {
+    if (shadow === undefined) return ranked[index];
+    // The columns of one candidate move together, in the way that the first of them does.
+    const first = plan.inputs.findIndex((input) => input.shadow === shadow);
+    const random = new Random(seed, 'shadow', shadow);
+    let sources = shadowRows(rows.length, blocks, random);
+    if (alike) {
+      const given = plan.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
+      const key = [frame.response, 'strata', ...[first, ...given].map((at) => plan.inputs[at].column)];
+      const strata = cached(key, () =>
+        strataOf(
+          ranked[first],
+          given.map((at) => ranked[at]),
+        ),
+      );
+      sources = withinStrata(sources, ranked[first].keys, strata, random);
+    }
+    const { levels, keys } = ranked[index];
+    return { levels, keys: sources.map((row) => keys[row]) };
   });
   const scored = scoreRows && scoreRows < rows.length ? scoredRows(rows.length, scoreRows, seed) : undefined;
   return { response, variables, blocks, scored };

@@ -15,9 +15,15 @@ export interface Call {
 }
 
 export const SWITCHES = {
+  detach: toggle("submit to the cluster, print the run's id, and do not wait"),
   json: toggle('print JSON'),
   quiet: toggle('show no progress'),
 };
+
+/** The typed options, with the terminal listening. */
+export function requestOf({ options, reporter, switches }: Call): never {
+  return { ...(options as object), ...reporter.listeners(switches.quiet) } as never;
+}
 
 export interface CommandSpec {
   name: string;

@@ -1,10 +1,12 @@
-import { VERSION } from '@forestep/core';
+import { printable, VERSION } from '@forestep/core';
 import { Command, Option } from 'commander';
 import { type Call, type CommandSpec, convert, flagsOf } from './command.js';
+import { clusterCommands } from './commands/cluster.js';
 import { modellingCommands } from './commands/modelling.js';
+import { serviceCommands } from './commands/services.js';
 import { tableCommands } from './commands/tables.js';
 
-export const COMMANDS: CommandSpec[] = [...modellingCommands, ...tableCommands];
+export const COMMANDS: CommandSpec[] = [...modellingCommands, ...tableCommands, ...clusterCommands, ...serviceCommands];
 
 function addFlags(command: Command, spec: CommandSpec): void {
   for (const flag of flagsOf(spec)) {
@@ -22,6 +24,8 @@ export function createProgram(
     .version(VERSION)
     .enablePositionalOptions()
     .addHelpText('after', `\nExample:\n  ${COMMANDS[0].example}`)
+    // A mistyped flag is echoed, and may hold a URL's password.
+    .configureOutput({ outputError: (text, write) => write(printable(text.replace(/:\/\/\S*@/g, '://...@'), true)) })
     .exitOverride();
   for (const spec of COMMANDS) {
     const command = program

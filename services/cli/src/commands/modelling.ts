@@ -1,14 +1,10 @@
 import { counted } from '@forestep/core';
-import { predictCsv, risk, select } from '@forestep/library';
+import { predictCsv, risk } from '@forestep/library';
 import { predictOptions, riskOptions, selectOptions } from '@forestep/library/options';
-import type { Call, CommandSpec } from '../command.js';
+import { plannedSelection } from '@forestep/library/select';
+import { type CommandSpec, requestOf } from '../command.js';
+import { PLAN_SWITCHES, runPlan } from '../plans.js';
 import { printAll, printBlocks, printJson } from '../terminal.js';
-import { showDocument } from '../views/document.js';
-
-/** The typed options, with the terminal listening. */
-export function requestOf({ options, reporter, switches }: Call): never {
-  return { ...(options as object), ...reporter.listeners(switches.quiet) } as never;
-}
 
 export const modellingCommands: CommandSpec[] = [
   {
@@ -17,8 +13,8 @@ export const modellingCommands: CommandSpec[] = [
     summary: 'Select the variables that predict a target, and fit a model on them.',
     example: 'forestep select weather.csv --target obs --minus t2m_mean --time date --out run',
     options: selectOptions,
-    switches: ['json', 'quiet'],
-    run: async (call) => showDocument(await select(call.words, requestOf(call)), call),
+    switches: PLAN_SWITCHES,
+    run: async (call) => runPlan(await plannedSelection(call.words, requestOf(call)), call),
   },
   {
     name: 'risk',

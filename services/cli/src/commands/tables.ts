@@ -3,9 +3,8 @@ import { type ColumnSummary, inspect } from '@forestep/library';
 import { simulatedCsv } from '@forestep/library/simulate';
 import { simulateOptions } from '@forestep/study';
 import { readOptions } from '@forestep/table';
-import type { CommandSpec } from '../command.js';
+import { type CommandSpec, requestOf } from '../command.js';
 import { paragraph, printAll, printBlocks, printJson, table } from '../terminal.js';
-import { requestOf } from './modelling.js';
 
 function columnRow({ name, type, missing, min, max, levels, examples = [], guess }: ColumnSummary): string[] {
   const show = (value: ColumnSummary['min']): string => String(typeof value === 'number' ? rounded(value, 8) : value);

@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { InputError, messageOf, parseOptions } from '@forestep/core';
+import type { RedisOptions as ClientOptions } from 'ioredis';
+import { type RedisOptions, redisOptions, redisUrlOf } from './options.js';
+
+export interface Address {
+  /** Host and port. It is the only part of the URL that is ever shown. */
+  name: string;
+  prefix: string;
+  client: Pick<ClientOptions, 'host' | 'port' | 'db' | 'username' | 'password' | 'tls'>;
+}
+
+const FORM =
+  'redis://user:password@host:port/db, or rediss:// for TLS. Percent-encode special characters in the password';
+
+function tlsOf(url: URL, host: string): ClientOptions['tls'] {
+  const files = ['ca', 'cert', 'key'].flatMap((name) => {
+    const path = url.searchParams.get(name);
+    try {
+      return path === null ? [] : [[name, readFileSync(path)]];
+    } catch (error) {
+      throw new InputError(`--redis: cannot read the "${name}" file: ${messageOf(error)}`);
+    }
+  });
+  return { ...Object.fromEntries(files), servername: isIP(host) ? undefined : host };
+}
+
+export function addressOf(options: RedisOptions): Address {
+  const given = redisUrlOf(options);
+  if (!given)
+    throw new InputError('Name the Redis server with --redis URL or FORESTEP_REDIS_URL. "forestep up" starts one.');
+  const { prefix = 'forestep' } = parseOptions(redisOptions, {
+    prefix: options.prefix ?? (process.env.FORESTEP_PREFIX || undefined),
+  });
+  const url = URL.canParse(given) ? new URL(given) : undefined;
+  const isEncoded = !/%(?![0-9a-f]{2})/i.test(given);
+  if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*$/.test(url.pathname) || url.hash || !isEncoded) {
+    throw new InputError(`The Redis URL must have the form ${FORM}.`);
+  }
+  if (
+    [...url.searchParams.keys()].some((name) => url.protocol !== 'rediss:' || !['ca', 'cert', 'key'].includes(name))
+  ) {
+    throw new InputError('The Redis URL takes no parameters but ca, cert and key, and those only with rediss://.');
+  }
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const port = Number(url.port || 6379);
+  return {
+    name: `${url.hostname}:${port}`,
+    prefix,
+    client: {
+      host,
+      port,
+      db: Number(url.pathname.slice(1)),
+      username: decodeURIComponent(url.username) || undefined,
+      password: decodeURIComponent(url.password) || undefined,
+      tls: url.protocol === 'rediss:' ? tlsOf(url, host) : undefined,
+    },
+  };
+}

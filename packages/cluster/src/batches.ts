@@ -1,0 +1,102 @@
+// What a client does to a batch: submit, fetch, retry and remove.
+import { byteSize, InputError, parseStored, sum } from '@forestep/core';
+import { hashOf } from '@forestep/plan';
+import { type Batch, batchSchema, type Ending, labelOf, type Plan, RunError } from '@forestep/runs';
+import { z } from 'zod';
+import { readChunks, uploadColumns } from './chunks.js';
+import { isOutOfMemory } from './connection.js';
+import { batchStatus, runStatuses, unknownRun } from './status.js';
+import { runIdOf, type Store } from './store.js';
+
+/** The same work has the same id, which is how a second submission joins the first. */
+function batchIdOf({ kernel, kind, dataHash, settings }: Batch): string {
+  return hashOf(JSON.stringify([kernel, kind, dataHash, settings])).slice(0, 12);
+}
+
+/** Removes a batch that is marked as cancelled, a little at a time. Anyone may take over half-way. */
+export async function sweepBatch(store: Store, id: string): Promise<void> {
+  do await releaseColumns(store, id);
+  while (await store.script('removeRuns', [id]));
+}
+
+export async function releaseColumns(store: Store, id: string): Promise<void> {
+  while (await store.script('releaseColumns', [id]));
+}
+
+export async function cancelBatch(store: Store, id: string): Promise<void> {
+  await batchStatus(store, id);
+  await store.script('cancelBatch', [id]);
+  await sweepBatch(store, id);
+}
+
+/** Returns how many runs start again. They keep their finished fits. */
+export async function retryBatch(store: Store, id: string): Promise<number> {
+  const { runs, state } = await batchStatus(store, id);
+  if (runs.failed === 0) throw new InputError(`Run ${id} has not failed; it is ${state}.`);
+  return store.script('startBatch', [id]);
+}
+
+/** Submitting work that failed retries it. */
+export async function submitBatch(
+  store: Store,
+  plan: Plan,
+  signal?: AbortSignal,
+): Promise<{ id: string; joined: boolean }> {
+  const { batch, specs, columns } = plan;
+  const id = batchIdOf(batch);
+  const header = [id, batch.format, JSON.stringify(batch), batch.title, batch.kind, specs.filter(Boolean).length];
+  let state: string | undefined;
+  try {
+    for (
+      state = await store.script<string>('beginBatch', header);
+      state === 'cancelled';
+      state = await store.script<string>('beginBatch', header)
+    ) {
+      await sweepBatch(store, id);
+    }
+    await uploadColumns(store, id, columns, signal);
+    for (const [member, spec] of specs.entries()) {
+      if (spec && state === 'uploading')
+        await store.script('addRun', [runIdOf(id, member), JSON.stringify(spec), labelOf(batch, member)]);
+    }
+    if ((await store.script('startBatch', [id])) < 0)
+      throw new RunError(`Run ${id} was cancelled while it was being submitted.`);
+    return { id, joined: state !== 'uploading' };
+  } catch (error) {
+    if (!isOutOfMemory(error)) throw error;
+    if (state === 'uploading' && (await store.script('cancelBatch', [id, 'doomed']))) await sweepBatch(store, id);
+    const size = byteSize(sum([...columns.values()].map(({ byteLength }) => byteLength)));
+    throw new RunError(
+      `Redis at ${store.address.name} is out of memory, so the run was not submitted. Its columns take ${size}. Raise maxmemory, or cancel old runs.`,
+    );
+  }
+}
+
+export async function fetchBatch(store: Store, id: string): Promise<Batch> {
+  const about = await store.redis.get(store.key('batch', id, 'about'));
+  if (about === null) throw unknownRun(id);
+  return parseStored(batchSchema, about, `Run ${id}`);
+}
+
+/** How each run of a finished batch ended. Forests are large, and so are fetched only on request. */
+export async function fetchEndings(
+  store: Store,
+  id: string,
+  { members }: Batch,
+  withForests: boolean,
+): Promise<Ending[]> {
+  const ids = members.map((_, member) => runIdOf(id, member));
+  const endings: Ending[] = [];
+  for (const [member, status] of (await runStatuses(store, ids)).entries()) {
+    const error = members[member].error ?? status?.error;
+    const result = error === undefined ? await store.redis.get(store.key('run', ids[member], 'result')) : null;
+    if (error !== undefined) endings.push({ error });
+    else if (result === null)
+      throw new RunError(`Run ${id} was removed or restarted while its result was being fetched.`);
+    else {
+      const forest = withForests ? await readChunks(store, store.key('run', ids[member], 'forest')) : undefined;
+      endings.push({ result: parseStored(z.unknown(), result, `The result of run ${ids[member]}`), forest });
+    }
+  }
+  return endings;
+}

@@ -1,0 +1,103 @@
+// The services' heartbeats, the server's state, and what is wrong with them in plain words.
+import { byteSize, counted, listed } from '@forestep/core';
+import { z } from 'zod';
+import { isOutOfMemory } from './connection.js';
+import type { Store } from './store.js';
+
+export const HEARTBEAT_MS = 1000;
+const GONE_AFTER_MS = 5000;
+
+const heartbeatSchema = z.object({
+  seen: z.number(),
+  role: z.enum(['scheduler', 'worker', 'selection']),
+  host: z.string(),
+  pid: z.number(),
+  version: z.string(),
+  kernel: z.number(),
+  memory: z.number(),
+  threads: z.number().default(0),
+  fits: z.array(z.object({ run: z.string(), label: z.string() })).default([]),
+});
+
+export type Heartbeat = Omit<z.input<typeof heartbeatSchema>, 'seen'>;
+export type ServiceStatus = z.output<typeof heartbeatSchema> & { id: string; silentMs: number; gone: boolean };
+
+export async function serviceStatuses(store: Store): Promise<ServiceStatus[]> {
+  const [all, now] = await Promise.all([store.redis.hgetall(store.key('services')), store.now()]);
+  return Object.keys(all)
+    .sort()
+    .flatMap((id) => {
+      try {
+        const beat = heartbeatSchema.parse(JSON.parse(all[id]));
+        return { ...beat, id, silentMs: now - beat.seen, gone: now - beat.seen > GONE_AFTER_MS };
+      } catch {
+        // A later release may add a role.
+        return [];
+      }
+    });
+}
+
+export function threadsOf(services: ServiceStatus[], kernel: number): number {
+  return services.reduce(
+    (threads, service) => threads + (service.gone || service.kernel !== kernel ? 0 : service.threads),
+    0,
+  );
+}
+
+const NOUNS = { worker: 'worker', scheduler: 'scheduler', selection: 'selection service' } as const;
+
+/** The services that work of this kernel version needs and lacks, as a sentence. */
+export function lackingServices(services: ServiceStatus[], kernel: number): string | undefined {
+  const live = services.filter(({ gone }) => !gone);
+  const roles = (Object.keys(NOUNS) as ServiceStatus['role'][]).filter(
+    (role) => !live.some((service) => service.role === role && service.kernel === kernel),
+  );
+  if (roles.length === 0) return undefined;
+  const lacking = `There is ${listed(roles.map((role) => `no ${NOUNS[role]}`))}`;
+  const others = live.filter(({ role }) => roles.includes(role));
+  if (others.length === 0) return `${lacking}. Start ${listed(roles.map((role) => `"forestep ${role}"`))}.`;
+  const versions = listed([...new Set(others.map((service) => String(service.kernel)))]);
+  return `${lacking} of kernel version ${kernel}; ${counted(others.length, 'has', 'have')} version ${versions}. Run the same release everywhere.`;
+}
+
+export interface ServerState {
+  version: string;
+  usedMemory: number;
+  /** 0 without a limit. */
+  maxMemory: number;
+  policy: string;
+  appendOnly: boolean;
+  /** Settings and states that put runs at risk. */
+  problems: string[];
+}
+
+/** From INFO, which hosted servers allow where they forbid CONFIG. */
+export async function serverState({ redis }: Store): Promise<ServerState> {
+  const info = Object.fromEntries((await redis.info()).split('\r\n').map((line) => line.split(':')));
+  const [usedMemory, maxMemory] = [Number(info.used_memory), Number(info.maxmemory ?? 0)];
+  const policy = info.maxmemory_policy ?? 'unknown';
+  const problems = [
+    info.maxmemory_policy &&
+      policy !== 'noeviction' &&
+      `Redis may evict keys (maxmemory-policy ${policy}), which destroys runs. Set it to noeviction.`,
+    info.aof_enabled === '0' && 'Redis has no append-only file, so a restart loses runs. Set appendonly to yes.',
+    info.aof_last_write_status === 'err' && 'Redis cannot write its append-only file. Check its disk.',
+    maxMemory > 0 &&
+      usedMemory > 0.9 * maxMemory &&
+      `Redis uses ${byteSize(usedMemory)} of its ${byteSize(maxMemory)}. Raise maxmemory, or cancel old runs.`,
+    Number.parseInt(info.redis_version, 10) < 6 && `Redis ${info.redis_version} is too old. Use 6.2 or later.`,
+  ];
+  return {
+    version: info.redis_version,
+    usedMemory,
+    maxMemory,
+    policy,
+    appendOnly: info.aof_enabled === '1',
+    problems: problems.filter(Boolean),
+  };
+}
+
+/** Tries a write, since no figure tells exactly when Redis starts to refuse them. */
+export async function isFull(store: Store): Promise<boolean> {
+  return store.redis.set(store.key('probe'), '', 'PX', 1).then(() => false, isOutOfMemory);
+}

@@ -1,0 +1,67 @@
+// Kept apart from the rest of the package, so that help and local runs never load a Redis client.
+import { option, text, wholeNumber } from '@forestep/core';
+import { z } from 'zod';
+
+const prefixError = 'must be up to 64 letters, digits, dots, dashes or underscores';
+
+export const redisOptions = z.object({
+  redis: option(
+    text().optional(),
+    'URL',
+    "the cluster's Redis, as redis://user:password@host:port or rediss:// for TLS (default: FORESTEP_REDIS_URL)",
+  ),
+  prefix: option(
+    z
+      .string({ error: prefixError })
+      .regex(/^[\w.-]{1,64}$/, prefixError)
+      .optional(),
+    'NAME',
+    'the start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep)',
+  ),
+});
+
+export const serviceOptions = redisOptions.extend({
+  healthPort: option(
+    wholeNumber(0, 65_535).optional(),
+    'N',
+    'serve /healthz and /metrics on this port; 0 picks a free one',
+  ),
+  healthHost: option(text().default('127.0.0.1'), 'HOST', 'the address for --health-port'),
+  drain: option(wholeNumber(0, 3600).default(20), 'N', 'seconds to finish the work in hand after SIGTERM'),
+  logLevel: option(
+    z.enum(['debug', 'info', 'warn', 'error'], { error: 'must be debug, info, warn or error' }).default('info'),
+    'LEVEL',
+    'debug logs every fit',
+  ),
+});
+
+export const schedulerOptions = serviceOptions.extend({
+  keepHours: option(
+    z.number({ error: 'must be a number above 0' }).positive('must be a number above 0').default(168),
+    'X',
+    'hours for which finished runs are kept',
+  ),
+});
+
+export const workerOptions = serviceOptions.extend({
+  threads: option(wholeNumber(1, 1024).optional(), 'N', 'fits at a time (default: one for each core)'),
+  cacheMb: option(wholeNumber(1, 1_000_000).default(200), 'N', 'megabytes of columns to keep between fits'),
+  fitMinutes: option(
+    z
+      .number({ error: 'must be a number above 0' })
+      .positive('must be a number above 0')
+      .max(30_000, 'must be at most 30000')
+      .default(120),
+    'X',
+    'a fit that takes longer is ended and counts as failed',
+  ),
+});
+
+export type RedisOptions = z.output<typeof redisOptions>;
+export type ServiceOptions = z.output<typeof serviceOptions>;
+export type SchedulerOptions = z.output<typeof schedulerOptions>;
+export type WorkerOptions = z.output<typeof workerOptions>;
+
+export function redisUrlOf({ redis }: RedisOptions): string | undefined {
+  return redis ?? (process.env.FORESTEP_REDIS_URL || undefined);
+}

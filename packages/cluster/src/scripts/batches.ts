@@ -1,0 +1,111 @@
+// A batch is uploading, then running, then done or failed. Cancelling or expiry removes it.
+
+/** Returns the state in which the batch is. An upload that is never committed is removed after an hour. */
+export const beginBatch = `
+local id, format, about, title, kind, total = unpack(ARGV)
+local state = stateOf('batch', id)
+if not state then
+  state = 'uploading'
+  redis.call('SET', key('batch', id, 'about'), about)
+  redis.call('HSET', key('batch', id), 'format', format, 'kernel', kernel, 'state', state, 'title', title,
+    'kind', kind, 'total', total, 'members', #cjson.decode(about).members, 'fits', 0, 'created', now())
+  redis.call('ZADD', key('batches'), now(), id)
+end
+if state == 'uploading' then redis.call('ZADD', key('doomed'), now() + 3600000, id) end
+redis.call('ZADD', key('ended'), 'XX', now(), id)
+return state`;
+
+/** Registers the batch as a user of each column, and returns those that are not stored whole. */
+export const useColumns = `
+local id = table.remove(ARGV, 1)
+local state = stateOf('batch', id)
+local lacking = {}
+if not state or state == 'cancelled' or state == 'done' then return lacking end
+for _, hash in ipairs(ARGV) do
+  redis.call('SADD', key('column', hash, 'users'), id)
+  redis.call('SADD', key('batch', id, 'columns'), hash)
+  if redis.call('HEXISTS', key('column', hash), 'bytes') == 0 then lacking[#lacking + 1] = hash end
+end
+return lacking`;
+
+export const putColumnField = `
+local hash, field, value = unpack(ARGV)
+if redis.call('EXISTS', key('column', hash, 'users')) == 1 then redis.call('HSET', key('column', hash), field, value) end`;
+
+export const addRun = `
+local run, spec, group = unpack(ARGV)
+if stateOf('batch', batchOf(run)) ~= 'uploading' or stateOf('run', run) then return end
+redis.call('SET', key('run', run, 'spec'), spec)
+redis.call('HSET', key('run', run), 'state', 'queued', 'group', group, 'updated', now())
+redis.call('RPUSH', key('batch', batchOf(run), 'queued'), run)`;
+
+/** Starts an uploaded batch, or puts the failed runs of a batch back in line. Returns how many runs that concerns. */
+export const startBatch = `
+local id = ARGV[1]
+local batch = key('batch', id)
+local state = stateOf('batch', id)
+if not state or state == 'cancelled' then return -1 end
+local failed = redis.call('SMEMBERS', batch .. ':failed')
+if state ~= 'uploading' and #failed == 0 then return 0 end
+redis.call('HSET', batch, 'state', 'running', 'updated', now())
+redis.call('HDEL', batch, 'ended')
+for _, run in ipairs(failed) do
+  redis.call('HSET', key('run', run), 'state', 'queued')
+  redis.call('HDEL', key('run', run), 'error')
+  redis.call('RPUSH', batch .. ':queued', run)
+end
+redis.call('UNLINK', batch .. ':failed')
+redis.call('ZREM', key('doomed'), id)
+redis.call('ZREM', key('ended'), id)
+redis.call('ZADD', key('active'), redis.call('HGET', batch, 'created'), id)
+redis.call('SADD', lane('waiting', redis.call('HGET', batch, 'kernel')), id)
+wake('scheduler')
+return state == 'uploading' and redis.call('LLEN', batch .. ':queued') or #failed`;
+
+/**
+ * Marks a batch for removal and stops its runs. With a second argument, only if it is still in that set, which keeps
+ * expiry from removing a batch that was just retried. Its first write frees memory, so it runs on a full server.
+ */
+export const cancelBatch = `
+local id, onlyIfIn = unpack(ARGV)
+local batch = key('batch', id)
+if not stateOf('batch', id) or (onlyIfIn and not redis.call('ZSCORE', key(onlyIfIn), id)) then return 0 end
+local version = redis.call('HGET', batch, 'kernel')
+redis.call('ZREM', key('active'), id)
+redis.call('ZREM', key('ended'), id)
+redis.call('ZREM', key('batches'), id)
+redis.call('SREM', lane('waiting', version), id)
+for _, run in ipairs(redis.call('SMEMBERS', batch .. ':running')) do clearRound(run, version) end
+redis.call('HSET', batch, 'state', 'cancelled')
+redis.call('ZADD', key('doomed'), 0, id)
+return 1`;
+
+/** Frees some of a finished or cancelled batch's columns. Returns 1 while there is more to do. */
+export const releaseColumns = `
+local id = ARGV[1]
+local state = stateOf('batch', id)
+local hashes = (state == 'done' or state == 'cancelled') and redis.call('SPOP', key('batch', id, 'columns'), 200) or {}
+for _, hash in ipairs(hashes) do
+  redis.call('SREM', key('column', hash, 'users'), id)
+  if redis.call('EXISTS', key('column', hash, 'users')) == 0 then redis.call('UNLINK', key('column', hash)) end
+end
+if #hashes > 0 then return 1 end
+redis.call('SREM', key('spent'), id)
+return 0`;
+
+/** Removes some runs of a cancelled batch, and with the last one the batch. Returns 1 while there is more to do. */
+export const removeRuns = `
+local id = ARGV[1]
+local batch = key('batch', id)
+if stateOf('batch', id) ~= 'cancelled' then return 0 end
+local members = tonumber(redis.call('HGET', batch, 'members'))
+local rest = math.max(0, members - 200)
+for member = rest, members - 1 do
+  local run = key('run', id .. '.' .. member)
+  redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':result', run .. ':forest')
+end
+redis.call('HSET', batch, 'members', rest)
+if rest > 0 or redis.call('EXISTS', batch .. ':columns') == 1 then return 1 end
+redis.call('UNLINK', batch, batch .. ':about', batch .. ':queued', batch .. ':running', batch .. ':done', batch .. ':failed')
+redis.call('ZREM', key('doomed'), id)
+return 0`;

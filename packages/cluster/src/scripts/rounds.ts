@@ -1,0 +1,129 @@
+// A running run is always in one of two places: it has pending tasks, or it is due for `advance`.
+
+/** Lets each waiting batch have this many runs going. */
+export const admitRuns = `
+local most = tonumber(ARGV[1])
+local admitted = {}
+for _, id in ipairs(redis.call('SMEMBERS', lane('waiting'))) do
+  local batch = key('batch', id)
+  while redis.call('SCARD', batch .. ':running') < most do
+    local run = redis.call('LPOP', batch .. ':queued')
+    if not run then break end
+    redis.call('SADD', batch .. ':running', run)
+    redis.call('HSET', key('run', run), 'state', 'running', 'round', 'admitted at ' .. now(), 'updated', now())
+    makeDue(run)
+    admitted[#admitted + 1] = run
+  end
+  if redis.call('EXISTS', batch .. ':queued') == 0 then redis.call('SREM', lane('waiting'), id) end
+end
+return admitted`;
+
+/** Takes a due run for some milliseconds. If the taker dies, the run is due again after that. */
+export const leaseDueRun = `
+local run = redis.call('ZRANGEBYSCORE', lane('due'), 0, now(), 'LIMIT', 0, 1)[1]
+if not run then return false end
+redis.call('ZADD', lane('due'), now() + ARGV[1], run)
+return {run, redis.call('HGET', key('run', run), 'round') or ''}`;
+
+/** Compare-and-set on the round's token. The fixed arguments are followed by the key and JSON of each task. */
+export const openRound = `
+local run, seen, token, stage, total, cost, stride = unpack(ARGV, 1, 7)
+if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+redis.call('HSET', key('run', run), 'round', token, 'stage', stage, 'total', total, 'cost', cost, 'stride', stride,
+  'updated', now())
+redis.call('HDEL', key('run', run), 'best', 'bestRisk')
+for index = 8, #ARGV, 2 do
+  redis.call('HSET', key('run', run, 'pending'), ARGV[index], ARGV[index + 1])
+  redis.call('RPUSH', key('run', run, 'todo'), ARGV[index])
+end
+redis.call('ZREM', lane('due'), run)
+redis.call('ZADD', lane('ready'), (redis.call('GET', lane('clock')) or 0) + stride, run)
+wake('scheduler')
+return 1`;
+
+/**
+ * Fair queueing. A run's score is the virtual time at which its next task would end, and the lowest goes first.
+ * Only enough tasks to keep the threads busy are handed out, so nothing new waits behind a backlog, and the cost of
+ * one task does not depend on the backlog's size. Returns whether tasks remain, then job ids.
+ */
+export const claimTasks = `
+local fewest, budget, most = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local issued = redis.call('ZCARD', lane('issued'))
+local claimed = {1}
+local time = now()
+while #claimed <= 500 do
+  local run, score = unpack(redis.call('ZRANGE', lane('ready'), 0, 0, 'WITHSCORES'))
+  if not run then
+    redis.call('DEL', lane('clock'))
+    claimed[1] = 0
+    break
+  end
+  local cost, stride = unpack(redis.call('HMGET', key('run', run), 'cost', 'stride'))
+  if cost and issued >= math.max(fewest, math.min(most, budget / cost)) then break end
+  local task = cost and redis.call('LPOP', key('run', run, 'todo'))
+  if task then
+    issued = issued + 1
+    claimed[#claimed + 1] = run .. '-' .. task
+    redis.call('ZADD', lane('issued'), time, claimed[#claimed])
+    redis.call('SET', lane('clock'), math.max(tonumber(redis.call('GET', lane('clock')) or 0), score - stride))
+    redis.call('ZINCRBY', lane('ready'), stride, run)
+  else
+    redis.call('ZREM', lane('ready'), run)
+  end
+end
+return claimed`;
+
+export const putForestField = `
+local run, task, field, value = unpack(ARGV)
+if redis.call('HEXISTS', key('run', run, 'pending'), task) == 1 then
+  redis.call('HSET', key('run', run, 'forest'), field, value)
+end`;
+
+/** Only the first report of a pending task counts. The last one of a round makes the run due. */
+export const recordOutcome = `
+local run, task, id, outcome, candidate = unpack(ARGV)
+local counts = redis.call('HEXISTS', key('run', run, 'pending'), task) == 1
+if counts then
+  redis.call('HSETNX', key('run', run, 'outcomes'), id, outcome)
+  redis.call('HDEL', key('run', run, 'pending'), task)
+  redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
+  redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', 1)
+  redis.call('INCR', key('fits'))
+  local best = redis.call('HGET', key('run', run), 'bestRisk')
+  if candidate and tonumber(outcome) and (not best or tonumber(outcome) < tonumber(best)) then
+    redis.call('HSET', key('run', run), 'best', candidate, 'bestRisk', outcome)
+  end
+  if redis.call('HLEN', key('run', run, 'pending')) == 0 then makeDue(run) end
+end
+redis.call('ZREM', lane('issued'), run .. '-' .. task)
+return counts and 1 or 0`;
+
+export const finishRun = `
+local run, seen, result = unpack(ARGV)
+if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+redis.call('SET', key('run', run, 'result'), result)
+redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'spec'))
+endRun(run, 'done')
+return 1`;
+
+/** Blames a task that is still pending, or else the round that was seen. Outcomes stay, for a retry. */
+export const failRun = `
+local run, taskOrRound, reason = unpack(ARGV)
+if not isLive(run) then
+  redis.call('ZREM', lane('due'), run)
+  return 0
+end
+local isPending = redis.call('HEXISTS', key('run', run, 'pending'), taskOrRound) == 1
+if not isPending and redis.call('HGET', key('run', run), 'round') ~= taskOrRound then return 0 end
+redis.call('HSET', key('run', run), 'error', reason)
+endRun(run, 'failed')
+return 1`;
+
+/** Stamps with the server's clock, so that the machines' clocks need not agree. */
+export const heartbeat = `
+redis.call('HSET', key('services'), ARGV[1], '{"seen":' .. string.format('%d', now()) .. ',' .. string.sub(ARGV[2], 2))`;
+
+/** Stops tracking a task that its run no longer needs. */
+export const forgetTask = `
+local run, task = unpack(ARGV)
+if redis.call('HEXISTS', key('run', run, 'pending'), task) == 0 then redis.call('ZREM', lane('issued'), run .. '-' .. task) end`;

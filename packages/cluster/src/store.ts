@@ -1,0 +1,58 @@
+import { KERNEL_VERSION } from '@forestep/forest';
+import type { ChainableCommander, Redis } from 'ioredis';
+import type { Address } from './address.js';
+import * as batches from './scripts/batches.js';
+import { PRELUDE } from './scripts/prelude.js';
+import * as rounds from './scripts/rounds.js';
+
+const SCRIPTS = { ...batches, ...rounds };
+
+type Argument = string | number | Buffer;
+type ScriptCaller = Record<string, (args: Argument[]) => Promise<unknown>>;
+
+/** One team's keys on one Redis, and the scripts that change them. */
+export class Store {
+  /** The braces keep all keys in one hash slot. */
+  readonly root: string;
+
+  constructor(
+    readonly redis: Redis,
+    readonly address: Address,
+    /** Work of each kernel version has lanes and a queue of its own, so that no service touches another's. */
+    readonly kernel = KERNEL_VERSION,
+  ) {
+    this.root = `{${address.prefix}}`;
+    for (const [name, body] of Object.entries(SCRIPTS))
+      redis.defineCommand(name, { numberOfKeys: 1, lua: PRELUDE + body });
+  }
+
+  key(...parts: string[]): string {
+    return [this.root, ...parts].join(':');
+  }
+
+  lane(name: 'waiting' | 'due' | 'ready' | 'issued'): string {
+    return this.key(`v${this.kernel}`, name);
+  }
+
+  script<Reply = number>(name: keyof typeof SCRIPTS, args: Argument[]): Promise<Reply> {
+    return (this.redis as unknown as ScriptCaller)[name]([this.root, this.kernel, ...args]) as Promise<Reply>;
+  }
+
+  /** The server's time in milliseconds. */
+  async now(): Promise<number> {
+    const [seconds, microseconds] = await this.redis.time();
+    return 1000 * Number(seconds) + Math.floor(Number(microseconds) / 1000);
+  }
+}
+
+/** A pipeline's replies. ioredis returns errors among them, where they would pass unnoticed. */
+export async function repliesOf(pipeline: ChainableCommander): Promise<unknown[]> {
+  return ((await pipeline.exec()) ?? []).map(([error, reply]) => {
+    if (error) throw error;
+    return reply;
+  });
+}
+
+export function runIdOf(batch: string, member: number): string {
+  return `${batch}.${member}`;
+}

@@ -1,0 +1,100 @@
+// Follows a batch until it ends, and says what it waits for when it does not move.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { duration, InputError } from '@forestep/core';
+import { type Hooks, ProgressClock, RunError } from '@forestep/runs';
+import { refusalOf } from './connection.js';
+import { isFull, lackingServices, serviceStatuses } from './health.js';
+import { type BatchStatus, batchStatus, batchStatuses } from './status.js';
+import type { Store } from './store.js';
+
+const POLL_MS = 100;
+const STILL_MS = 1000;
+/** After this long the client gives up. The run itself stays. */
+const PATIENCE_MS = { full: 10_000, away: 300_000 };
+
+const NOT_STARTED = { group: '', stage: 'starting', done: 0, total: 0 };
+
+class Watcher {
+  private readonly clock = new ProgressClock();
+  private movedAt = Date.now();
+  private checkedAt = 0;
+  private waiting: string | undefined;
+  private fullSince: number | undefined;
+  private heardAt = Date.now();
+
+  constructor(
+    private readonly store: Store,
+    private status: BatchStatus,
+    private readonly hooks: Hooks,
+  ) {}
+
+  async watch(): Promise<void> {
+    while (this.status.state === 'running' || this.status.state === 'uploading') {
+      const { current, runs } = this.status;
+      const { group, stage, done, total, best } =
+        current?.state === 'running' ? current : { ...NOT_STARTED, best: undefined };
+      const progress = this.clock.stamp(
+        { group, stage, done, total, best },
+        { done: runs.done + runs.failed, total: runs.total },
+      );
+      this.hooks.onProgress?.({ ...progress, waiting: this.waiting });
+      await sleep(POLL_MS);
+      this.hooks.signal?.throwIfAborted();
+      await this.refresh().catch((error: unknown) => this.endure(error));
+    }
+  }
+
+  private async refresh(): Promise<void> {
+    const { id, fits } = this.status;
+    const [status] = await batchStatuses(this.store, [id]);
+    if (!status) throw new RunError(`Run ${id} is gone: it was cancelled, or Redis lost its data.`);
+    this.status = status;
+    const now = Date.now();
+    this.heardAt = now;
+    if (status.fits !== fits) [this.movedAt, this.waiting, this.fullSince] = [now, undefined, undefined];
+    if (now - Math.max(this.movedAt, this.checkedAt) < STILL_MS) return;
+
+    this.checkedAt = now;
+    this.fullSince = (await isFull(this.store)) ? (this.fullSince ?? now) : undefined;
+    const reason = this.fullSince
+      ? 'Redis is out of memory.'
+      : lackingServices(await serviceStatuses(this.store), status.kernel);
+    this.waiting = reason && `Waiting. ${reason}`;
+    if (now - (this.fullSince ?? now) > PATIENCE_MS.full)
+      throw this.giveUp('is out of memory. Raise maxmemory, or cancel old runs');
+  }
+
+  private endure(error: unknown): void {
+    if (error instanceof RunError || error instanceof InputError) throw error;
+    const refusal = refusalOf(error, this.store.address);
+    if (refusal) throw refusal;
+    if (Date.now() - this.heardAt > PATIENCE_MS.away)
+      throw this.giveUp(`has been away for ${duration(PATIENCE_MS.away / 1000)}`);
+    this.waiting = `Waiting. Redis at ${this.store.address.name} is away.`;
+  }
+
+  private giveUp(problem: string): RunError {
+    return new RunError(
+      `Redis at ${this.store.address.name} ${problem}. The run goes on when it can; fetch it with "forestep result ${this.status.id}".`,
+    );
+  }
+}
+
+export async function waitForBatch(store: Store, id: string, hooks: Hooks): Promise<void> {
+  await new Watcher(store, await batchStatus(store, id), hooks).watch();
+}
+
+/** Reads again if the connection drops half-way. */
+export async function despiteOutages<Value>(
+  store: Store,
+  read: () => Promise<Value>,
+  signal?: AbortSignal,
+): Promise<Value> {
+  for (const deadline = Date.now() + PATIENCE_MS.away; ; await sleep(5 * POLL_MS, undefined, { signal })) {
+    try {
+      return await read();
+    } catch (error) {
+      if (store.redis.status === 'ready' || Date.now() > deadline) throw error;
+    }
+  }
+}

@@ -1,0 +1,17 @@
+import { redisOptions, schedulerOptions, workerOptions } from '@forestep/cluster/options';
+import { option, text, wholeNumber } from '@forestep/core';
+import type { z } from 'zod';
+
+export const upOptions = redisOptions.extend({
+  dir: option(text().default('.forestep'), 'DIR', "the folder for the local Redis's data"),
+  redisPort: option(
+    wholeNumber(0, 65_535).optional(),
+    'N',
+    'the port of the local Redis; 0 picks a free one (default: 7379 if it is free)',
+  ),
+  threads: workerOptions.shape.threads,
+  keepHours: schedulerOptions.shape.keepHours,
+  drain: workerOptions.shape.drain,
+});
+
+export type UpOptions = z.output<typeof upOptions>;

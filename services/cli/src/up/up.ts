@@ -1,0 +1,76 @@
+// A whole cluster on this machine. Each part is a process in a group of its own, so that Ctrl-C reaches only this
+// one, which stops the services before Redis.
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { serviceStatuses, withStore } from '@forestep/cluster/client';
+import { redisUrlOf } from '@forestep/cluster/options';
+import { flagOf } from '@forestep/core';
+import { lockFolder } from '@forestep/local';
+import { printBlocks } from '../terminal.js';
+import type { UpOptions } from './options.js';
+import { choosePort } from './ports.js';
+import { findRedis, startRedis } from './redis.js';
+import { Supervised } from './supervised.js';
+
+function startService(name: string, options: Record<string, unknown>, url: string): Supervised {
+  const flags = Object.entries(options).flatMap(([option, value]) =>
+    value === undefined ? [] : [flagOf(option), String(value)],
+  );
+  // In the environment, the URL's password does not show in the list of processes.
+  const env = { ...process.env, FORESTEP_REDIS_URL: url };
+  return new Supervised(name, () =>
+    fork(process.argv[1], [name, ...flags], { env, detached: true, stdio: ['ignore', 'ignore', 'inherit', 'ipc'] }),
+  );
+}
+
+async function serve(options: UpOptions, url: string, about: string[], stopping: AbortSignal): Promise<void> {
+  const { prefix, drain, threads, keepHours } = options;
+  const common = { prefix, drain, logLevel: 'warn' };
+  const services: Supervised[] = [];
+  try {
+    await withStore({ redis: url, prefix }, async (store) => {
+      services.push(
+        startService('scheduler', { ...common, keepHours }, url),
+        startService('selection', common, url),
+        startService('worker', { ...common, threads }, url),
+      );
+      const pids = async (): Promise<number[]> =>
+        (await serviceStatuses(store)).flatMap(({ pid, gone }) => (gone ? [] : pid));
+      for (
+        let live = await pids();
+        !stopping.aborted && !services.every(({ current }) => live.includes(current.pid ?? 0));
+        live = await pids()
+      )
+        await sleep(100);
+    });
+    if (stopping.aborted) return;
+    await printBlocks([['forestep is up. Ctrl-C stops it.', ...about].join('\n')]);
+    if (!stopping.aborted) await once(stopping, 'abort');
+  } finally {
+    await Promise.all(services.map((service) => service.stop()));
+  }
+}
+
+export async function runUp(options: UpOptions, stopping: AbortSignal): Promise<void> {
+  const given = redisUrlOf(options);
+  if (given) return serve(options, given, [], stopping);
+
+  const program = findRedis();
+  mkdirSync(options.dir, { recursive: true });
+  const release = lockFolder(options.dir);
+  try {
+    const port = await choosePort('--redis-port', options.redisPort, 7379);
+    const redis = await startRedis(program, options.dir, port);
+    const url = `redis://127.0.0.1:${port}`;
+    const about = [
+      `Its data are in ${resolve(options.dir)}. To send work to it:`,
+      `  export FORESTEP_REDIS_URL=${url}`,
+    ];
+    await serve(options, url, about, stopping).finally(() => redis.stop());
+  } finally {
+    release();
+  }
+}

@@ -1,0 +1,55 @@
+// Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
+import {
+  IDLE_MS,
+  jobOf,
+  openQueue,
+  type SchedulerOptions,
+  Service,
+  serviceStatuses,
+  threadsOf,
+} from '@forestep/cluster';
+import { cleanUp } from './cleanup.js';
+import { clusterMetrics } from './metrics.js';
+import { reconcile } from './reconcile.js';
+
+/** The queue holds about this much work for each thread, and never fewer than three tasks. */
+const QUEUED_MS = 250;
+const MOST_QUEUED = 5000;
+const BUSY_MS = 20;
+
+export async function runScheduler(options: SchedulerOptions, stopping: AbortSignal): Promise<void> {
+  const service = new Service('scheduler', options, stopping);
+  const { store, log } = service;
+  const measure = clusterMetrics(service);
+  let threads = 1;
+
+  await service.run(() => {
+    const queue = openQueue(store);
+    // Ids that were claimed but never added, because a process died in between, are found by `reconcile`.
+    const enqueue = (ids: string[]): Promise<unknown> =>
+      queue.addBulk(ids.map((jobId) => ({ name: 'fit', data: jobOf(jobId), opts: { jobId } })));
+
+    async function dispatch(): Promise<number> {
+      for (const run of await store.script<string[]>('admitRuns', [Math.max(4, threads)]))
+        log.info({ run }, 'admitted');
+      const [remain, ...ids] = await store.script<[number, ...string[]]>('claimTasks', [
+        3 * threads + 2,
+        threads * QUEUED_MS,
+        MOST_QUEUED,
+      ]);
+      if (ids.length > 0) await enqueue(ids);
+      return remain ? (ids.length >= 100 ? 0 : BUSY_MS) : IDLE_MS;
+    }
+
+    async function tend(): Promise<number> {
+      const services = await serviceStatuses(store);
+      threads = Math.max(1, threadsOf(services, store.kernel));
+      await cleanUp(service, services, options.keepHours);
+      await measure(services);
+      await reconcile(service, queue, enqueue);
+      return 1000;
+    }
+
+    return Promise.all([service.loop(tend), service.loop(dispatch, { wakes: true })]);
+  });
+}

@@ -1,0 +1,60 @@
+// Every task that was handed out must have a live job. This looks at those that have been out for a while.
+import { ATTEMPTS, type JobData, jobOf, MOST_STALLS, type Service, TASK_FAILED } from '@forestep/cluster';
+import type { Queue } from 'bullmq';
+
+const OVERDUE_MS = 2000;
+const MOST_AT_ONCE = 2000;
+
+/** Why a failed job ends its run. Nothing if the task is not to blame, as with a malformed job or a full Redis. */
+function blameOf(reason = ''): string | undefined {
+  if (reason.startsWith(TASK_FAILED)) return `${reason.slice(TASK_FAILED.length)} (tried ${ATTEMPTS} times)`;
+  return reason.includes('stalled more than')
+    ? `${MOST_STALLS + 1} workers died or froze while they held it; it may need more memory than they have`
+    : undefined;
+}
+
+function labelIn(json: string): string {
+  try {
+    return String(JSON.parse(json).task.label);
+  } catch {
+    return 'an unreadable task';
+  }
+}
+
+export async function reconcile(
+  { store, log }: Service,
+  queue: Queue<JobData>,
+  enqueue: (ids: string[]) => Promise<unknown>,
+): Promise<void> {
+  const { redis } = store;
+  const issued = store.lane('issued');
+  const now = await store.now();
+
+  async function check(id: string): Promise<void> {
+    const { run, task } = jobOf(id);
+    // The job is read first: if it is gone because it finished, then the task is no longer pending either.
+    const state = await queue.getJobState(id);
+    const pending = await redis.hget(store.key('run', run, 'pending'), task);
+    if (pending === null) {
+      await store.script('forgetTask', [run, task]);
+      await queue.remove(id);
+      return;
+    }
+    await redis.zadd(issued, 'XX', now, id);
+    if (state !== 'failed' && state !== 'unknown' && state !== 'completed') return;
+
+    const blame =
+      state === 'failed' ? blameOf((await redis.hget(queue.toKey(id), 'failedReason')) ?? undefined) : undefined;
+    const [step, candidate] = [await redis.hget(store.key('run', run), 'stage'), labelIn(pending)];
+    if (blame && (await store.script('failRun', [run, task, `The fit of ${candidate} in ${step} failed: ${blame}`]))) {
+      log.error({ run, step, candidate, reason: blame }, 'run failed');
+    }
+    // A stored job would swallow the next one with its id.
+    await queue.remove(id);
+    if (blame) return;
+    log.warn({ run, step, candidate, state }, 'enqueued a lost job again');
+    await enqueue([id]);
+  }
+
+  await Promise.all((await redis.zrangebyscore(issued, 0, now - OVERDUE_MS, 'LIMIT', 0, MOST_AT_ONCE)).map(check));
+}

@@ -1,0 +1,76 @@
+// Wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
+import { randomUUID } from 'node:crypto';
+import { fetchOutcomes, fetchSpec, IDLE_MS, Service, type ServiceOptions } from '@forestep/cluster';
+import { type Advance, InputError, mean, messageOf } from '@forestep/core';
+import { hashOf } from '@forestep/plan';
+import { advance, costOf, type Task } from '@forestep/runs';
+import { Counter } from 'prom-client';
+
+const LEASE_MS = 5000;
+
+/** Bad stored data ends the run. Trouble with Redis is thrown, and the run comes due again. */
+async function decide({ store }: Service, run: string): Promise<Advance<Task, unknown> | { error: string }> {
+  const stored = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]).catch((error: unknown) => {
+    if (error instanceof InputError) return error;
+    throw error;
+  });
+  if (stored instanceof InputError) return { error: stored.message };
+  const [spec, outcomes] = stored;
+  try {
+    return spec ? advance(spec, outcomes) : { error: 'Its spec is gone from Redis.' };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
+}
+
+/** Each write happens only if the round is still the one that was `seen`, so copies of the service cannot clash. */
+async function advanceRun(service: Service, run: string, seen: string): Promise<void> {
+  const { store, log } = service;
+  const next = await decide(service, run);
+  if ('error' in next) {
+    const reason = `The run cannot advance. ${next.error}`;
+    if (await store.script('failRun', [run, seen, reason])) log.error({ run, reason }, 'run failed');
+  } else if ('result' in next) {
+    if (await store.script('finishRun', [run, seen, JSON.stringify(next.result)])) log.info({ run }, 'run done');
+  } else {
+    const { round, tasks } = next;
+    const cost = Math.max(1e-3, mean(tasks.map(costOf)));
+    // A run's share of the workers is in inverse proportion to its round's size: small runs pass, and none starves.
+    const stride = cost * cost * round.tasks.length;
+    const pending = tasks.flatMap((task) => [
+      hashOf(task.id).slice(0, 20),
+      JSON.stringify({ step: round.title, task }),
+    ]);
+    if (
+      await store.script('openRound', [
+        run,
+        seen,
+        randomUUID(),
+        round.title,
+        round.tasks.length,
+        cost,
+        stride,
+        ...pending,
+      ])
+    ) {
+      log.info({ run, step: round.title, fits: tasks.length }, 'round opened');
+    }
+  }
+}
+
+export async function runSelection(options: ServiceOptions, stopping: AbortSignal): Promise<void> {
+  const service = new Service('selection', options, stopping);
+  const advances = new Counter({
+    name: 'forestep_advances_total',
+    help: 'Calls of advance.',
+    registers: [service.registry],
+  });
+  async function step(): Promise<number> {
+    const due = await service.store.script<[run: string, round: string] | null>('leaseDueRun', [LEASE_MS]);
+    if (!due) return IDLE_MS;
+    await advanceRun(service, ...due);
+    advances.inc();
+    return 0;
+  }
+  await service.run(() => service.loop(step, { wakes: true }));
+}

@@ -1,0 +1,133 @@
+// A real Redis and real service processes, on loopback.
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { Redis } from 'ioredis';
+import { scratch } from './files.js';
+import { cli, start, startCli, until } from './processes.js';
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+export class Cluster {
+  processes = [];
+  closers = [];
+  folder = scratch();
+
+  static async start(roles = ['scheduler', 'selection', 'worker'], redisFlags = []) {
+    const cluster = new Cluster();
+    cluster.port = await freePort();
+    cluster.url = `redis://127.0.0.1:${cluster.port}`;
+    await cluster.startRedis(redisFlags);
+    cluster.redis = new Redis(cluster.url, { protocol: 2, maxRetriesPerRequest: null, retryStrategy: () => 50 }).on(
+      'error',
+      () => {},
+    );
+    for (const role of roles) cluster[role] = cluster.add(role);
+    return cluster;
+  }
+
+  async startRedis(flags = []) {
+    this.server = this.track(
+      start('redis-server', [
+        '--port',
+        this.port,
+        '--bind',
+        '127.0.0.1',
+        '--dir',
+        this.folder,
+        '--appendonly',
+        'yes',
+        '--save',
+        '',
+        ...flags,
+      ]),
+    );
+    await until(() => this.server.stdout.includes('Ready to accept'));
+  }
+
+  track(running) {
+    this.processes.push(running);
+    return running;
+  }
+
+  /** Services start in an empty folder, and are told of nothing but Redis. */
+  add(role, flags = [], env = {}) {
+    const defaults = role === 'worker' ? ['--threads', 1, '--log-level', 'debug'] : [];
+    return this.track(
+      startCli([role, ...defaults, ...flags], { cwd: scratch(), env: { FORESTEP_REDIS_URL: this.url, ...env } }),
+    );
+  }
+
+  client(args) {
+    return this.track(startCli([...args, '--redis', this.url]));
+  }
+
+  cli(args) {
+    return cli([...args, '--redis', this.url]);
+  }
+
+  async fits() {
+    return Number(await this.redis.get('{forestep}:fits'));
+  }
+
+  /** Waits until this many more fits are recorded. */
+  async moreFits(count = 1, seconds = undefined) {
+    const wanted = (await this.fits()) + count;
+    await until(async () => (await this.fits()) >= wanted, seconds);
+  }
+
+  /** A way to Redis that can be cut. */
+  async proxy() {
+    const sockets = new Set();
+    const proxy = { isCut: false };
+    const server = createServer((near) => {
+      const far = connect(this.port, '127.0.0.1');
+      for (const [from, to] of [
+        [near, far],
+        [far, near],
+      ]) {
+        sockets.add(from.setNoDelay());
+        from
+          .on('error', () => {})
+          .on('close', () => sockets.delete(from) && to.destroy())
+          .pipe(to);
+      }
+      if (proxy.isCut) near.destroy();
+    }).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    proxy.url = `redis://127.0.0.1:${server.address().port}`;
+    proxy.cut = () => {
+      proxy.isCut = true;
+      for (const socket of sockets) socket.destroy();
+    };
+    this.closers.push(() => server.close());
+    return proxy;
+  }
+
+  async stop() {
+    this.redis.disconnect();
+    await Promise.all(this.processes.map((running) => running.stop()));
+    for (const close of this.closers) close();
+  }
+}
+
+export async function withCluster(roles, use, redisFlags = []) {
+  const cluster = await Cluster.start(roles, redisFlags);
+  try {
+    return await use(cluster);
+  } finally {
+    await cluster.stop();
+  }
+}
+
+/** The environment of a worker whose threads misbehave; see sabotage.mjs. */
+export const sabotaged = (how, label = '') => ({
+  NODE_OPTIONS: `--import ${new URL('./sabotage.mjs', import.meta.url)}`,
+  SABOTAGE: how,
+  SABOTAGE_LABEL: label,
+});

@@ -1,0 +1,45 @@
+// Finds the system programs that tests and benchmarks need, and installs those that are missing.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+const PROGRAMS = {
+  'redis-server': { 'apt-get': 'redis-server', dnf: 'redis', apk: 'redis', brew: 'redis' },
+  chromium: {
+    'apt-get': 'chromium fonts-dejavu-core',
+    dnf: 'chromium',
+    apk: 'chromium',
+    brew: '--cask chromium',
+    also: ['chromium-browser', 'google-chrome'],
+  },
+  promtool: { 'apt-get': 'prometheus', dnf: 'golang-github-prometheus', apk: 'prometheus', brew: 'prometheus' },
+  openssl: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
+  Rscript: { 'apt-get': 'r-cran-ranger' },
+};
+const COMMANDS = {
+  'apt-get': 'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends',
+  dnf: 'dnf install -y',
+  apk: 'apk add',
+  brew: 'brew install',
+};
+
+const onPath = (name) =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+const find = (program) => [program, ...(PROGRAMS[program].also ?? [])].map(onPath).find(Boolean);
+
+/** Returns the program's path. It throws, and never skips, if the program cannot be had. */
+export function install(program) {
+  const manager = Object.keys(COMMANDS).find((name) => PROGRAMS[program][name] && onPath(name));
+  if (!find(program) && manager) {
+    const command = `${COMMANDS[manager]} ${PROGRAMS[program][manager]}`;
+    process.stderr.write(`${program} is missing. Installing it: ${command}\n`);
+    const [first, ...rest] = [...(process.getuid?.() === 0 || manager === 'brew' ? [] : ['sudo']), 'sh', '-c', command];
+    spawnSync(first, rest, { stdio: ['inherit', 'ignore', 'inherit'] });
+  }
+  const path = find(program);
+  if (!path) throw new Error(`${program} is needed, and could not be installed. Install it and put it on the PATH.`);
+  return path;
+}

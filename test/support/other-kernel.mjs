@@ -1,0 +1,9 @@
+// Preloaded into a service, it loads the product as if it were a release with kernel version 99.
+import { register } from 'node:module';
+
+const hook = `export async function load(url, context, next) {
+  const loaded = await next(url, context);
+  if (!url.includes('/dist/') || url.includes('/node_modules/')) return loaded;
+  return { ...loaded, source: String(loaded.source).replace(/KERNEL_VERSION = \\d+/, 'KERNEL_VERSION = 99') };
+}`;
+register(`data:text/javascript,${encodeURIComponent(hook)}`);

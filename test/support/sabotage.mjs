@@ -1,0 +1,20 @@
+// Preloaded into a worker, so that the product needs no hook for tests. It acts on tasks with the given label, or on
+// all: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
+import { isMainThread, parentPort } from 'node:worker_threads';
+
+const { SABOTAGE: how, SABOTAGE_LABEL: label } = process.env;
+const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+if (!isMainThread) {
+  const on = parentPort.on.bind(parentPort);
+  parentPort.on = (event, listener) =>
+    on(event, (message) => {
+      if (event !== 'message' || (label && message.task.label !== label)) return listener(message);
+      if (how === 'throw') throw new Error('sabotage');
+      if (how === 'exit') process.exit(7);
+      if (how === 'kill') process.kill(process.pid, 'SIGKILL');
+      if (how === 'instant') return parentPort.postMessage({ outcome: 1 });
+      block(how === 'hang' ? undefined : 60);
+      return listener(message);
+    });
+}
