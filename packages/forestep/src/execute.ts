@@ -7,11 +7,16 @@ import { counted, InputError } from '@forestep/core';
 import { claimFolder, FILES, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { type Ending, labelOf, type Plan } from '@forestep/runs';
 import type { z } from 'zod';
+import { checkCapacity } from './capacity.js';
 import { runOnCluster, submitPlan } from './cluster.js';
 import type { Listeners, whereOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 
 export type Where = z.output<typeof whereOptions>;
+
+export function threadsOf({ threads }: Where): number {
+  return threads ?? availableParallelism();
+}
 
 /** Says at the start what is known at the start, so that nobody waits an hour to learn of a leak. */
 export function announceWarnings({ batch, specs }: Plan, { onNotice }: Listeners): void {
@@ -24,7 +29,7 @@ export function announceWarnings({ batch, specs }: Plan, { onNotice }: Listeners
 
 export async function runOnThreads(plan: Plan, { threads, out }: Where, listeners: Listeners): Promise<Ending[]> {
   const journal = out === undefined ? undefined : new Journal(join(out, FILES.journal));
-  const pool = new ThreadPool(threads ?? availableParallelism());
+  const pool = new ThreadPool(threadsOf({ threads }));
   try {
     if (journal?.resumed)
       listeners.onNotice?.(`Resuming with ${counted(journal.resumed, 'finished fit')} from ${out}.`, 'info');
@@ -42,10 +47,12 @@ export interface Planned {
 }
 
 export async function execute({ plan, where, listeners }: Planned): Promise<Finished> {
+  const isLocal = redisUrlOf(where) === undefined;
+  checkCapacity(plan, isLocal ? threadsOf(where) : undefined);
   const release = where.out === undefined ? undefined : claimFolder(where.out, plan.batch);
   try {
     announceWarnings(plan, listeners);
-    const run = redisUrlOf(where) === undefined ? runOnThreads : runOnCluster;
+    const run = isLocal ? runOnThreads : runOnCluster;
     return await finish(plan.batch, await run(plan, where, listeners), where.out);
   } finally {
     release?.();
@@ -56,6 +63,7 @@ export async function execute({ plan, where, listeners }: Planned): Promise<Fini
 export function detach({ plan, where, listeners }: Planned): Promise<string> {
   if (where.out !== undefined)
     throw new InputError('--detach does not wait for a result. Give --out to "forestep result" instead.');
+  checkCapacity(plan);
   announceWarnings(plan, listeners);
   return submitPlan(plan, where, listeners);
 }

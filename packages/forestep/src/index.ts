@@ -4,6 +4,7 @@ export { type GroupedResult, type Model, type Progress, RunError } from '@forest
 export type { Result, Settings, Step } from '@forestep/stepwise';
 export type { Cell, Data } from '@forestep/table';
 export { cancel, type RunSummary, result, retry, runs } from './cluster.js';
+export type { Estimate } from './estimate.js';
 export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
 export { loadModel, type ModelSource, saveModel } from './models.js';
 export type {
@@ -17,5 +18,5 @@ export type {
 } from './options.js';
 export { type Prediction, predict, predictCsv } from './predict.js';
 export { type RiskResult, risk } from './risk.js';
-export { select, submit } from './select.js';
+export { estimate, select, submit } from './select.js';
 export { type SimulateOptions, simulate } from './simulate.js';

@@ -2,6 +2,7 @@ import { InputError, quote } from '@forestep/core';
 import { selectionSpecOf } from '@forestep/plan';
 import { soleResult } from '@forestep/runs';
 import type { Data } from '@forestep/table';
+import { checkCapacity } from './capacity.js';
 import { announceWarnings, runOnThreads } from './execute.js';
 import { type RiskOptions, riskOptions } from './options.js';
 import { describeWork, planOf, prepare } from './planning.js';
@@ -32,6 +33,7 @@ export async function risk(data: Data, request: RiskOptions): Promise<RiskResult
     command: commandOf('risk', data, given),
     warnings: prepared.warnings,
   });
+  checkCapacity(plan, 1);
   announceWarnings(plan, listeners);
   const endings = await runOnThreads(plan, { threads: 1 }, listeners);
   return {

@@ -1,6 +1,7 @@
 import type { GroupedResult, Model } from '@forestep/runs';
 import type { Result } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
+import { type Estimate, estimatePlan } from './estimate.js';
 import { detach, execute, type Planned } from './execute.js';
 import { type SelectOptions, selectOptions } from './options.js';
 import { planSelection, prepare } from './planning.js';
@@ -28,4 +29,9 @@ export async function select(data: Data, request: SelectOptions): Promise<unknow
 /** Submits a selection to the cluster, and returns the id that `result` takes. */
 export async function submit(data: Data, request: SelectOptions): Promise<string> {
   return detach(await plannedSelection(data, request));
+}
+
+/** What a selection would cost on this machine, from short trial fits. */
+export async function estimate(data: Data, request: SelectOptions): Promise<Estimate> {
+  return estimatePlan(await plannedSelection(data, request));
 }

@@ -1,0 +1,73 @@
+# Put REDIS_PASSWORD (letters and digits) in .env, then: docker compose up --build --scale worker=4
+name: forestep
+
+x-service: &service
+  build: { context: ., dockerfile: infra/Dockerfile }
+  restart: unless-stopped
+  init: true
+  read_only: true
+  # Longer than --drain, so that workers can finish or hand back their fits.
+  stop_grace_period: 30s
+  depends_on:
+    redis: { condition: service_healthy }
+  environment: &environment
+    FORESTEP_REDIS_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379
+  healthcheck:
+    test:
+      [
+        CMD,
+        node,
+        -e,
+        "fetch('http://127.0.0.1:9100/healthz').then((r) => process.exit(r.ok ? 0 : 1), () => process.exit(1))",
+      ]
+    interval: 10s
+    timeout: 5s
+    start_period: 20s
+
+services:
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    command:
+      - redis-server
+      - /etc/redis/redis.conf
+      - --port
+      - "6379"
+      - --dir
+      - /data
+      - --requirepass
+      - ${REDIS_PASSWORD:?set REDIS_PASSWORD}
+      - --maxmemory
+      - ${REDIS_MEMORY:-4gb}
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?set REDIS_PASSWORD}
+    volumes:
+      - redis:/data
+      - ./infra/redis.conf:/etc/redis/redis.conf:ro
+    healthcheck:
+      test: [CMD-SHELL, redis-cli -p 6379 ping | grep -q PONG]
+      interval: 5s
+      timeout: 3s
+      start_period: 60s
+
+  scheduler:
+    <<: *service
+    command: [scheduler, --health-host, 0.0.0.0, --health-port, "9100"]
+
+  selection:
+    <<: *service
+    command: [selection, --health-host, 0.0.0.0, --health-port, "9100"]
+
+  worker:
+    <<: *service
+    command: [worker, --health-host, 0.0.0.0, --health-port, "9100", --threads, "${WORKER_THREADS:-2}"]
+
+  # Redis has no public port, so commands run inside: docker compose run --rm -T cli select - --target y < data.csv
+  cli:
+    <<: *service
+    profiles: [cli]
+    restart: "no"
+    healthcheck: { disable: true }
+
+volumes:
+  redis:

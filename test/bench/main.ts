@@ -1,0 +1,16 @@
+// npm run bench [-- SECTION...]. REPEATS sets how many times each side runs. Leave the machine alone meanwhile.
+import { cpus, totalmem } from 'node:os';
+import { million, overhead, throughput } from './cluster.js';
+import { fit, prediction, selection } from './peers.js';
+import { caps, large, loading, startup, wide } from './scale.js';
+
+const USUAL = { fit, selection, prediction, startup };
+const SECTIONS = { ...USUAL, large, wide, caps, loading, overhead, throughput, million };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL);
+const unknown = names.find((name) => !(name in SECTIONS));
+if (unknown) throw new Error(`There is no section ${unknown}. Choose from ${Object.keys(SECTIONS).join(', ')}.`);
+console.log(
+  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
+);
+for (const name of names) await SECTIONS[name]();

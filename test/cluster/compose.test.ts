@@ -1,0 +1,77 @@
+// Without a Docker engine: the image's steps and the compose file's commands, run as plain processes. Only host
+// names, ports and paths are replaced.
+import { execFileSync } from 'node:child_process';
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { freshCopy, shell } from '../support/checkout.js';
+import { freePort } from '../support/cluster.js';
+import { ROOT, scratch } from '../support/files.js';
+import { start, until } from '../support/processes.js';
+import { expectLocalResult, SELECT } from './work.js';
+
+const dockerfile = readFileSync(join(ROOT, 'infra/Dockerfile'), 'utf8');
+const { services } = parse(readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8'), { merge: true });
+const instructions = (name) => [...dockerfile.matchAll(new RegExp(`^${name} (.*)$`, 'gm'))].map((match) => match[1]);
+
+test('the alert rules pass promtool, Redis has no public port, and the image does not run as root', () => {
+  expect(execFileSync('promtool', ['check', 'rules', join(ROOT, 'infra/alerts.yml')], { encoding: 'utf8' })).toContain(
+    'SUCCESS',
+  );
+  expect(services.redis.ports).toBeUndefined();
+  expect(instructions('USER')).toEqual(['node']);
+});
+
+test('the image builds, and the composed services become healthy and give the local result', {
+  timeout: 600_000,
+}, async () => {
+  const [build, image, volume] = [freshCopy(), scratch(), scratch()];
+  for (const command of instructions('RUN')) await shell(command, build);
+  for (const [, from, to] of instructions('COPY --from=build').map((line) => /^\/app\/(\S+) (\S+)/.exec(line))) {
+    cpSync(join(build, from), join(image, to), { recursive: true, verbatimSymlinks: true });
+  }
+
+  const redisPort = await freePort();
+  async function containerOf(service) {
+    const port = await freePort();
+    const places = {
+      '@redis:': '@127.0.0.1:',
+      '0.0.0.0': '127.0.0.1',
+      '/etc/redis': join(ROOT, 'infra'),
+      '/data': volume,
+      6379: redisPort,
+      9100: port,
+    };
+    const local = (text) =>
+      text
+        .replace(
+          /\$\{(\w+):(?:-([^}]*)|\?[^}]*)\}/g,
+          (_, name, fallback) => fallback ?? `a${name.replaceAll('_', '')}ofLengthEnough`,
+        )
+        .replace(new RegExp(Object.keys(places).join('|'), 'g'), (place) => places[place]);
+    const env = Object.fromEntries(Object.entries(service.environment).map(([name, value]) => [name, local(value)]));
+    const run = ([program, ...args]) => start(program, args, { cwd: image, env });
+    const entry = service.image ? [] : JSON.parse(instructions('ENTRYPOINT')[0]);
+    const [form, ...check] = (service.healthcheck.test ?? []).map(local);
+    return {
+      start: (more) => run([...entry, ...(service.command ?? []).map(local), ...more]),
+      isHealthy: async () => (await run(form === 'CMD' ? check : ['sh', '-c', ...check]).ended).code === 0,
+    };
+  }
+
+  const { cli, ...permanent } = services;
+  const running = [];
+  try {
+    for (const service of [...Object.values(permanent), services.worker]) {
+      const container = await containerOf(service);
+      expect(await container.isHealthy()).toBe(false);
+      running.push(container.start(service.image ? ['--bind', '127.0.0.1'] : []));
+      await until(container.isHealthy);
+    }
+    await expectLocalResult((await containerOf(cli)).start([...SELECT, '--json']));
+    for (const container of running.toReversed()) expect((await container.stop('SIGTERM')).code).toBe(0);
+  } finally {
+    await Promise.all(running.map((container) => container.stop()));
+  }
+});
