@@ -1,8 +1,11 @@
-// Bundles the workspaces into dist/, the package that users install. Third-party libraries stay outside.
+// Bundles the workspaces into dist/, the package that users install. The root's dependencies stay outside and load on
+// first use. The small libraries that every command needs are bundled, which shortens start-up; zod is one of them,
+// and is also a dependency because the type declarations name it.
 import { execSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { build } from 'esbuild';
+import { noticesOf } from './notices.mjs';
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 rmSync('dist', { recursive: true, force: true });
@@ -13,16 +16,27 @@ const common = {
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: Object.keys(dependencies),
+  external: Object.keys(dependencies).filter((name) => name !== 'zod'),
+  metafile: true,
+  // Bundled CommonJS asks for Node's own modules through `require`.
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
 };
-// Chunks stay flat beside thread.js, which the pool finds relative to its own file.
-await build({
-  ...common,
-  splitting: true,
-  entryPoints: { cli: 'services/cli/src/main.ts', index: 'packages/forestep/src/index.ts' },
-});
-// A thread shares no chunk, so that it loads nothing that it does not use.
-await build({ ...common, entryPoints: { thread: 'packages/local/src/thread.ts' } });
+const builds = await Promise.all([
+  // Chunks stay flat beside thread.js, which the pool finds relative to its own file.
+  build({
+    ...common,
+    splitting: true,
+    entryPoints: { cli: 'services/cli/src/main.ts', index: 'packages/forestep/src/index.ts' },
+  }),
+  // A thread shares no chunk, so that it loads nothing that it does not use.
+  build({ ...common, entryPoints: { thread: 'packages/local/src/thread.ts' } }),
+]);
+writeFileSync(
+  'dist/THIRD-PARTY-NOTICES.txt',
+  noticesOf(builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))),
+);
 chmodSync('dist/cli.js', 0o755);
 
 // Declarations name workspaces, which users do not have, so point them at each other's files.

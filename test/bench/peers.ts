@@ -20,7 +20,7 @@ const pick = (data, names, change = Number) => ({
 let fits = 0;
 
 /** New names for each call, so that ranking the columns is part of the time. */
-function ourFit({ y, ...x }, trees, nodeSize) {
+function ourFit({ y, ...x }, trees, nodeSize, splitLevels = evenLevels(9)) {
   const columns = new Map([y, ...Object.values(x)].map((values) => [String(fits++), values]));
   const [response, ...inputs] = columns.keys();
   const frame = { response, rows: y.length };
@@ -31,6 +31,7 @@ function ourFit({ y, ...x }, trees, nodeSize) {
     nodeSize,
     sampleFraction: 0.5,
     levels: evenLevels(9),
+    splitLevels,
     seed: 1,
     stream: '',
   };
@@ -92,7 +93,7 @@ export async function fit() {
         () => ourFit(table, 1000, 1),
         () => peer('ranger', file),
         () => (hasGrf ? peer('grf', file) : 0),
-        () => ourFit(table, 500, autoNodeSize(rows, variables, { sampleFraction: 0.5 })),
+        () => ourFit(table, 500, autoNodeSize(rows, variables, { sampleFraction: 0.5 }), [0.1, 0.5, 0.9]),
       ]);
       product *= ranger / ours;
       row(name, String(rows), variables, ours, ranger, ranger / ours, hasGrf ? grf : 'not installed', usual);

@@ -2,7 +2,7 @@
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
 import { hashOf } from '@forestep/plan';
 import { type Batch, batchSchema, type Ending, labelOf, type Plan, RunError } from '@forestep/runs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { readChunks, uploadColumns } from './chunks.js';
 import { isOutOfMemory } from './connection.js';
 import { batchStatus, runStatuses, unknownRun } from './status.js';

@@ -1,6 +1,6 @@
 // The services' heartbeats, the server's state, and what is wrong with them in plain words.
 import { byteSize, counted, listed } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 import { isOutOfMemory } from './connection.js';
 import type { Store } from './store.js';
 

@@ -1,6 +1,6 @@
 // Kept apart from the rest of the package, so that help and local runs never load a Redis client.
 import { option, text, wholeNumber } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const prefixError = 'must be up to 64 letters, digits, dots, dashes or underscores';
 

@@ -1,6 +1,6 @@
 import { parseStored } from '@forestep/core';
 import { type RunSpec, runSpecSchema } from '@forestep/runs';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Store } from './store.js';
 
 /** Nothing once the run is done, since its result then says everything. */

@@ -1,7 +1,7 @@
 // The BullMQ queue of fits. A job only names a pending task; the run's keys hold the truth.
 import { taskSchema } from '@forestep/runs';
 import { Queue } from 'bullmq';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Store } from './store.js';
 
 /** Starts the reason of a job whose task failed, as opposed to one that met trouble with Redis. */

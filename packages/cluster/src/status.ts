@@ -1,7 +1,7 @@
 // What batches and runs are doing. Every read goes through an index; none scans the key space.
 import { FORMAT, InputError, quote } from '@forestep/core';
 import type { RunProgress } from '@forestep/runs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { repliesOf, runIdOf, type Store } from './store.js';
 
 const number = z.coerce.number();

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from './errors.js';
 
 /** The version of everything that is stored: results, models, journals and runs in Redis. */

@@ -1,5 +1,5 @@
 // An option is declared once, as a zod schema. The library's types, the flags, the help and the reference follow.
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError, quote, suggestion } from './errors.js';
 
 /** What `option` records. `value` stands for the flag's argument: N or X for a number, nothing for a switch. */

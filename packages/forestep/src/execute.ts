@@ -6,7 +6,7 @@ import { redisUrlOf } from '@forestep/cluster/options';
 import { counted, InputError } from '@forestep/core';
 import { claimFolder, FILES, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { type Ending, labelOf, type Plan } from '@forestep/runs';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { checkCapacity } from './capacity.js';
 import { runOnCluster, submitPlan } from './cluster.js';
 import type { Listeners, whereOptions } from './options.js';

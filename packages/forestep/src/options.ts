@@ -5,7 +5,7 @@ import { candidateOptions, responseOptions } from '@forestep/plan';
 import type { Hooks } from '@forestep/runs';
 import { forestOptions, procedureOptions } from '@forestep/stepwise';
 import { readOptions } from '@forestep/table';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const whereOptions = z.object({
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads to fit on (default: one for each core)'),

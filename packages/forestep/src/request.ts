@@ -1,6 +1,6 @@
 import { flagOf, parseOptions } from '@forestep/core';
 import { type Data, pathsOf } from '@forestep/table';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Listeners } from './options.js';
 
 /** Separates the functions and the signal from the options, and checks the latter. */

@@ -1,7 +1,7 @@
 import { InputError, parseOptions } from '@forestep/core';
 import { type Simulation, simulatedNames, simulatedRows, simulateOptions } from '@forestep/study';
 import { csvChunks } from '@forestep/table';
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 export type SimulateOptions = z.input<typeof simulateOptions>;
 

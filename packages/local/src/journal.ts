@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, existsSync, fsyncSync, ftruncateSync, openSync, readFileSync } from 'node:fs';
 import { FORMAT, formatSchema, InputError, parseStored } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const entrySchema = z.tuple([z.number().int(), z.string(), z.unknown()]);
 

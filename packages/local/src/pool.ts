@@ -1,6 +1,7 @@
-import { Worker } from 'node:worker_threads';
-import { messageOf } from '@forestep/core';
-import type { Output } from '@forestep/runs';
+import type { Worker } from 'node:worker_threads';
+import { messageOf, sum } from '@forestep/core';
+import { costOf, type Output } from '@forestep/runs';
+import { takeThread } from './spawn.js';
 import type { Reply, Request } from './thread.js';
 
 interface Job {
@@ -8,8 +9,7 @@ interface Job {
   settle(reply: Reply): void;
 }
 
-/** The bundle puts thread.js beside every other file. */
-const THREAD_FILE = new URL('./thread.js', import.meta.url);
+const TRIVIAL_MS = 1;
 
 /** Threads that start when there is work for them. One that dies or is ended fails its task and is replaced. */
 export class ThreadPool {
@@ -53,6 +53,7 @@ export class ThreadPool {
 
   private dispatch(): void {
     while (this.waiting.length > 0 && this.busy.size < this.size) {
+      if (this.idle.length === 0 && this.busy.size > 0 && this.isTrivial()) return;
       const thread = this.idle.pop() ?? this.start();
       const job = this.waiting.shift() as Job;
       this.busy.set(thread, job);
@@ -60,9 +61,13 @@ export class ThreadPool {
     }
   }
 
+  /** Tasks this small take little longer than their messages, so another thread would not repay its start. */
+  private isTrivial(): boolean {
+    return sum([...this.waiting, ...this.busy.values()].map(({ request }) => costOf(request.task))) < TRIVIAL_MS;
+  }
+
   private start(): Worker {
-    // The parent's flags are not for the thread: --input-type, for one, would stop it from loading a file.
-    const thread = new Worker(THREAD_FILE, { execArgv: [], env: { ...process.env } });
+    const thread = takeThread();
     thread.on('message', (reply: Reply) => {
       if (this.busy.has(thread)) this.idle.push(thread);
       this.release(thread, reply);

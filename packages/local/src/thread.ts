@@ -1,7 +1,8 @@
 // A worker thread: performs one task at a time. Columns arrive as views of shared memory, not as copies.
 import { parentPort } from 'node:worker_threads';
 import { messageOf } from '@forestep/core';
-import { type Output, perform, type Task } from '@forestep/runs';
+import type { Task } from '@forestep/runs';
+import { type Output, perform } from '@forestep/runs/perform';
 import type { Columns } from '@forestep/tasks';
 
 export interface Request {

@@ -1,5 +1,5 @@
 import { option, text, texts } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const responseOptions = z.object({
   target: option(text(), 'COL', 'the column to predict'),

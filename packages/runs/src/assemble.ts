@@ -1,7 +1,7 @@
 // Puts the endings of a batch's runs together into what the user asked for.
 import { FORMAT, formatSchema } from '@forestep/core';
 import { type Result, resultSchema } from '@forestep/stepwise';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Batch, type Ending, keySchema, RunError } from './batch.js';
 
 export const groupedResultSchema = z.object({

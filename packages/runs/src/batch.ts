@@ -2,7 +2,7 @@
 import { formatSchema, InputError } from '@forestep/core';
 import { describeKey } from '@forestep/table';
 import type { Columns } from '@forestep/tasks';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RunSpec } from './run.js';
 
 export const keySchema = z.record(z.string(), z.string());

@@ -2,7 +2,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { FORMAT, formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
 import { finalForestSchema, resultSchema } from '@forestep/stepwise';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Batch, batchSchema, type Ending, keySchema } from './batch.js';
 
 const headerSchema = z.object({

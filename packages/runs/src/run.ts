@@ -10,7 +10,7 @@ import {
   selectAndFit,
   selectionSpecSchema,
 } from '@forestep/stepwise';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const runSpecSchema = z.discriminatedUnion('kind', [
   selectionSpecSchema.extend({ kind: z.literal('selection') }),

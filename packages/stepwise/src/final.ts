@@ -1,7 +1,7 @@
 // The final forest, and the result around it.
 import { counted, FORMAT, type Procedure, VERSION } from '@forestep/core';
 import { KERNEL_VERSION, sampleSize } from '@forestep/forest';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Fit, type ForestPlan, forestOf, forestPlanSchema, riskOf, taskFields, variablesOf } from './fits.js';
 import type { Result, Selection, Step } from './result.js';
 import { membersOf, selectVariables } from './select.js';

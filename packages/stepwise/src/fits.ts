@@ -2,10 +2,12 @@
 // of its variables, so the same set is the same fit wherever and whenever it is asked for.
 import { byName, type Outcomes } from '@forestep/core';
 import { autoNodeSize } from '@forestep/forest';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Candidate, frameSchema, hashSchema, type SelectionSpec, type Variable } from './spec.js';
 
 const count = z.number().int().positive();
+
+const levelsSchema = z.array(z.number().gt(0).lt(1)).min(1).max(199);
 
 export const forestPlanSchema = z.object({
   frame: frameSchema,
@@ -22,7 +24,9 @@ export const forestPlanSchema = z.object({
   nodeSize: count,
   sampleFraction: z.number().gt(0).lt(1),
   mtry: count.optional(),
-  levels: z.array(z.number().gt(0).lt(1)).min(1).max(199),
+  /** Of the risk, and of the classes in a node. */
+  levels: levelsSchema,
+  splitLevels: levelsSchema,
   maxSample: count.optional(),
   scoreRows: count.optional(),
   /** The run's seed, and the name of this forest's own stream. */
@@ -82,6 +86,7 @@ export function forestOf({ settings, frame }: SelectionSpec, members: readonly M
     sampleFraction,
     mtry,
     levels: quantiles,
+    splitLevels: settings.splitQuantiles,
     maxSample,
     scoreRows,
     seed,

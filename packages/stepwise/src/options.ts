@@ -1,5 +1,5 @@
 import { fraction, oneOf, option, quantileLevels, wholeNumber } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 const MOST_ROWS = 100_000_000;
 
@@ -25,9 +25,14 @@ export const forestOptions = z.object({
   sampleFraction: option(fraction().default(0.5), 'X', 'the share of rows that each tree draws'),
   mtry: option(wholeNumber(1, 100_000).optional(), 'N', 'variables tried at a split (default: all)'),
   quantiles: option(
-    quantileLevels(199).prefault(9),
+    quantileLevels(199).optional(),
     'LEVELS',
-    'quantile levels for splits and risk: a count or a list (default: 9)',
+    'the quantile levels of the risk: a count or a list (default: 9)',
+  ),
+  splitQuantiles: option(
+    quantileLevels(199).optional(),
+    'LEVELS',
+    'the levels that make classes in a node (default: 0.1,0.5,0.9; those of the risk if you set them or the node size)',
   ),
   maxSample: option(
     numberOr('all', 20).optional(),

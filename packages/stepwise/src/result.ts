@@ -1,5 +1,5 @@
 import { formatSchema } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 import { settingsSchema } from './settings.js';
 import { aboutSchema } from './spec.js';
 

@@ -1,4 +1,5 @@
-import { z } from 'zod';
+import { evenLevels } from '@forestep/core';
+import * as z from 'zod';
 import type { MethodOptions } from './options.js';
 
 const count = z.number().int().positive();
@@ -12,6 +13,7 @@ export const settingsSchema = z.object({
   sampleFraction: z.number(),
   mtry: count.optional(),
   quantiles: z.array(z.number()).min(1),
+  splitQuantiles: z.array(z.number()).min(1),
   maxSample: count.optional(),
   scoreRows: count.optional(),
   seed: z.number(),
@@ -27,20 +29,27 @@ const PRESETS = {
   paper: { trees: 1000, nodeSize: 1, shadows: 0, maxSample: 'all', scoreRows: 'all' },
 } as const;
 
+/** Four classes are far less noisy than ten in a node of a few dozen rows, and still show centre and spread. */
+const COARSE_SPLITS = [0.1, 0.5, 0.9];
+
 function capOf(cap: number | 'all'): number | undefined {
   return cap === 'all' ? undefined : cap;
 }
 
 export function settingsOf(options: MethodOptions): Settings {
   const preset = PRESETS[options.preset];
+  const nodeSize = options.nodeSize ?? preset.nodeSize;
+  const quantiles = options.quantiles ?? evenLevels(9);
+  const tunesItself = options.preset === 'default' && nodeSize === 'auto' && !options.quantiles;
   return {
     preset: options.preset,
     trees: options.trees ?? preset.trees,
     finalTrees: options.finalTrees ?? options.trees ?? 1000,
-    nodeSize: options.nodeSize ?? preset.nodeSize,
+    nodeSize,
     sampleFraction: options.sampleFraction,
     mtry: options.mtry,
-    quantiles: options.quantiles,
+    quantiles,
+    splitQuantiles: options.splitQuantiles ?? (tunesItself ? COARSE_SPLITS : quantiles),
     maxSample: capOf(options.maxSample ?? preset.maxSample),
     scoreRows: capOf(options.scoreRows ?? preset.scoreRows),
     seed: options.seed,

@@ -1,5 +1,5 @@
 // What a selection is asked to do. It names its columns by the hash of their content and holds no data.
-import { z } from 'zod';
+import * as z from 'zod';
 import { settingsSchema } from './settings.js';
 
 export const hashSchema = z.string().regex(/^[0-9a-f]{32}$/);

@@ -1,6 +1,6 @@
 // The simulation models of Velthoen, Cai and Jongbloed, and a model of pure noise.
 import { option, Random, wholeNumber } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const SIGNAL_VARIABLES = ['X1', 'X6', 'X11'];
 

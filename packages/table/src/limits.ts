@@ -13,6 +13,11 @@ export const LIMITS = {
   freeUnpackedBytes: 100e6,
   /** For formats that have to be held in memory whole. */
   wholeFileBytes: 1e9,
+  /** An unpacked workbook or a JSON array has to fit in a string. */
+  workbookBytes: 500e6,
+  sheetCells: 50_000_000,
+  /** Values in one NetCDF variable. */
+  arrayCells: 250_000_000,
 } as const;
 
 /** The machine's memory, or the container's if that is less. */

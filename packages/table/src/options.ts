@@ -1,5 +1,5 @@
 import { oneOf, option, text, texts, wholeNumber } from '@forestep/core';
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const readOptions = z.object({
   format: option(
@@ -29,6 +29,11 @@ export const readOptions = z.object({
   numbers: option(texts().optional(), 'COLS', 'columns to read as numbers'),
   categories: option(texts().optional(), 'COLS', 'columns to read as categories, such as numeric codes'),
   dates: option(texts().optional(), 'COLS', 'columns to read as dates, such as Excel serials'),
+  spread: option(
+    texts().optional(),
+    'LIST',
+    'NetCDF dimensions that become columns, or "none" (default: members, thresholds and quantiles)',
+  ),
   sheet: option(
     text().optional(),
     'NAME',

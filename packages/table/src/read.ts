@@ -1,8 +1,9 @@
-import { InputError } from '@forestep/core';
+import { InputError, messageOf } from '@forestep/core';
 import { Collector } from './collector.js';
+import { detectFormat } from './formats/detect.js';
 import { type DataInMemory, readMemory } from './memory.js';
 import type { ReadRequest } from './options.js';
-import { openSource } from './source.js';
+import { openSource, type Source } from './source.js';
 import type { Table } from './table.js';
 import { readText } from './text/read.js';
 
@@ -14,15 +15,41 @@ export function pathsOf(data: Data): readonly string[] | undefined {
   return Array.isArray(data) && typeof data[0] === 'string' ? data : undefined;
 }
 
+type Reader = (source: Source, collector: Collector) => Promise<void>;
+
+/** The libraries of the other formats are loaded only when needed. */
+const READERS = {
+  jsonl: async (): Promise<Reader> => (await import('./formats/jsonl.js')).readJsonLines,
+  parquet: async (): Promise<Reader> => (await import('./formats/parquet.js')).readParquet,
+  xlsx: async (): Promise<Reader> => (await import('./formats/xlsx.js')).readXlsx,
+  netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
+};
+
+async function readFile(source: Source, collector: Collector): Promise<void> {
+  Object.assign(collector, { file: source.name, unit: 'line' });
+  try {
+    const format = collector.request.format ?? detectFormat(source);
+    collector.guesses.format = format;
+    if (format === 'text') return await readText(source, collector);
+    const read = await READERS[format]();
+    await read(source, collector).catch((error: unknown) => {
+      if (error instanceof InputError || collector.request.signal?.aborted) throw error;
+      throw new InputError(
+        `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${messageOf(error).split('\n')[0].slice(0, 150)}`,
+      );
+    });
+  } finally {
+    await source.close();
+  }
+}
+
 export async function readTable(data: Data, request: ReadRequest = {}): Promise<Table> {
   if (!data) throw new InputError('The data must be a path, a list of paths, or columns in memory.');
   const collector = new Collector(request);
   const paths = pathsOf(data);
   if (!paths) readMemory(data as DataInMemory, collector);
   for (const path of paths ?? []) {
-    const source = await openSource(path, request.signal);
-    collector.file = source.name;
-    await readText(source, collector);
+    await readFile(await openSource(path, request.signal), collector);
   }
   return collector.finish();
 }

@@ -12,6 +12,10 @@ export interface Source {
   head: Buffer;
   /** All bytes, the head included. They can be read once. */
   chunks: AsyncIterable<Buffer>;
+  /** Lets go of the file, however much of it was read. */
+  close(): Promise<void>;
+  /** A path from which the same bytes can be had again. */
+  reopen?: string;
   /** Set if the bytes are those of a regular file. */
   file?: { path: string; size: number };
 }
@@ -35,30 +39,33 @@ export function unreadable(name: string, error: unknown): InputError {
 export async function peek<Chunk>(
   stream: AsyncIterable<Chunk>,
   isEnough: (latest: Chunk) => boolean,
-): Promise<{ first: Chunk[]; ended: boolean; all: AsyncIterable<Chunk> }> {
+): Promise<{ first: Chunk[]; ended: boolean; all: AsyncIterable<Chunk>; close(): Promise<void> }> {
   const iterator = stream[Symbol.asyncIterator]();
   const first: Chunk[] = [];
   let next = await iterator.next();
   while (!next.done && first.push(next.value) && !isEnough(next.value)) next = await iterator.next();
   const ended = next.done === true;
+  async function close(): Promise<void> {
+    await iterator.return?.();
+  }
   async function* all(): AsyncGenerator<Chunk> {
     try {
       yield* first;
       if (!ended) yield* { [Symbol.asyncIterator]: () => iterator };
     } finally {
-      await iterator.return?.();
+      await close();
     }
   }
-  return { first, ended, all: all() };
+  return { first, ended, all: all(), close };
 }
 
 async function withHead(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {
   let bytes = 0;
-  const { first, all } = await peek(stream, (chunk) => {
+  const { first, all, close } = await peek(stream, (chunk) => {
     bytes += chunk.length;
     return bytes >= HEAD_BYTES;
   });
-  return { name, head: Buffer.concat(first).subarray(0, HEAD_BYTES), chunks: all };
+  return { name, head: Buffer.concat(first).subarray(0, HEAD_BYTES), chunks: all, close };
 }
 
 export function checkUnpackedSize(name: string, packed: number, unpacked: number): void {
@@ -100,9 +107,11 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
     signal?.throwIfAborted();
   }
   const source = await withHead(name, bytes());
-  if (source.head[0] === 0x1f && source.head[1] === 0x8b) return withHead(name, gunzipped(source));
   const status = path === '-' ? undefined : await stat(path);
-  return status?.isFile() ? { ...source, file: { path, size: status.size } } : source;
+  const reopen = status?.isFile() ? path : undefined;
+  if (source.head[0] === 0x1f && source.head[1] === 0x8b)
+    return { ...(await withHead(name, gunzipped(source))), reopen };
+  return status?.isFile() ? { ...source, reopen, file: { path, size: status.size } } : source;
 }
 
 /** For formats that cannot be read as a stream. */

@@ -95,15 +95,15 @@ export function trainingOf(plan: ForestPlan, columns: Columns): Training {
   return { response, variables, blocks, scored };
 }
 
-export function forestSettingsOf({
-  trees,
-  nodeSize,
-  sampleFraction,
-  maxSample,
-  mtry,
-  levels,
-  seed,
-  stream,
-}: ForestPlan): ForestSettings {
-  return { trees, nodeSize, sampleFraction, maxSample, mtry, levels, seed: new Random(seed, 'forest', stream).seed() };
+export function forestSettingsOf(plan: ForestPlan): ForestSettings {
+  const { trees, nodeSize, sampleFraction, maxSample, mtry, splitLevels, seed, stream } = plan;
+  return {
+    trees,
+    nodeSize,
+    sampleFraction,
+    maxSample,
+    mtry,
+    levels: splitLevels,
+    seed: new Random(seed, 'forest', stream).seed(),
+  };
 }

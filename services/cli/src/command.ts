@@ -1,6 +1,6 @@
 // A command is declared by a zod schema of options. Flags, help and the reference page are derived from it.
 import { flagOf, type OptionInfo, toggle } from '@forestep/core';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { Reporter } from './reporter.js';
 
 export interface Call {

@@ -33,7 +33,8 @@ export function createProgram(
       .description(spec.summary)
       .addHelpText('after', `\nExample:\n  ${spec.example}`);
     if (spec.arguments) command.arguments(spec.arguments);
-    addFlags(command, spec);
+    // Only the chosen command needs its flags, and making them all is a noticeable part of start-up.
+    if (process.argv.includes(spec.name)) addFlags(command, spec);
     command.action(() => {
       const typed = Object.entries(command.opts());
       const isSwitch = ([name]: [string, unknown]): boolean => !(name in spec.options.shape);

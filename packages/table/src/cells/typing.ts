@@ -77,14 +77,14 @@ function asNumbers(column: Column, builder: ColumnBuilder, strays: Words): Colum
 }
 
 function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: TypingRules): Column | undefined {
-  if (builder.forced !== 'date' && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell)) && !rules.dateOrder)
-    return undefined;
+  const isCertain = builder.forced === 'date' || builder.holdsDates;
+  if (!isCertain && !rules.dateOrder && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell))) return undefined;
   const { times, order, ambiguous } = parseDates(
     words.map(([cell]) => cell),
     rules.dateOrder,
   );
   const strays = words.filter((_, index) => Number.isNaN(times[index]));
-  if (builder.forced !== 'date' && !builder.holdsDates && 2 * cellsIn(strays) >= cellsIn(words)) return undefined;
+  if (!isCertain && 2 * cellsIn(strays) >= cellsIn(words)) return undefined;
 
   const { name, values } = column;
   const timeOf = new Map(words.map(([, { code }], index) => [code + 1, times[index]]));

@@ -15,7 +15,7 @@ export function evidentEncoding(head: Buffer): string | undefined {
   const marked = Object.entries(MARKS).find(([mark]) => start.startsWith(mark));
   if (marked) return marked[1];
   const zeros = [0, 0];
-  for (const [index, byte] of head.entries()) if (byte === 0) zeros[index % 2]++;
+  for (let at = head.indexOf(0); at >= 0; at = head.indexOf(0, at + 1)) zeros[at % 2]++;
   if (Math.max(...zeros) < head.length / 4 || Math.min(...zeros) > head.length / 40) return undefined;
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
 }

@@ -1,6 +1,6 @@
 import { schedulerOptions, serviceOptions, workerOptions } from '@forestep/cluster/options';
 import { parseOptions } from '@forestep/core';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { CommandSpec } from '../command.js';
 import { upOptions } from '../up/options.js';
 

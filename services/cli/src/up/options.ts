@@ -1,6 +1,6 @@
 import { redisOptions, schedulerOptions, workerOptions } from '@forestep/cluster/options';
 import { option, text, wholeNumber } from '@forestep/core';
-import type { z } from 'zod';
+import type * as z from 'zod';
 
 export const upOptions = redisOptions.extend({
   dir: option(text().default('.forestep'), 'DIR', "the folder for the local Redis's data"),

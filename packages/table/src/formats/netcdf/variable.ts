@@ -1,0 +1,105 @@
+// A NetCDF variable of either version, and the CF conventions that give its values their meaning.
+import { extent } from '@forestep/core';
+import { parseDate } from '../../cells/dates.js';
+
+export interface NetcdfVariable {
+  name: string;
+  /** Slowest first. The length of a string is no dimension here. */
+  dimensions: { name: string; size: number }[];
+  attributes: Record<string, unknown>;
+  read(): ArrayLike<number | bigint | string>;
+}
+
+/** What a cell holds if it was never written. */
+const DEFAULT_FILLS = new Map<unknown, number>([
+  [Int16Array, -32_767],
+  [Uint16Array, 65_535],
+  [Int32Array, -2_147_483_647],
+  [Uint32Array, 4_294_967_295],
+  [BigInt64Array, -(2 ** 63)],
+  [Float32Array, 15 * 2 ** 119],
+  [Float64Array, 15 * 2 ** 119],
+]);
+const MILLISECONDS: Record<string, number> = { d: 864e5, h: 36e5, min: 6e4, s: 1e3, mil: 1, mic: 1e-3, n: 1e-6 };
+const GREGORIAN_REFORM = Date.UTC(1582, 9, 15);
+
+function numbersIn(attribute: unknown): number[] {
+  if (attribute === undefined || attribute === null) return [];
+  return typeof attribute === 'object' ? Array.from(attribute as ArrayLike<number>, Number) : [Number(attribute)];
+}
+
+/** The shortest decimal that is the same 32-bit number, so that a key reads 49.35 and not 49.349998. */
+function shortest(value: number): number {
+  return (
+    [6, 7, 8].map((digits) => Number(value.toPrecision(digits))).find((short) => Math.fround(short) === value) ?? value
+  );
+}
+
+/** Turns the variable's numbers into milliseconds, if they are times. */
+function clockOf(
+  { name, attributes }: NetcdfVariable,
+  values: Float64Array,
+  warnings: string[],
+): ((value: number) => number) | undefined {
+  const { min, max } = extent(values);
+  if (attributes.units === undefined)
+    return /^(unix)?times?$/i.test(name) && min > 1e8 && max < 4e9 ? (value) => 1000 * value : undefined;
+  const match =
+    /^\s*(d|h|min|s|mil|mic|n|mon|y)[a-z]* since (\d{1,4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?)(?::(\d\d?))?(?::([\d.]+))?)?\s*(.*)$/i.exec(
+      String(attributes.units),
+    );
+  if (!match) return undefined;
+  const [, unit, year, month, day, hours = '0', minutes = '0', seconds = '0', zone] = match;
+  const calendar = String(attributes.calendar ?? 'standard').toLowerCase();
+  let epoch =
+    parseDate(`${year.padStart(4, '0')}-${month}-${day} ${hours}:${minutes.padStart(2, '0')}:00${zone}`, 'ymd') +
+    1000 * Number(seconds);
+  const step = MILLISECONDS[unit.toLowerCase()];
+  if (!step || Number.isNaN(epoch) || !/standard|gregorian/.test(calendar)) {
+    warnings.push(
+      `"${name}" is in ${attributes.units} on the ${calendar} calendar, which has no exact dates, so it is read as numbers.`,
+    );
+    return undefined;
+  }
+  // The standard calendar is Julian before the reform, which matters for epochs such as 1-1-1.
+  const century = Math.floor((Number(year) - Number(Number(month) < 3)) / 100);
+  if (epoch < GREGORIAN_REFORM && !calendar.startsWith('proleptic'))
+    epoch += 864e5 * (century - Math.floor(century / 4) - 2);
+  return (value) => 1000 * Math.round((epoch + value * step) / 1000);
+}
+
+/** A function from a position in the variable to its cell, with fill values, scale, offset and times applied. */
+export function decode(variable: NetcdfVariable, warnings: string[]): (index: number) => number | string | Date {
+  const raw = variable.read();
+  if (typeof raw[0] === 'string') return (index) => raw[index] as string;
+  const { _FillValue, missing_value, scale_factor, add_offset, _Unsigned } = variable.attributes;
+  const isSingle = raw instanceof Float32Array;
+  const wrap = String(_Unsigned) === 'true' ? 2 ** (8 * (raw as Int8Array).BYTES_PER_ELEMENT) : 0;
+  const unsigned = (value: number): number => (value < 0 ? value + wrap : value);
+  const fills = [...numbersIn(_FillValue ?? DEFAULT_FILLS.get(raw.constructor)), ...numbersIn(missing_value)].map(
+    (fill) => (isSingle ? Math.fround(fill) : unsigned(fill)),
+  );
+  const [[scale = 1], [offset = 0]] = [scale_factor, add_offset].map((attribute) => numbersIn(attribute).map(shortest));
+  const tidy = isSingle && variable.dimensions.length <= 1 ? shortest : Number;
+
+  const values = new Float64Array(raw.length);
+  for (let index = 0; index < raw.length; index++) {
+    const value = unsigned(Number(raw[index]));
+    values[index] = fills.includes(value) ? Number.NaN : tidy(value) * scale + offset;
+  }
+  const clock = clockOf(variable, values, warnings);
+  return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
+}
+
+/** Fixed-width, zero-padded strings. */
+export function stringsIn(bytes: Uint8Array, width: number): string[] {
+  const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  return Array.from(
+    { length: bytes.length / width },
+    (_, index) => text.toString('utf8', index * width, (index + 1) * width).split('\0')[0],
+  );
+}
+
+export function cellsIn(dimensions: NetcdfVariable['dimensions']): number {
+  return dimensions.reduce((cells, { size }) => cells * size, 1);
+}

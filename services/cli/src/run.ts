@@ -1,0 +1,43 @@
+// Runs the command line: signals, errors and exit codes.
+import { codeOf, InputError, messageOf } from '@forestep/core';
+import { CommanderError } from 'commander';
+import { createProgram } from './program.js';
+import { Reporter } from './reporter.js';
+
+const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 };
+
+const interruption = new AbortController();
+const reporter = new Reporter(interruption.signal);
+
+// The first signal asks for a clean stop. A second one does not wait.
+for (const name of ['SIGINT', 'SIGTERM'] as const) {
+  process.on(name, () => (interruption.signal.aborted ? process.exit(EXIT.interrupted) : interruption.abort()));
+}
+// A reader such as `head` may leave early, which is no failure.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') reporter.say(`Error: cannot write the output: ${messageOf(error)}`, 'red');
+  process.exit(codeOf(error) === 'EPIPE' ? EXIT.done : EXIT.failed);
+});
+process.stderr.on('error', () => {});
+
+function explain(error: unknown, out: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
+  if (interruption.signal.aborted) {
+    reporter.say(out ? 'Interrupted. The same command resumes.' : 'Interrupted.');
+    return EXIT.interrupted;
+  }
+  reporter.say(`Error: ${messageOf(error)}`, 'red');
+  if (process.env.FORESTEP_DEBUG) console.error(error);
+  return error instanceof InputError ? EXIT.badInput : EXIT.failed;
+}
+
+let out: unknown;
+try {
+  await createProgram(async (spec, call) => {
+    ({ out } = call.options as { out?: string });
+    const code = await spec.run({ ...call, signal: interruption.signal, reporter });
+    process.exitCode = typeof code === 'number' ? code : EXIT.done;
+  }).parseAsync();
+} catch (error) {
+  process.exitCode = explain(error, out);
+}
