@@ -1,4 +1,4 @@
-# Put REDIS_PASSWORD (letters and digits) in .env, then: docker compose up --build --scale worker=4
+# Put REDIS_PASSWORD (letters and digits) and DASHBOARD_TOKEN (16 characters or more) in .env, then: docker compose up --build --scale worker=4
 name: forestep
 
 x-service: &service
@@ -61,6 +61,15 @@ services:
   worker:
     <<: *service
     command: [worker, --health-host, 0.0.0.0, --health-port, "9100", --threads, "${WORKER_THREADS:-2}"]
+
+  # Published on this machine only. Put a proxy with TLS in front before you open it further.
+  dashboard:
+    <<: *service
+    command: [dashboard, --host, 0.0.0.0, --port, "9100"]
+    environment:
+      <<: *environment
+      FORESTEP_TOKEN: ${DASHBOARD_TOKEN:?set DASHBOARD_TOKEN}
+    ports: ["127.0.0.1:7380:9100"]
 
   # Redis has no public port, so commands run inside: docker compose run --rm -T cli select - --target y < data.csv
   cli:

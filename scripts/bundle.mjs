@@ -1,6 +1,7 @@
 // Bundles the workspaces into dist/, the package that users install. The root's dependencies stay outside and load on
 // first use. The small libraries that every command needs are bundled, which shortens start-up; zod is one of them,
-// and is also a dependency because the type declarations name it.
+// and is also a dependency because the type declarations name it. Fastify and bull-board's adapter for it are bundled
+// too: their newest dependencies demand Node 22, and the overrides in package.json would not reach a user.
 import { execSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
@@ -31,7 +32,10 @@ const builds = await Promise.all([
     entryPoints: { cli: 'services/cli/src/main.ts', index: 'packages/forestep/src/index.ts' },
   }),
   // A thread shares no chunk, so that it loads nothing that it does not use.
-  build({ ...common, entryPoints: { thread: 'packages/local/src/thread.ts' } }),
+  build({
+    ...common,
+    entryPoints: { thread: 'packages/local/src/thread.ts' },
+  }),
 ]);
 writeFileSync(
   'dist/THIRD-PARTY-NOTICES.txt',

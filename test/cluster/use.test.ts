@@ -95,12 +95,13 @@ test('TLS and an ACL user come through the URL, and services serve health and me
 test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', async () => {
   const dir = scratch('cluster');
   for (const attempt of ['Submitted', 'Joined']) {
-    const up = startCli(['up', '--dir', dir, '--redis-port', 0, '--threads', 1]);
+    const up = startCli(['up', '--dir', dir, '--redis-port', 0, '--port', 0, '--threads', 1]);
     try {
       const url = await until(() => /redis:\S+/.exec(up.stdout)?.[0]);
       const client = startCli([...SELECT, '--json'], { env: { FORESTEP_REDIS_URL: url } });
       await expectLocalResult(client);
       expect(client.stderr).toContain(attempt);
+      expect(await (await fetch(/http:\S+/.exec(up.stdout)[0])).text()).toContain('y in table.csv');
       expect(await up.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
       expect((await cli(['runs', '--redis', url])).stderr).toContain('Cannot reach Redis');
     } finally {

@@ -7,9 +7,11 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** A path in a new, empty folder. Under vitest, the global set-up removes them all. */
 export function scratch(name = '') {
-  const folder = mkdtempSync(join(process.env.FORESTEP_SCRATCH ?? tmpdir(), 'forestep-'));
-  if (!process.env.FORESTEP_SCRATCH) process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-  return join(folder, name);
+  if (!process.env.FORESTEP_SCRATCH) {
+    process.env.FORESTEP_SCRATCH = mkdtempSync(join(tmpdir(), 'forestep-'));
+    process.on('exit', () => rmSync(process.env.FORESTEP_SCRATCH, { recursive: true, force: true }));
+  }
+  return join(mkdtempSync(join(process.env.FORESTEP_SCRATCH, 'case-')), name);
 }
 
 export function fileWith(content, name = 'table.csv') {

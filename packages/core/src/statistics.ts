@@ -53,3 +53,23 @@ export function range(length: number): number[] {
 export function rounded(value: number, digits = 6): number {
   return Number(value.toPrecision(digits));
 }
+
+/** Drops the rounding error of binary arithmetic, so that 3.4 − 1.9 ties with 3.5 − 2 as it does on paper. */
+export function difference(a: number, b: number): number {
+  const scale = 10 ** (13 - Math.floor(Math.log10(Math.max(Math.abs(a), Math.abs(b)))));
+  return scale >= 1 && scale <= 1e22 ? Math.round((a - b) * scale) / scale + 0 : a - b;
+}
+
+/** The least-squares line of y on x. It is flat where x does not vary. */
+export function fittedLine(x: Numbers, y: Numbers): { intercept: number; slope: number } {
+  const [meanX, meanY] = [mean(x), mean(y)];
+  const centred = Float64Array.from(x, (value) => value - meanX);
+  const slope = dot(centred, y) / dot(centred, centred) || 0;
+  return { intercept: meanY - slope * meanX, slope };
+}
+
+/** Pearson's. NaN where either does not vary. */
+export function correlation(x: Numbers, y: Numbers): number {
+  const [spreadX, spreadY] = [standardDeviation(x), standardDeviation(y)];
+  return spreadX > 0 && spreadY > 0 ? (fittedLine(x, y).slope * spreadX) / spreadY : Number.NaN;
+}

@@ -19,6 +19,7 @@ export { ENTRIES_OFFSET, LARGE, makeLeaf } from './leaves';
 export { allocate, reserve, reset } from './memory';
 export { makeSplit } from './nodes';
 export { seedStream } from './random';
+export { growRegressionTree, importances, predictionCounts, predictionSums, prepareRegression } from './regression';
 export { routeQueries } from './routing';
 export { estimatingCount, estimatingRows, growingCount, growingRows } from './sampling';
 export { growTree, levelOrders, rootBits } from './tree';
@@ -38,7 +39,7 @@ export function prepareFit(): void {
   preparePrediction();
   prepareSampling();
   prepareCategories(allLevels);
-  prepareLists();
+  prepareLists(true);
   prepareLabels();
   prepareSplits();
   prepareChains();

@@ -9,6 +9,8 @@ export let rows: u32 = 0;
 export let responseRanks: usize = 0;
 /** u32 for each row: the bin that takes its weight. Bins rise with the response. */
 export let responseBins: usize = 0;
+/** f64 for each row: the response itself, which only the regression forest needs. */
+export let responseValues: usize = 0;
 export let bins: u32 = 0;
 
 export let variables: u32 = 0;

@@ -8,16 +8,18 @@ import { sortEntries } from './sorting';
 
 /** A node is named by the address of its range in the first list. The root is at `rootLists`. */
 export let rootLists: usize = 0;
+let listCount: u32 = 0;
 let listBytes: u32 = 0;
 let bankBytes: u32 = 0;
 let keyBounds: usize = 0;
 let goesLeft: usize = 0;
 
-export function prepareLists(): void {
+export function prepareLists(withResponse: bool): void {
+  listCount = variables + u32(withResponse);
   // An odd number of cache lines keeps the lists from competing for the same cache sets.
   listBytes = (((maxSample + 8) >> 3) | 1) << 6;
-  bankBytes = listBytes * (variables + 1);
-  rootLists = allocate(2 * (variables + 1), listBytes);
+  bankBytes = listBytes * listCount;
+  rootLists = allocate(2 * listCount, listBytes);
   goesLeft = allocate(maxSample, 1);
   keyBounds = allocate(variables, 4);
   for (let variable: u32 = 0; variable < variables; variable++) {
@@ -78,7 +80,7 @@ export function markLeft(list: usize, size: u32, limit: u32, wrap: u32): void {
 export function partitionLists(node: usize, size: u32, leftSize: u32): usize {
   const child = node < rootLists + bankBytes ? node + bankBytes : node - bankBytes;
   const marks = goesLeft;
-  for (let variable: u32 = 0; variable <= variables; variable++) {
+  for (let variable: u32 = 0; variable < listCount; variable++) {
     let left = listOf(child, variable);
     let right = left + (leftSize << 3);
     for (let from = listOf(node, variable), end = from + (size << 3); from < end; from += 8) {

@@ -26,7 +26,7 @@ export function prepareSampling(): void {
 }
 
 /** Moves `count` random items of the array to its front. */
-function shuffleFront(array: usize, length: u32, count: u32): void {
+export function shuffleFront(array: usize, length: u32, count: u32): void {
   for (let index: u32 = 0; index < count; index++) {
     const other = index + below(nextBits(), length - index);
     const item = at(array, other);
@@ -86,4 +86,18 @@ export function drawSample(tree: u32): void {
   }
   growingCount = drain(growingSet, growingRows);
   estimatingCount = drain(estimatingSet, estimatingRows);
+}
+
+/** Draws as many rows as there are, with replacement. `draws` gets each row's count; the distinct rows grow the tree. */
+export function drawBootstrap(draws: usize): void {
+  memory.fill(draws, 0, rows << 2);
+  for (let draw: u32 = 0; draw < rows; draw++) {
+    const row = below(nextBits(), rows);
+    put(draws, row, at(draws, row) + 1);
+  }
+  growingCount = 0;
+  for (let row: u32 = 0; row < rows; row++) {
+    put(growingRows, growingCount, row);
+    growingCount += u32(at(draws, row) > 0);
+  }
 }

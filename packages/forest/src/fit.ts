@@ -32,6 +32,12 @@ function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
   return scored.map((row) => blockOf[row]);
 }
 
+export function copyKeys(kernel: Kernel, variables: Variable[], rows: number): number {
+  const keys = kernel.allocate(variables.length, 4 * rows);
+  for (const [index, variable] of variables.entries()) kernel.words(keys + 4 * index * rows).set(variable.keys);
+  return keys;
+}
+
 /** Loads the kernel, which is then ready to grow the trees one by one. */
 export function startFit(training: Training, settings: ForestSettings, keepTrees: boolean): Kernel {
   const { response, variables, blocks } = training;
@@ -42,15 +48,13 @@ export function startFit(training: Training, settings: ForestSettings, keepTrees
 
   const kernel = threadKernel();
   kernel.claim({});
-  const keys = kernel.allocate(variables.length, 4 * rows);
-  for (const [index, variable] of variables.entries()) kernel.words(keys + 4 * index * rows).set(variable.keys);
   kernel.set({
     rows,
     responseRanks: response.ranks,
     responseBins: response.bins,
     bins: response.binValues.length,
     variables: variables.length,
-    keys,
+    keys: copyKeys(kernel, variables, rows),
     categoryLevels: Uint32Array.from(variables, ({ levels }) => levels),
     units: blocks ? blocks.starts.length - 1 : rows,
     blockStarts: blocks?.starts ?? 0,

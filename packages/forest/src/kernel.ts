@@ -14,10 +14,12 @@ type Inputs = Partial<
   Record<'rows' | 'bins' | 'variables' | 'units' | 'drawnUnits' | 'maxSample' | 'queries', number> &
     Record<'trees' | 'nodeSize' | 'mtry' | 'splitLevelCount' | 'keepTrees' | 'keys', number> &
     Record<'responseRanks' | 'responseBins' | 'categoryLevels' | 'queryRows' | 'queryUnits', Uint32Array> &
-    Record<'blockStarts' | 'blockRows', Uint32Array | 0> & { splitLevels: Float64Array }
+    Record<'blockStarts' | 'blockRows', Uint32Array | 0> &
+    Record<'splitLevels' | 'responseValues', Float64Array>
 >;
 
-type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | 'levelOrders' | 'rootBits' | SampleOutputs;
+type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | 'levelOrders' | 'rootBits' | SampleOutputs | RegressionOutputs;
+type RegressionOutputs = 'predictionSums' | 'predictionCounts' | 'importances';
 type SampleOutputs = `${'growing' | 'estimating'}${'Rows' | 'Count'}`;
 
 interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
@@ -28,6 +30,8 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   seedStream(high: number, low: number): void;
   prepareFit(): void;
   preparePrediction(): void;
+  prepareRegression(): void;
+  growRegressionTree(): void;
   growTree(tree: number): number;
   makeLeaf(items: number, size: number, binOf: number): number;
   makeSplit(variable: number, missingLeft: number, threshold: number, left: number, right: number): number;

@@ -1,6 +1,8 @@
 // Runs on a cluster. The Redis client is loaded on first use, so that local runs start without it.
+
 import type { BatchStatus, Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
+import { InputError } from '@forestep/core';
 import { claimFolder } from '@forestep/local';
 import type { Batch, Ending, Plan } from '@forestep/runs';
 import { type Listeners, type ResultOptions, type RunsOptions, resultOptions, runsOptions } from './options.js';
@@ -18,6 +20,10 @@ async function withCluster<Value>(
 }
 
 async function send(client: Client, store: Store, plan: Plan, { signal, onNotice }: Listeners): Promise<string> {
+  if (plan.loss)
+    throw new InputError(
+      'A loss function runs only on local threads, since it cannot be sent to workers. Leave out redis.',
+    );
   for (const problem of (await client.serverState(store)).problems) onNotice?.(problem, 'warning');
   const { id, joined } = await client.submitBatch(store, plan, signal);
   onNotice?.(

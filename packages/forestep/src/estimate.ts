@@ -1,7 +1,9 @@
 // What a plan will cost, from short trial fits on its largest run.
+
 import { range, sum } from '@forestep/core';
-import { type Plan, perform, type RunSpec } from '@forestep/runs';
+import type { Plan, RunSpec } from '@forestep/runs';
 import { fitOf } from '@forestep/stepwise';
+import { outOfBagRisk } from '@forestep/tasks';
 import { checkCapacity, memoryOf } from './capacity.js';
 import { announceWarnings, type Planned, threadsOf } from './execute.js';
 
@@ -30,7 +32,7 @@ function secondsOfFit(plan: Plan, spec: RunSpec, variables: number): number {
   ]);
   function time(trees: number): number {
     const started = performance.now();
-    perform({ ...fit, forest: { ...fit.forest, trees } }, plan.columns);
+    outOfBagRisk({ ...fit.forest, trees }, plan.columns);
     return performance.now() - started;
   }
   const all = fit.forest.trees;
@@ -50,7 +52,7 @@ export function estimatePlan({ plan, where, listeners }: Planned): Estimate {
   announceWarnings(plan, listeners);
   const specs = plan.specs.filter((spec) => spec !== undefined);
   const largest = specs.reduce((a, b) => (b.frame.rows > a.frame.rows ? b : a));
-  const [many, few] = [5, 2].map((variables) => secondsOfFit(plan, largest, variables));
+  const [many, few] = [secondsOfFit(plan, largest, 5), secondsOfFit(plan, largest, 2)];
   let totalSeconds = 0;
   const steps = range(STEPS_SHOWN).map((index) => {
     const step = index + 1;

@@ -1,13 +1,20 @@
 // The public library.
 export { InputError, VERSION } from '@forestep/core';
-export { type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
-export type { Result, Settings, Step } from '@forestep/stepwise';
+export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
+export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';
+export type { ExperimentResult, StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
 export { cancel, type RunSummary, result, retry, runs } from './cluster.js';
+export { type EffectResult, effect } from './effect.js';
 export type { Estimate } from './estimate.js';
+export { experiment } from './experiment.js';
+export { features } from './features.js';
 export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
 export { loadModel, type ModelSource, saveModel } from './models.js';
 export type {
+  EffectOptions,
+  ExperimentOptions,
+  FeaturesOptions,
   InspectOptions,
   Listeners,
   PredictOptions,
@@ -15,8 +22,11 @@ export type {
   RiskOptions,
   RunsOptions,
   SelectOptions,
+  StudyOptions,
 } from './options.js';
 export { type Prediction, predict, predictCsv } from './predict.js';
+export { loadResult, report } from './report.js';
 export { type RiskResult, risk } from './risk.js';
 export { estimate, select, submit } from './select.js';
 export { type SimulateOptions, simulate } from './simulate.js';
+export { study, submitStudy } from './study.js';

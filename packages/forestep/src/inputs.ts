@@ -1,5 +1,7 @@
 // New rows, as a model's forests need them.
+
 import { counted, extent, InputError, listed, quote } from '@forestep/core';
+import { addFeatures, isInSeason, type Recipe, rawColumnsOf, recipeFor, type Season } from '@forestep/features';
 import type { Model } from '@forestep/runs';
 import {
   type Column,
@@ -18,30 +20,56 @@ import {
 
 const NEEDS = 'The model cannot be used';
 
-export async function readInputs({ header }: Model, data: Data, request: ReadRequest, keep: string[]): Promise<Table> {
+/** The new rows, with the features that they do not bring themselves. `recipe` is the part that had to be applied. */
+export async function readInputs(
+  { header }: Model,
+  data: Data,
+  request: ReadRequest,
+  keep: string[],
+): Promise<{ table: Table; recipe?: Recipe }> {
   const variables = header.groups.flatMap((group) => group.variables);
+  const { by, features, missing } = header.inputs;
   const needed = [
-    ...variables.map(({ name }) => name),
-    ...header.inputs.by,
-    ...(header.minus === undefined ? [] : [header.minus]),
+    ...new Set([...variables.map(({ name }) => name), ...by, ...(header.minus === undefined ? [] : [header.minus])]),
   ];
-  return readTable(data, {
+  const recipeGiven = (names: string[]): Recipe | undefined =>
+    features &&
+    recipeFor(
+      features,
+      needed.filter((name) => knownNames(names, [name]).length === 0),
+    );
+  const table = await readTable(data, {
     ...request,
-    missing: request.missing ?? header.inputs.missing,
+    missing: request.missing ?? missing,
     knownCategories: variables.filter(({ levels }) => levels.length > 0).map(({ name }) => name),
-    choose: (names) => knownNames(names, [...new Set(needed), ...keep]),
+    choose: (names) =>
+      knownNames(names, [
+        ...needed,
+        ...keep,
+        ...rawColumnsOf(recipeGiven(names)),
+        ...(features?.time ? [features.time] : []),
+      ]),
   });
+  const recipe = recipeGiven(table.names);
+  if (!recipe) return { table };
+  const times = recipe.season && table.columns.find(({ name, type }) => name === recipe.time && type === 'date');
+  const outside = times
+    ? times.values.filter((time) => !Number.isNaN(time) && !isInSeason(time, recipe.season as Season)).length
+    : 0;
+  const warnings =
+    outside > 0 ? [`${counted(outside, 'row lies', 'rows lie')} outside the season that the model learned from.`] : [];
+  return { table: addFeatures({ ...table, warnings: [...table.warnings, ...warnings] }, recipe), recipe };
 }
 
 export function numberInput(table: Table, name: string): Float64Array {
   return numeric(findColumn(table, name, NEEDS), NEEDS).values;
 }
 
-function levelInput(column: Column, levels: string[], rows: ArrayLike<number>, warnings: Set<string>): Float64Array {
+function levelInput(column: Column, levels: string[], warnings: Set<string>): Float64Array {
   const codes = new Map(levels.map((level, code) => [matchingKey([level]), code]));
   const exact = new Map(levels.map((level, code) => [level, code]));
   const unseen = new Set<string>();
-  const values = Float64Array.from(rows, (row) => {
+  const values = column.values.map((_, row) => {
     const cell = cellText(column, row);
     const code = exact.get(cell) ?? codes.get(matchingKey([cell]));
     if (code === undefined && cell !== '') unseen.add(quote(cell));
@@ -54,20 +82,18 @@ function levelInput(column: Column, levels: string[], rows: ArrayLike<number>, w
   return values;
 }
 
-/** The given rows of each variable, in the forest's order. */
+/** Each variable's values, in the forest's order. */
 export function forestInputs(
   table: Table,
   variables: Model['header']['groups'][number]['variables'],
-  rows: ArrayLike<number>,
   warnings: Set<string>,
 ): Float64Array[] {
   return variables.map(({ name, levels }) => {
-    if (levels.length > 0) return levelInput(findColumn(table, name, NEEDS), levels, rows, warnings);
+    if (levels.length > 0) return levelInput(findColumn(table, name, NEEDS), levels, warnings);
     const values = numberInput(table, name);
-    const picked = Float64Array.from(rows, (row) => values[row]);
-    if (picked.length > 0 && extent(picked).count === 0)
+    if (values.length > 0 && extent(values).count === 0)
       warnings.add(`Column ${quote(name)} is empty, so the forecasts do without it.`);
-    return picked;
+    return values;
   });
 }
 

@@ -1,6 +1,8 @@
 // From data and options to a plan: the batch, the spec of each run, and their columns.
+
 import { basename } from 'node:path';
-import { FORMAT } from '@forestep/core';
+import { byName, FORMAT } from '@forestep/core';
+import { type FeatureOptions, learn, type Recipe, rawColumnsOf, withLearned } from '@forestep/features';
 import { KERNEL_VERSION } from '@forestep/forest';
 import {
   ColumnStore,
@@ -10,23 +12,25 @@ import {
   hashOf,
   neededNames,
   type Planning,
-  readingWarnings,
   rolesOf,
   selectionSpecOf,
   specOrError,
 } from '@forestep/plan';
 import { type Batch, checkSomeMember, columnsOfRun, type Plan, type RunSpec } from '@forestep/runs';
 import { type MethodOptions, responseName, settingsOf } from '@forestep/stepwise';
-import { type Data, type GroupKey, type ReadOptions, readTable, type Table } from '@forestep/table';
+import type { Data, ReadOptions, Table } from '@forestep/table';
+import { loadTable } from './loading.js';
 
-export type Member = { key: GroupKey } & ({ spec: RunSpec } | { error: string });
+export type Member = Omit<Batch['members'][number], 'error'> & ({ spec: RunSpec } | { error: string });
+
+type Options = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
 
 export interface Prepared extends Planning {
   table: Table;
+  recipe?: Recipe;
+  options: Options;
   warnings: string[];
 }
-
-type Options = DataOptions & MethodOptions & ReadOptions;
 
 export async function prepare(
   data: Data,
@@ -34,57 +38,80 @@ export async function prepare(
   signal?: AbortSignal,
   startFlag?: string,
 ): Promise<Prepared> {
-  const read = await readTable(data, { ...options, signal, choose: (names) => neededNames(names, options) });
-  const roles = rolesOf(read, options, startFlag);
-  const table = { ...read, columns: columnsInRoles(read, roles) };
-  return {
-    table,
-    roles,
-    settings: settingsOf(options),
-    store: new ColumnStore(),
-    warnings: readingWarnings(read, roles),
-  };
+  const settings = settingsOf(options);
+  const { table, recipe } = await loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
+  const raw = rawColumnsOf(recipe);
+  const roles = rolesOf(table, options, { startFlag, raw });
+  const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw]);
+  const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
+  const warnings = [...table.warnings, ...columns.flatMap((column) => column.warnings)];
+  return { table: { ...table, columns }, recipe, options, roles, settings, store: new ColumnStore(), warnings };
 }
 
 export function planOf(
   members: Member[],
   store: ColumnStore,
-  about: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash'>,
+  { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash'> & Pick<Plan, 'loss'>,
 ): Plan {
   const specs = members.map((member) => ('spec' in member ? member.spec : undefined));
   const batch: Batch = {
     format: FORMAT,
     kernel: KERNEL_VERSION,
     ...about,
-    dataHash: hashOf(JSON.stringify(members.map(({ key }, index) => [key, specs[index]?.about.dataHash]))),
-    members: members.map((member) => ('spec' in member ? { key: member.key } : member)),
+    dataHash: hashOf(
+      JSON.stringify(
+        members.map(({ key, fold }, index) => [
+          key,
+          fold,
+          specs[index]?.about.dataHash,
+          specs[index]?.kind === 'fold' && specs[index].members,
+        ]),
+      ),
+    ),
+    members: members.map((member) => ({
+      key: member.key,
+      fold: member.fold,
+      learned: member.learned,
+      error: 'error' in member ? member.error : undefined,
+    })),
   };
   checkSomeMember(batch);
   const used = new Set(specs.flatMap((spec) => (spec ? columnsOfRun(spec) : [])));
-  return { batch, specs, columns: new Map([...store.columns].filter(([hash]) => used.has(hash))) };
+  return { batch, specs, loss, columns: new Map([...store.columns].filter(([hash]) => used.has(hash))) };
 }
 
-export function describeWork(
-  { table, roles, settings }: Prepared,
-  options: ReadOptions,
-): Pick<Batch, 'title' | 'settings' | 'inputs'> {
+export function describeWork({
+  table,
+  roles,
+  settings,
+  recipe,
+  options,
+}: Prepared): Pick<Batch, 'title' | 'settings' | 'inputs'> & Pick<Plan, 'loss'> {
   const { candidates: _, ...named } = roles;
   return {
     title: `${responseName(roles)} in ${basename(table.source)}`,
-    settings: { ...named, ...settings },
-    inputs: { by: roles.by, missing: options.missing },
+    settings: { ...named, ...settings, features: recipe },
+    inputs: { by: roles.by, missing: options.missing, features: recipe },
+    loss: typeof options.loss === 'function' ? options.loss : undefined,
   };
 }
 
-export function planSelection(prepared: Prepared, options: ReadOptions, command: string): Plan {
+export async function planSelection(prepared: Prepared, command: string): Promise<Plan> {
   const { groups, warnings } = groupsOf(prepared.table, prepared.roles);
-  const members = groups.map(({ key, table }) => ({
-    key,
-    ...specOrError((): RunSpec => ({ kind: 'selection', ...selectionSpecOf(table, prepared) })),
-  }));
+  const members: Member[] = [];
+  for (const { key, table } of groups) {
+    const learned = await learn(table, prepared.recipe);
+    const made = specOrError(
+      (): RunSpec => ({
+        kind: 'selection',
+        ...selectionSpecOf(withLearned(table, prepared.recipe, learned), prepared),
+      }),
+    );
+    members.push({ key, learned, ...made });
+  }
   return planOf(members, prepared.store, {
     kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',
-    ...describeWork(prepared, options),
+    ...describeWork(prepared),
     command,
     warnings: [...prepared.warnings, ...warnings],
   });

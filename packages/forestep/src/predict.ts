@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { counted, extent, quote, rounded } from '@forestep/core';
+import { counted, difference, extent, quote, rounded } from '@forestep/core';
+import { withLearned } from '@forestep/features';
 import { type Forest, Predictor } from '@forestep/forest';
-import { difference } from '@forestep/plan';
-import { type Column, cellText, csvLine, type Data, findColumns } from '@forestep/table';
+import { type Column, cellText, csvLine, type Data, findColumns, takeRows } from '@forestep/table';
 import { forestInputs, numberInput, readInputs, routeRows } from './inputs.js';
 import { forestOfGroup, loadModel, type ModelSource } from './models.js';
 import { type PredictOptions, predictOptions } from './options.js';
@@ -53,7 +53,7 @@ async function startPredicting(
   const { options, listeners } = parseRequest(predictOptions, request);
   const { quantiles: levels, above = [], keep = [] } = options;
   const model = await loadModel(source);
-  const table = await readInputs(model, data, { ...options, signal: listeners.signal }, keep);
+  const { table, recipe } = await readInputs(model, data, { ...options, signal: listeners.signal }, keep);
   const warnings = new Set([...table.warnings, ...table.columns.flatMap((column) => column.warnings)]);
   const { minus, groups } = model.header;
   const offsets = minus === undefined ? undefined : numberInput(table, minus);
@@ -64,12 +64,13 @@ async function startPredicting(
     if (all.length === 0 && groups.length > 1) return [];
     const rows = all.filter((row) => !Number.isNaN(offsets?.[row]));
     const forest = forestOfGroup(model, group);
+    const own = withLearned(rows.length < table.rows ? takeRows(table, rows) : table, recipe, groups[group].learned);
     return [
       {
         forest,
         predictor: new Predictor(forest),
         rows,
-        inputs: forestInputs(table, groups[group].variables, rows, warnings),
+        inputs: forestInputs(own, groups[group].variables, warnings),
         done: 0,
       },
     ];

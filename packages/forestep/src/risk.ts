@@ -1,4 +1,5 @@
 import { InputError, quote } from '@forestep/core';
+import { learn, withLearned } from '@forestep/features';
 import { selectionSpecOf } from '@forestep/plan';
 import { soleResult } from '@forestep/runs';
 import type { Data } from '@forestep/table';
@@ -23,13 +24,16 @@ export async function risk(data: Data, request: RiskOptions): Promise<RiskResult
     listeners.signal,
     '--variables',
   );
-  const spec = selectionSpecOf(prepared.table, prepared);
+  const spec = selectionSpecOf(
+    withLearned(prepared.table, prepared.recipe, await learn(prepared.table, prepared.recipe)),
+    prepared,
+  );
   const unusable = spec.about.setAside.find(({ reason }) => reason !== 'constant' && reason !== 'empty');
   if (unusable)
     throw new InputError(`--variables: column ${quote(unusable.name)} cannot be a variable (${unusable.reason}).`);
   const plan = planOf([{ key: {}, spec: { kind: 'risk', ...spec } }], prepared.store, {
     kind: 'risk',
-    ...describeWork(prepared, options),
+    ...describeWork(prepared),
     command: commandOf('risk', data, given),
     warnings: prepared.warnings,
   });

@@ -10,7 +10,7 @@ import { commandOf, parseRequest } from './request.js';
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(selectOptions, request);
   const prepared = await prepare(data, options, listeners.signal);
-  return { plan: planSelection(prepared, options, commandOf('select', data, given)), where: options, listeners };
+  return { plan: await planSelection(prepared, commandOf('select', data, given)), where: options, listeners };
 }
 
 type Fitted<Document> = Document & { readonly model: Model };

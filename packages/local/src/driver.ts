@@ -14,7 +14,7 @@ import {
   type RunSpec,
   type Task,
 } from '@forestep/runs';
-import { columnOf } from '@forestep/tasks';
+import { columnOf, customRisk } from '@forestep/tasks';
 import type { Journal } from './journal.js';
 import type { ThreadPool } from './pool.js';
 
@@ -102,7 +102,10 @@ class LocalDriver {
   private async perform(run: ActiveRun, task: Task): Promise<void> {
     const columns = new Map(columnsOfTask(task).map((hash) => [hash, columnOf(this.plan.columns, hash)]));
     this.running++;
-    const output = await this.options.pool.run({ task, columns }).catch((error: unknown) => messageOf(error));
+    const output = await this.options.pool
+      .run({ task, columns })
+      .then((done) => this.withRisk(task, done))
+      .catch((error: unknown) => messageOf(error));
     this.running--;
     if (this.isOver) return;
     if (this.active.has(run)) {
@@ -110,6 +113,12 @@ class LocalDriver {
       else this.end(run, { error: `The fit of ${task.label} in ${run.progress.stage} failed: ${output}` });
     }
     this.fill();
+  }
+
+  private withRisk(task: Task, output: Output): Output {
+    if (!output.scored || !this.plan.loss) return output;
+    const risk = customRisk(this.plan.loss, output.scored);
+    return { ...output, outcome: task.kind === 'fit' ? risk : { ...(output.outcome as object), risk } };
   }
 
   private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {

@@ -1,14 +1,12 @@
 import { InputError, listed, quote, sum } from '@forestep/core';
 import { type GroupKey, groupRows, type Table, takeRows } from '@forestep/table';
-import { columnNamed, columnsInRoles, type Roles } from './roles.js';
+import { columnNamed, type Roles } from './roles.js';
 import { droppedWarning } from './warnings.js';
 
 const MOST_GROUPS = 20_000;
 
 export interface Group {
   key: GroupKey;
-  /** Its rows in the whole table; absent if it is the whole table. */
-  rows?: number[];
   table: Table;
 }
 
@@ -23,9 +21,8 @@ export function groupsOf(table: Table, roles: Roles): { groups: Group[]; warning
   if (found.length === 0) throw new InputError(`--by: no row has a value in ${names}.`);
   if (found.length > MOST_GROUPS)
     throw new InputError(`--by: ${names} make ${found.length} groups, and the limit is ${MOST_GROUPS}.`);
-  const used = { ...table, columns: columnsInRoles(table, roles) };
   return {
-    groups: found.map(({ key, rows }) => ({ key, rows, table: takeRows(used, rows) })),
+    groups: found.map(({ key, rows }) => ({ key, table: takeRows(table, rows) })),
     warnings: droppedWarning(table.rows - sum(found.map(({ rows }) => rows.length)), `a group in ${names}`),
   };
 }

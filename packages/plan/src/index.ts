@@ -4,3 +4,4 @@ export * from './response.js';
 export * from './roles.js';
 export * from './spec.js';
 export * from './store.js';
+export { blockLengthOf, seriesOf } from './time.js';

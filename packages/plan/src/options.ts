@@ -9,12 +9,18 @@ export const responseOptions = z.object({
     'COL',
     'dates or numbers that order the rows; neighbouring times are sampled together',
   ),
+  blockBy: option(
+    text().optional(),
+    'COL',
+    'rows with the same value, such as a site, are sampled and left out together',
+  ),
 });
 
 export const candidateOptions = z.object({
   candidates: option(texts().optional(), 'COLS', 'the columns to choose from (default: all others)'),
   exclude: option(texts().optional(), 'COLS', 'columns to leave out'),
   start: option(texts().optional(), 'COLS', 'columns that are always in'),
+  together: option(texts().optional(), 'COLS', 'columns that enter as one candidate; repeat the flag for each set'),
   by: option(texts().optional(), 'COLS', 'make one model for each group of rows'),
 });
 

@@ -1,25 +1,20 @@
-import { counted, extent, InputError, quote } from '@forestep/core';
+import { counted, difference, extent, InputError, quote } from '@forestep/core';
 import { responseName } from '@forestep/stepwise';
 import { numberColumn, type Table } from '@forestep/table';
 import { columnNamed, type Roles } from './roles.js';
 
 const FEWEST_ROWS = 20;
 
-/** Drops the rounding error of binary arithmetic, so that 3.4 − 1.9 ties with 3.5 − 2 as it does on paper. */
-export function difference(a: number, b: number): number {
-  const scale = 10 ** (13 - Math.floor(Math.log10(Math.max(Math.abs(a), Math.abs(b)))));
-  return scale >= 1 && scale <= 1e22 ? Math.round((a - b) * scale) / scale + 0 : a - b;
-}
-
-/** The target less the forecast. NaN in rows that cannot be used: those without a response, or without a time. */
-export function responseOf(table: Table, { target, minus, time }: Roles): Float64Array {
-  const observed = columnNamed(table, target).values;
-  const forecast = minus === undefined ? undefined : columnNamed(table, minus).values;
-  const times = time === undefined ? undefined : columnNamed(table, time).values;
-  if (!forecast && !times) return observed;
+/** The target less the forecast. NaN in rows that cannot be used: those without a response, a time or a block. */
+export function responseOf(table: Table, { target, minus, time, blockBy }: Roles): Float64Array {
+  const [observed, forecast, times, blocks] = [target, minus, time, blockBy].map((name) =>
+    name === undefined ? undefined : columnNamed(table, name).values,
+  );
+  if (!forecast && !times && !blocks) return observed as Float64Array;
   return numberColumn('', table.rows, (row) => {
-    if (Number.isNaN(times?.[row])) return Number.NaN;
-    return forecast ? difference(observed[row], forecast[row]) : observed[row];
+    const value = observed?.[row] as number;
+    if (Number.isNaN(times?.[row]) || Number.isNaN(blocks?.[row])) return Number.NaN;
+    return forecast ? difference(value, forecast[row]) : value;
   }).values;
 }
 

@@ -8,6 +8,9 @@ export interface Roles {
   target: string;
   minus?: string;
   time?: string;
+  blockBy?: string;
+  /** Sets of candidates that enter as one. */
+  together?: string[][];
   by: string[];
   start: string[];
   /** In order of name. */
@@ -20,10 +23,10 @@ function optional(...names: (string | undefined)[]): string[] {
 
 /** The columns that have to be read. Options that name no column are refused later, with the whole header at hand. */
 export function neededNames(names: string[], options: DataOptions): string[] {
-  const { target, minus, time, by = [], start = [], candidates, exclude = [] } = options;
+  const { target, minus, time, blockBy, by = [], start = [], candidates, exclude = [] } = options;
   const excluded = new Set(knownNames(names, exclude));
   const offered = (candidates ? knownNames(names, candidates) : names).filter((name) => !excluded.has(name));
-  return [...knownNames(names, [...optional(target, minus, time), ...by, ...start]), ...offered];
+  return [...knownNames(names, [...optional(target, minus, time, blockBy), ...by, ...start]), ...offered];
 }
 
 function timeColumn(table: Table, name: string): Column {
@@ -35,15 +38,35 @@ function timeColumn(table: Table, name: string): Column {
   );
 }
 
-export function rolesOf(table: Table, options: DataOptions, startFlag = '--start'): Roles {
+function togetherSets(table: Table, lists: string[], candidates: string[]): string[][] {
+  const sets = lists.map((list) => matchNames(table, [list], '--together').sort(byName));
+  const all = sets.flat();
+  const stray = all.find((name, index) => !candidates.includes(name) || all.indexOf(name) !== index);
+  if (stray) throw new InputError(`--together: ${quote(stray)} is not a candidate, or is in two sets.`);
+  const lone = sets.find((set) => set.length < 2);
+  if (lone)
+    throw new InputError(
+      `--together needs at least two columns in a set, as in "sin1,cos1", and one set has only ${quote(lone[0] ?? '')}.`,
+    );
+  return sets.sort((a, b) => byName(a[0], b[0]));
+}
+
+/** `raw` columns only feed features, and so compete only where `--candidates` names them. */
+export function rolesOf(
+  table: Table,
+  options: DataOptions,
+  { startFlag = '--start', raw = [] as string[] } = {},
+): Roles {
   const target = numeric(findColumn(table, options.target, '--target'), '--target').name;
   const minus = options.minus && numeric(findColumn(table, options.minus, '--minus'), '--minus').name;
   const time = options.time && timeColumn(table, options.time).name;
+  const blockBy = options.blockBy && findColumn(table, options.blockBy, '--block-by').name;
   const by = findColumns(table, options.by ?? [], '--by').map(({ name }) => name);
   const start = matchNames(table, options.start ?? [], startFlag);
   for (const [flag, names] of [
     ['--minus', [minus]],
     ['--by', by],
+    ['--block-by', [blockBy]],
     [startFlag, start],
   ] as const) {
     if (names.includes(target)) throw new InputError(`${flag} cannot name the target, ${quote(target)}.`);
@@ -53,11 +76,12 @@ export function rolesOf(table: Table, options: DataOptions, startFlag = '--start
   if (both) throw new InputError(`${quote(both)} is named by both ${startFlag} and --exclude.`);
 
   const offered = options.candidates ? matchNames(table, options.candidates, '--candidates') : table.names;
-  // A time that is a number competes only where it is asked for.
-  const timeAsNumber =
-    !options.candidates && table.columns.find(({ name, type }) => name === time && type === 'number');
-  const taken = new Set([target, ...by, ...start, ...excluded, ...(timeAsNumber ? [time] : [])]);
-  return { target, minus, time, by, start, candidates: offered.filter((name) => !taken.has(name)).sort(byName) };
+  const timeAsNumber = table.columns.find(({ name, type }) => name === time && type === 'number')?.name;
+  const unasked = options.candidates ? [] : [timeAsNumber, blockBy, ...raw.filter((name) => name !== minus)];
+  const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
+  const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
+  const together = options.together && togetherSets(table, options.together, candidates);
+  return { target, minus, time, blockBy, together, by, start, candidates };
 }
 
 export function columnNamed(table: Table, name: string): Column {
@@ -67,7 +91,7 @@ export function columnNamed(table: Table, name: string): Column {
 }
 
 /** The columns that have a part, in order of name. */
-export function columnsInRoles(table: Table, { target, minus, time, by, start, candidates }: Roles): Column[] {
-  const names = new Set([...optional(target, minus, time), ...by, ...start, ...candidates]);
+export function columnsInRoles(table: Table, { target, minus, time, blockBy, by, start, candidates }: Roles): Column[] {
+  const names = new Set([...optional(target, minus, time, blockBy), ...by, ...start, ...candidates]);
   return table.columns.filter(({ name }) => names.has(name)).sort((a, b) => byName(a.name, b.name));
 }

@@ -1,5 +1,5 @@
 // From a table to the spec of one selection.
-import { counted, extent, InputError, quote } from '@forestep/core';
+import { byName, counted, extent, InputError, quote } from '@forestep/core';
 import { shareOf } from '@forestep/forest';
 import {
   type Candidate,
@@ -24,29 +24,56 @@ export interface Planning {
 }
 
 const FEWEST_TIMES = 8;
+const FEWEST_BLOCKS = 4;
 
-export function frameOf(table: Table, response: Float64Array, { roles, settings, store }: Planning): Frame {
-  const rows = checkResponse(response, roles);
-  const frame: Frame = { response: store.add(response), rows };
-  let units = rows;
-  if (roles.time !== undefined) {
-    const times = columnNamed(table, roles.time).values;
-    const series = seriesOf(response, times);
-    if (series.length < FEWEST_TIMES) {
-      throw new InputError(
-        `--time: column ${quote(roles.time)} has ${counted(series.length, 'distinct value')}, and at least ${FEWEST_TIMES} are needed.`,
-      );
-    }
-    frame.blocks = { times: store.add(times), length: blockLengthOf(series) };
-    units = Math.ceil(series.length / frame.blocks.length);
-  }
-  const drawn = shareOf(units, settings.sampleFraction);
-  if (drawn < 2 || drawn === units) {
+/** The blocks, and how many there are. */
+function blocksOf(
+  table: Table,
+  response: Float64Array,
+  { roles, store }: Planning,
+): { blocks?: Frame['blocks']; count?: number } {
+  const [flag, name] = roles.blockBy === undefined ? ['--time', roles.time] : ['--block-by', roles.blockBy];
+  if (name === undefined) return {};
+  const { values } = columnNamed(table, name);
+  const series = seriesOf(response, values);
+  const fewest = roles.blockBy === undefined ? FEWEST_TIMES : FEWEST_BLOCKS;
+  if (series.length < fewest) {
     throw new InputError(
-      `--sample-fraction ${settings.sampleFraction} draws ${drawn} of ${counted(units, frame.blocks ? 'block' : 'row')}. A tree needs at least 2, and must leave 1 out.`,
+      `${flag}: column ${quote(name)} has ${counted(series.length, 'distinct value')}, and at least ${fewest} are needed.`,
     );
   }
-  return frame;
+  const blocks = {
+    times: store.add(values),
+    ...(roles.blockBy === undefined ? { length: blockLengthOf(series) } : { length: 1, grouped: true }),
+  };
+  return { blocks, count: Math.ceil(series.length / blocks.length) };
+}
+
+function frameOf(table: Table, known: Float64Array, planning: Planning): Omit<Frame, 'response'> {
+  const { sampleFraction, stability } = planning.settings;
+  const rows = checkResponse(known, planning.roles);
+  const { blocks, count = rows } = blocksOf(table, known, planning);
+  for (const units of stability ? [count, count >> 1] : [count]) {
+    const drawn = shareOf(units, sampleFraction);
+    if (drawn >= 2 && drawn < units) continue;
+    throw new InputError(
+      `--sample-fraction ${sampleFraction} draws ${drawn} of ${counted(units, blocks ? 'block' : 'row')}${units < count ? ' under --stability' : ''}. A tree needs at least 2, and must leave 1 out.`,
+    );
+  }
+  return { rows, blocks };
+}
+
+/** Replaces the members of each set by one candidate, named by joining their names with a plus. */
+function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
+  const whole = sets.map((set) => singles.filter(({ name }) => set.includes(name))).filter((set) => set.length > 1);
+  const merged = whole.map((set) => ({
+    name: set.map(({ name }) => name).join('+'),
+    variables: set.flatMap(({ variables }) => variables),
+  }));
+  const clash = merged.find(({ name }) => singles.some((single) => single.name === name));
+  if (clash) throw new InputError(`--together: a column is already named ${quote(clash.name)}.`);
+  const inSets = new Set(whole.flat());
+  return [...singles.filter((single) => !inSets.has(single)), ...merged].sort((a, b) => byName(a.name, b.name));
 }
 
 /** Names and content of the columns in use. Their order in the file does not count. */
@@ -54,10 +81,22 @@ export function dataHashOf(columns: Column[], store: ColumnStore): string {
   return hashOf(JSON.stringify(columns.map(({ name, values, levels }) => [name, store.add(values), levels])));
 }
 
-/** Learns from the rows that have a `response`. It leaves warnings to the caller. */
-export function specFor(table: Table, response: Float64Array, planning: Planning): SelectionSpec {
+/** Everything here is decided without the held-out rows. Warnings are left to the caller. */
+export function specFor(
+  table: Table,
+  response: Float64Array,
+  planning: Planning,
+  heldOut?: { folds: Float64Array; fold: number },
+): SelectionSpec {
   const { roles, store } = planning;
-  const frame = frameOf(table, response, planning);
+  const known = heldOut
+    ? response.map((value, row) => (heldOut.folds[row] === heldOut.fold ? Number.NaN : value))
+    : response;
+  const frame = {
+    response: store.add(response),
+    ...frameOf(table, known, planning),
+    heldOut: heldOut && { folds: store.add(heldOut.folds), fold: heldOut.fold },
+  };
   const inRoles = columnsInRoles(table, roles);
   const columns = new Map(inRoles.map((column) => [column.name, column]));
   const setAside: SelectionSpec['about']['setAside'] = [];
@@ -65,7 +104,7 @@ export function specFor(table: Table, response: Float64Array, planning: Planning
   function usable(names: string[]): Candidate[] {
     return names.flatMap((name) => {
       const column = columns.get(name) as Column;
-      const reason = reasonToSetAside(column, response);
+      const reason = reasonToSetAside(column, known);
       if (!reason) return { name, variables: [{ name, column: store.add(column.values), levels: column.levels }] };
       setAside.push({ name, reason });
       return [];
@@ -73,28 +112,25 @@ export function specFor(table: Table, response: Float64Array, planning: Planning
   }
 
   const start = usable(roles.start);
-  const candidates = usable(roles.candidates);
+  const candidates = joined(usable(roles.candidates), roles.together);
   if (start.length + candidates.length === 0) {
     const others =
       setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';
     throw new InputError(`No column can serve as a variable. ${others}`);
   }
-  const { target, minus, time } = roles;
+  const { target, minus, time, blockBy } = roles;
+  const forecast = minus === undefined ? undefined : store.add(columnNamed(table, minus).values);
   const rows = { used: frame.rows, dropped: table.rows - frame.rows };
-  const about = { target, minus, time, rows, setAside, warnings: [], dataHash: dataHashOf(inRoles, store) };
-  return { settings: settingsFor(planning.settings, frame.rows), frame, start, candidates, about };
+  const about = { target, minus, time, blockBy, rows, setAside, warnings: [], dataHash: dataHashOf(inRoles, store) };
+  return { settings: settingsFor(planning.settings, frame.rows), frame, start, candidates, forecast, about };
 }
 
-/** What reading found in the file, and in the columns that are in use. */
-export function readingWarnings(table: Table, roles: Roles): string[] {
-  return [...table.warnings, ...columnsInRoles(table, roles).flatMap(({ warnings }) => warnings)];
-}
-
-/** The spec of a selection on a whole table, with warnings about its data. */
-export function selectionSpecOf(table: Table, planning: Planning): SelectionSpec {
-  const { roles, settings } = planning;
-  const response = responseOf(table, roles);
-  const spec = specFor(table, response, planning);
+export function dataWarnings(
+  table: Table,
+  response: Float64Array,
+  spec: SelectionSpec,
+  { roles, settings }: Planning,
+): string[] {
   const names = new Set(
     [...spec.start, ...spec.candidates].flatMap(({ variables }) => variables.map(({ name }) => name)),
   );
@@ -102,17 +138,24 @@ export function selectionSpecOf(table: Table, planning: Planning): SelectionSpec
   const columns = inRoles.filter(({ name }) => names.has(name));
   const dates = inRoles.filter(({ type }) => type === 'date').map(({ name }) => name);
   const unusableStart = spec.about.setAside.filter(({ name }) => roles.start.includes(name));
-  spec.about.warnings = [
-    ...(roles.time === undefined
-      ? orderWarning(response, dates)
-      : droppedWarning(
-          table.rows - extent(columnNamed(table, roles.time).values).count,
-          `a time in ${quote(roles.time)}`,
-        )),
+  const lacking = (name: string | undefined, what: string): string[] =>
+    name === undefined
+      ? []
+      : droppedWarning(table.rows - extent(columnNamed(table, name).values).count, `${what} in ${quote(name)}`);
+  return [
+    ...(spec.frame.blocks
+      ? [...lacking(roles.time, 'a time'), ...lacking(roles.blockBy, 'a block')]
+      : orderWarning(response, dates)),
     ...unusableStart.map(({ name, reason }) => `${quote(name)} cannot be a variable (${reason}), so it is left out.`),
-    ...leakWarning(response, columns, spec.frame.rows),
+    ...leakWarning(response, columns, extent(response).count),
     ...rowNumberWarning(columns),
     ...fewTreesWarning(spec.frame.rows, settings.sampleFraction, settings.trees),
   ];
-  return spec;
+}
+
+/** The spec of a selection on a whole table, with warnings about its data. */
+export function selectionSpecOf(table: Table, planning: Planning): SelectionSpec {
+  const response = responseOf(table, planning.roles);
+  const spec = specFor(table, response, planning);
+  return { ...spec, about: { ...spec.about, warnings: dataWarnings(table, response, spec, planning) } };
 }

@@ -1,6 +1,5 @@
-import { Random } from '@forestep/core';
+import { difference, Random } from '@forestep/core';
 import { expect, test } from 'vitest';
-import { difference } from '../src/response.js';
 import { blockLengthOf, seriesOf } from '../src/time.js';
 
 function autoregressive(length, coefficient) {

@@ -1,6 +1,21 @@
 // Puts the endings of a batch's runs together into what the user asked for.
+
 import { FORMAT, formatSchema } from '@forestep/core';
 import { type Result, resultSchema } from '@forestep/stepwise';
+import {
+  assembleExperiment,
+  assembleStudy,
+  type ExperimentResult,
+  experimentResultSchema,
+  experimentTables,
+  foldProblems,
+  foldResultSchema,
+  type StudyResult,
+  studyResultSchema,
+  studyTables,
+  trialResultSchema,
+} from '@forestep/study';
+import { type CsvTable, describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { type Batch, type Ending, keySchema, RunError } from './batch.js';
 
@@ -19,27 +34,87 @@ export const groupedResultSchema = z.object({
 });
 
 export type GroupedResult = z.output<typeof groupedResultSchema>;
-export type Document = Result | GroupedResult;
+export type Document = Result | GroupedResult | StudyResult | ExperimentResult;
+
+/** Tells the kinds of result apart by a field that only one has. */
+export function documentSchemaFor(json: unknown): z.ZodType<Document> {
+  const has = (field: string): boolean => typeof json === 'object' && json !== null && field in json;
+  if (has('summary')) return studyResultSchema;
+  if (has('cells')) return experimentResultSchema;
+  return has('groups') ? groupedResultSchema : resultSchema;
+}
 
 export function soleResult([ending]: Ending[]): unknown {
   if ('error' in ending) throw new RunError(ending.error);
   return ending.result;
 }
 
-/** Through JSON, so that a result is the same value whether it comes from a thread, a file or Redis. */
-function parseResult(result: unknown): Result {
-  return resultSchema.parse(JSON.parse(JSON.stringify(result)));
+/** Each member with its run's result, or with why there is none. */
+function endedMembers<Schema extends z.ZodType>(
+  batch: Batch,
+  endings: Ending[],
+  schema: Schema,
+): (Pick<Batch['members'][number], 'key' | 'fold' | 'error'> & { result?: z.output<Schema>; failed?: boolean })[] {
+  const ended = batch.members.map(({ key, fold, error }, member) => {
+    const ending = endings[member];
+    if ('result' in ending) return { key, fold, result: schema.parse(ending.result) };
+    return error === undefined ? { key, fold, error: ending.error, failed: true } : { key, fold, error };
+  });
+  if (ended.some((member) => 'result' in member)) return ended;
+  throw new RunError(ended.find((member) => 'failed' in member)?.error);
 }
 
-export function assemble(batch: Batch, endings: Ending[]): Document {
-  if (batch.kind !== 'groups') {
-    const result = parseResult(soleResult(endings));
-    return { ...result, warnings: [...batch.warnings, ...result.warnings] };
+function assembled(batch: Batch, endings: Ending[]): { document: Document; tables?: Record<string, CsvTable> } {
+  const { settings, dataHash, warnings } = batch;
+  if (batch.kind === 'groups')
+    return { document: { format: FORMAT, groups: endedMembers(batch, endings, resultSchema), warnings } };
+  if (batch.kind === 'study') {
+    const folds = endedMembers(batch, endings, foldResultSchema);
+    const document = assembleStudy(folds, { settings, dataHash, warnings });
+    return { document, tables: studyTables(document, folds, batch.inputs.timesAreDates ?? false) };
   }
-  const groups = batch.members.map(({ key, error }, member) => {
-    const ending = endings[member];
-    if ('result' in ending) return { key, result: parseResult(ending.result) };
-    return error === undefined ? { key, error: ending.error, failed: true } : { key, error };
-  });
-  return { format: FORMAT, groups, warnings: batch.warnings };
+  if (batch.kind === 'experiment') {
+    const trials = endedMembers(batch, endings, trialResultSchema).map(({ key, result, error }) => ({
+      key,
+      error,
+      selected: result?.selected,
+    }));
+    const document = assembleExperiment(trials, settings);
+    return { document, tables: experimentTables(document) };
+  }
+  const result = resultSchema.parse(soleResult(endings));
+  return { document: { ...result, warnings: [...warnings, ...result.warnings] } };
+}
+
+/** The result, and any tidy tables by their file names. */
+export function assemble(batch: Batch, endings: Ending[]): { document: Document; tables: Record<string, CsvTable> } {
+  const { document, tables = {} } = assembled(batch, endings);
+  // Through JSON, so that a result is the same value whether it comes from a thread, a file or Redis.
+  return { document: JSON.parse(JSON.stringify(document)), tables };
+}
+
+/** Whether a run broke. Data that were not fit to run do not count. */
+export function hasFailures(document: Document): boolean {
+  if ('summary' in document) return document.groups.some(({ folds }) => folds.some(({ failed }) => failed));
+  if ('cells' in document) return document.trials.some(({ error }) => error);
+  return 'groups' in document && document.groups.some(({ failed }) => failed);
+}
+
+/** The warnings of a result, and of each of its groups. */
+export function warningsOf(document: Document): string[] {
+  if (!('groups' in document) || 'summary' in document) return document.warnings;
+  return [
+    ...document.warnings,
+    ...document.groups.flatMap(
+      ({ key, result }) => result?.warnings.map((warning) => `${describeKey(key)}: ${warning}`) ?? [],
+    ),
+  ];
+}
+
+/** Why groups or folds have no result. */
+export function problemsOf(document: Document): string[] {
+  if ('summary' in document) return foldProblems(document);
+  return 'groups' in document
+    ? document.groups.flatMap(({ key, error }) => (error ? `${describeKey(key)}: ${error}` : []))
+    : [];
 }

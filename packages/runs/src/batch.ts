@@ -1,5 +1,8 @@
-// A batch is what one command asks for: a single run, or one for each group.
+// A batch is what one command asks for: a single run, or one for each group, fold or simulated table.
+
 import { formatSchema, InputError } from '@forestep/core';
+import { componentsSchema, recipeSchema } from '@forestep/features';
+import type { CustomLoss } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import type { Columns } from '@forestep/tasks';
 import * as z from 'zod';
@@ -7,22 +10,37 @@ import type { RunSpec } from './run.js';
 
 export const keySchema = z.record(z.string(), z.string());
 
+/** A group's principal components, by field. */
+export const learnedSchema = z.record(z.string(), componentsSchema);
+
 export const batchSchema = z.object({
   format: formatSchema,
   kernel: z.number(),
-  kind: z.enum(['selection', 'groups', 'risk']),
+  kind: z.enum(['selection', 'groups', 'risk', 'study', 'experiment']),
   /** What messages and reports call the work, and the command that repeats it. */
   title: z.string(),
   command: z.string(),
   /** Two batches with the same data and settings are the same work. */
   dataHash: z.string(),
   settings: z.record(z.string(), z.unknown()),
-  /** What `predict` has to know besides the forests. */
-  inputs: z.object({ by: z.array(z.string()), missing: z.array(z.string()).optional() }),
+  /** How the data were read. `predict` has to do the same. */
+  inputs: z.object({
+    by: z.array(z.string()),
+    missing: z.array(z.string()).optional(),
+    features: recipeSchema.optional(),
+    timesAreDates: z.boolean().optional(),
+  }),
   /** About the data as a whole. */
   warnings: z.array(z.string()),
   /** One for each run. With an error, its data were not fit to run. */
-  members: z.array(z.object({ key: keySchema, error: z.string().optional() })),
+  members: z.array(
+    z.object({
+      key: keySchema,
+      fold: z.string().optional(),
+      learned: learnedSchema.optional(),
+      error: z.string().optional(),
+    }),
+  ),
 });
 
 export type Batch = z.output<typeof batchSchema>;
@@ -32,6 +50,8 @@ export interface Plan {
   /** One for each member without an error. */
   specs: (RunSpec | undefined)[];
   columns: Columns;
+  /** A function cannot be stored or sent, so it stays with the plan. */
+  loss?: CustomLoss;
 }
 
 /** How a run ended. */
@@ -43,7 +63,8 @@ export class RunError extends Error {
 }
 
 export function labelOf(batch: Batch, member: number): string {
-  return describeKey(batch.members[member].key);
+  const { key, fold } = batch.members[member];
+  return describeKey(fold === undefined ? key : { ...key, fold });
 }
 
 /** One bad member is reported beside the others. If all are bad, there is nothing to run. */

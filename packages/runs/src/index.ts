@@ -1,6 +1,6 @@
 export * from './assemble.js';
 export * from './batch.js';
 export * from './model.js';
-export * from './perform.js';
+export type { Output } from './perform.js';
 export * from './progress.js';
 export * from './run.js';

@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { FORMAT, formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
 import { finalForestSchema, resultSchema } from '@forestep/stepwise';
 import * as z from 'zod';
-import { type Batch, batchSchema, type Ending, keySchema } from './batch.js';
+import { type Batch, batchSchema, type Ending, keySchema, learnedSchema } from './batch.js';
 
 const headerSchema = z.object({
   format: formatSchema,
@@ -13,7 +13,12 @@ const headerSchema = z.object({
   inputs: batchSchema.shape.inputs,
   groups: z
     .array(
-      z.object({ key: keySchema, variables: finalForestSchema.shape.variables, bytes: z.number().int().positive() }),
+      z.object({
+        key: keySchema,
+        learned: learnedSchema.optional(),
+        variables: finalForestSchema.shape.variables,
+        bytes: z.number().int().positive(),
+      }),
     )
     .min(1),
 });
@@ -35,8 +40,9 @@ export function modelOf(batch: Batch, endings: Ending[]): Model | undefined {
   );
   if (fitted.length === 0) return undefined;
   const { target, minus } = fitted[0].result;
-  const groups = fitted.map(({ key, result, forest }) => ({
+  const groups = fitted.map(({ key, learned, result, forest }) => ({
     key,
+    learned,
     variables: result.forest.variables,
     bytes: forest.length,
   }));

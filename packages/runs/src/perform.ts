@@ -1,22 +1,39 @@
-import { type Columns, columnsOfForest, fitModel, outOfBagRisk } from '@forestep/tasks';
+import { fitRegression } from '@forestep/forest';
+import { evaluate } from '@forestep/study/evaluate';
+import {
+  type Columns,
+  fitModel,
+  forestSettingsOf,
+  lossProfile,
+  outOfBagRisk,
+  type Scored,
+  trainingOf,
+} from '@forestep/tasks';
 import type { Task } from './run.js';
 
-/** What a task leaves: JSON for `advance`, and from a model task the encoded forest. */
 export interface Output {
+  /** JSON, for `advance`. */
   outcome: unknown;
+  /** From a model task: the encoded forest. */
   forest?: Uint8Array;
-}
-
-export function columnsOfTask(task: Task): string[] {
-  return [...new Set(columnsOfForest(task.forest))];
+  /** Under a custom loss: what the caller needs to fill in the outcome's risk. */
+  scored?: Scored;
 }
 
 /** A pure function: the same task and columns give the same output on every thread and machine. */
 export function perform(task: Task, columns: Columns): Output {
   switch (task.kind) {
-    case 'fit':
-      return { outcome: outOfBagRisk(task.forest, columns) };
+    case 'fit': {
+      const { risk, scored } = outOfBagRisk(task.forest, columns);
+      return { outcome: risk, scored };
+    }
     case 'model':
       return fitModel(task, columns);
+    case 'profile':
+      return { outcome: lossProfile(task.forest, columns) };
+    case 'regression':
+      return { outcome: fitRegression(trainingOf(task.forest, columns), forestSettingsOf(task.forest)) };
+    case 'evaluation':
+      return { outcome: evaluate(task, columns) };
   }
 }

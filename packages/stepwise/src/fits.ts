@@ -1,9 +1,18 @@
 // A fit is one forest, described so that any worker can grow it. Its id and its seed follow from the sorted names
 // of its variables, so the same set is the same fit wherever and whenever it is asked for.
+
 import { byName, type Outcomes } from '@forestep/core';
 import { autoNodeSize } from '@forestep/forest';
 import * as z from 'zod';
-import { type Candidate, frameSchema, hashSchema, type SelectionSpec, type Variable } from './spec.js';
+import { scoringOf, scoringSchema } from './loss.js';
+import {
+  type Candidate,
+  frameSchema,
+  hashSchema,
+  type NamedVariable,
+  type SelectionSpec,
+  type Variable,
+} from './spec.js';
 
 const count = z.number().int().positive();
 
@@ -27,6 +36,7 @@ export const forestPlanSchema = z.object({
   /** Of the risk, and of the classes in a node. */
   levels: levelsSchema,
   splitLevels: levelsSchema,
+  scoring: scoringSchema.optional(),
   maxSample: count.optional(),
   scoreRows: count.optional(),
   /** The run's seed, and the name of this forest's own stream. */
@@ -68,6 +78,10 @@ export function variablesOf(members: readonly Member[]): Variable[] {
   return sorted(members).flatMap(({ variables }) => variables);
 }
 
+export function namedVariablesOf(members: readonly Member[]): NamedVariable[] {
+  return variablesOf(members).map(({ name, levels }) => ({ name, levels }));
+}
+
 export function forestOf({ settings, frame }: SelectionSpec, members: readonly Member[]): ForestPlan {
   const inputs = sorted(members).flatMap((member) =>
     member.variables.map(({ column, levels }) => ({
@@ -87,10 +101,11 @@ export function forestOf({ settings, frame }: SelectionSpec, members: readonly M
     mtry,
     levels: quantiles,
     splitLevels: settings.splitQuantiles,
+    scoring: scoringOf(settings.loss),
     maxSample,
     scoreRows,
     seed,
-    stream: `[${sorted(members).map(nameOf).join()}]`,
+    stream: `[${sorted(members).map(nameOf).join()}]${frame.half === undefined ? '' : ` on half ${frame.half}`}`,
   };
 }
 

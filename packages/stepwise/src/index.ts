@@ -1,5 +1,7 @@
+export * from './diagnostics.js';
 export * from './final.js';
 export * from './fits.js';
+export type { CustomLoss } from './loss.js';
 export * from './options.js';
 export * from './result.js';
 export * from './select.js';

@@ -1,5 +1,6 @@
-import { fraction, oneOf, option, quantileLevels, wholeNumber } from '@forestep/core';
+import { fraction, oneOf, option, quantileLevels, toggle, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
+import type { CustomLoss } from './loss.js';
 
 const MOST_ROWS = 100_000_000;
 
@@ -34,6 +35,15 @@ export const forestOptions = z.object({
     'LEVELS',
     'the levels that make classes in a node (default: 0.1,0.5,0.9; those of the risk if you set them or the node size)',
   ),
+  loss: option(
+    z
+      .custom<string | CustomLoss>((value) => typeof value === 'string' || typeof value === 'function', {
+        error: 'must be the name of a loss',
+      })
+      .default('crps'),
+    'NAME',
+    'what to minimize: crps, squared, quantile:0.9, upper:0.8, lower:0.2 or interval:0.8, with any level',
+  ),
   maxSample: option(
     numberOr('all', 20).optional(),
     'N',
@@ -57,6 +67,8 @@ export const procedureOptions = z.object({
     'N',
     'shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)',
   ),
+  pairs: toggle('when no single candidate passes, try pairs before stopping'),
+  pairBudget: option(wholeNumber(1, 100_000).default(300), 'N', 'the most pairs to try at one step'),
   finalTrees: option(
     wholeNumber(1, 100_000).optional(),
     'N',
@@ -64,4 +76,13 @@ export const procedureOptions = z.object({
   ),
 });
 
-export type MethodOptions = z.output<typeof forestOptions> & Partial<z.output<typeof procedureOptions>>;
+export const stabilityOptions = z.object({
+  stability: option(
+    wholeNumber(2, 1000).optional(),
+    'N',
+    'repeat on this many random halves of the rows, and count how often each variable is chosen',
+  ),
+});
+
+export type MethodOptions = z.output<typeof forestOptions> &
+  Partial<z.output<typeof procedureOptions> & z.output<typeof stabilityOptions>>;

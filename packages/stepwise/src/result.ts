@@ -1,7 +1,8 @@
 import { formatSchema } from '@forestep/core';
 import * as z from 'zod';
+import { diagnosticsSchema, variableViewSchema } from './diagnostics.js';
 import { settingsSchema } from './settings.js';
-import { aboutSchema } from './spec.js';
+import { aboutSchema, namedVariableSchema } from './spec.js';
 
 /** Risks by candidate. Unlike z.record, this keeps a column named __proto__. */
 const risksSchema = z.custom<Record<string, number>>(
@@ -10,6 +11,8 @@ const risksSchema = z.custom<Record<string, number>>(
 
 export const stepSchema = z.object({
   winner: z.string(),
+  /** Set in a step that tried pairs; `winner` then joins the two names with a plus. */
+  pair: z.array(z.string()).optional(),
   accepted: z.boolean(),
   risks: risksSchema,
   binomial: z.object({ wins: z.number(), pairs: z.number(), p: z.number() }),
@@ -34,7 +37,15 @@ export const finalForestSchema = z.object({
   nodeSize: z.number(),
   risk: z.number(),
   /** In the forest's own order. */
-  variables: z.array(z.object({ name: z.string(), levels: z.array(z.string()) })),
+  variables: z.array(namedVariableSchema.extend(variableViewSchema.shape)),
+});
+
+const stabilitySchema = z.object({
+  repeats: z.number(),
+  /** The share of halves on which a variable was chosen, highest first. */
+  frequencies: z.array(z.object({ name: z.string(), share: z.number() })),
+  /** `by` was chosen `times` where `name` was not, and seldom beside it. */
+  standIns: z.array(z.object({ name: z.string(), by: z.string(), times: z.number() })),
 });
 
 export const resultSchema = z.object({
@@ -43,12 +54,15 @@ export const resultSchema = z.object({
   ...aboutSchema.shape,
   /** Consecutive times in a block, with `--time`. */
   blockLength: z.number().optional(),
+  stability: stabilitySchema.optional(),
   forest: finalForestSchema,
   settings: settingsSchema,
   version: z.string(),
   kernel: z.number(),
+  diagnostics: diagnosticsSchema,
 });
 
 export type Step = z.output<typeof stepSchema>;
 export type Selection = z.output<typeof selectionSchema>;
 export type Result = z.output<typeof resultSchema>;
+export type Stability = z.output<typeof stabilitySchema>;

@@ -1,10 +1,11 @@
-import { evenLevels } from '@forestep/core';
+import { InputError } from '@forestep/core';
 import * as z from 'zod';
+import { lossOf } from './loss.js';
 import type { MethodOptions } from './options.js';
 
 const count = z.number().int().positive();
 
-/** Every choice that shapes a result. Absent means "no limit". */
+/** Every choice that shapes a result. Absent means no limit, or off. */
 export const settingsSchema = z.object({
   preset: z.enum(['default', 'paper']),
   trees: count,
@@ -12,6 +13,7 @@ export const settingsSchema = z.object({
   nodeSize: z.union([count, z.literal('auto')]),
   sampleFraction: z.number(),
   mtry: count.optional(),
+  loss: z.string(),
   quantiles: z.array(z.number()).min(1),
   splitQuantiles: z.array(z.number()).min(1),
   maxSample: count.optional(),
@@ -20,6 +22,9 @@ export const settingsSchema = z.object({
   alpha: z.number(),
   maxSteps: count.optional(),
   shadows: z.number().int().nonnegative(),
+  /** The most pairs to try at a step. */
+  pairs: count.optional(),
+  stability: count.optional(),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
@@ -39,8 +44,11 @@ function capOf(cap: number | 'all'): number | undefined {
 export function settingsOf(options: MethodOptions): Settings {
   const preset = PRESETS[options.preset];
   const nodeSize = options.nodeSize ?? preset.nodeSize;
-  const quantiles = options.quantiles ?? evenLevels(9);
-  const tunesItself = options.preset === 'default' && nodeSize === 'auto' && !options.quantiles;
+  const loss = lossOf(options.loss, options.quantiles);
+  const shadows = options.shadows ?? preset.shadows;
+  if (options.pairs && shadows === 0)
+    throw new InputError('--pairs needs shadows, which correct for the number of pairs. Pass --shadows 20.');
+  const tunesItself = options.preset === 'default' && nodeSize === 'auto' && loss.name === 'crps' && !options.quantiles;
   return {
     preset: options.preset,
     trees: options.trees ?? preset.trees,
@@ -48,14 +56,17 @@ export function settingsOf(options: MethodOptions): Settings {
     nodeSize,
     sampleFraction: options.sampleFraction,
     mtry: options.mtry,
-    quantiles,
-    splitQuantiles: options.splitQuantiles ?? (tunesItself ? COARSE_SPLITS : quantiles),
+    loss: loss.name,
+    quantiles: loss.levels,
+    splitQuantiles: options.splitQuantiles ?? (tunesItself ? COARSE_SPLITS : loss.splitLevels),
     maxSample: capOf(options.maxSample ?? preset.maxSample),
     scoreRows: capOf(options.scoreRows ?? preset.scoreRows),
     seed: options.seed,
     alpha: options.alpha ?? 0.05,
     maxSteps: options.maxSteps,
-    shadows: options.shadows ?? preset.shadows,
+    shadows,
+    pairs: options.pairs ? options.pairBudget : undefined,
+    stability: options.stability,
   };
 }
 

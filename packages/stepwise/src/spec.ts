@@ -4,12 +4,10 @@ import { settingsSchema } from './settings.js';
 
 export const hashSchema = z.string().regex(/^[0-9a-f]{32}$/);
 
-export const variableSchema = z.object({
-  name: z.string(),
-  column: hashSchema,
-  /** A category's levels; empty for a number. */
-  levels: z.array(z.string()),
-});
+/** A category has its levels; for a number they are empty. */
+export const namedVariableSchema = z.object({ name: z.string(), levels: z.array(z.string()) });
+
+const variableSchema = namedVariableSchema.extend({ column: hashSchema });
 
 /** What enters a forest as a whole: usually one variable. */
 const candidateSchema = z.object({ name: z.string(), variables: z.array(variableSchema).min(1) });
@@ -18,8 +16,14 @@ const candidateSchema = z.object({ name: z.string(), variables: z.array(variable
 export const frameSchema = z.object({
   response: hashSchema,
   rows: z.number().int().positive(),
-  /** Rows are drawn in blocks of `length` consecutive values of the column `times`. */
-  blocks: z.object({ times: hashSchema, length: z.number().int().positive() }).optional(),
+  /** Rows are drawn in blocks of `length` consecutive values of the column `times`; with `grouped`, of `--block-by`. */
+  blocks: z
+    .object({ times: hashSchema, length: z.number().int().positive(), grouped: z.boolean().optional() })
+    .optional(),
+  /** Leaves out the rows where the column `folds` has this value. */
+  heldOut: z.object({ folds: hashSchema, fold: z.number() }).optional(),
+  /** Keeps the random half of the rows that has this number. */
+  half: z.number().optional(),
 });
 
 /** What was learned about the data before any forest; a result repeats it. */
@@ -27,6 +31,7 @@ export const aboutSchema = z.object({
   target: z.string(),
   minus: z.string().optional(),
   time: z.string().optional(),
+  blockBy: z.string().optional(),
   rows: z.object({ used: z.number(), dropped: z.number() }),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
@@ -39,6 +44,8 @@ export const selectionSpecSchema = z.object({
   start: z.array(candidateSchema),
   /** In order of name. */
   candidates: z.array(candidateSchema),
+  /** The `--minus` column. */
+  forecast: hashSchema.optional(),
   about: aboutSchema,
 });
 
@@ -46,3 +53,4 @@ export type Variable = z.output<typeof variableSchema>;
 export type Candidate = z.output<typeof candidateSchema>;
 export type Frame = z.output<typeof frameSchema>;
 export type SelectionSpec = z.output<typeof selectionSpecSchema>;
+export type NamedVariable = z.output<typeof namedVariableSchema>;

@@ -1,6 +1,8 @@
 // The two tests that accept a winner.
+
 import { binomialTail, mean, standardDeviation, studentTail } from '@forestep/core';
 import type { Step } from './result.js';
+import type { Frame } from './spec.js';
 
 /** Each pair is a risk without the winner and the same forest's risk with it. */
 export function binomialTest(pairs: [without: number, with_: number][]): Step['binomial'] {
@@ -12,7 +14,8 @@ export function binomialTest(pairs: [without: number, with_: number][]): Step['b
  * A shadow's risk has a long tail towards low values, as a chi-squared gain has. The tail is longest where there are
  * few ways to be lucky: in a forest of few variables, and on blocks. docs/method.md gives the evidence.
  */
-export function shadowSkew(variables: number, isBlocked: boolean): number {
+export function shadowSkew(variables: number, blocks: Frame['blocks']): number {
+  const isBlocked = blocks !== undefined && (blocks.grouped || blocks.length > 1);
   return (isBlocked ? 1.5 : 1) / variables ** 2;
 }
 

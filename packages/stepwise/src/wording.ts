@@ -1,6 +1,6 @@
 // A result in plain words, for the terminal and the report alike.
 import { byName, counted, listed } from '@forestep/core';
-import type { Result, Selection, Step } from './result.js';
+import type { Result, Selection, Stability, Step } from './result.js';
 
 export function formatRisk(risk: number): string {
   return Math.abs(risk) >= 1e4 ? risk.toFixed(0) : risk.toPrecision(4);
@@ -50,7 +50,7 @@ export function stepRows({
       second ? `${second[0]} ${formatRisk(second[1])}` : '',
       step.accepted ? 'in' : 'rejected',
     ]);
-    before = step.risks[winner];
+    if (step.accepted) before = step.risks[winner];
   }
   return rows.map((row) => STEP_HEADER.map((_, column) => row[column] ?? ''));
 }
@@ -71,11 +71,12 @@ export function answerOf(result: Result): string {
 
 export function whyStopped({ stop, steps }: Selection): string {
   const last = steps.at(-1) as Step;
+  const best = `the next best ${last?.pair ? 'pair' : 'variable'}, ${last?.winner},`;
   switch (stop.reason) {
     case 'binomial':
-      return `Stopped because the next best variable, ${last.winner}, improved ${last.binomial.wins} of ${counted(last.binomial.pairs, 'forest')}, which could be chance.`;
+      return `Stopped because ${best} improved ${last.binomial.wins} of ${counted(last.binomial.pairs, 'forest')}, which could be chance.`;
     case 'shadow':
-      return `Stopped because the next best variable, ${last.winner}, did not clearly beat shuffled copies of itself.`;
+      return `Stopped because ${best} did not clearly beat shuffled copies of itself.`;
     case 'exhausted':
       return 'Stopped because no candidate is left.';
     case 'max-steps':
@@ -84,9 +85,11 @@ export function whyStopped({ stop, steps }: Selection): string {
 }
 
 /** Which rows the forests used, and how. */
-export function howSampled({ rows, settings, time, blockLength }: Result): string {
+export function howSampled({ rows, settings, time, blockLength, blockBy }: Result): string {
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
+  if (blockBy) parts.push(`Rows with the same ${blockBy} are sampled and left out together.`);
+  if (settings.loss !== 'crps') parts.push(`The loss is ${settings.loss.replace(/^custom.*/s, 'your own')}.`);
   if (settings.maxSample) parts.push(`Each tree draws at most ${counted(settings.maxSample, 'row')} (--max-sample).`);
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);
   return parts.join(' ');
@@ -97,4 +100,26 @@ export function setAsideText({ setAside }: Pick<Result, 'setAside'>): string {
   const names = (reason: string): string[] =>
     setAside.filter((column) => column.reason === reason).map(({ name }) => name);
   return reasons.map((reason) => `${listed(names(reason), 12)} (${reason})`).join('; ');
+}
+
+export function stabilityText({ repeats, frequencies, standIns }: Stability): string {
+  const shares = frequencies.map(({ name, share }) => `${name} ${Math.round(100 * share)}%`);
+  const swaps = standIns.map(({ name, by }) => ` ${by} and ${name} stand in for each other.`);
+  return `Chosen on ${repeats} random halves of the rows: ${listed(shares, 15) || 'nothing'}.${swaps.join('')}`;
+}
+
+export const GROUP_HEADER = ['Group', 'Rows', 'Baseline', 'Risk', 'Gain', 'Stopped by', 'Selected'];
+
+export function groupRowOf(group: string, result: Result | undefined): string[] {
+  if (!result) return [group, '', '', '', '', '', '(no result)'];
+  const { rows, baselineRisk, risk, stop, selected } = result;
+  return [
+    group,
+    String(rows.used),
+    formatRisk(baselineRisk),
+    formatRisk(risk),
+    formatPercent(gainOf(baselineRisk, risk)),
+    stop.reason,
+    selected.join(', ') || '(none)',
+  ];
 }

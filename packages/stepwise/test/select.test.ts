@@ -30,7 +30,20 @@ function run(spec, gains, smoothing = -0.01) {
       0,
     );
     const risk = 1 - gain + 1e-4 * new Random(id).normal();
-    outcomes.set(id, kind === 'model' ? { risk } : risk);
+    outcomes.set(
+      id,
+      {
+        fit: risk,
+        profile: forest.levels.map(() => risk),
+        model: {
+          risk,
+          calibration: { pit: [], ranks: [], reliability: [], quantileReliability: [] },
+          effects: [],
+          views: [],
+          correlations: [],
+        },
+      }[kind],
+    );
   }
 }
 

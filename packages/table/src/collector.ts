@@ -117,8 +117,11 @@ export class Collector implements Cursor {
       ['categories', 'category'],
       ['dates', 'date'],
     ] as const) {
-      for (const name of matchNames({ source: this.file, names }, request[option] ?? [], `--${option}`))
-        forced.set(name, type);
+      const list = request[option] ?? [];
+      const named = request.typesAreOptional
+        ? knownNames(names, list)
+        : matchNames({ source: this.file, names }, list, `--${option}`);
+      for (const name of named) forced.set(name, type);
     }
     const chosen = new Set(request.choose?.(names) ?? names);
     const missingWords = new Set(this.missing);

@@ -1,5 +1,10 @@
 export type CsvCell = number | string | boolean | null | undefined;
 
+export interface CsvTable {
+  header: readonly string[];
+  rows: Iterable<readonly CsvCell[]>;
+}
+
 function csvCell(cell: CsvCell): string {
   if (typeof cell !== 'string') return cell === null || cell === undefined || Number.isNaN(cell) ? '' : String(cell);
   // A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.

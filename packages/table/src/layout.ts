@@ -152,8 +152,11 @@ export function findLayout(sample: SampleRow[], source: string, options: ReadOpt
     throw new InputError(`--header-line: line ${options.headerLine} of ${source} holds no names.`);
   if (header) {
     const below = plain.filter(({ line }) => line > header.line);
-    const isRule = (row: SampleRow): boolean =>
-      row.cells.every((cell) => /^[-=:]*$/.test(cell)) && row.cells.some((cell) => cell.length > 2);
+    // Units, or a rule under the names.
+    const isRule = ({ cells }: SampleRow): boolean =>
+      body.valued.length > 0 &&
+      !cells.some(isValue) &&
+      cells.some((cell) => UNIT.test(cell) || /^[=:-]{3,}$/.test(cell));
     const first = below.slice(0, 4).find((row) => body.wordiness(row) <= 0 && !isRule(row)) ?? below[0];
     const dataLine = options.dataLine ?? first?.line ?? header.line + header.lines;
     return { header: namesOf(header, body), headerLine: header.line, dataLine };

@@ -49,5 +49,7 @@ export interface ReadRequest extends ReadOptions {
   choose?: (names: string[]) => string[];
   /** Columns to read as categories if the table has them, such as a model's. */
   knownCategories?: string[];
+  /** Lets `numbers`, `categories` and `dates` name columns of another file. */
+  typesAreOptional?: boolean;
   signal?: AbortSignal;
 }

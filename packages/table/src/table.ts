@@ -23,6 +23,8 @@ export interface Table {
   /** What messages call the table. */
   source: string;
   rows: number;
+  /** Each row's position as it was read, once rows have been picked. */
+  origins?: Float64Array;
   /** Every column of the file, also those that were not read. */
   names: string[];
   columns: Column[];
@@ -64,7 +66,8 @@ export function takeColumn(column: Column, rows: ArrayLike<number>): Column {
 }
 
 export function takeRows(table: Table, rows: ArrayLike<number>): Table {
-  return { ...table, rows: rows.length, columns: table.columns.map((column) => takeColumn(column, rows)) };
+  const origins = Float64Array.from(rows, (row) => table.origins?.[row] ?? row);
+  return { ...table, origins, rows: rows.length, columns: table.columns.map((column) => takeColumn(column, rows)) };
 }
 
 /** The rows that pass a test. The table itself, uncopied, if all do. */

@@ -1,47 +1,12 @@
 // Turns a plan's columns into what the kernel needs. Each thread ranks a column once and keeps it while it has room.
 
 import { Random } from '@forestep/core';
-import {
-  type ForestSettings,
-  type Response,
-  rankResponse,
-  rankVariable,
-  type Training,
-  type Variable,
-} from '@forestep/forest';
+import { type ForestSettings, rankVariable, type Training, type Variable } from '@forestep/forest';
 import type { ForestPlan } from '@forestep/stepwise';
-import { LRUCache } from 'lru-cache';
 import { strataOf, withinStrata } from './alike.js';
-import { shadowRows, timeBlocks } from './blocks.js';
-
-/** Columns by the hash of their content. */
-export type Columns = ReadonlyMap<string, Float64Array>;
-
-export const RANK_CACHE_BYTES = 96e6;
-/** Where trees draw a capped sample, weights are gathered in about this many bins, which fit the fastest cache. */
-const CAPPED_BINS = 4000;
-
-const cache = new LRUCache<string, object>({ maxSize: RANK_CACHE_BYTES });
-
-function cached<Value extends object>(key: unknown[], make: () => Value): Value {
-  const id = JSON.stringify(key);
-  const known = cache.get(id);
-  if (known) return known as Value;
-  const value = make();
-  const size = Object.values(value).reduce((bytes: number, part) => bytes + (part?.byteLength ?? 0), 1000);
-  cache.set(id, value, { size });
-  return value;
-}
-
-export function columnOf(columns: Columns, hash: string): Float64Array {
-  const column = columns.get(hash);
-  if (!column) throw new Error(`Column ${hash} was not supplied.`);
-  return column;
-}
-
-export function columnsOfForest({ frame, inputs }: ForestPlan): string[] {
-  return [frame.response, ...(frame.blocks ? [frame.blocks.times] : []), ...inputs.map(({ column }) => column)];
-}
+import { shadowRows } from './blocks.js';
+import { type Columns, cached, columnOf } from './columns.js';
+import { rowsOf } from './frames.js';
 
 /** One row from each equal stretch of the sorted response. It depends on the run's seed alone, not on the fit. */
 function scoredRows(rows: number, count: number, seed: number): Uint32Array {
@@ -51,25 +16,11 @@ function scoredRows(rows: number, count: number, seed: number): Uint32Array {
 }
 
 export function trainingOf(plan: ForestPlan, columns: Columns): Training {
-  const { frame, scoreRows, seed } = plan;
-  const bins = plan.maxSample && CAPPED_BINS;
-  const response: Response = cached([frame.response, bins], () =>
-    rankResponse(columnOf(columns, frame.response), bins),
-  );
+  const { scoreRows, seed } = plan;
+  const { key, response, blocks } = rowsOf(plan, columns);
   const { rows } = response;
-  const layout = frame.blocks;
-  const blocks =
-    layout &&
-    cached([frame.response, layout], () => {
-      const times = columnOf(columns, layout.times);
-      return timeBlocks(
-        Float64Array.from(rows, (row) => times[row]),
-        layout.length,
-      );
-    });
-
   const ranked = plan.inputs.map(({ column, levels }) =>
-    cached([frame.response, column, levels], () => rankVariable(columnOf(columns, column), levels, rows)),
+    cached([key, column, levels], () => rankVariable(columnOf(columns, column), levels, rows)),
   );
   const variables = plan.inputs.map(({ shadow, alike }, index): Variable => {
     if (shadow === undefined) return ranked[index];
@@ -79,8 +30,8 @@ export function trainingOf(plan: ForestPlan, columns: Columns): Training {
     let sources = shadowRows(rows.length, blocks, random);
     if (alike) {
       const given = plan.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
-      const key = [frame.response, 'strata', ...[first, ...given].map((at) => plan.inputs[at].column)];
-      const strata = cached(key, () =>
+      const id = [key, 'strata', ...[first, ...given].map((at) => plan.inputs[at].column)];
+      const strata = cached(id, () =>
         strataOf(
           ranked[first],
           given.map((at) => ranked[at]),

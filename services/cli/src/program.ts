@@ -2,11 +2,20 @@ import { printable, VERSION } from '@forestep/core';
 import { Command, Option } from 'commander';
 import { type Call, type CommandSpec, convert, flagsOf } from './command.js';
 import { clusterCommands } from './commands/cluster.js';
+import { explainingCommands } from './commands/explaining.js';
 import { modellingCommands } from './commands/modelling.js';
 import { serviceCommands } from './commands/services.js';
+import { studyCommands } from './commands/studies.js';
 import { tableCommands } from './commands/tables.js';
 
-export const COMMANDS: CommandSpec[] = [...modellingCommands, ...tableCommands, ...clusterCommands, ...serviceCommands];
+export const COMMANDS: CommandSpec[] = [
+  ...modellingCommands,
+  ...tableCommands,
+  ...studyCommands,
+  ...explainingCommands,
+  ...clusterCommands,
+  ...serviceCommands,
+];
 
 function addFlags(command: Command, spec: CommandSpec): void {
   for (const flag of flagsOf(spec)) {

@@ -5,6 +5,7 @@ import { formatRisk } from '@forestep/stepwise';
 import { isInteractive, paragraph, styled, widthOf } from './terminal.js';
 
 const { stderr } = process;
+const MOST_WARNINGS = 20;
 const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 5000;
 
@@ -40,7 +41,9 @@ export class Reporter {
   warn(warnings: readonly string[]): void {
     for (const warning of warnings.filter((warning) => !this.said.has(warning))) {
       this.said.add(warning);
-      this.say(`Warning: ${warning}`, 'yellow');
+      if (this.said.size <= MOST_WARNINGS) this.say(`Warning: ${warning}`, 'yellow');
+      if (this.said.size === MOST_WARNINGS + 1)
+        this.say('There are more warnings. The JSON and the report have them all.', 'yellow');
     }
   }
 

@@ -34,9 +34,11 @@ export function parseSimpleNumber(cell: string, mark: number): number {
   return first ? 0 - value : value;
 }
 
-/** Strips what spreadsheets put around a number: currency signs, a per cent sign, and brackets for a minus. */
+/** Strips what spreadsheets put around a number: currency signs, a per cent sign, and brackets or a trailing minus. */
 function undress(cell: string): string {
   return cell
+    .replace(/[\uff01-\uff5e]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/^([\d.,]+)-$/, '-$1')
     .replace(/[\u2212\u2013\u2012]/g, '-')
     .replace(/^\((.+)\)$/, '-$1')
     .replace(/^([+-]?)[$€£¥]\s?|\s?[$€£¥%]$/g, '$1');

@@ -65,5 +65,5 @@ export function detectFormat({ name, head }: Source): NonNullable<ReadOptions['f
       `${name} is HTML or XML, which forestep does not read. If it was downloaded, it may be an error page; otherwise save the table as CSV.`,
     );
   }
-  return /^(\[\s*)?\{\s*["}]/.test(start) ? 'jsonl' : 'text';
+  return /^((#|\/\/).*\s+)*(\[\s*)?\{\s*["}]/.test(start) ? 'jsonl' : 'text';
 }

@@ -43,7 +43,7 @@ async function eachRecord(
   }
   function takeLine(line: string): void {
     collector.position++;
-    if (line.trim() !== '') take(parse(line, collector));
+    if (!/^\s*($|#|\/\/)/.test(line)) take(parse(line, collector));
   }
 
   let pending = '';

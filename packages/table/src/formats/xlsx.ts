@@ -1,6 +1,7 @@
 import { byteSize, counted, InputError, listed, quote } from '@forestep/core';
 import { unzipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
+import { demandedMark } from '../cells/numbers.js';
 import type { Collector } from '../collector.js';
 import { findLayout } from '../layout.js';
 import { LIMITS } from '../limits.js';
@@ -73,7 +74,7 @@ export async function readXlsx(source: Source, collector: Collector): Promise<vo
     );
   }
 
-  const { headerLine = 0, dataLine = 0, decimal } = collector.request;
+  const { headerLine = 0, dataLine = 0 } = collector.request;
   const sample = chosen.data.slice(0, Math.max(headerLine, dataLine) + SAMPLE_ROWS).map((row, index) => ({
     line: index + 1,
     lines: 1,
@@ -83,8 +84,14 @@ export async function readXlsx(source: Source, collector: Collector): Promise<vo
   const layout = findLayout(sample, source.name, collector.request);
   collector.unit = 'row';
   const reader = new RowReader(collector, layout, true);
-  // Only numbers that were typed as text can have a decimal comma; the others are given the same mark.
-  if (decimal) for (const { builder } of reader.slots) builder.useMark(decimal, true);
+  // Only numbers that were typed as text can have a decimal comma. True numbers are then given one too.
+  const typed = chosen.data
+    .slice(layout.dataLine - 1, layout.dataLine + 100)
+    .flat()
+    .filter((cell) => typeof cell === 'string');
+  const decimal = collector.request.decimal ?? demandedMark(typed) ?? '.';
+  collector.guesses.decimal = decimal;
+  for (const { builder } of reader.slots) builder.useMark(decimal, true);
   const cellText = (cell: unknown): string =>
     typeof cell === 'number' && decimal === ',' ? String(cell).replace('.', ',') : textOf(cell);
   collector.reserve(chosen.data.length);

@@ -58,7 +58,9 @@ async function* decode({ name, head, chunks }: Source, collector: Collector): As
   let held = Buffer.alloc(0);
 
   async function decide(mayContinue: boolean): Promise<Decoder> {
-    if (isUtf8(held, mayContinue)) return utf8Decoder(name);
+    // Text that is mostly UTF-8 is damaged UTF-8, which its decoder will say, and not another encoding.
+    const wide = held.toString().replace(/[\0-\x7f]/g, '');
+    if (isUtf8(held, mayContinue) || 2 * wide.replaceAll('\ufffd', '').length > wide.length) return utf8Decoder(name);
     collector.guesses.encoding = 'windows-1252';
     collector.warnings.push(`${name} is not UTF-8, and is read as windows-1252. If names look wrong, pass --encoding.`);
     return decoderFor('windows-1252', name);

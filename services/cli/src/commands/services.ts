@@ -1,5 +1,6 @@
 import { schedulerOptions, serviceOptions, workerOptions } from '@forestep/cluster/options';
 import { parseOptions } from '@forestep/core';
+import { dashboardOptions } from '@forestep/dashboard/options';
 import type * as z from 'zod';
 import type { CommandSpec } from '../command.js';
 import { upOptions } from '../up/options.js';
@@ -45,6 +46,15 @@ export const serviceCommands: CommandSpec[] = [
       options: workerOptions,
     },
     async () => (await import('@forestep/worker')).runWorker,
+  ),
+  service(
+    {
+      name: 'dashboard',
+      summary: 'Serve the dashboard of runs, queues and workers.',
+      example: 'forestep dashboard --port 7380 --read-only',
+      options: dashboardOptions,
+    },
+    async () => (await import('@forestep/dashboard')).runDashboard,
   ),
   service(
     {

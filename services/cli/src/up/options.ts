@@ -9,6 +9,11 @@ export const upOptions = redisOptions.extend({
     'N',
     'the port of the local Redis; 0 picks a free one (default: 7379 if it is free)',
   ),
+  port: option(
+    wholeNumber(0, 65_535).optional(),
+    'N',
+    'the port of the dashboard; 0 picks a free one (default: 7380 if it is free)',
+  ),
   threads: workerOptions.shape.threads,
   keepHours: schedulerOptions.shape.keepHours,
   drain: workerOptions.shape.drain,

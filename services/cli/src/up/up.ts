@@ -1,5 +1,6 @@
 // A whole cluster on this machine. Each part is a process in a group of its own, so that Ctrl-C reaches only this
 // one, which stops the services before Redis.
+
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
@@ -8,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { serviceStatuses, withStore } from '@forestep/cluster/client';
 import { redisUrlOf } from '@forestep/cluster/options';
 import { flagOf } from '@forestep/core';
+import { DASHBOARD_PORT } from '@forestep/dashboard/options';
 import { lockFolder } from '@forestep/local';
 import { printBlocks } from '../terminal.js';
 import type { UpOptions } from './options.js';
@@ -29,6 +31,7 @@ function startService(name: string, options: Record<string, unknown>, url: strin
 async function serve(options: UpOptions, url: string, about: string[], stopping: AbortSignal): Promise<void> {
   const { prefix, drain, threads, keepHours } = options;
   const common = { prefix, drain, logLevel: 'warn' };
+  const port = await choosePort('--port', options.port, DASHBOARD_PORT);
   const services: Supervised[] = [];
   try {
     await withStore({ redis: url, prefix }, async (store) => {
@@ -37,17 +40,24 @@ async function serve(options: UpOptions, url: string, about: string[], stopping:
         startService('selection', common, url),
         startService('worker', { ...common, threads }, url),
       );
+      const dashboard = startService('dashboard', { prefix, port }, url);
+      const listening = Promise.race([once(dashboard.current, 'message'), once(dashboard.current, 'exit')]);
+      const beating = [...services];
+      services.push(dashboard);
       const pids = async (): Promise<number[]> =>
         (await serviceStatuses(store)).flatMap(({ pid, gone }) => (gone ? [] : pid));
       for (
         let live = await pids();
-        !stopping.aborted && !services.every(({ current }) => live.includes(current.pid ?? 0));
+        !stopping.aborted && !beating.every(({ current }) => live.includes(current.pid ?? 0));
         live = await pids()
       )
         await sleep(100);
+      await listening;
     });
     if (stopping.aborted) return;
-    await printBlocks([['forestep is up. Ctrl-C stops it.', ...about].join('\n')]);
+    await printBlocks([
+      ['forestep is up. Ctrl-C stops it.', `The dashboard is at http://127.0.0.1:${port}`, ...about].join('\n'),
+    ]);
     if (!stopping.aborted) await once(stopping, 'abort');
   } finally {
     await Promise.all(services.map((service) => service.stop()));

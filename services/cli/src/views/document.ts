@@ -1,21 +1,15 @@
-import type { Document } from '@forestep/runs';
-import { describeKey } from '@forestep/table';
+import { join } from 'node:path';
+import { FILES } from '@forestep/local';
+import { type Document, hasFailures, problemsOf, warningsOf } from '@forestep/runs';
 import type { Call } from '../command.js';
-import { printBlocks, printJson } from '../terminal.js';
+import { paragraph, printBlocks, printJson } from '../terminal.js';
 import { groupsView, selectionView } from './selection.js';
+import { experimentView, studyView } from './study.js';
 
-const MOST_GROUP_WARNINGS = 10;
-
-function warningsOf(document: Document): string[] {
-  if (!('groups' in document)) return document.warnings;
-  const all = document.groups.flatMap(
-    ({ key, result }) => result?.warnings.map((warning) => `${describeKey(key)}: ${warning}`) ?? [],
-  );
-  const more =
-    all.length > MOST_GROUP_WARNINGS
-      ? [`${all.length - MOST_GROUP_WARNINGS} more warnings are in the JSON result.`]
-      : [];
-  return [...document.warnings, ...all.slice(0, MOST_GROUP_WARNINGS), ...more];
+function viewOf(document: Document): string[] {
+  if ('summary' in document) return studyView(document);
+  if ('cells' in document) return experimentView(document);
+  return 'groups' in document ? groupsView(document) : selectionView(document);
 }
 
 /** Prints what a batch gave. Returns exit code 1 if one of its runs broke. */
@@ -23,8 +17,14 @@ export async function showDocument(document: Document, { switches, reporter, opt
   reporter.clear();
   reporter.warn(warningsOf(document));
   if (switches.json) await printJson(document);
-  else await printBlocks('groups' in document ? groupsView(document) : selectionView(document));
+  else
+    await printBlocks([
+      ...viewOf(document),
+      problemsOf(document)
+        .map((problem) => paragraph(problem))
+        .join('\n'),
+    ]);
   const { out } = options as { out?: string };
-  if (out) reporter.say(`Saved in ${out}.`);
-  return Number('groups' in document && document.groups.some(({ failed }) => failed));
+  if (out) reporter.say(`Saved in ${out}. Open ${join(out, FILES.report)} to see the result.`);
+  return Number(hasFailures(document));
 }

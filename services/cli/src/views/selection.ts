@@ -2,12 +2,13 @@ import { counted } from '@forestep/core';
 import type { GroupedResult, Result } from '@forestep/library';
 import {
   answerOf,
-  formatPercent,
   formatRisk,
-  gainOf,
+  GROUP_HEADER,
+  groupRowOf,
   howSampled,
   STEP_HEADER,
   setAsideText,
+  stabilityText,
   stepRows,
   whyStopped,
 } from '@forestep/stepwise';
@@ -25,27 +26,16 @@ export function selectionView(result: Result): string[] {
     styled(process.stdout, 'bold', paragraph(answerOf(result))),
     table(STEP_HEADER, stepRows(result)),
     paragraph(whyStopped(result)),
+    result.stability ? paragraph(stabilityText(result.stability)) : '',
     notes.flatMap((note) => (note ? paragraph(note) : [])).join('\n'),
   ];
 }
 
 export function groupsView({ groups }: GroupedResult): string[] {
-  const rows = groups.map(({ key, result }) => {
-    if (!result) return [describeKey(key), '', '', '', '', '', '(no result)'];
-    const { rows, baselineRisk, risk, stop, selected } = result;
-    const gain = formatPercent(gainOf(baselineRisk, risk));
-    return [
-      describeKey(key),
-      String(rows.used),
-      formatRisk(baselineRisk),
-      formatRisk(risk),
-      gain,
-      stop.reason,
-      selected.join(', ') || '(none)',
-    ];
-  });
   return [
-    table(['Group', 'Rows', 'Baseline', 'Risk', 'Gain', 'Stopped by', 'Selected'], rows),
-    groups.flatMap(({ key, error }) => (error ? paragraph(`${describeKey(key)}: ${error}`) : [])).join('\n'),
+    table(
+      GROUP_HEADER,
+      groups.map(({ key, result }) => groupRowOf(describeKey(key), result)),
+    ),
   ];
 }

@@ -1,0 +1,5 @@
+export * from './html.js';
+export { contentPolicy, page } from './page.js';
+export { leadColumnOf } from './plots/groups.js';
+export { riskByStep } from './plots/steps.js';
+export { reportBody, reportHtml } from './report.js';

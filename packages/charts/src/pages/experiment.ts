@@ -1,0 +1,21 @@
+import { counted, listed, mean } from '@forestep/core';
+import { type ExperimentResult, experimentTable } from '@forestep/study';
+import { type Content, html, section, table } from '../html.js';
+import { signalAndNoise } from '../plots/experiment.js';
+
+export function experimentSections(result: ExperimentResult): Content {
+  const { cells, trials } = result;
+  const methods = [...new Set(cells.map(({ method }) => method))];
+  const noise = methods.map(
+    (method) =>
+      `${mean(cells.filter((cell) => cell.method === method).map((cell) => cell.noise.mean)).toFixed(2)} for ${method}`,
+  );
+  return [
+    html`<p class="answer">${counted(trials.length, 'selection')} ran on simulated tables whose signal is known. The mean number of noise variables in one is ${listed(noise)}.</p>`,
+    section(
+      'Signal and noise variables',
+      [...new Set(cells.map(({ model }) => model))].map((model) => signalAndNoise(cells, model)),
+    ),
+    section('Means and standard errors', table('Cells', experimentTable(result))),
+  ];
+}

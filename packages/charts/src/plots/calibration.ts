@@ -1,0 +1,122 @@
+// Whether forecasts mean what they say.
+import { sum } from '@forestep/core';
+import type { Calibration } from '@forestep/stepwise';
+import * as Plot from '@observablehq/plot';
+import { figure, methodColour, NARROW, WIDE } from '../figure.js';
+import type { Content, Html } from '../html.js';
+
+type ByMethod = Record<string, Calibration>;
+
+const HISTOGRAMS = {
+  pit: {
+    title: 'PIT histogram',
+    label: 'Forecast probability of a lower value',
+    what: 'Where observations fell in their forecast.',
+  },
+  ranks: {
+    title: 'Rank histogram',
+    label: 'Rank, from lowest to highest',
+    what: "The observation's rank among the members, or among the nine deciles of a fitted method.",
+  },
+};
+
+export function histograms(calibration: ByMethod, kind: keyof typeof HISTOGRAMS): Html {
+  const methods = Object.keys(calibration);
+  const bars = methods.flatMap((method) => {
+    const counts = calibration[method][kind];
+    return counts.map((count, bin) => ({
+      method,
+      x1: bin / counts.length,
+      x2: (bin + 1) / counts.length,
+      height: (count * counts.length) / sum(counts),
+    }));
+  });
+  const { title, label, what } = HISTOGRAMS[kind];
+  const many = methods.length > 1;
+  return figure({
+    title,
+    reading: `${what} Flat is calibrated; a U is too sure, a hump too vague, and a slope is biased.`,
+    plot: {
+      width: many ? WIDE : NARROW,
+      height: many ? 230 : 270,
+      marginTop: many ? 28 : 16,
+      x: { label, ticks: [0, 0.5, 1] },
+      y: { label: 'Relative frequency' },
+      ...(many && { fx: { label: null, domain: methods, padding: 0.2 } }),
+      marks: [
+        Plot.rectY(bars, {
+          x1: 'x1',
+          x2: 'x2',
+          y: 'height',
+          fx: many ? 'method' : undefined,
+          fill: ({ method }) => methodColour(method),
+          insetRight: 0.5,
+        }),
+        Plot.ruleY([1], { strokeDasharray: '4 3' }),
+      ],
+    },
+  });
+}
+
+const FEWEST_IN_BIN = 10;
+
+function diagram(
+  calibration: ByMethod,
+  kind: 'reliability' | 'quantileReliability',
+  text: { title: string; reading: string; x: string; y: string; panel: string },
+): Content {
+  const methods = Object.keys(calibration);
+  const points = methods.flatMap((method) =>
+    calibration[method][kind].flatMap(({ level, bins }) =>
+      bins.filter(({ count }) => count >= FEWEST_IN_BIN).map((bin) => ({ method, level, ...bin })),
+    ),
+  );
+  if (points.length === 0) return false;
+  const values = kind === 'reliability' ? [0, 1] : points.flatMap(({ forecast, observed }) => [forecast, observed]);
+  const domain = [Math.min(...values), Math.max(...values)];
+  const channels = { x: 'forecast', y: 'observed', fx: 'level' };
+  const colour = ({ method }: { method: string }): string => methodColour(method);
+  return figure({
+    title: text.title,
+    reading: `${text.reading} On the diagonal is right. Bins of under ${FEWEST_IN_BIN} rows are left out.`,
+    legend: methods.length > 1 ? methods.map((method) => [method, methodColour(method)]) : undefined,
+    plot: {
+      width: WIDE,
+      height: 300,
+      marginTop: 28,
+      x: { label: text.x, domain, ticks: 4 },
+      y: { label: text.y, domain },
+      fx: { label: null, tickFormat: (level: number) => `${text.panel} ${level} quantile`, padding: 0.16 },
+      marks: [
+        Plot.line(
+          domain.map((end) => [end, end]),
+          { strokeDasharray: '4 3', strokeWidth: 1 },
+        ),
+        Plot.line(points, { ...channels, z: 'method', stroke: colour, sort: 'forecast' }),
+        Plot.dot(points, { ...channels, r: 2.5, fill: colour }),
+      ],
+    },
+  });
+}
+
+export function calibrationFigures(calibration: ByMethod): Content[] {
+  if (Object.keys(calibration).length === 0) return [];
+  return [
+    histograms(calibration, 'pit'),
+    histograms(calibration, 'ranks'),
+    diagram(calibration, 'reliability', {
+      title: 'Reliability',
+      reading: 'How often the response exceeded a threshold, against the forecast probability that it would.',
+      x: 'Forecast probability',
+      y: 'Observed frequency',
+      panel: 'above its',
+    }),
+    diagram(calibration, 'quantileReliability', {
+      title: 'Quantile reliability',
+      reading: 'Among rows with a similar forecast quantile, that quantile of the observations.',
+      x: 'Forecast quantile',
+      y: 'Observed quantile',
+      panel: 'the',
+    }),
+  ];
+}

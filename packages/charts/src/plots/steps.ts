@@ -1,0 +1,136 @@
+// How a selection went.
+import { extent } from '@forestep/core';
+import type { Diagnostics, Stability, Step } from '@forestep/stepwise';
+import * as Plot from '@observablehq/plot';
+import { COLOURS, figure, marginFor, short, WIDE } from '../figure.js';
+import type { Content, Html } from '../html.js';
+
+/** `undecided` holds the risks of steps that are still being fitted or judged. */
+export function riskByStep(
+  steps: Step[],
+  baselineRisk: number | undefined,
+  undecided: Record<string, number>[] = [],
+): Html {
+  const all = [...steps.map(({ risks }) => risks), ...undecided];
+  const dots = all.flatMap((risks, index) => {
+    const entries = Object.entries(risks);
+    // Spread by position in the alphabet, so that dots do not hide each other.
+    return entries.map(([name, risk], place) => ({
+      name,
+      risk,
+      x: index + 1 + 0.4 * ((place + 0.5) / entries.length - 0.5),
+    }));
+  });
+  const winners = steps.map(({ winner, risks, accepted }, index) => ({
+    winner,
+    accepted,
+    risk: risks[winner],
+    x: index + 1,
+  }));
+  const bands = steps.flatMap(({ shadow }, index) =>
+    shadow ? { x1: index + 0.68, x2: index + 1.32, ...extent(shadow.risks) } : [],
+  );
+  const base = baselineRisk === undefined ? [] : [{ winner: 'no variable', accepted: true, risk: baselineRisk, x: 0 }];
+  const path = [...base, ...winners.filter(({ accepted }) => accepted)];
+  const letters = Math.max(5, Math.floor(WIDE / (all.length + 1.5) / 7));
+  return figure({
+    title: 'Risk by step',
+    reading:
+      'Each dot is a candidate added to the variables before it; lower is better. A winner counts only if it lies well below its shadows, the shuffled copies of itself.',
+    legend: [
+      ['accepted winner', COLOURS.blue],
+      ['rejected winner', COLOURS.red],
+      ['other candidates', COLOURS.grey],
+      ['range of shadows', COLOURS.orange],
+    ],
+    plot: {
+      width: WIDE,
+      height: 380,
+      marginLeft: 64,
+      x: { label: 'Step', domain: [-0.5, all.length + 0.5], ticks: all.map((_, index) => index + 1), tickFormat: 'd' },
+      y: { label: 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
+      marks: [
+        Plot.rect(bands, {
+          x1: 'x1',
+          x2: 'x2',
+          y1: 'min',
+          y2: 'max',
+          fill: COLOURS.orange,
+          fillOpacity: 0.35,
+          stroke: COLOURS.orange,
+        }),
+        Plot.dot(dots, { x: 'x', y: 'risk', r: 2.2, fill: COLOURS.grey, title: ({ name }) => short(name, 80) }),
+        Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
+        Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: COLOURS.blue }),
+        Plot.dot(
+          winners.filter(({ accepted }) => !accepted),
+          { x: 'x', y: 'risk', r: 6, symbol: 'times', stroke: COLOURS.red, strokeWidth: 3 },
+        ),
+        Plot.text([...base, ...winners], {
+          x: 'x',
+          y: 'risk',
+          dy: 17,
+          text: ({ winner }) => short(winner, letters),
+          fill: 'currentColor',
+          stroke: 'var(--plot-background)',
+        }),
+      ],
+    },
+  });
+}
+
+export function gainsByLevel({ levels, variables }: Diagnostics['gains']): Content {
+  const cells = variables.flatMap(({ name, gains }) =>
+    gains.map((gain, index) => ({
+      name,
+      level: String(levels[index]),
+      gain: 100 * gain,
+      strength: gain / Math.max(1e-9, ...gains.map(Math.abs)),
+    })),
+  );
+  const names = variables.map(({ name }) => name);
+  return (
+    cells.length > 0 &&
+    figure({
+      title: 'Which quantiles each variable helps',
+      reading:
+        'The fall in pinball loss when the variable entered, in per cent, shaded within each row. Gains throughout mean that it moves the centre; at both ends, the spread; at one end, that tail.',
+      plot: {
+        width: 620,
+        height: 62 + 28 * names.length,
+        marginLeft: marginFor(names),
+        x: { label: 'Quantile level', type: 'band' },
+        y: { label: 'Variable', domain: names, tickFormat: (name: string) => short(name), grid: false },
+        opacity: { domain: [0, 1], range: [0, 0.6] },
+        marks: [
+          Plot.cell(cells, {
+            x: 'level',
+            y: 'name',
+            fill: ({ gain }) => (gain >= 0 ? COLOURS.sky : COLOURS.orange),
+            fillOpacity: ({ strength }) => Math.abs(strength),
+          }),
+          Plot.text(cells, { x: 'level', y: 'name', text: ({ gain }) => gain.toFixed(1).replace('-0.0', '0.0') }),
+        ],
+      },
+    })
+  );
+}
+
+export function stabilityBars({ frequencies, repeats }: Stability): Content {
+  const shown = frequencies.slice(0, 30);
+  const names = shown.map(({ name }) => name);
+  return (
+    shown.length > 0 &&
+    figure({
+      title: 'How firm the choice is',
+      reading: `How often each variable was chosen on ${repeats} random halves of the rows. Half the rows find fewer weak variables than all of them do.`,
+      plot: {
+        height: 62 + 22 * shown.length,
+        marginLeft: marginFor(names),
+        x: { label: 'Share of halves (%)', domain: [0, 100], percent: true, grid: true },
+        y: { label: 'Variable', domain: names, tickFormat: (name: string) => short(name), grid: false },
+        marks: [Plot.barX(shown, { x: 'share', y: 'name', fill: COLOURS.blue })],
+      },
+    })
+  );
+}

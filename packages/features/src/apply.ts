@@ -1,0 +1,84 @@
+// Adds a recipe's features to a table.
+import { InputError, quote, range } from '@forestep/core';
+import { type Column, filterRows, findColumn, numberColumn, numeric, type Table, withColumns } from '@forestep/table';
+import { type Components, componentColumns, componentNames, learnComponents } from './components.js';
+import { summaryColumns, summaryNames } from './ensembles.js';
+import { dateColumnName, type Recipe } from './recipe.js';
+import { HARMONICS, harmonicColumns, isInSeason } from './season.js';
+
+const NEEDS = 'A feature cannot be made';
+
+function valuesOf(table: Table, names: string[]): Float64Array[] {
+  const exact = new Map(table.columns.map((column) => [column.name, column]));
+  return names.map((name) => numeric(exact.get(name) ?? findColumn(table, name, NEEDS), NEEDS).values);
+}
+
+export function timesOf(table: Table, { time }: Recipe): Float64Array {
+  return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS).values;
+}
+
+/** The part of a recipe that makes any of these columns. */
+export function recipeFor(recipe: Recipe, wanted: readonly string[]): Recipe {
+  const isWanted = (names: string[]): boolean => names.some((name) => wanted.includes(name));
+  return {
+    ...recipe,
+    ensembles: recipe.ensembles.filter((ensemble) => isWanted(summaryNames(ensemble))),
+    fields: recipe.fields.filter((field) => isWanted(componentNames(field))),
+    harmonics: recipe.harmonics && isWanted(HARMONICS),
+  };
+}
+
+export function inSeason(table: Table, recipe: Recipe): Table {
+  const { season } = recipe;
+  if (!season) return table;
+  const times = timesOf(table, recipe);
+  // Rows without a time stay, to be counted where they are dropped.
+  const kept = filterRows(table, (row) => Number.isNaN(times[row]) || isInSeason(times[row], season));
+  if (kept.rows === 0) throw new InputError(`--season: no row of ${table.source} lies in the season.`);
+  return kept;
+}
+
+/** Adds what follows from each row alone. Components are left empty, to be learned for each group and fold. */
+export function addFeatures(table: Table, recipe: Recipe): Table {
+  const added = [
+    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, valuesOf(table, ensemble.columns))),
+    ...(recipe.harmonics ? harmonicColumns(timesOf(table, recipe)) : []),
+    ...recipe.fields.flatMap(componentNames).map((name) => numberColumn(name, table.rows, () => Number.NaN)),
+  ];
+  const taken = new Set(table.names);
+  const clash = added.find(({ name }) => taken.size === taken.add(name).size);
+  if (clash)
+    throw new InputError(
+      `The feature ${quote(clash.name)} has the name of another column. Choose another NAME=, or rename that column.`,
+    );
+  return withColumns(table, added);
+}
+
+/** Components by the name of their field. */
+export type Learned = Record<string, Components>;
+
+export async function learn(
+  table: Table,
+  recipe: Recipe | undefined,
+  isTraining = (_: number): boolean => true,
+): Promise<Learned | undefined> {
+  if (!recipe?.fields.length) return undefined;
+  const rows = range(table.rows).filter(isTraining);
+  if (rows.length === 0) throw new InputError('There are no rows to learn components from.');
+  const learned: [string, Components][] = [];
+  for (const field of recipe.fields)
+    learned.push([field.name, await learnComponents(field, valuesOf(table, field.columns), rows)]);
+  return Object.fromEntries(learned);
+}
+
+/** Fills in the components that `addFeatures` left empty. */
+export function withLearned(table: Table, recipe: Recipe | undefined, learned: Learned | undefined): Table {
+  if (!recipe || !learned) return table;
+  const filled = recipe.fields.flatMap((field) =>
+    componentColumns(field, valuesOf(table, field.columns), learned[field.name]),
+  );
+  return {
+    ...table,
+    columns: table.columns.map((column): Column => filled.find(({ name }) => name === column.name) ?? column),
+  };
+}

@@ -1,0 +1,6 @@
+export * from './apply.js';
+export { componentsSchema } from './components.js';
+export * from './join.js';
+export * from './options.js';
+export * from './recipe.js';
+export { isInSeason, type Season, yearOf } from './season.js';

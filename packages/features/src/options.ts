@@ -1,0 +1,27 @@
+import { option, text, texts, toggle, wholeNumber } from '@forestep/core';
+import * as z from 'zod';
+
+export const featureOptions = z.object({
+  members: option(
+    texts().optional(),
+    'NAME=COLS',
+    "an ensemble's members, as in t2m='t2m.*'; adds NAME_mean, _sd, _q25, _q50 and _q75",
+  ),
+  thresholds: option(
+    texts().optional(),
+    'NAME=LIST',
+    'add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble',
+  ),
+  harmonics: toggle('add the sine and cosine of the day of the year in --time, for a year and half a year'),
+  field: option(
+    texts().optional(),
+    'NAME=COLS',
+    "a field's grid points; adds its principal components NAME_pc1 and so on",
+  ),
+  components: option(wholeNumber(1, 50).default(3), 'N', 'principal components of each field'),
+  season: option(text().optional(), 'FROM:TO', 'keep only these days of each year, as in 04-15:10-15'),
+  observations: option(text().optional(), 'FILE', 'join the columns of this file'),
+  on: option(texts().optional(), 'COLS', 'the key columns for --observations (default: the columns in both files)'),
+});
+
+export type FeatureOptions = z.output<typeof featureOptions> & { time?: string };

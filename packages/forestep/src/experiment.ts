@@ -1,0 +1,63 @@
+import { InputError, parseOptions, Random, range } from '@forestep/core';
+import { ColumnStore, columnNamed, rolesOf, specFor } from '@forestep/plan';
+import { forestOptions, settingsOf } from '@forestep/stepwise';
+import { chosenMethods, EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/study';
+import { readTable } from '@forestep/table';
+import { execute, type Planned } from './execute.js';
+import { type ExperimentOptions, experimentOptions } from './options.js';
+import { type Member, planOf } from './planning.js';
+import { commandOf, parseRequest } from './request.js';
+import { simulate } from './simulate.js';
+
+const MOST_SIMULATED_CELLS = 5e8;
+
+export async function plannedExperiment(request?: ExperimentOptions): Promise<Planned> {
+  const { options, listeners, given } = parseRequest(experimentOptions, request);
+  const grid = GRIDS[options.grid];
+  const [models, rhos, sizes] = (['models', 'rho', 'rows'] as const).map((name) => [
+    ...new Set(options[name] ?? grid[name]),
+  ]);
+  const { repeats = grid.repeats, trees, seed } = options;
+  const methods = chosenMethods(options.methods ?? [...EXPERIMENT_METHODS], EXPERIMENT_METHODS);
+  const cells = models.flatMap((model) =>
+    rhos.flatMap((rho) => sizes.map((rows) => parseOptions(simulateOptions, { model, rho, rows }))),
+  );
+  if (repeats * cells.reduce((total, { rows, columns }) => total + rows * columns, 0) > MOST_SIMULATED_CELLS) {
+    throw new InputError(
+      `The grid's tables would not fit in memory. Lower --repeats or --rows, and run the rest with another --seed.`,
+    );
+  }
+
+  const store = new ColumnStore();
+  const backward = { forests: options.backForests, trees: options.backTrees };
+  const members: Member[] = [];
+  for (const [index, { model, rho, rows }] of cells.flatMap((cell) => range(repeats).map(() => cell)).entries()) {
+    const repeat = (index % repeats) + 1;
+    // Each table has a seed of its own, which does not depend on what else is in the grid.
+    const own = new Random(seed, model, rho, rows, repeat).below(2 ** 32);
+    const table = await readTable(simulate({ model, rho, rows, seed: own }), { missing: ['none'] });
+    const roles = rolesOf(table, { target: 'y' });
+    for (const method of methods) {
+      const settings = settingsOf(
+        parseOptions(forestOptions, { preset: method === 'paper' ? method : 'default', trees, seed: own }),
+      );
+      const spec = specFor(table, columnNamed(table, 'y').values, { roles, settings, store });
+      const key = { model: String(model), rho: String(rho), rows: String(rows), method, repeat: String(repeat) };
+      members.push({ key, spec: { kind: 'trial', ...spec, backward: method === 'backmse' ? backward : undefined } });
+    }
+  }
+  const settings = { models, rho: rhos, rows: sizes, repeats, methods, trees, seed, backward };
+  const about = {
+    title: 'Simulation study',
+    command: commandOf('experiment', undefined, given),
+    settings,
+    inputs: { by: [] },
+    warnings: [],
+  };
+  return { plan: planOf(members, store, { kind: 'experiment', ...about }), where: options, listeners };
+}
+
+/** Counts the signal and noise variables that each method selects on simulated tables. */
+export async function experiment(request?: ExperimentOptions): Promise<ExperimentResult> {
+  return (await execute(await plannedExperiment(request))) as ExperimentResult;
+}

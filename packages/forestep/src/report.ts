@@ -1,0 +1,25 @@
+import { basename, dirname } from 'node:path';
+import { parseStored } from '@forestep/core';
+import { FILES, storedBatch } from '@forestep/local';
+import { type Batch, type Document, documentSchemaFor } from '@forestep/runs';
+import * as z from 'zod';
+import { readStored } from './models.js';
+
+/** The chart libraries are large, so they load here and not at start-up. */
+export async function renderReport(document: Document, batch?: Batch): Promise<string> {
+  return (await import('@forestep/charts/report')).reportHtml(document, batch);
+}
+
+/** Reads the result in an `--out` folder or a JSON file, and checks its format. */
+export async function loadResult(path: string): Promise<Document> {
+  const { file, bytes } = await readStored(path, FILES.result);
+  const [json, what] = [new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes), `The result ${file}`];
+  return parseStored(documentSchemaFor(parseStored(z.unknown(), json, what)), json, what);
+}
+
+/** One HTML page that opens offline, from a result or its path. */
+export async function report(source: string | Document): Promise<string> {
+  if (typeof source !== 'string') return renderReport(source);
+  const document = await loadResult(source);
+  return renderReport(document, storedBatch(basename(source) === FILES.result ? dirname(source) : source));
+}

@@ -1,0 +1,2 @@
+export * from './calibration.js';
+export * from './distribution.js';

@@ -1,0 +1,46 @@
+// Repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
+import { byName, mean, type Procedure, range, together } from '@forestep/core';
+import type { Fit } from './fits.js';
+import type { Stability } from './result.js';
+import { selectVariables } from './select.js';
+import type { SelectionSpec } from './spec.js';
+
+/** B stands in for A if it is chosen this much more often where A is not. */
+const LEAST_CONTRAST = 0.5;
+
+export function summarizeStability(selections: string[][]): Stability {
+  const share = (name: string, among: string[][]): number =>
+    mean(among.map((selected) => Number(selected.includes(name))));
+  const frequencies = [...new Set(selections.flat())]
+    .map((name) => ({ name, share: share(name, selections) }))
+    .sort((a, b) => b.share - a.share || byName(a.name, b.name));
+  const standIns = frequencies.flatMap(({ name }, index) => {
+    const [present, absent] = [true, false].map((has) =>
+      selections.filter((selected) => selected.includes(name) === has),
+    );
+    return frequencies.slice(index + 1).flatMap((other) => {
+      const times = absent.filter((selected) => selected.includes(other.name)).length;
+      return times > 1 && times / absent.length - share(other.name, present) >= LEAST_CONTRAST
+        ? { name, by: other.name, times }
+        : [];
+    });
+  });
+  return { repeats: selections.length, frequencies, standIns };
+}
+
+export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<Fit, Stability> {
+  const halves = range(repeats).map((half) => ({
+    ...spec,
+    frame: { ...spec.frame, rows: spec.frame.rows >> 1, half },
+  }));
+  const procedure = together(halves.map((half) => selectVariables(half)));
+  for (let next = procedure.next(); ; ) {
+    if (next.done) return summarizeStability(next.value.map(({ selected }) => selected));
+    next = procedure.next(
+      yield {
+        title: `stability, ${next.value.title}`,
+        tasks: next.value.tasks.map((fit) => ({ ...fit, candidate: undefined })),
+      },
+    );
+  }
+}

@@ -1,0 +1,41 @@
+import { backwardOptions } from '@forestep/baselines';
+import { InputError, option, quote, splitAtCommas, suggestion, text, texts, wholeNumber } from '@forestep/core';
+import * as z from 'zod';
+
+export const METHODS = ['selected', 'forest', 'ngr', 'backmse', 'none', 'ensemble'] as const;
+
+export type Method = (typeof METHODS)[number];
+
+const foldsError = 'must be year, or a whole number from 2 to 100';
+
+export const studyOptions = z.object({
+  folds: option(
+    z
+      .custom<'year' | number>((value) => value === 'year' || wholeNumber(2, 100).safeParse(value).success, {
+        error: foldsError,
+      })
+      .default('year'),
+    'N',
+    'year leaves out each year in turn; a number makes that many contiguous folds',
+  ),
+  methods: option(
+    texts().optional(),
+    'LIST',
+    `any of ${METHODS.join(', ')} (default: all but backmse; ensemble needs --members)`,
+  ),
+  ensemble: option(text().optional(), 'NAME', 'the --members family that forecasts the target (default: the first)'),
+  ...backwardOptions.shape,
+});
+
+export type StudyOptions = z.output<typeof studyOptions>;
+
+/** The named ones among `known`, in its order. */
+export function chosenMethods<Name extends string>(given: string[], known: readonly Name[]): Name[] {
+  const names = splitAtCommas(given).map((name) => name.toLowerCase());
+  const unknown = names.find((name) => !known.includes(name as Name)) ?? (names.length === 0 ? '' : undefined);
+  if (unknown !== undefined)
+    throw new InputError(
+      `--methods: there is no method ${quote(unknown)}.${suggestion(unknown, known)} Choose from ${known.join(', ')}.`,
+    );
+  return known.filter((name) => names.includes(name));
+}

@@ -1,0 +1,115 @@
+// Scores and calibration over the held-out rows of some folds.
+
+import { mean, Random } from '@forestep/core';
+import { blockLengthOf, seriesOf } from '@forestep/plan';
+import { blockBootstrap, calibrate, QUARTILES } from '@forestep/scores';
+import type { Calibration } from '@forestep/stepwise';
+import type { Evaluation, FoldResult, RowScores } from './fold.js';
+import { STUDY_LEVELS } from './levels.js';
+import type { Method } from './options.js';
+import type { Difference, Scores } from './result.js';
+
+const INTERVALS = [
+  [0.5, 0.25, 0.75],
+  [0.8, 0.1, 0.9],
+  [0.9, 0.05, 0.95],
+];
+
+/** The rows of some folds that every method forecast, so that all are judged on the same ones. */
+export class HeldOut {
+  readonly methods: Method[];
+  readonly rows: { fold: FoldResult; index: number }[];
+
+  constructor(readonly folds: FoldResult[]) {
+    this.methods = Object.keys(folds[0]?.methods ?? {}) as Method[];
+    this.rows = folds.flatMap((fold) =>
+      fold.observed.responses.flatMap((_, index) =>
+        this.methods.every((method) => fold.methods[method]?.rows[index]) ? { fold, index } : [],
+      ),
+    );
+  }
+
+  observed(field: 'times' | 'responses' | 'forecasts'): number[] {
+    return this.rows.map(({ fold, index }) => fold.observed[field]?.[index] ?? Number.NaN);
+  }
+
+  evaluations(method: Method): Evaluation[] {
+    return this.folds.map((fold) => fold.methods[method] as Evaluation);
+  }
+
+  scores(method: Method): RowScores[] {
+    return this.rows.map(({ fold, index }) => fold.methods[method]?.rows[index] as RowScores);
+  }
+
+  crps(method: Method): number[] {
+    return this.scores(method).map(({ crps }) => crps);
+  }
+
+  quantiles(method: Method, level: number): number[] {
+    return this.scores(method).map(({ quantiles }) => quantiles[STUDY_LEVELS.indexOf(level)]);
+  }
+
+  byMethod<Value>(make: (method: Method) => Value): Record<string, Value> {
+    return this.rows.length === 0 ? {} : Object.fromEntries(this.methods.map((method) => [method, make(method)]));
+  }
+}
+
+export function summaryOf(held: HeldOut): Record<string, Scores> {
+  const responses = held.observed('responses');
+  const reference = held.methods.includes('none') ? mean(held.crps('none')) : 0;
+  return held.byMethod((method) => {
+    const crps = mean(held.crps(method));
+    const intervals = INTERVALS.map(([level, ...ends]) => {
+      const [low, high] = ends.map((end) => held.quantiles(method, end));
+      // Quantiles are kept to eight digits, and a response that ties with one must still count as inside.
+      const isInside = (y: number, row: number): number =>
+        Number(y >= low[row] - 1e-7 * Math.abs(y) && y <= high[row] + 1e-7 * Math.abs(y));
+      return { level, coverage: mean(responses.map(isInside)), width: mean(high.map((end, row) => end - low[row])) };
+    });
+    const variables = mean(held.evaluations(method).map((evaluation) => evaluation.variables.length));
+    return { crps, skill: reference > 0 ? 1 - crps / reference : undefined, variables, intervals };
+  });
+}
+
+/** Each method against each later one. Blocks last as long as the difference remembers itself, and at least n^⅓ times. */
+export function differencesOf(held: HeldOut, seed: number): Difference[] {
+  const times = held.observed('times');
+  if (times.length === 0) return [];
+  return held.methods.flatMap((method, index) =>
+    held.methods.slice(index + 1).map((against) => {
+      const other = held.crps(against);
+      const differences = held.crps(method).map((crps, row) => crps - other[row]);
+      const series = seriesOf(Float64Array.from(differences), Float64Array.from(times));
+      const length = Math.max(blockLengthOf(series), Math.round(Math.cbrt(series.length)));
+      const [low, high] = blockBootstrap(differences, times, length, new Random(seed, 'bootstrap'));
+      return { method, against, mean: mean(differences), low, high };
+    }),
+  );
+}
+
+export function calibrationOf(held: HeldOut): Record<string, Calibration> {
+  const responses = held.observed('responses');
+  return held.byMethod((method) => {
+    const rows = held.scores(method).map(({ quantiles, ...scores }, row) => ({
+      ...scores,
+      y: responses[row],
+      events: held.rows[row].fold.observed.events,
+      quartiles: QUARTILES.map((level) => quantiles[STUDY_LEVELS.indexOf(level)]),
+    }));
+    return calibrate(rows, held.evaluations(method)[0].ranks);
+  });
+}
+
+/** For the methods that choose: how often each variable was used, most often first. */
+export function frequenciesOf(
+  folds: Record<string, string[]>[],
+): { method: string; variable: string; share: number }[] {
+  return ['selected', 'backmse', 'ngr'].flatMap((method) => {
+    const counts = new Map<string, number>();
+    for (const variable of folds.flatMap((fold) => fold[method] ?? []).sort())
+      counts.set(variable, (counts.get(variable) ?? 0) + 1);
+    return [...counts]
+      .sort((a, b) => b[1] - a[1])
+      .map(([variable, count]) => ({ method, variable, share: count / folds.length }));
+  });
+}

@@ -1,0 +1,76 @@
+// Studies in plain words and tables, for the terminal and the report alike.
+import { counted } from '@forestep/core';
+import { formatPercent, formatRisk } from '@forestep/stepwise';
+import { describeKey } from '@forestep/table';
+import type { ExperimentResult } from './experiment.js';
+import type { Difference, StudyResult } from './result.js';
+
+export interface TextTable {
+  header: string[];
+  rows: string[][];
+}
+
+const signed = (value: number): string => `${value > 0 ? '+' : ''}${Number(value.toPrecision(2))}`;
+const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
+
+export function studyAnswer({ summary, rows, candidates }: StudyResult): string {
+  const ranked = Object.entries(summary).sort((a, b) => a[1].crps - b[1].crps);
+  if (ranked.length === 0) return 'No held-out row could be scored by every method.';
+  const first = `On ${counted(rows, 'held-out row')}, ${ranked[0][0]} has the lowest CRPS, ${formatRisk(ranked[0][1].crps)}.`;
+  const { selected } = summary;
+  const [name, other] =
+    (['forest', 'none'] as const).map((method) => [method, summary[method]] as const).find(([, scores]) => scores) ??
+    [];
+  if (!selected) return first;
+  const uses = `The selected forest uses ${selected.variables.toFixed(1)} of ${counted(candidates.length, 'candidate')} on average`;
+  if (!other) return `${first} ${uses}.`;
+  const excess = selected.crps / other.crps - 1;
+  return `${first} ${uses}, and its CRPS is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of ${name === 'forest' ? 'the forest on all of them' : 'no model'}.`;
+}
+
+export function summaryTable({ summary, differences }: StudyResult): TextTable {
+  const [first] = Object.keys(summary);
+  const rows = Object.entries(summary).map(([method, { crps, skill, variables, intervals }]) => {
+    const found = differences.find((difference) => difference.method === first && difference.against === method);
+    const { coverage, width } = intervals[1];
+    return [
+      method,
+      formatRisk(crps),
+      skill === undefined ? '' : formatPercent(skill),
+      variables.toFixed(1),
+      formatPercent(coverage),
+      formatRisk(width),
+      found ? interval(found) : '',
+    ];
+  });
+  return { header: ['Method', 'CRPS', 'Skill', 'Variables', '80% covers', 'Width', `${first} minus this (95%)`], rows };
+}
+
+export function groupTable({ summary, groups }: StudyResult): TextTable {
+  const methods = Object.keys(summary);
+  const rows = groups.map((group) => [
+    describeKey(group.key) || 'all rows',
+    String(group.rows),
+    ...methods.map((method) => (group.summary[method] ? formatRisk(group.summary[method].crps) : '')),
+    group.summary.selected?.variables.toFixed(1) ?? '',
+  ]);
+  return { header: ['Group', 'Rows', ...methods, 'Variables'], rows };
+}
+
+export function foldProblems({ groups }: StudyResult): string[] {
+  return groups.flatMap(({ key, folds }) =>
+    folds.flatMap(({ fold, error }) => (error ? `${describeKey(fold ? { ...key, fold } : key)}: ${error}` : [])),
+  );
+}
+
+export function experimentTable({ cells }: ExperimentResult): TextTable {
+  const show = ({ mean, error }: ExperimentResult['cells'][number]['signal']): string =>
+    `${mean.toFixed(2)}${error === null ? '' : ` ± ${error.toFixed(2)}`}`;
+  return {
+    header: ['Model', 'Rho', 'Rows', 'Method', 'Runs', 'Signal', 'Noise', 'Exact set'],
+    rows: cells.map(({ model, rho, rows, method, runs, signal, noise, exact }) => [
+      ...[model, rho, rows, method, runs].map(String),
+      ...[signal, noise, exact].map(show),
+    ]),
+  };
+}

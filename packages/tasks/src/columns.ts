@@ -1,0 +1,35 @@
+// Columns, and what a thread keeps of the work done on them.
+import type { ForestPlan, Frame } from '@forestep/stepwise';
+import { LRUCache } from 'lru-cache';
+
+/** Columns by the hash of their content. */
+export type Columns = ReadonlyMap<string, Float64Array>;
+
+export const RANK_CACHE_BYTES = 96e6;
+
+const cache = new LRUCache<string, object>({ maxSize: RANK_CACHE_BYTES });
+
+/** `make` returns typed arrays, in an object or a list. */
+export function cached<Value extends object>(key: unknown[], make: () => Value): Value {
+  const id = JSON.stringify(key);
+  const known = cache.get(id);
+  if (known) return known as Value;
+  const value = make();
+  const size = Object.values(value).reduce((bytes: number, part) => bytes + (part?.byteLength ?? 0), 1000);
+  cache.set(id, value, { size });
+  return value;
+}
+
+export function columnOf(columns: Columns, hash: string): Float64Array {
+  const column = columns.get(hash);
+  if (!column) throw new Error(`Column ${hash} was not supplied.`);
+  return column;
+}
+
+export function columnsOfFrame({ response, blocks, heldOut }: Frame): string[] {
+  return [response, blocks?.times, heldOut?.folds].filter((hash) => hash !== undefined);
+}
+
+export function columnsOfForest({ frame, inputs }: ForestPlan): string[] {
+  return [...columnsOfFrame(frame), ...inputs.map(({ column }) => column)];
+}

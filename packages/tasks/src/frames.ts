@@ -1,0 +1,58 @@
+// The rows that a forest learns from, and their blocks.
+import { Random } from '@forestep/core';
+import { type Response, rankResponse, sequence } from '@forestep/forest';
+import type { ForestPlan, Frame } from '@forestep/stepwise';
+import { type TimeBlocks, timeBlocks } from './blocks.js';
+import { type Columns, cached, columnOf } from './columns.js';
+
+/** Where trees draw a capped sample, weights are gathered in about this many bins, which fit the fastest cache. */
+const CAPPED_BINS = 4000;
+
+/** The frame's response, without that of the held-out fold. Nothing downstream can see those values. */
+export function trainingResponse({ response, heldOut }: Frame, columns: Columns): Float64Array {
+  const values = columnOf(columns, response);
+  if (!heldOut) return values;
+  const folds = columnOf(columns, heldOut.folds);
+  return values.map((value, row) => (folds[row] === heldOut.fold ? Number.NaN : value));
+}
+
+function blocksOf({ blocks }: Frame, rows: Uint32Array, columns: Columns): TimeBlocks | undefined {
+  if (!blocks) return undefined;
+  const times = columnOf(columns, blocks.times);
+  return timeBlocks(
+    Float64Array.from(rows, (row) => times[row]),
+    blocks.length,
+  );
+}
+
+/** Blanks a random half of the rows, or of the blocks. */
+function halved({ frame, seed }: ForestPlan, values: Float64Array, columns: Columns): Float64Array {
+  const used = sequence(values.length).filter((row) => !Number.isNaN(values[row]));
+  const { starts, rows } = blocksOf(frame, used, columns) ?? {
+    starts: sequence(used.length + 1),
+    rows: sequence(used.length),
+  };
+  const units = new Random(seed, 'half', frame.half ?? 0).shuffle(sequence(starts.length - 1));
+  const kept = values.slice();
+  for (const unit of units.subarray(0, units.length >> 1)) {
+    for (let at = starts[unit]; at < starts[unit + 1]; at++) kept[used[rows[at]]] = Number.NaN;
+  }
+  return kept;
+}
+
+/** `key` names the rows, for whatever else is cached about them. */
+export function rowsOf(
+  plan: ForestPlan,
+  columns: Columns,
+): { key: unknown[]; response: Response; blocks?: TimeBlocks } {
+  const { frame } = plan;
+  const key = [frame.response, frame.heldOut, frame.half !== undefined && [frame.half, frame.blocks, plan.seed]];
+  const bins = plan.maxSample && CAPPED_BINS;
+  const response = cached([key, 'response', bins], () => {
+    const values = trainingResponse(frame, columns);
+    return rankResponse(frame.half === undefined ? values : halved(plan, values, columns), bins);
+  });
+  const blocks =
+    frame.blocks && cached([key, frame.blocks], () => blocksOf(frame, response.rows, columns) as TimeBlocks);
+  return { key, response, blocks };
+}

@@ -1,0 +1,45 @@
+import { statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { InputError, messageOf, parseOptions } from '@forestep/core';
+import { effect, report } from '@forestep/library';
+import { effectOptions, reportOptions } from '@forestep/library/options';
+import { FILES, writeAtomically } from '@forestep/local';
+import { csvChunks } from '@forestep/table';
+import type { CommandSpec } from '../command.js';
+import { print, printAll, printJson } from '../terminal.js';
+
+export const explainingCommands: CommandSpec[] = [
+  {
+    name: 'report',
+    arguments: '<result>',
+    summary: 'Write one HTML file that explains a result. The result is an --out folder or its JSON file.',
+    example: 'forestep report run --out report.html',
+    options: reportOptions,
+    async run({ words: [source], options, reporter }) {
+      const given = parseOptions(reportOptions, options).out;
+      const html = await report(source);
+      if (given === '-') return print(html);
+      const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), FILES.report);
+      try {
+        writeAtomically(path, html);
+      } catch (error) {
+        throw new InputError(`--out: cannot write ${path}: ${messageOf(error)}`);
+      }
+      return reporter.say(`Wrote ${path}.`);
+    },
+  },
+  {
+    name: 'effect',
+    arguments: '<model>',
+    summary: "Give the response's quantiles as one variable changes, as CSV. With --json, also its density.",
+    example: 'forestep effect run --variable t2m_sd --at cos1=1',
+    options: effectOptions,
+    switches: ['json'],
+    async run({ words, options, switches, signal }) {
+      const found = await effect(words[0], options);
+      if (switches.json) return printJson(found);
+      const rows = found.values.map((value, index) => [value, ...found.quantiles[index]]);
+      return printAll(csvChunks([found.variable, ...found.levels.map((level) => `q${level}`)], rows), signal);
+    },
+  },
+];

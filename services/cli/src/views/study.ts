@@ -1,0 +1,32 @@
+import { listed } from '@forestep/core';
+import {
+  type ExperimentResult,
+  experimentTable,
+  groupTable,
+  type StudyResult,
+  studyAnswer,
+  summaryTable,
+  type TextTable,
+} from '@forestep/study';
+import { paragraph, styled, table } from '../terminal.js';
+
+const show = ({ header, rows }: TextTable): string => table(header, rows);
+
+export function studyView(study: StudyResult): string[] {
+  const often = study.frequencies
+    .filter(({ method }) => method === 'selected')
+    .map(({ variable, share }) => `${variable} ${Math.round(100 * share)}%`);
+  return [
+    styled(process.stdout, 'bold', paragraph(studyAnswer(study))),
+    show(summaryTable(study)),
+    study.groups.length > 1 ? show(groupTable(study)) : '',
+    often.length > 0 ? paragraph(`Selected in this share of folds: ${listed(often, 12)}.`) : '',
+  ];
+}
+
+export function experimentView(result: ExperimentResult): string[] {
+  return [
+    show(experimentTable(result)),
+    paragraph('Means over the runs, with standard errors. Models 1 to 3 have three signal variables.'),
+  ];
+}

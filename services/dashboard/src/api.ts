@@ -1,0 +1,62 @@
+// The JSON routes. docs/cluster.md describes them.
+import { reportHtml } from '@forestep/charts';
+import { batchStatus, cancelBatch, retryBatch, type Store } from '@forestep/cluster';
+import { InputError } from '@forestep/core';
+import { modelOf, packModel } from '@forestep/runs';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Monitor } from './monitor.js';
+import { finishedRun, runDetail } from './runs.js';
+
+export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor): void {
+  /** An unknown run is 404, and one that is in the wrong state 409. */
+  function runRoute(
+    method: 'GET' | 'POST',
+    path: string,
+    answer: (id: string, reply: FastifyReply) => Promise<unknown>,
+  ): void {
+    app.route<{ Params: { id: string } }>({
+      method,
+      url: `/api/runs/:id${path}`,
+      async handler({ params: { id } }, reply) {
+        let status = 404;
+        try {
+          await batchStatus(store, id);
+          status = 409;
+          return await answer(id, reply);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          return reply.code(status).send({ error: error.message });
+        }
+      },
+    });
+  }
+
+  function download(file: string, type: string, make: (id: string) => Promise<string | Uint8Array>): void {
+    runRoute('GET', `/${file}`, async (id, reply) => {
+      const content = await make(id);
+      return reply.type(type).header('content-disposition', `attachment; filename="${file}"`).send(content);
+    });
+  }
+
+  app.get('/healthz', (_, reply) =>
+    store.redis.status === 'ready' ? reply.send('ok\n') : reply.code(503).send('Redis is away\n'),
+  );
+  app.get('/api/overview', () => monitor.overview());
+  runRoute('GET', '', (id) => runDetail(store, id));
+  runRoute('POST', '/cancel', (id) => cancelBatch(store, id).then(() => ({ cancelled: id })));
+  runRoute('POST', '/retry', async (id) => ({ retried: await retryBatch(store, id) }));
+  download(
+    'result.json',
+    'application/json',
+    async (id) => `${JSON.stringify((await finishedRun(store, id)).document, null, 2)}\n`,
+  );
+  download('report.html', 'text/html; charset=utf-8', (id) =>
+    finishedRun(store, id).then(({ document, batch }) => reportHtml(document, batch)),
+  );
+  download('model.forestep', 'application/octet-stream', async (id) => {
+    const { batch, endings } = await finishedRun(store, id, true);
+    const model = modelOf(batch, endings);
+    if (!model) throw new InputError(`Run ${id} is of a kind that has no model.`);
+    return packModel(model);
+  });
+}

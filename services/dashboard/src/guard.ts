@@ -1,0 +1,96 @@
+// Who may see and change what. It runs before every route, bull-board's and unknown ones included.
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { isIP } from 'node:net';
+import { hostname } from 'node:os';
+import { html, page } from '@forestep/charts';
+import { InputError, splitAtCommas } from '@forestep/core';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { DashboardOptions } from './options.js';
+
+const SHORTEST_TOKEN = 16;
+const COOKIE = 'forestep_session';
+
+const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
+const isSame = (a: string, b: string): boolean => timingSafeEqual(Buffer.from(digest(a)), Buffer.from(digest(b)));
+
+export function tokenOf({
+  token = process.env.FORESTEP_TOKEN || undefined,
+  host,
+}: DashboardOptions): string | undefined {
+  const isLoopback = host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
+  if (!token && !isLoopback)
+    throw new InputError(
+      `--host ${host} lets other machines in, so it needs a token. Set FORESTEP_TOKEN or pass --token.`,
+    );
+  if (token && token.length < SHORTEST_TOKEN)
+    throw new InputError(`The token must have at least ${SHORTEST_TOKEN} characters.`);
+  return token;
+}
+
+/** A page on another site can point its own name at this machine, but it cannot be an address or one of our names. */
+function isKnownHost(header: string, allowed: string[]): boolean {
+  const name = header
+    .toLowerCase()
+    .replace(/:\d+$/, '')
+    .replace(/^\[(.*)\]$/, '$1');
+  return isIP(name) !== 0 || allowed.includes(name);
+}
+
+function isFromElsewhere({ headers, method }: FastifyRequest): boolean {
+  const { origin, host } = headers;
+  if (origin !== undefined) return !URL.canParse(origin) || new URL(origin).host !== host;
+  return method !== 'GET' && ['cross-site', 'same-site'].includes(String(headers['sec-fetch-site']));
+}
+
+const LOGIN = page(
+  'Sign in',
+  html`<main><h1>forestep</h1><form method="post" action="/login"><p><label>Token <input type="password" name="token" autocomplete="current-password" required></label> <button>Sign in</button></p></form></main>`,
+);
+
+export function guard(app: FastifyInstance, options: DashboardOptions, token: string | undefined): void {
+  const allowed = ['localhost', hostname(), options.host, ...splitAtCommas(options.allowHost ?? [])].map((name) =>
+    name.toLowerCase(),
+  );
+  // Cookies go to every port of a host, so the cookie is not the token itself.
+  const session = digest(`session ${token}`);
+
+  function signIn(reply: FastifyReply, path: string): FastifyReply {
+    return reply.header('set-cookie', `${COOKIE}=${session}; HttpOnly; SameSite=Lax; Path=/`).redirect(path, 303);
+  }
+
+  function isSignedIn({ headers }: FastifyRequest, secret: string): boolean {
+    const cookie = new RegExp(`(?:^|;\\s*)${COOKIE}=(\\w+)`).exec(headers.cookie ?? '')?.[1] ?? '';
+    return isSame(headers.authorization ?? '', `Bearer ${secret}`) || isSame(cookie, session);
+  }
+
+  app.addHook('onRequest', async (request, reply) => {
+    const route = request.routeOptions.url;
+    const refuse = (status: number, error: string): FastifyReply => reply.code(status).send({ error });
+    if (route === '/healthz') return undefined;
+    if (!isKnownHost(request.headers.host ?? '', allowed))
+      return refuse(403, 'This host name is not allowed. Start the dashboard with --allow-host.');
+    if (isFromElsewhere(request)) return refuse(403, 'Requests from another origin are refused.');
+    if (route === '/login') return undefined;
+    if (token && !isSignedIn(request, token)) {
+      const isBrowser = request.method === 'GET' && request.headers.accept?.includes('text/html');
+      return isBrowser
+        ? reply.code(401).type('text/html; charset=utf-8').send(LOGIN)
+        : refuse(401, 'Send the token as "Authorization: Bearer TOKEN".');
+    }
+    return options.readOnly && request.method !== 'GET' && request.method !== 'HEAD'
+      ? refuse(403, 'The dashboard is read-only.')
+      : undefined;
+  });
+
+  app.addContentTypeParser(
+    'application/x-www-form-urlencoded',
+    { parseAs: 'string', bodyLimit: 4096 },
+    (_, body, done) => done(null, new URLSearchParams(body as string)),
+  );
+  app.post('/login', (request, reply) => {
+    const given = request.body instanceof URLSearchParams ? (request.body.get('token') ?? '') : '';
+    return token && isSame(given, token)
+      ? signIn(reply, '/')
+      : reply.code(401).type('text/html; charset=utf-8').send(LOGIN);
+  });
+}

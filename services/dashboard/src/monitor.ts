@@ -1,0 +1,137 @@
+// The state of the whole cluster, read through its indexes.
+import {
+  type BatchStatus,
+  type JobData,
+  lackingServices,
+  listBatches,
+  type ServerState,
+  type ServiceStatus,
+  type Store,
+  serverState,
+  serviceStatuses,
+} from '@forestep/cluster';
+import { duration, messageOf } from '@forestep/core';
+import type { Queue } from 'bullmq';
+
+export interface RunRow extends BatchStatus {
+  /** Of the whole batch where it has several runs, and otherwise of the current step. */
+  secondsLeft?: number;
+}
+
+export interface Overview {
+  trouble: string[];
+  /** Absent while Redis is away. */
+  cluster?: {
+    fitsPerSecond: number;
+    queue: { waiting: number; active: number; oldestSeconds: number };
+    redis: ServerState;
+    services: ServiceStatus[];
+    activeCount: number;
+    active: RunRow[];
+    ended: RunRow[];
+  };
+}
+
+const WINDOW_MS = 10_000;
+const STALLED_MS = 120_000;
+const MOST_ACTIVE = 500;
+const MOST_ENDED = 30;
+
+/** How fast a counter has risen lately. */
+class Rate {
+  private readonly samples: [time: number, count: number][] = [];
+
+  add(time: number, count: number): number {
+    if (count < (this.samples.at(-1)?.[1] ?? 0)) this.samples.length = 0;
+    this.samples.push([time, count]);
+    while (time - this.samples[0][0] > WINDOW_MS) this.samples.shift();
+    const [since, before] = this.samples[0];
+    return time - since < 500 ? 0 : (1000 * (count - before)) / (time - since);
+  }
+}
+
+export class Monitor {
+  private readonly overall = new Rate();
+  private rates = new Map<string, Rate>();
+  private latest?: { at: number; overview: Promise<Overview> };
+
+  constructor(
+    private readonly store: Store,
+    private readonly queue: Queue<JobData>,
+  ) {}
+
+  /** Viewers who ask at nearly the same time share one reading. */
+  overview(): Promise<Overview> {
+    if (!this.latest || Date.now() - this.latest.at > 200) {
+      const overview = this.read().catch((error: unknown) => {
+        const reason =
+          this.store.redis.status === 'ready'
+            ? `cannot be read: ${messageOf(error)}`
+            : 'is away. Runs go on by themselves when it is back.';
+        return { trouble: [`Redis at ${this.store.address.name} ${reason}`] };
+      });
+      this.latest = { at: Date.now(), overview };
+    }
+    return this.latest.overview;
+  }
+
+  private withTimeLeft(batch: BatchStatus, now: number, rate: Rate): RunRow {
+    const { runs, current, fits, created } = batch;
+    const perSecond = rate.add(now, fits);
+    if (perSecond === 0) return batch;
+    if (runs.total === 1) return { ...batch, secondsLeft: current && (current.total - current.done) / perSecond };
+    const ended = runs.done + runs.failed;
+    return ended === 0 ? batch : { ...batch, secondsLeft: (((now - created) / 1000) * (runs.total - ended)) / ended };
+  }
+
+  private async read(): Promise<Overview> {
+    const { store, queue } = this;
+    // This fails at once while Redis is away. BullMQ would wait.
+    const now = await store.now();
+    const [services, redis, batches, ended, activeCount, fits, counts, [oldest]] = await Promise.all([
+      serviceStatuses(store),
+      serverState(store),
+      listBatches(store, 'active', MOST_ACTIVE),
+      listBatches(store, 'ended', MOST_ENDED),
+      store.redis.zcard(store.key('active')),
+      store.redis.get(store.key('fits')),
+      queue.getJobCounts('waiting', 'prioritized', 'active'),
+      queue.getWaiting(0, 0),
+    ]);
+    this.rates = new Map(batches.map(({ id }) => [id, this.rates.get(id) ?? new Rate()]));
+    const active = batches.map((batch) => this.withTimeLeft(batch, now, this.rates.get(batch.id) as Rate));
+
+    const kernels = [...new Set([store.kernel, ...active.map(({ kernel }) => kernel)])];
+    const strangers = services.filter(({ gone, kernel }) => !gone && !kernels.includes(kernel));
+    const stalled = active.filter(({ updated = now }) => now - updated > STALLED_MS).slice(0, 5);
+    const trouble = [
+      ...kernels.flatMap((kernel) => lackingServices(services, kernel) ?? []),
+      ...strangers.map(
+        ({ role, host, kernel }) =>
+          `The ${role} on ${host} has kernel version ${kernel}, not ${store.kernel}, and gets no work. Run the same release everywhere.`,
+      ),
+      ...stalled.map(
+        ({ id, updated = now }) =>
+          `Run ${id} may be stalled: no fit has finished for ${duration((now - updated) / 1000)}.`,
+      ),
+      ...redis.problems,
+    ];
+    const waiting = {
+      waiting: counts.waiting + counts.prioritized,
+      active: counts.active,
+      oldestSeconds: oldest ? Math.max(0, now - oldest.timestamp) / 1000 : 0,
+    };
+    return {
+      trouble,
+      cluster: {
+        fitsPerSecond: this.overall.add(now, Number(fits)),
+        queue: waiting,
+        redis,
+        services,
+        activeCount,
+        active,
+        ended,
+      },
+    };
+  }
+}

@@ -1,0 +1,137 @@
+// Pages are drawn on the server, with the report's charts. An event stream then sends each part that changes.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Content, html, page, reportBody } from '@forestep/charts';
+import type { Store } from '@forestep/cluster';
+import { InputError, messageOf } from '@forestep/core';
+import type { FastifyInstance } from 'fastify';
+import type { Monitor } from './monitor.js';
+import { finishedRun, liveSteps, type RunDetail, runDetail } from './runs.js';
+import { overviewParts, type Parts, troubleOf } from './views/overview.js';
+import { actionsOf, failuresOf, gridOf, labelOfPart, liveOf, statusOf } from './views/run.js';
+
+export const PAGE_SCRIPT = `
+const notice = document.getElementById('notice');
+const events = new EventSource('/api/events?path=' + encodeURIComponent(location.pathname));
+const shown = {};
+events.onerror = () => { notice.textContent = 'The dashboard is away. This page may be out of date.'; };
+events.onopen = () => { notice.textContent = ''; };
+events.onmessage = ({ data }) => {
+  for (const [id, markup] of Object.entries(JSON.parse(data))) {
+    if (shown[id] === markup) continue;
+    shown[id] = markup;
+    const part = document.getElementById(id);
+    const focusable = () => [...part.querySelectorAll('a, button, [tabindex]')];
+    const focused = focusable().indexOf(document.activeElement);
+    const scrolled = [...part.querySelectorAll('.scroll')].map((box) => box.scrollLeft);
+    part.innerHTML = markup;
+    part.querySelectorAll('.scroll').forEach((box, index) => { box.scrollLeft = scrolled[index] ?? 0; });
+    focusable()[focused]?.focus({ preventScroll: true });
+  }
+};
+document.addEventListener('click', async ({ target }) => {
+  const { post, confirm: question, then } = target.dataset;
+  if (!post || (question && !confirm(question))) return;
+  const response = await fetch(post, { method: 'POST' });
+  notice.textContent = response.ok ? '' : (await response.json()).error;
+  if (response.ok && then) location.assign(then);
+});`;
+
+const REFRESH_MS = 500;
+const EMPTY_RUN = { head: '', trouble: '', status: '', actions: '', failures: '', grid: '', body: '' };
+
+export class Pages {
+  /** A finished run's report is drawn once. */
+  private readonly reports = new Map<string, Content>();
+
+  constructor(
+    private readonly store: Store,
+    private readonly monitor: Monitor,
+    private readonly readOnly: boolean,
+  ) {}
+
+  register(app: FastifyInstance, stopping: AbortSignal): void {
+    for (const route of ['/', '/runs/:id', '/runs/:id/:member']) {
+      app.get(route, async (request, reply) => {
+        const { parts, title, status } = await this.view(request.url.split('?')[0]);
+        const body = html`<nav aria-label="Pages"><a href="/">Overview</a><a href="/queues">Queues</a><span id="notice" class="bad" role="status"></span></nav>
+<main>${Object.entries(parts).map(([id, content]) => html`<div id="${id}">${content}</div>`)}</main>`;
+        return reply
+          .code(status)
+          .type('text/html; charset=utf-8')
+          .send(page(title, body, PAGE_SCRIPT));
+      });
+    }
+
+    app.get<{ Querystring: { path?: string } }>('/api/events', async (request, reply) => {
+      const stream = reply.hijack().raw;
+      stream.writeHead(200, {
+        ...(reply.getHeaders() as object),
+        'content-type': 'text/event-stream',
+        'x-accel-buffering': 'no',
+      });
+      stream.write('retry: 1000\n\n');
+      // Each stream starts with every part, so a page is right again after any break.
+      const sent = new Map<string, string>();
+      for (; !stream.destroyed && !stopping.aborted; await sleep(REFRESH_MS)) {
+        if (stream.writableNeedDrain) continue;
+        const { parts } = await this.view(String(request.query.path ?? '/'));
+        const changed = Object.entries(parts)
+          .map(([id, content]) => [id, html`${content}`.markup])
+          .filter(([id, markup]) => sent.get(id) !== markup);
+        for (const [id, markup] of changed) sent.set(id, markup);
+        stream.write(changed.length > 0 ? `data: ${JSON.stringify(Object.fromEntries(changed))}\n\n` : ':\n\n');
+      }
+      stream.end();
+    });
+  }
+
+  private async view(path: string): Promise<{ parts: Parts; title: string; status: number }> {
+    const overview = await this.monitor.overview();
+    const [, id, member] = /^\/runs\/([^/]*)(?:\/(\d+)$)?/.exec(path) ?? [];
+    if (id === undefined) return { parts: overviewParts(overview), title: 'Cluster', status: 200 };
+    const trouble = troubleOf(overview);
+    try {
+      const run = await runDetail(this.store, id);
+      const part = member === undefined ? undefined : run.parts[Number(member)];
+      const head = html`<h1>${part ? html`<a href="/runs/${id}">${run.title}</a>: ${labelOfPart(part)}` : run.title}</h1>`;
+      const secondsLeft = overview.cluster?.active.find((active) => active.id === id)?.secondsLeft;
+      const grid = !part && run.parts.length > 1 && gridOf(run);
+      const body = await this.bodyOf(run, part && Number(member));
+      return {
+        parts: {
+          head,
+          trouble,
+          status: statusOf({ ...run, secondsLeft }),
+          actions: actionsOf(run, this.readOnly),
+          failures: failuresOf(run),
+          grid,
+          body,
+        },
+        title: run.title,
+        status: 200,
+      };
+    } catch (error) {
+      const status = overview.cluster && html`<p>${messageOf(error)}</p>`;
+      return {
+        parts: { ...EMPTY_RUN, head: html`<h1>Run ${id}</h1>`, trouble, status },
+        title: 'Run',
+        status: error instanceof InputError ? 404 : 503,
+      };
+    }
+  }
+
+  private async bodyOf(run: RunDetail, member: number | undefined): Promise<Content> {
+    if (member === undefined && run.ended !== undefined && run.runs.done > 0) {
+      const key = `${run.id} ${run.ended}`;
+      if (!this.reports.has(key)) {
+        const { document, batch } = await finishedRun(this.store, run.id);
+        if (this.reports.size >= 10) this.reports.clear();
+        this.reports.set(key, html`${reportBody(document, batch)}`);
+      }
+      return this.reports.get(key);
+    }
+    if (member === undefined && run.parts.length > 1) return '';
+    const live = await liveSteps(this.store, run.id, member ?? 0);
+    return live ? liveOf(live) : html`<p>This part is done. Its result comes with the others.</p>`;
+  }
+}

@@ -1,0 +1,84 @@
+// One batch, and one of its runs, as far as they have come.
+import {
+  type BatchStatus,
+  batchStatus,
+  fetchBatch,
+  fetchEndings,
+  fetchOutcomes,
+  fetchSpec,
+  memberStatuses,
+  type RunStatus,
+  runIdOf,
+  type Store,
+} from '@forestep/cluster';
+import { InputError } from '@forestep/core';
+import { advance, assemble, type Batch, type Document, type Ending } from '@forestep/runs';
+import { fitOf, type Step } from '@forestep/stepwise';
+
+export interface RunDetail extends BatchStatus {
+  command: string;
+  /** One for each group or fold. Without `run`, its data were not fit to run. */
+  parts: (Pick<Batch['members'][number], 'key' | 'fold' | 'error'> & { run?: RunStatus })[];
+}
+
+export async function runDetail(store: Store, id: string): Promise<RunDetail> {
+  const status = await batchStatus(store, id);
+  const [{ command, members }, runs] = await Promise.all([fetchBatch(store, id), memberStatuses(store, status)]);
+  return {
+    ...status,
+    command,
+    parts: members.map(({ key, fold, error }, member) => ({
+      key,
+      fold,
+      error: error ?? runs[member]?.error,
+      run: runs[member],
+    })),
+  };
+}
+
+export interface LiveSteps {
+  baselineRisk?: number;
+  steps: Step[];
+  /** The risks so far of the step that awaits its verdict, and of the one being fitted. */
+  undecided: Record<string, number>[];
+}
+
+/** Replays a run that is still going. Nothing once it is done. */
+export async function liveSteps(store: Store, id: string, member: number): Promise<LiveSteps | undefined> {
+  const run = runIdOf(id, member);
+  const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
+  if (!spec) return undefined;
+  const steps: Step[] = [];
+  const next = advance(spec, outcomes, (step) => steps.push(step));
+  const baselineRisk = outcomes.get(fitOf(spec, []).id) as number | undefined;
+  if ('result' in next || !next.round.title.startsWith('step')) return { baselineRisk, steps, undecided: [] };
+
+  const accepted = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner);
+  const chosen = [...spec.start, ...spec.candidates.filter(({ name }) => accepted.includes(name))];
+  const awaiting = spec.candidates
+    .filter((candidate) => !chosen.includes(candidate))
+    .map((candidate) => fitOf(spec, [...chosen, candidate], candidate.name));
+  const undecided = (next.round.title === 'step 1' ? [awaiting] : [awaiting, next.round.tasks]).map((tasks) =>
+    Object.fromEntries(
+      tasks.flatMap((task) =>
+        task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)
+          ? [[task.candidate, outcomes.get(task.id) as number]]
+          : [],
+      ),
+    ),
+  );
+  return { baselineRisk, steps, undecided };
+}
+
+export async function finishedRun(
+  store: Store,
+  id: string,
+  withForests = false,
+): Promise<{ batch: Batch; endings: Ending[]; document: Document }> {
+  const { runs, ended } = await batchStatus(store, id);
+  if (ended === undefined || runs.done === 0)
+    throw new InputError(`Run ${id} has no result${ended === undefined ? ' yet' : ''}.`);
+  const batch = await fetchBatch(store, id);
+  const endings = await fetchEndings(store, id, batch, withForests);
+  return { batch, endings, document: assemble(batch, endings).document };
+}
