@@ -68,10 +68,10 @@ export async function caps() {
   );
   for (const [maxSample, scoreRows] of [
     ['all', 'all'],
-    [20_000, 'all'],
-    [5000, 'all'],
+    [10_000, 'all'],
     [20_000, 40_000],
-    [20_000, 10_000],
+    [10_000, 20_000],
+    [5000, 5000],
   ]) {
     const risks = [];
     const taken = await seconds(async () => {

@@ -39,7 +39,7 @@ export function short(name: string | number, most = 24): string {
 }
 
 export function marginFor(names: readonly string[]): number {
-  return 34 + CHARACTER * Math.max(4, ...names.map((name) => short(name).length));
+  return 44 + 7.4 * Math.max(4, ...names.map((name) => short(name).length));
 }
 
 export interface Figure {

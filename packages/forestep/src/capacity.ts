@@ -37,7 +37,7 @@ export function memoryOf({ specs, columns }: Plan, threads: number): number {
   );
 }
 
-const REMEDY = 'Lower --max-sample and --score-rows (try 20000 and 40000) or --trees';
+const REMEDY = 'Lower --max-sample and --score-rows (try 10000 and 20000) or --trees';
 
 /** Without `threads` the plan goes to a cluster, whose machines are not known here. */
 export function checkCapacity(plan: Plan, threads?: number): void {

@@ -47,12 +47,12 @@ export const forestOptions = z.object({
   maxSample: option(
     numberOr('all', 20).optional(),
     'N',
-    'the most rows that one tree draws, or all (default: 20000; paper: all)',
+    'the most rows that one tree draws, or all (default: 10000; paper: all)',
   ),
   scoreRows: option(
     numberOr('all', 20).optional(),
     'N',
-    'the most rows on which risk is scored, or all (default: 40000; paper: all)',
+    'the most rows on which risk is scored, or all (default: 20000; paper: all)',
   ),
   seed: option(wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1), 'N', 'the seed of all randomness'),
 });

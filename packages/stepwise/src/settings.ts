@@ -30,7 +30,7 @@ export const settingsSchema = z.object({
 export type Settings = z.output<typeof settingsSchema>;
 
 const PRESETS = {
-  default: { trees: 500, nodeSize: 'auto', shadows: 20, maxSample: 20_000, scoreRows: 40_000 },
+  default: { trees: 500, nodeSize: 'auto', shadows: 20, maxSample: 10_000, scoreRows: 20_000 },
   paper: { trees: 1000, nodeSize: 1, shadows: 0, maxSample: 'all', scoreRows: 'all' },
 } as const;
 

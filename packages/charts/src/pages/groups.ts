@@ -8,7 +8,7 @@ import { type Content, figures, html, section, table } from '../html.js';
 import { calibrationFigures } from '../plots/calibration.js';
 import { densities, errorAgainstForecast } from '../plots/effects.js';
 import { boxesByLead, frequencyMap, leadColumnOf } from '../plots/groups.js';
-import { stepsTable } from './selection.js';
+import { inOrderOfEntry, stepsTable } from './selection.js';
 
 const MOST_DETAILED = 60;
 
@@ -106,7 +106,7 @@ export function groupsSections({ groups }: GroupedResult): Content {
     section(
       'Each group',
       groupDetails(done, ({ result }) => {
-        const { effects, errors } = result.diagnostics;
+        const [effects, errors] = [inOrderOfEntry(result), result.diagnostics.errors];
         return [
           stepsTable(result),
           figures(

@@ -1,6 +1,7 @@
 import { counted } from '@forestep/core';
 import {
   answerOf,
+  type Effect,
   formatRisk,
   howSampled,
   type Result,
@@ -34,6 +35,12 @@ ${table('Runners-up', { header: ['Step', 'Winner', 'Runner-up', 'Risk above winn
   );
 }
 
+/** A forest holds its variables in order of name. */
+export function inOrderOfEntry({ selected, diagnostics }: Result): Effect[] {
+  const place = ({ variable }: Effect): number => selected.findIndex((name) => `+${name}+`.includes(`+${variable}+`));
+  return diagnostics.effects.toSorted((a, b) => place(a) - place(b));
+}
+
 export function stepsTable(result: Result): Content {
   return [
     table('Steps and their tests', { header: STEP_HEADER, rows: stepRows(result) }),
@@ -44,6 +51,7 @@ export function stepsTable(result: Result): Content {
 export function selectionSections(result: Result): Content {
   const { diagnostics, stability, forest } = result;
   const response = responseName(result);
+  const effects = inOrderOfEntry(result);
   return [
     html`<p class="answer">${answerOf(result)}</p>`,
     section(
@@ -56,9 +64,7 @@ export function selectionSections(result: Result): Content {
     section(
       'What each variable does',
       gainsByLevel(diagnostics.gains),
-      figures(
-        diagnostics.effects.map((effect) => [quantileFan(effect, response), densities({ selected: effect }, response)]),
-      ),
+      figures(effects.map((effect) => [quantileFan(effect, response), densities({ selected: effect }, response)])),
     ),
     section(
       'Calibration, out of bag',

@@ -27,7 +27,12 @@ export function quantileFan({ variable, values, quantiles }: Effect, response: s
     reading:
       'The line is the median, and the bands hold 50% and 90%. A slope shifts the forecast; a widening band is more uncertainty.',
     plot: {
-      x: { label: short(variable, 50), ...(isCategory ? { type: 'band', tickFormat: compact } : { ticks: 5 }) },
+      x: {
+        label: short(variable, 50),
+        ...(isCategory
+          ? { type: 'band', tickFormat: compact }
+          : { ticks: 5, tickFormat: values.some((value) => Math.abs(Number(value)) >= 1e6) ? '~s' : undefined }),
+      },
       y: { label: short(response, 32) },
       marks: [
         band(0, 0.22),

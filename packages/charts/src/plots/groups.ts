@@ -89,10 +89,9 @@ export function frequencyMap(runs: { lead: string; variables: Record<string, str
       },
       y: { label: 'Variable', domain: variables, tickFormat: (name: string) => short(name) },
       fx: { label: null, domain: methods },
-      opacity: { domain: [0, 1], range: [0.05, 0.7] },
       marks: [
         Plot.frame({ strokeOpacity: 0.2 }),
-        Plot.cell(cells, { ...channels, fill: COLOURS.sky, fillOpacity: 'share' }),
+        Plot.cell(cells, { ...channels, fill: COLOURS.sky, fillOpacity: ({ share }) => 0.05 + 0.45 * share }),
         Plot.text(cells, { ...channels, text: ({ share }) => Math.max(1, Math.round(100 * share)) }),
       ],
     },

@@ -101,13 +101,12 @@ export function gainsByLevel({ levels, variables }: Diagnostics['gains']): Conte
         marginLeft: marginFor(names),
         x: { label: 'Quantile level', type: 'band' },
         y: { label: 'Variable', domain: names, tickFormat: (name: string) => short(name), grid: false },
-        opacity: { domain: [0, 1], range: [0, 0.6] },
         marks: [
           Plot.cell(cells, {
             x: 'level',
             y: 'name',
             fill: ({ gain }) => (gain >= 0 ? COLOURS.sky : COLOURS.orange),
-            fillOpacity: ({ strength }) => Math.abs(strength),
+            fillOpacity: ({ strength }) => 0.5 * Math.abs(strength),
           }),
           Plot.text(cells, { x: 'level', y: 'name', text: ({ gain }) => gain.toFixed(1).replace('-0.0', '0.0') }),
         ],
