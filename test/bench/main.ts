@@ -1,11 +1,26 @@
 // npm run bench [-- SECTION...]. REPEATS sets how many times each side runs. Leave the machine alone meanwhile.
+
 import { cpus, totalmem } from 'node:os';
 import { million, overhead, throughput } from './cluster.js';
 import { fit, prediction, selection } from './peers.js';
 import { caps, large, loading, startup, wide } from './scale.js';
+import { overview, paperShape } from './studies.js';
+import { falseAlarms } from './trust.js';
 
 const USUAL = { fit, selection, prediction, startup };
-const SECTIONS = { ...USUAL, large, wide, caps, loading, overhead, throughput, million };
+const SECTIONS = {
+  ...USUAL,
+  large,
+  wide,
+  caps,
+  loading,
+  overhead,
+  throughput,
+  million,
+  falseAlarms,
+  paperShape,
+  overview,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL);
 const unknown = names.find((name) => !(name in SECTIONS));

@@ -131,3 +131,15 @@ export const sabotaged = (how, label = '') => ({
   SABOTAGE: how,
   SABOTAGE_LABEL: label,
 });
+
+/** Starts a dashboard and returns its origin. */
+export async function dashboardOf(cluster, flags = [], env = {}) {
+  const dashboard = cluster.add('dashboard', ['--port', 0, ...flags], env);
+  const origin = await until(() =>
+    dashboard.code === undefined
+      ? /"url":"([^"]+)"/.exec(dashboard.stderr)?.[1]
+      : Promise.reject(new Error(dashboard.stderr)),
+  );
+  await until(async () => (await fetch(`${origin}/healthz`)).ok);
+  return origin;
+}

@@ -72,6 +72,7 @@ export const reportOptions = z.object({
 export const riskOptions = z.object({
   ...responseOptions.shape,
   variables: option(texts(), 'COLS', 'the variables of the forest'),
+  exclude: candidateOptions.shape.exclude,
   ...forestOptions.shape,
   ...featureOptions.shape,
   threads: whereOptions.shape.threads,

@@ -49,7 +49,7 @@ export class Pages {
     private readonly readOnly: boolean,
   ) {}
 
-  register(app: FastifyInstance, stopping: AbortSignal): void {
+  register(app: FastifyInstance): void {
     for (const route of ['/', '/runs/:id', '/runs/:id/:member']) {
       app.get(route, async (request, reply) => {
         const { parts, title, status } = await this.view(request.url.split('?')[0]);
@@ -72,7 +72,7 @@ export class Pages {
       stream.write('retry: 1000\n\n');
       // Each stream starts with every part, so a page is right again after any break.
       const sent = new Map<string, string>();
-      for (; !stream.destroyed && !stopping.aborted; await sleep(REFRESH_MS)) {
+      for (; !stream.destroyed; await sleep(REFRESH_MS)) {
         if (stream.writableNeedDrain) continue;
         const { parts } = await this.view(String(request.query.path ?? '/'));
         const changed = Object.entries(parts)
@@ -81,7 +81,6 @@ export class Pages {
         for (const [id, markup] of changed) sent.set(id, markup);
         stream.write(changed.length > 0 ? `data: ${JSON.stringify(Object.fromEntries(changed))}\n\n` : ':\n\n');
       }
-      stream.end();
     });
   }
 

@@ -14,7 +14,7 @@ import { reconcile } from './reconcile.js';
 
 /** The queue holds about this much work for each thread, and never fewer than three tasks. */
 const QUEUED_MS = 250;
-const MOST_QUEUED = 5000;
+const MOST_QUEUED = 1000;
 const BUSY_MS = 20;
 
 export async function runScheduler(options: SchedulerOptions, stopping: AbortSignal): Promise<void> {

@@ -1,9 +1,9 @@
 // Every task that was handed out must have a live job. This looks at those that have been out for a while.
-import { ATTEMPTS, type JobData, jobOf, MOST_STALLS, type Service, TASK_FAILED } from '@forestep/cluster';
+import { ATTEMPTS, type JobData, jobOf, MOST_STALLS, repliesOf, type Service, TASK_FAILED } from '@forestep/cluster';
 import type { Queue } from 'bullmq';
 
 const OVERDUE_MS = 2000;
-const MOST_AT_ONCE = 2000;
+const MOST_AT_ONCE = 500;
 
 /** Why a failed job ends its run. Nothing if the task is not to blame, as with a malformed job or a full Redis. */
 function blameOf(reason = ''): string | undefined {
@@ -40,7 +40,6 @@ export async function reconcile(
       await queue.remove(id);
       return;
     }
-    await redis.zadd(issued, 'XX', now, id);
     if (state !== 'failed' && state !== 'unknown' && state !== 'completed') return;
 
     const blame =
@@ -56,5 +55,18 @@ export async function reconcile(
     await enqueue([id]);
   }
 
-  await Promise.all((await redis.zrangebyscore(issued, 0, now - OVERDUE_MS, 'LIMIT', 0, MOST_AT_ONCE)).map(check));
+  const overdue = await redis.zrangebyscore(issued, 0, now - OVERDUE_MS);
+  if (overdue.length === 0) return;
+  // Asking BullMQ for a job's state searches its lists, so they are read once, and it is asked only about the rest.
+  const lists = await repliesOf(redis.multi().lrange(queue.toKey('wait'), 0, -1).lrange(queue.toKey('active'), 0, -1));
+  const live = new Set(lists.flat());
+  const pending = await repliesOf(
+    redis.pipeline(overdue.map(jobOf).map(({ run, task }) => ['hexists', store.key('run', run, 'pending'), task])),
+  );
+  await Promise.all(
+    overdue
+      .filter((id, index) => !live.has(id) || !pending[index])
+      .slice(0, MOST_AT_ONCE)
+      .map(check),
+  );
 }

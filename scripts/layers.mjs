@@ -1,0 +1,49 @@
+// Checks that imports run one way, and that each package.json lists what is imported and nothing else.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+
+/** A workspace may import only those in earlier layers. */
+const LAYERS = [
+  ['core'],
+  ['forest', 'scores', 'table'],
+  ['stepwise', 'features'],
+  ['tasks', 'plan', 'baselines'],
+  ['study'],
+  ['runs'],
+  ['local', 'cluster', 'charts'],
+  ['library', 'scheduler', 'worker', 'selection', 'dashboard'],
+  ['cli'],
+];
+
+const layerOf = (name) => LAYERS.findIndex((layer) => layer.includes(name.replace('@forestep/', '')));
+const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+const problems = [];
+const used = new Set();
+
+for (const folder of ['packages', 'services'].flatMap((top) => readdirSync(top).map((name) => join(top, name)))) {
+  const { name, dependencies = {} } = manifestOf(folder);
+  const imported = new Set();
+  for (const file of readdirSync(join(folder, 'src'), { recursive: true }).filter((entry) => entry.endsWith('.ts'))) {
+    const path = join(folder, 'src', file);
+    for (const [, specifier] of readFileSync(path, 'utf8').matchAll(/(?:\bfrom |\bimport\()'([\w@.][^' ]*)'/g)) {
+      if (!specifier.startsWith('.')) imported.add(/^(@[^/]+\/)?[^/]+/.exec(specifier)[0]);
+      else if (relative(folder, join(dirname(path), specifier)).startsWith('..'))
+        problems.push(`${path} reaches into another workspace.`);
+    }
+  }
+  for (const other of [...imported].filter((other) => other.startsWith('@forestep/'))) {
+    if (layerOf(other) < 0 || layerOf(other) >= layerOf(name))
+      problems.push(`${name} imports ${other}, which is not in an earlier layer.`);
+  }
+  for (const other of Object.keys(dependencies)) {
+    used.add(other);
+    if (!imported.has(other)) problems.push(`${name} lists ${other} and does not import it.`);
+  }
+}
+for (const other of Object.keys(manifestOf('.').dependencies))
+  if (!used.has(other)) problems.push(`The root lists ${other}, which no workspace uses.`);
+if (readFileSync('package-lock.json', 'utf8').includes('"resolved": "http'))
+  problems.push('package-lock.json names a registry.');
+
+for (const problem of problems) console.error(problem);
+process.exit(problems.length > 0 ? 1 : 0);

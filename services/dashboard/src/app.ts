@@ -1,0 +1,61 @@
+import { createBullBoard } from '@bull-board/api';
+import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
+import { FastifyAdapter } from '@bull-board/fastify';
+import { contentPolicy } from '@forestep/charts';
+import { openQueue, type Store } from '@forestep/cluster';
+import Fastify, { type FastifyInstance, type RouteOptions } from 'fastify';
+import { registerApi } from './api.js';
+import { guard } from './guard.js';
+import { Monitor } from './monitor.js';
+import type { DashboardOptions } from './options.js';
+import { PAGE_SCRIPT, Pages } from './pages.js';
+
+/** bull-board loads its own files, and nothing from elsewhere. */
+const QUEUES_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'self'";
+
+function addHeaders(app: FastifyInstance): void {
+  app.addHook('onRequest', async ({ url }, reply) => {
+    reply.headers({
+      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy(PAGE_SCRIPT)}; frame-ancestors 'none'`,
+      'x-content-type-options': 'nosniff',
+      'referrer-policy': 'same-origin',
+      'cache-control': 'no-store',
+    });
+  });
+  // Its page links to a font service, which a cluster's browser must not call.
+  app.addHook('onSend', async ({ url }, _, payload) =>
+    url.startsWith('/queues') && typeof payload === 'string'
+      ? payload.replace(/<link[^>]*href="https?:[^>]*>/g, '')
+      : payload,
+  );
+}
+
+interface Setup {
+  options: DashboardOptions;
+  token?: string;
+  /** Hears of each route, which lets the list of them be checked. */
+  onRoute?: (route: RouteOptions) => void;
+}
+
+export async function createApp(
+  store: Store,
+  { options, token, onRoute }: Setup,
+): Promise<{ app: FastifyInstance; monitor: Monitor }> {
+  const queue = openQueue(store);
+  const monitor = new Monitor(store, queue);
+  const app = Fastify({ forceCloseConnections: true, bodyLimit: 100_000 });
+  if (onRoute) app.addHook('onRoute', onRoute);
+  addHeaders(app);
+  guard(app, options, token);
+  app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) =>
+    store.redis.status === 'ready'
+      ? reply.code(error.statusCode ?? 500).send({ error: error.message })
+      : reply.code(503).send({ error: 'Redis is away.' }),
+  );
+  registerApi(app, store, monitor);
+  new Pages(store, monitor, options.readOnly).register(app);
+  const board = new FastifyAdapter().setBasePath('/queues');
+  createBullBoard({ queues: [new BullMQAdapter(queue, { readOnlyMode: options.readOnly })], serverAdapter: board });
+  await app.register(board.registerPlugin(), { prefix: '/queues' });
+  return { app, monitor };
+}

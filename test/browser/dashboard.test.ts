@@ -1,0 +1,137 @@
+import { readFileSync } from 'node:fs';
+import { get } from 'node:http';
+import { predict, result, runs, submit, submitStudy } from 'forestep';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support/browser.js';
+import { dashboardOf, sabotaged, withCluster } from '../support/cluster.js';
+import { forecastTable, simpleTable } from '../support/data.js';
+import { until } from '../support/processes.js';
+
+let browser = null;
+beforeAll(async () => {
+  browser = await launchBrowser();
+});
+afterAll(() => browser.close());
+
+const TOKEN = 'a-token-of-sufficient-length';
+const { a, y, ...rest } = simpleTable(150);
+const DATA = { ...rest, [HOSTILE]: a, [`y${HOSTILE}`]: y };
+const OPTIONS = { target: `y${HOSTILE}`, trees: 20 };
+
+test('a run appears, fails, is retried, advances and finishes without a reload; trouble shows; cancel works', () =>
+  withCluster(['scheduler', 'selection'], async (cluster) => {
+    const { url: redis } = cluster;
+    const origin = await dashboardOf(cluster, [], { FORESTEP_TOKEN: TOKEN });
+    const { page, problems } = await watchedPage(browser, origin);
+    const sees = (text) => page.getByText(text).first().waitFor({ timeout: 60_000 });
+    await page.goto(origin);
+    await page.getByLabel('Token').fill(TOKEN);
+    await page.getByRole('button').click();
+    await sees('There is no worker');
+    expect(problems.splice(0)).toEqual([expect.stringContaining('401')]);
+
+    const broken = cluster.add('worker', [], sabotaged('throw', 'c'));
+    const id = await submit(DATA, { ...OPTIONS, redis });
+    await sees('The fit of c in step 1 failed');
+    await broken.stop();
+    await sees('gone');
+    expect(await seriousFindings(page)).toEqual([]);
+
+    await page.getByRole('link', { name: id }).click();
+    await sees('sabotage');
+    await page.getByRole('button', { name: 'Retry' }).click();
+    cluster.add('worker', [], sabotaged('slow'));
+    await sees(/step [23]: \d+ of \d+ fits/);
+    await sees(`${HOSTILE} predicts y`);
+    expect(await page.evaluate('document.images.length')).toBe(0);
+    expect(await seriousFindings(page)).toEqual([]);
+
+    const saved = async (name) =>
+      (await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name }).click()]))[0].path();
+    const expected = await result(id, { redis });
+    expect(JSON.parse(readFileSync(await saved('result.json'), 'utf8'))).toEqual(expected);
+    expect(await predict(await saved('model.forestep'), DATA)).toEqual(await predict(expected.model, DATA));
+    expect(readFileSync(await saved('report.html'), 'utf8')).toContain('Risk by step');
+
+    const study = await submitStudy(forecastTable({ stations: [HOSTILE, 'b'], leads: [24, 48] }), {
+      target: 'obs',
+      time: 'date',
+      by: 'station,lead',
+      redis,
+    });
+    await page.goto(`${origin}/runs/${study}`);
+    expect(await page.getByRole('columnheader').allTextContents()).toEqual(['Group', 'lead 24', 'lead 48']);
+    await cluster.server.stop();
+    await sees('is away');
+    await cluster.startRedis();
+    await sees(`station ${HOSTILE}`);
+    await page.getByRole('button', { name: 'Cancel' }).click();
+    await page.waitForURL(`${origin}/`);
+    expect((await runs({ redis })).map((run) => run.id)).toEqual([id]);
+
+    await page.getByRole('link', { name: 'Queues' }).click();
+    await sees('fits-v1');
+    expect(problems).toEqual([]);
+  }));
+
+test('without the token, from another origin or host, or when read-only, nothing is shown or changed', () =>
+  withCluster([], async (cluster) => {
+    const id = await submit(DATA, { ...OPTIONS, redis: cluster.url });
+    const [guarded, open, readOnly] = await Promise.all(
+      [['--token', TOKEN], [], ['--read-only']].map((flags) => dashboardOf(cluster, flags)),
+    );
+    const status = async (url, method = 'GET', headers = {}) => (await fetch(url, { method, headers })).status;
+    const cancel = `/api/runs/${id}/cancel`;
+    const authorization = `Bearer ${TOKEN}`;
+
+    for (const path of [
+      '/',
+      '/api/overview',
+      '/api/events',
+      `/api/runs/${id}`,
+      '/queues',
+      '/queues/api/queues',
+      '/nowhere',
+    ])
+      expect(await status(guarded + path), path).toBe(401);
+    expect(await status(`${guarded}/healthz`)).toBe(200);
+    expect(await status(guarded + cancel, 'POST', { authorization: 'Bearer wrong' })).toBe(401);
+    expect(await status(guarded + cancel, 'POST', { authorization, origin: 'http://elsewhere.example' })).toBe(403);
+    expect(await status(open + cancel, 'POST', { origin: 'null' })).toBe(403);
+    expect(await status(readOnly + cancel, 'POST')).toBe(403);
+    expect(await status(`${readOnly}/queues/api/queues/fits-v1/pause`, 'PUT')).toBe(403);
+    expect(
+      await new Promise((resolve) =>
+        get(`${open}/api/overview`, { headers: { host: 'rebound.example' } }, (response) =>
+          resolve(response.resume().statusCode),
+        ),
+      ),
+    ).toBe(403);
+    expect(await runs({ redis: cluster.url })).toHaveLength(1);
+
+    expect((await fetch(open)).headers.get('content-security-policy')).toContain("default-src 'none'");
+    expect(await status(`${open}/api/runs/${id}/result.json`)).toBe(409);
+    expect(await status(guarded + cancel, 'POST', { authorization })).toBe(200);
+    expect(await status(`${open}/api/runs/${id}`)).toBe(404);
+    expect(await cluster.cli(['dashboard', '--host', '0.0.0.0'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('needs a token'),
+    });
+  }));
+
+test('the overview names an unsafe Redis, and never scans the key space', () =>
+  withCluster(
+    [],
+    async (cluster) => {
+      await submit(DATA, { ...OPTIONS, redis: cluster.url });
+      const origin = await dashboardOf(cluster);
+      const { trouble, cluster: state } = await until(async () => {
+        const overview = await (await fetch(`${origin}/api/overview`)).json();
+        return overview.cluster && overview;
+      });
+      expect(state.active).toHaveLength(1);
+      expect(trouble.join()).toMatch(/may evict keys.*no append-only file/);
+      expect(await cluster.redis.info('commandstats')).not.toMatch(/cmdstat_(keys|scan):/);
+    },
+    ['--appendonly', 'no', '--maxmemory-policy', 'allkeys-lru'],
+  ));

@@ -1,0 +1,115 @@
+// The package as a stranger gets it, outside the checkout. The docs' examples run against it.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { flagsOf } from '../services/cli/src/command.js';
+import { COMMANDS } from '../services/cli/src/program.js';
+import { freshCopy, shell } from './support/checkout.js';
+import { ROOT, readJson, scratch } from './support/files.js';
+import { start, until } from './support/processes.js';
+import { STORED_SELECT, storedFolder } from './support/stored.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
+const blocksOf = (page, languages) =>
+  [...textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)].filter(([, language]) => languages.includes(language));
+
+async function tarball() {
+  const folder = scratch();
+  const [{ filename, files }] = Object.values(
+    JSON.parse((await shell(`npm pack --ignore-scripts --json --pack-destination ${folder}`, ROOT)).stdout),
+  );
+  expect(
+    files
+      .map(({ path }) => path)
+      .filter((path) => !/^(dist\/.*\.(js|d\.ts|txt)|docs\/.*\.md|package\.json|README\.md|LICENSE)$/.test(path)),
+  ).toEqual([]);
+  await shell(`${ROOT}/node_modules/.bin/publint run --strict ${filename}`, folder);
+  return join(folder, filename);
+}
+
+async function gitUrl() {
+  const folder = freshCopy();
+  await shell(
+    'git init -q && git add -A && git -c user.name=forestep -c user.email=forestep@localhost commit -qm copy',
+    folder,
+  );
+  return `git+file://${folder}`;
+}
+
+describe.each([
+  ['a tarball', tarball],
+  ['a git URL', gitUrl],
+])('installed from %s', (source, make) => {
+  const home = scratch();
+  const run = (command, cwd = home) => shell(`PATH=${home}/node_modules/.bin:$PATH\n${command}`, cwd);
+  let installing = null;
+  beforeAll(async () => {
+    writeFileSync(join(home, 'package.json'), '{ "private": true, "type": "module" }');
+    installing = await shell(`npm install --no-audit --no-fund ${await make()}`, home);
+  }, 600_000);
+
+  test('select runs, and up serves the same run and the dashboard', async () => {
+    expect(installing.stderr).not.toMatch(source === 'a tarball' ? /warn/ : /EBADENGINE|deprecated/);
+    const select = `forestep ${STORED_SELECT.join(' ')} --json`;
+    const local = (await run(select, storedFolder(1))).stdout;
+    expect(JSON.parse(local).selected).toEqual(readJson(storedFolder(1), 'run/result.json').selected);
+
+    const up = start(join(home, 'node_modules/.bin/forestep'), ['up', '--redis-port', 0, '--port', 0, '--threads', 1], {
+      cwd: home,
+    });
+    try {
+      const [, origin, url] = await until(() => /(http:\S+).*(redis:\S+)/s.exec(up.stdout));
+      expect((await run(`${select} --redis ${url}`, storedFolder(1))).stdout).toBe(local);
+      expect(await (await fetch(origin)).text()).toContain('y minus base in data.csv');
+      expect((await fetch(`${origin}/queues`)).status).toBe(200);
+    } finally {
+      expect((await up.stop('SIGINT')).code).toBe(0);
+    }
+  });
+
+  test('a strict TypeScript program type-checks, and a wrong one does not', async () => {
+    const [[, , example]] = blocksOf('docs/library.md', ['ts']);
+    writeFileSync(
+      join(home, 'program.ts'),
+      `${example}\n// @ts-expect-error\nexport const wrong = () => select('a.csv', { target: 5 });\n`,
+    );
+    const { stdout } = await run(
+      `${ROOT}/node_modules/.bin/tsc --strict --module nodenext --target es2022 program.ts && node program.js`,
+    );
+    expect(stdout).toContain('X1');
+  });
+
+  // Blocks marked sh or python run, in order. Those marked shell need a cluster, real data or a long time.
+  for (const page of source === 'a tarball' ? PAGES.filter((page) => blocksOf(page, ['sh']).length > 0) : []) {
+    test(`the examples in ${page} run`, async () => {
+      const cwd = scratch();
+      for (const [, language, code] of blocksOf(page, ['sh', 'python'])) {
+        expect((await run(language === 'sh' ? code : `python3 - <<'END'\n${code}END`, cwd)).stderr).not.toContain(
+          'Error',
+        );
+      }
+    });
+  }
+});
+
+test.each(PAGES)('%s names only commands, flags and pages that exist', (page) => {
+  const all = COMMANDS.flatMap(flagsOf).map(({ usage }) => usage.split(' ')[0]);
+  const lines = blocksOf(page, ['sh', 'shell']).flatMap(([, , code]) => code.replaceAll('\\\n', '').split('\n'));
+  for (const [, name, rest] of lines.map((line) => /(?:^|\s)forestep (\w+)([^|#]*)/.exec(line)).filter(Boolean)) {
+    const known = flagsOf(COMMANDS.find((command) => command.name === name)).map(({ usage }) => usage.split(' ')[0]);
+    expect((rest.match(/--[\w-]+/g) ?? []).filter((flag) => !known.includes(flag))).toEqual([]);
+  }
+  expect(
+    [...textOf(page).matchAll(/`(--[\w-]+)/g)]
+      .map(([, flag]) => flag)
+      .filter((flag) => ![...all, '--help', '--scale'].includes(flag)),
+  ).toEqual([]);
+  for (const [, link] of textOf(page).matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g))
+    readFileSync(join(ROOT, page, '..', link));
+});
