@@ -189,12 +189,13 @@ describe('properties', () => {
   const rowsOf = fc.array(row, { minLength: 3, maxLength: 30 });
 
   test('a random table in a random dialect reads back', () => {
-    const readsBack = async (rows, how) =>
+    const readsBack = async (rows, how) => {
       expect(cellsOf(await read(written(rows, how)))).toEqual({
         value: rows.map(([value]) => String(Number(value) + 0)),
         name: rows.map((row) => row[1]),
         count: rows.map((row) => String(row[2] ?? '')),
       });
+    };
     return fc.assert(fc.asyncProperty(rowsOf, dialect, readsBack), { seed: 1, numRuns: 300 });
   });
 

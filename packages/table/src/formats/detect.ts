@@ -15,7 +15,7 @@ const UNREAD: [RegExp, string, string][] = [
     'Convert it with "grib_to_netcdf -o data.nc FILE" or "cdo -f nc copy FILE data.nc".',
   ],
   [/^42554652(..){3}0[2-4]/, 'BUFR', 'Convert it with "bufr_dump" or the Python package pdbufr.'],
-  [/^5244[4158]3[23]0a/, 'RData', IN_R],
+  [/^5244(41|58)3[23]0a/, 'RData', IN_R],
   [/^580a0000000[23]/, 'an R data file (RDS)', IN_R],
   [/^d0cf11e0/, 'an old Excel workbook (xls), or one with a password', 'Save it as xlsx or CSV, without a password.'],
   [/^504b0304.*6f70656e646f63756d656e74/, 'an OpenDocument spreadsheet', 'Save it as xlsx or CSV.'],

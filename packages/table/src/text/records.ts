@@ -21,7 +21,8 @@ function splitAtBlanks(line: string): string[] {
 /** Unless `isLast`, the text may end in the middle of a record. */
 export function parseRecords(text: string, delimiter: string, isLast: boolean): Parsed {
   const end = isLast ? text.length : text.lastIndexOf('\n') + 1;
-  const lines = text.slice(0, end);
+  // The parser allows blanks after a closing quote before a line end, but not at the very end.
+  const lines = isLast && /" +$/.test(text.slice(-200)) ? text.trimEnd() : text.slice(0, end);
   if (delimiter === SPACES) {
     const records = lines.split('\n').map(splitAtBlanks);
     if (!isLast) records.pop();

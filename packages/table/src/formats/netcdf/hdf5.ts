@@ -1,11 +1,15 @@
 // NetCDF 4 is HDF5, with dimensions stored as dimension scales.
+
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { codeOf } from '@forestep/core';
 import h5wasm, { type Dataset } from 'h5wasm/node';
 import { type Source, wholeFile } from '../../source.js';
-import { type NetcdfVariable, stringsIn } from './variable.js';
+import { cellsIn, type NetcdfVariable, stringsIn } from './variable.js';
 
+const PATIENCE_SECONDS = 5;
 const ATTRIBUTES = [
   '_FillValue',
   'missing_value',
@@ -20,6 +24,15 @@ const ATTRIBUTES = [
   'CLASS',
 ];
 
+/** The library loops for ever on some damaged files, and only a script's time-out can interrupt it. */
+function within<Value>(seconds: number, work: () => Value): Value {
+  try {
+    return runInNewContext('work()', { work }, { timeout: Math.ceil(1000 * seconds) });
+  } catch (error) {
+    throw codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? new Error('reading it makes no progress') : error;
+  }
+}
+
 function variableOf(name: string, dataset: Dataset): NetcdfVariable[] {
   const { attrs, dtype } = dataset;
   const attributes = Object.fromEntries(ATTRIBUTES.flatMap((key) => (attrs[key] ? [[key, attrs[key].value]] : [])));
@@ -33,7 +46,7 @@ function variableOf(name: string, dataset: Dataset): NetcdfVariable[] {
   });
   const isCharacters = /^[SA]1$/.test(dtype) && all.length > 0;
   function read(): ArrayLike<number | bigint | string> {
-    const value = dataset.value;
+    const value = within(PATIENCE_SECONDS + cellsIn(all) / 1e6, () => dataset.value);
     if (isCharacters)
       return stringsIn(
         Uint8Array.from(value as string[], (character) => character.charCodeAt(0) || 0),
@@ -57,9 +70,14 @@ export async function withHdf5Variables(
   try {
     if (folder) writeFileSync(path, await wholeFile(source));
     file = new h5wasm.File(resolve(path), 'r');
-    const entries = file.keys().map((name) => ({ name, entry: file?.get(name) }));
+    const entries = within(
+      4 * PATIENCE_SECONDS,
+      () => file?.keys().map((name) => ({ name, entry: file?.get(name) })) ?? [],
+    );
     use(
-      entries.flatMap(({ name, entry }) => (entry instanceof h5wasm.Dataset ? variableOf(name, entry) : [])),
+      entries.flatMap(({ name, entry }) =>
+        entry instanceof h5wasm.Dataset ? within(PATIENCE_SECONDS, () => variableOf(name, entry)) : [],
+      ),
       entries.filter(({ entry }) => entry instanceof h5wasm.Group).map(({ name }) => name),
     );
   } finally {
