@@ -59,12 +59,15 @@ document.addEventListener('click', ({ target }) => {
   setTimeout(() => URL.revokeObjectURL(link.href), 10000);
 });`;
 
-/** Allows the page's own script, and nothing from anywhere. Plot styles its charts inline. */
-export function contentPolicy(script = ''): string {
-  const hash = createHash('sha256')
-    .update(SAVE_SCRIPT + script)
-    .digest('base64');
-  return `default-src 'none'; script-src 'sha256-${hash}'; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; base-uri 'none'; form-action 'self'`;
+/** Allows the scripts of these pages, and nothing from anywhere. Plot styles its charts inline. */
+export function contentPolicy(...scripts: string[]): string {
+  const hashes = scripts.map(
+    (script) =>
+      `'sha256-${createHash('sha256')
+        .update(SAVE_SCRIPT + script)
+        .digest('base64')}'`,
+  );
+  return `default-src 'none'; script-src ${hashes.join(' ')}; style-src 'unsafe-inline'; img-src data:; connect-src 'self'; base-uri 'none'; form-action 'self'`;
 }
 
 export function page(title: string, body: Content, script = ''): string {

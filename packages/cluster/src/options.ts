@@ -45,7 +45,7 @@ export const schedulerOptions = serviceOptions.extend({
 
 export const workerOptions = serviceOptions.extend({
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'fits at a time (default: one for each core)'),
-  cacheMb: option(wholeNumber(1, 1_000_000).default(200), 'N', 'megabytes of columns to keep between fits'),
+  cacheMb: option(wholeNumber(1, 1_000_000).default(128), 'N', 'megabytes of columns to keep between fits'),
   fitMinutes: option(
     z
       .number({ error: 'must be a number above 0' })

@@ -1,5 +1,12 @@
 import { MISSING } from './kernel.js';
 
+/** The values at these rows. `Float64Array.from` would first copy the rows to the heap, which is slow and large. */
+export function valuesAt(column: Float64Array | Uint32Array, rows: Uint32Array): Float64Array {
+  const values = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) values[at] = column[rows[at]];
+  return values;
+}
+
 export function sequence(length: number): Uint32Array {
   const values = new Uint32Array(length);
   for (let index = 0; index < length; index++) values[index] = index;
@@ -51,8 +58,7 @@ export interface Variable {
 
 /** `rows` lists the column's rows in order of the response. A category's values are its level numbers. */
 export function rankVariable(column: Float64Array, levels: number, rows: Uint32Array): Variable {
-  const values = new Float64Array(rows.length);
-  for (let row = 0; row < rows.length; row++) values[row] = column[rows[row]];
+  const values = valuesAt(column, rows);
   if (levels > 0) return { levels, keys: Uint32Array.from(values, (level) => (Number.isNaN(level) ? MISSING : level)) };
 
   const keys = new Uint32Array(rows.length).fill(MISSING);
@@ -83,7 +89,7 @@ export interface Response {
 export function rankResponse(column: Float64Array, maxBins = Number.POSITIVE_INFINITY): Response {
   const rows = sortedPositions(column);
   const count = rows.length;
-  const values = Float64Array.from(rows, (row) => column[row]);
+  const values = valuesAt(column, rows);
   const ranks = new Uint32Array(count);
   const bins = new Uint32Array(count);
   const binValues: number[] = [];

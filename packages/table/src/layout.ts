@@ -99,8 +99,8 @@ function bestHeader(candidates: SampleRow[], body: Body): SampleRow | undefined 
     (row.isComment ? body.width / 2 : 0);
   return candidates.reduce<SampleRow | undefined>((best, row) => {
     if (!best || merit(row) !== merit(best)) return !best || merit(row) > merit(best) ? row : best;
-    const followsDirectly = row.line === best.line + best.lines && !row.isComment && body.width > 2;
-    return followsDirectly ? best : row;
+    // Of two equal rows the nearer holds the names, unless it reads like descriptions of the one above.
+    return !row.isComment && row.cells.join('').length > 2 * best.cells.join('').length ? best : row;
   }, undefined);
 }
 

@@ -3,22 +3,16 @@
 // A twin of a selected variable carries no news, yet it costs a forest less than plain noise does, and so it beats
 // plain shadows. Shuffling only among rows that are alike in the selected variables gives its shadows the same edge.
 import type { Random } from '@forestep/core';
-import { MISSING, sequence, sortedPositions, type Variable } from '@forestep/forest';
+import { MISSING, sequence, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
 
 const SMALLEST_STRATUM = 10;
 const MOST_STRATA = 256;
 /** A stratum is halved only if the halves differ by this many standard errors in the column. */
 const LEAST_CONTRAST = 2.5;
 
-function keysAt(keys: Uint32Array, rows: Uint32Array): Float64Array {
-  const values = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) values[at] = keys[rows[at]];
-  return values;
-}
-
 /** The rows in order of one variable, and the cut between distinct values that is nearest to the middle. */
 function halve(rows: Uint32Array, keys: Uint32Array): { sorted: Uint32Array; cut: number } {
-  const sorted = sortedPositions(keysAt(keys, rows)).map((at) => rows[at]);
+  const sorted = sortedPositions(valuesAt(keys, rows)).map((at) => rows[at]);
   const middle = rows.length >> 1;
   const isCut = (at: number): boolean => keys[sorted[at - 1]] !== keys[sorted[at]];
   for (let offset = 0; middle - offset >= SMALLEST_STRATUM; offset++) {
@@ -80,9 +74,9 @@ export function withinStrata(
   const matched = new Uint32Array(sources.length);
   for (const stratum of strata) {
     const rows = random.shuffle(stratum.slice());
-    const givers = sortedPositions(keysAt(keys, rows));
+    const givers = sortedPositions(valuesAt(keys, rows));
     const takers = sortedPositions(
-      keysAt(
+      valuesAt(
         keys,
         rows.map((row) => sources[row]),
       ),

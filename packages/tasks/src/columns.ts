@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache';
 /** Columns by the hash of their content. */
 export type Columns = ReadonlyMap<string, Float64Array>;
 
-export const RANK_CACHE_BYTES = 96e6;
+export const RANK_CACHE_BYTES = 64e6;
 
 const cache = new LRUCache<string, object>({ maxSize: RANK_CACHE_BYTES });
 

@@ -1,6 +1,6 @@
 // The rows that a forest learns from, and their blocks.
 import { Random } from '@forestep/core';
-import { type Response, rankResponse, sequence } from '@forestep/forest';
+import { type Response, rankResponse, sequence, valuesAt } from '@forestep/forest';
 import type { ForestPlan, Frame } from '@forestep/stepwise';
 import { type TimeBlocks, timeBlocks } from './blocks.js';
 import { type Columns, cached, columnOf } from './columns.js';
@@ -19,10 +19,7 @@ export function trainingResponse({ response, heldOut }: Frame, columns: Columns)
 function blocksOf({ blocks }: Frame, rows: Uint32Array, columns: Columns): TimeBlocks | undefined {
   if (!blocks) return undefined;
   const times = columnOf(columns, blocks.times);
-  return timeBlocks(
-    Float64Array.from(rows, (row) => times[row]),
-    blocks.length,
-  );
+  return timeBlocks(valuesAt(times, rows), blocks.length);
 }
 
 /** Blanks a random half of the rows, or of the blocks. */

@@ -9,6 +9,7 @@ import {
   Predictor,
   rankResponse,
   type Training,
+  valuesAt,
 } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong, weightedSample } from '@forestep/scores';
 import type { Calibration, Diagnostics, ForestPlan, ModelOutcome, ModelTask } from '@forestep/stepwise';
@@ -106,12 +107,7 @@ export function fitModel(
     correlations: task.correlate.map(([a, b]) =>
       rankCorrelation(columnOf(columns, a), columnOf(columns, b), response.rows),
     ),
-    errors:
-      forecasts &&
-      errorsAgainst(
-        Float64Array.from(response.rows, (row) => forecasts[row]),
-        response.values,
-      ),
+    errors: forecasts && errorsAgainst(valuesAt(forecasts, response.rows), response.values),
   };
   return { outcome, forest: encodeForest(grown.forest), scored };
 }

@@ -1,5 +1,5 @@
 import { dot, mean, sum } from '@forestep/core';
-import { type Forecasts, fitOutOfBag, type Training } from '@forestep/forest';
+import { type Forecasts, fitOutOfBag, type Training, valuesAt } from '@forestep/forest';
 import type { CustomLoss, ForestPlan } from '@forestep/stepwise';
 import type { Columns } from './columns.js';
 import { forestSettingsOf, trainingOf } from './training.js';
@@ -12,7 +12,7 @@ export interface Scored {
 }
 
 export function scoredResponses({ response, scored }: Training): Float64Array {
-  return scored ? Float64Array.from(scored, (row) => response.values[row]) : response.values;
+  return scored ? valuesAt(response.values, scored) : response.values;
 }
 
 function scoredOf({ levels }: ForestPlan, training: Training, outOfBag: Forecasts): Scored {

@@ -16,7 +16,7 @@ const QUEUES_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img
 function addHeaders(app: FastifyInstance): void {
   app.addHook('onRequest', async ({ url }, reply) => {
     reply.headers({
-      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy(PAGE_SCRIPT)}; frame-ancestors 'none'`,
+      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy(PAGE_SCRIPT, '')}; frame-ancestors 'none'`,
       'x-content-type-options': 'nosniff',
       'referrer-policy': 'same-origin',
       'cache-control': 'no-store',
