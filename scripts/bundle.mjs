@@ -2,6 +2,7 @@
 // first use. The small libraries that every command needs are bundled, which shortens start-up; zod is one of them,
 // and is also a dependency because the type declarations name it. Fastify and bull-board's adapter for it are bundled
 // too: their newest dependencies demand Node 22, and the overrides in package.json would not reach a user.
+// So is BullMQ, which would otherwise bring a native add-on with an install script.
 import { execSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
@@ -19,6 +20,8 @@ const common = {
   target: 'node20',
   external: Object.keys(dependencies).filter((name) => name !== 'zod'),
   metafile: true,
+  // bull-board's eval only finds its own files, and is not reached: the dashboard names them.
+  logOverride: { 'direct-eval': 'silent' },
   // Bundled CommonJS asks for Node's own modules through `require`.
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

@@ -25,7 +25,9 @@ for (const folder of ['packages', 'services'].flatMap((top) => readdirSync(top).
   const imported = new Set();
   for (const file of readdirSync(join(folder, 'src'), { recursive: true }).filter((entry) => entry.endsWith('.ts'))) {
     const path = join(folder, 'src', file);
-    for (const [, specifier] of readFileSync(path, 'utf8').matchAll(/(?:\bfrom |\bimport\()'([\w@.][^' ]*)'/g)) {
+    for (const [, specifier] of readFileSync(path, 'utf8').matchAll(
+      /(?:\bfrom |\bimport\(|\)\.resolve\()'([\w@.][^' ]*)'/g,
+    )) {
       if (!specifier.startsWith('.')) imported.add(/^(@[^/]+\/)?[^/]+/.exec(specifier)[0]);
       else if (relative(folder, join(dirname(path), specifier)).startsWith('..'))
         problems.push(`${path} reaches into another workspace.`);

@@ -55,7 +55,7 @@ describe.each([
   }, 600_000);
 
   test('select runs, and up serves the same run and the dashboard', async () => {
-    expect(installing.stderr).not.toMatch(source === 'a tarball' ? /warn/ : /EBADENGINE|deprecated/);
+    expect(installing.stderr).not.toMatch(/warn/);
     const select = `forestep ${STORED_SELECT.join(' ')} --json`;
     const local = (await run(select, storedFolder(1))).stdout;
     expect(JSON.parse(local).selected).toEqual(readJson(storedFolder(1), 'run/result.json').selected);

@@ -31,7 +31,7 @@ await withTwoThreads(async (cluster) => {
   });
   const origin = await dashboardOf(cluster);
   await cluster.moreFits(200);
-  await page.setViewportSize({ width: 1000, height: 720 });
+  await page.setViewportSize({ width: 1000, height: 800 });
   await page.goto(origin);
   // The picture is public, and this machine's name is not.
   await page.addStyleTag({

@@ -29,3 +29,15 @@ export function suggestion(given: string, known: readonly string[]): string {
 export function quote(text: string): string {
   return `"${text.length > 80 ? `${text.slice(0, 77)}...` : text}"`;
 }
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOTDIR: 'a part of the path is not a folder',
+};
+
+export function unreadable(name: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  return new InputError(`Cannot read ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+}

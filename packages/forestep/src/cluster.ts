@@ -1,10 +1,10 @@
 // Runs on a cluster. The Redis client is loaded on first use, so that local runs start without it.
 
-import type { BatchStatus, Store } from '@forestep/cluster';
+import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
 import { InputError } from '@forestep/core';
 import { claimFolder } from '@forestep/local';
-import type { Batch, Ending, Plan } from '@forestep/runs';
+import type { Batch, Ending, Plan, RunProgress } from '@forestep/runs';
 import { type Listeners, type ResultOptions, type RunsOptions, resultOptions, runsOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 import { parseRequest } from './request.js';
@@ -68,7 +68,16 @@ export async function result(id: string, request?: ResultOptions): Promise<Finis
   });
 }
 
-export interface RunSummary extends Pick<BatchStatus, 'id' | 'state' | 'title' | 'kind' | 'fits' | 'runs' | 'current'> {
+/** Written out, so that users' type checks do not reach the Redis client's declarations. */
+export interface RunSummary {
+  id: string;
+  state: 'uploading' | 'running' | 'done' | 'failed' | 'cancelled';
+  title: string;
+  kind: string;
+  fits: number;
+  runs: { total: number; done: number; failed: number };
+  /** The first of its runs that are going, or else of those that failed. */
+  current?: RunProgress & { error?: string };
   /** ISO times. */
   created: string;
   ended?: string;

@@ -1,8 +1,7 @@
 // A study file: one JSON object of options.
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { InputError, messageOf, suggestion } from '@forestep/core';
-import { unreadable } from '@forestep/table';
+import { InputError, messageOf, suggestion, unreadable } from '@forestep/core';
 import { selectOptions, studyOptions } from './options.js';
 
 const PATHS = ['observations', 'out'];

@@ -1,17 +1,16 @@
 // Opening and saving models.
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError, messageOf } from '@forestep/core';
+import { InputError, messageOf, unreadable } from '@forestep/core';
 import { decodeForest, type Forest } from '@forestep/forest';
 import { FILES, writeAtomically } from '@forestep/local';
 import { type Model, packModel, unpackModel } from '@forestep/runs';
-import { unreadable } from '@forestep/table';
 
 /** An `--out` folder, a model file, or the `model` of a result. */
 export type ModelSource = string | Model;
 
 /** Reads a file, or the named file of an `--out` folder. */
-export async function readStored(path: string, name: string): Promise<{ file: string; bytes: Buffer }> {
+export async function readStored(path: string, name: string): Promise<{ file: string; bytes: Uint8Array }> {
   let file = path;
   try {
     if ((await stat(path)).isDirectory()) file = join(path, name);

@@ -5,5 +5,4 @@ export type { Cell, DataInMemory } from './memory.js';
 export { findColumn, findColumns, knownNames, matchNames, numeric } from './names.js';
 export * from './options.js';
 export * from './read.js';
-export { unreadable } from './source.js';
 export * from './table.js';

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { byteSize, codeOf, InputError, messageOf } from '@forestep/core';
+import { byteSize, codeOf, InputError, messageOf, unreadable } from '@forestep/core';
 import { LIMITS } from './limits.js';
 
 export interface Source {
@@ -22,18 +22,6 @@ export interface Source {
 
 const HEAD_BYTES = 8192;
 const CHUNK_BYTES = 1 << 16;
-
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission is denied',
-  ENOTDIR: 'a part of the path is not a folder',
-};
-
-export function unreadable(name: string, error: unknown): InputError {
-  if (error instanceof InputError) return error;
-  return new InputError(`Cannot read ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
-}
 
 /** Reads ahead until there is enough, and returns what it read along with the whole stream. */
 export async function peek<Chunk>(

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { createBullBoard } from '@bull-board/api';
 import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { FastifyAdapter } from '@bull-board/fastify';
@@ -55,7 +57,12 @@ export async function createApp(
   registerApi(app, store, monitor);
   new Pages(store, monitor, options.readOnly).register(app);
   const board = new FastifyAdapter().setBasePath('/queues');
-  createBullBoard({ queues: [new BullMQAdapter(queue, { readOnlyMode: options.readOnly })], serverAdapter: board });
+  const uiBasePath = dirname(createRequire(import.meta.url).resolve('@bull-board/ui/package.json'));
+  createBullBoard({
+    queues: [new BullMQAdapter(queue, { readOnlyMode: options.readOnly })],
+    serverAdapter: board,
+    options: { uiBasePath },
+  });
   await app.register(board.registerPlugin(), { prefix: '/queues' });
   return { app, monitor };
 }
