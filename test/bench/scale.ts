@@ -1,21 +1,24 @@
 // How time and memory grow.
+
 import { statSync } from 'node:fs';
 import { risk, simulate } from 'forestep';
+import { CLI, start } from '../support/processes.js';
 import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
 
 export async function startup() {
   const small = [simulatedFile(100, 11), '--target', 'y', '--trees', 10];
-  heading('Start-up (seconds)', '--version', 'risk on 100 rows', 'select on 100 rows');
-  row(
-    ...(await alternate(
-      [
-        wallOf(['--version']),
-        wallOf(['risk', ...small, '--variables', 'X1']),
-        wallOf(['select', ...small, '--candidates', 'X1,X2', '--shadows', 0]),
-      ],
-      11,
-    )),
-  );
+  const plain =
+    (...args) =>
+    () =>
+      seconds(() => start(process.execPath, args).ended);
+  const sides = [
+    plain('-e', 0),
+    plain(CLI, '--version'),
+    plain(CLI, 'risk', ...small, '--variables', 'X1'),
+    plain(CLI, 'select', ...small, '--candidates', 'X1,X2', '--shadows', 0),
+  ];
+  heading('Start-up (seconds)', 'Node alone', '--version', 'risk on 100 rows', 'select on 100 rows');
+  row(...(await alternate(sides, 11)));
 }
 
 export async function large() {

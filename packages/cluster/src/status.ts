@@ -42,7 +42,7 @@ export interface BatchStatus extends Omit<z.output<typeof batchHashSchema>, 'tot
   current?: RunStatus;
 }
 
-export function isBatchId(id: string): boolean {
+function isBatchId(id: string): boolean {
   return /^[0-9a-f]{12}$/.test(id);
 }
 

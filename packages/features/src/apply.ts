@@ -13,7 +13,7 @@ function valuesOf(table: Table, names: string[]): Float64Array[] {
   return names.map((name) => numeric(exact.get(name) ?? findColumn(table, name, NEEDS), NEEDS).values);
 }
 
-export function timesOf(table: Table, { time }: Recipe): Float64Array {
+function timesOf(table: Table, { time }: Recipe): Float64Array {
   return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS).values;
 }
 

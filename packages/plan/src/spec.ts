@@ -77,7 +77,7 @@ function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
 }
 
 /** Names and content of the columns in use. Their order in the file does not count. */
-export function dataHashOf(columns: Column[], store: ColumnStore): string {
+function dataHashOf(columns: Column[], store: ColumnStore): string {
   return hashOf(JSON.stringify(columns.map(({ name, values, levels }) => [name, store.add(values), levels])));
 }
 

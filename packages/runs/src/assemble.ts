@@ -19,7 +19,7 @@ import { type CsvTable, describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { type Batch, type Ending, keySchema, RunError } from './batch.js';
 
-export const groupedResultSchema = z.object({
+const groupedResultSchema = z.object({
   format: formatSchema,
   groups: z.array(
     z.object({

@@ -9,7 +9,7 @@ const risksSchema = z.custom<Record<string, number>>(
   (value) => typeof value === 'object' && value !== null && Object.values(value).every(Number.isFinite),
 );
 
-export const stepSchema = z.object({
+const stepSchema = z.object({
   winner: z.string(),
   /** Set in a step that tried pairs; `winner` then joins the two names with a plus. */
   pair: z.array(z.string()).optional(),
@@ -19,7 +19,7 @@ export const stepSchema = z.object({
   shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
 });
 
-export const selectionSchema = z.object({
+const selectionSchema = z.object({
   /** In order of entry, after the `--start` variables. */
   selected: z.array(z.string()),
   /** With no variable. */

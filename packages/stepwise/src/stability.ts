@@ -8,7 +8,7 @@ import type { SelectionSpec } from './spec.js';
 /** B stands in for A if it is chosen this much more often where A is not. */
 const LEAST_CONTRAST = 0.5;
 
-export function summarizeStability(selections: string[][]): Stability {
+function summarizeStability(selections: string[][]): Stability {
   const share = (name: string, among: string[][]): number =>
     mean(among.map((selected) => Number(selected.includes(name))));
   const frequencies = [...new Set(selections.flat())]

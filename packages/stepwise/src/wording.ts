@@ -6,7 +6,7 @@ export function formatRisk(risk: number): string {
   return Math.abs(risk) >= 1e4 ? risk.toFixed(0) : risk.toPrecision(4);
 }
 
-export function formatP(p: number): string {
+function formatP(p: number): string {
   return p >= 0.001 ? p.toFixed(3) : p < 1e-15 ? '<1e-15' : p.toExponential(0);
 }
 

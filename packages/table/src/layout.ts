@@ -2,7 +2,7 @@
 import { counted, InputError, range } from '@forestep/core';
 import { looksLikeDate } from './cells/dates.js';
 import { isMissing, isMissingAmongNumbers } from './cells/missing.js';
-import { looksLikeNumber } from './cells/numbers.js';
+import { looksLikeNumber, parseSimpleNumber } from './cells/numbers.js';
 import type { ReadOptions } from './options.js';
 
 export interface SampleRow {
@@ -26,7 +26,11 @@ const UNIT =
   /^[[(].*[\])]$|[°%²³µ]|^[a-z]{1,3}[/ ][a-z]{1,3}\S{0,3}$|^(-+|m|mm|cm|km|s|h|min|k|c|f|kg|g|pa|hpa|kpa|mbar|kn|kt|deg\w*|units?|okta|utc|ppm|[ymd/.-]{8,})$/i;
 
 export function isValue(cell: string): boolean {
-  return looksLikeNumber(cell) || looksLikeDate(cell);
+  if (!Number.isNaN(parseSimpleNumber(cell, 46))) return true;
+  // Most cells that come of trying a wrong delimiter end here, before the slow patterns.
+  return (
+    cell.length <= 60 && /\p{Nd}/u.test(cell) && !/[;|\t]/.test(cell) && (looksLikeNumber(cell) || looksLikeDate(cell))
+  );
 }
 
 function isWord(cell: string): boolean {

@@ -21,7 +21,7 @@ function fitsPattern(name: string, parts: string[]): boolean {
 }
 
 /** The names that one name or pattern stands for. */
-export function namesLike(names: readonly string[], wanted: string): string[] {
+function namesLike(names: readonly string[], wanted: string): string[] {
   if (names.includes(wanted)) return [wanted];
   const folded = fold(wanted);
   const alike = names.filter((name) => fold(name) === folded);

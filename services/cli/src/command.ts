@@ -14,7 +14,7 @@ export interface Call {
   reporter: Reporter;
 }
 
-export const SWITCHES = {
+const SWITCHES = {
   detach: toggle("submit to the cluster, print the run's id, and do not wait"),
   dryRun: toggle('estimate fits, time and memory from short trial fits, and stop'),
   json: toggle('print JSON'),

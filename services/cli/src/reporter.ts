@@ -9,7 +9,7 @@ const MOST_WARNINGS = 20;
 const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 5000;
 
-export function progressLine(progress: Progress): string {
+function progressLine(progress: Progress): string {
   const { runs, group, stage, done, total, best, secondsLeft, secondsLeftInStage, waiting } = progress;
   if (waiting) return waiting;
   const overall = `${runs.done}/${runs.total} runs done${secondsLeft === undefined ? '' : `, ${duration(secondsLeft)} left`}`;

@@ -64,7 +64,9 @@ export function demandedMark(cells: readonly string[]): DecimalMark | undefined 
   let lead = 0;
   let demands = 0;
   for (const cell of cells) {
-    const vote = Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
+    const vote = /^-?\d+\.(\d\d?|\d{4,})$/.test(cell)
+      ? 1
+      : Number(Number.isNaN(parseNumber(cell, ','))) - Number(Number.isNaN(parseNumber(cell, '.')));
     lead += vote;
     demands += Math.abs(vote);
   }

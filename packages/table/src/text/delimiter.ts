@@ -73,7 +73,7 @@ export function splitSample(sample: string, given: string | undefined): { delimi
   let delimiter = (given ?? declared) && chosenDelimiter(given ?? declared ?? '');
   if (!delimiter) {
     // The end of the sample is past any preamble.
-    const count = Math.max(5, Math.min(100, Math.floor((20_000 * lines.length) / sample.length)));
+    const count = Math.max(5, Math.min(40, Math.floor((8000 * lines.length) / sample.length)));
     const trial = lines.filter(({ text }) => text.trim() !== '').slice(-count);
     const merits = CANDIDATES.map((candidate) => merit(rowsOf(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
     const best = Math.max(...merits);
