@@ -68,9 +68,9 @@ export function overviewParts(overview: Overview): Parts {
   };
   const activeRows = active.map((run) => [
     link(run.id),
-    wrapped(run.title),
     progressOf(run),
     run.secondsLeft === undefined ? '' : `${duration(run.secondsLeft)}${run.runs.total === 1 ? ' in this step' : ''}`,
+    wrapped(run.title),
   ]);
   const endedRows = ended.map(({ id, title, state, current, fits, created, ended = created }) => [
     link(id),
@@ -84,7 +84,7 @@ export function overviewParts(overview: Overview): Parts {
     active: section(
       'Active runs',
       active.length > 0
-        ? table('Active runs', { header: ['Run', 'Work', 'Progress', 'Time left'], rows: activeRows })
+        ? table('Active runs', { header: ['Run', 'Progress', 'Time left', 'Work'], rows: activeRows })
         : html`<p>None. Submit one with <code>forestep select … --redis URL</code>.</p>`,
     ),
     services: section(
