@@ -35,7 +35,7 @@ export async function runOnThreads(plan: Plan, { threads, out }: Where, listener
       listeners.onNotice?.(`Resuming with ${counted(journal.resumed, 'finished fit')} from ${out}.`, 'info');
     return await runLocally(plan, { ...listeners, pool, journal });
   } finally {
-    await pool.close();
+    pool.close();
     journal?.close();
   }
 }

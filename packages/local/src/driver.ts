@@ -60,8 +60,12 @@ class LocalDriver {
       else if (!this.admit()) break;
     }
     const [first] = this.active;
-    if (first) this.options.onProgress?.(this.clock.stamp(first.progress, { ...this.runs }));
+    if (first) this.report(first);
     else this.settle.resolve();
+  }
+
+  private report(run: ActiveRun): void {
+    this.options.onProgress?.(this.clock.stamp(run.progress, { ...this.runs }));
   }
 
   private admit(): boolean {
@@ -128,7 +132,10 @@ class LocalDriver {
     run.outcomes.set(task.id, outcome);
     run.progress.done++;
     run.progress.best = bestOf([task], run.outcomes, run.progress.best);
-    if (run.progress.done === run.progress.total) this.advance(run);
+    if (run.progress.done < run.progress.total) return;
+    // The last fit of a round may be its best, and the next round starts without one.
+    if (this.active.values().next().value === run) this.report(run);
+    this.advance(run);
   }
 }
 

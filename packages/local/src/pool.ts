@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads';
 import { messageOf, sum } from '@forestep/core';
 import { costOf, type Output } from '@forestep/runs';
-import { takeThread } from './spawn.js';
+import { retireThread, takeThread } from './spawn.js';
 import type { Reply, Request } from './thread.js';
 
 interface Job {
@@ -16,10 +16,12 @@ export class ThreadPool {
   private readonly idle: Worker[] = [];
   private readonly busy = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
+  /** For each thread, what removes this pool's listeners. */
+  private readonly unhook = new Map<Worker, () => void>();
 
   constructor(readonly size: number) {}
 
-  /** Aborting ends the task's thread, since a fit cannot be interrupted otherwise. */
+  /** Aborting gives up the task's thread, since a fit cannot be interrupted otherwise. */
   run(request: Request, signal?: AbortSignal): Promise<Output> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
@@ -43,12 +45,12 @@ export class ThreadPool {
     while (this.idle.length + this.busy.size < Math.min(count, this.size)) this.idle.push(this.start());
   }
 
-  async close(): Promise<void> {
-    const threads = [...this.idle.splice(0), ...this.busy.keys()];
+  close(): void {
     const jobs = [...this.waiting.splice(0), ...this.busy.values()];
+    for (const thread of this.unhook.keys()) this.retire(thread);
+    this.idle.length = 0;
     this.busy.clear();
     for (const job of jobs) job.settle({ error: 'the threads were stopped' });
-    await Promise.all(threads.map((thread) => thread.terminate()));
   }
 
   private dispatch(): void {
@@ -68,16 +70,30 @@ export class ThreadPool {
 
   private start(): Worker {
     const thread = takeThread();
-    thread.on('message', (reply: Reply) => {
-      if (this.busy.has(thread)) this.idle.push(thread);
+    const onMessage = (reply: Reply): void => {
+      this.idle.push(thread);
       this.release(thread, reply);
-    });
-    thread.on('error', (error) => this.release(thread, { error: `its thread crashed: ${messageOf(error)}` }));
-    thread.on('exit', (code) => {
+    };
+    const lose = (error: string): void => {
+      this.letGo(thread);
       if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);
-      this.release(thread, { error: `its thread ended with code ${code}` });
-    });
+      this.release(thread, { error });
+    };
+    const onError = (error: Error): void => lose(`its thread crashed: ${messageOf(error)}`);
+    const onExit = (code: number): void => lose(`its thread ended with code ${code}`);
+    thread.on('message', onMessage).on('error', onError).on('exit', onExit);
+    this.unhook.set(thread, () => thread.off('message', onMessage).off('error', onError).off('exit', onExit));
     return thread;
+  }
+
+  private letGo(thread: Worker): void {
+    this.unhook.get(thread)?.();
+    this.unhook.delete(thread);
+  }
+
+  private retire(thread: Worker): void {
+    this.letGo(thread);
+    retireThread(thread, !this.busy.has(thread));
   }
 
   private release(thread: Worker, reply: Reply): void {
@@ -90,7 +106,7 @@ export class ThreadPool {
   private abandon(job: Job, error: string): void {
     const thread = [...this.busy].find(([, running]) => running === job)?.[0];
     if (thread) {
-      void thread.terminate();
+      this.retire(thread);
       this.release(thread, { error });
     } else {
       this.waiting.splice(this.waiting.indexOf(job), 1);

@@ -45,6 +45,6 @@ export async function runWorker(options: WorkerOptions, stopping: AbortSignal): 
   try {
     await service.run(work);
   } finally {
-    await pool.close();
+    pool.close();
   }
 }
