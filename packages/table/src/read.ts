@@ -21,7 +21,7 @@ type Reader = (source: Source, collector: Collector) => Promise<void>;
 const READERS = {
   jsonl: async (): Promise<Reader> => (await import('./formats/jsonl.js')).readJsonLines,
   parquet: async (): Promise<Reader> => (await import('./formats/parquet.js')).readParquet,
-  xlsx: async (): Promise<Reader> => (await import('./formats/xlsx.js')).readXlsx,
+  xlsx: async (): Promise<Reader> => (await import('./formats/xlsx/read.js')).readXlsx,
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
 };
 

@@ -5,14 +5,8 @@ import h5wasm from 'h5wasm/node';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, test } from 'vitest';
 import writeXlsx from 'write-excel-file/node';
-import { fileWith, scratch } from '../../../test/support/files.js';
-import { cellText, readTable } from '../src/index.js';
-
-const cellsOf = (table) =>
-  Object.fromEntries(
-    table.columns.map((column) => [column.name, Array.from(column.values, (_, row) => cellText(column, row))]),
-  );
-const read = async (content, options) => cellsOf(await readTable(fileWith(content, 'nameless'), options));
+import { scratch } from '../../../test/support/files.js';
+import { read } from './reading.js';
 
 const DAYS = ['2020-01-13', '2020-02-01', '2020-03-02'];
 const EXPECTED = { day: DAYS, site: ['a', 'b', 'a'], temp: ['-1.5', '', '20.25'] };
@@ -69,17 +63,18 @@ async function netcdf4() {
   return readFileSync(path);
 }
 
-function classic() {
+function classic(name = 't2m') {
   const numbers = (Type, ...values) => Buffer.from(Type.from(values).buffer)[`swap${8 * Type.BYTES_PER_ELEMENT}`]();
   const int = (...values) => numbers(Int32Array, ...values);
-  const text = (value) => Buffer.concat([int(value.length), Buffer.from(value), Buffer.alloc(-value.length & 3)]);
+  const text = (value) =>
+    Buffer.concat([int(Buffer.byteLength(value)), Buffer.from(value), Buffer.alloc(-Buffer.byteLength(value) & 3)]);
   const real = (name, value) => [text(name), int(6, 1), numbers(Float64Array, value)];
   const header = (start) =>
     Buffer.concat([
       ...[Buffer.from('CDF\x01'), int(0, 10, 2), text('time'), int(2), text('member'), int(2), int(0, 0, 11, 2)],
-      ...[text('time'), int(1, 0, 12, 1), text('units'), int(2), text(TIME_UNITS), int(4, 8, start)],
+      ...[text('time'), int(1, 0, 12, 1), text('units'), int(2), text(`${TIME_UNITS}\0\0`), int(4, 8, start)],
       ...[
-        text('t2m'),
+        text(name),
         int(2, 0, 1, 12, 3),
         ...real('_FillValue', -32_000),
         ...real('scale_factor', 0.5),
@@ -123,6 +118,10 @@ test.each([classic, netcdf4])('NetCDF %#: members, fill values, scale, offset an
     member: ['1', '2', '1', '2'],
     t2m: ['105', '', '115', '120'],
   });
+});
+
+test('classic NetCDF names are UTF-8', async () => {
+  expect(Object.keys(await read(classic('höhe')))).toEqual(['time', 'höhe.1', 'höhe.2']);
 });
 
 test.each([() => parquet('SNAPPY'), workbook, classic, netcdf4])(

@@ -35,9 +35,11 @@ function strayWarning(name: string, strays: Words, expected: string): string[] {
 function dropSentinels(column: Column, given: number[] | undefined): void {
   const { values } = column;
   for (const sentinel of given ?? findSentinels(values)) {
+    // Binary formats often hold 32-bit numbers, in which -999.9 is not quite that.
+    const single = Math.fround(sentinel);
     let count = 0;
     for (let row = 0; row < values.length; row++) {
-      if (values[row] !== sentinel) continue;
+      if (values[row] !== sentinel && values[row] !== single) continue;
       values[row] = Number.NaN;
       count++;
     }

@@ -1,14 +1,24 @@
 // Reads one row group of one column at a time, so memory holds little besides the finished columns.
-import { asyncBufferFromFile, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import { asyncBufferFromFile, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Collector } from '../collector.js';
 import { checkUnpackedSize, type Source, wholeFile } from '../source.js';
+
+/** The library knows decimals and dates only by their older annotation, which a writer may leave out. */
+function addConvertedTypes({ schema }: FileMetaData): void {
+  for (const element of schema) {
+    const logical = element.logical_type;
+    if (logical?.type === 'DECIMAL') element.scale = logical.scale;
+    if (logical?.type === 'DECIMAL' || logical?.type === 'DATE') element.converted_type = logical.type;
+  }
+}
 
 export async function readParquet(source: Source, collector: Collector): Promise<void> {
   const file = source.file
     ? await asyncBufferFromFile(source.file.path)
     : new Uint8Array(await wholeFile(source)).buffer;
   const metadata = await parquetMetadataAsync(file);
+  addConvertedTypes(metadata);
   const names = parquetSchema(metadata).children.map(({ element }) => element.name);
   const chunks = metadata.row_groups.flatMap(({ columns }) => columns);
   checkUnpackedSize(

@@ -11,12 +11,22 @@ const ARRAYS = {
   double: Float64Array,
 };
 
+/** The library makes a character of each byte, and keeps all but one of the zeros that pad a text. */
+function textOf(bytes: string): string {
+  return Buffer.from(bytes, 'latin1').toString().split('\0')[0];
+}
+
+function attributeOf({ type, value }: Attribute): unknown {
+  if (type === 'char') return textOf(value as string);
+  return type === 'byte' ? Int8Array.from(value as unknown as number[]) : value;
+}
+
 export function classicVariables(file: Buffer): NetcdfVariable[] {
   const { variables = [], dimensions = [], recordDimension } = new NetCDFReader(file).header;
   const recordVariables = variables.filter(({ record }) => record).length;
   return variables.map((variable) => {
     const all = variable.dimensions.map((id) => ({
-      name: dimensions[id].name,
+      name: textOf(dimensions[id].name),
       size: dimensions[id].size || recordDimension.length,
     }));
     const Values = ARRAYS[variable.type as keyof typeof ARRAYS];
@@ -37,11 +47,14 @@ export function classicVariables(file: Buffer): NetcdfVariable[] {
       return new Values(bytes.buffer as ArrayBuffer);
     }
 
-    const signed = ({ type, value }: Attribute): unknown =>
-      type === 'byte' ? Int8Array.from(value as unknown as number[]) : value;
     const attributes = Object.fromEntries(
-      (variable.attributes as Attribute[]).map((attribute) => [attribute.name, signed(attribute)]),
+      (variable.attributes as Attribute[]).map((attribute) => [attribute.name, attributeOf(attribute)]),
     );
-    return { name: variable.name, dimensions: variable.type === 'char' ? all.slice(0, -1) : all, attributes, read };
+    return {
+      name: textOf(variable.name),
+      dimensions: variable.type === 'char' ? all.slice(0, -1) : all,
+      attributes,
+      read,
+    };
   });
 }

@@ -110,11 +110,7 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
 export async function readNetcdf(source: Source, collector: Collector): Promise<void> {
   if (source.head[0] !== 0x89)
     return layOut((await import('./classic.js')).classicVariables(await wholeFile(source)), collector);
-  return (await import('./hdf5.js')).withHdf5Variables(source, (variables, groups) => {
-    if (groups.length > 0)
-      collector.warnings.push(
-        `${source.name}: only the root group is read, not ${listed(groups.map(quote))}. "ncks -G :" flattens a file.`,
-      );
-    layOut(variables, collector);
-  });
+  return (await import('./hdf5.js')).withHdf5Variables(source, collector.warnings, (variables) =>
+    layOut(variables, collector),
+  );
 }

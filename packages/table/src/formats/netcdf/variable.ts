@@ -1,5 +1,5 @@
 // A NetCDF variable of either version, and the CF conventions that give its values their meaning.
-import { extent } from '@forestep/core';
+import { counted, extent, quote } from '@forestep/core';
 import { parseDate } from '../../cells/dates.js';
 
 export interface NetcdfVariable {
@@ -8,6 +8,8 @@ export interface NetcdfVariable {
   dimensions: { name: string; size: number }[];
   attributes: Record<string, unknown>;
   read(): ArrayLike<number | bigint | string>;
+  /** Where a cell is in what `read` returns, or −1. Set if less was stored than the dimensions hold. */
+  positionOf?(index: number): number;
 }
 
 /** What a cell holds if it was never written. */
@@ -17,6 +19,7 @@ const DEFAULT_FILLS = new Map<unknown, number>([
   [Int32Array, -2_147_483_647],
   [Uint32Array, 4_294_967_295],
   [BigInt64Array, -(2 ** 63)],
+  [BigUint64Array, 2 ** 64],
   [Float32Array, 15 * 2 ** 119],
   [Float64Array, 15 * 2 ** 119],
 ]);
@@ -68,8 +71,27 @@ function clockOf(
   return (value) => 1000 * Math.round((epoch + value * step) / 1000);
 }
 
-/** A function from a position in the variable to its cell, with fill values, scale, offset and times applied. */
-export function decode(variable: NetcdfVariable, warnings: string[]): (index: number) => number | string | Date {
+/** Packed variables are passed over, since files disagree on whether their range is packed too. */
+function dropInvalid({ name, attributes }: NetcdfVariable, values: Float64Array, warnings: string[]): void {
+  const { valid_range, valid_min, valid_max, scale_factor, add_offset, _Unsigned } = attributes;
+  if ((scale_factor ?? add_offset ?? _Unsigned) !== undefined) return;
+  const [low = numbersIn(valid_min)[0], high = numbersIn(valid_max)[0]] = numbersIn(valid_range);
+  if (low === undefined && high === undefined) return;
+  const [least, most] = [Math.fround(low), Math.fround(high)];
+  let count = 0;
+  for (let index = 0; index < values.length; index++) {
+    const single = Math.fround(values[index]);
+    if (!(single < least || single > most)) continue;
+    values[index] = Number.NaN;
+    count++;
+  }
+  if (count > 0)
+    warnings.push(`${quote(name)} has ${counted(count, 'value')} outside its valid range, read as missing.`);
+}
+
+type Cells = (index: number) => number | string | Date | undefined;
+
+function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
   const raw = variable.read();
   if (typeof raw[0] === 'string') return (index) => raw[index] as string;
   const { _FillValue, missing_value, scale_factor, add_offset, _Unsigned } = variable.attributes;
@@ -87,8 +109,16 @@ export function decode(variable: NetcdfVariable, warnings: string[]): (index: nu
     const value = unsigned(Number(raw[index]));
     values[index] = fills.includes(value) ? Number.NaN : tidy(value) * scale + offset;
   }
+  dropInvalid(variable, values, warnings);
   const clock = clockOf(variable, values, warnings);
   return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
+}
+
+/** A function from a position in the variable to its cell, with fill values, scale, offset and times applied. */
+export function decode(variable: NetcdfVariable, warnings: string[]): Cells {
+  const cellAt = decodeStored(variable, warnings);
+  const { positionOf } = variable;
+  return positionOf ? (index) => cellAt(positionOf(index)) : cellAt;
 }
 
 /** Fixed-width, zero-padded strings. */
