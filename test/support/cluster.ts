@@ -81,12 +81,12 @@ export class Cluster {
     await until(async () => (await this.fits()) >= wanted, seconds);
   }
 
-  /** A way to Redis that can be cut. */
-  async proxy() {
+  /** A way to Redis that can be cut. New connections go to its `port`, and come from the loopback address given. */
+  async proxy(localAddress = undefined) {
     const sockets = new Set();
-    const proxy = { isCut: false };
+    const proxy = { isCut: false, port: this.port };
     const server = createServer((near) => {
-      const far = connect(this.port, '127.0.0.1');
+      const far = connect({ port: proxy.port, host: '127.0.0.1', localAddress });
       for (const [from, to] of [
         [near, far],
         [far, near],

@@ -4,7 +4,7 @@ import { hashOf } from '@forestep/plan';
 import { type Batch, batchSchema, type Ending, labelOf, type Plan, RunError } from '@forestep/runs';
 import * as z from 'zod';
 import { readChunks, uploadColumns } from './chunks.js';
-import { isOutOfMemory } from './connection.js';
+import { isOutOfMemory } from './replies.js';
 import { batchStatus, runStatuses, unknownRun } from './status.js';
 import { runIdOf, type Store } from './store.js';
 
@@ -44,7 +44,8 @@ export async function submitBatch(
 ): Promise<{ id: string; joined: boolean }> {
   const { batch, specs, columns } = plan;
   const id = batchIdOf(batch);
-  const header = [id, batch.format, JSON.stringify(batch), batch.title, batch.kind, specs.filter(Boolean).length];
+  const { format, title, kind } = batch;
+  const header = [id, format, JSON.stringify(batch), title, kind, specs.filter(Boolean).length, specs.length];
   let state: string | undefined;
   try {
     for (

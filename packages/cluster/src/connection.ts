@@ -1,28 +1,12 @@
-import { InputError, messageOf } from '@forestep/core';
+import { messageOf } from '@forestep/core';
 import { RunError } from '@forestep/runs';
 import { Redis } from 'ioredis';
 import type { Address } from './address.js';
+import { refusalOf } from './replies.js';
 
 const CONNECT_MS = 3000;
-/** A connection that answers nothing for this long is cut. It exceeds the 5 s for which BullMQ blocks. */
+/** A connection that answers nothing for this long is cut. It exceeds the 10 s for which BullMQ may block. */
 const SILENCE_MS = 12_000;
-
-export function isOutOfMemory(error: unknown): boolean {
-  return /\bOOM\b/.test(messageOf(error));
-}
-
-/** An answer that trying again will not change. */
-export function refusalOf(error: unknown, { name }: Address): InputError | undefined {
-  const message = messageOf(error);
-  if (/WRONGPASS|NOAUTH|invalid password/i.test(message)) {
-    return new InputError(
-      `Redis at ${name} refused the user name or password. Give them in the URL, as redis://user:password@host:port.`,
-    );
-  }
-  return /NOPERM|DB index|certificate/i.test(message)
-    ? new InputError(`Redis at ${name} cannot be used: ${message}.`)
-    : undefined;
-}
 
 /**
  * Both kinds reconnect by themselves. While Redis is away, a patient connection holds its commands, as services
@@ -38,11 +22,22 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     keepAlive: 5000,
     disconnectTimeout: 100,
     retryStrategy: (attempt) => Math.min(100 * attempt, 1000),
+    maxLoadingRetryTime: 500,
+    // Otherwise these are the first commands, and a server's reason for turning us away is lost with their replies.
+    disableClientInfo: true,
+    // After a failover the name leads to the new primary, while this connection still leads to the old one.
+    reconnectOnError: ({ message }) => /\bREADONLY\b/.test(message),
     enableOfflineQueue: patient,
     maxRetriesPerRequest: patient ? null : 0,
   });
   // Errors reach callers through their commands. Without a listener ioredis would print them, password and all.
   return redis.on('error', () => {});
+}
+
+function adviceFor(reason: string, { client }: Address): string {
+  if (reason.startsWith('ERR')) return 'Try again, or ask who runs it.';
+  if (/refused|ENOTFOUND/i.test(reason)) return 'Check the URL, or start one with "forestep up".';
+  return `Check the URL, and use ${client.tls ? 'redis:// if it has no TLS' : 'rediss:// if it needs TLS'}.`;
 }
 
 /** Connects or fails within a few seconds. */
@@ -51,7 +46,9 @@ export async function connect(address: Address): Promise<Redis> {
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {
-      timer = setTimeout(() => reject(new Error('it does not answer')), CONNECT_MS);
+      const silence = (): Error =>
+        new Error(`it does not answer${redis.status === 'connect' ? ', or is still loading its data' : ''}`);
+      timer = setTimeout(() => reject(silence()), CONNECT_MS);
       redis.once('ready', resolve).once('error', reject);
     });
     return redis;
@@ -60,7 +57,7 @@ export async function connect(address: Address): Promise<Redis> {
     const reason = messageOf(error) || 'the connection was refused';
     throw (
       refusalOf(error, address) ??
-      new RunError(`Cannot reach Redis at ${address.name}: ${reason}. Check the URL, or start one with "forestep up".`)
+      new RunError(`Cannot reach Redis at ${address.name}: ${reason}. ${adviceFor(reason, address)}`)
     );
   } finally {
     clearTimeout(timer);

@@ -1,7 +1,7 @@
 // The services' heartbeats, the server's state, and what is wrong with them in plain words.
-import { byteSize, counted, listed } from '@forestep/core';
+import { byteSize, counted, listed, messageOf } from '@forestep/core';
 import * as z from 'zod';
-import { isOutOfMemory } from './connection.js';
+import { blockOf } from './replies.js';
 import type { Store } from './store.js';
 
 export const HEARTBEAT_MS = 1000;
@@ -73,10 +73,16 @@ export interface ServerState {
 
 /** From INFO, which hosted servers allow where they forbid CONFIG. */
 export async function serverState({ redis }: Store): Promise<ServerState> {
-  const info = Object.fromEntries((await redis.info()).split('\r\n').map((line) => line.split(':')));
-  const [usedMemory, maxMemory] = [Number(info.used_memory), Number(info.maxmemory ?? 0)];
+  const text = await redis.info().catch((error: unknown) => {
+    if (/NOPERM|unknown command/.test(messageOf(error))) return '';
+    throw error;
+  });
+  const info = Object.fromEntries(text.split('\r\n').map((line) => line.split(':')));
+  const [major, minor] = String(info.redis_version).split('.').map(Number);
+  const [usedMemory, maxMemory] = [Number(info.used_memory ?? 0), Number(info.maxmemory ?? 0)];
   const policy = info.maxmemory_policy ?? 'unknown';
   const problems = [
+    text === '' && "Redis does not allow INFO, so its settings cannot be checked. Add +info to the user's ACL.",
     info.maxmemory_policy &&
       policy !== 'noeviction' &&
       `Redis may evict keys (maxmemory-policy ${policy}), which destroys runs. Set it to noeviction.`,
@@ -85,10 +91,10 @@ export async function serverState({ redis }: Store): Promise<ServerState> {
     maxMemory > 0 &&
       usedMemory > 0.9 * maxMemory &&
       `Redis uses ${byteSize(usedMemory)} of its ${byteSize(maxMemory)}. Raise maxmemory, or cancel old runs.`,
-    Number.parseInt(info.redis_version, 10) < 6 && `Redis ${info.redis_version} is too old. Use 6.2 or later.`,
+    100 * major + minor < 602 && `Redis ${info.redis_version} is too old. Use 6.2 or later.`,
   ];
   return {
-    version: info.redis_version,
+    version: info.redis_version ?? 'unknown',
     usedMemory,
     maxMemory,
     policy,
@@ -97,7 +103,18 @@ export async function serverState({ redis }: Store): Promise<ServerState> {
   };
 }
 
-/** Tries a write, since no figure tells exactly when Redis starts to refuse them. */
-export async function isFull(store: Store): Promise<boolean> {
-  return store.redis.set(store.key('probe'), '', 'PX', 1).then(() => false, isOutOfMemory);
+/** Why Redis takes no writes, if it does not. It tries one, since no figure tells exactly when they are refused. */
+export async function writeBlock(store: Store): Promise<string | undefined> {
+  return store.redis.set(store.key('probe'), '', 'PX', 1).then(
+    () => undefined,
+    (error: unknown) => blockOf(error, store.address),
+  );
+}
+
+/** A sentence if somebody has paused the queue, as bull-board lets them. */
+export async function queuePause(store: Store, kernel: number): Promise<string | undefined> {
+  const { prefix, name } = store.queue(kernel);
+  return (await store.redis.hexists(`${prefix}:${name}:meta`, 'paused'))
+    ? `The queue ${name} is paused. Resume it on the dashboard's page of queues.`
+    : undefined;
 }

@@ -23,12 +23,8 @@ export function jobOf(id: string): JobData {
   return { run, task };
 }
 
-export function queueAddress(store: Store): { name: string; prefix: string } {
-  return { name: `fits-v${store.kernel}`, prefix: store.key('bull') };
-}
-
 export function openQueue(store: Store): Queue<JobData> {
-  const { name, prefix } = queueAddress(store);
+  const { name, prefix } = store.queue();
   return new Queue<JobData>(name, {
     connection: store.redis,
     prefix,

@@ -8,10 +8,11 @@ import type { Redis } from 'ioredis';
 import { type Logger, pino } from 'pino';
 import { Gauge, Registry } from 'prom-client';
 import { addressOf } from './address.js';
-import { createConnection, refusalOf } from './connection.js';
+import { createConnection } from './connection.js';
 import { HEARTBEAT_MS, type Heartbeat, serverState } from './health.js';
 import { serveMonitoring } from './monitoring.js';
 import type { ServiceOptions } from './options.js';
+import { blockOf, refusalOf } from './replies.js';
 import { listBatches } from './status.js';
 import { Store } from './store.js';
 
@@ -46,7 +47,7 @@ export class Service {
 
   /** Only messages are logged: an error object of ioredis carries its command, which may be AUTH. */
   warn(problem: unknown): void {
-    const message = messageOf(problem) || 'the connection was refused';
+    const message = blockOf(problem, this.store.address) ?? (messageOf(problem) || 'the connection was refused');
     if (Date.now() - (this.warnedAt.get(message) ?? 0) < REPEAT_WARNING_MS) return;
     if (this.warnedAt.size > 100) this.warnedAt.clear();
     this.warnedAt.set(message, Date.now());

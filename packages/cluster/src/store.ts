@@ -34,6 +34,11 @@ export class Store {
     return this.key(`v${this.kernel}`, name);
   }
 
+  /** Where BullMQ keeps the fits of a kernel version. */
+  queue(kernel = this.kernel): { name: string; prefix: string } {
+    return { name: `fits-v${kernel}`, prefix: this.key('bull') };
+  }
+
   script<Reply = number>(name: keyof typeof SCRIPTS, args: Argument[]): Promise<Reply> {
     return (this.redis as unknown as ScriptCaller)[name]([this.root, this.kernel, ...args]) as Promise<Reply>;
   }

@@ -2,15 +2,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { duration, InputError } from '@forestep/core';
 import { type Hooks, ProgressClock, RunError } from '@forestep/runs';
-import { refusalOf } from './connection.js';
-import { isFull, lackingServices, serviceStatuses } from './health.js';
+import { lackingServices, queuePause, serviceStatuses, writeBlock } from './health.js';
+import { refusalOf } from './replies.js';
 import { type BatchStatus, batchStatus, batchStatuses } from './status.js';
 import type { Store } from './store.js';
 
 const POLL_MS = 100;
 const STILL_MS = 1000;
 /** After this long the client gives up. The run itself stays. */
-const PATIENCE_MS = { full: 10_000, away: 300_000 };
+const PATIENCE_MS = { blocked: 10_000, away: 300_000 };
 
 const NOT_STARTED = { group: '', stage: 'starting', done: 0, total: 0 };
 
@@ -19,7 +19,7 @@ class Watcher {
   private movedAt = Date.now();
   private checkedAt = 0;
   private waiting: string | undefined;
-  private fullSince: number | undefined;
+  private blockedSince: number | undefined;
   private heardAt = Date.now();
 
   constructor(
@@ -51,17 +51,18 @@ class Watcher {
     this.status = status;
     const now = Date.now();
     this.heardAt = now;
-    if (status.fits !== fits) [this.movedAt, this.waiting, this.fullSince] = [now, undefined, undefined];
+    if (status.fits !== fits) [this.movedAt, this.waiting, this.blockedSince] = [now, undefined, undefined];
     if (now - Math.max(this.movedAt, this.checkedAt) < STILL_MS) return;
 
     this.checkedAt = now;
-    this.fullSince = (await isFull(this.store)) ? (this.fullSince ?? now) : undefined;
-    const reason = this.fullSince
-      ? 'Redis is out of memory.'
-      : lackingServices(await serviceStatuses(this.store), status.kernel);
+    const block = await writeBlock(this.store);
+    this.blockedSince = block === undefined ? undefined : (this.blockedSince ?? now);
+    const reason =
+      block ??
+      (await queuePause(this.store, status.kernel)) ??
+      lackingServices(await serviceStatuses(this.store), status.kernel);
     this.waiting = reason && `Waiting. ${reason}`;
-    if (now - (this.fullSince ?? now) > PATIENCE_MS.full)
-      throw this.giveUp('is out of memory. Raise maxmemory, or cancel old runs');
+    if (block && now - (this.blockedSince ?? now) > PATIENCE_MS.blocked) throw this.giveUp(block);
   }
 
   private endure(error: unknown): void {
@@ -69,14 +70,12 @@ class Watcher {
     const refusal = refusalOf(error, this.store.address);
     if (refusal) throw refusal;
     if (Date.now() - this.heardAt > PATIENCE_MS.away)
-      throw this.giveUp(`has been away for ${duration(PATIENCE_MS.away / 1000)}`);
+      throw this.giveUp(`Redis at ${this.store.address.name} has been away for ${duration(PATIENCE_MS.away / 1000)}.`);
     this.waiting = `Waiting. Redis at ${this.store.address.name} is away.`;
   }
 
   private giveUp(problem: string): RunError {
-    return new RunError(
-      `Redis at ${this.store.address.name} ${problem}. The run goes on when it can; fetch it with "forestep result ${this.status.id}".`,
-    );
+    return new RunError(`${problem} The run goes on when it can; fetch it with "forestep result ${this.status.id}".`);
   }
 }
 

@@ -27,7 +27,7 @@ export function suggestion(given: string, known: readonly string[]): string {
 
 /** A name or a cell, as it appears in a message. */
 export function quote(text: string): string {
-  return `"${text.length > 80 ? `${text.slice(0, 77)}...` : text}"`;
+  return `"${text.length > 80 ? `${text.slice(0, 77).replace(/\p{Surrogate}$/u, '')}...` : text}"`;
 }
 
 const REASONS: Record<string, string> = {

@@ -4,6 +4,7 @@ import {
   type JobData,
   lackingServices,
   listBatches,
+  queuePause,
   type ServerState,
   type ServiceStatus,
   type Store,
@@ -104,7 +105,9 @@ export class Monitor {
     const kernels = [...new Set([store.kernel, ...active.map(({ kernel }) => kernel)])];
     const strangers = services.filter(({ gone, kernel }) => !gone && !kernels.includes(kernel));
     const stalled = active.filter(({ updated = now }) => now - updated > STALLED_MS).slice(0, 5);
+    const pause = await queuePause(store, store.kernel);
     const trouble = [
+      ...(pause ? [pause] : []),
       ...kernels.flatMap((kernel) => lackingServices(services, kernel) ?? []),
       ...strangers.map(
         ({ role, host, kernel }) =>

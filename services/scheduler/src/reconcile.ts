@@ -21,11 +21,30 @@ function labelIn(json: string): string {
   }
 }
 
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** BullMQ can neither run nor fail a job whose data are not JSON, and would pass it from worker to worker for ever. */
+async function mendData({ store, log }: Service, queue: Queue<JobData>, ids: string[]): Promise<void> {
+  const stored = await repliesOf(store.redis.pipeline(ids.map((id) => ['hget', queue.toKey(id), 'data'])));
+  for (const id of ids.filter((_, index) => !isJson(String(stored[index])))) {
+    await store.redis.hset(queue.toKey(id), 'data', JSON.stringify(jobOf(id)));
+    log.warn({ run: jobOf(id).run, job: id }, 'mended a malformed job');
+  }
+}
+
 export async function reconcile(
-  { store, log }: Service,
+  service: Service,
   queue: Queue<JobData>,
   enqueue: (ids: string[]) => Promise<unknown>,
 ): Promise<void> {
+  const { store, log } = service;
   const { redis } = store;
   const issued = store.lane('issued');
   const now = await store.now();
@@ -57,6 +76,7 @@ export async function reconcile(
 
   const overdue = await redis.zrangebyscore(issued, 0, now - OVERDUE_MS);
   if (overdue.length === 0) return;
+  await mendData(service, queue, overdue);
   // Asking BullMQ for a job's state searches its lists, so they are read once, and it is asked only about the rest.
   const lists = await repliesOf(redis.multi().lrange(queue.toKey('wait'), 0, -1).lrange(queue.toKey('active'), 0, -1));
   const live = new Set(lists.flat());

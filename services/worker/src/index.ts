@@ -1,14 +1,26 @@
 // Takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit takes.
 import { availableParallelism } from 'node:os';
-import { MOST_STALLS, queueAddress, Service, type WorkerOptions } from '@forestep/cluster';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { MOST_STALLS, Service, type WorkerOptions } from '@forestep/cluster';
 import { ThreadPool } from '@forestep/local';
-import { Worker } from 'bullmq';
+import { type Job, Worker } from 'bullmq';
 import { Fitter } from './fitter.js';
 
 /** A dead worker's jobs return to the queue within about a lock and two checks. */
 const LOCK_MS = 5000;
 const STALL_CHECK_MS = 2000;
 const WATCH_MS = 500;
+const RETRY_MS = 1000;
+
+/** BullMQ pauses only after a lost connection. After a refusal, as from a full Redis, it would ask again without end. */
+class PatientWorker extends Worker {
+  protected override moveToActive(token: string, name?: string): Promise<Job> {
+    return super.moveToActive(token, name).catch(async (error: unknown) => {
+      await sleep(RETRY_MS);
+      throw error;
+    });
+  }
+}
 
 export async function runWorker(options: WorkerOptions, stopping: AbortSignal): Promise<void> {
   const service = new Service('worker', options, stopping);
@@ -21,8 +33,8 @@ export async function runWorker(options: WorkerOptions, stopping: AbortSignal): 
 
   async function work(): Promise<void> {
     pool.warm();
-    const { name, prefix } = queueAddress(service.store);
-    const worker = new Worker(name, (job, token) => fitter.process(job, token), {
+    const { name, prefix } = service.store.queue();
+    const worker = new PatientWorker(name, (job, token) => fitter.process(job, token), {
       connection: service.store.redis,
       prefix,
       // One job beyond the threads hides the round trips to Redis.
@@ -31,7 +43,7 @@ export async function runWorker(options: WorkerOptions, stopping: AbortSignal): 
       lockRenewTime: LOCK_MS / 3,
       stalledInterval: STALL_CHECK_MS,
       maxStalledCount: MOST_STALLS,
-      runRetryDelay: 1000,
+      runRetryDelay: RETRY_MS,
       skipVersionCheck: true,
     }).on('error', (error) => service.warn(error));
 

@@ -2,13 +2,13 @@
 
 /** Returns the state in which the batch is. An upload that is never committed is removed after an hour. */
 export const beginBatch = `
-local id, format, about, title, kind, total = unpack(ARGV)
+local id, format, about, title, kind, total, members = unpack(ARGV)
 local state = stateOf('batch', id)
 if not state then
   state = 'uploading'
   redis.call('SET', key('batch', id, 'about'), about)
   redis.call('HSET', key('batch', id), 'format', format, 'kernel', kernel, 'state', state, 'title', title,
-    'kind', kind, 'total', total, 'members', #cjson.decode(about).members, 'fits', 0, 'created', now())
+    'kind', kind, 'total', total, 'members', members, 'fits', 0, 'created', now())
   redis.call('ZADD', key('batches'), now(), id)
 end
 if state == 'uploading' then redis.call('ZADD', key('doomed'), now() + 3600000, id) end

@@ -1,0 +1,37 @@
+// Redis's error replies in plain words.
+import { InputError, messageOf } from '@forestep/core';
+import type { Address } from './address.js';
+
+/** States in which a server answers but takes no writes. They pass, so runs wait for that. */
+const BLOCKS: [RegExp, string][] = [
+  [/\bOOM\b/, 'is out of memory. Raise maxmemory, or cancel old runs'],
+  [/\bMISCONF\b/, 'cannot write to its disk, and takes no changes until it can'],
+  [/\bREADONLY\b/, 'is a read-only replica. Name the primary in the URL'],
+  [/\bNOREPLICAS\b/, 'takes no changes until more of its replicas are back'],
+  [/\b(MOVED|CLUSTERDOWN)\b/, 'is part of a Redis Cluster, which is not supported. Use a single server'],
+];
+
+export function isOutOfMemory(error: unknown): boolean {
+  return BLOCKS[0][0].test(messageOf(error));
+}
+
+/** A sentence, if the error says that the server takes no writes. */
+export function blockOf(error: unknown, { name }: Address): string | undefined {
+  const block = BLOCKS.find(([pattern]) => pattern.test(messageOf(error)));
+  return block && `Redis at ${name} ${block[1]}.`;
+}
+
+/** An answer that trying again will not change. */
+export function refusalOf(error: unknown, { name }: Address): InputError | undefined {
+  const message = messageOf(error);
+  if (/WRONGPASS|NOAUTH|invalid password/i.test(message)) {
+    return new InputError(
+      `Redis at ${name} refused the user name or password. Give them in the URL, as redis://user:password@host:port.`,
+    );
+  }
+  if (message.startsWith('DENIED'))
+    return new InputError(`Redis at ${name} is in protected mode. Give it a password, and put that in the URL.`);
+  return /NOPERM|DB index|certificate/i.test(message)
+    ? new InputError(`Redis at ${name} cannot be used: ${message}.`)
+    : undefined;
+}
