@@ -15,6 +15,7 @@ rmSync('dist', { recursive: true, force: true });
 const common = {
   outdir: 'dist',
   bundle: true,
+  splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
@@ -31,12 +32,12 @@ const builds = await Promise.all([
   // Chunks stay flat beside thread.js, which the pool finds relative to its own file.
   build({
     ...common,
-    splitting: true,
     entryPoints: { cli: 'services/cli/src/main.ts', index: 'packages/forestep/src/index.ts' },
   }),
-  // A thread shares no chunk, so that it loads nothing that it does not use.
+  // A thread shares no chunk with the others, so that it loads nothing that it does not use.
   build({
     ...common,
+    chunkNames: 'thread-[hash]',
     entryPoints: { thread: 'packages/local/src/thread.ts' },
   }),
 ]);

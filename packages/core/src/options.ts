@@ -89,7 +89,8 @@ export function parseOptions<Schema extends z.ZodObject>(schema: Schema, given: 
   const unknown = Object.keys(options).find((name) => !known.includes(name) && options[name] !== undefined);
   if (unknown) throw new InputError(`There is no option ${quote(unknown)}.${suggestion(unknown, known)}`);
 
-  const parsed = schema.safeParse(options);
+  // Compiling a parser costs more than parsing one set of options.
+  const parsed = schema.safeParse(options, { jitless: true });
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
   const name = String(path[0]);

@@ -12,9 +12,9 @@ export interface Request {
 
 export type Reply = Output | { error: string };
 
-parentPort?.on('message', ({ task, columns }: Request) => {
+parentPort?.on('message', async ({ task, columns }: Request) => {
   try {
-    const output = perform(task, columns);
+    const output = await perform(task, columns);
     parentPort?.postMessage(output, output.forest ? [output.forest.buffer as ArrayBuffer] : []);
   } catch (error) {
     const isMemory = error instanceof WebAssembly.RuntimeError && error.message.includes('unreachable');

@@ -1,5 +1,4 @@
 import { fitRegression } from '@forestep/forest';
-import { evaluate } from '@forestep/study/evaluate';
 import {
   type Columns,
   fitModel,
@@ -21,7 +20,7 @@ export interface Output {
 }
 
 /** A pure function: the same task and columns give the same output on every thread and machine. */
-export function perform(task: Task, columns: Columns): Output {
+export async function perform(task: Task, columns: Columns): Promise<Output> {
   switch (task.kind) {
     case 'fit': {
       const { risk, scored } = outOfBagRisk(task.forest, columns);
@@ -33,7 +32,10 @@ export function perform(task: Task, columns: Columns): Output {
       return { outcome: lossProfile(task.forest, columns) };
     case 'regression':
       return { outcome: fitRegression(trainingOf(task.forest, columns), forestSettingsOf(task.forest)) };
-    case 'evaluation':
+    case 'evaluation': {
+      // Only studies need linear algebra and distributions, which are most of what a thread would load.
+      const { evaluate } = await import('@forestep/study/evaluate');
       return { outcome: evaluate(task, columns) };
+    }
   }
 }
