@@ -58,7 +58,7 @@ export async function submitBatch(
     await uploadColumns(store, id, columns, signal);
     for (const [member, spec] of specs.entries()) {
       if (spec && state === 'uploading')
-        await store.script('addRun', [runIdOf(id, member), JSON.stringify(spec), labelOf(batch, member)]);
+        await store.script('addRun', [runIdOf(id, member), JSON.stringify(spec), labelOf(batch.members[member])]);
     }
     if ((await store.script('startBatch', [id])) < 0)
       throw new RunError(`Run ${id} was cancelled while it was being submitted.`);

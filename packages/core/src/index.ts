@@ -1,3 +1,4 @@
+export * from './collections.js';
 export * from './distributions.js';
 export * from './errors.js';
 export * from './formats.js';

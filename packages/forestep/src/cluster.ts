@@ -4,14 +4,14 @@ import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
 import { InputError } from '@forestep/core';
 import { claimFolder } from '@forestep/local';
-import type { Batch, Ending, Plan, RunProgress } from '@forestep/runs';
-import { type Listeners, type ResultOptions, type RunsOptions, resultOptions, runsOptions } from './options.js';
+import type { Batch, Ending, Plan } from '@forestep/runs';
+import { type Listeners, type ResultOptions, resultOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 import { parseRequest } from './request.js';
 
 type Client = typeof import('@forestep/cluster/client');
 
-async function withCluster<Value>(
+export async function withCluster<Value>(
   options: RedisOptions,
   use: (client: Client, store: Store) => Promise<Value>,
 ): Promise<Value> {
@@ -66,49 +66,4 @@ export async function result(id: string, request?: ResultOptions): Promise<Finis
       release?.();
     }
   });
-}
-
-/** Written out, so that users' type checks do not reach the Redis client's declarations. */
-export interface RunSummary {
-  id: string;
-  state: 'uploading' | 'running' | 'done' | 'failed' | 'cancelled';
-  title: string;
-  kind: string;
-  fits: number;
-  runs: { total: number; done: number; failed: number };
-  /** The first of its runs that are going, or else of those that failed. */
-  current?: RunProgress & { error?: string };
-  /** ISO times. */
-  created: string;
-  ended?: string;
-}
-
-const MOST_LISTED = 1000;
-
-/** The cluster's runs, newest first. */
-export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
-  const { options } = parseRequest(runsOptions, request);
-  const statuses = await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED));
-  const iso = (time: number): string => new Date(time).toISOString();
-  return statuses.map(({ id, state, title, kind, fits, runs, current, created, ended }) => ({
-    id,
-    state,
-    title,
-    kind,
-    fits,
-    runs,
-    current,
-    created: iso(created),
-    ended: ended === undefined ? undefined : iso(ended),
-  }));
-}
-
-/** Stops a run's fits and removes all that it stored. */
-export async function cancel(id: string, request?: RunsOptions): Promise<void> {
-  return withCluster(parseRequest(runsOptions, request).options, (client, store) => client.cancelBatch(store, id));
-}
-
-/** Starts the failed parts of a run again. Finished fits are kept. */
-export async function retry(id: string, request?: RunsOptions): Promise<void> {
-  await withCluster(parseRequest(runsOptions, request).options, (client, store) => client.retryBatch(store, id));
 }

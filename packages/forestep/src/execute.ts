@@ -22,8 +22,8 @@ export function threadsOf({ threads }: Where): number {
 export function announceWarnings({ batch, specs }: Plan, { onNotice }: Listeners): void {
   for (const warning of batch.warnings) onNotice?.(warning, 'warning');
   if (specs.length === 1) for (const warning of specs[0]?.about.warnings ?? []) onNotice?.(warning, 'warning');
-  for (const [member, { error }] of batch.members.entries()) {
-    if (error) onNotice?.(`${labelOf(batch, member)} is left out. ${error}`, 'warning');
+  for (const member of batch.members) {
+    if (member.error) onNotice?.(`${labelOf(member)} is left out. ${member.error}`, 'warning');
   }
 }
 

@@ -4,12 +4,13 @@ export { type Document, type GroupedResult, type Model, type Progress, RunError 
 export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';
 export type { ExperimentResult, StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
-export { cancel, type RunSummary, result, retry, runs } from './cluster.js';
+export { result } from './cluster.js';
 export { type EffectResult, effect } from './effect.js';
 export type { Estimate } from './estimate.js';
 export { experiment } from './experiment.js';
 export { features } from './features.js';
 export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
+export { cancel, type RunSummary, retry, runs } from './manage.js';
 export { loadModel, type ModelSource, saveModel } from './models.js';
 export type {
   EffectOptions,

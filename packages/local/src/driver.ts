@@ -72,7 +72,7 @@ class LocalDriver {
     const member = this.nextMember++;
     const spec = this.plan.specs[member];
     if (spec) {
-      const progress = { group: labelOf(this.plan.batch, member), stage: '', done: 0, total: 0 };
+      const progress = { group: labelOf(this.plan.batch.members[member]), stage: '', done: 0, total: 0 };
       const run = { member, spec, outcomes: this.options.journal?.take(member) ?? new Map(), queue: [], progress };
       this.active.add(run);
       this.advance(run);

@@ -8,6 +8,7 @@ import {
   type Settings,
   setAsideText,
   settingsFor,
+  withoutFold,
 } from '@forestep/stepwise';
 import type { Column, Table } from '@forestep/table';
 import { checkResponse, responseOf } from './response.js';
@@ -89,9 +90,7 @@ export function specFor(
   heldOut?: { folds: Float64Array; fold: number },
 ): SelectionSpec {
   const { roles, store } = planning;
-  const known = heldOut
-    ? response.map((value, row) => (heldOut.folds[row] === heldOut.fold ? Number.NaN : value))
-    : response;
+  const known = heldOut ? withoutFold(response, heldOut.folds, heldOut.fold) : response;
   const frame = {
     response: store.add(response),
     ...frameOf(table, known, planning),

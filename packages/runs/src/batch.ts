@@ -62,8 +62,7 @@ export class RunError extends Error {
   override readonly name = 'RunError';
 }
 
-export function labelOf(batch: Batch, member: number): string {
-  const { key, fold } = batch.members[member];
+export function labelOf({ key, fold }: Pick<Batch['members'][number], 'key' | 'fold'>): string {
   return describeKey(fold === undefined ? key : { ...key, fold });
 }
 
@@ -71,6 +70,6 @@ export function labelOf(batch: Batch, member: number): string {
 export function checkSomeMember(batch: Batch): void {
   const { members } = batch;
   if (members.some(({ error }) => error === undefined)) return;
-  const label = labelOf(batch, 0);
+  const label = labelOf(members[0]);
   throw new InputError(label ? `No group can be used. The first is ${label}: ${members[0].error}` : members[0].error);
 }

@@ -80,7 +80,7 @@ function profilesOf(spec: SelectionSpec, members: Candidate[]): ProfileTask[] {
   return range(members.length === 0 ? 0 : members.length + 1).map((count) => ({
     kind: 'profile',
     id: `profile of ${count}`,
-    label: `the first ${counted(count, 'variable')}`,
+    label: `the forest of ${counted(count, 'selected variable')}`,
     forest: { ...forestOf(spec, members.slice(0, count)), levels: PROFILE_LEVELS },
   }));
 }

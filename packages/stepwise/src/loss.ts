@@ -1,5 +1,5 @@
 // What a selection minimizes. Every loss but squared error is a mean of pinball losses at some levels.
-import { evenLevels, InputError, quote } from '@forestep/core';
+import { evenLevels, InputError, quote, rounded } from '@forestep/core';
 import * as z from 'zod';
 
 /** A row's loss, from its response and its out-of-bag quantiles at `levels`. Lower is better. */
@@ -16,7 +16,7 @@ export interface Loss {
 }
 
 const USUAL_LEVEL: Record<string, number> = { upper: 0.8, lower: 0.2, interval: 0.8 };
-const tidy = (level: number): number => Number(level.toPrecision(12));
+const tidy = (level: number): number => rounded(level, 12);
 
 function levelsOf(kind: string, level: number): number[] {
   if (kind === 'quantile') return [level];

@@ -54,3 +54,8 @@ export type Candidate = z.output<typeof candidateSchema>;
 export type Frame = z.output<typeof frameSchema>;
 export type SelectionSpec = z.output<typeof selectionSpecSchema>;
 export type NamedVariable = z.output<typeof namedVariableSchema>;
+
+/** A copy of the response in which the rows of a held-out fold are missing. */
+export function withoutFold(response: Float64Array, folds: Float64Array, fold: number): Float64Array {
+  return response.map((value, row) => (folds[row] === fold ? Number.NaN : value));
+}

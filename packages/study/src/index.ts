@@ -1,9 +1,12 @@
 export * from './assemble.js';
-export * from './experiment.js';
+export * from './experiment/options.js';
+export * from './experiment/result.js';
+export * from './experiment/trial.js';
 export * from './fold.js';
 export * from './folds.js';
 export * from './options.js';
 export * from './result.js';
 export * from './simulation.js';
+export * from './tables.js';
 export { frequenciesOf } from './verification.js';
 export * from './wording.js';

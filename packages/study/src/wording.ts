@@ -2,7 +2,7 @@
 import { counted } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
-import type { ExperimentResult } from './experiment.js';
+import type { ExperimentResult } from './experiment/result.js';
 import type { Difference, StudyResult } from './result.js';
 
 export interface TextTable {

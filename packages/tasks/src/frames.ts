@@ -1,7 +1,7 @@
 // The rows that a forest learns from, and their blocks.
 import { Random } from '@forestep/core';
 import { type Response, rankResponse, sequence, valuesAt } from '@forestep/forest';
-import type { ForestPlan, Frame } from '@forestep/stepwise';
+import { type ForestPlan, type Frame, withoutFold } from '@forestep/stepwise';
 import { type TimeBlocks, timeBlocks } from './blocks.js';
 import { type Columns, cached, columnOf } from './columns.js';
 
@@ -11,9 +11,7 @@ const CAPPED_BINS = 4000;
 /** The frame's response, without that of the held-out fold. Nothing downstream can see those values. */
 export function trainingResponse({ response, heldOut }: Frame, columns: Columns): Float64Array {
   const values = columnOf(columns, response);
-  if (!heldOut) return values;
-  const folds = columnOf(columns, heldOut.folds);
-  return values.map((value, row) => (folds[row] === heldOut.fold ? Number.NaN : value));
+  return heldOut ? withoutFold(values, columnOf(columns, heldOut.folds), heldOut.fold) : values;
 }
 
 function blocksOf({ blocks }: Frame, rows: Uint32Array, columns: Columns): TimeBlocks | undefined {

@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Content, html, page, reportBody } from '@forestep/charts';
 import type { Store } from '@forestep/cluster';
 import { InputError, messageOf } from '@forestep/core';
+import { labelOf } from '@forestep/runs';
 import type { FastifyInstance } from 'fastify';
 import type { Monitor } from './monitor.js';
 import { finishedRun, liveSteps, type RunDetail, runDetail } from './runs.js';
 import { overviewParts, type Parts, troubleOf } from './views/overview.js';
-import { actionsOf, failuresOf, gridOf, labelOfPart, liveOf, statusOf } from './views/run.js';
+import { actionsOf, failuresOf, gridOf, liveOf, statusOf } from './views/run.js';
 
 export const PAGE_SCRIPT = `
 const notice = document.getElementById('notice');
@@ -92,7 +93,7 @@ export class Pages {
     try {
       const run = await runDetail(this.store, id);
       const part = member === undefined ? undefined : run.parts[Number(member)];
-      const head = html`<h1>${part ? html`<a href="/runs/${id}">${run.title}</a>: ${labelOfPart(part)}` : run.title}</h1>`;
+      const head = html`<h1>${part ? html`<a href="/runs/${id}">${run.title}</a>: ${labelOf(part)}` : run.title}</h1>`;
       const secondsLeft = overview.cluster?.active.find((active) => active.id === id)?.secondsLeft;
       const grid = !part && run.parts.length > 1 && gridOf(run);
       const body = await this.bodyOf(run, part && Number(member));

@@ -1,5 +1,6 @@
 import { type Content, html, leadColumnOf, list, riskByStep, section, table } from '@forestep/charts';
-import { counted, duration } from '@forestep/core';
+import { counted, duration, groupBy } from '@forestep/core';
+import { labelOf } from '@forestep/runs';
 import { STEP_HEADER, stepRows } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import type { RunRow } from '../monitor.js';
@@ -7,10 +8,6 @@ import type { LiveSteps, RunDetail } from '../runs.js';
 import { progressOf } from './overview.js';
 
 type Part = RunDetail['parts'][number] & { member: number };
-
-export function labelOfPart({ key, fold }: RunDetail['parts'][number]): string {
-  return describeKey(fold === undefined ? key : { ...key, fold });
-}
 
 export function statusOf(run: RunDetail & RunRow): Content {
   const { id, state, fits, secondsLeft, runs } = run;
@@ -36,9 +33,7 @@ export function failuresOf({ parts }: RunDetail): Content {
   return section(
     'Failures',
     list(
-      parts
-        .flatMap((part) => (part.error ? [labelOfPart(part), part.error].filter(Boolean).join(': ') : []))
-        .slice(0, 50),
+      parts.flatMap((part) => (part.error ? [labelOf(part), part.error].filter(Boolean).join(': ') : [])).slice(0, 50),
     ),
   );
 }
@@ -59,16 +54,12 @@ export function gridOf({ id, parts: all, kind }: RunDetail): Content {
   const across =
     kind === 'experiment' ? 'method' : Object.keys(parts[0].key).length > 1 ? leadColumnOf(parts[0].key) : undefined;
   const columnOf = ({ key }: Part): string => (across === undefined ? 'Runs done' : `${across} ${key[across]}`);
-  const rows = new Map<string, Part[]>();
-  for (const part of parts) {
-    const name =
-      describeKey(
-        Object.fromEntries(
-          Object.entries(part.key).filter(([name]) => name !== across && !(kind === 'experiment' && name === 'repeat')),
-        ),
-      ) || 'all rows';
-    rows.set(name, [...(rows.get(name) ?? []), part]);
-  }
+  const namesRow = ([name]: [string, string]): boolean =>
+    name !== across && !(kind === 'experiment' && name === 'repeat');
+  const rows = groupBy(
+    parts,
+    ({ key }) => describeKey(Object.fromEntries(Object.entries(key).filter(namesRow))) || 'all rows',
+  );
   const columns = [...new Set(parts.map(columnOf))].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   const cells = [...rows].slice(0, 300).map(([name, own]) => [
     name,

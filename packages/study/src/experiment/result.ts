@@ -1,60 +1,8 @@
-// The simulation study: how many signal and noise variables each method selects, where the truth is known.
-import { backwardOptions, backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
-import {
-  FORMAT,
-  formatSchema,
-  mean,
-  numbers,
-  oneOf,
-  option,
-  type Procedure,
-  standardDeviation,
-  texts,
-  VERSION,
-  wholeNumber,
-} from '@forestep/core';
-import { type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
+// How many signal and noise variables each method selected: by trial, and as means over each cell of the grid.
+import { FORMAT, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
 import type { CsvTable, GroupKey } from '@forestep/table';
 import * as z from 'zod';
-import { SIGNAL_VARIABLES } from './simulation.js';
-
-export const EXPERIMENT_METHODS = ['default', 'paper', 'backmse'] as const;
-
-export const GRIDS = {
-  reduced: { models: [0, 1, 2, 3], rho: [0.4, 0.8], rows: [500, 1000], repeats: 10 },
-  paper: { models: [1, 2, 3], rho: [0, 0.4, 0.8], rows: [500, 1000, 2500], repeats: 100 },
-};
-
-export const experimentOptions = z.object({
-  grid: option(
-    oneOf('reduced', 'paper').default('reduced'),
-    'NAME',
-    'reduced: models 0 to 3, rho 0.4 and 0.8, 500 and 1000 rows, 10 repeats; paper: the published grid',
-  ),
-  models: option(numbers().optional(), 'LIST', "simulation models, in place of the grid's"),
-  rho: option(numbers().optional(), 'LIST', "correlations, in place of the grid's"),
-  rows: option(numbers().optional(), 'LIST', "sizes, in place of the grid's"),
-  repeats: option(wholeNumber(1, 10_000).optional(), 'N', "data sets in each cell, in place of the grid's"),
-  methods: option(texts().optional(), 'LIST', `any of ${EXPERIMENT_METHODS.join(', ')} (default: all)`),
-  ...backwardOptions.shape,
-});
-
-/** One method on one simulated table. */
-export const trialSpecSchema = selectionSpecSchema.extend({
-  kind: z.literal('trial'),
-  backward: backwardSchema.optional(),
-});
-export const trialResultSchema = z.object({ selected: z.array(z.string()) });
-
-export type TrialSpec = z.output<typeof trialSpecSchema>;
-
-export function* runTrial(
-  spec: TrialSpec,
-  onStep?: (step: Step) => void,
-): Procedure<Fit | RegressionTask, z.output<typeof trialResultSchema>> {
-  if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
-  return { selected: (yield* selectVariables(spec, onStep)).selected };
-}
+import { SIGNAL_VARIABLES } from '../simulation.js';
 
 /** A mean over data sets, and its standard error; null for a single one. */
 const estimateSchema = z.object({ mean: z.number(), error: z.number().nullable() });
@@ -104,11 +52,10 @@ export function assembleExperiment(
     selected,
     error,
   }));
-  const cells = new Map<string, Trial[]>();
-  for (const trial of trials.filter(({ selected }) => selected)) {
-    const id = [trial.model, trial.rho, trial.rows, trial.method].join();
-    cells.set(id, [...(cells.get(id) ?? []), trial]);
-  }
+  const cells = groupBy(
+    trials.filter(({ selected }) => selected),
+    ({ model, rho, rows, method }) => [model, rho, rows, method].join(),
+  );
   return {
     format: FORMAT,
     cells: [...cells.values()].map((runs) => {

@@ -1,0 +1,21 @@
+import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
+import type { Procedure } from '@forestep/core';
+import { type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
+import * as z from 'zod';
+
+/** One method on one simulated table. */
+export const trialSpecSchema = selectionSpecSchema.extend({
+  kind: z.literal('trial'),
+  backward: backwardSchema.optional(),
+});
+export const trialResultSchema = z.object({ selected: z.array(z.string()) });
+
+export type TrialSpec = z.output<typeof trialSpecSchema>;
+
+export function* runTrial(
+  spec: TrialSpec,
+  onStep?: (step: Step) => void,
+): Procedure<Fit | RegressionTask, z.output<typeof trialResultSchema>> {
+  if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
+  return { selected: (yield* selectVariables(spec, onStep)).selected };
+}
