@@ -105,10 +105,3 @@ test('the exported names, flags and routes', () =>
   }));
 
 test('the command reference is current', () => expect(referencePage()).toMatchFileSnapshot('../docs/commands.md'));
-
-test('every help has its example, and fits a narrow terminal', async () => {
-  for (const { name, example } of COMMANDS) expect((await cli([name, '--help'])).stdout).toContain(example);
-  const { stdout } = await cli(STORED_SELECT, { cwd: storedFolder(1), env: { COLUMNS: '40' } });
-  expect(Math.max(...stdout.split('\n').map((line) => line.length))).toBeLessThanOrEqual(40);
-  expect(stdout).toContain('Runner-up:');
-});

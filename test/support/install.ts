@@ -15,6 +15,7 @@ const PROGRAMS = {
   promtool: { 'apt-get': 'prometheus', dnf: 'golang-github-prometheus', apk: 'prometheus', brew: 'prometheus' },
   openssl: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
   python3: { 'apt-get': 'python3', dnf: 'python3', apk: 'python3', brew: 'python' },
+  script: { 'apt-get': 'bsdutils', dnf: 'util-linux-script', apk: 'util-linux-misc' },
   Rscript: { 'apt-get': 'r-cran-ranger' },
 };
 const COMMANDS = {

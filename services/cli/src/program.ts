@@ -7,6 +7,7 @@ import { modellingCommands } from './commands/modelling.js';
 import { serviceCommands } from './commands/services.js';
 import { studyCommands } from './commands/studies.js';
 import { tableCommands } from './commands/tables.js';
+import { exampleText, helpLayout } from './help.js';
 
 export const COMMANDS: CommandSpec[] = [
   ...modellingCommands,
@@ -32,7 +33,8 @@ export function createProgram(
     .description('Finds the few variables that predict the whole distribution of a response.')
     .version(VERSION)
     .enablePositionalOptions()
-    .addHelpText('after', `\nExample:\n  ${COMMANDS[0].example}`)
+    .configureHelp(helpLayout)
+    .addHelpText('after', exampleText(COMMANDS[0].example))
     // A mistyped flag is echoed, and may hold a URL's password.
     .configureOutput({ outputError: (text, write) => write(printable(text.replace(/:\/\/\S*@/g, '://...@'), true)) })
     .exitOverride();
@@ -40,7 +42,7 @@ export function createProgram(
     const command = program
       .command(spec.name)
       .description(spec.summary)
-      .addHelpText('after', `\nExample:\n  ${spec.example}`);
+      .addHelpText('after', exampleText(spec.example));
     if (spec.arguments) command.arguments(spec.arguments);
     // Only the chosen command needs its flags, and making them all is a noticeable part of start-up.
     if (process.argv.includes(spec.name)) addFlags(command, spec);
