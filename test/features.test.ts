@@ -83,3 +83,16 @@ test("a model remembers its features and each group's components, so it predicts
   const last = Object.fromEntries(Object.entries(raw).map(([name, cells]) => [name, cells.slice(-1)]));
   expect((await predict(model, last)).columns['q0.5'][0]).toBe(medians.at(-1));
 });
+
+test('a study file may be written by R or PowerShell, and a wrong value is still named', async () => {
+  const data = csvFile(forecastTable());
+  const run = (content) => select(data, { config: fileWith(content, 'study.json') });
+  const plain = await run('{"target": "obs", "candidates": "p1,p2", "trees": 20}');
+  expect(plain.settings.trees).toBe(20);
+  for (const content of [
+    '{"target": ["obs"], "candidates": ["p1", "p2"], "trees": [20], "minus": null}',
+    Buffer.from('\ufeff{"target": "obs", "candidates": "p1,p2", "trees": "20"}\r\n', 'utf16le'),
+  ])
+    expect((await run(content)).steps).toEqual(plain.steps);
+  await expect(run('{"target": "obs", "trees": "many"}')).rejects.toThrow(/--trees must be .*, not "many"/);
+});

@@ -2,19 +2,21 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError, messageOf, suggestion, unreadable } from '@forestep/core';
+import type * as z from 'zod';
 import { selectOptions, studyOptions } from './options.js';
 
 const PATHS = ['observations', 'out'];
 
 function readObject(path: string): object {
-  let text: string;
+  let bytes: Buffer;
   try {
-    text = readFileSync(path, 'utf8');
+    bytes = readFileSync(path);
   } catch (error) {
     throw unreadable(path, error);
   }
   try {
-    const value = JSON.parse(text.replace(/^\ufeff/, ''));
+    // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
+    const value = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8', { fatal: true }).decode(bytes));
     if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new Error('it holds something else');
     return value;
   } catch (error) {
@@ -24,14 +26,27 @@ function readObject(path: string): object {
   }
 }
 
-/** The file's options that the command takes. One file thus serves `features`, `select` and `study`. Its paths start from its folder. */
-export function readConfig(path: string, accepted: string[]): Record<string, unknown> {
+/** R's jsonlite puts every single value into a list, and templates put numbers into quotes. */
+function meantValue(written: unknown, schema: z.ZodType): unknown {
+  const single = Array.isArray(written) && written.length === 1 ? written[0] : written;
+  const number = typeof single === 'string' && single.trim() !== '' ? Number(single) : undefined;
+  return [written, single, number].find((value) => schema.safeParse(value).success) ?? written;
+}
+
+/**
+ * The file's options that the command takes. One file thus serves `features`, `select` and `study`. Its paths start
+ * from its folder, and null leaves an option at its default.
+ */
+export function readConfig(path: string, accepted: Record<string, z.ZodType>): Record<string, unknown> {
   const known = [...Object.keys(studyOptions.shape), ...Object.keys(selectOptions.shape)];
-  const entries = Object.entries(readObject(path)).map(([given, value]): [string, unknown] => {
+  const options: Record<string, unknown> = {};
+  for (const [given, written] of Object.entries(readObject(path))) {
     const name = given.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
     if (!known.includes(name))
       throw new InputError(`--config: ${path} has an unknown option "${given}".${suggestion(name, known)}`);
-    return [name, PATHS.includes(name) && typeof value === 'string' ? resolve(dirname(path), value) : value];
-  });
-  return Object.fromEntries(entries.filter(([name]) => accepted.includes(name)));
+    if (written === null || !(name in accepted)) continue;
+    const value = meantValue(written, accepted[name]);
+    options[name] = PATHS.includes(name) && typeof value === 'string' ? resolve(dirname(path), value) : value;
+  }
+  return options;
 }

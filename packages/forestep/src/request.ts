@@ -11,9 +11,7 @@ export function parseRequest<Schema extends z.ZodObject>(
 ): { options: z.output<Schema>; listeners: Listeners; given: Record<string, unknown> } {
   const { signal, onProgress, onNotice, ...typed } = (given ?? {}) as Listeners & { config?: unknown };
   const stored =
-    typeof typed.config === 'string' && 'config' in schema.shape
-      ? readConfig(typed.config, Object.keys(schema.shape))
-      : {};
+    typeof typed.config === 'string' && 'config' in schema.shape ? readConfig(typed.config, schema.shape) : {};
   const rest = { ...stored, ...Object.fromEntries(Object.entries(typed).filter(([, value]) => value !== undefined)) };
   return { options: parseOptions(schema, rest), listeners: { signal, onProgress, onNotice }, given: rest };
 }
