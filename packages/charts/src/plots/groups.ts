@@ -80,15 +80,19 @@ export function frequencyMap(runs: { lead: string; variables: Record<string, str
       width: Math.max(NARROW + 1, marginLeft + 20 + cellWidth * leads.length * methods.length),
       height: 76 + 18 * variables.length,
       marginLeft,
-      marginTop: 30,
+      marginTop: 64,
+      marginBottom: 10,
+      // The most selected variables come first, so the lead times stand above them.
       x: {
+        axis: 'top',
+        labelOffset: 38,
         label: short(leadName, 40),
         domain: leads,
         type: 'band',
         tickFormat: (lead: string) => short(lead, Math.floor(cellWidth / 7)),
       },
       y: { label: 'Variable', domain: variables, tickFormat: (name: string) => short(name) },
-      fx: { label: null, domain: methods },
+      fx: { label: null, domain: methods, axis: 'top', tickPadding: 48 },
       marks: [
         Plot.frame({ strokeOpacity: 0.2 }),
         Plot.cell(cells, { ...channels, fill: COLOURS.sky, fillOpacity: ({ share }) => 0.05 + 0.45 * share }),
