@@ -1,23 +1,14 @@
-// Runs on a cluster. The Redis client is loaded on first use, so that local runs start without it.
+// Runs on a cluster.
 
 import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
 import { InputError } from '@forestep/core';
 import { claimFolder } from '@forestep/local';
 import type { Batch, Ending, Plan } from '@forestep/runs';
+import { type Client, withCluster } from './connect.js';
 import { type Listeners, type ResultOptions, resultOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 import { parseRequest } from './request.js';
-
-type Client = typeof import('@forestep/cluster/client');
-
-export async function withCluster<Value>(
-  options: RedisOptions,
-  use: (client: Client, store: Store) => Promise<Value>,
-): Promise<Value> {
-  const client = await import('@forestep/cluster/client');
-  return client.withStore(options, (store) => use(client, store));
-}
 
 async function send(client: Client, store: Store, plan: Plan, { signal, onNotice }: Listeners): Promise<string> {
   if (plan.loss)

@@ -1,6 +1,6 @@
 // Lists, cancels and retries the cluster's runs.
 import type { RunProgress } from '@forestep/runs';
-import { withCluster } from './cluster.js';
+import { withCluster } from './connect.js';
 import { type RunsOptions, runsOptions } from './options.js';
 import { parseRequest } from './request.js';
 
