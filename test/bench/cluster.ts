@@ -73,16 +73,7 @@ export function million() {
   const file = simulatedFile(1_000_000, 50);
   return withTwoThreads(async (cluster) => {
     await cluster.redis.config('SET', 'slowlog-log-slower-than', 1000, 'slowlog-max-len', 10_000);
-    const { wall, stdout } = await measured([
-      'select',
-      file,
-      '--target',
-      'y',
-      '--redis',
-      cluster.url,
-      '--json',
-      ...(process.env.FLAGS?.split(' ') ?? []),
-    ]);
+    const { wall, stdout } = await measured(['select', file, '--target', 'y', '--redis', cluster.url, '--json']);
     const slowest = Math.max(1000, ...(await cluster.redis.slowlog('GET', 10_000)).map((entry) => entry[2]));
     heading(
       '1,000,000 rows by 50 candidates through the cluster',
