@@ -20,6 +20,8 @@ await save('report.png');
 
 await withTwoThreads(async (cluster) => {
   const redis = cluster.url;
+  // Rates and times left need a dashboard that has been watching.
+  const origin = await dashboardOf(cluster);
   await select(data, { target: 'y', trees: 50, redis });
   await submit(data, { target: 'y', preset: 'paper', redis });
   await submit(csvFile(forecastTable({ stations: [...'ABCDEFGH'], days: 183, extra: 12 }), 'stations.csv'), {
@@ -29,7 +31,6 @@ await withTwoThreads(async (cluster) => {
     by: 'station',
     redis,
   });
-  const origin = await dashboardOf(cluster);
   await cluster.moreFits(200);
   await page.setViewportSize({ width: 1000, height: 800 });
   await page.goto(origin);

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { experiment, select, study } from 'forestep';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support/browser.js';
-import { forecastTable } from '../support/data.js';
+import { forecastTable, simpleTable } from '../support/data.js';
 import { csvFile, scratch } from '../support/files.js';
 import { cli } from '../support/processes.js';
 
@@ -76,3 +76,13 @@ test.each([
     await page.close();
   },
 );
+
+test('risk by step shows every candidate once, so that a winner does not look like its own twin', async () => {
+  const out = scratch('run');
+  const { steps } = await select(simpleTable(150), { target: 'y', trees: 20, out });
+  const page = await browser.newPage();
+  await page.goto(pathToFileURL(join(out, 'report.html')).href);
+  const dots = await page.locator('figure', { hasText: 'Risk by step' }).locator('circle > title').allTextContents();
+  expect(dots.length).toBeGreaterThan(0);
+  expect(dots).toEqual(steps.flatMap(({ risks, winner }) => Object.keys(risks).filter((name) => name !== winner)));
+});

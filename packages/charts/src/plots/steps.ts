@@ -13,7 +13,7 @@ export function riskByStep(
 ): Html {
   const all = [...steps.map(({ risks }) => risks), ...undecided];
   const dots = all.flatMap((risks, index) => {
-    const entries = Object.entries(risks);
+    const entries = Object.entries(risks).filter(([name]) => name !== steps[index]?.winner);
     // Spread by position in the alphabet, so that dots do not hide each other.
     return entries.map(([name, risk], place) => ({
       name,
