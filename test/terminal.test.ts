@@ -33,6 +33,12 @@ test('a narrow terminal gets the whole help and result, within its width', async
   expect(widest(result)).toBeLessThanOrEqual(40);
 });
 
+test('COLUMNS narrows a result that goes into a pipe', async () => {
+  const { stdout } = await cli(select, { env: { COLUMNS: '40' } });
+  expect(stdout).toContain('Runner-up:');
+  expect(widest(stdout)).toBeLessThanOrEqual(40);
+});
+
 test('a terminal gets colour and a redrawn line; NO_COLOR drops the first, and a dumb terminal both', async () => {
   const [bold, redraw] = ['\x1b[1m', '\x1b[K'];
   const usual = await onTerminal(select);
