@@ -6,6 +6,11 @@ export const FORMAT = 1;
 
 export const formatSchema = z.literal(FORMAT);
 
+/** The text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */
+export function jsonText(bytes: Uint8Array, options?: { fatal: boolean }): string {
+  return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8', options).decode(bytes);
+}
+
 /** Parses stored JSON. `what` starts the message, as in "The model run/model.forestep". */
 export function parseStored<Schema extends z.ZodType>(schema: Schema, json: string, what: string): z.output<Schema> {
   let value: { format?: unknown } | null;

@@ -1,7 +1,7 @@
 // A study file: one JSON object of options.
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { InputError, messageOf, suggestion, unreadable } from '@forestep/core';
+import { InputError, jsonText, messageOf, suggestion, unreadable } from '@forestep/core';
 import type * as z from 'zod';
 import { selectOptions, studyOptions } from './options.js';
 
@@ -15,8 +15,7 @@ function readObject(path: string): object {
     throw unreadable(path, error);
   }
   try {
-    // Windows PowerShell writes UTF-16. The decoder drops a byte-order mark.
-    const value = JSON.parse(new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8', { fatal: true }).decode(bytes));
+    const value = JSON.parse(jsonText(bytes, { fatal: true }));
     if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new Error('it holds something else');
     return value;
   } catch (error) {

@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path';
-import { parseStored } from '@forestep/core';
+import { jsonText, parseStored } from '@forestep/core';
 import { FILES, storedBatch } from '@forestep/local';
 import { type Batch, type Document, documentSchemaFor } from '@forestep/runs';
 import * as z from 'zod';
@@ -13,7 +13,7 @@ export async function renderReport(document: Document, batch?: Batch): Promise<s
 /** Reads the result in an `--out` folder or a JSON file, and checks its format. */
 export async function loadResult(path: string): Promise<Document> {
   const { file, bytes } = await readStored(path, FILES.result);
-  const [json, what] = [new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8').decode(bytes), `The result ${file}`];
+  const [json, what] = [jsonText(bytes), `The result ${file}`];
   return parseStored(documentSchemaFor(parseStored(z.unknown(), json, what)), json, what);
 }
 

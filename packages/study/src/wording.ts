@@ -1,5 +1,5 @@
 // Studies in plain words and tables, for the terminal and the report alike.
-import { counted } from '@forestep/core';
+import { counted, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import type { ExperimentResult } from './experiment/result.js';
@@ -10,7 +10,7 @@ export interface TextTable {
   rows: string[][];
 }
 
-const signed = (value: number): string => `${value > 0 ? '+' : ''}${Number(value.toPrecision(2))}`;
+const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
 
 export function studyAnswer({ summary, rows, candidates }: StudyResult): string {

@@ -1,4 +1,5 @@
 // What a model does with a variable, and what there was to correct.
+import { rounded } from '@forestep/core';
 import type { Diagnostics, Effect } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, NARROW, short, WIDE } from '../figure.js';
@@ -7,8 +8,7 @@ import type { Content, Html } from '../html.js';
 /** From low to high values. It differs in lightness as well as hue, and shows on white and on black. */
 const RAMP = ['#3b4cc0', '#56b4e9', '#8a8a8a', '#e69f00', '#d55e00'];
 
-const compact = (value: number | string): string =>
-  short(typeof value === 'number' ? Number(value.toPrecision(3)) : value, 9);
+const compact = (value: number | string): string => short(typeof value === 'number' ? rounded(value, 3) : value, 9);
 
 export function quantileFan({ variable, values, quantiles }: Effect, response: string): Html {
   const rows = values.map((value, index) => ({ value, quantiles: quantiles[index] }));
