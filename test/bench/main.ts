@@ -4,12 +4,14 @@ import { cpus, totalmem } from 'node:os';
 import { million, overhead, throughput } from './cluster.js';
 import { fit, prediction, selection } from './peers.js';
 import { caps, large, loading, startup, wide } from './scale.js';
+import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
 import { falseAlarms } from './trust.js';
 
 const USUAL = { fit, selection, prediction, startup };
 const SECTIONS = {
   ...USUAL,
+  skill,
   large,
   wide,
   caps,
