@@ -1,12 +1,13 @@
 // The kernel's entry points. The host calls `reset`, writes the inputs, and then prepares a fit or a prediction.
 import { prepareCategories } from './categories';
 import { prepareChains } from './chain';
-import { bins, categoryLevels, maxSample, variables } from './inputs';
+import { bins, categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';
 import { prepareLabels } from './labels';
 import { prepareLeaves } from './leaves';
 import { prepareLists } from './lists';
 import { at } from './memory';
 import { prepareProbes } from './probes';
+import { prepareRandomizedTrees } from './randomized/forest';
 import { prepareReciprocals } from './reciprocals';
 import { prepareSampling } from './sampling';
 import { prepareSorting } from './sorting';
@@ -19,7 +20,11 @@ export { ENTRIES_OFFSET, LARGE, makeLeaf } from './leaves';
 export { allocate, reserve, reset } from './memory';
 export { makeSplit } from './nodes';
 export { seedStream } from './random';
+export { applyBoostedTree, growBoostedTree, prepareBoosting } from './randomized/boosting';
+export { growRandomizedTree, levelKeys, treeBits } from './randomized/forest';
+export { histograms, readHistograms } from './randomized/histograms';
 export { growRegressionTree, importances, predictionCounts, predictionSums, prepareRegression } from './regression';
+export { applyRidge, prepareRidge, solveRidge } from './ridge';
 export { routeQueries } from './routing';
 export { estimatingCount, estimatingRows, growingCount, growingRows } from './sampling';
 export { growTree, levelOrders, rootBits } from './tree';
@@ -33,9 +38,25 @@ export function preparePrediction(): void {
   prepareWeights(bins);
 }
 
-export function prepareFit(): void {
+function countLevels(): u32 {
   let allLevels: u32 = 0;
   for (let variable: u32 = 0; variable < variables; variable++) allLevels += at(categoryLevels, variable);
+  return allLevels;
+}
+
+export function prepareRandomizedFit(): void {
+  if (!leavesAreHistograms) {
+    prepareSorting(maxSample);
+    prepareReciprocals(maxSample);
+    prepareLeaves(maxSample);
+    prepareWeights(bins);
+  }
+  prepareSampling();
+  prepareRandomizedTrees(countLevels());
+}
+
+export function prepareFit(): void {
+  const allLevels = countLevels();
   preparePrediction();
   prepareSampling();
   prepareCategories(allLevels);

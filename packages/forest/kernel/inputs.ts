@@ -40,3 +40,21 @@ export let splitLevels: usize = 0;
 export let splitLevelCount: u32 = 0;
 /** Whether to store the splits, so that new rows can be predicted. */
 export let keepTrees: bool = false;
+
+// Randomized trees take rows in any order, and keys below 2^24.
+
+/** Four i32 for each row, of which the first `scoreCount` are the scores that a split separates: one, or three. */
+export let scores: usize = 0;
+export let scoreCount: u32 = 0;
+export let smallestLeaf: u32 = 0;
+export let cutsPerVariable: u32 = 0;
+/** Whether a leaf is a histogram of the response, or else a list of its rows. */
+export let leavesAreHistograms: bool = false;
+/** The layers of splits in a boosted tree. */
+export let depth: u32 = 0;
+/** Whether a boosted tree moves each winning cut to its best place. */
+export let sharpCuts: bool = false;
+
+/** f64 for each column and row of a ridge regression. */
+export let numbers: usize = 0;
+export let numberCount: u32 = 0;

@@ -74,10 +74,26 @@ function addBlocks(growingUnits: u32): void {
   }
 }
 
-export function drawSample(tree: u32): void {
-  const growingUnits = (drawnUnits + 1) >> 1;
+function drawUnits(tree: u32): void {
   shuffleFront(deck, units, drawnUnits);
   for (let index: u32 = 0; index < drawnUnits; index++) put(drawnBy, at(deck, index), tree + 1);
+}
+
+/** Draws a sample whose rows all grow the tree. They come in no order. */
+export function drawWholeSample(tree: u32): void {
+  drawUnits(tree);
+  if (blockStarts) {
+    addBlocks(drawnUnits);
+    growingCount = drain(growingSet, growingRows);
+  } else {
+    memory.copy(growingRows, deck, drawnUnits << 2);
+    growingCount = drawnUnits;
+  }
+}
+
+export function drawSample(tree: u32): void {
+  const growingUnits = (drawnUnits + 1) >> 1;
+  drawUnits(tree);
   if (blockStarts) {
     addBlocks(growingUnits);
   } else {

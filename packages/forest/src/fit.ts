@@ -22,7 +22,8 @@ export interface ForestSettings extends Sampling {
   seed: readonly [number, number];
 }
 
-function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
+/** Each listed row's block; without blocks, the row itself. */
+export function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
   if (!blocks) return scored;
   const blockOf = new Uint32Array(blocks.rows.length);
   for (let block = 0; block + 1 < blocks.starts.length; block++) {
@@ -38,11 +39,13 @@ export function copyKeys(kernel: Kernel, variables: Variable[], rows: number): n
   return keys;
 }
 
-/** Loads the kernel, which is then ready to grow the trees one by one. */
-export function startFit(training: Training, settings: ForestSettings, keepTrees: boolean): Kernel {
-  const { response, variables, blocks } = training;
-  const rows = response.rows.length;
-  const scored = training.scored ?? sequence(rows);
+/** Empties the kernel, and gives it what every forest needs: the variables, how to draw rows, and which to predict. */
+export function loadForest(
+  rows: number,
+  { variables, blocks, scored = sequence(rows) }: Omit<Training, 'response'>,
+  settings: Omit<ForestSettings, 'levels'>,
+  keepTrees: boolean,
+): Kernel {
   const draws = planDraws(rows, settings, blocks);
   if (draws.drawnUnits < 2) throw new RangeError('A tree needs at least two rows or blocks.');
 
@@ -50,9 +53,6 @@ export function startFit(training: Training, settings: ForestSettings, keepTrees
   kernel.claim({});
   kernel.set({
     rows,
-    responseRanks: response.ranks,
-    responseBins: response.bins,
-    bins: response.binValues.length,
     variables: variables.length,
     keys: copyKeys(kernel, variables, rows),
     categoryLevels: Uint32Array.from(variables, ({ levels }) => levels),
@@ -66,11 +66,23 @@ export function startFit(training: Training, settings: ForestSettings, keepTrees
     trees: settings.trees,
     nodeSize: Math.min(settings.nodeSize, rows),
     mtry: Math.min(settings.mtry ?? variables.length, variables.length),
-    splitLevels: Float64Array.from(settings.levels),
-    splitLevelCount: settings.levels.length,
     keepTrees: Number(keepTrees),
   });
   kernel.call.seedStream(...settings.seed);
+  return kernel;
+}
+
+/** Loads the kernel, which is then ready to grow the honest trees one by one. */
+export function startFit(training: Training, settings: ForestSettings, keepTrees: boolean): Kernel {
+  const { response } = training;
+  const kernel = loadForest(response.rows.length, training, settings, keepTrees);
+  kernel.set({
+    responseRanks: response.ranks,
+    responseBins: response.bins,
+    bins: response.binValues.length,
+    splitLevels: Float64Array.from(settings.levels),
+    splitLevelCount: settings.levels.length,
+  });
   kernel.call.prepareFit();
   return kernel;
 }
@@ -90,6 +102,7 @@ export function fitOutOfBag(training: Training, settings: ForestSettings): Forec
 export function fitTrees(training: Training, settings: ForestSettings): { trees: Trees; outOfBag: Forecasts } {
   const kernel = startFit(training, settings, true);
   const writer = new TreeWriter(kernel, training.variables);
-  for (let tree = 0; tree < settings.trees; tree++) writer.add(kernel.call.growTree(tree) >>> 0);
+  for (let tree = 0; tree < settings.trees; tree++)
+    writer.add(kernel.call.growTree(tree) >>> 0, kernel.get('estimatingCount'), kernel.get('levelOrders'));
   return { trees: writer.finish(), outOfBag: outOfBagOf(training) };
 }

@@ -1,8 +1,18 @@
+export { Booster, type BoostingSettings, wordsPerBoostedTree } from './boosting.js';
+export { byteReader, joinBytes } from './bytes.js';
 export { decodeForest, encodeForest } from './encoding.js';
-export { type ForestSettings, fitOutOfBag, fitTrees, type Training } from './fit.js';
+export { type ForestSettings, fitOutOfBag, fitTrees, type Training, unitsOf } from './fit.js';
 export type { Forecasts } from './forecasts.js';
-export { KERNEL_VERSION, MISSING } from './kernel.js';
-export { assembleForest, type Forest, Predictor } from './predict.js';
+export { HONEST_KERNEL_VERSION, KERNEL_VERSION, MISSING } from './kernel.js';
+export { assembleForest, type Forest, Predictor, Router } from './predict.js';
+export {
+  fitHistograms,
+  fitRandomizedTrees,
+  HISTOGRAM_BINS,
+  type Histogram,
+  type RandomizedSettings,
+  type RandomizedTraining,
+} from './randomized.js';
 export {
   type Response,
   rankResponse,
@@ -13,4 +23,6 @@ export {
   valuesAt,
 } from './ranks.js';
 export { fitRegression } from './regression.js';
+export { countCoefficients, type Design, Ridge } from './ridge.js';
 export { autoNodeSize, type Blocks, type Sampling, sampleSize, shareOf } from './sampling.js';
+export type { Trees } from './trees.js';

@@ -1,10 +1,13 @@
 import kernelBytes from '#kernel';
 
 /**
- * Changes whenever a task's outcome would. Runs and journals record it, so that outcomes of different versions
- * never mix.
+ * Changes whenever a task's outcome would, or a new kind of task appears. Runs and journals record it, so that outcomes
+ * of different versions never mix.
  */
-export const KERNEL_VERSION = 1;
+export const KERNEL_VERSION = 2;
+
+/** The version that has only honest forests. This kernel gives the same outcomes for its tasks, and finishes its runs. */
+export const HONEST_KERNEL_VERSION = 1;
 
 /** The key of a missing value. */
 export const MISSING = 0xffffffff;
@@ -13,12 +16,16 @@ export const MISSING = 0xffffffff;
 type Inputs = Partial<
   Record<'rows' | 'bins' | 'variables' | 'units' | 'drawnUnits' | 'maxSample' | 'queries', number> &
     Record<'trees' | 'nodeSize' | 'mtry' | 'splitLevelCount' | 'keepTrees' | 'keys', number> &
+    Record<'scoreCount' | 'smallestLeaf' | 'cutsPerVariable' | 'leavesAreHistograms', number> &
+    Record<'depth' | 'sharpCuts' | 'numbers' | 'numberCount', number> &
+    Record<'scores', Uint32Array | number> &
     Record<'responseRanks' | 'responseBins' | 'categoryLevels' | 'queryRows' | 'queryUnits', Uint32Array> &
     Record<'blockStarts' | 'blockRows', Uint32Array | 0> &
     Record<'splitLevels' | 'responseValues', Float64Array>
 >;
 
-type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | 'levelOrders' | 'rootBits' | SampleOutputs | RegressionOutputs;
+type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | TreeOutputs | SampleOutputs | RegressionOutputs;
+type TreeOutputs = 'levelOrders' | 'rootBits' | 'levelKeys' | 'treeBits' | 'histograms';
 type RegressionOutputs = 'predictionSums' | 'predictionCounts' | 'importances';
 type SampleOutputs = `${'growing' | 'estimating'}${'Rows' | 'Count'}`;
 
@@ -33,6 +40,23 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   prepareRegression(): void;
   growRegressionTree(): void;
   growTree(tree: number): number;
+  prepareRandomizedFit(): void;
+  growRandomizedTree(tree: number): number;
+  readHistograms(ends: number, levels: number, levelCount: number, found: number): void;
+  prepareBoosting(): void;
+  growBoostedTree(
+    tree: number,
+    training: number,
+    count: number,
+    size: number,
+    responses: number,
+    predictions: number,
+    rate: number,
+  ): void;
+  applyBoostedTree(tree: number, predictions: number): void;
+  prepareRidge(coefficients: number): void;
+  solveRidge(responses: number, weights: number, penalty: number, tolerance: number, coefficients: number): void;
+  applyRidge(coefficients: number, target: number): void;
   makeLeaf(items: number, size: number, binOf: number): number;
   makeSplit(variable: number, missingLeft: number, threshold: number, left: number, right: number): number;
   routeQueries(tree: number, root: number, levelOrders: number, count: number): void;

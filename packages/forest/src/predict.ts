@@ -56,23 +56,42 @@ function distinctRows(keys: Uint32Array[], count: number): { firsts: number[]; p
   return { firsts, patternOf };
 }
 
-export class Predictor {
+/** Sends rows down stored trees. It loads them into this thread's kernel whenever other work has displaced them. */
+export class Router {
   private loaded: LoadedTree[] = [];
 
-  constructor(private readonly forest: Forest) {}
+  /** `levels` has each variable's count of levels, or 0 for a number. */
+  constructor(
+    private readonly trees: Trees,
+    private readonly support: Float64Array,
+    private readonly levels: number[],
+  ) {}
 
-  /**
-   * Predicts `count` rows, given a column for each variable. `read` gets the forecasts of the distinct rows of a
-   * batch, and returns `width` numbers for each. The answer has those numbers for every row.
-   */
-  predict(
-    columns: Float64Array[],
+  /** Visits the forecasts of the distinct rows of each batch, with the one that belongs to each of its rows. */
+  eachBatch(
+    keys: Uint32Array[],
     count: number,
-    width: number,
-    read: (batch: Forecasts) => Float64Array,
-  ): Float64Array {
+    visit: (batch: Forecasts, first: number, patternOf: Uint32Array) => void,
+  ): void {
+    const kernel = threadKernel();
+    for (let first = 0; first < count; first += BATCH) {
+      if (kernel.owner !== this) this.load();
+      const own = keys.map((column) => column.subarray(first, first + BATCH));
+      const { firsts, patternOf } = distinctRows(own, Math.min(BATCH, count - first));
+      for (const [index, column] of own.entries()) {
+        kernel.words(kernel.get('keys') + 4 * index * BATCH).set(firsts.map((row) => column[row]));
+      }
+      for (const [tree, { root, levelOrders }] of this.loaded.entries()) {
+        kernel.call.routeQueries(tree, root, levelOrders, firsts.length);
+      }
+      visit(new Forecasts(firsts.length, this.support), first, patternOf);
+    }
+  }
+
+  /** `read` returns `width` numbers for each forecast of a batch. The answer has those numbers for every row. */
+  read(keys: Uint32Array[], count: number, width: number, read: (batch: Forecasts) => Float64Array): Float64Array {
     const answer = new Float64Array(count * width);
-    this.eachBatch(columns, count, (batch, first, patternOf) => {
+    this.eachBatch(keys, count, (batch, first, patternOf) => {
       const numbers = read(batch);
       for (const [row, pattern] of patternOf.entries()) {
         answer.set(numbers.subarray(pattern * width, (pattern + 1) * width), (first + row) * width);
@@ -81,50 +100,15 @@ export class Predictor {
     return answer;
   }
 
-  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
-    return this.predict(columns, count, levels.length, (batch) => batch.quantiles(levels));
-  }
-
-  /** Visits each row with its probability of each value in the forest's support. */
-  eachDistribution(columns: Float64Array[], count: number, visit: (row: number, weights: Float64Array) => void): void {
-    this.eachBatch(columns, count, (batch, first, patternOf) => {
-      for (const [row, pattern] of patternOf.entries()) visit(first + row, batch.weights(pattern) as Float64Array);
-    });
-  }
-
-  private eachBatch(
-    columns: Float64Array[],
-    count: number,
-    visit: (batch: Forecasts, first: number, patternOf: Uint32Array) => void,
-  ): void {
-    const kernel = threadKernel();
-    for (let first = 0; first < count; first += BATCH) {
-      if (kernel.owner !== this) this.load();
-      const size = Math.min(BATCH, count - first);
-      const keys = this.forest.variables.map((variable, index) =>
-        Uint32Array.from(columns[index].subarray(first, first + size), (value) => keyOf(value, variable)),
-      );
-      const { firsts, patternOf } = distinctRows(keys, size);
-      for (const [index, column] of keys.entries()) {
-        kernel.words(kernel.get('keys') + 4 * index * BATCH).set(firsts.map((row) => column[row]));
-      }
-      for (const [tree, { root, levelOrders }] of this.loaded.entries()) {
-        kernel.call.routeQueries(tree, root, levelOrders, firsts.length);
-      }
-      visit(new Forecasts(firsts.length, this.forest.support), first, patternOf);
-    }
-  }
-
   private load(): void {
-    const { trees, support, variables } = this.forest;
-    const levels = variables.map((variable) => variable.levels);
+    const { trees, support, levels } = this;
     const kernel = threadKernel();
     kernel.claim({});
     kernel.set({
       bins: support.length,
-      variables: variables.length,
+      variables: levels.length,
       categoryLevels: Uint32Array.from(levels),
-      keys: kernel.allocate(variables.length, 4 * BATCH),
+      keys: kernel.allocate(levels.length, 4 * BATCH),
       queries: BATCH,
       trees: trees.count,
       maxSample: trees.largestLeaf,
@@ -132,5 +116,37 @@ export class Predictor {
     kernel.call.preparePrediction();
     this.loaded = loadTrees(kernel, trees, { levels, bins: support.length });
     kernel.owner = this;
+  }
+}
+
+/** Predicts with an honest forest. Its methods take a column for each variable, and the count of rows. */
+export class Predictor {
+  private readonly router: Router;
+
+  constructor(private readonly forest: Forest) {
+    const levels = forest.variables.map((variable) => variable.levels);
+    this.router = new Router(forest.trees, forest.support, levels);
+  }
+
+  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
+    return this.router.read(this.keys(columns), count, levels.length, (batch) => batch.quantiles(levels));
+  }
+
+  /** Visits each row with the values that it may take, rising, and the probability of each. */
+  eachDistribution(
+    columns: Float64Array[],
+    count: number,
+    visit: (row: number, values: Float64Array, weights: Float64Array) => void,
+  ): void {
+    this.router.eachBatch(this.keys(columns), count, (batch, first, patternOf) => {
+      for (const [row, pattern] of patternOf.entries())
+        visit(first + row, batch.support, batch.weights(pattern) as Float64Array);
+    });
+  }
+
+  private keys(columns: Float64Array[]): Uint32Array[] {
+    return this.forest.variables.map((variable, index) =>
+      Uint32Array.from(columns[index], (value) => keyOf(value, variable)),
+    );
   }
 }

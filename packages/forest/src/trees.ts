@@ -29,15 +29,15 @@ export class TreeWriter {
     this.large = kernel.get('LARGE');
   }
 
-  /** Copies the tree that the kernel has just grown. */
-  add(root: number): void {
-    const needed = this.length + this.allLevels + 4 * this.kernel.get('estimatingCount');
+  /** Copies the tree that the kernel has just grown. Its leaves hold `rows` rows, and its levels' keys are at `levelsAt`. */
+  add(root: number, rows: number, levelsAt: number): void {
+    const needed = this.length + this.allLevels + 4 * rows;
     if (needed > this.words.length) {
       const larger = new Uint32Array(2 * needed);
       larger.set(this.words.subarray(0, this.length));
       this.words = larger;
     }
-    this.words.set(this.kernel.words(this.kernel.get('levelOrders'), this.allLevels), this.length);
+    this.words.set(this.kernel.words(levelsAt, this.allLevels), this.length);
     this.length += this.allLevels;
     this.addNode(this.kernel.words(0), root);
     this.count++;

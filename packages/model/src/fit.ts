@@ -1,0 +1,238 @@
+// The model: a centre with a forest of its residuals, and a forest of the response itself. Their quantiles are averaged.
+// Every choice is made on out-of-bag forecasts, which leave out whole blocks.
+import { Random, range } from '@forestep/core';
+import { fitRandomizedTrees, rankResponse, sampleSize, type Trees } from '@forestep/forest';
+import { findWeights, weightedSum } from './blend.js';
+import type { Centre, CentreSettings } from './centre.js';
+import { type Domain, restore } from './domain.js';
+import type { InputScale } from './inputs.js';
+import {
+  asVariable,
+  atScored,
+  findResiduals,
+  leafSettings,
+  quickQuantiles,
+  type Residuals,
+  shiftRows,
+} from './residuals.js';
+import type { Sample } from './sample.js';
+import { learnSlopes, type Slopes } from './trend.js';
+
+/** One of the model's forests, with its weight in the forecast. */
+export interface Part {
+  weight: number;
+  /** Whether its leaves hold residuals, and not responses. It then has the centre as its last variable. */
+  ofResiduals: boolean;
+  trees: Trees;
+  support: Float64Array;
+}
+
+/** Everything that forecasts new rows. */
+export interface FittedModel {
+  origin: number;
+  unit: number;
+  domain: Domain;
+  scales: InputScale[];
+  slopes: Slopes[];
+  centre: Centre;
+  parts: Part[];
+  /** The factor on each quantile's distance from the median. */
+  stretch: number;
+}
+
+export interface ModelSettings extends CentreSettings {
+  trees: number;
+  /** Of the forest of residuals. Without it, the best of `NODE_SIZES`. */
+  nodeSize?: number;
+  splitLevels: readonly number[];
+  /** The levels at which the choices are judged. */
+  tuningLevels: readonly number[];
+}
+
+export interface Fitted {
+  /** The scored rows' out-of-bag quantiles at the levels that were asked for. NaN where no tree predicts a row. */
+  outOfBag: Float64Array;
+  nodeSize: number;
+  /** The weight of the forest of responses. */
+  directWeight: number;
+  /** Set if the model was to be kept. */
+  model?: FittedModel;
+}
+
+const NODE_SIZES = [12, 40, 150, 500];
+const TUNING_TREES = 60;
+const RESIDUAL_FRACTION = 0.6;
+const DIRECT = { nodeSize: 2, sampleFraction: 0.85 };
+const STRETCHES = [1, 0.95, 1.05, 0.9, 1.1, 0.85];
+/** The forest of responses makes a model several times as large, so it has to lower the risk by this share. */
+const LEAST_DIRECT_GAIN = 1e-3;
+const SUPPORT_VALUES = 1000;
+
+/** Each row's bin, and the value that stands for each bin. */
+function binValues(values: Float64Array): { bins: Uint32Array; support: Float64Array } {
+  const ranked = rankResponse(values, SUPPORT_VALUES);
+  const bins = new Uint32Array(values.length);
+  for (let at = 0; at < bins.length; at++) bins[ranked.rows[at]] = ranked.bins[at];
+  return { bins, support: ranked.binValues };
+}
+
+/** The levels in rising order, with the median among them. */
+export function withMedian(...lists: (readonly number[])[]): number[] {
+  return [...new Set([0.5, ...lists.flat()])].sort((a, b) => a - b);
+}
+
+/** From rows of quantiles at the levels `all`, those at `wanted`, moved from the median by the factor `stretch`. */
+export function pickLevels(
+  quantiles: Float64Array,
+  all: readonly number[],
+  wanted: readonly number[],
+  stretch = 1,
+): Float64Array {
+  const columns = wanted.map((level) => all.indexOf(level));
+  const middle = all.indexOf(0.5);
+  const picked = new Float64Array((quantiles.length / all.length) * wanted.length);
+  for (let first = 0, cell = 0; first < quantiles.length; first += all.length) {
+    const median = quantiles[first + middle];
+    for (const column of columns)
+      picked[cell++] =
+        stretch === 1 ? quantiles[first + column] : median + stretch * (quantiles[first + column] - median);
+  }
+  return picked;
+}
+
+/** The pinball loss of standardized quantiles, once they are on the response's scale. It overwrites them. */
+function tuningLoss(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
+  const { origin, unit, values } = sample.response;
+  const observed = atScored(values, sample);
+  return (quantiles) => {
+    restore(quantiles, sample.response);
+    let total = 0;
+    for (let row = 0, cell = 0; row < observed.length; row++, cell += levels.length) {
+      if (Number.isNaN(quantiles[cell])) continue;
+      for (let level = 0; level < levels.length; level++) {
+        const error = observed[row] - (quantiles[cell + level] - origin) / unit;
+        total += error * (levels[level] - Number(error < 0));
+      }
+    }
+    // Equal losses must stay equal on another scale.
+    return Math.fround(total);
+  };
+}
+
+/** The first of the options with the lowest loss. */
+function bestOf<Option>(options: Option[], loss: (option: Option) => number): Option {
+  const losses = options.length > 1 ? options.map(loss) : [0];
+  return options[losses.indexOf(Math.min(...losses))];
+}
+
+interface Grown extends Omit<Part, 'weight'> {
+  outOfBag: Float64Array;
+}
+
+function growOnResiduals(
+  sample: Sample,
+  residuals: Residuals,
+  settings: ModelSettings,
+  { levels, keep }: { levels: number[]; keep: boolean },
+): Grown & { nodeSize: number } {
+  const { inputs, blocks, scored } = sample;
+  const { trees, maxSample, tuningLevels } = settings;
+  const training = { variables: inputs.length > 0 ? [...inputs, asVariable(residuals.centres)] : [], blocks, scored };
+  const common = { maxSample, sampleFraction: RESIDUAL_FRACTION, seed: new Random(settings.seed, 'residuals').seed() };
+  const drawn = sampleSize(residuals.values.length, common);
+  const sizes = NODE_SIZES.filter((size, index) => index === 0 || (size < drawn && inputs.length > 0));
+  const loss = tuningLoss(sample, tuningLevels);
+  const nodeSize =
+    settings.nodeSize ??
+    bestOf(sizes, (size) => {
+      const quick = { ...common, ...leafSettings(size), trees: Math.min(trees, TUNING_TREES) };
+      return loss(quickQuantiles(training, residuals, quick, tuningLevels));
+    });
+  const binned = binValues(residuals.values);
+  const forest = fitRandomizedTrees(
+    { ...training, scores: residuals.scores },
+    { ...common, ...leafSettings(nodeSize), trees },
+    binned,
+    keep,
+  );
+  const outOfBag = shiftRows(forest.outOfBag.quantiles(levels), atScored(residuals.centres, sample));
+  return { ofResiduals: true, trees: forest.trees, support: binned.support, outOfBag, nodeSize };
+}
+
+function growOnResponse(
+  { response, inputs, blocks, scored }: Sample,
+  { trees, maxSample, seed }: ModelSettings,
+  { levels, keep }: { levels: number[]; keep: boolean },
+): Grown {
+  const binned = binValues(response.values);
+  const forest = fitRandomizedTrees(
+    { variables: inputs, blocks, scored, scores: [response.tamed] },
+    {
+      ...leafSettings(DIRECT.nodeSize),
+      ...DIRECT,
+      trees,
+      maxSample,
+      mtry: Math.ceil(inputs.length / 2),
+      seed: new Random(seed, 'responses').seed(),
+    },
+    binned,
+    keep,
+  );
+  return {
+    ofResiduals: false,
+    trees: forest.trees,
+    support: binned.support,
+    outOfBag: forest.outOfBag.quantiles(levels),
+  };
+}
+
+/** Fits the forests around a centre of the sample's inputs. `keep` asks for the model itself. */
+export function fitModel(
+  sample: Sample,
+  { outOfFold, ...centre }: Centre & { outOfFold: Float64Array },
+  settings: ModelSettings,
+  wanted: { levels: readonly number[]; keep: boolean },
+): Fitted {
+  const { response, inputs } = sample;
+  const { tuningLevels } = settings;
+  const levels = withMedian(wanted.levels, tuningLevels);
+  const asked = { levels, keep: wanted.keep };
+  const first = growOnResiduals(sample, findResiduals(sample, outOfFold, settings.splitLevels), settings, asked);
+  const grown = inputs.length > 0 ? [first, growOnResponse(sample, settings, asked)] : [first];
+  // The second forest draws more rows, so with few trees it may have drawn a row in all of them.
+  const forecasts = grown.map(({ outOfBag }) =>
+    outOfBag.map((value, cell) => (Number.isNaN(value + first.outOfBag[cell]) ? first.outOfBag[cell] : value)),
+  );
+
+  const loss = tuningLoss(sample, tuningLevels);
+  const tuning = forecasts.map((quantiles) => pickLevels(quantiles, levels, tuningLevels));
+  const weights = findWeights(
+    grown.length,
+    (tried) => loss(weightedSum(tuning, tried)) * (tried[1] > 0 ? 1 + LEAST_DIRECT_GAIN : 1),
+  );
+  const blended = weightedSum(forecasts, weights);
+  // A single level says nothing about the width.
+  const stretches = inputs.length > 0 && tuningLevels.length > 1 ? STRETCHES : [1];
+  const stretch = bestOf(stretches, (tried) => loss(pickLevels(blended, levels, tuningLevels, tried)));
+
+  const fitted = {
+    outOfBag: restore(pickLevels(blended, levels, wanted.levels, stretch), response),
+    nodeSize: first.nodeSize,
+    directWeight: weights[1] ?? 0,
+  };
+  if (!wanted.keep) return fitted;
+  const { origin, unit, domain } = response;
+  const parts = range(grown.length)
+    .filter((index) => weights[index] > 0)
+    .map((index) => ({
+      weight: weights[index],
+      ofResiduals: grown[index].ofResiduals,
+      trees: grown[index].trees,
+      support: grown[index].support,
+    }));
+  const scales = inputs.map(({ scale }) => scale);
+  return {
+    ...fitted,
+    model: { origin, unit, domain, scales, slopes: learnSlopes(centre, inputs), centre, parts, stretch },
+  };
+}

@@ -1,0 +1,86 @@
+// Forecasts of new rows.
+import { range } from '@forestep/core';
+import { Router } from '@forestep/forest';
+import { weightedSum } from './blend.js';
+import { predictCentre } from './centre.js';
+import { restore } from './domain.js';
+import { type FittedModel, pickLevels, withMedian } from './fit.js';
+import { scaleInput } from './inputs.js';
+import { asVariable, denseAtEnds, shiftRows } from './residuals.js';
+import { extrapolate } from './trend.js';
+
+/** What a fitted model of any kind offers. Its methods take a column for each variable, and the count of rows. */
+export interface Forecaster {
+  /** Row after row, the quantile at each rising level. */
+  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array;
+  /** Visits each row with the values that it may take, rising, and the probability of each. */
+  eachDistribution(
+    columns: Float64Array[],
+    count: number,
+    visit: (row: number, values: Float64Array, weights: Float64Array) => void,
+  ): void;
+}
+
+const CELLS = 500;
+const ROWS_AT_ONCE = 2048;
+
+/** A whole distribution is its quantiles at these levels, each with the probability of the cell around it. */
+export const DISTRIBUTION = {
+  levels: range(CELLS).map((cell) => denseAtEnds((cell + 0.5) / CELLS)),
+  weights: Float64Array.from(range(CELLS), (cell) => denseAtEnds((cell + 1) / CELLS) - denseAtEnds(cell / CELLS)),
+};
+
+/** Rounds away the error of binary arithmetic, and digits far below the response's spread, in place. */
+function tidy(values: Float64Array, { unit, domain }: FittedModel): Float64Array {
+  const digits = 8 - Number(unit.toExponential().split('e')[1]);
+  if (digits < 0 || digits > 22) return values;
+  const scale = Number(`1e${digits}`);
+  for (let cell = 0; cell < values.length; cell++) {
+    const value = values[cell];
+    if (value !== domain.lowest && value !== domain.highest) values[cell] = Math.round(value * scale) / scale + 0;
+  }
+  return values;
+}
+
+export class ModelPredictor implements Forecaster {
+  private readonly routers: Router[];
+
+  constructor(private readonly model: FittedModel) {
+    const levels = model.scales.map((scale) => scale.levels);
+    this.routers = model.parts.map(
+      ({ trees, support, ofResiduals }) =>
+        new Router(trees, support, ofResiduals && levels.length > 0 ? [...levels, 0] : levels),
+    );
+  }
+
+  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
+    const { model } = this;
+    if (count === 0) return new Float64Array(0);
+    const inputs = model.scales.map((scale, index) => scaleInput(columns[index], scale));
+    const centres = predictCentre(model.centre, inputs, count);
+    const all = withMedian(levels);
+    const parts = model.parts.map(({ ofResiduals }, index) => {
+      const variables = ofResiduals && inputs.length > 0 ? [...inputs, asVariable(centres)] : inputs;
+      const keys = variables.map((variable) => variable.keys);
+      const quantiles = this.routers[index].read(keys, count, all.length, (batch) => batch.quantiles(all));
+      return ofResiduals ? shiftRows(quantiles, centres) : quantiles;
+    });
+    const weights = model.parts.map(({ weight }) => weight);
+    const blended = pickLevels(weightedSum(parts, weights), all, levels, model.stretch);
+    return tidy(restore(shiftRows(blended, extrapolate(model.slopes, inputs, count)), model), model);
+  }
+
+  eachDistribution(
+    columns: Float64Array[],
+    count: number,
+    visit: (row: number, values: Float64Array, weights: Float64Array) => void,
+  ): void {
+    for (let first = 0; first < count; first += ROWS_AT_ONCE) {
+      const size = Math.min(ROWS_AT_ONCE, count - first);
+      const own = columns.map((column) => column.subarray(first, first + size));
+      const quantiles = this.quantiles(own, size, DISTRIBUTION.levels);
+      for (let row = 0; row < size; row++)
+        visit(first + row, quantiles.subarray(row * CELLS, (row + 1) * CELLS), DISTRIBUTION.weights);
+    }
+  }
+}

@@ -1,0 +1,67 @@
+// What a forecast does beyond the training range of a number. Trees are flat there, so a slope carries the trend on.
+import { mean, range } from '@forestep/core';
+import { type Centre, meanCoefficients, predictCentre } from './centre.js';
+import { clamp, countLinearTerms, type Input, type InputScale, scaleInput } from './inputs.js';
+
+/** The standardized change for each width of the training range, below it and above it. */
+export type Slopes = [below: number, above: number];
+
+/** A trend is followed for this many widths of the training range, and then held. */
+const REACH = 2;
+/** A value that lies this many widths outside the training range is worth a warning. */
+const FAR = 0.5;
+const PROBED_ROWS = 50;
+
+/**
+ * The slope is the ridge regression's, where the whole centre bears it out: it is at most twice the centre's own slope
+ * over that half of the range. An effect that levels off or turns is therefore not carried on. Neither is one at an end
+ * that has wild training values.
+ */
+export function learnSlopes(centre: Centre, inputs: Input[]): Slopes[] {
+  if (inputs.length === 0) return [];
+  const coefficients = meanCoefficients(centre);
+  const rows = inputs[0].values.length;
+  const probed = range(3 * PROBED_ROWS).map((at) => Math.floor((((at % PROBED_ROWS) + 0.5) * rows) / PROBED_ROWS));
+  const probes = inputs.map(({ values, scale }) =>
+    scaleInput(
+      Float64Array.from(probed, (row) => values[row]),
+      scale,
+    ),
+  );
+  let term = 1;
+  return inputs.map(({ scale }, index): Slopes => {
+    const { low, high, knots, deviation } = scale;
+    const linear = (coefficients[term] * (high - low)) / deviation;
+    term += countLinearTerms(scale);
+    if (scale.levels > 0 || !(high > low)) return [0, 0];
+    const places = [low, (low + high) / 2, high];
+    const moved = Float64Array.from(probed, (_, at) => places[Math.floor(at / PROBED_ROWS)]);
+    const centres = predictCentre(centre, probes.with(index, scaleInput(moved, scale)), probed.length);
+    const [atLow, atMiddle, atHigh] = range(3).map((place) =>
+      mean(centres.subarray(place * PROBED_ROWS, (place + 1) * PROBED_ROWS)),
+    );
+    const borneOut = (rise: number): number => clamp(4 * rise, Math.min(0, linear), Math.max(0, linear)) + 0;
+    return [low === knots[0] ? borneOut(atMiddle - atLow) : 0, high === knots.at(-1) ? borneOut(atHigh - atMiddle) : 0];
+  });
+}
+
+/** How many widths of the training range a value lies above it, or below it if negative. */
+function excess(value: number, { knots, low, high }: InputScale): number {
+  return (value - clamp(value, knots[0], knots[knots.length - 1])) / (high - low) || 0;
+}
+
+export function isFarOutside(value: number, scale: InputScale): boolean {
+  return Math.abs(excess(value, scale)) > FAR;
+}
+
+/** The standardized shift of each row's whole forecast. */
+export function extrapolate(slopes: Slopes[], inputs: Input[], rows: number): Float64Array {
+  const shifts = new Float64Array(rows);
+  for (const [index, { values, scale }] of inputs.entries()) {
+    for (let row = 0; row < rows; row++) {
+      const widths = clamp(excess(values[row], scale), -REACH, REACH);
+      shifts[row] += widths * slopes[index][Number(widths > 0)];
+    }
+  }
+  return shifts;
+}
