@@ -6,7 +6,7 @@ import { dirname, join, relative } from 'node:path';
 const LAYERS = [
   ['core'],
   ['forest', 'scores', 'table'],
-  ['stepwise', 'features'],
+  ['model', 'stepwise', 'features'],
   ['tasks', 'plan', 'baselines'],
   ['study'],
   ['runs'],

@@ -17,6 +17,7 @@ export const COLOURS = {
 
 const METHOD_COLOURS: Record<string, string> = {
   selected: COLOURS.blue,
+  full: COLOURS.red,
   forest: COLOURS.orange,
   ngr: COLOURS.green,
   backmse: COLOURS.sky,

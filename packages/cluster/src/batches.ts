@@ -13,6 +13,11 @@ function batchIdOf({ kernel, kind, dataHash, settings }: Batch): string {
   return hashOf(JSON.stringify([kernel, kind, dataHash, settings])).slice(0, 12);
 }
 
+export async function hasBatch(store: Store, batch: Batch): Promise<boolean> {
+  const state = await store.redis.hget(store.key('batch', batchIdOf(batch)), 'state');
+  return state !== null && state !== 'cancelled';
+}
+
 /** Removes a batch that is marked as cancelled, a little at a time. Anyone may take over half-way. */
 export async function sweepBatch(store: Store, id: string): Promise<void> {
   do await releaseColumns(store, id);

@@ -159,7 +159,7 @@ export class Service {
   private async lookAround(): Promise<number> {
     for (const problem of (await serverState(this.store)).problems) this.warn(problem);
     for (const { id, kernel } of await listBatches(this.store, 'active', 20)) {
-      if (kernel !== this.store.kernel)
+      if (!this.store.serves(kernel))
         this.warn(`Leaving run ${id} alone: it needs kernel version ${kernel}, and this is ${this.store.kernel}.`);
     }
     return 5000;

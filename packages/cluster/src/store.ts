@@ -1,4 +1,4 @@
-import { KERNEL_VERSION } from '@forestep/forest';
+import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
 import type { ChainableCommander, Redis } from 'ioredis';
 import type { Address } from './address.js';
 import * as batches from './scripts/batches.js';
@@ -24,6 +24,15 @@ export class Store {
     this.root = `{${address.prefix}}`;
     for (const [name, body] of Object.entries(SCRIPTS))
       redis.defineCommand(name, { numberOfKeys: 1, lua: PRELUDE + body });
+  }
+
+  /** The earlier kernel version whose runs this one takes over. */
+  get adopts(): number | undefined {
+    return this.kernel === HONEST_KERNEL_VERSION + 1 ? HONEST_KERNEL_VERSION : undefined;
+  }
+
+  serves(kernel: number): boolean {
+    return kernel === this.kernel || kernel === this.adopts;
   }
 
   key(...parts: string[]): string {

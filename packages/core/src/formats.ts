@@ -2,9 +2,12 @@ import * as z from 'zod';
 import { InputError } from './errors.js';
 
 /** The version of everything that is stored: results, models, journals and runs in Redis. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
-export const formatSchema = z.literal(FORMAT);
+/** Each format only adds to the one before, so the same schemas read them all. */
+export const formatSchema = z.literal([1, FORMAT]);
+
+export type Format = z.output<typeof formatSchema>;
 
 /** The text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */
 export function jsonText(bytes: Uint8Array, options?: { fatal: boolean }): string {

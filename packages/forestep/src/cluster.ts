@@ -34,6 +34,10 @@ async function collect(
   return client.despiteOutages(store, () => client.fetchEndings(store, id, batch, true), listeners.signal);
 }
 
+export function isSubmitted({ batch }: Plan, options: RedisOptions): Promise<boolean> {
+  return withCluster(options, (client, store) => client.hasBatch(store, batch));
+}
+
 export function submitPlan(plan: Plan, options: RedisOptions, listeners: Listeners): Promise<string> {
   return withCluster(options, (client, store) => send(client, store, plan, listeners));
 }

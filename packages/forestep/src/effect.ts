@@ -1,10 +1,9 @@
 import { InputError, listed, parseOptions, quote, splitAtCommas } from '@forestep/core';
-import { Predictor } from '@forestep/forest';
 import type { Model } from '@forestep/runs';
 import type { Effect } from '@forestep/stepwise';
 import { describeKey, matchingKey, matchNames } from '@forestep/table';
 import { effectOf } from '@forestep/tasks';
-import { forestOfGroup, loadModel, type ModelSource } from './models.js';
+import { loadModel, type ModelSource, openGroup } from './models.js';
 import { type EffectOptions, effectOptions } from './options.js';
 
 type Variables = Model['header']['groups'][number]['variables'];
@@ -59,10 +58,9 @@ export async function effect(source: ModelSource, request: EffectOptions): Promi
   const group = groupIn(model, options.group);
   const variables = heldAt(model.header.groups[group].variables, options.at ?? []);
   const changing = indexIn(variables, options.variable, '--variable');
-  const forest = forestOfGroup(model, group);
   const others = variables.filter((_, index) => index !== changing);
   return {
-    ...effectOf({ forest, predictor: new Predictor(forest) }, variables, changing),
+    ...effectOf(openGroup(model, group).forecaster, variables, changing),
     at: Object.fromEntries(others.map(({ name, typical, levels }) => [name, levels[typical ?? -1] ?? typical])),
   };
 }

@@ -4,11 +4,12 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { redisUrlOf } from '@forestep/cluster/options';
 import { counted, InputError } from '@forestep/core';
-import { claimFolder, FILES, Journal, runLocally, ThreadPool } from '@forestep/local';
+import { claimFolder, FILES, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
 import { type Ending, labelOf, type Plan } from '@forestep/runs';
 import type * as z from 'zod';
 import { checkCapacity } from './capacity.js';
-import { runOnCluster, submitPlan } from './cluster.js';
+import { isSubmitted, runOnCluster, submitPlan } from './cluster.js';
+import { FORMAT_1_NOTICE } from './format1.js';
 import type { Listeners, whereOptions } from './options.js';
 import { type Finished, finish } from './outputs.js';
 
@@ -42,11 +43,28 @@ export async function runOnThreads(plan: Plan, { threads, out }: Where, listener
 
 export interface Planned {
   plan: Plan;
+  /** The same command's plan in format 1, which takes over if such a run is found. */
+  format1?: Plan;
   where: Where;
   listeners: Listeners;
 }
 
-export async function execute({ plan, where, listeners }: Planned): Promise<Finished> {
+/** A folder decides alone, since it belongs to one run. Without a run there, Redis is asked. */
+async function choosePlan({ plan, format1, where, listeners }: Planned): Promise<Plan> {
+  if (!format1) return plan;
+  const stored = where.out === undefined ? undefined : storedBatch(where.out);
+  const isFound = stored
+    ? stored.format === 1 && stored.settings.preset !== 'paper'
+    : redisUrlOf(where) !== undefined && (await isSubmitted(format1, where));
+  if (!isFound) return plan;
+  const remedy = stored ? 'choose another folder' : 'cancel this run and submit it again';
+  listeners.onNotice?.(`${FORMAT_1_NOTICE} To start afresh, ${remedy}.`, 'info');
+  return format1;
+}
+
+export async function execute(planned: Planned): Promise<Finished> {
+  const { where, listeners } = planned;
+  const plan = await choosePlan(planned);
   const isLocal = redisUrlOf(where) === undefined;
   checkCapacity(plan, isLocal ? threadsOf(where) : undefined);
   const release = where.out === undefined ? undefined : claimFolder(where.out, plan.batch);
@@ -60,9 +78,11 @@ export async function execute({ plan, where, listeners }: Planned): Promise<Fini
 }
 
 /** Hands a plan to the cluster without waiting for it, and returns the run's id. */
-export function detach({ plan, where, listeners }: Planned): Promise<string> {
+export async function detach(planned: Planned): Promise<string> {
+  const { where, listeners } = planned;
   if (where.out !== undefined)
     throw new InputError('--detach does not wait for a result. Give --out to "forestep result" instead.');
+  const plan = await choosePlan(planned);
   checkCapacity(plan);
   announceWarnings(plan, listeners);
   return submitPlan(plan, where, listeners);

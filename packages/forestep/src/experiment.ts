@@ -1,9 +1,10 @@
 import { InputError, parseOptions, Random, range } from '@forestep/core';
 import { ColumnStore, columnNamed, rolesOf, specFor } from '@forestep/plan';
-import { forestOptions, settingsOf } from '@forestep/stepwise';
+import { forestOptions, honestSettings, type Settings, settingsOf } from '@forestep/stepwise';
 import { chosenMethods, EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/study';
 import { readTable } from '@forestep/table';
 import { execute, type Planned } from './execute.js';
+import { hadOtherMeaning, planAsFormat1 } from './format1.js';
 import { type ExperimentOptions, experimentOptions } from './options.js';
 import { type Member, planOf } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
@@ -18,7 +19,7 @@ export async function plannedExperiment(request?: ExperimentOptions): Promise<Pl
     ...new Set(options[name] ?? grid[name]),
   ]);
   const { repeats = grid.repeats, trees, seed } = options;
-  const methods = chosenMethods(options.methods ?? [...EXPERIMENT_METHODS], EXPERIMENT_METHODS);
+  const methods = chosenMethods(options.methods ?? ['default', 'paper', 'backmse'], EXPERIMENT_METHODS);
   const cells = models.flatMap((model) =>
     rhos.flatMap((rho) => sizes.map((rows) => parseOptions(simulateOptions, { model, rho, rows }))),
   );
@@ -39,7 +40,7 @@ export async function plannedExperiment(request?: ExperimentOptions): Promise<Pl
     const roles = rolesOf(table, { target: 'y' });
     for (const method of methods) {
       const settings = settingsOf(
-        parseOptions(forestOptions, { preset: method === 'paper' ? method : 'default', trees, seed: own }),
+        parseOptions(forestOptions, { preset: method === 'backmse' ? 'honest' : method, trees, seed: own }),
       );
       const spec = specFor(table, columnNamed(table, 'y').values, { roles, settings, store });
       const key = { model: String(model), rho: String(rho), rows: String(rows), method, repeat: String(repeat) };
@@ -54,7 +55,14 @@ export async function plannedExperiment(request?: ExperimentOptions): Promise<Pl
     inputs: { by: [] },
     warnings: [],
   };
-  return { plan: planOf(members, store, { kind: 'experiment', ...about }), where: options, listeners };
+  const plan = planOf(members, store, { kind: 'experiment', ...about });
+  const honest = (own?: Settings): Settings => honestSettings(parseOptions(forestOptions, { trees, seed: own?.seed }));
+  return {
+    plan,
+    format1: hadOtherMeaning(options) ? planAsFormat1(plan, honest) : undefined,
+    where: options,
+    listeners,
+  };
 }
 
 /** Counts the signal and noise variables that each method selects on simulated tables. */

@@ -1,7 +1,8 @@
 // New rows, as a model's forests need them.
 
-import { counted, extent, InputError, listed, quote } from '@forestep/core';
+import { counted, extent, InputError, listed, quote, rounded } from '@forestep/core';
 import { addFeatures, isInSeason, type Recipe, rawColumnsOf, recipeFor, type Season } from '@forestep/features';
+import { type InputScale, isFarOutside } from '@forestep/model';
 import type { Model } from '@forestep/runs';
 import {
   type Column,
@@ -94,6 +95,20 @@ export function forestInputs(
     if (values.length > 0 && extent(values).count === 0)
       warnings.add(`Column ${quote(name)} is empty, so the forecasts do without it.`);
     return values;
+  });
+}
+
+/** The model carries a trend on beyond its training range, so a wrong unit or a missing code there would mislead. */
+export function farValueWarnings(
+  variables: { name: string }[],
+  inputs: Float64Array[],
+  scales: InputScale[],
+): string[] {
+  return scales.flatMap((scale, index) => {
+    const far = inputs[index].filter((value) => isFarOutside(value, scale));
+    if (far.length === 0) return [];
+    const range = [scale.knots[0], scale.knots.at(-1) as number].map((end) => rounded(end, 4)).join(' to ');
+    return `Column ${quote(variables[index].name)} has ${counted(far.length, 'value')} far outside its training range of ${range}, such as ${rounded(far[0])}. Those forecasts are extrapolated; check the units and missing codes.`;
   });
 }
 

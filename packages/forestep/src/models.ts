@@ -2,8 +2,8 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError, messageOf, unreadable } from '@forestep/core';
-import { decodeForest, type Forest } from '@forestep/forest';
 import { FILES, writeAtomically } from '@forestep/local';
+import { openForecaster } from '@forestep/model';
 import { type Model, packModel, unpackModel } from '@forestep/runs';
 
 /** An `--out` folder, a model file, or the `model` of a result. */
@@ -33,9 +33,9 @@ export function saveModel(model: Model, path: string): void {
   writeAtomically(path, packModel(model));
 }
 
-export function forestOfGroup({ forests }: Model, group: number): Forest {
+export function openGroup({ forests }: Model, group: number): ReturnType<typeof openForecaster> {
   try {
-    return decodeForest(forests[group]);
+    return openForecaster(forests[group]);
   } catch (error) {
     throw new InputError(`The model is damaged: ${messageOf(error)}`);
   }

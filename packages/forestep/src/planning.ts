@@ -3,7 +3,6 @@
 import { basename } from 'node:path';
 import { byName, FORMAT } from '@forestep/core';
 import { type FeatureOptions, learn, type Recipe, rawColumnsOf, withLearned } from '@forestep/features';
-import { KERNEL_VERSION } from '@forestep/forest';
 import {
   ColumnStore,
   columnsInRoles,
@@ -17,7 +16,14 @@ import {
   specOrError,
 } from '@forestep/plan';
 import { type Batch, checkSomeMember, columnsOfRun, type Plan, type RunSpec } from '@forestep/runs';
-import { type MethodOptions, responseName, settingsOf } from '@forestep/stepwise';
+import {
+  honestSettings,
+  type MethodOptions,
+  responseName,
+  type Settings,
+  settingsOf,
+  versionsFor,
+} from '@forestep/stepwise';
 import type { Data, ReadOptions, Table } from '@forestep/table';
 import { loadTable } from './loading.js';
 
@@ -29,6 +35,8 @@ export interface Prepared extends Planning {
   table: Table;
   recipe?: Recipe;
   options: Options;
+  /** The settings that the options give to honest forests. */
+  honest: Settings;
   warnings: string[];
 }
 
@@ -45,7 +53,16 @@ export async function prepare(
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
   const warnings = [...table.warnings, ...columns.flatMap((column) => column.warnings)];
-  return { table: { ...table, columns }, recipe, options, roles, settings, store: new ColumnStore(), warnings };
+  return {
+    table: { ...table, columns },
+    recipe,
+    options,
+    roles,
+    settings,
+    honest: honestSettings(options),
+    store: new ColumnStore(),
+    warnings,
+  };
 }
 
 export function planOf(
@@ -54,9 +71,10 @@ export function planOf(
   { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash'> & Pick<Plan, 'loss'>,
 ): Plan {
   const specs = members.map((member) => ('spec' in member ? member.spec : undefined));
+  const versions = specs.flatMap((spec) => (spec ? versionsFor(spec.settings) : []));
   const batch: Batch = {
-    format: FORMAT,
-    kernel: KERNEL_VERSION,
+    format: versions.some(({ format }) => format > 1) ? FORMAT : 1,
+    kernel: versions.reduce((newest, { kernel }) => Math.max(newest, kernel), 1),
     ...about,
     dataHash: hashOf(
       JSON.stringify(

@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { counted, difference, extent, quote, rounded } from '@forestep/core';
 import { withLearned } from '@forestep/features';
-import { type Forest, Predictor } from '@forestep/forest';
+import type { Forecaster } from '@forestep/model';
 import { type Column, cellText, csvLine, type Data, findColumns, takeRows } from '@forestep/table';
-import { forestInputs, numberInput, readInputs, routeRows } from './inputs.js';
-import { forestOfGroup, loadModel, type ModelSource } from './models.js';
+import { farValueWarnings, forestInputs, numberInput, readInputs, routeRows } from './inputs.js';
+import { loadModel, type ModelSource, openGroup } from './models.js';
 import { type PredictOptions, predictOptions } from './options.js';
 import { parseRequest } from './request.js';
 
@@ -17,10 +17,9 @@ export interface Prediction {
   warnings: string[];
 }
 
-/** One group's forest, and its rows in rising order. */
+/** One group's model, and its rows in rising order. */
 interface Route {
-  forest: Forest;
-  predictor: Predictor;
+  predictor: Forecaster;
   rows: number[];
   inputs: Float64Array[];
   /** How many of the rows have been predicted. */
@@ -63,17 +62,12 @@ async function startPredicting(
   const routes = routeRows(model, table, warnings).flatMap((all, group): Route[] => {
     if (all.length === 0 && groups.length > 1) return [];
     const rows = all.filter((row) => !Number.isNaN(offsets?.[row]));
-    const forest = forestOfGroup(model, group);
+    const { forecaster, scales } = openGroup(model, group);
     const own = withLearned(rows.length < table.rows ? takeRows(table, rows) : table, recipe, groups[group].learned);
-    return [
-      {
-        forest,
-        predictor: new Predictor(forest),
-        rows,
-        inputs: forestInputs(own, groups[group].variables, warnings),
-        done: 0,
-      },
-    ];
+    const { variables } = groups[group];
+    const inputs = forestInputs(own, variables, warnings);
+    for (const warning of scales ? farValueWarnings(variables, inputs, scales) : []) warnings.add(warning);
+    return [{ predictor: forecaster, rows, inputs, done: 0 }];
   });
   const names = [...levels.map((level) => `q${rounded(level, 10)}`), ...above.map((threshold) => `above${threshold}`)];
 
@@ -90,10 +84,10 @@ async function startPredicting(
       }
     }
     if (above.length === 0) return;
-    route.predictor.eachDistribution(inputs, rows.length, (index, weights) => {
+    route.predictor.eachDistribution(inputs, rows.length, (index, values, weights) => {
       const row = rows[index];
       const thresholds = above.map((threshold) => (offsets ? difference(threshold, offsets[row]) : threshold));
-      const probabilities = thresholds.map((threshold) => probabilityAbove(route.forest.support, weights, threshold));
+      const probabilities = thresholds.map((threshold) => probabilityAbove(values, weights, threshold));
       numbers.set(probabilities, (row - first) * names.length + levels.length);
     });
   }

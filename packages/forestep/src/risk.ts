@@ -15,12 +15,12 @@ export interface RiskResult {
   warnings: string[];
 }
 
-/** One forest's out-of-bag risk: the number that `select` finds for the same set, settings and seed. */
+/** One honest forest's out-of-bag risk: the number that `select` finds for the same set under `honest` or `paper`. */
 export async function risk(data: Data, request: RiskOptions): Promise<RiskResult> {
   const { options, listeners, given } = parseRequest(riskOptions, request);
   const prepared = await prepare(
     data,
-    { ...options, start: options.variables, candidates: [] },
+    { ...options, preset: options.preset === 'paper' ? 'paper' : 'honest', start: options.variables, candidates: [] },
     listeners.signal,
     '--variables',
   );

@@ -3,6 +3,7 @@ import type { Result } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
 import { type Estimate, estimatePlan } from './estimate.js';
 import { detach, execute, type Planned } from './execute.js';
+import { hadOtherMeaning, planAsFormat1 } from './format1.js';
 import { type SelectOptions, selectOptions } from './options.js';
 import { planSelection, prepare } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
@@ -10,7 +11,9 @@ import { commandOf, parseRequest } from './request.js';
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(selectOptions, request);
   const prepared = await prepare(data, options, listeners.signal);
-  return { plan: await planSelection(prepared, commandOf('select', data, given)), where: options, listeners };
+  const plan = await planSelection(prepared, commandOf('select', data, given));
+  const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
+  return { plan, format1, where: options, listeners };
 }
 
 type Fitted<Document> = Document & { readonly model: Model };

@@ -2,6 +2,7 @@ import { columnNamed, groupsOf } from '@forestep/plan';
 import { planFolds, type StudyResult, studyPlanningOf } from '@forestep/study';
 import type { Data } from '@forestep/table';
 import { detach, execute, type Planned } from './execute.js';
+import { hadOtherMeaning, planAsFormat1 } from './format1.js';
 import { type StudyOptions, studyOptions } from './options.js';
 import { describeWork, planOf, prepare } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
@@ -33,7 +34,8 @@ export async function plannedStudy(data: Data, request: StudyOptions): Promise<P
       loss,
     },
   );
-  return { plan, where: options, listeners };
+  const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
+  return { plan, format1, where: options, listeners };
 }
 
 /** Cross-validates the methods for each group. Selection is repeated inside every fold. */

@@ -14,7 +14,7 @@ import {
   type RunSpec,
   type Task,
 } from '@forestep/runs';
-import { columnOf, customRisk } from '@forestep/tasks';
+import { applyLoss, columnOf } from '@forestep/tasks';
 import type { Journal } from './journal.js';
 import type { ThreadPool } from './pool.js';
 
@@ -121,8 +121,8 @@ class LocalDriver {
 
   private withRisk(task: Task, output: Output): Output {
     if (!output.scored || !this.plan.loss) return output;
-    const risk = customRisk(this.plan.loss, output.scored);
-    return { ...output, outcome: task.kind === 'fit' ? risk : { ...(output.outcome as object), risk } };
+    const risks = applyLoss(this.plan.loss, output.scored);
+    return { ...output, outcome: task.kind === 'fit' ? risks.risk : { ...(output.outcome as object), ...risks } };
   }
 
   private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {

@@ -20,14 +20,14 @@ export function storedBatch(folder: string): Batch | undefined {
 }
 
 function differenceOf(stored: Batch, batch: Batch): string | undefined {
-  if (stored.kernel !== batch.kernel)
-    return `a run of kernel version ${stored.kernel}, and this is version ${batch.kernel}`;
   const show = (value: unknown): string => JSON.stringify(value) ?? 'unset';
   const changed = [...new Set([...Object.keys(stored.settings), ...Object.keys(batch.settings)])]
     .filter((name) => show(stored.settings[name]) !== show(batch.settings[name]))
     .map((name) => `${flagOf(name)} was ${show(stored.settings[name])} and is now ${show(batch.settings[name])}`);
   if (changed.length > 0) return `a run with other settings: ${listed(changed, 3)}`;
   if (stored.kind !== batch.kind) return 'another kind of run';
+  if (stored.kernel !== batch.kernel)
+    return `a run of kernel version ${stored.kernel}, and this one needs version ${batch.kernel}`;
   return stored.dataHash === batch.dataHash ? undefined : 'a run on other data or other columns';
 }
 

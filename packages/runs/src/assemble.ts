@@ -1,6 +1,6 @@
 // Puts the endings of a batch's runs together into what the user asked for.
 
-import { FORMAT, formatSchema } from '@forestep/core';
+import { formatSchema } from '@forestep/core';
 import { type Result, resultSchema } from '@forestep/stepwise';
 import {
   assembleExperiment,
@@ -18,6 +18,7 @@ import {
 import { type CsvTable, describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { type Batch, type Ending, keySchema, RunError } from './batch.js';
+import { poolingAdvice } from './pooling.js';
 
 const groupedResultSchema = z.object({
   format: formatSchema,
@@ -65,12 +66,17 @@ function endedMembers<Schema extends z.ZodType>(
 }
 
 function assembled(batch: Batch, endings: Ending[]): { document: Document; tables?: Record<string, CsvTable> } {
-  const { settings, dataHash, warnings } = batch;
-  if (batch.kind === 'groups')
-    return { document: { format: FORMAT, groups: endedMembers(batch, endings, resultSchema), warnings } };
+  const { format, settings, dataHash, warnings } = batch;
+  if (batch.kind === 'groups') {
+    const groups = endedMembers(batch, endings, resultSchema);
+    const selections = groups.map(({ result }) => result?.selected);
+    return { document: { format, groups, warnings: [...warnings, ...poolingAdvice(batch, selections, 'groups')] } };
+  }
   if (batch.kind === 'study') {
     const folds = endedMembers(batch, endings, foldResultSchema);
-    const document = assembleStudy(folds, { settings, dataHash, warnings });
+    const selections = folds.map(({ result }) => result?.methods.selected?.variables);
+    const advice = poolingAdvice(batch, selections, "groups' folds");
+    const document = assembleStudy(folds, { format, settings, dataHash, warnings: [...warnings, ...advice] });
     return { document, tables: studyTables(document, folds, batch.inputs.timesAreDates ?? false) };
   }
   if (batch.kind === 'experiment') {
@@ -79,7 +85,7 @@ function assembled(batch: Batch, endings: Ending[]): { document: Document; table
       error,
       selected: result?.selected,
     }));
-    const document = assembleExperiment(trials, settings);
+    const document = assembleExperiment(trials, batch);
     return { document, tables: experimentTables(document) };
   }
   const result = resultSchema.parse(soleResult(endings));

@@ -1,6 +1,6 @@
 // A model file is gzip of one line of JSON, followed by the encoded forest of each group in turn.
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { FORMAT, formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
+import { formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
 import { finalForestSchema, resultSchema } from '@forestep/stepwise';
 import * as z from 'zod';
 import { type Batch, batchSchema, type Ending, keySchema, learnedSchema } from './batch.js';
@@ -47,7 +47,7 @@ export function modelOf(batch: Batch, endings: Ending[]): Model | undefined {
     bytes: forest.length,
   }));
   return {
-    header: { format: FORMAT, version: VERSION, target, minus, inputs: batch.inputs, groups },
+    header: { format: batch.format, version: VERSION, target, minus, inputs: batch.inputs, groups },
     forests: fitted.map(({ forest }) => forest),
   };
 }

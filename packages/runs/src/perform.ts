@@ -1,7 +1,8 @@
 import { fitRegression } from '@forestep/forest';
 import {
+  assessModel,
   type Columns,
-  fitModel,
+  fitFinalModel,
   forestSettingsOf,
   lossProfile,
   outOfBagRisk,
@@ -27,7 +28,9 @@ export async function perform(task: Task, columns: Columns): Promise<Output> {
       return { outcome: risk, scored };
     }
     case 'model':
-      return fitModel(task, columns);
+      return fitFinalModel(task, columns);
+    case 'assessment':
+      return assessModel(task.forest, columns);
     case 'profile':
       return { outcome: lossProfile(task.forest, columns) };
     case 'regression':

@@ -2,6 +2,7 @@
 import { regressionTaskSchema } from '@forestep/baselines';
 import { type Advance, type Outcomes, type Procedure, replay } from '@forestep/core';
 import {
+  assessmentTaskSchema,
   fitOf,
   fitSchema,
   modelTaskSchema,
@@ -26,6 +27,7 @@ export const runSpecSchema = z.discriminatedUnion('kind', [
 
 export const taskSchema = z.discriminatedUnion('kind', [
   fitSchema,
+  assessmentTaskSchema,
   modelTaskSchema,
   profileTaskSchema,
   regressionTaskSchema,

@@ -1,16 +1,28 @@
-// The final forest, and the result around it.
-import { counted, FORMAT, type Outcomes, type Procedure, range, rounded, VERSION } from '@forestep/core';
-import { KERNEL_VERSION, sampleSize } from '@forestep/forest';
+// The final model, and the result around it.
+import { counted, type Procedure, VERSION } from '@forestep/core';
+import { sampleSize } from '@forestep/forest';
 import * as z from 'zod';
+import type { AssessmentTask } from './assessment.js';
 import { type Diagnostics, diagnosticsSchema, variableViewSchema } from './diagnostics.js';
-import { type Fit, type ForestPlan, forestOf, forestPlanSchema, namedVariablesOf, riskOf, taskFields } from './fits.js';
-import type { Result, Selection, Step } from './result.js';
+import {
+  type Fit,
+  type ForestPlan,
+  forestOf,
+  forestPlanSchema,
+  modelPlan,
+  namedVariablesOf,
+  riskOf,
+  taskFields,
+} from './fits.js';
+import { gainsByLevel, type ProfileTask, traceHonestPath, traceModelPath } from './path.js';
+import { type Result, type Selection, type Step, tuningSchema } from './result.js';
 import { membersOf, selectVariables } from './select.js';
+import { isHonest, versionsFor } from './settings.js';
 import { type Candidate, hashSchema, namedVariableSchema, type SelectionSpec } from './spec.js';
 import { checkStability } from './stability.js';
-import { gainOf, runnersUp } from './wording.js';
+import { runnersUp } from './wording.js';
 
-/** Grows the final forest, keeps its trees, and describes it. */
+/** Fits the final model, keeps its trees, and describes it. */
 export const modelTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('model'),
@@ -21,22 +33,20 @@ export const modelTaskSchema = z.object({
   forecast: hashSchema.optional(),
 });
 
-/** One forest's out-of-bag pinball loss at each of its levels. */
-export const profileTaskSchema = z.object({ ...taskFields, kind: z.literal('profile'), forest: forestPlanSchema });
-
-const modelOutcomeSchema = diagnosticsSchema
-  .pick({ calibration: true, effects: true, errors: true })
-  .extend({ risk: z.number(), views: z.array(variableViewSchema), correlations: z.array(z.number().nullable()) });
+const modelOutcomeSchema = diagnosticsSchema.pick({ calibration: true, effects: true, errors: true }).extend({
+  risk: z.number(),
+  views: z.array(variableViewSchema),
+  correlations: z.array(z.number().nullable()),
+  tuning: tuningSchema.optional(),
+});
 
 export type ModelTask = z.output<typeof modelTaskSchema>;
-export type ProfileTask = z.output<typeof profileTaskSchema>;
 export type ModelOutcome = z.output<typeof modelOutcomeSchema>;
 
 const NODE_SIZES = [3, 5, 10, 20, 40, 80, 160];
-const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 const RIVALS_A_STEP = 3;
 
-/** Gives a forest its final number of trees and, under `auto`, the node size with the lowest out-of-bag risk. */
+/** Gives an honest forest its final number of trees and, under `auto`, the node size with the lowest out-of-bag risk. */
 export function* tuned({ settings, frame }: SelectionSpec, forest: ForestPlan): Procedure<Fit, ForestPlan> {
   const final = { ...forest, trees: settings.finalTrees };
   if (settings.nodeSize !== 'auto' || forest.inputs.length === 0) return final;
@@ -53,6 +63,11 @@ export function* tuned({ settings, frame }: SelectionSpec, forest: ForestPlan): 
   const outcomes = yield { title: 'node size', tasks };
   const best = tasks.reduce((best, fit) => (riskOf(outcomes, fit) < riskOf(outcomes, best) ? fit : best));
   return { ...final, nodeSize: best.forest.nodeSize };
+}
+
+/** What forecasts with these members under the spec's settings. */
+export function* planFinal(spec: SelectionSpec, members: Candidate[]): Procedure<Fit, ForestPlan> {
+  return isHonest(spec.settings) ? yield* tuned(spec, forestOf(spec, members)) : modelPlan(spec, members);
 }
 
 function warningsOf({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
@@ -73,25 +88,6 @@ function warningsOf({ settings, candidates }: SelectionSpec, selection: Selectio
     );
   }
   return warnings;
-}
-
-/** A forest for each length of the selection, from no variable to all. */
-function profilesOf(spec: SelectionSpec, members: Candidate[]): ProfileTask[] {
-  return range(members.length === 0 ? 0 : members.length + 1).map((count) => ({
-    kind: 'profile',
-    id: `profile of ${count}`,
-    label: `the forest of ${counted(count, 'selected variable')}`,
-    forest: { ...forestOf(spec, members.slice(0, count)), levels: PROFILE_LEVELS },
-  }));
-}
-
-function gainsOf(members: Candidate[], profiles: ProfileTask[], outcomes: Outcomes): Diagnostics['gains'] {
-  const losses = profiles.map(({ id }) => z.array(z.number()).parse(outcomes.get(id)));
-  const variables = members.map(({ name }, index) => ({
-    name,
-    gains: losses[index].map((before, level) => rounded(gainOf(before, losses[index + 1][level]), 4)),
-  }));
-  return { levels: PROFILE_LEVELS, variables };
 }
 
 /** The runners-up of each accepted step, with the two columns to correlate where both are single numbers. */
@@ -117,16 +113,16 @@ function rivalsOf(
 export function* selectAndFit(
   spec: SelectionSpec,
   onStep?: (step: Step) => void,
-): Procedure<Fit | ModelTask | ProfileTask, Result> {
+): Procedure<Fit | ModelTask | ProfileTask | AssessmentTask, Result> {
   const selection = yield* selectVariables(spec, onStep);
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
   const members = membersOf(spec, selection.selected);
-  const forest = yield* tuned(spec, forestOf(spec, members));
+  const forest = yield* planFinal(spec, members);
 
   const variables = namedVariablesOf(members);
   const rivals = rivalsOf(spec, selection.steps);
   const correlate = rivals.flatMap(({ columns }) => (columns ? [columns] : []));
-  const profiles = profilesOf(spec, members);
+  const path = (isHonest(spec.settings) ? traceHonestPath : traceModelPath)(spec, members, selection);
   const model: ModelTask = {
     kind: 'model',
     id: 'model',
@@ -136,27 +132,30 @@ export function* selectAndFit(
     correlate,
     forecast: spec.forecast,
   };
-  const outcomes = yield { title: 'final forest', tasks: [model, ...profiles] };
-  const { risk, views, correlations, ...described } = modelOutcomeSchema.parse(outcomes.get(model.id));
+  const outcomes = yield { title: 'final forest', tasks: [model, ...path.tasks] };
+  const { selection: traced, losses } = path.read(outcomes);
+  const { format, kernel } = versionsFor(spec.settings);
+  const { risk, views, correlations, tuning, ...described } = modelOutcomeSchema.parse(outcomes.get(model.id));
   return {
-    format: FORMAT,
-    ...selection,
+    format,
+    ...traced,
     ...spec.about,
-    warnings: [...spec.about.warnings, ...warningsOf(spec, selection)],
+    warnings: [...spec.about.warnings, ...warningsOf(spec, traced)],
     blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
     stability,
     forest: {
       trees: forest.trees,
-      nodeSize: forest.nodeSize,
+      nodeSize: tuning?.nodeSize ?? forest.nodeSize,
       risk,
+      tuning,
       variables: variables.map((variable, index) => ({ ...variable, ...views[index] })),
     },
     settings: spec.settings,
     version: VERSION,
-    kernel: KERNEL_VERSION,
+    kernel,
     diagnostics: {
       ...described,
-      gains: gainsOf(members, profiles, outcomes),
+      gains: gainsByLevel(members, losses),
       rivals: rivals.map(({ columns, ...rival }) => ({
         ...rival,
         correlation: columns ? correlations[correlate.indexOf(columns)] : null,

@@ -1,10 +1,11 @@
-// A fit is one forest, described so that any worker can grow it. Its id and its seed follow from the sorted names
-// of its variables, so the same set is the same fit wherever and whenever it is asked for.
+// A fit is one forest, described so that any worker can grow it. Its id follows from the sorted names of its variables,
+// so the same set is the same fit wherever and whenever it is asked for.
 
 import { byName, type Outcomes } from '@forestep/core';
-import { autoNodeSize } from '@forestep/forest';
+import { autoNodeSize, sampleSize } from '@forestep/forest';
 import * as z from 'zod';
 import { scoringOf, scoringSchema } from './loss.js';
+import { isHonest } from './settings.js';
 import {
   type Candidate,
   frameSchema,
@@ -42,6 +43,16 @@ export const forestPlanSchema = z.object({
   /** The run's seed, and the name of this forest's own stream. */
   seed: z.number(),
   stream: z.string(),
+  /**
+   * Absent for an honest forest. A `candidate` forest learns what the centre of the other inputs leaves over, with the
+   * last `entrants` inputs on top. A `model` is the whole model of all inputs.
+   */
+  method: z
+    .discriminatedUnion('name', [
+      z.object({ name: z.literal('candidate'), entrants: z.number().int().nonnegative() }),
+      z.object({ name: z.literal('model'), tunesNodeSize: z.boolean() }),
+    ])
+    .optional(),
 });
 
 export const taskFields = {
@@ -82,6 +93,7 @@ export function namedVariablesOf(members: readonly Member[]): NamedVariable[] {
   return variablesOf(members).map(({ name, levels }) => ({ name, levels }));
 }
 
+/** An honest forest of these members. */
 export function forestOf({ settings, frame }: SelectionSpec, members: readonly Member[]): ForestPlan {
   const inputs = sorted(members).flatMap((member) =>
     member.variables.map(({ column, levels }) => ({
@@ -109,12 +121,40 @@ export function forestOf({ settings, frame }: SelectionSpec, members: readonly M
   };
 }
 
-export function fitOf(spec: SelectionSpec, members: readonly Member[], candidate?: string): Fit {
-  const forest = forestOf(spec, members);
+/** Residuals hold little signal, so a leaf needs many rows, and more of them as the table grows. */
+function candidateNodeSize({ settings, frame }: SelectionSpec): number {
+  return Math.max(8, Math.round(6 * Math.sqrt(sampleSize(frame.rows, settings))));
+}
+
+function candidateForest(spec: SelectionSpec, chosen: readonly Member[], entrants: readonly Member[]): ForestPlan {
+  const [base, own] = [forestOf(spec, chosen), forestOf(spec, entrants)];
+  return {
+    ...base,
+    inputs: [...base.inputs, ...own.inputs],
+    nodeSize: spec.settings.nodeSize === 'auto' ? candidateNodeSize(spec) : spec.settings.nodeSize,
+    stream: entrants.length > 0 ? `${base.stream} and ${own.stream}` : base.stream,
+    method: { name: 'candidate', entrants: own.inputs.length },
+  };
+}
+
+/** The model that forecasts with these members. */
+export function modelPlan(spec: SelectionSpec, members: readonly Member[]): ForestPlan {
+  const { finalTrees, nodeSize } = spec.settings;
+  return {
+    ...forestOf(spec, members),
+    trees: finalTrees,
+    method: { name: 'model', tunesNodeSize: nodeSize === 'auto' },
+  };
+}
+
+/** The fit that tries the `entrants` on top of the `chosen` variables. */
+export function fitOf(spec: SelectionSpec, chosen: readonly Member[], entrants: readonly Member[] = []): Fit {
+  const members = [...chosen, ...entrants];
+  const forest = isHonest(spec.settings) ? forestOf(spec, members) : candidateForest(spec, chosen, entrants);
   const last = members.at(-1);
   const label =
     last?.shadow === undefined ? (last?.name ?? 'no variable') : `shadow ${last.shadow + 1} of ${last.name}`;
-  return { kind: 'fit', id: forest.stream, label, candidate, forest };
+  return { kind: 'fit', id: forest.stream, label, forest };
 }
 
 export function riskOf(outcomes: Outcomes, { id, label }: Fit): number {

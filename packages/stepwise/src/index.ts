@@ -1,10 +1,13 @@
+export * from './assessment.js';
 export * from './diagnostics.js';
 export * from './final.js';
 export * from './fits.js';
 export type { CustomLoss } from './loss.js';
 export * from './options.js';
+export * from './path.js';
 export * from './result.js';
 export * from './select.js';
 export * from './settings.js';
 export * from './spec.js';
+export * from './thinning.js';
 export * from './wording.js';

@@ -11,13 +11,25 @@ function numberOr<const Word extends string>(word: Word, least: number): z.ZodTy
   });
 }
 
+const WITHIN = 'must be a share below 1 such as 0.02, a percentage such as 2%, or off';
+
+function parseWithin(given: number | string): number | 'off' {
+  if (typeof given === 'number' || given === 'off') return given;
+  const [, number, percent] = /^\s*([\d.]+)\s*(%?)\s*$/.exec(given) ?? [];
+  return Number(percent ? `${number}e-2` : number);
+}
+
 export const forestOptions = z.object({
   preset: option(
-    oneOf('default', 'paper').default('default'),
+    oneOf('default', 'honest', 'paper').default('default'),
     'NAME',
-    'default, or paper for the published settings and stopping rule',
+    'default; honest, which selects and forecasts with honest forests alone; or paper, the published procedure',
   ),
-  trees: option(wholeNumber(1, 100_000).optional(), 'N', 'trees in each forest (default: 500; paper: 1000)'),
+  trees: option(
+    wholeNumber(1, 100_000).optional(),
+    'N',
+    "trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)",
+  ),
   nodeSize: option(
     numberOr('auto', 1).optional(),
     'N',
@@ -33,7 +45,7 @@ export const forestOptions = z.object({
   splitQuantiles: option(
     quantileLevels(199).optional(),
     'LEVELS',
-    'the levels that make classes in a node (default: 0.1,0.5,0.9; those of the risk if you set them or the node size)',
+    'the levels that make classes in a node (default: those of the risk; honest and risk: 0.1,0.5,0.9 unless you set those or the node size)',
   ),
   loss: option(
     z
@@ -59,6 +71,15 @@ export const forestOptions = z.object({
 
 export const procedureOptions = z.object({
   alpha: option(fraction().default(0.05), 'X', 'the level of the tests that accept a variable'),
+  within: option(
+    z
+      .custom<number | string>((value) => typeof value === 'number' || typeof value === 'string', { error: WITHIN })
+      .transform(parseWithin)
+      .refine((share) => share === 'off' || (share >= 0 && share < 1), { error: WITHIN })
+      .optional(),
+    'X',
+    'go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off (default: 1%)',
+  ),
   maxSteps: option(wholeNumber(1, 100_000).optional(), 'N', 'stop after this many variables have entered'),
   shadows: option(
     wholeNumber(0, 1000)
@@ -72,7 +93,7 @@ export const procedureOptions = z.object({
   finalTrees: option(
     wholeNumber(1, 100_000).optional(),
     'N',
-    'trees in the final forest (default: --trees if given, otherwise 1000)',
+    'trees in each final forest (default: --trees if given, otherwise 300; honest and paper: 1000)',
   ),
 });
 

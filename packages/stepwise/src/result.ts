@@ -13,8 +13,14 @@ const stepSchema = z.object({
   winner: z.string(),
   /** Set in a step that tried pairs; `winner` then joins the two names with a plus. */
   pair: z.array(z.string()).optional(),
+  /** Whether the winner entered the model. */
   accepted: z.boolean(),
+  /** Set where it entered although the tests rejected it, since the remaining candidates together lower the risk. */
+  keptForSkill: z.boolean().optional(),
+  /** Of each candidate's fit. Under the default preset these are quick forests, which only rank the candidates. */
   risks: risksSchema,
+  /** The risk of the whole model once the winner has entered. Absent where honest forests do all the work. */
+  modelRisk: z.number().optional(),
   binomial: z.object({ wins: z.number(), pairs: z.number(), p: z.number() }),
   shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
 });
@@ -32,10 +38,27 @@ const selectionSchema = z.object({
   steps: z.array(stepSchema),
 });
 
+/** What the model chose for itself, out of bag, and what it found out about the response. */
+export const tuningSchema = z.object({
+  /** Of the forest of residuals. */
+  nodeSize: z.number(),
+  /** The weight of the forest of responses. The rest goes to the centre with its forest of residuals. */
+  directWeight: z.number(),
+  /** The factor on each quantile's distance from the median. */
+  stretch: z.number(),
+  /** Where the responses pile up at an end. No quantile passes it. */
+  lowest: z.number().optional(),
+  highest: z.number().optional(),
+  /** Set where every response, and so every quantile, is `anchor` plus a multiple of `step`. */
+  grid: z.object({ anchor: z.number(), step: z.number() }).optional(),
+});
+
 export const finalForestSchema = z.object({
   trees: z.number(),
   nodeSize: z.number(),
   risk: z.number(),
+  /** Absent for an honest forest. */
+  tuning: tuningSchema.optional(),
   /** In the forest's own order. */
   variables: z.array(namedVariableSchema.extend(variableViewSchema.shape)),
 });
@@ -51,6 +74,10 @@ const stabilitySchema = z.object({
 export const resultSchema = z.object({
   format: formatSchema,
   ...selectionSchema.shape,
+  /** Those of `selected` that did not pass the tests. Absent where honest forests do all the work, as is `fullRisk`. */
+  keptForSkill: z.array(z.string()).optional(),
+  /** The risk of the model on all candidates. What selecting cost is how far `risk` lies above it. */
+  fullRisk: z.number().optional(),
   ...aboutSchema.shape,
   /** Consecutive times in a block, with `--time`. */
   blockLength: z.number().optional(),

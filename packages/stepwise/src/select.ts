@@ -1,123 +1,62 @@
-// Forward selection. The fits of one step also decide whether the winner of the step before is accepted.
-import { type Outcomes, type Procedure, range } from '@forestep/core';
+// Forward selection. Each step's best candidate enters if it passes the tests, or else if the model still falls short of
+// the one on all candidates.
+import type { Procedure } from '@forestep/core';
+import { type AssessmentTask, fallsShort } from './assessment.js';
 import { type Fit, fitOf, riskOf } from './fits.js';
+import { judgeBestPair, judgeBestSingle, listSingles, type Position, type Verdict } from './judge.js';
 import type { Selection, Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
-import { binomialTest, shadowCheck, shadowSkew } from './tests.js';
+import { forSearch } from './thinning.js';
 
-/** Shadows fill the binomial test up to this many pairs. */
-const FEWEST_PAIRS = 10;
-
-/** What competes in a step: one candidate, or two that are tried as a pair. */
-interface Entry {
-  members: Candidate[];
-  fit: Fit;
-}
-
-function entryOf(spec: SelectionSpec, chosen: Candidate[], members: Candidate[]): Entry {
-  const name = members.map((member) => member.name).join('+');
-  return { members, fit: { ...fitOf(spec, [...chosen, ...members], name), label: name } };
-}
-
-/** Each remaining candidate on top of those already in, in order of name. */
-function singles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
-  return spec.candidates
-    .filter((candidate) => !chosen.includes(candidate))
-    .map((candidate) => entryOf(spec, chosen, [candidate]));
-}
-
-/** All pairs if the budget allows, and otherwise those among the candidates that did best alone. */
-function pairs(spec: SelectionSpec, chosen: Candidate[], entries: Entry[], outcomes: Outcomes): Entry[] {
-  const affordable = Math.floor((1 + Math.sqrt(1 + 8 * (spec.settings.pairs ?? 0))) / 2);
-  const best = new Set(
-    entries.toSorted((a, b) => riskOf(outcomes, a.fit) - riskOf(outcomes, b.fit)).slice(0, affordable),
-  );
-  const pool = entries.filter((entry) => best.has(entry)).flatMap(({ members }) => members);
-  return pool.flatMap((first, index) => pool.slice(index + 1).map((second) => entryOf(spec, chosen, [first, second])));
-}
-
-/** The winner's step, and the singles of the step after it, which the binomial test has already needed. */
-function* judge(
+/** The verdicts of one step. The last of them decides whether the selection goes on. */
+function* takeStep(
   spec: SelectionSpec,
-  chosen: Candidate[],
-  { entries, alone, known }: { entries: Entry[]; alone: Entry[]; known: Outcomes },
-): Procedure<Fit, { step: Step; members: Candidate[]; next: Entry[] }> {
-  const { alpha, shadows: shadowCount } = spec.settings;
-  // Entries are in order of name, so that is how ties go.
-  const { members, fit } = entries.reduce((best, entry) =>
-    riskOf(known, entry.fit) < riskOf(known, best.fit) ? entry : best,
-  );
-  const joined = [...chosen, ...members];
-  const next = singles(spec, joined);
-
-  const without = new Map(alone.map((entry) => [entry.members[0], entry.fit]));
-  const compared = next.map((entry): [Fit, Fit] => [without.get(entry.members[0]) as Fit, entry.fit]);
-  const fillers = range(shadowCount > 0 ? FEWEST_PAIRS - compared.length : 0).map(
-    (shadow) => [chosen, joined].map((base) => fitOf(spec, [...base, { ...members[0], shadow }])) as [Fit, Fit],
-  );
-  // Each member of a pair has to beat its shadows with the other one in, so neither rides on the other.
-  const shadows = members.map((member) => {
-    const others = joined.filter((other) => other !== member);
-    return range(shadowCount).map((shadow) =>
-      fitOf(spec, [...others, { ...member, shadow, alike: others.length > 0 }]),
-    );
-  });
-
-  const title = `step ${joined.length - spec.start.length + 1}`;
-  const outcomes = yield { title, tasks: [...next.map((entry) => entry.fit), ...fillers.flat(), ...shadows.flat()] };
-
-  const risk = (fit: Fit): number => riskOf(outcomes, fit);
-  const binomial = binomialTest([...compared, ...fillers].map(([before, after]) => [risk(before), risk(after)]));
-  const skew = shadowSkew(chosen.length + 1, spec.frame.blocks);
-  const contestants = entries === alone ? alone.length : alone.length + entries.length;
-  const checks =
-    shadowCount > 0 ? shadows.map((fits) => shadowCheck(risk(fit), fits.map(risk), contestants, skew)) : [];
-  const shadow = checks.sort((a, b) => b.p - a.p).at(0);
-  const step: Step = {
-    winner: fit.label,
-    pair: members.length > 1 ? members.map(({ name }) => name) : undefined,
-    accepted: binomial.p < alpha && (shadow?.p ?? 0) < alpha,
-    risks: Object.fromEntries(entries.map((entry) => [entry.fit.label, risk(entry.fit)])),
-    binomial,
-    shadow,
-  };
-  return { step, members, next };
+  position: Position,
+  { steps, room }: { steps: Step[]; room: number },
+): Procedure<Fit | AssessmentTask, Verdict[]> {
+  const single = yield* judgeBestSingle(spec, position);
+  if (single.step.accepted) return [single];
+  const triesPairs = room >= 2 && !steps.some(({ keptForSkill }) => keptForSkill);
+  const pair = triesPairs ? yield* judgeBestPair(spec, position) : undefined;
+  if (!pair?.step.accepted && (yield* fallsShort(spec, position.chosen, steps)))
+    return [{ ...single, step: { ...single.step, accepted: true, keptForSkill: true } }];
+  return pair ? [single, pair] : [single];
 }
 
 /** `onStep` hears of each step as it is decided, which lets a viewer show a run that is still going. */
-export function* selectVariables(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<Fit, Selection> {
+export function* selectVariables(
+  whole: SelectionSpec,
+  onStep?: (step: Step) => void,
+): Procedure<Fit | AssessmentTask, Selection> {
+  const spec = forSearch(whole);
   const { alpha, maxSteps = Number.POSITIVE_INFINITY } = spec.settings;
-  const chosen = [...spec.start];
-  const baseline = fitOf(spec, []);
-  const start = fitOf(spec, chosen);
-  let alone = singles(spec, chosen);
-  const known = yield { title: 'step 1', tasks: [baseline, start, ...alone.map(({ fit }) => fit)] };
+  const [baseline, start] = [fitOf(spec, []), fitOf(spec, spec.start)];
+  const singles = listSingles(spec, spec.start);
+  const outcomes = yield { title: 'step 1', tasks: [baseline, start, ...singles.map(({ fit }) => fit)] };
 
+  let position: Position = { chosen: spec.start, singles, outcomes };
+  let latest = start;
   const steps: Step[] = [];
   const finish = (reason: Selection['stop']['reason']): Selection => ({
-    selected: chosen.map(({ name }) => name),
-    baselineRisk: riskOf(known, baseline),
-    startRisk: spec.start.length > 0 ? riskOf(known, start) : undefined,
-    risk: riskOf(known, fitOf(spec, chosen)),
+    selected: position.chosen.map(({ name }) => name),
+    baselineRisk: riskOf(outcomes, baseline),
+    startRisk: spec.start.length > 0 ? riskOf(outcomes, start) : undefined,
+    risk: riskOf(outcomes, latest),
     stop: { reason },
     steps,
   });
 
-  for (let entries = alone; alone.length > 0; ) {
-    const room = maxSteps - (chosen.length - spec.start.length);
+  while (position.singles.length > 0) {
+    const room = maxSteps - (position.chosen.length - spec.start.length);
     if (room <= 0) return finish('max-steps');
-    const { step, members, next } = yield* judge(spec, chosen, { entries, alone, known });
-    steps.push(step);
-    onStep?.(step);
-    if (step.accepted) {
-      chosen.push(...members);
-      alone = next;
-      entries = next;
-      continue;
+    const verdicts = yield* takeStep(spec, position, { steps, room });
+    for (const { step } of verdicts) {
+      steps.push(step);
+      onStep?.(step);
     }
-    entries = entries === alone && room >= 2 ? pairs(spec, chosen, alone, known) : [];
-    if (entries.length === 0) return finish(step.binomial.p < alpha ? 'shadow' : 'binomial');
-    yield { title: 'pairs', tasks: entries.map(({ fit }) => fit) };
+    const { step, next, fit } = verdicts.at(-1) as Verdict;
+    if (!step.accepted) return finish(step.binomial.p < alpha ? 'shadow' : 'binomial');
+    [position, latest] = [next, fit];
   }
   return finish('exhausted');
 }

@@ -1,4 +1,5 @@
-import { InputError } from '@forestep/core';
+import { FORMAT, type Format, InputError } from '@forestep/core';
+import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
 import * as z from 'zod';
 import { lossOf } from './loss.js';
 import type { MethodOptions } from './options.js';
@@ -7,7 +8,7 @@ const count = z.number().int().positive();
 
 /** Every choice that shapes a result. Absent means no limit, or off. */
 export const settingsSchema = z.object({
-  preset: z.enum(['default', 'paper']),
+  preset: z.enum(['default', 'honest', 'paper']),
   trees: count,
   finalTrees: count,
   nodeSize: z.union([count, z.literal('auto')]),
@@ -25,13 +26,16 @@ export const settingsSchema = z.object({
   /** The most pairs to try at a step. */
   pairs: count.optional(),
   stability: count.optional(),
+  /** Absent where honest forests do all the work. */
+  within: z.union([z.number(), z.literal('off')]).optional(),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
 
 const PRESETS = {
-  default: { trees: 500, nodeSize: 'auto', shadows: 20, maxSample: 10_000, scoreRows: 20_000 },
-  paper: { trees: 1000, nodeSize: 1, shadows: 0, maxSample: 'all', scoreRows: 'all' },
+  default: { trees: 100, finalTrees: 300, nodeSize: 'auto', shadows: 20, maxSample: 10_000, scoreRows: 20_000 },
+  honest: { trees: 500, finalTrees: 1000, nodeSize: 'auto', shadows: 20, maxSample: 10_000, scoreRows: 20_000 },
+  paper: { trees: 1000, finalTrees: 1000, nodeSize: 1, shadows: 0, maxSample: 'all', scoreRows: 'all' },
 } as const;
 
 /** Four classes are far less noisy than ten in a node of a few dozen rows, and still show centre and spread. */
@@ -48,11 +52,15 @@ export function settingsOf(options: MethodOptions): Settings {
   const shadows = options.shadows ?? preset.shadows;
   if (options.pairs && shadows === 0)
     throw new InputError('--pairs needs shadows, which correct for the number of pairs. Pass --shadows 20.');
-  const tunesItself = options.preset === 'default' && nodeSize === 'auto' && loss.name === 'crps' && !options.quantiles;
+  if (options.preset !== 'default' && options.within !== undefined && options.within !== 'off')
+    throw new InputError(
+      `--within belongs to the default preset. --preset ${options.preset} always stops at the tests.`,
+    );
+  const tunesItself = options.preset === 'honest' && nodeSize === 'auto' && loss.name === 'crps' && !options.quantiles;
   return {
     preset: options.preset,
     trees: options.trees ?? preset.trees,
-    finalTrees: options.finalTrees ?? options.trees ?? 1000,
+    finalTrees: options.finalTrees ?? options.trees ?? preset.finalTrees,
     nodeSize,
     sampleFraction: options.sampleFraction,
     mtry: options.mtry,
@@ -67,7 +75,24 @@ export function settingsOf(options: MethodOptions): Settings {
     shadows,
     pairs: options.pairs ? options.pairBudget : undefined,
     stability: options.stability,
+    within: options.preset === 'default' ? (options.within ?? 0.01) : undefined,
   };
+}
+
+/** The settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`. */
+export function honestSettings(options: MethodOptions): Settings {
+  return settingsOf(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
+}
+
+/** Whether honest forests do all the work. In format 1 they did so under the preset `default` too. */
+export function isHonest({ within }: Settings): boolean {
+  return within === undefined;
+}
+
+/** The oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */
+export function versionsFor(settings: Settings): { format: Format; kernel: number } {
+  if (!isHonest(settings)) return { format: FORMAT, kernel: KERNEL_VERSION };
+  return { format: settings.preset === 'honest' ? FORMAT : 1, kernel: HONEST_KERNEL_VERSION };
 }
 
 /** Drops the caps that these rows do not reach, so that a result names only those that acted. */

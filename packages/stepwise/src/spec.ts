@@ -24,6 +24,8 @@ export const frameSchema = z.object({
   heldOut: z.object({ folds: hashSchema, fold: z.number() }).optional(),
   /** Keeps the random half of the rows that has this number. */
   half: z.number().optional(),
+  /** Keeps no more than `rows` of the rows, at random. */
+  thinned: z.boolean().optional(),
 });
 
 /** What was learned about the data before any forest; a result repeats it. */

@@ -1,5 +1,6 @@
 // Repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
 import { byName, mean, type Procedure, range, together } from '@forestep/core';
+import type { AssessmentTask } from './assessment.js';
 import type { Fit } from './fits.js';
 import type { Stability } from './result.js';
 import { selectVariables } from './select.js';
@@ -28,7 +29,7 @@ function summarizeStability(selections: string[][]): Stability {
   return { repeats: selections.length, frequencies, standIns };
 }
 
-export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<Fit, Stability> {
+export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<Fit | AssessmentTask, Stability> {
   const halves = range(repeats).map((half) => ({
     ...spec,
     frame: { ...spec.frame, rows: spec.frame.rows >> 1, half },
@@ -39,7 +40,7 @@ export function* checkStability(spec: SelectionSpec, repeats: number): Procedure
     next = procedure.next(
       yield {
         title: `stability, ${next.value.title}`,
-        tasks: next.value.tasks.map((fit) => ({ ...fit, candidate: undefined })),
+        tasks: next.value.tasks.map((task) => ({ ...task, candidate: undefined })),
       },
     );
   }

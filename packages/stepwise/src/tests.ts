@@ -19,6 +19,9 @@ export function shadowSkew(variables: number, blocks: Frame['blocks']): number {
   return (isBlocked ? 1.5 : 1) / variables ** 2;
 }
 
+/** The same where a candidate has a linear term. Its gain is as skewed among many variables as among few. */
+export const RESIDUAL_SKEW = 1.25;
+
 /** Wilson and Hilferty's cube root, which makes a standardized gamma variable nearly normal. */
 function unskewed(score: number, skew: number): number {
   return skew === 0 ? score : (6 / skew) * (Math.cbrt(1 + (skew * score) / 2) - 1) + skew / 6;

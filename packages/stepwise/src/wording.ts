@@ -1,6 +1,7 @@
 // A result in plain words, for the terminal and the report alike.
 import { byName, counted, listed } from '@forestep/core';
 import type { Result, Selection, Stability, Step } from './result.js';
+import { searchRows } from './thinning.js';
 
 export function formatRisk(risk: number): string {
   return Math.abs(risk) >= 1e4 ? risk.toFixed(0) : risk.toPrecision(4);
@@ -28,30 +29,39 @@ export function runnersUp({ risks, winner }: Step): [name: string, risk: number]
 
 export const STEP_HEADER = ['Step', 'Variable', 'Risk', 'Gain', 'Binomial test', 'Shadow p', 'Runner-up', 'Verdict'];
 
+function verdictOf({ accepted, keptForSkill }: Step): string {
+  return keptForSkill ? 'for skill' : accepted ? 'in' : 'rejected';
+}
+
+/** With a `fullRisk` the risks are the whole model's. A runner-up has none, and is shown by how far it was behind. */
 export function stepRows({
   steps,
   baselineRisk,
   startRisk,
-}: Pick<Selection, 'steps' | 'baselineRisk' | 'startRisk'>): string[][] {
+  fullRisk,
+}: Pick<Result, 'steps' | 'baselineRisk' | 'startRisk' | 'fullRisk'>): string[][] {
   let before = startRisk ?? baselineRisk;
   const rows = [['', '(none)', formatRisk(baselineRisk)]];
   if (startRisk !== undefined)
     rows.push(['', '(--start)', formatRisk(startRisk), formatPercent(gainOf(baselineRisk, startRisk))]);
   for (const [index, step] of steps.entries()) {
     const { winner, binomial, shadow } = step;
+    const risk = fullRisk === undefined ? step.risks[winner] : step.modelRisk;
     const [second] = runnersUp(step);
+    const behind = (own: number): string =>
+      fullRisk === undefined ? formatRisk(own) : `+${formatPercent(-gainOf(step.risks[winner], own))}`;
     rows.push([
       String(index + 1),
       winner,
-      formatRisk(step.risks[winner]),
-      formatPercent(gainOf(before, step.risks[winner])),
+      ...(risk === undefined ? ['', ''] : [formatRisk(risk), formatPercent(gainOf(before, risk))]),
       `${binomial.wins}/${binomial.pairs}, p ${formatP(binomial.p)}`,
       shadow ? formatP(shadow.p) : 'off',
-      second ? `${second[0]} ${formatRisk(second[1])}` : '',
-      step.accepted ? 'in' : 'rejected',
+      second ? `${second[0]} ${behind(second[1])}` : '',
+      verdictOf(step),
     ]);
-    if (step.accepted) before = step.risks[winner];
+    if (step.accepted) before = risk ?? before;
   }
+  if (fullRisk !== undefined) rows.push(['', '(all)', formatRisk(fullRisk)]);
   return rows.map((row) => STEP_HEADER.map((_, column) => row[column] ?? ''));
 }
 
@@ -67,6 +77,42 @@ export function answerOf(result: Result): string {
   }
   const one = selected.length === 1;
   return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(gainOf(baselineRisk, risk))}.`;
+}
+
+/** What selecting cost, and which variables did not pass the tests. Empty where honest forests did all the work. */
+export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, stop }: Result): string {
+  if (fullRisk === undefined) return '';
+  const kept =
+    keptForSkill.length > 0
+      ? `${listed(keptForSkill, 20)} did not pass the tests, and ${keptForSkill.length === 1 ? 'was' : 'were'} kept for skill. `
+      : '';
+  if (stop.reason === 'exhausted') return `${kept}Every candidate is in, so selecting cost nothing.`;
+  const excess = -gainOf(fullRisk, risk);
+  const comparison = `The risk is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of the model on all candidates, ${formatRisk(fullRisk)}`;
+  const isUnclear = typeof settings.within === 'number' && excess > settings.within && stop.reason !== 'max-steps';
+  return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
+}
+
+/** The final model in a sentence or two. */
+export function describeModel({ forest }: Result): string {
+  const { trees, nodeSize, risk, tuning } = forest;
+  if (!tuning) return `Final forest: ${counted(trees, 'tree')}, node size ${nodeSize}, risk ${formatRisk(risk)}.`;
+  const { directWeight, lowest, highest } = tuning;
+  const parts = [
+    [
+      1 - directWeight,
+      `a ${forest.variables.length > 0 ? 'centre with a forest of its residuals' : 'forest without splits'}`,
+    ],
+    [directWeight, 'a forest of the response'],
+  ] as const;
+  const used = parts.filter(([weight]) => weight > 0);
+  const blend = used.map(([weight, name]) => (used.length > 1 ? `${name} (${formatPercent(weight)})` : name));
+  const limits = [
+    lowest === undefined ? [] : `below ${lowest}`,
+    highest === undefined ? [] : `above ${highest}`,
+  ].flat();
+  const piles = limits.length > 0 ? ` It forecasts nothing ${limits.join(' or ')}, where the responses pile up.` : '';
+  return `Final model: ${listed(blend)}, risk ${formatRisk(risk)}.${piles}`;
 }
 
 export function whyStopped({ stop, steps }: Selection): string {
@@ -92,6 +138,8 @@ export function howSampled({ rows, settings, time, blockLength, blockBy }: Resul
   if (settings.loss !== 'crps') parts.push(`The loss is ${settings.loss.replace(/^custom.*/s, 'your own')}.`);
   if (settings.maxSample) parts.push(`Each tree draws at most ${counted(settings.maxSample, 'row')} (--max-sample).`);
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);
+  if (rows.used > searchRows(settings))
+    parts.push(`The variables were chosen on ${counted(searchRows(settings), 'random row')}.`);
   return parts.join(' ');
 }
 
@@ -108,18 +156,35 @@ export function stabilityText({ repeats, frequencies, standIns }: Stability): st
   return `Chosen on ${repeats} random halves of the rows: ${listed(shares, 15) || 'nothing'}.${swaps.join('')}`;
 }
 
-export const GROUP_HEADER = ['Group', 'Rows', 'Baseline', 'Risk', 'Gain', 'Stopped by', 'Selected'];
+const GROUP_HEADER = ['Group', 'Rows', 'Baseline', 'Risk', 'Gain', 'All candidates', 'Stopped by', 'Selected'];
 
-export function groupRowOf(group: string, result: Result | undefined): string[] {
-  if (!result) return [group, '', '', '', '', '', '(no result)'];
-  const { rows, baselineRisk, risk, stop, selected } = result;
+function groupRowOf(group: string, result: Result | undefined): string[] {
+  if (!result) return [group, '', '', '', '', '', '', '(no result)'];
+  const { rows, baselineRisk, risk, fullRisk, stop, selected, keptForSkill } = result;
   return [
     group,
     String(rows.used),
     formatRisk(baselineRisk),
     formatRisk(risk),
     formatPercent(gainOf(baselineRisk, risk)),
+    fullRisk === undefined ? '' : formatRisk(fullRisk),
     stop.reason,
-    selected.join(', ') || '(none)',
+    selected.map((name) => (keptForSkill?.includes(name) ? `${name}*` : name)).join(', ') || '(none)',
   ];
+}
+
+/** A row for each group, without columns that none fills, and a note if the table needs one. */
+export function tabulateGroups(groups: [name: string, result?: Result][]): {
+  header: string[];
+  rows: string[][];
+  note: string;
+} {
+  const rows = groups.map(([name, result]) => groupRowOf(name, result));
+  const filled = (cells: string[]): string[] => cells.filter((_, column) => rows.some((row) => row[column] !== ''));
+  const hasKept = groups.some(([, result]) => result?.keptForSkill?.length);
+  return {
+    header: filled(GROUP_HEADER),
+    rows: rows.map(filled),
+    note: hasKept ? 'A variable with a star did not pass the tests, and was kept for skill.' : '',
+  };
 }

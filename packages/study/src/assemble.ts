@@ -1,5 +1,5 @@
 // Puts the folds of a study together into its result.
-import { counted, FORMAT, groupBy, mean, sum, VERSION } from '@forestep/core';
+import { counted, groupBy, mean, sum, VERSION } from '@forestep/core';
 import { describeKey, type GroupKey } from '@forestep/table';
 import { errorsAgainst } from '@forestep/tasks';
 import type { FoldResult } from './fold.js';
@@ -14,7 +14,7 @@ export interface EndedFold {
   failed?: boolean;
 }
 
-type About = Pick<StudyResult, 'settings' | 'dataHash' | 'warnings'>;
+type About = Pick<StudyResult, 'format' | 'settings' | 'dataHash' | 'warnings'>;
 
 const resultsOf = (folds: EndedFold[]): FoldResult[] => folds.flatMap(({ result }) => result ?? []);
 
@@ -50,7 +50,7 @@ function groupOf(folds: EndedFold[], seed: number): StudyResult['groups'][number
   };
 }
 
-export function assembleStudy(folds: EndedFold[], about: About): StudyResult {
+export function assembleStudy(folds: EndedFold[], { format, ...about }: About): StudyResult {
   const seed = Number(about.settings.seed);
   const held = new HeldOut(resultsOf(folds));
   const groups = groupBy(folds, ({ key }) => JSON.stringify(key));
@@ -69,7 +69,7 @@ export function assembleStudy(folds: EndedFold[], about: About): StudyResult {
     ),
   ];
   return {
-    format: FORMAT,
+    format,
     summary: summaryOf(held),
     rows: held.rows.length,
     candidates: [...new Set(held.folds.flatMap(({ candidates }) => candidates))].sort(),

@@ -10,7 +10,7 @@ import {
   rankAmong,
   weightedSample,
 } from '@forestep/scores';
-import { type Columns, columnOf, effectOf, growForest, trainingResponse, viewsOf } from '@forestep/tasks';
+import { type Columns, columnOf, effectOf, growModel, trainingResponse, viewsOf } from '@forestep/tasks';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
 
@@ -40,17 +40,17 @@ function byClimate(fold: Fold): Notes {
 function byForest(fold: Fold): Notes {
   const { task, columns, heldOut } = fold;
   if (task.variables.length === 0) return byClimate(fold);
-  const grown = growForest(task.forest, columns);
+  const grown = growModel(task.forest, columns);
   const inputs = grown.inputs.map((values) => Float64Array.from(heldOut, (row) => values[row]));
-  grown.predictor.eachDistribution(inputs, heldOut.length, (index, weights) =>
-    fold.score(index, weightedSample(grown.forest.support, weights)),
+  grown.predictor.eachDistribution(inputs, heldOut.length, (index, values, weights) =>
+    fold.score(index, weightedSample(values, weights)),
   );
   const changing = task.variables.findIndex(({ name }) => name === task.effect);
   if (changing < 0) return {};
-  const views = viewsOf(grown.training, grown.inputs);
+  const views = viewsOf(grown);
   return {
     effect: effectOf(
-      grown,
+      grown.predictor,
       task.variables.map((variable, index) => ({ ...variable, ...views[index] })),
       changing,
     ),
@@ -84,6 +84,7 @@ function byEnsemble({ task, columns, heldOut, score }: Fold): Notes {
 
 const FORECASTERS = {
   selected: byForest,
+  full: byForest,
   forest: byForest,
   backmse: byForest,
   ngr: byNgr,

@@ -2,6 +2,7 @@
 import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import { type Procedure, together } from '@forestep/core';
 import {
+  type AssessmentTask,
   type Candidate,
   effectSchema,
   type Fit,
@@ -12,9 +13,11 @@ import {
   membersOf,
   namedVariableSchema,
   namedVariablesOf,
+  planFinal,
   type Step,
   selectionSpecSchema,
   selectVariables,
+  settingsSchema,
   taskFields,
   tuned,
 } from '@forestep/stepwise';
@@ -36,6 +39,8 @@ export const foldSpecSchema = selectionSpecSchema.extend({
   kind: z.literal('fold'),
   methods: z.array(methodSchema),
   backward: backwardSchema,
+  /** For the methods that are honest forests, where the spec's own settings are not. */
+  honest: settingsSchema.optional(),
   ...heldOutColumns,
 });
 
@@ -97,23 +102,25 @@ function* prepare(
   spec: FoldSpec,
   method: Method,
   onStep?: (step: Step) => void,
-): Procedure<Fit | RegressionTask, Prepared> {
+): Procedure<Fit | AssessmentTask | RegressionTask, Prepared> {
   const all = [...spec.start, ...spec.candidates];
-  if (method === 'selected' || method === 'backmse') {
-    const members =
-      method === 'selected'
-        ? membersOf(spec, (yield* selectVariables(spec, onStep)).selected)
-        : yield* selectBackward(spec, spec.backward);
-    return { method, members, forest: yield* tuned(spec, forestOf(spec, members)) };
+  if (method === 'selected' || method === 'full') {
+    const members = method === 'full' ? all : membersOf(spec, (yield* selectVariables(spec, onStep)).selected);
+    return { method, members, forest: yield* planFinal(spec, members) };
+  }
+  const honest = { ...spec, settings: spec.honest ?? spec.settings };
+  if (method === 'backmse') {
+    const members = yield* selectBackward(honest, spec.backward);
+    return { method, members, forest: yield* planFinal(honest, members) };
   }
   const members = method === 'forest' || method === 'ngr' ? all : [];
-  const plan = forestOf(spec, members);
+  const plan = forestOf(honest, members);
   if (method !== 'forest') return { method, members, forest: plan };
   const count = plan.inputs.length;
   return {
     method,
     members,
-    forest: yield* tuned(spec, {
+    forest: yield* tuned(honest, {
       ...plan,
       stream: 'all variables',
       mtry: plan.mtry ?? Math.min(count, Math.ceil(Math.sqrt(count)) + 20),
@@ -124,7 +131,7 @@ function* prepare(
 export function* runFold(
   spec: FoldSpec,
   onStep?: (step: Step) => void,
-): Procedure<Fit | RegressionTask | EvaluationTask, FoldResult> {
+): Procedure<Fit | AssessmentTask | RegressionTask | EvaluationTask, FoldResult> {
   const prepared = yield* together(spec.methods.map((method) => prepare(spec, method, onStep)));
   const effect = prepared.find(({ method }) => method === 'selected')?.members[0]?.variables[0].name;
   const { origins, times, forecast } = spec;

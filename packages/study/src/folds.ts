@@ -2,6 +2,7 @@
 import { counted, InputError, listed, quote, range } from '@forestep/core';
 import { dateColumnName, learn, type Recipe, withLearned, yearOf } from '@forestep/features';
 import { columnNamed, dataWarnings, type Group, type Planning, responseOf, specFor, specOrError } from '@forestep/plan';
+import { isHonest, type Settings, settingsFor } from '@forestep/stepwise';
 import { type Column, cellText, describeKey, isoDate, numberColumn, type Table } from '@forestep/table';
 import type { FoldSpec } from './fold.js';
 import { chosenMethods, METHODS, type Method, type StudyOptions } from './options.js';
@@ -19,6 +20,8 @@ export interface StudyPlanning extends Planning {
   /** The raw ensemble's columns. */
   members: string[];
   backward: FoldSpec['backward'];
+  /** The settings of the methods that are honest forests. */
+  honest: Settings;
 }
 
 function contiguousFolds(time: Column, times: number[], count: number): Folding {
@@ -51,17 +54,26 @@ function foldingOf(table: Table, { roles }: Planning, folds: StudyOptions['folds
 
 export function studyPlanningOf(
   table: Table,
-  planning: Planning & { recipe?: Recipe },
+  planning: Planning & { recipe?: Recipe; honest: Settings },
   options: StudyOptions,
 ): StudyPlanning {
   const ensembles = planning.recipe?.ensembles ?? [];
   const ensemble = ensembles.find(({ name }) => name === (options.ensemble ?? name));
   if (options.ensemble && !ensemble)
     throw new InputError(`--ensemble: --members has no family named ${quote(options.ensemble)}.`);
-  const usual = METHODS.filter((method) => method !== 'backmse' && (method !== 'ensemble' || ensemble));
+  const unusual: Partial<Record<Method, boolean>> = {
+    backmse: true,
+    ensemble: !ensemble,
+    full: isHonest(planning.settings),
+  };
+  const usual = METHODS.filter((method) => !unusual[method]);
   const methods = options.methods ? chosenMethods(options.methods, METHODS) : usual;
   if (methods.includes('ensemble') && !ensemble)
     throw new InputError('The method ensemble needs --members, to name the member columns.');
+  if (methods.includes('full') && isHonest(planning.settings))
+    throw new InputError(
+      `The method full is the default preset's model. Under --preset ${planning.settings.preset}, use forest.`,
+    );
   return {
     ...planning,
     folding: foldingOf(table, planning, options.folds, planning.recipe),
@@ -109,7 +121,8 @@ export async function planFolds(
     const learned = await learn(table, recipe, (row) => folds[row] !== fold && !Number.isNaN(response[row]));
     const made = specOrError((): FoldSpec => {
       const spec = specFor(withLearned(table, recipe, learned), response, planning, { folds, fold });
-      return { kind: 'fold', ...spec, methods, backward, ...columns };
+      const honest = isHonest(spec.settings) ? undefined : settingsFor(planning.honest, spec.frame.rows);
+      return { kind: 'fold', ...spec, methods, backward, honest, ...columns };
     });
     members.push({ key, fold: folding.labels[fold], ...made });
   }

@@ -2,7 +2,7 @@ import { backwardOptions } from '@forestep/baselines';
 import { InputError, option, quote, splitAtCommas, suggestion, text, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 
-export const METHODS = ['selected', 'forest', 'ngr', 'backmse', 'none', 'ensemble'] as const;
+export const METHODS = ['selected', 'full', 'forest', 'ngr', 'backmse', 'none', 'ensemble'] as const;
 
 export type Method = (typeof METHODS)[number];
 
@@ -21,7 +21,7 @@ export const studyOptions = z.object({
   methods: option(
     texts().optional(),
     'LIST',
-    `any of ${METHODS.join(', ')} (default: all but backmse; ensemble needs --members)`,
+    `any of ${METHODS.join(', ')} (default: all but backmse; ensemble needs --members, and full the default preset)`,
   ),
   ensemble: option(text().optional(), 'NAME', 'the --members family that forecasts the target (default: the first)'),
   ...backwardOptions.shape,

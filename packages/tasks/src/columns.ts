@@ -9,14 +9,18 @@ export const RANK_CACHE_BYTES = 64e6;
 
 const cache = new LRUCache<string, object>({ maxSize: RANK_CACHE_BYTES });
 
-/** `make` returns typed arrays, in an object or a list. */
+function bytesIn(value: unknown): number {
+  if (typeof value !== 'object' || value === null) return 8;
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  return Object.values(value).reduce((bytes: number, part) => bytes + bytesIn(part), 0);
+}
+
 export function cached<Value extends object>(key: unknown[], make: () => Value): Value {
   const id = JSON.stringify(key);
   const known = cache.get(id);
   if (known) return known as Value;
   const value = make();
-  const size = Object.values(value).reduce((bytes: number, part) => bytes + (part?.byteLength ?? 0), 1000);
-  cache.set(id, value, { size });
+  cache.set(id, value, { size: 1000 + bytesIn(value) });
   return value;
 }
 

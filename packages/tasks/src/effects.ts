@@ -1,6 +1,7 @@
 // How a forecast changes with one variable, while the others stay at a chosen row.
 import { range, rounded } from '@forestep/core';
-import { type Forest, MISSING, type Predictor, type Training } from '@forestep/forest';
+import { MISSING, type Variable } from '@forestep/forest';
+import type { Forecaster } from '@forestep/model';
 import { smoothedDensity } from '@forestep/scores';
 import type { Effect, NamedVariable, VariableView } from '@forestep/stepwise';
 
@@ -15,15 +16,24 @@ export function spreadRows(count: number, most: number): number[] {
   return range(Math.min(count, most)).map((index) => Math.floor((index * count) / Math.min(count, most)));
 }
 
+/** What a model learned from. */
+export interface Learned {
+  /** Where each training row is in the table. */
+  rows: Uint32Array;
+  /** The keys of those rows, and the table's whole columns. */
+  variables: Variable[];
+  inputs: Float64Array[];
+}
+
 /** Each variable's grid, and its value in the row that lies nearest the middle of them all. */
-export function viewsOf({ response, variables }: Training, inputs: Float64Array[]): VariableView[] {
-  const rows = spreadRows(response.rows.length, ROWS_LOOKED_AT);
+export function viewsOf({ rows: used, variables, inputs }: Learned): VariableView[] {
+  const rows = spreadRows(used.length, ROWS_LOOKED_AT);
   const oddness = new Float64Array(rows.length);
   const grids = variables.map(({ keys, levels }, index) => {
     const present = range(rows.length)
       .filter((at) => keys[rows[at]] !== MISSING)
       .sort((a, b) => keys[rows[a]] - keys[rows[b]]);
-    const values = present.map((at) => inputs[index][response.rows[rows[at]]]);
+    const values = present.map((at) => inputs[index][used[rows[at]]]);
     const runs = new Map<number, { first: number; count: number }>();
     for (const [place, value] of values.entries())
       runs.set(value, { first: runs.get(value)?.first ?? place, count: (runs.get(value)?.count ?? 0) + 1 });
@@ -46,18 +56,14 @@ export function viewsOf({ response, variables }: Training, inputs: Float64Array[
           ),
         ];
   });
-  const typical = response.rows[rows[oddness.indexOf(Math.min(...oddness))]];
+  const typical = used[rows[oddness.indexOf(Math.min(...oddness))]];
   return grids.map((grid, index) => ({
     grid,
     typical: Number.isNaN(inputs[index][typical]) ? null : inputs[index][typical],
   }));
 }
 
-export function effectOf(
-  { forest, predictor }: { forest: Forest; predictor: Predictor },
-  variables: (NamedVariable & VariableView)[],
-  changing: number,
-): Effect {
+export function effectOf(predictor: Forecaster, variables: (NamedVariable & VariableView)[], changing: number): Effect {
   const { name, grid, levels } = variables[changing];
   const columnsAt = (values: number[]): Float64Array[] =>
     variables.map(({ typical }, index) =>
@@ -76,10 +82,10 @@ export function effectOf(
     ),
   ];
   const densities: Effect['densities'] = [];
-  predictor.eachDistribution(columnsAt(picked.map((row) => grid[row])), picked.length, (index, weights) => {
+  predictor.eachDistribution(columnsAt(picked.map((row) => grid[row])), picked.length, (index, values, weights) => {
     const fan = quantiles[picked[index]];
     // A tenth of the 90% interval, and wide enough for the points to resolve.
-    const density = smoothedDensity(forest.support, weights, points, Math.max((fan[4] - fan[0]) / 10, span / 40));
+    const density = smoothedDensity(values, weights, points, Math.max((fan[4] - fan[0]) / 10, span / 40));
     densities.push({
       value: shown(grid[picked[index]]),
       density: density.map((value) => (value * span < 1e-6 ? 0 : rounded(value, 3))),

@@ -35,17 +35,31 @@ function halved({ frame, seed }: ForestPlan, values: Float64Array, columns: Colu
   return kept;
 }
 
+/** Blanks rows at random, until no more than the frame's count are left. */
+function thinned({ frame, seed }: ForestPlan, values: Float64Array): Float64Array {
+  const used = sequence(values.length).filter((row) => !Number.isNaN(values[row]));
+  const kept = new Float64Array(values.length).fill(Number.NaN);
+  for (const row of new Random(seed, 'thinning').shuffle(used).subarray(0, frame.rows)) kept[row] = values[row];
+  return kept;
+}
+
 /** `key` names the rows, for whatever else is cached about them. */
 export function rowsOf(
   plan: ForestPlan,
   columns: Columns,
 ): { key: unknown[]; response: Response; blocks?: TimeBlocks } {
   const { frame } = plan;
-  const key = [frame.response, frame.heldOut, frame.half !== undefined && [frame.half, frame.blocks, plan.seed]];
+  const key = [
+    frame.response,
+    frame.heldOut,
+    frame.half !== undefined && [frame.half, frame.blocks, plan.seed],
+    frame.thinned && [frame.rows, plan.seed],
+  ];
   const bins = plan.maxSample && CAPPED_BINS;
   const response = cached([key, 'response', bins], () => {
-    const values = trainingResponse(frame, columns);
-    return rankResponse(frame.half === undefined ? values : halved(plan, values, columns), bins);
+    const all = trainingResponse(frame, columns);
+    const values = frame.half === undefined ? all : halved(plan, all, columns);
+    return rankResponse(frame.thinned ? thinned(plan, values) : values, bins);
   });
   const blocks =
     frame.blocks && cached([key, frame.blocks], () => blocksOf(frame, response.rows, columns) as TimeBlocks);

@@ -1,53 +1,24 @@
-// The final forest, and the numbers that describe it.
+// The final model, and the numbers that describe it.
 import { correlation, fittedLine, quantileOfSorted, Random, rounded } from '@forestep/core';
-import {
-  assembleForest,
-  encodeForest,
-  type Forecasts,
-  type Forest,
-  fitTrees,
-  Predictor,
-  rankResponse,
-  type Training,
-  valuesAt,
-} from '@forestep/forest';
-import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong, weightedSample } from '@forestep/scores';
-import type { Calibration, Diagnostics, ForestPlan, ModelOutcome, ModelTask } from '@forestep/stepwise';
+import { rankResponse, valuesAt } from '@forestep/forest';
+import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
+import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
 import { type Columns, columnOf } from './columns.js';
 import { effectOf, spreadRows, viewsOf } from './effects.js';
-import { riskOfForecasts, type Scored, scoredResponses } from './risk.js';
-import { forestSettingsOf, trainingOf } from './training.js';
+import { type Grown, growModel } from './growing.js';
+import type { Scored } from './losses.js';
 
 const CALIBRATION_ROWS = 5000;
 const CORRELATION_ROWS = 20_000;
 const SCATTER_POINTS = 400;
 const MOST_EFFECTS = 30;
 
-export interface Grown {
-  forest: Forest;
-  predictor: Predictor;
-  training: Training;
-  inputs: Float64Array[];
-  /** Valid until the predictor is first used. */
-  outOfBag: Forecasts;
-}
-
-export function growForest(plan: ForestPlan, columns: Columns): Grown {
-  const training = trainingOf(plan, columns);
-  const { trees, outOfBag } = fitTrees(training, forestSettingsOf(plan));
-  const inputs = plan.inputs.map(({ column }) => columnOf(columns, column));
-  const forest = assembleForest(trees, training, inputs);
-  return { forest, predictor: new Predictor(forest), training, inputs, outOfBag };
-}
-
-function calibrationOf({ training, outOfBag }: Grown, seed: number): Calibration {
-  const observed = scoredResponses(training);
-  const events = EVENT_LEVELS.map((level) => quantileOfSorted(training.response.values, level));
+function calibrationOf(outOfBag: ReturnType<Grown['outOfBag']>, responses: Float64Array, seed: number): Calibration {
+  const events = EVENT_LEVELS.map((level) => quantileOfSorted(responses, level));
   const random = new Random(seed, 'ties');
-  const rows = spreadRows(observed.length, CALIBRATION_ROWS).flatMap((row) => {
-    const weights = outOfBag.weights(row);
-    if (!weights) return [];
-    const [forecast, y] = [weightedSample(outOfBag.support, weights), observed[row]];
+  const rows = spreadRows(outOfBag.observed.length, CALIBRATION_ROWS).flatMap((row) => {
+    const [forecast, y] = [outOfBag.forecast(row), outOfBag.observed[row]];
+    if (!forecast) return [];
     const rank = rankAmong(RANK_LEVELS.map(forecast.quantile), y, random.uniform());
     return {
       y,
@@ -88,26 +59,27 @@ export function errorsAgainst(
   return { points, ...fittedLine(forecasts, errors) };
 }
 
-export function fitModel(
+export function fitFinalModel(
   task: ModelTask,
   columns: Columns,
 ): { outcome: ModelOutcome; forest: Uint8Array; scored?: Scored } {
-  const grown = growForest(task.forest, columns);
-  const { response } = grown.training;
-  const { risk, scored } = riskOfForecasts(task.forest, grown.training, grown.outOfBag);
-  const calibration = calibrationOf(grown, task.forest.seed);
-  const views = viewsOf(grown.training, grown.inputs);
+  const grown = growModel(task.forest, columns);
+  const outOfBag = grown.outOfBag();
+  const { risk, scored } = outOfBag;
+  const calibration = calibrationOf(outOfBag, grown.responses, task.forest.seed);
+  const views = viewsOf(grown);
   const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
   const forecasts = task.forecast === undefined ? undefined : columnOf(columns, task.forecast);
   const outcome = {
     risk,
     calibration,
     views,
-    effects: variables.slice(0, MOST_EFFECTS).map((_, index) => effectOf(grown, variables, index)),
+    tuning: grown.tuning,
+    effects: variables.slice(0, MOST_EFFECTS).map((_, index) => effectOf(grown.predictor, variables, index)),
     correlations: task.correlate.map(([a, b]) =>
-      rankCorrelation(columnOf(columns, a), columnOf(columns, b), response.rows),
+      rankCorrelation(columnOf(columns, a), columnOf(columns, b), grown.rows),
     ),
-    errors: forecasts && errorsAgainst(valuesAt(forecasts, response.rows), response.values),
+    errors: forecasts && errorsAgainst(valuesAt(forecasts, grown.rows), grown.responses),
   };
-  return { outcome, forest: encodeForest(grown.forest), scored };
+  return { outcome, forest: grown.encode(), scored };
 }

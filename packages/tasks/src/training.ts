@@ -15,35 +15,45 @@ function scoredRows(rows: number, count: number, seed: number): Uint32Array {
   return Uint32Array.from({ length: count }, (_, index) => edge(index) + random.below(edge(index + 1) - edge(index)));
 }
 
-export function trainingOf(plan: ForestPlan, columns: Columns): Training {
-  const { scoreRows, seed } = plan;
-  const { key, response, blocks } = rowsOf(plan, columns);
-  const { rows } = response;
-  const ranked = plan.inputs.map(({ column, levels }) =>
-    cached([key, column, levels], () => rankVariable(columnOf(columns, column), levels, rows)),
+export function pickScored({ scoreRows, seed }: ForestPlan, rows: number): Uint32Array | undefined {
+  return scoreRows && scoreRows < rows ? scoredRows(rows, scoreRows, seed) : undefined;
+}
+
+/** For each row, the row whose value the shadow at `index` takes. `variables` are the plan's inputs, unshuffled. */
+export function shadowSources(
+  plan: ForestPlan,
+  { key, response, blocks }: ReturnType<typeof rowsOf>,
+  variables: Variable[],
+  index: number,
+): Uint32Array {
+  const { shadow = '', alike } = plan.inputs[index];
+  // The columns of one candidate move together, in the way that the first of them does.
+  const first = plan.inputs.findIndex((input) => input.shadow === shadow);
+  const random = new Random(plan.seed, 'shadow', shadow);
+  const sources = shadowRows(response.rows.length, blocks, random);
+  if (!alike) return sources;
+  const given = plan.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
+  const id = [key, 'strata', plan.method?.name, ...[first, ...given].map((at) => plan.inputs[at].column)];
+  const strata = cached(id, () =>
+    strataOf(
+      variables[first],
+      given.map((at) => variables[at]),
+    ),
   );
-  const variables = plan.inputs.map(({ shadow, alike }, index): Variable => {
-    if (shadow === undefined) return ranked[index];
-    // The columns of one candidate move together, in the way that the first of them does.
-    const first = plan.inputs.findIndex((input) => input.shadow === shadow);
-    const random = new Random(seed, 'shadow', shadow);
-    let sources = shadowRows(rows.length, blocks, random);
-    if (alike) {
-      const given = plan.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
-      const id = [key, 'strata', ...[first, ...given].map((at) => plan.inputs[at].column)];
-      const strata = cached(id, () =>
-        strataOf(
-          ranked[first],
-          given.map((at) => ranked[at]),
-        ),
-      );
-      sources = withinStrata(sources, ranked[first].keys, strata, random);
-    }
-    const { levels, keys } = ranked[index];
-    return { levels, keys: sources.map((row) => keys[row]) };
+  return withinStrata(sources, variables[first].keys, strata, random);
+}
+
+export function trainingOf(plan: ForestPlan, columns: Columns): Training {
+  const frame = rowsOf(plan, columns);
+  const { key, response, blocks } = frame;
+  const ranked = plan.inputs.map(({ column, levels }) =>
+    cached([key, column, levels], () => rankVariable(columnOf(columns, column), levels, response.rows)),
+  );
+  const variables = ranked.map(({ levels, keys }, index): Variable => {
+    if (plan.inputs[index].shadow === undefined) return ranked[index];
+    return { levels, keys: shadowSources(plan, frame, ranked, index).map((row) => keys[row]) };
   });
-  const scored = scoreRows && scoreRows < rows.length ? scoredRows(rows.length, scoreRows, seed) : undefined;
-  return { response, variables, blocks, scored };
+  return { response, variables, blocks, scored: pickScored(plan, response.rows.length) };
 }
 
 export function forestSettingsOf(plan: ForestPlan): ForestSettings {

@@ -13,7 +13,7 @@ import {
 } from '@forestep/cluster';
 import { InputError } from '@forestep/core';
 import { advance, assemble, type Batch, type Document, type Ending } from '@forestep/runs';
-import { fitOf, type Step } from '@forestep/stepwise';
+import { fitOf, isHonest, type Step } from '@forestep/stepwise';
 
 export interface RunDetail extends BatchStatus {
   command: string;
@@ -41,6 +41,8 @@ export interface LiveSteps {
   steps: Step[];
   /** The risks so far of the step that awaits its verdict, and of the one being fitted. */
   undecided: Record<string, number>[];
+  /** Whether the risks are those of quick forests, and not of the whole model. */
+  quick: boolean;
 }
 
 /** Replays a run that is still going. Nothing once it is done. */
@@ -51,13 +53,14 @@ export async function liveSteps(store: Store, id: string, member: number): Promi
   const steps: Step[] = [];
   const next = advance(spec, outcomes, (step) => steps.push(step));
   const baselineRisk = outcomes.get(fitOf(spec, []).id) as number | undefined;
-  if ('result' in next || !next.round.title.startsWith('step')) return { baselineRisk, steps, undecided: [] };
+  const quick = !isHonest(spec.settings);
+  if ('result' in next || !next.round.title.startsWith('step')) return { baselineRisk, steps, undecided: [], quick };
 
   const accepted = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner);
   const chosen = [...spec.start, ...spec.candidates.filter(({ name }) => accepted.includes(name))];
   const awaiting = spec.candidates
     .filter((candidate) => !chosen.includes(candidate))
-    .map((candidate) => fitOf(spec, [...chosen, candidate], candidate.name));
+    .map((candidate) => ({ ...fitOf(spec, chosen, [candidate]), candidate: candidate.name }));
   const undecided = (next.round.title === 'step 1' ? [awaiting] : [awaiting, next.round.tasks]).map((tasks) =>
     Object.fromEntries(
       tasks.flatMap((task) =>
@@ -67,7 +70,7 @@ export async function liveSteps(store: Store, id: string, member: number): Promi
       ),
     ),
   );
-  return { baselineRisk, steps, undecided };
+  return { baselineRisk, steps, undecided, quick };
 }
 
 export async function finishedRun(

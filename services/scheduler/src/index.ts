@@ -44,6 +44,8 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
     async function tend(): Promise<number> {
       const services = await serviceStatuses(store);
       threads = Math.max(1, threadsOf(services, store.kernel));
+      for (const batch of store.adopts ? await store.script<string[]>('adoptBatches', [store.adopts]) : [])
+        log.info({ batch }, 'took over a run of an earlier release');
       await cleanUp(service, services, options.keepHours);
       await measure(services);
       await reconcile(service, queue, enqueue);

@@ -7,7 +7,6 @@ import { predict, select } from 'forestep';
 import { scratch } from '../../support/files.js';
 import { install } from '../../support/install.js';
 import { python } from '../../support/python.js';
-import { seconds } from '../measure.js';
 
 const CRPS_LEVELS = range(20).map((index) => (2 * index + 1) / 40);
 export const LEVELS = [...CRPS_LEVELS, 0.01, 0.1, 0.9, 0.99].sort((a, b) => a - b);
@@ -40,12 +39,10 @@ function byPeer(program, args, { train, test, observed, candidates }) {
 }
 
 export async function byForestep({ train, test, observed, time }, options = {}) {
-  let result;
-  let columns;
-  const taken = await seconds(async () => {
-    result = await select(train, { target: 'y', time, threads: 1, ...options });
-    columns = Object.values((await predict(result.model, test, { quantiles: LEVELS })).columns);
-  });
+  const started = performance.now();
+  const result = await select(train, { target: 'y', time, threads: 1, ...options });
+  const columns = Object.values((await predict(result.model, test, { quantiles: LEVELS })).columns);
+  const taken = (performance.now() - started) / 1000;
   const quantiles = observed.map((_, row) => columns.map((column) => column[row]));
   return { ...scoresOf(quantiles, observed), variables: result.selected.length, seconds: taken };
 }

@@ -1,7 +1,7 @@
 // A selection for each group, and a study.
 import { counted, listed, mean, range, sum } from '@forestep/core';
 import type { GroupedResult } from '@forestep/runs';
-import { type Calibration, GROUP_HEADER, groupRowOf, responseName } from '@forestep/stepwise';
+import { type Calibration, responseName, tabulateGroups } from '@forestep/stepwise';
 import { frequenciesOf, groupTable, type StudyResult, studyAnswer, summaryTable } from '@forestep/study';
 import { describeKey, type GroupKey } from '@forestep/table';
 import { type Content, figures, html, section, table } from '../html.js';
@@ -61,6 +61,7 @@ export function groupsSections({ groups }: GroupedResult): Content {
   const done = groups.flatMap(({ key, result }) => (result ? { key, result } : []));
   const lead = leadColumnOf(groups[0].key) ?? '';
   const runs = done.map(({ key, result }) => ({ lead: key[lead], variables: { selected: result.selected }, result }));
+  const { note, ...listing } = tabulateGroups(groups.map(({ key, result }) => [describeKey(key), result]));
   const often = frequenciesOf(runs.map(({ variables }) => variables))
     .slice(0, 3)
     .map(({ variable, share }) => `${variable} (${Math.round(100 * share)}%)`);
@@ -68,13 +69,7 @@ export function groupsSections({ groups }: GroupedResult): Content {
     runs.map((run) => ({ lead: run.lead, method: 'selected', value: value(run) }));
   return [
     html`<p class="answer">${counted(done.length, 'group has', 'groups have')} a model, with ${mean(done.map(({ result }) => result.selected.length)).toFixed(1)} variables on average. ${often.length > 0 ? `Most often selected: ${listed(often)}.` : 'No variable was found in any.'}</p>`,
-    section(
-      'Groups',
-      table('Groups', {
-        header: GROUP_HEADER,
-        rows: groups.map(({ key, result }) => groupRowOf(describeKey(key), result)),
-      }),
-    ),
+    section('Groups', table('Groups', listing), note !== '' && html`<p class="soft">${note}</p>`),
     section(
       'Across groups',
       figures(

@@ -1,9 +1,10 @@
-import { counted } from '@forestep/core';
 import {
   answerOf,
+  costOfSelecting,
+  describeModel,
   type Effect,
-  formatRisk,
   howSampled,
+  isHonest,
   type Result,
   responseName,
   STEP_HEADER,
@@ -14,6 +15,7 @@ import {
 } from '@forestep/stepwise';
 import { type Content, figures, html, section, table } from '../html.js';
 import { histograms } from '../plots/calibration.js';
+import { riskByCount } from '../plots/cost.js';
 import { densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
 import { gainsByLevel, riskByStep, stabilityBars } from '../plots/steps.js';
 
@@ -44,20 +46,21 @@ export function inOrderOfEntry({ selected, diagnostics }: Result): Effect[] {
 export function stepsTable(result: Result): Content {
   return [
     table('Steps and their tests', { header: STEP_HEADER, rows: stepRows(result) }),
-    html`<p>${whyStopped(result)}</p>`,
+    html`<p>${whyStopped(result)} ${costOfSelecting(result)}</p>`,
   ];
 }
 
 export function selectionSections(result: Result): Content {
-  const { diagnostics, stability, forest } = result;
+  const { diagnostics, stability } = result;
   const response = responseName(result);
   const effects = inOrderOfEntry(result);
   return [
     html`<p class="answer">${answerOf(result)}</p>`,
     section(
       'How the variables were chosen',
-      result.steps.length > 0 && riskByStep(result.steps, result.baselineRisk),
+      riskByCount(result),
       stepsTable(result),
+      result.steps.length > 0 && riskByStep(result.steps, result.baselineRisk, { quick: !isHonest(result.settings) }),
     ),
     section('Close runners-up', rivalsTable(result)),
     stability && section('Stability', html`<p>${stabilityText(stability)}</p>`, stabilityBars(stability)),
@@ -75,7 +78,7 @@ export function selectionSections(result: Result): Content {
     ),
     section(
       'Data and model',
-      html`<p>${howSampled(result)} The final forest has ${counted(forest.trees, 'tree')}, node size ${forest.nodeSize} and a risk of ${formatRisk(forest.risk)}. These risks are optimistic, since the same rows chose the variables; a study gives held-out scores.</p>`,
+      html`<p>${howSampled(result)} ${describeModel(result)} These risks are optimistic, since the same rows chose the variables; a study gives held-out scores.</p>`,
       result.setAside.length > 0 && html`<p>Set aside: ${setAsideText(result)}.</p>`,
     ),
   ];

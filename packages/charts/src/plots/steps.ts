@@ -5,11 +5,11 @@ import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, marginFor, short, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
 
-/** `undecided` holds the risks of steps that are still being fitted or judged. */
+/** `undecided` holds the risks of steps that are still being fitted or judged. `quick` marks those of quick forests. */
 export function riskByStep(
   steps: Step[],
   baselineRisk: number | undefined,
-  undecided: Record<string, number>[] = [],
+  { undecided = [], quick = false }: { undecided?: Record<string, number>[]; quick?: boolean },
 ): Html {
   const all = [...steps.map(({ risks }) => risks), ...undecided];
   const dots = all.flatMap((risks, index) => {
@@ -21,24 +21,30 @@ export function riskByStep(
       x: index + 1 + 0.4 * ((place + 0.5) / entries.length - 0.5),
     }));
   });
-  const winners = steps.map(({ winner, risks, accepted }, index) => ({
+  const winners = steps.map(({ winner, risks, accepted, keptForSkill }, index) => ({
     winner,
     accepted,
+    colour: keptForSkill ? COLOURS.green : COLOURS.blue,
     risk: risks[winner],
     x: index + 1,
   }));
   const bands = steps.flatMap(({ shadow }, index) =>
     shadow ? { x1: index + 0.68, x2: index + 1.32, ...extent(shadow.risks) } : [],
   );
-  const base = baselineRisk === undefined ? [] : [{ winner: 'no variable', accepted: true, risk: baselineRisk, x: 0 }];
+  const base =
+    baselineRisk === undefined
+      ? []
+      : [{ winner: 'no variable', accepted: true, colour: COLOURS.blue, risk: baselineRisk, x: 0 }];
   const path = [...base, ...winners.filter(({ accepted }) => accepted)];
   const letters = Math.max(5, Math.floor(WIDE / (all.length + 1.5) / 7));
   return figure({
     title: 'Risk by step',
-    reading:
-      'Each dot is a candidate added to the variables before it; lower is better. A winner counts only if it lies well below its shadows, the shuffled copies of itself.',
+    reading: `Each dot is a candidate added to the variables before it; lower is better. A winner passes the tests only if it lies well below its shadows, the shuffled copies of itself.${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}`,
     legend: [
       ['accepted winner', COLOURS.blue],
+      ...(steps.some(({ keptForSkill }) => keptForSkill)
+        ? [['kept for skill', COLOURS.green] as [string, string]]
+        : []),
       ['rejected winner', COLOURS.red],
       ['other candidates', COLOURS.grey],
       ['range of shadows', COLOURS.orange],
@@ -48,7 +54,7 @@ export function riskByStep(
       height: 380,
       marginLeft: 64,
       x: { label: 'Step', domain: [-0.5, all.length + 0.5], ticks: all.map((_, index) => index + 1), tickFormat: 'd' },
-      y: { label: 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
+      y: { label: quick ? 'Risk of a quick forest' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
       marks: [
         Plot.rect(bands, {
           x1: 'x1',
@@ -61,7 +67,7 @@ export function riskByStep(
         }),
         Plot.dot(dots, { x: 'x', y: 'risk', r: 2.2, fill: COLOURS.grey, title: ({ name }) => short(name, 80) }),
         Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
-        Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: COLOURS.blue }),
+        Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
         Plot.dot(
           winners.filter(({ accepted }) => !accepted),
           { x: 'x', y: 'risk', r: 6, symbol: 'times', stroke: COLOURS.red, strokeWidth: 3 },

@@ -1,5 +1,5 @@
 // How many signal and noise variables each method selected: by trial, and as means over each cell of the grid.
-import { FORMAT, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
+import { type Format, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
 import type { CsvTable, GroupKey } from '@forestep/table';
 import * as z from 'zod';
 import { SIGNAL_VARIABLES } from '../simulation.js';
@@ -41,7 +41,7 @@ function countsOf({ model, selected = [] }: Trial): { signal: number; noise: num
 
 export function assembleExperiment(
   ended: { key: GroupKey; selected?: string[]; error?: string }[],
-  settings: Record<string, unknown>,
+  { format, settings }: { format: Format; settings: Record<string, unknown> },
 ): ExperimentResult {
   const trials = ended.map(({ key, selected, error }) => ({
     model: Number(key.model),
@@ -57,7 +57,7 @@ export function assembleExperiment(
     ({ model, rho, rows, method }) => [model, rho, rows, method].join(),
   );
   return {
-    format: FORMAT,
+    format,
     cells: [...cells.values()].map((runs) => {
       const [{ model, rho, rows, method }] = runs;
       const [signal, noise, exact] = (['signal', 'noise', 'exact'] as const).map((name) => {

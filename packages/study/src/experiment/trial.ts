@@ -1,6 +1,6 @@
 import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import type { Procedure } from '@forestep/core';
-import { type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
+import { type AssessmentTask, type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
 import * as z from 'zod';
 
 /** One method on one simulated table. */
@@ -15,7 +15,7 @@ export type TrialSpec = z.output<typeof trialSpecSchema>;
 export function* runTrial(
   spec: TrialSpec,
   onStep?: (step: Step) => void,
-): Procedure<Fit | RegressionTask, z.output<typeof trialResultSchema>> {
+): Procedure<Fit | AssessmentTask | RegressionTask, z.output<typeof trialResultSchema>> {
   if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
   return { selected: (yield* selectVariables(spec, onStep)).selected };
 }

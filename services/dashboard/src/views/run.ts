@@ -73,11 +73,11 @@ export function gridOf({ id, parts: all, kind }: RunDetail): Content {
   return section('Groups', table('Groups', { header: ['Group', ...columns], rows: cells }));
 }
 
-export function liveOf({ baselineRisk, steps, undecided }: LiveSteps): Content {
+export function liveOf({ baselineRisk, steps, undecided, quick }: LiveSteps): Content {
   if (baselineRisk === undefined) return html`<p>No fit has reported yet.</p>`;
   return section(
     'So far',
-    riskByStep(steps, baselineRisk, undecided),
+    riskByStep(steps, baselineRisk, { undecided, quick }),
     steps.length > 0 && table('Steps', { header: STEP_HEADER, rows: stepRows({ steps, baselineRisk }) }),
   );
 }

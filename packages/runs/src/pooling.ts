@@ -1,0 +1,22 @@
+import { listed } from '@forestep/core';
+import type { Batch } from './batch.js';
+
+const MANY = { least: 3, share: 0.25 };
+
+/** Says how to pool the groups, where many of their runs selected nothing. A run without a result has no selection. */
+export function poolingAdvice(
+  { inputs, settings }: Batch,
+  selections: (string[] | undefined)[],
+  what: string,
+): string[] {
+  const started = Array.isArray(settings.start) ? settings.start.length : 0;
+  const done = selections.filter((selected) => selected !== undefined);
+  const empty = done.filter((selected) => selected.length <= started).length;
+  if (settings.within === undefined || inputs.by.length === 0 || empty < Math.max(MANY.least, MANY.share * done.length))
+    return [];
+  const names = inputs.by.join();
+  const partly = inputs.by.length > 1 ? ` To pool less, do so with only one of ${listed(inputs.by)}.` : '';
+  return [
+    `Nothing was selected in ${empty} of ${done.length} ${what}, which may have too few rows. To pool them in one model, replace --by ${names} with --start ${names}, and add --categories for a code that is a number.${partly}`,
+  ];
+}

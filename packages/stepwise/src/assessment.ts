@@ -1,0 +1,81 @@
+// An assessment is the out-of-bag risk of the whole model on some variables. It says what selecting costs.
+import { counted, mean, type Outcomes, type Procedure, standardDeviation, studentTail, sum } from '@forestep/core';
+import * as z from 'zod';
+import { forestPlanSchema, modelPlan, taskFields } from './fits.js';
+import type { Step } from './result.js';
+import type { Candidate, SelectionSpec } from './spec.js';
+import { forSearch } from './thinning.js';
+
+export const assessmentTaskSchema = z.object({
+  ...taskFields,
+  kind: z.literal('assessment'),
+  forest: forestPlanSchema,
+});
+
+const assessmentSchema = z.object({
+  risk: z.number(),
+  /** The risk in each of some parts of the rows that hardly depend on each other. All sets have the same parts. */
+  partRisks: z.array(z.number()),
+  /** The pinball loss at each of `PROFILE_LEVELS`. */
+  profile: z.array(z.number()),
+});
+
+export type AssessmentTask = z.output<typeof assessmentTaskSchema>;
+export type Assessment = z.output<typeof assessmentSchema>;
+
+export const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
+
+export function assessmentTask(spec: SelectionSpec, members: readonly Candidate[]): AssessmentTask {
+  const forest = modelPlan(forSearch(spec), members);
+  const label = `the model of ${counted(members.length, 'variable')}`;
+  return { kind: 'assessment', id: `model of ${forest.stream}`, label, forest };
+}
+
+export function readAssessment(outcomes: Outcomes, { id }: AssessmentTask): Assessment {
+  return assessmentSchema.parse(outcomes.get(id));
+}
+
+export function assessAll(spec: SelectionSpec): AssessmentTask {
+  return assessmentTask(spec, [...spec.start, ...spec.candidates]);
+}
+
+/** The chance that `better` would lead by so much if it were no better. */
+export function chanceOfLead(better: Assessment, other: Assessment): number {
+  const leads = other.partRisks.map((risk, part) => risk - better.partRisks[part]);
+  const error = standardDeviation(leads) / Math.sqrt(leads.length);
+  return error > 0 ? studentTail(mean(leads) / error, leads.length - 1) : Number(!(mean(leads) > 0));
+}
+
+/** The best of a step's candidates leads by about this many of the shadows' standard deviations through luck alone. */
+const LUCK = 2;
+const FEW_VARIABLES = 10;
+
+/**
+ * How much too low the risk of the chosen variables is, because those kept for skill were picked for their luck. Without
+ * this allowance a selection stops too early. Luck needs candidates to pick from, so none is allowed for once half of them
+ * are in.
+ */
+function allowForLuck({ candidates, start }: SelectionSpec, chosen: readonly Candidate[], steps: Step[]): number {
+  if (chosen.length - start.length >= Math.max(FEW_VARIABLES, candidates.length >> 1)) return 0;
+  return sum(
+    steps.map(({ keptForSkill, shadow }) => (keptForSkill && shadow ? LUCK * standardDeviation(shadow.risks) : 0)),
+  );
+}
+
+/**
+ * Whether to go on although the tests reject the winner. The first time, all candidates together must clearly lower the
+ * risk. From then on it is enough that the risk is not yet within `within` of theirs.
+ */
+export function* fallsShort(
+  spec: SelectionSpec,
+  chosen: readonly Candidate[],
+  steps: Step[],
+): Procedure<AssessmentTask, boolean> {
+  const { within, alpha } = spec.settings;
+  if (typeof within !== 'number') return false;
+  const tasks = [assessAll(spec), assessmentTask(spec, chosen)];
+  const outcomes = yield { title: 'all candidates', tasks };
+  const [full, own] = tasks.map((task) => readAssessment(outcomes, task));
+  if (own.risk + allowForLuck(spec, chosen, steps) <= full.risk + within * Math.abs(full.risk)) return false;
+  return steps.some(({ keptForSkill }) => keptForSkill) || chanceOfLead(full, own) < alpha;
+}

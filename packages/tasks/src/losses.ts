@@ -1,0 +1,87 @@
+// From out-of-bag quantiles to a risk.
+import { mean, range, sum } from '@forestep/core';
+import { valuesAt } from '@forestep/forest';
+import type { CustomLoss, ForestPlan } from '@forestep/stepwise';
+
+/** Out-of-bag quantiles, row after row, beside the responses. NaN where no tree predicts a row. */
+export interface Scored {
+  observed: Float64Array;
+  quantiles: Float64Array;
+  levels: readonly number[];
+  /** For an assessment: the part of the rows to which each belongs. */
+  parts?: Uint8Array;
+}
+
+/** Where a forecast is read by its quantiles, its mean is the mean of these. */
+const MEAN_LEVELS = range(50).map((level) => (level + 0.5) / 50);
+
+export function levelsToScore({ scoring, levels }: ForestPlan): readonly number[] {
+  return scoring === 'squared' ? MEAN_LEVELS : levels;
+}
+
+export function scoreSample(
+  { observed, scored }: { observed: Float64Array; scored?: Uint32Array },
+  quantiles: Float64Array,
+  levels: readonly number[],
+): Scored {
+  return { observed: scored ? valuesAt(observed, scored) : observed, quantiles, levels };
+}
+
+export function checkScored(rows: number): void {
+  if (rows === 0) throw new Error('No scored row is out of bag. Use more --trees or more --score-rows.');
+}
+
+/** Twice the mean pinball loss at each level, over the rows that some tree predicts. */
+export function lossByLevel({ observed, quantiles, levels }: Scored): number[] {
+  const losses = new Float64Array(levels.length);
+  let rows = 0;
+  for (let row = 0, cell = 0; row < observed.length; row++, cell += levels.length) {
+    if (Number.isNaN(quantiles[cell])) continue;
+    rows++;
+    for (let level = 0; level < levels.length; level++) {
+      const error = observed[row] - quantiles[cell + level];
+      losses[level] += error * (levels[level] - Number(error < 0));
+    }
+  }
+  checkScored(rows);
+  return Array.from(losses, (loss) => (2 * loss) / rows);
+}
+
+/** The loss of one row under a built-in scoring. */
+export function builtInLoss(scoring: Exclude<ForestPlan['scoring'], 'custom'>): CustomLoss {
+  if (scoring === 'squared') return (observed, quantiles) => (observed - mean(quantiles)) ** 2;
+  return (observed, quantiles, levels) => {
+    let total = 0;
+    for (let level = 0; level < levels.length; level++) {
+      const error = observed - quantiles[level];
+      total += error * (levels[level] - Number(error < 0));
+    }
+    return (2 * (scoring?.scale ?? 1) * total) / levels.length;
+  };
+}
+
+/** The mean loss over the rows that some tree predicts: of all, and of each part that has such rows. */
+export function applyLoss(
+  loss: CustomLoss,
+  { observed, quantiles, levels, parts }: Scored,
+): { risk: number; partRisks: number[] } {
+  const losses: number[] = [];
+  const byPart: number[][] = [];
+  for (let row = 0; row < observed.length; row++) {
+    const own = quantiles.subarray(row * levels.length, (row + 1) * levels.length);
+    if (Number.isNaN(own[0])) continue;
+    const value = loss(observed[row], own, levels);
+    losses.push(value);
+    if (parts && !byPart[parts[row]]?.push(value)) byPart[parts[row]] = [value];
+  }
+  if (!losses.every(Number.isFinite)) throw new Error('the loss function must return a finite number');
+  checkScored(losses.length);
+  return { risk: mean(losses), partRisks: byPart.flatMap((own) => mean(own)) };
+}
+
+/** With a custom loss the risk is left to the caller, who gets what it takes. */
+export function riskOfQuantiles({ scoring }: ForestPlan, scored: Scored): { risk: number; scored?: Scored } {
+  if (scoring === 'custom') return { risk: Number.NaN, scored };
+  if (scoring === 'squared') return { risk: applyLoss(builtInLoss(scoring), scored).risk };
+  return { risk: ((scoring?.scale ?? 1) * sum(lossByLevel(scored))) / scored.levels.length };
+}

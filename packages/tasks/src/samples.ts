@@ -1,0 +1,63 @@
+// Turns a plan's columns into what the model needs. A centre is costly and serves a whole step, so each thread fits it
+// once and keeps it while it has room.
+import { valuesAt } from '@forestep/forest';
+import {
+  type Centre,
+  dealFolds,
+  findKeys,
+  fitCentre,
+  type Input,
+  learnScale,
+  type Sample,
+  standardize,
+} from '@forestep/model';
+import type { ForestPlan } from '@forestep/stepwise';
+import { type Columns, cached, columnOf } from './columns.js';
+import { rowsOf } from './frames.js';
+import { pickScored, shadowSources } from './training.js';
+
+export interface PlannedSample extends Sample {
+  /** Names the rows and their folds, for whatever is cached about them. */
+  key: unknown[];
+  /** The responses as they were given, and where each row is in the table. */
+  observed: Float64Array;
+  rows: Uint32Array;
+}
+
+export function prepareSample(plan: ForestPlan, columns: Columns): PlannedSample {
+  const frame = rowsOf(plan, columns);
+  const { response, blocks } = frame;
+  const { rows } = response;
+  const key = [frame.key, plan.frame.blocks, plan.seed];
+  const unshuffled = plan.inputs.map(({ column, levels }) =>
+    cached([frame.key, 'input', column, levels], (): Input => {
+      const values = valuesAt(columnOf(columns, column), rows);
+      const scale = learnScale(values, levels);
+      return { levels, scale, values, keys: findKeys(values, scale) };
+    }),
+  );
+  const inputs = unshuffled.map((input, index) => {
+    if (plan.inputs[index].shadow === undefined) return input;
+    const sources = shadowSources(plan, frame, unshuffled, index);
+    return { ...input, values: valuesAt(input.values, sources), keys: sources.map((row) => input.keys[row]) };
+  });
+  return {
+    key,
+    observed: response.values,
+    rows,
+    response: cached([frame.key, 'standardized'], () => standardize(response.values)),
+    folds: cached([key, 'folds'], () => dealFolds(rows.length, blocks, plan.seed)),
+    inputs,
+    blocks,
+    scored: pickScored(plan, rows.length),
+  };
+}
+
+/** The centre of the sample's inputs, which are the first of the plan's. `key` names it. */
+export function prepareCentre(
+  { inputs, seed, maxSample }: ForestPlan,
+  sample: PlannedSample,
+): { key: unknown[]; fit(): Centre & { outOfFold: Float64Array } } {
+  const key = [sample.key, 'centre', maxSample, inputs.slice(0, sample.inputs.length)];
+  return { key, fit: () => cached(key, () => fitCentre(sample, { seed, maxSample })) };
+}
