@@ -1,11 +1,11 @@
-// How often the default selects anything from noise. It was tuned on seeds from 1001 to 1200.
+// How often the default selects anything from noise. It was tuned on seeds from 1001 to 1200, which TUNING=1 uses.
 import { mean, range, standardDeviation } from '@forestep/core';
 import { select } from 'forestep';
 import { tableOf } from '../support/data.js';
 import { heading, row } from './measure.js';
 
 const RUNS = Number(process.env.RUNS ?? 100);
-const FIRST_SEED = 5001;
+const FIRST_SEED = process.env.TUNING ? 1001 : 5001;
 const estimate = (values) =>
   `${mean(values).toFixed(3)} ± ${(standardDeviation(values) / Math.sqrt(values.length)).toFixed(3)}`;
 
@@ -14,11 +14,12 @@ const KINDS = {
   binary: (random) => Number(random.uniform() < 0.3),
   discrete: (random) => random.below(5),
   heavy: (random) => random.normal() / Math.abs(random.normal()) ** 0.5,
+  rain: (random) => Math.max(0, random.normal()) ** 2,
   gappy: (random) => (random.uniform() < 0.3 ? null : random.normal()),
 };
-const noise = (kinds, response, seed) =>
+const noise = (kinds, response, seed, rows = 1000) =>
   tableOf(
-    1000,
+    rows,
     (random) => ({
       ...Object.fromEntries(range(25).map((column) => [`X${column}`, KINDS[kinds[column % kinds.length]](random)])),
       y: KINDS[response](random),
@@ -49,14 +50,10 @@ function autoregressive(coefficient, seed) {
   );
 }
 
-/** Only the selection counts here, so the final forest is left small. */
 async function selections(runs, make, options = {}) {
   const all = [];
   for (const run of range(runs))
-    all.push(
-      (await select(make(FIRST_SEED + run), { target: 'y', finalTrees: 10, seed: FIRST_SEED + run, ...options }))
-        .selected,
-    );
+    all.push((await select(make(FIRST_SEED + run), { target: 'y', seed: FIRST_SEED + run, ...options })).selected);
   return all;
 }
 
@@ -66,8 +63,11 @@ export async function falseAlarms() {
     ['normal', (seed) => noise(['normal'], 'normal', seed)],
     [
       'normal, binary, discrete, heavy-tailed and partly missing columns; heavy-tailed response',
-      (seed) => noise(Object.keys(KINDS), 'heavy', seed),
+      (seed) => noise(['normal', 'binary', 'discrete', 'heavy', 'gappy'], 'heavy', seed),
     ],
+    ['normal, 250 rows', (seed) => noise(['normal'], 'normal', seed, 250)],
+    ['a response of 0 or 1', (seed) => noise(['normal'], 'binary', seed)],
+    ['a response that is 0 in half of the rows', (seed) => noise(['normal'], 'rain', seed)],
     ...[0.6, 0.9].map((coefficient) => [
       `AR(1) ${coefficient}, 600 rows, with --time`,
       (seed) => autoregressive(coefficient, seed),

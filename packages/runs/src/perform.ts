@@ -30,7 +30,7 @@ export async function perform(task: Task, columns: Columns): Promise<Output> {
     case 'model':
       return fitFinalModel(task, columns);
     case 'assessment':
-      return assessModel(task.forest, columns);
+      return assessModel(task, columns);
     case 'profile':
       return { outcome: lossProfile(task.forest, columns) };
     case 'regression':

@@ -1,5 +1,14 @@
 // An assessment is the out-of-bag risk of the whole model on some variables. It says what selecting costs.
-import { counted, mean, type Outcomes, type Procedure, standardDeviation, studentTail, sum } from '@forestep/core';
+import {
+  counted,
+  mean,
+  type Outcomes,
+  type Procedure,
+  range,
+  standardDeviation,
+  studentTail,
+  sum,
+} from '@forestep/core';
 import * as z from 'zod';
 import { forestPlanSchema, modelPlan, taskFields } from './fits.js';
 import type { Step } from './result.js';
@@ -10,12 +19,16 @@ export const assessmentTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('assessment'),
   forest: forestPlanSchema,
+  /** The levels of `partRisks`, where they are not those of the loss. */
+  partLevels: z.array(z.number().gt(0).lt(1)).optional(),
 });
 
 const assessmentSchema = z.object({
   risk: z.number(),
   /** The risk in each of some parts of the rows that hardly depend on each other. All sets have the same parts. */
   partRisks: z.array(z.number()),
+  /** How many rows, or blocks of rows, the model learned from. */
+  units: z.number(),
   /** The pinball loss at each of `PROFILE_LEVELS`. */
   profile: z.array(z.number()),
 });
@@ -25,10 +38,17 @@ export type Assessment = z.output<typeof assessmentSchema>;
 
 export const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 
+/**
+ * A model is tuned at the nine deciles, and looks too good at any of them that falls on a jump of a discrete response.
+ * Two models' CRPS is therefore compared at other levels.
+ */
+const MIDPOINTS = range(20).map((level) => (2 * level + 1) / 40);
+
 export function assessmentTask(spec: SelectionSpec, members: readonly Candidate[]): AssessmentTask {
   const forest = modelPlan(forSearch(spec), members);
   const label = `the model of ${counted(members.length, 'variable')}`;
-  return { kind: 'assessment', id: `model of ${forest.stream}`, label, forest };
+  const partLevels = spec.settings.loss === 'crps' ? MIDPOINTS : undefined;
+  return { kind: 'assessment', id: `model of ${forest.stream}`, label, forest, partLevels };
 }
 
 export function readAssessment(outcomes: Outcomes, { id }: AssessmentTask): Assessment {
@@ -39,11 +59,19 @@ export function assessAll(spec: SelectionSpec): AssessmentTask {
   return assessmentTask(spec, [...spec.start, ...spec.candidates]);
 }
 
-/** The chance that `better` would lead by so much if it were no better. */
-export function chanceOfLead(better: Assessment, other: Assessment): number {
-  const leads = other.partRisks.map((risk, part) => risk - better.partRisks[part]);
+/** On n rows or blocks of pure noise, the model on all candidates seldom looks more than (`FLATTERY` / n)² better. */
+const FLATTERY = 5;
+/** To stop too early costs a forecaster more than a few variables do, so the lead is tested at this multiple of alpha. */
+const LENIENCE = 6;
+
+/** Whether `full` beats `own` by more than `within`, and by more than chance and its own tuning explain. */
+function leadsClearly(full: Assessment, own: Assessment, within: number, alpha: number): boolean {
+  const leads = own.partRisks.map((risk, part) => risk - full.partRisks[part]);
+  const [lead, size] = [mean(leads), Math.abs(mean(full.partRisks))];
+  const earned = lead - size * (FLATTERY / full.units) * (FLATTERY / full.units);
+  if (!(lead > within * size && earned > 0)) return false;
   const error = standardDeviation(leads) / Math.sqrt(leads.length);
-  return error > 0 ? studentTail(mean(leads) / error, leads.length - 1) : Number(!(mean(leads) > 0));
+  return error === 0 || studentTail(earned / error, leads.length - 1) < LENIENCE * alpha;
 }
 
 /** The best of a step's candidates leads by about this many of the shadows' standard deviations through luck alone. */
@@ -77,5 +105,5 @@ export function* fallsShort(
   const outcomes = yield { title: 'all candidates', tasks };
   const [full, own] = tasks.map((task) => readAssessment(outcomes, task));
   if (own.risk + allowForLuck(spec, chosen, steps) <= full.risk + within * Math.abs(full.risk)) return false;
-  return steps.some(({ keptForSkill }) => keptForSkill) || chanceOfLead(full, own) < alpha;
+  return steps.some(({ keptForSkill }) => keptForSkill) || leadsClearly(full, own, within, alpha);
 }

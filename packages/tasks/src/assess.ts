@@ -2,9 +2,17 @@
 import { Random } from '@forestep/core';
 import { sequence, unitsOf } from '@forestep/forest';
 import { type Fitted, fitModel, pickLevels, withMedian } from '@forestep/model';
-import { type Assessment, type ForestPlan, PROFILE_LEVELS } from '@forestep/stepwise';
+import { type Assessment, type AssessmentTask, type ForestPlan, PROFILE_LEVELS } from '@forestep/stepwise';
 import type { Columns } from './columns.js';
-import { applyLoss, builtInLoss, levelsToScore, lossByLevel, type Scored, scoreSample } from './losses.js';
+import {
+  applyLoss,
+  builtInLoss,
+  levelsToScore,
+  lossByLevel,
+  riskOfQuantiles,
+  type Scored,
+  scoreSample,
+} from './losses.js';
 import { type PlannedSample, prepareCentre, prepareSample } from './samples.js';
 
 const PARTS = 30;
@@ -23,20 +31,29 @@ export function fitPlannedModel(
   return { ...fitted, at: (wanted) => scoreSample(sample, pickLevels(fitted.outOfBag, all, wanted), wanted) };
 }
 
+function countUnits({ blocks, rows }: PlannedSample): number {
+  return blocks ? blocks.starts.length - 1 : rows.length;
+}
+
 /** Divides the scored rows into parts: stretches of consecutive blocks, or without blocks at random. */
-function dealParts({ blocks, scored, rows }: PlannedSample, seed: number): Uint8Array {
-  const units = blocks ? blocks.starts.length - 1 : rows.length;
+function dealParts(sample: PlannedSample, seed: number): Uint8Array {
+  const { blocks, scored, rows } = sample;
+  const units = countUnits(sample);
   const places = blocks ? sequence(units) : new Random(seed, 'parts').shuffle(sequence(units));
   const own = unitsOf(scored ?? sequence(rows.length), blocks);
   return new Uint8Array(own.map((unit) => Math.floor((places[unit] * PARTS) / units)));
 }
 
 /** With a custom loss the risks are left to the caller, who gets what it takes. */
-export function assessModel(plan: ForestPlan, columns: Columns): { outcome: Assessment; scored?: Scored } {
+export function assessModel(
+  { forest: plan, partLevels }: AssessmentTask,
+  columns: Columns,
+): { outcome: Assessment; scored?: Scored } {
   const sample = prepareSample(plan, columns);
-  const { at } = fitPlannedModel(plan, sample, { levels: PROFILE_LEVELS, keep: false });
-  const scored = { ...at(levelsToScore(plan)), parts: dealParts(sample, plan.seed) };
-  const profile = lossByLevel(at(PROFILE_LEVELS));
-  if (plan.scoring === 'custom') return { outcome: { risk: Number.NaN, partRisks: [], profile }, scored };
-  return { outcome: { ...applyLoss(builtInLoss(plan.scoring), scored), profile } };
+  const { at } = fitPlannedModel(plan, sample, { levels: [...PROFILE_LEVELS, ...(partLevels ?? [])], keep: false });
+  const scored = { ...at(partLevels ?? levelsToScore(plan)), parts: dealParts(sample, plan.seed) };
+  const common = { profile: lossByLevel(at(PROFILE_LEVELS)), units: countUnits(sample) };
+  if (plan.scoring === 'custom') return { outcome: { risk: Number.NaN, partRisks: [], ...common }, scored };
+  const { risk } = riskOfQuantiles(plan, at(levelsToScore(plan)));
+  return { outcome: { risk, partRisks: applyLoss(builtInLoss(plan.scoring), scored).partRisks, ...common } };
 }
