@@ -37,3 +37,11 @@ export function* together<Task, Result>(procedures: Procedure<Task, Result>[]): 
     states = states.map((state, index) => (state.done ? state : procedures[index].next(outcomes)));
   }
 }
+
+/** `together` for two procedures with different results. */
+export function both<Task, First, Second>(
+  first: Procedure<Task, First>,
+  second: Procedure<Task, Second>,
+): Procedure<Task, [First, Second]> {
+  return together<Task, First | Second>([first, second]) as Procedure<Task, [First, Second]>;
+}

@@ -19,6 +19,7 @@ export {
   rankVariable,
   sequence,
   sortedPositions,
+  sortedSingles,
   type Variable,
   valuesAt,
 } from './ranks.js';

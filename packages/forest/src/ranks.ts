@@ -48,6 +48,36 @@ export function sortedPositions(values: Float64Array): Uint32Array {
   return order;
 }
 
+/** The same for numbers without gaps that fit single precision, which takes three passes in place of eight. */
+export function sortedSingles(values: Float64Array): Uint32Array {
+  const count = values.length;
+  const singles = new Float32Array(count);
+  const bits = new Int32Array(singles.buffer);
+  const starts = new Uint32Array(3 << 11);
+  for (let position = 0; position < count; position++) {
+    singles[position] = values[position] + 0;
+    const key = bits[position] ^ ((bits[position] >> 31) | 0x80000000);
+    bits[position] = key;
+    starts[key & 2047]++;
+    starts[2048 + ((key >>> 11) & 2047)]++;
+    starts[4096 + (key >>> 22)]++;
+  }
+  let [order, spare]: Uint32Array[] = [sequence(count), new Uint32Array(count)];
+  for (let pass = 0; pass < 3; pass++) {
+    const [first, shift] = [pass << 11, 11 * pass];
+    for (let digit = first, before = 0; digit < first + 2048; digit++) {
+      before += starts[digit];
+      starts[digit] = before - starts[digit];
+    }
+    for (let index = 0; index < count; index++) {
+      const position = order[index];
+      spare[starts[first + ((bits[position] >>> shift) & 2047)]++] = position;
+    }
+    [order, spare] = [spare, order];
+  }
+  return order;
+}
+
 /** A column as the forest sees it. */
 export interface Variable {
   /** For each row of the response: a number's rank among the distinct values, a category's level, or `MISSING`. */

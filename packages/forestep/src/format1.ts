@@ -28,11 +28,13 @@ export function planAsFormat1(plan: Plan, honest: (settings?: Settings) => Setti
 export function hadOtherMeaning({
   preset,
   within,
+  thorough,
   methods,
 }: {
   preset?: string;
   within?: unknown;
+  thorough?: boolean;
   methods?: string[];
 }): boolean {
-  return preset !== 'paper' && within === undefined && !/full|honest/i.test(methods?.join() ?? '');
+  return preset !== 'paper' && within === undefined && !thorough && !/full|honest/i.test(methods?.join() ?? '');
 }

@@ -12,6 +12,7 @@ import {
   neededNames,
   type Planning,
   rolesOf,
+  sampleRows,
   selectionSpecOf,
   specOrError,
 } from '@forestep/plan';
@@ -65,6 +66,11 @@ export async function prepare(
   };
 }
 
+function pickColumns(specs: Plan['specs'], store: ColumnStore): Plan['columns'] {
+  const used = new Set(specs.flatMap((spec) => (spec ? columnsOfRun(spec) : [])));
+  return new Map([...store.columns].filter(([hash]) => used.has(hash)));
+}
+
 export function planOf(
   members: Member[],
   store: ColumnStore,
@@ -94,8 +100,13 @@ export function planOf(
     })),
   };
   checkSomeMember(batch);
-  const used = new Set(specs.flatMap((spec) => (spec ? columnsOfRun(spec) : [])));
-  return { batch, specs, loss, columns: new Map([...store.columns].filter(([hash]) => used.has(hash))) };
+  return { batch, specs, loss, columns: pickColumns(specs, store) };
+}
+
+/** The plan with each huge table sampled. */
+export function withSampledRows(plan: Plan, store: ColumnStore): Plan {
+  const specs = plan.specs.map((spec) => spec && sampleRows(spec, store));
+  return { ...plan, specs, columns: pickColumns(specs, store) };
 }
 
 export function describeWork({

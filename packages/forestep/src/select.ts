@@ -5,7 +5,7 @@ import { type Estimate, estimatePlan } from './estimate.js';
 import { detach, execute, type Planned } from './execute.js';
 import { hadOtherMeaning, planAsFormat1 } from './format1.js';
 import { type SelectOptions, selectOptions } from './options.js';
-import { planSelection, prepare } from './planning.js';
+import { planSelection, prepare, withSampledRows } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
 
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
@@ -13,7 +13,7 @@ export async function plannedSelection(data: Data, request: SelectOptions): Prom
   const prepared = await prepare(data, options, listeners.signal);
   const plan = await planSelection(prepared, commandOf('select', data, given));
   const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
-  return { plan, format1, where: options, listeners };
+  return { plan: withSampledRows(plan, prepared.store), format1, where: options, listeners };
 }
 
 type Fitted<Document> = Document & { readonly model: Model };

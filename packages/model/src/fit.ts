@@ -1,6 +1,6 @@
 // The model: a centre with a forest of its residuals, and a forest of the response itself. Their quantiles are averaged.
 // Every choice is made on out-of-bag forecasts, which leave out whole blocks.
-import { Random, range } from '@forestep/core';
+import { Random } from '@forestep/core';
 import { fitRandomizedTrees, rankResponse, sampleSize, type Trees } from '@forestep/forest';
 import { findWeights, weightedSum } from './blend.js';
 import type { Centre, CentreSettings } from './centre.js';
@@ -63,9 +63,10 @@ const NODE_SIZES = [12, 40, 150, 500];
 const TUNING_TREES = 60;
 const RESIDUAL_FRACTION = 0.6;
 const DIRECT = { nodeSize: 2, sampleFraction: 0.85 };
-const STRETCHES = [1, 0.95, 1.05, 0.9, 1.1, 0.85];
+const STRETCHES = [0.85, 0.9, 0.95, 1, 1.05, 1.1];
 /** The forest of responses makes a model several times as large, so it has to lower the risk by this share. */
 const LEAST_DIRECT_GAIN = 1e-3;
+const LEAST_TRIAL_GAIN = 2e-4;
 const SUPPORT_VALUES = 1000;
 
 /** Each row's bin, and the value that stands for each bin. */
@@ -119,13 +120,23 @@ function tuningLoss(sample: Sample, levels: readonly number[]): (quantiles: Floa
   };
 }
 
-/** The first of the options with the lowest loss. */
-function bestOf<Option>(options: Option[], loss: (option: Option) => number): Option {
-  const losses = options.length > 1 ? options.map(loss) : [0];
-  return options[losses.indexOf(Math.min(...losses))];
+/** The option with the lowest loss, found by going downhill from the one at `start`. */
+function descend<Option>(options: Option[], start: number, loss: (option: Option) => number): Option {
+  if (options.length === 1) return options[0];
+  let best = { at: start, loss: loss(options[start]) };
+  for (const direction of [1, -1]) {
+    for (let at = start + direction; at >= 0 && at < options.length; at += direction) {
+      const own = loss(options[at]);
+      if (!(own < best.loss)) break;
+      best = { at, loss: own };
+    }
+    if (best.at !== start) break;
+  }
+  return options[best.at];
 }
 
-interface Grown extends Omit<Part, 'weight'> {
+/** A forest that is not kept may have no trees. */
+interface Grown extends Partial<Part> {
   outOfBag: Float64Array;
 }
 
@@ -144,10 +155,15 @@ function growOnResiduals(
   const loss = tuningLoss(sample, tuningLevels);
   const nodeSize =
     settings.nodeSize ??
-    bestOf(sizes, (size) => {
+    descend(sizes, Math.max(0, sizes.length - 2), (size) => {
       const quick = { ...common, ...leafSettings(size), trees: Math.min(trees, TUNING_TREES) };
       return loss(quickQuantiles(training, residuals, quick, tuningLevels));
     });
+  if (!keep) {
+    // Histograms give the same risk to within a thousandth or two, far sooner than leaves that list their rows.
+    const quick = { ...common, ...leafSettings(nodeSize), trees: Math.min(trees, Math.max(TUNING_TREES, trees >> 1)) };
+    return { ofResiduals: true, outOfBag: quickQuantiles(training, residuals, quick, levels), nodeSize };
+  }
   const binned = binValues(residuals.values);
   const forest = fitRandomizedTrees(
     { ...training, scores: residuals.scores },
@@ -186,6 +202,23 @@ function growOnResponse(
   };
 }
 
+/** The forest of responses draws most rows, so with few trees it may have drawn a row in all of them. */
+function fillFrom(quantiles: Float64Array, others: Float64Array): Float64Array {
+  for (let cell = 0; cell < quantiles.length; cell++)
+    if (Number.isNaN(quantiles[cell] + others[cell])) quantiles[cell] = others[cell];
+  return quantiles;
+}
+
+/** Whether a little of a small forest of responses improves the `others`. A whole one is the costliest part of a model. */
+function mayGainByMixing(sample: Sample, others: Float64Array, settings: ModelSettings): boolean {
+  if (settings.trees <= 2 * TUNING_TREES) return true;
+  const levels = [...settings.tuningLevels];
+  const trial = growOnResponse(sample, { ...settings, trees: TUNING_TREES }, { levels, keep: false });
+  const loss = tuningLoss(sample, levels);
+  const parts = [others, fillFrom(trial.outOfBag, others)];
+  return loss(weightedSum(parts, [7 / 8, 1 / 8])) * (1 + LEAST_TRIAL_GAIN) < loss(others.slice());
+}
+
 /** Fits the forests around a centre of the sample's inputs. `keep` asks for the model itself. */
 export function fitModel(
   sample: Sample,
@@ -198,13 +231,11 @@ export function fitModel(
   const levels = withMedian(wanted.levels, tuningLevels);
   const asked = { levels, keep: wanted.keep };
   const first = growOnResiduals(sample, findResiduals(sample, outOfFold, settings.splitLevels), settings, asked);
-  const grown = inputs.length > 0 ? [first, growOnResponse(sample, settings, asked)] : [first];
-  // The second forest draws more rows, so with few trees it may have drawn a row in all of them.
-  const forecasts = grown.map(({ outOfBag }) =>
-    outOfBag.map((value, cell) => (Number.isNaN(value + first.outOfBag[cell]) ? first.outOfBag[cell] : value)),
-  );
-
   const loss = tuningLoss(sample, tuningLevels);
+  const isMixed =
+    inputs.length > 0 && mayGainByMixing(sample, pickLevels(first.outOfBag, levels, tuningLevels), settings);
+  const grown = isMixed ? [first, growOnResponse(sample, settings, asked)] : [first];
+  const forecasts = grown.map(({ outOfBag }) => fillFrom(outOfBag, first.outOfBag));
   const tuning = forecasts.map((quantiles) => pickLevels(quantiles, levels, tuningLevels));
   const weights = findWeights(
     grown.length,
@@ -213,7 +244,9 @@ export function fitModel(
   const blended = weightedSum(forecasts, weights);
   // A single level says nothing about the width.
   const stretches = inputs.length > 0 && tuningLevels.length > 1 ? STRETCHES : [1];
-  const stretch = bestOf(stretches, (tried) => loss(pickLevels(blended, levels, tuningLevels, tried)));
+  const stretch = descend(stretches, stretches.indexOf(1), (tried) =>
+    loss(pickLevels(blended, levels, tuningLevels, tried)),
+  );
 
   const fitted = {
     outOfBag: restore(pickLevels(blended, levels, wanted.levels, stretch), response),
@@ -222,14 +255,9 @@ export function fitModel(
   };
   if (!wanted.keep) return fitted;
   const { origin, unit, domain } = response;
-  const parts = range(grown.length)
-    .filter((index) => weights[index] > 0)
-    .map((index) => ({
-      weight: weights[index],
-      ofResiduals: grown[index].ofResiduals,
-      trees: grown[index].trees,
-      support: grown[index].support,
-    }));
+  const parts = grown.flatMap(({ ofResiduals = false, trees, support }, index) =>
+    trees && support && weights[index] > 0 ? { weight: weights[index], ofResiduals, trees, support } : [],
+  );
   const scales = inputs.map(({ scale }) => scale);
   return {
     ...fitted,

@@ -1,6 +1,6 @@
 // How the model sees a variable: as keys for its trees, and as terms for its linear part.
 import { mean, range } from '@forestep/core';
-import { MISSING, type Variable } from '@forestep/forest';
+import { MISSING, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
 import * as z from 'zod';
 
 export const inputScaleSchema = z.object({
@@ -38,12 +38,24 @@ export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }
 
+function sortKnown(values: Float64Array): Float64Array {
+  return valuesAt(values, sortedPositions(values));
+}
+
+function keepDistinct(sorted: Float64Array): Float64Array {
+  const distinct = new Float64Array(sorted.length);
+  let count = 0;
+  for (let row = 0; row < sorted.length; row++)
+    if (row === 0 || sorted[row] !== sorted[row - 1]) distinct[count++] = sorted[row];
+  return distinct.subarray(0, count);
+}
+
 export function learnScale(values: Float64Array, levels: number): InputScale {
-  const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+  const sorted = sortKnown(values);
   const hasGaps = sorted.length < values.length;
   if (levels > 0 || sorted.length === 0) return { levels, knots: [], low: 0, high: 0, mean: 0, deviation: 1, hasGaps };
 
-  const distinct = sorted.filter((value, index) => value !== sorted[index - 1]);
+  const distinct = keepDistinct(sorted);
   const count = Math.min(distinct.length, MOST_KNOTS);
   const knots = range(count).map((knot) => distinct[Math.round((knot * (distinct.length - 1)) / (count - 1 || 1))] + 0);
   // The bound keeps the width finite.

@@ -6,7 +6,7 @@ import {
   type Histogram,
   type RandomizedSettings,
   type RandomizedTraining,
-  sortedPositions,
+  sortedSingles,
   type Variable,
   valuesAt,
 } from '@forestep/forest';
@@ -94,7 +94,7 @@ function scoreSizes(responses: Float64Array, centres: Float64Array): Float64Arra
 export function findResiduals({ response }: Sample, centres: Float64Array, splitLevels: readonly number[]): Residuals {
   const values = new Float64Array(centres.length);
   for (let row = 0; row < values.length; row++) values[row] = Math.fround(response.values[row] - centres[row]);
-  const order = sortedPositions(values);
+  const order = sortedSingles(values);
   const classes = classify(values, order, splitLevels);
   const scores = [...scoreClasses(classes, splitLevels.length + 1), scoreSizes(response.tamed, centres)];
   return { centres, values, scores, histogram: makeHistogram(values, order) };

@@ -59,19 +59,28 @@ export function assessAll(spec: SelectionSpec): AssessmentTask {
   return assessmentTask(spec, [...spec.start, ...spec.candidates]);
 }
 
-/** On n rows or blocks of pure noise, the model on all candidates seldom looks more than (`FLATTERY` / n)² better. */
-const FLATTERY = 5;
 /** To stop too early costs a forecaster more than a few variables do, so the lead is tested at this multiple of alpha. */
 const LENIENCE = 6;
 
-/** Whether `full` beats `own` by more than `within`, and by more than chance and its own tuning explain. */
-function leadsClearly(full: Assessment, own: Assessment, within: number, alpha: number): boolean {
+/**
+ * On n rows or blocks of pure noise, the model on all candidates seldom looks more than (5 / n)² better than none, through
+ * its own tuning and through what neighbouring blocks share. Until a variable has passed the tests, that does not count.
+ */
+function allowForFlattery({ units }: Assessment, steps: Step[]): number {
+  return steps.length > 0 ? 0 : 25 / (units * units);
+}
+
+/** Whether `full` beats `own` by more than the share `within`, and by more than chance and the share `allowed`. */
+function leadsClearly(
+  full: Assessment,
+  own: Assessment,
+  { within, allowed, alpha }: { within: number; allowed: number; alpha: number },
+): boolean {
   const leads = own.partRisks.map((risk, part) => risk - full.partRisks[part]);
   const [lead, size] = [mean(leads), Math.abs(mean(full.partRisks))];
-  const earned = lead - size * (FLATTERY / full.units) * (FLATTERY / full.units);
-  if (!(lead > within * size && earned > 0)) return false;
+  if (!(lead > Math.max(within, allowed) * size)) return false;
   const error = standardDeviation(leads) / Math.sqrt(leads.length);
-  return error === 0 || studentTail(earned / error, leads.length - 1) < LENIENCE * alpha;
+  return error === 0 || studentTail((lead - allowed * size) / error, leads.length - 1) < LENIENCE * alpha;
 }
 
 /** The best of a step's candidates leads by about this many of the shadows' standard deviations through luck alone. */
@@ -105,5 +114,6 @@ export function* fallsShort(
   const outcomes = yield { title: 'all candidates', tasks };
   const [full, own] = tasks.map((task) => readAssessment(outcomes, task));
   if (own.risk + allowForLuck(spec, chosen, steps) <= full.risk + within * Math.abs(full.risk)) return false;
-  return steps.some(({ keptForSkill }) => keptForSkill) || leadsClearly(full, own, within, alpha);
+  if (steps.some(({ keptForSkill }) => keptForSkill)) return true;
+  return leadsClearly(full, own, { within, allowed: allowForFlattery(full, steps), alpha });
 }

@@ -126,8 +126,8 @@ function candidateNodeSize({ settings, frame }: SelectionSpec): number {
   return Math.max(8, Math.round(6 * Math.sqrt(sampleSize(frame.rows, settings))));
 }
 
-function candidateForest(spec: SelectionSpec, chosen: readonly Member[], entrants: readonly Member[]): ForestPlan {
-  const [base, own] = [forestOf(spec, chosen), forestOf(spec, entrants)];
+function candidateForest(spec: SelectionSpec, base: ForestPlan, entrants: readonly Member[]): ForestPlan {
+  const own = forestOf(spec, entrants);
   return {
     ...base,
     inputs: [...base.inputs, ...own.inputs],
@@ -147,14 +147,21 @@ export function modelPlan(spec: SelectionSpec, members: readonly Member[]): Fore
   };
 }
 
-/** The fit that tries the `entrants` on top of the `chosen` variables. */
+/** Makes the fits that try some entrants on top of the `chosen` variables. */
+export function fitsOnTop(spec: SelectionSpec, chosen: readonly Member[]): (entrants: readonly Member[]) => Fit {
+  const base = forestOf(spec, chosen);
+  return (entrants) => {
+    const members = [...chosen, ...entrants];
+    const forest = isHonest(spec.settings) ? forestOf(spec, members) : candidateForest(spec, base, entrants);
+    const last = members.at(-1);
+    const label =
+      last?.shadow === undefined ? (last?.name ?? 'no variable') : `shadow ${last.shadow + 1} of ${last.name}`;
+    return { kind: 'fit', id: forest.stream, label, forest };
+  };
+}
+
 export function fitOf(spec: SelectionSpec, chosen: readonly Member[], entrants: readonly Member[] = []): Fit {
-  const members = [...chosen, ...entrants];
-  const forest = isHonest(spec.settings) ? forestOf(spec, members) : candidateForest(spec, chosen, entrants);
-  const last = members.at(-1);
-  const label =
-    last?.shadow === undefined ? (last?.name ?? 'no variable') : `shadow ${last.shadow + 1} of ${last.name}`;
-  return { kind: 'fit', id: forest.stream, label, forest };
+  return fitsOnTop(spec, chosen)(entrants);
 }
 
 export function riskOf(outcomes: Outcomes, { id, label }: Fit): number {

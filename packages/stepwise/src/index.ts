@@ -1,4 +1,5 @@
 export * from './assessment.js';
+export { listSingles, shorten } from './contest.js';
 export * from './diagnostics.js';
 export * from './final.js';
 export * from './fits.js';

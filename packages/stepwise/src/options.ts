@@ -88,6 +88,9 @@ export const procedureOptions = z.object({
     'N',
     'shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)',
   ),
+  thorough: toggle(
+    'take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests',
+  ),
   pairs: toggle('when no single candidate passes, try pairs before stopping'),
   pairBudget: option(wholeNumber(1, 100_000).default(300), 'N', 'the most pairs to try at one step'),
   finalTrees: option(

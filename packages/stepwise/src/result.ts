@@ -19,8 +19,11 @@ const stepSchema = z.object({
   keptForSkill: z.boolean().optional(),
   /** Of each candidate's fit. Under the default preset these are quick forests, which only rank the candidates. */
   risks: risksSchema,
+  /** The candidates that dropped out after a short forest. Their risks are a little too high. */
+  short: z.array(z.string()).optional(),
   /** The risk of the whole model once the winner has entered. Absent where honest forests do all the work. */
   modelRisk: z.number().optional(),
+  /** It has no pairs, and a p of 1, where the shadows had already ended the selection. */
   binomial: z.object({ wins: z.number(), pairs: z.number(), p: z.number() }),
   shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
 });

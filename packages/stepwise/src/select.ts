@@ -2,8 +2,9 @@
 // the one on all candidates.
 import type { Procedure } from '@forestep/core';
 import { type AssessmentTask, fallsShort } from './assessment.js';
+import { listSingles } from './contest.js';
 import { type Fit, fitOf, riskOf } from './fits.js';
-import { judgeBestPair, judgeBestSingle, listSingles, type Position, type Verdict } from './judge.js';
+import { judgeBestPair, judgeBestSingle, type Position, testByNextStep, type Verdict } from './judge.js';
 import type { Selection, Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
 import { forSearch } from './thinning.js';
@@ -18,9 +19,10 @@ function* takeStep(
   if (single.step.accepted) return [single];
   const triesPairs = room >= 2 && !steps.some(({ keptForSkill }) => keptForSkill);
   const pair = triesPairs ? yield* judgeBestPair(spec, position) : undefined;
-  if (!pair?.step.accepted && (yield* fallsShort(spec, position.chosen, steps)))
-    return [{ ...single, step: { ...single.step, accepted: true, keptForSkill: true } }];
-  return pair ? [single, pair] : [single];
+  if (pair?.step.accepted || !(yield* fallsShort(spec, position.chosen, steps)))
+    return pair ? [single, pair] : [single];
+  const { binomial, next } = yield* testByNextStep(spec, position, single.winner);
+  return [{ ...single, next, step: { ...single.step, binomial, accepted: true, keptForSkill: true } }];
 }
 
 /** `onStep` hears of each step as it is decided, which lets a viewer show a run that is still going. */
@@ -32,7 +34,7 @@ export function* selectVariables(
   const { alpha, maxSteps = Number.POSITIVE_INFINITY } = spec.settings;
   const [baseline, start] = [fitOf(spec, []), fitOf(spec, spec.start)];
   const singles = listSingles(spec, spec.start);
-  const outcomes = yield { title: 'step 1', tasks: [baseline, start, ...singles.map(({ fit }) => fit)] };
+  const outcomes = yield { title: 'step 1', tasks: [baseline, start, ...singles.map(({ heat }) => heat)] };
 
   let position: Position = { chosen: spec.start, singles, outcomes };
   let latest = start;
@@ -54,9 +56,10 @@ export function* selectVariables(
       steps.push(step);
       onStep?.(step);
     }
-    const { step, next, fit } = verdicts.at(-1) as Verdict;
+    const { step, next, winner } = verdicts.at(-1) as Verdict;
+    if (!next) return finish('shadow');
     if (!step.accepted) return finish(step.binomial.p < alpha ? 'shadow' : 'binomial');
-    [position, latest] = [next, fit];
+    [position, latest] = [next, winner.fit];
   }
   return finish('exhausted');
 }

@@ -28,6 +28,7 @@ export const settingsSchema = z.object({
   stability: count.optional(),
   /** Absent where honest forests do all the work. */
   within: z.union([z.number(), z.literal('off')]).optional(),
+  thorough: z.boolean().optional(),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
@@ -76,6 +77,7 @@ export function settingsOf(options: MethodOptions): Settings {
     pairs: options.pairs ? options.pairBudget : undefined,
     stability: options.stability,
     within: options.preset === 'default' ? (options.within ?? 0.01) : undefined,
+    thorough: (options.preset === 'default' && options.thorough) || undefined,
   };
 }
 
@@ -87,6 +89,11 @@ export function honestSettings(options: MethodOptions): Settings {
 /** Whether honest forests do all the work. In format 1 they did so under the preset `default` too. */
 export function isHonest({ within }: Settings): boolean {
   return within === undefined;
+}
+
+/** Whether the search leaves out fits that can hardly change its course. */
+export function takesShortcuts(settings: Settings): boolean {
+  return !isHonest(settings) && !settings.thorough;
 }
 
 /** The oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */

@@ -34,7 +34,8 @@ export const aboutSchema = z.object({
   minus: z.string().optional(),
   time: z.string().optional(),
   blockBy: z.string().optional(),
-  rows: z.object({ used: z.number(), dropped: z.number() }),
+  /** `sampled` is set where the model learned from only so many of the `used` rows, drawn at random. */
+  rows: z.object({ used: z.number(), dropped: z.number(), sampled: z.number().optional() }),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
   dataHash: z.string(),

@@ -7,6 +7,11 @@ export function searchRows(settings: Settings): number {
   return isHonest(settings) ? Number.POSITIVE_INFINITY : Math.max(100_000, 10 * maxSample, 5 * scoreRows);
 }
 
+/** The most rows that the final model of a selection uses. */
+export function modelRows(settings: Settings): number {
+  return 3 * searchRows(settings);
+}
+
 /** The spec on the rows that the search uses. Its trees draw few rows each, so more would only cost time and memory. */
 export function forSearch(spec: SelectionSpec): SelectionSpec {
   const rows = searchRows(spec.settings);

@@ -20,10 +20,10 @@ export function gainOf(before: number, after: number): number {
   return before > 0 ? 1 - after / before : 0;
 }
 
-/** The other candidates, best first. */
-export function runnersUp({ risks, winner }: Step): [name: string, risk: number][] {
+/** The other candidates that got a full forest, best first. */
+export function runnersUp({ risks, winner, short }: Step): [name: string, risk: number][] {
   return Object.entries(risks)
-    .filter(([name]) => name !== winner)
+    .filter(([name]) => name !== winner && !short?.includes(name))
     .sort((a, b) => a[1] - b[1] || byName(a[0], b[0]));
 }
 
@@ -54,7 +54,7 @@ export function stepRows({
       String(index + 1),
       winner,
       ...(risk === undefined ? ['', ''] : [formatRisk(risk), formatPercent(gainOf(before, risk))]),
-      `${binomial.wins}/${binomial.pairs}, p ${formatP(binomial.p)}`,
+      binomial.pairs === 0 && shadow ? 'not needed' : `${binomial.wins}/${binomial.pairs}, p ${formatP(binomial.p)}`,
       shadow ? formatP(shadow.p) : 'off',
       second ? `${second[0]} ${behind(second[1])}` : '',
       verdictOf(step),
@@ -140,6 +140,8 @@ export function howSampled({ rows, settings, time, blockLength, blockBy }: Resul
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);
   if (rows.used > searchRows(settings))
     parts.push(`The variables were chosen on ${counted(searchRows(settings), 'random row')}.`);
+  if (rows.sampled)
+    parts.push(`The model learned from ${counted(rows.sampled, 'random row')}; raise --max-sample for more.`);
   return parts.join(' ');
 }
 

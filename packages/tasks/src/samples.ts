@@ -29,13 +29,15 @@ export function prepareSample(plan: ForestPlan, columns: Columns): PlannedSample
   const { response, blocks } = frame;
   const { rows } = response;
   const key = [frame.key, plan.frame.blocks, plan.seed];
-  const unshuffled = plan.inputs.map(({ column, levels }) =>
-    cached([frame.key, 'input', column, levels], (): Input => {
-      const values = valuesAt(columnOf(columns, column), rows);
+  const unshuffled = plan.inputs.map(({ column, levels }): Input => {
+    // The values would take two thirds of the cache, and are quick to gather again.
+    const values = valuesAt(columnOf(columns, column), rows);
+    const learned = cached([frame.key, 'input', column, levels], () => {
       const scale = learnScale(values, levels);
-      return { levels, scale, values, keys: findKeys(values, scale) };
-    }),
-  );
+      return { scale, keys: findKeys(values, scale) };
+    });
+    return { levels, values, ...learned };
+  });
   const inputs = unshuffled.map((input, index) => {
     if (plan.inputs[index].shadow === undefined) return input;
     const sources = shadowSources(plan, frame, unshuffled, index);

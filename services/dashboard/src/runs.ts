@@ -13,7 +13,7 @@ import {
 } from '@forestep/cluster';
 import { InputError } from '@forestep/core';
 import { advance, assemble, type Batch, type Document, type Ending } from '@forestep/runs';
-import { fitOf, isHonest, type Step } from '@forestep/stepwise';
+import { fitOf, isHonest, listSingles, type Step } from '@forestep/stepwise';
 
 export interface RunDetail extends BatchStatus {
   command: string;
@@ -58,10 +58,9 @@ export async function liveSteps(store: Store, id: string, member: number): Promi
 
   const accepted = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner);
   const chosen = [...spec.start, ...spec.candidates.filter(({ name }) => accepted.includes(name))];
-  const awaiting = spec.candidates
-    .filter((candidate) => !chosen.includes(candidate))
-    .map((candidate) => ({ ...fitOf(spec, chosen, [candidate]), candidate: candidate.name }));
-  const undecided = (next.round.title === 'step 1' ? [awaiting] : [awaiting, next.round.tasks]).map((tasks) =>
+  const awaiting = listSingles(spec, chosen).map(({ heat }) => heat);
+  const looksAhead = next.round.title === `step ${accepted.length + 2}`;
+  const undecided = (looksAhead ? [awaiting, next.round.tasks] : [awaiting]).map((tasks) =>
     Object.fromEntries(
       tasks.flatMap((task) =>
         task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)

@@ -18,6 +18,7 @@ export function riskByStep(
     return entries.map(([name, risk], place) => ({
       name,
       risk,
+      isShort: steps[index]?.short?.includes(name) ?? false,
       x: index + 1 + 0.4 * ((place + 0.5) / entries.length - 0.5),
     }));
   });
@@ -39,7 +40,7 @@ export function riskByStep(
   const letters = Math.max(5, Math.floor(WIDE / (all.length + 1.5) / 7));
   return figure({
     title: 'Risk by step',
-    reading: `Each dot is a candidate added to the variables before it; lower is better. A winner passes the tests only if it lies well below its shadows, the shuffled copies of itself.${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}`,
+    reading: `Each dot is a candidate added to the variables before it; lower is better. A winner passes the tests only if it lies well below its shadows, the shuffled copies of itself.${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
     legend: [
       ['accepted winner', COLOURS.blue],
       ...(steps.some(({ keptForSkill }) => keptForSkill)
@@ -65,7 +66,16 @@ export function riskByStep(
           fillOpacity: 0.35,
           stroke: COLOURS.orange,
         }),
-        Plot.dot(dots, { x: 'x', y: 'risk', r: 2.2, fill: COLOURS.grey, title: ({ name }) => short(name, 80) }),
+        Plot.dot(dots, {
+          x: 'x',
+          y: 'risk',
+          r: 2.2,
+          fill: COLOURS.grey,
+          fillOpacity: ({ isShort }) => Number(!isShort),
+          stroke: COLOURS.grey,
+          strokeWidth: 0.8,
+          title: ({ name, isShort }) => `${short(name, 80)}${isShort ? ' (short forest)' : ''}`,
+        }),
         Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
         Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
         Plot.dot(

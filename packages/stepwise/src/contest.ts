@@ -1,0 +1,83 @@
+// One step's contest. Every candidate runs a heat with a short forest, and only the best get a full one.
+import type { Outcomes, Procedure } from '@forestep/core';
+import { type Fit, fitsOnTop, riskOf } from './fits.js';
+import type { Step } from './result.js';
+import { takesShortcuts } from './settings.js';
+import type { Candidate, SelectionSpec } from './spec.js';
+
+const FEWEST_HEAT_TREES = 16;
+const FEWEST_FINALISTS = 4;
+
+/** What competes in a step: one candidate, or two that are tried as a pair. */
+export interface Entry {
+  members: Candidate[];
+  fit: Fit;
+  /** The same as `fit` where there are no heats. */
+  heat: Fit;
+}
+
+/** The fit with a sixth of its trees, unless that would save little. */
+export function shorten({ settings, candidates }: SelectionSpec, fit: Fit): Fit {
+  const trees = Math.max(FEWEST_HEAT_TREES, Math.floor(settings.trees / 6));
+  const saves = settings.trees >= 2 * trees && candidates.length >= 2 * FEWEST_FINALISTS;
+  return takesShortcuts(settings) && saves ? { ...fit, id: `${fit.id} short`, forest: { ...fit.forest, trees } } : fit;
+}
+
+function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[][]): Entry[] {
+  const fitWith = fitsOnTop(spec, chosen);
+  return teams.map((members) => {
+    const name = members.map((member) => member.name).join('+');
+    const fit = { ...fitWith(members), candidate: name, label: name };
+    return { members, fit, heat: shorten(spec, fit) };
+  });
+}
+
+/** Each remaining candidate on top of those already in, in order of name. */
+export function listSingles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
+  const remaining = spec.candidates.filter((candidate) => !chosen.includes(candidate));
+  return makeEntries(
+    spec,
+    chosen,
+    remaining.map((candidate) => [candidate]),
+  );
+}
+
+/** The `count` entries with the best heats, in their own order. */
+function pickBest(entries: Entry[], outcomes: Outcomes, count: number): Entry[] {
+  const best = new Set(entries.toSorted((a, b) => riskOf(outcomes, a.heat) - riskOf(outcomes, b.heat)).slice(0, count));
+  return entries.filter((entry) => best.has(entry));
+}
+
+/** All pairs if the budget allows, and otherwise those among the candidates that did best alone. */
+export function listPairs(spec: SelectionSpec, chosen: Candidate[], singles: Entry[], outcomes: Outcomes): Entry[] {
+  const affordable = Math.floor((1 + Math.sqrt(1 + 8 * (spec.settings.pairs ?? 0))) / 2);
+  const pool = pickBest(singles, outcomes, affordable).flatMap(({ members }) => members);
+  return makeEntries(
+    spec,
+    chosen,
+    pool.flatMap((first, index) => pool.slice(index + 1).map((second) => [first, second])),
+  );
+}
+
+/** Finds the entry with the lowest risk, given the outcomes of all heats. */
+export function* holdFinal(
+  entries: Entry[],
+  outcomes: Outcomes,
+  title: string,
+): Procedure<Fit, { winner: Entry } & Pick<Step, 'risks' | 'short'>> {
+  const finalists = new Set(entries.filter(({ fit, heat }) => fit === heat));
+  const risk = (entry: Entry): number => riskOf(outcomes, finalists.has(entry) ? entry.fit : entry.heat);
+  let called = pickBest(entries, outcomes, Math.max(FEWEST_FINALISTS, Math.ceil(Math.sqrt(entries.length))));
+  for (;;) {
+    yield { title: `${title} finalists`, tasks: called.map(({ fit }) => fit) };
+    for (const entry of called) finalists.add(entry);
+    // Entries are in order of name, so that is how ties go.
+    const winner = entries.reduce((best, entry) => (risk(entry) < risk(best) ? entry : best));
+    // A heat can beat every finalist. It then has to do so with a full forest.
+    called = [winner];
+    if (!finalists.has(winner)) continue;
+    const short = entries.filter((entry) => !finalists.has(entry)).map(({ fit }) => fit.label);
+    const risks = Object.fromEntries(entries.map((entry) => [entry.fit.label, risk(entry)]));
+    return { winner, risks, short: short.length > 0 ? short : undefined };
+  }
+}
