@@ -1,19 +1,19 @@
-// The BullMQ queue of fits. A job only names a pending task; the run's keys hold the truth.
+// The BullMQ queue of fits. A job only names a pending bundle of tasks; the run's keys hold the truth.
 import { taskSchema } from '@forestep/runs';
 import { Queue } from 'bullmq';
 import * as z from 'zod';
 import type { Store } from './store.js';
 
 /** Starts the reason of a job whose task failed, as opposed to one that met trouble with Redis. */
-export const TASK_FAILED = 'task failed: ';
+const TASK_FAILED = 'task failed: ';
 export const ATTEMPTS = 3;
 /** A task whose workers die more often than this ends its run. */
 export const MOST_STALLS = 6;
 
 export const jobSchema = z.object({ run: z.string().regex(/^[0-9a-f]+\.\d+$/), task: z.string().regex(/^[0-9a-f]+$/) });
 
-/** What a run's hash of pending tasks holds under a job's `task`. */
-export const pendingSchema = z.object({ step: z.string(), task: taskSchema });
+/** What a run's hash of pending bundles holds under a job's `task`. */
+export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSchema).min(1) });
 
 export type JobData = z.output<typeof jobSchema>;
 
@@ -21,6 +21,21 @@ export type JobData = z.output<typeof jobSchema>;
 export function jobOf(id: string): JobData {
   const [run, task] = id.split('-');
   return { run, task };
+}
+
+/** Why a bundle failed, and which of its tasks did, if that is known. */
+export interface Blame {
+  reason: string;
+  label?: string;
+}
+
+export function writeBlame(blame: Blame): string {
+  return `${TASK_FAILED}${JSON.stringify(blame)}`;
+}
+
+/** Reads a failed job's reason. There is no blame if the job met trouble with Redis. */
+export function readBlame(reason: string): Blame | undefined {
+  return reason.startsWith(TASK_FAILED) ? JSON.parse(reason.slice(TASK_FAILED.length)) : undefined;
 }
 
 export function openQueue(store: Store): Queue<JobData> {

@@ -24,6 +24,7 @@ const runHashSchema = z.object({
   group: z.string(),
   stage: z.string().default('starting'),
   total: number.default(0),
+  done: number.optional(),
   best: z.string().optional(),
   bestRisk: number.optional(),
   error: z.string().optional(),
@@ -61,7 +62,8 @@ export async function runStatuses(store: Store, ids: string[]): Promise<(RunStat
     const parsed = runHashSchema.safeParse(replies[2 * index]);
     if (!parsed.success) return undefined;
     const { best, bestRisk, ...run } = parsed.data;
-    const done = run.total - Number(replies[2 * index + 1]);
+    // The first release had one task in a job, and did not count.
+    const done = run.done ?? run.total - Number(replies[2 * index + 1]);
     return {
       id,
       ...run,

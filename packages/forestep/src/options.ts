@@ -83,6 +83,7 @@ export const predictOptions = z.object({
   quantiles: option(quantileLevels(999).prefault(9), 'LEVELS', 'quantile levels: a count or a list (default: 9)'),
   above: option(numbers().optional(), 'LIST', 'add the probability that the target exceeds each of these'),
   keep: option(texts().optional(), 'COLS', 'columns to copy to the output, such as the date'),
+  threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads for a file of many rows (default: one for each core)'),
   ...readOptions.shape,
 });
 

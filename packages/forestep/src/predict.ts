@@ -1,8 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { counted, difference, extent, quote, rounded } from '@forestep/core';
+import { counted, extent, quote, rounded } from '@forestep/core';
 import { withLearned } from '@forestep/features';
-import type { Forecaster } from '@forestep/model';
 import { type Column, cellText, csvLine, type Data, findColumns, takeRows } from '@forestep/table';
+import { answerInOrder, type Route } from './answering.js';
+import { threadsOf } from './execute.js';
 import { farValueWarnings, forestInputs, numberInput, readInputs, routeRows } from './inputs.js';
 import { loadModel, type ModelSource, openGroup } from './models.js';
 import { type PredictOptions, predictOptions } from './options.js';
@@ -17,15 +17,6 @@ export interface Prediction {
   warnings: string[];
 }
 
-/** One group's model, and its rows in rising order. */
-interface Route {
-  predictor: Forecaster;
-  rows: number[];
-  inputs: Float64Array[];
-  /** How many of the rows have been predicted. */
-  done: number;
-}
-
 interface Predicting {
   names: string[];
   rows: number;
@@ -33,15 +24,6 @@ interface Predicting {
   warnings: string[];
   /** Consecutive stretches of rows, each with a number for every name. */
   stretches: AsyncGenerator<Float64Array>;
-}
-
-/** With groups, each stretch loads every forest again, so it has to be long. */
-const STRETCH = { single: 4096, grouped: 65_536 };
-
-function probabilityAbove(support: Float64Array, weights: Float64Array, threshold: number): number {
-  let probability = 0;
-  for (let bin = support.length - 1; bin >= 0 && support[bin] > threshold; bin--) probability += weights[bin];
-  return Math.min(1, rounded(probability, 10));
 }
 
 async function startPredicting(
@@ -67,47 +49,21 @@ async function startPredicting(
     const { variables } = groups[group];
     const inputs = forestInputs(own, variables, warnings);
     for (const warning of scales ? farValueWarnings(variables, inputs, scales) : []) warnings.add(warning);
-    return [{ predictor: forecaster, rows, inputs, done: 0 }];
+    const ownOffsets = offsets && Float64Array.from(rows, (row) => offsets[row]);
+    return [{ forecaster, encoded: model.forests[group], places: rows, inputs, offsets: ownOffsets }];
   });
   const names = [...levels.map((level) => `q${rounded(level, 10)}`), ...above.map((threshold) => `above${threshold}`)];
 
-  function fill(numbers: Float64Array, first: number, route: Route): void {
-    const start = route.done;
-    while (route.rows[route.done] < first + numbers.length / names.length) route.done++;
-    const rows = route.rows.slice(start, route.done);
-    const inputs = route.inputs.map((values) => values.subarray(start, route.done));
-    const quantiles = route.predictor.quantiles(inputs, rows.length, levels);
-    for (const [index, row] of rows.entries()) {
-      for (let level = 0; level < levels.length; level++) {
-        const quantile = quantiles[index * levels.length + level];
-        numbers[(row - first) * names.length + level] = offsets ? difference(quantile, -offsets[row]) : quantile;
-      }
-    }
-    if (above.length === 0) return;
-    route.predictor.eachDistribution(inputs, rows.length, (index, values, weights) => {
-      const row = rows[index];
-      const thresholds = above.map((threshold) => (offsets ? difference(threshold, offsets[row]) : threshold));
-      const probabilities = thresholds.map((threshold) => probabilityAbove(values, weights, threshold));
-      numbers.set(probabilities, (row - first) * names.length + levels.length);
-    });
-  }
-
-  async function* stretches(): AsyncGenerator<Float64Array> {
-    const length = routes.length > 1 ? STRETCH.grouped : STRETCH.single;
-    for (let first = 0; first < table.rows; first += length) {
-      const numbers = new Float64Array(Math.min(length, table.rows - first) * names.length).fill(Number.NaN);
-      for (const route of routes) {
-        await nextTurn();
-        listeners.signal?.throwIfAborted();
-        fill(numbers, first, route);
-      }
-      yield numbers;
-    }
-  }
-
+  const stretches = answerInOrder(routes, {
+    rows: table.rows,
+    width: names.length,
+    questions: { levels, above },
+    threads: threadsOf(options),
+    signal: listeners.signal,
+  });
   const kept = findColumns(table, keep, '--keep');
   for (const warning of warnings) listeners.onNotice?.(warning, 'warning');
-  return { names, rows: table.rows, kept, warnings: [...warnings], stretches: stretches() };
+  return { names, rows: table.rows, kept, warnings: [...warnings], stretches };
 }
 
 /** Quantiles on the target's scale, one for each row of the data. */

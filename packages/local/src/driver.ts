@@ -3,6 +3,7 @@ import { messageOf } from '@forestep/core';
 import {
   advance,
   bestOf,
+  bundleTasks,
   columnsOfTask,
   type Ending,
   type Hooks,
@@ -16,14 +17,14 @@ import {
 } from '@forestep/runs';
 import { applyLoss, columnOf } from '@forestep/tasks';
 import type { Journal } from './journal.js';
-import type { ThreadPool } from './pool.js';
+import { RequestError, type ThreadPool } from './pool.js';
 
 interface ActiveRun {
   member: number;
   spec: RunSpec;
   outcomes: Map<string, unknown>;
-  /** Tasks of this round that no thread has yet, last first. */
-  queue: Task[];
+  /** Bundles of this round that no thread has yet, last first. */
+  queue: Task[][];
   progress: RunProgress;
   forest?: Uint8Array;
 }
@@ -52,11 +53,11 @@ class LocalDriver {
     this.runs = { done: 0, total: plan.specs.filter(Boolean).length };
   }
 
-  /** Keeps one task waiting beyond the threads, so that the pool can start it without asking. */
+  /** No bundle waits in the pool, so a run's next round goes to the thread that has just finished, and has its centre. */
   fill(): void {
-    while (this.running <= this.options.pool.size) {
+    while (this.running < this.options.pool.size) {
       const run = [...this.active].find(({ queue }) => queue.length > 0);
-      if (run) this.perform(run, run.queue.pop() as Task).catch(this.settle.reject);
+      if (run) this.perform(run, run.queue.pop() as Task[]).catch(this.settle.reject);
       else if (!this.admit()) break;
     }
     const [first] = this.active;
@@ -87,7 +88,8 @@ class LocalDriver {
       return;
     }
     const { title, tasks } = next.round;
-    run.queue = next.tasks.toReversed();
+    const share = Math.ceil(this.options.pool.size / (this.runs.total - this.runs.done));
+    run.queue = bundleTasks(next.tasks, share).toReversed();
     run.progress = {
       ...run.progress,
       stage: title,
@@ -103,18 +105,24 @@ class LocalDriver {
     this.runs.done++;
   }
 
-  private async perform(run: ActiveRun, task: Task): Promise<void> {
-    const columns = new Map(columnsOfTask(task).map((hash) => [hash, columnOf(this.plan.columns, hash)]));
+  private async perform(run: ActiveRun, tasks: Task[]): Promise<void> {
+    const requests = tasks.map((task) => ({
+      task,
+      columns: new Map(columnsOfTask(task).map((hash) => [hash, columnOf(this.plan.columns, hash)])),
+    }));
     this.running++;
-    const output = await this.options.pool
-      .run({ task, columns })
-      .then((done) => this.withRisk(task, done))
-      .catch((error: unknown) => messageOf(error));
+    const outputs = await this.options.pool
+      .run(requests)
+      .then((done) => done.map((output, index) => this.withRisk(tasks[index], output)))
+      .catch((error: unknown) => {
+        const { label } = tasks[error instanceof RequestError ? error.index : 0];
+        return `The fit of ${label} in ${run.progress.stage} failed: ${messageOf(error)}`;
+      });
     this.running--;
     if (this.isOver) return;
     if (this.active.has(run)) {
-      if (typeof output !== 'string') this.record(run, task, output);
-      else this.end(run, { error: `The fit of ${task.label} in ${run.progress.stage} failed: ${output}` });
+      if (typeof outputs === 'string') this.end(run, { error: outputs });
+      else for (const [index, output] of outputs.entries()) this.record(run, tasks[index], output);
     }
     this.fill();
   }

@@ -3,4 +3,4 @@ export { writeAtomically } from './files.js';
 export { claimFolder, FILES, storedBatch } from './folder.js';
 export { Journal } from './journal.js';
 export { lockFolder } from './lock.js';
-export { ThreadPool } from './pool.js';
+export { RequestError, ThreadPool } from './pool.js';

@@ -4,9 +4,21 @@ import { costOf, type Output } from '@forestep/runs';
 import { retireThread, takeThread } from './spawn.js';
 import type { Reply, Request } from './thread.js';
 
+/** Requests for one thread, which answers them in turn. */
 interface Job {
-  request: Request;
-  settle(reply: Reply): void;
+  requests: Request[];
+  replies: Reply[];
+  settle(replies: Reply[]): void;
+}
+
+/** The request at `index` failed. */
+export class RequestError extends Error {
+  constructor(
+    message: string,
+    readonly index: number,
+  ) {
+    super(message);
+  }
 }
 
 const TRIVIAL_MS = 1;
@@ -21,17 +33,19 @@ export class ThreadPool {
 
   constructor(readonly size: number) {}
 
-  /** Aborting gives up the task's thread, since a fit cannot be interrupted otherwise. */
-  run(request: Request, signal?: AbortSignal): Promise<Output> {
+  /** Runs the requests on one thread. Aborting gives up that thread, since a fit cannot be interrupted otherwise. */
+  run<Answer = Output>(requests: Request[], signal?: AbortSignal): Promise<Answer[]> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const abort = (): void => this.abandon(job, messageOf(signal?.reason));
       const job: Job = {
-        request,
-        settle(reply) {
+        requests,
+        replies: [],
+        settle(replies) {
           signal?.removeEventListener('abort', abort);
-          if ('error' in reply) reject(new Error(reply.error));
-          else resolve(reply);
+          const failure = replies.find((reply) => 'error' in reply);
+          if (failure) reject(new RequestError(failure.error, replies.indexOf(failure)));
+          else resolve(replies as Answer[]);
         },
       };
       signal?.addEventListener('abort', abort);
@@ -50,7 +64,7 @@ export class ThreadPool {
     for (const thread of this.unhook.keys()) this.retire(thread);
     this.idle.length = 0;
     this.busy.clear();
-    for (const job of jobs) job.settle({ error: 'the threads were stopped' });
+    for (const job of jobs) job.settle([{ error: 'the threads were stopped' }]);
   }
 
   private dispatch(): void {
@@ -59,18 +73,21 @@ export class ThreadPool {
       const thread = this.idle.pop() ?? this.start();
       const job = this.waiting.shift() as Job;
       this.busy.set(thread, job);
-      thread.postMessage(job.request);
+      for (const request of job.requests) thread.postMessage(request);
     }
   }
 
   /** Tasks this small take little longer than their messages, so another thread would not repay its start. */
   private isTrivial(): boolean {
-    return sum([...this.waiting, ...this.busy.values()].map(({ request }) => costOf(request.task))) < TRIVIAL_MS;
+    const requests = [...this.waiting, ...this.busy.values()].flatMap((job) => job.requests);
+    return sum(requests.map((request) => ('task' in request ? costOf(request.task) : TRIVIAL_MS))) < TRIVIAL_MS;
   }
 
   private start(): Worker {
     const thread = takeThread();
     const onMessage = (reply: Reply): void => {
+      const job = this.busy.get(thread);
+      if (job && job.replies.length + 1 < job.requests.length) return void job.replies.push(reply);
       this.idle.push(thread);
       this.release(thread, reply);
     };
@@ -100,7 +117,7 @@ export class ThreadPool {
     const job = this.busy.get(thread);
     this.busy.delete(thread);
     this.dispatch();
-    job?.settle(reply);
+    job?.settle([...job.replies, reply]);
   }
 
   private abandon(job: Job, error: string): void {
@@ -110,7 +127,7 @@ export class ThreadPool {
       this.release(thread, { error });
     } else {
       this.waiting.splice(this.waiting.indexOf(job), 1);
-      job.settle({ error });
+      job.settle([{ error }]);
     }
   }
 }

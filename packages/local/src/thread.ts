@@ -3,18 +3,16 @@ import { parentPort } from 'node:worker_threads';
 import { messageOf } from '@forestep/core';
 import type { Task } from '@forestep/runs';
 import { type Output, perform } from '@forestep/runs/perform';
-import type { Columns } from '@forestep/tasks';
+import { type Columns, type Forecasted, type Forecasting, forecastRows } from '@forestep/tasks';
 
-export interface Request {
-  task: Task;
-  columns: Columns;
-}
+export type Request = { task: Task; columns: Columns } | { forecast: Forecasting };
 
-export type Reply = Output | { error: string };
+export type Reply = Output | Forecasted | { error: string };
 
-parentPort?.on('message', async ({ task, columns }: Request) => {
+parentPort?.on('message', async (request: Request) => {
   try {
-    const output = await perform(task, columns);
+    if ('forecast' in request) return parentPort?.postMessage(forecastRows(request.forecast));
+    const output = await perform(request.task, request.columns);
     parentPort?.postMessage(output, output.forest ? [output.forest.buffer as ArrayBuffer] : []);
   } catch (error) {
     const isMemory = error instanceof WebAssembly.RuntimeError && error.message.includes('unreachable');

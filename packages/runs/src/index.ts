@@ -1,5 +1,6 @@
 export * from './assemble.js';
 export * from './batch.js';
+export * from './bundles.js';
 export * from './model.js';
 export type { Output } from './perform.js';
 export * from './progress.js';

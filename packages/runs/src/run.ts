@@ -80,13 +80,3 @@ export function columnsOfTask(task: Task): string[] {
     task.kind === 'evaluation' ? [...forest, task.origins, task.times, ...task.members, task.forecast] : forest,
   );
 }
-
-/** A task's rough time in milliseconds. It only orders and batches work, so it need not be close. */
-export function costOf({ forest }: Task): number {
-  return (
-    1e-5 *
-    forest.trees *
-    Math.min(forest.frame.rows, forest.scoreRows ?? forest.frame.rows) *
-    (forest.inputs.length + 3)
-  );
-}

@@ -100,20 +100,27 @@ function allowForLuck({ candidates, start }: SelectionSpec, chosen: readonly Can
 }
 
 /**
- * Whether to go on although the tests reject the winner. The first time, all candidates together must clearly lower the
- * risk. From then on it is enough that the risk is not yet within `within` of theirs.
+ * Whether the `entrants` go in although the tests reject them. The first time, all candidates together must clearly lower
+ * the risk. From then on it is enough that the risk is not yet within `within` of theirs.
  */
-export function* fallsShort(
+export function* isKeptForSkill(
   spec: SelectionSpec,
-  chosen: readonly Candidate[],
+  { chosen, entrants }: Record<'chosen' | 'entrants', readonly Candidate[]>,
   steps: Step[],
 ): Procedure<AssessmentTask, boolean> {
   const { within, alpha } = spec.settings;
   if (typeof within !== 'number') return false;
+  const title = 'all candidates';
   const tasks = [assessAll(spec), assessmentTask(spec, chosen)];
-  const outcomes = yield { title: 'all candidates', tasks };
+  const outcomes = yield { title, tasks };
   const [full, own] = tasks.map((task) => readAssessment(outcomes, task));
-  if (own.risk + allowForLuck(spec, chosen, steps) <= full.risk + within * Math.abs(full.risk)) return false;
+  const target = full.risk + within * Math.abs(full.risk);
+  if (own.risk + allowForLuck(spec, chosen, steps) <= target) return false;
+  if (own.risk <= target) {
+    // Only luck is left to make up for, which is no reason to lose the target again.
+    const next = assessmentTask(spec, [...chosen, ...entrants]);
+    return readAssessment(yield { title, tasks: [next] }, next).risk <= target;
+  }
   if (steps.some(({ keptForSkill }) => keptForSkill)) return true;
   return leadsClearly(full, own, { within, allowed: allowForFlattery(full, steps), alpha });
 }

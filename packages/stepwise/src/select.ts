@@ -1,7 +1,7 @@
 // Forward selection. Each step's best candidate enters if it passes the tests, or else if the model still falls short of
 // the one on all candidates.
 import type { Procedure } from '@forestep/core';
-import { type AssessmentTask, fallsShort } from './assessment.js';
+import { type AssessmentTask, isKeptForSkill } from './assessment.js';
 import { listSingles } from './contest.js';
 import { type Fit, fitOf, riskOf } from './fits.js';
 import { judgeBestPair, judgeBestSingle, type Position, testByNextStep, type Verdict } from './judge.js';
@@ -19,8 +19,8 @@ function* takeStep(
   if (single.step.accepted) return [single];
   const triesPairs = room >= 2 && !steps.some(({ keptForSkill }) => keptForSkill);
   const pair = triesPairs ? yield* judgeBestPair(spec, position) : undefined;
-  if (pair?.step.accepted || !(yield* fallsShort(spec, position.chosen, steps)))
-    return pair ? [single, pair] : [single];
+  const proposal = { chosen: position.chosen, entrants: single.winner.members };
+  if (pair?.step.accepted || !(yield* isKeptForSkill(spec, proposal, steps))) return pair ? [single, pair] : [single];
   const { binomial, next } = yield* testByNextStep(spec, position, single.winner);
   return [{ ...single, next, step: { ...single.step, binomial, accepted: true, keptForSkill: true } }];
 }

@@ -1,21 +1,32 @@
 // Every task that was handed out must have a live job. This looks at those that have been out for a while.
-import { ATTEMPTS, type JobData, jobOf, MOST_STALLS, repliesOf, type Service, TASK_FAILED } from '@forestep/cluster';
+import {
+  ATTEMPTS,
+  type Blame,
+  type JobData,
+  jobOf,
+  MOST_STALLS,
+  readBlame,
+  repliesOf,
+  type Service,
+} from '@forestep/cluster';
+import { labelBundle } from '@forestep/runs';
 import type { Queue } from 'bullmq';
 
 const OVERDUE_MS = 2000;
 const MOST_AT_ONCE = 500;
 
 /** Why a failed job ends its run. Nothing if the task is not to blame, as with a malformed job or a full Redis. */
-function blameOf(reason = ''): string | undefined {
-  if (reason.startsWith(TASK_FAILED)) return `${reason.slice(TASK_FAILED.length)} (tried ${ATTEMPTS} times)`;
-  return reason.includes('stalled more than')
-    ? `${MOST_STALLS + 1} workers died or froze while they held it; it may need more memory than they have`
+function blameOf(failedReason = ''): Blame | undefined {
+  const blame = readBlame(failedReason);
+  if (blame) return { ...blame, reason: `${blame.reason} (tried ${ATTEMPTS} times)` };
+  return failedReason.includes('stalled more than')
+    ? { reason: `${MOST_STALLS + 1} workers died or froze while they held it; it may need more memory than they have` }
     : undefined;
 }
 
 function labelIn(json: string): string {
   try {
-    return String(JSON.parse(json).task.label);
+    return labelBundle(JSON.parse(json).tasks);
   } catch {
     return 'an unreadable task';
   }
@@ -63,9 +74,12 @@ export async function reconcile(
 
     const blame =
       state === 'failed' ? blameOf((await redis.hget(queue.toKey(id), 'failedReason')) ?? undefined) : undefined;
-    const [step, candidate] = [await redis.hget(store.key('run', run), 'stage'), labelIn(pending)];
-    if (blame && (await store.script('failRun', [run, task, `The fit of ${candidate} in ${step} failed: ${blame}`]))) {
-      log.error({ run, step, candidate, reason: blame }, 'run failed');
+    const [step, candidate] = [await redis.hget(store.key('run', run), 'stage'), blame?.label ?? labelIn(pending)];
+    if (
+      blame &&
+      (await store.script('failRun', [run, task, `The fit of ${candidate} in ${step} failed: ${blame.reason}`]))
+    ) {
+      log.error({ run, step, candidate, reason: blame.reason }, 'run failed');
     }
     // A stored job would swallow the next one with its id.
     await queue.remove(id);

@@ -1,12 +1,21 @@
 // Wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
 import { randomUUID } from 'node:crypto';
-import { fetchOutcomes, fetchSpec, IDLE_MS, Service, type ServiceOptions } from '@forestep/cluster';
-import { type Advance, InputError, mean, messageOf } from '@forestep/core';
+import {
+  fetchOutcomes,
+  fetchSpec,
+  IDLE_MS,
+  Service,
+  type ServiceOptions,
+  serviceStatuses,
+  threadsOf,
+} from '@forestep/cluster';
+import { type Advance, InputError, mean, messageOf, sum } from '@forestep/core';
 import { hashOf } from '@forestep/plan';
-import { advance, costOf, type Task } from '@forestep/runs';
+import { advance, bundleTasks, costOf, type Task } from '@forestep/runs';
 import { Counter } from 'prom-client';
 
 const LEASE_MS = 5000;
+const RECOUNT_MS = 1000;
 
 /** Bad stored data ends the run. Trouble with Redis is thrown, and the run comes due again. */
 async function decide({ store }: Service, run: string): Promise<Advance<Task, unknown> | { error: string }> {
@@ -24,7 +33,7 @@ async function decide({ store }: Service, run: string): Promise<Advance<Task, un
 }
 
 /** Each write happens only if the round is still the one that was `seen`, so copies of the service cannot clash. */
-async function advanceRun(service: Service, run: string, seen: string): Promise<void> {
+async function advanceRun(service: Service, run: string, seen: string, idle: number): Promise<void> {
   const { store, log } = service;
   const next = await decide(service, run);
   if ('error' in next) {
@@ -34,25 +43,16 @@ async function advanceRun(service: Service, run: string, seen: string): Promise<
     if (await store.script('finishRun', [run, seen, JSON.stringify(next.result)])) log.info({ run }, 'run done');
   } else {
     const { round, tasks } = next;
-    const cost = Math.max(1e-3, mean(tasks.map(costOf)));
+    const bundles = bundleTasks(tasks, idle);
+    const cost = Math.max(1e-3, sum(tasks.map(costOf)) / bundles.length);
     // A run's share of the workers is in inverse proportion to its round's size: small runs pass, and none starves.
-    const stride = cost * cost * round.tasks.length;
-    const pending = tasks.flatMap((task) => [
-      hashOf(task.id).slice(0, 20),
-      JSON.stringify({ step: round.title, task }),
+    const stride = cost * mean(tasks.map(costOf)) * round.tasks.length;
+    const pending = bundles.flatMap((own) => [
+      hashOf(JSON.stringify(own.map(({ id }) => id))).slice(0, 20),
+      JSON.stringify({ step: round.title, tasks: own }),
     ]);
-    if (
-      await store.script('openRound', [
-        run,
-        seen,
-        randomUUID(),
-        round.title,
-        round.tasks.length,
-        cost,
-        stride,
-        ...pending,
-      ])
-    ) {
+    const counts = [round.tasks.length, round.tasks.length - tasks.length];
+    if (await store.script('openRound', [run, seen, randomUUID(), round.title, ...counts, cost, stride, ...pending])) {
       log.info({ run, step: round.title, fits: tasks.length }, 'round opened');
     }
   }
@@ -65,10 +65,19 @@ export async function runSelection(options: ServiceOptions, stopping: AbortSigna
     help: 'Calls of advance.',
     registers: [service.registry],
   });
+  let fleet = { threads: 0, countedAt: 0 };
+  async function countThreads(): Promise<number> {
+    if (Date.now() - fleet.countedAt > RECOUNT_MS)
+      fleet = { threads: threadsOf(await serviceStatuses(service.store), service.store.kernel), countedAt: Date.now() };
+    return fleet.threads;
+  }
   async function step(): Promise<number> {
-    const due = await service.store.script<[run: string, round: string] | null>('leaseDueRun', [LEASE_MS]);
+    const due = await service.store.script<[run: string, round: string, jobs: number] | null>('leaseDueRun', [
+      LEASE_MS,
+    ]);
     if (!due) return IDLE_MS;
-    await advanceRun(service, ...due);
+    const [run, seen, jobs] = due;
+    await advanceRun(service, run, seen, (await countThreads()) - jobs);
     advances.inc();
     return 0;
   }

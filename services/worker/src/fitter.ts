@@ -1,4 +1,4 @@
-// Performs one job: reads its task, gets the columns, fits on a thread, and records the outcome.
+// Performs one job: reads its bundle of tasks, gets the columns, fits on a thread, and records the outcomes.
 import {
   fetchColumn,
   type JobData,
@@ -6,13 +6,13 @@ import {
   pendingSchema,
   repliesOf,
   type Service,
-  TASK_FAILED,
   type WorkerOptions,
+  writeBlame,
   writeChunks,
 } from '@forestep/cluster';
 import { InputError, messageOf, parseStored } from '@forestep/core';
-import type { ThreadPool } from '@forestep/local';
-import { columnsOfTask, type Output, type Task } from '@forestep/runs';
+import { RequestError, type ThreadPool } from '@forestep/local';
+import { bestOf, columnsOfTask, labelBundle, type Output, type Task } from '@forestep/runs';
 import { type Job, UnrecoverableError, WaitingError } from 'bullmq';
 import { Counter, Histogram } from 'prom-client';
 import { ColumnCache } from './cache.js';
@@ -20,6 +20,8 @@ import { ColumnCache } from './cache.js';
 interface Held extends JobData {
   step?: string;
   label: string;
+  /** The label of the task that failed. */
+  culprit?: string;
   /** Set once the task is with the pool. */
   since?: number;
   stop: AbortController;
@@ -73,7 +75,8 @@ export class Fitter {
     const held: Held = { ...parsed.data, label: '', stop: new AbortController() };
     this.held.add(held);
     try {
-      this.fits.inc({ outcome: (await this.perform(held)) ? 'recorded' : 'dropped' });
+      const recorded = await this.perform(held);
+      this.fits.inc({ outcome: recorded ? 'recorded' : 'dropped' }, recorded || 1);
     } catch (error) {
       const { reason } = held.stop.signal;
       if (reason === HANDED_BACK) {
@@ -83,12 +86,11 @@ export class Fitter {
       this.fits.inc({ outcome: reason === NOT_NEEDED ? 'dropped' : 'failed' });
       if (reason === NOT_NEEDED) return;
       this.service.log.warn(
-        { run: held.run, step: held.step, candidate: held.label, reason: messageOf(error) },
+        { run: held.run, step: held.step, candidate: held.culprit ?? held.label, reason: messageOf(error) },
         'fit failed',
       );
-      throw new Error(
-        `${error instanceof TaskFailure || error instanceof InputError ? TASK_FAILED : ''}${messageOf(error)}`,
-      );
+      const isToBlame = error instanceof TaskFailure || error instanceof InputError;
+      throw new Error(isToBlame ? writeBlame({ reason: messageOf(error), label: held.culprit }) : messageOf(error));
     } finally {
       this.held.delete(held);
     }
@@ -114,36 +116,42 @@ export class Fitter {
     for (const { stop } of this.held) stop.abort(HANDED_BACK);
   }
 
-  private async perform(held: Held): Promise<boolean> {
+  /** Returns how many fits were recorded. */
+  private async perform(held: Held): Promise<number> {
     const { store, log } = this.service;
     const { run } = held;
     const stopTimer = this.seconds.startTimer();
     const json = await store.redis.hget(store.key('run', run, 'pending'), held.task);
-    if (json === null) return false;
-    const { step, task } = parseStored(pendingSchema, json, 'its description');
-    Object.assign(held, { step, label: task.label });
-    const { outcome, forest } = await this.fit(task, held);
-    if (forest)
-      await writeChunks(forest, (field, value) => store.script('putForestField', [run, held.task, field, value]));
-    const candidate = task.kind === 'fit' && task.candidate !== undefined ? [task.candidate] : [];
-    const counted = await store.script('recordOutcome', [
-      run,
-      held.task,
-      task.id,
-      JSON.stringify(outcome),
-      ...candidate,
+    if (json === null) return 0;
+    const { step, tasks } = parseStored(pendingSchema, json, 'its description');
+    Object.assign(held, { step, label: labelBundle(tasks) });
+    const outputs = await this.fit(tasks, held);
+    for (const { forest } of outputs)
+      if (forest)
+        await writeChunks(forest, (field, value) => store.script('putForestField', [run, held.task, field, value]));
+    const outcomes = new Map(tasks.map(({ id }, index) => [id, outputs[index].outcome]));
+    const best = bestOf(tasks, outcomes);
+    const counted = await store.script('recordOutcomes', [
+      ...[run, held.task, best?.candidate ?? '', best?.risk ?? ''],
+      ...[...outcomes].flatMap(([id, outcome]) => [id, JSON.stringify(outcome)]),
     ]);
     log.debug(
-      { run, step, candidate: task.label, seconds: stopTimer() },
+      { run, step, candidate: held.label, seconds: stopTimer() },
       counted ? 'fit recorded' : 'fit was no longer needed',
     );
-    return counted === 1;
+    return counted === 1 ? tasks.length : 0;
   }
 
-  private fit(task: Task, held: Held): Promise<Output> {
-    return this.cache.with(columnsOfTask(task), (columns) => {
+  private fit(tasks: Task[], held: Held): Promise<Output[]> {
+    const needs = tasks.map(columnsOfTask);
+    return this.cache.with([...new Set(needs.flat())], (all) => {
       held.since = Date.now();
-      return this.pool.run({ task, columns }, held.stop.signal).catch((error: unknown) => {
+      const requests = tasks.map((task, index) => ({
+        task,
+        columns: new Map(needs[index].map((hash) => [hash, all.get(hash) as Float64Array])),
+      }));
+      return this.pool.run(requests, held.stop.signal).catch((error: unknown) => {
+        if (error instanceof RequestError) held.culprit = tasks[error.index].label;
         throw new TaskFailure(messageOf(error));
       });
     });

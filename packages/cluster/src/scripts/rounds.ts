@@ -48,21 +48,21 @@ end
 for _, name in ipairs({'waiting', 'due', 'ready', 'issued', 'clock'}) do redis.call('UNLINK', lane(name, earlier)) end
 return adopted`;
 
-/** Takes a due run for some milliseconds. If the taker dies, the run is due again after that. */
+/** Takes a due run for some milliseconds. If the taker dies, the run is due again after that. Also counts the jobs. */
 export const leaseDueRun = `
 local run = redis.call('ZRANGEBYSCORE', lane('due'), 0, now(), 'LIMIT', 0, 1)[1]
 if not run then return false end
 redis.call('ZADD', lane('due'), now() + ARGV[1], run)
-return {run, redis.call('HGET', key('run', run), 'round') or ''}`;
+return {run, redis.call('HGET', key('run', run), 'round') or '', redis.call('ZCARD', lane('issued'))}`;
 
-/** Compare-and-set on the round's token. The fixed arguments are followed by the key and JSON of each task. */
+/** Compare-and-set on the round's token. The fixed arguments are followed by the key and JSON of each bundle. */
 export const openRound = `
-local run, seen, token, stage, total, cost, stride = unpack(ARGV, 1, 7)
+local run, seen, token, stage, total, done, cost, stride = unpack(ARGV, 1, 8)
 if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
 redis.call('HSET', key('run', run), 'round', token, 'stage', stage, 'total', total, 'cost', cost, 'stride', stride,
-  'updated', now())
+  'done', done, 'updated', now())
 redis.call('HDEL', key('run', run), 'best', 'bestRisk')
-for index = 8, #ARGV, 2 do
+for index = 9, #ARGV, 2 do
   redis.call('HSET', key('run', run, 'pending'), ARGV[index], ARGV[index + 1])
   redis.call('RPUSH', key('run', run, 'todo'), ARGV[index])
 end
@@ -109,24 +109,28 @@ if redis.call('HEXISTS', key('run', run, 'pending'), task) == 1 then
   redis.call('HSET', key('run', run, 'forest'), field, value)
 end`;
 
-/** Only the first report of a pending task counts. The last one of a round makes the run due. */
-export const recordOutcome = `
-local run, task, id, outcome, candidate = unpack(ARGV)
-local counts = redis.call('HEXISTS', key('run', run, 'pending'), task) == 1
-if counts then
-  redis.call('HSETNX', key('run', run, 'outcomes'), id, outcome)
-  redis.call('HDEL', key('run', run, 'pending'), task)
+/**
+ * Only the first report of a pending bundle counts. The last one of a round makes the run due. The fixed arguments name
+ * the bundle's best candidate, if it has a risk, and are followed by the id and outcome of each task.
+ */
+export const recordOutcomes = `
+local run, task, candidate, risk = unpack(ARGV, 1, 4)
+local counts = redis.call('HDEL', key('run', run, 'pending'), task)
+if counts == 1 then
+  local fits = (#ARGV - 4) / 2
+  for index = 5, #ARGV, 2 do redis.call('HSETNX', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
+  redis.call('HINCRBY', key('run', run), 'done', fits)
   redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
-  redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', 1)
-  redis.call('INCR', key('fits'))
+  redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', fits)
+  redis.call('INCRBY', key('fits'), fits)
   local best = redis.call('HGET', key('run', run), 'bestRisk')
-  if candidate and tonumber(outcome) and (not best or tonumber(outcome) < tonumber(best)) then
-    redis.call('HSET', key('run', run), 'best', candidate, 'bestRisk', outcome)
+  if tonumber(risk) and (not best or tonumber(risk) < tonumber(best)) then
+    redis.call('HSET', key('run', run), 'best', candidate, 'bestRisk', risk)
   end
   if redis.call('HLEN', key('run', run, 'pending')) == 0 then makeDue(run) end
 end
 redis.call('ZREM', lane('issued'), run .. '-' .. task)
-return counts and 1 or 0`;
+return counts`;
 
 export const finishRun = `
 local run, seen, result = unpack(ARGV)
