@@ -1,7 +1,7 @@
 // The kernel's entry points. The host calls `reset`, writes the inputs, and then prepares a fit or a prediction.
 import { prepareCategories } from './categories';
 import { prepareChains } from './chain';
-import { bins, categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';
+import { categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';
 import { prepareLabels } from './labels';
 import { prepareLeaves } from './leaves';
 import { prepareLists } from './lists';
@@ -16,7 +16,7 @@ import { prepareTrees } from './tree';
 import { prepareWeights } from './weights';
 
 export * from './inputs';
-export { ENTRIES_OFFSET, LARGE, makeLeaf } from './leaves';
+export { ENTRIES_OFFSET, LARGE, makeLeaf, makeQuickLeaf } from './leaves';
 export { allocate, reserve, reset } from './memory';
 export { makeSplit } from './nodes';
 export { seedStream } from './random';
@@ -35,7 +35,7 @@ export function preparePrediction(): void {
   prepareReciprocals(maxSample);
   prepareProbes(maxSample);
   prepareLeaves(maxSample);
-  prepareWeights(bins);
+  prepareWeights();
 }
 
 function countLevels(): u32 {
@@ -49,7 +49,7 @@ export function prepareRandomizedFit(): void {
     prepareSorting(maxSample);
     prepareReciprocals(maxSample);
     prepareLeaves(maxSample);
-    prepareWeights(bins);
+    prepareWeights();
   }
   prepareSampling();
   prepareRandomizedTrees(countLevels());

@@ -2,13 +2,16 @@
 //
 // A plain leaf is its size and then the bin of each estimating row. A large leaf is indexed by buckets of bins, so
 // that finding a quantile opens only the bucket that holds it: its size with the LARGE flag, the f64 share of each
-// bucket, where each bucket's entries start, and then entries of (rows, bin).
+// bucket, where each bucket's entries start, and then entries of (rows, bin). A dense leaf is the DENSE
+// flag and then every bin's share in `WHOLE`ths, which adds in a few vector steps however many rows the leaf has.
 import { bins, queries, trees } from './inputs';
 import { allocate, at, keyAt, put, putEntry, putReal, realAt, take } from './memory';
 import { sortEntries } from './sorting';
 
 export const BUCKETS: u32 = 128;
 export const LARGE: u32 = 1 << 30;
+export const DENSE: u32 = 1 << 31;
+export const WHOLE: u32 = 1 << 15;
 export const SHARES_OFFSET: u32 = 4;
 export const STARTS_OFFSET: u32 = SHARES_OFFSET + BUCKETS * 8;
 export const ENTRIES_OFFSET: u32 = STARTS_OFFSET + (BUCKETS + 1) * 4;
@@ -71,6 +74,29 @@ export function makeLeaf(items: usize, size: u32, binOf: usize): usize {
   if (size >= LARGE_FROM) return largeLeaf(items, size, binOf);
   const leaf = plainLeaf(size);
   for (let index: u32 = 0; index < size; index++) put(leaf + 4, index, at(binOf, at(items, index)));
+  return leaf;
+}
+
+/** The bins of a dense leaf, padded to whole cache lines. */
+function denseBins(): u32 {
+  return (bins + 15) & ~15;
+}
+
+/** A leaf of the listed bins: a dense one if it has at least a third as many rows as there are bins. */
+export function makeQuickLeaf(list: usize, size: u32, identity: usize): usize {
+  if (size * 3 < denseBins()) return makeLeaf(list, size, identity);
+  const leaf = take((denseBins() + 1) << 2);
+  const shares = leaf + 4;
+  put(leaf, 0, DENSE);
+  memory.fill(shares, 0, denseBins() << 2);
+  for (let index: u32 = 0; index < size; index++) put(shares, at(list, index), at(shares, at(list, index)) + 1);
+  // Rounding the running total makes the shares add up to exactly one.
+  for (let bin: u32 = 0, rows: u32 = 0, before: u32 = 0; bin < bins; bin++) {
+    rows += at(shares, bin);
+    const after = u32((u64(rows) * WHOLE + (size >> 1)) / size);
+    put(shares, bin, after - before);
+    before = after;
+  }
   return leaf;
 }
 

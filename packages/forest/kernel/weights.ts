@@ -1,14 +1,16 @@
 // Gathers a query's weights over the bins of the response, and reads quantiles from them.
-import { trees } from './inputs';
+import { bins, trees } from './inputs';
 import {
   BUCKETS,
   bucketShift,
+  DENSE,
   ENTRIES_OFFSET,
   LARGE,
   reached,
   reachedStride,
   SHARES_OFFSET,
   STARTS_OFFSET,
+  WHOLE,
 } from './leaves';
 import { allocate, at, itemAt, keyAt, put, putReal, realAt } from './memory';
 import { reciprocals } from './reciprocals';
@@ -21,17 +23,21 @@ export let weights: usize = 0;
 let bucketWeights: usize = 0;
 let ownLeaves: usize = 0;
 let largeLeaves: usize = 0;
+let denseLeaves: usize = 0;
+let denseSums: usize = 0;
 let largeCount: u32 = 0;
 let tinyBins: usize = 0;
 let tinySizes: usize = 0;
 let usedBuckets: u32 = 0;
 
-export function prepareWeights(bins: u32): void {
+export function prepareWeights(): void {
   usedBuckets = ((bins - 1) >> bucketShift) + 1;
   weights = allocate(usedBuckets << bucketShift, 8);
   bucketWeights = allocate(BUCKETS, 8);
   ownLeaves = allocate(trees, 4);
   largeLeaves = allocate(trees, 4);
+  denseLeaves = allocate(trees, 4);
+  denseSums = allocate(16, 4);
   tinyBins = allocate(trees * TINY, 4);
   tinySizes = allocate(trees * TINY, 4);
 }
@@ -72,7 +78,30 @@ function addShares(leaf: usize): void {
   }
 }
 
-/** Plain leaves go to `weights`, and large ones to `bucketWeights` alone. Returns the total weight. */
+/** Adds the first `count` of `denseLeaves`, sixteen bins at a time. */
+function addDenseLeaves(count: u32): void {
+  for (let first: u32 = 0; first < bins; first += 16) {
+    let a = i32x4.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    for (let cell = denseLeaves, end = cell + (count << 2); cell < end; cell += 4) {
+      const shares = at(cell, 0) + (first << 2);
+      a = i32x4.add(a, v128.load(shares, 4));
+      b = i32x4.add(b, v128.load(shares, 20));
+      c = i32x4.add(c, v128.load(shares, 36));
+      d = i32x4.add(d, v128.load(shares, 52));
+    }
+    v128.store(denseSums, a);
+    v128.store(denseSums, b, 16);
+    v128.store(denseSums, c, 32);
+    v128.store(denseSums, d, 48);
+    for (let bin = first; bin < min(bins, first + 16); bin++)
+      addWeight(weights, bin, f64(at(denseSums, bin - first)) * (1 / f64(WHOLE)));
+  }
+}
+
+/** Plain and dense leaves go to `weights`, and large ones to `bucketWeights` alone. Returns the total weight. */
 function gatherLeaves(query: u32): u32 {
   const count = listLeaves(query);
   const target = weights;
@@ -83,6 +112,7 @@ function gatherLeaves(query: u32): u32 {
   memory.fill(bucketWeights, 0, BUCKETS * 8);
   largeCount = 0;
   let filled: u32 = 0;
+  let denseCount: u32 = 0;
   for (let cell = ownLeaves, end = cell + (count << 2); cell < end; cell += 4) {
     const leaf = usize(at(cell, 0));
     const size = at(leaf, 0);
@@ -94,6 +124,8 @@ function gatherLeaves(query: u32): u32 {
       filled += size << 2;
     } else if (size < LARGE) {
       addPlainLeaf(leaf, size);
+    } else if (size === DENSE) {
+      put(denseLeaves, denseCount++, u32(leaf));
     } else {
       addShares(leaf);
       put(largeLeaves, largeCount++, u32(leaf));
@@ -102,6 +134,7 @@ function gatherLeaves(query: u32): u32 {
   for (let offset: u32 = 0; offset < filled; offset += 4) {
     addWeight(target, load<u32>(flatBins + offset), realAt(inverse, load<u32>(flatSizes + offset)));
   }
+  if (denseCount > 0) addDenseLeaves(denseCount);
   return count;
 }
 

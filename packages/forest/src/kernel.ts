@@ -58,6 +58,7 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   solveRidge(responses: number, weights: number, penalty: number, tolerance: number, coefficients: number): void;
   applyRidge(coefficients: number, target: number): void;
   makeLeaf(items: number, size: number, binOf: number): number;
+  makeQuickLeaf(items: number, size: number, binOf: number): number;
   makeSplit(variable: number, missingLeft: number, threshold: number, left: number, right: number): number;
   routeQueries(tree: number, root: number, levelOrders: number, count: number): void;
   findQuantiles(query: number, levels: number, levelCount: number, found: number): number;

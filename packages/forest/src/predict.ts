@@ -60,11 +60,12 @@ function distinctRows(keys: Uint32Array[], count: number): { firsts: number[]; p
 export class Router {
   private loaded: LoadedTree[] = [];
 
-  /** `levels` has each variable's count of levels, or 0 for a number. */
+  /** `levels` has each variable's count of levels, or 0 for a number. Unless `isExact`, large leaves round their shares. */
   constructor(
     private readonly trees: Trees,
     private readonly support: Float64Array,
     private readonly levels: number[],
+    private readonly isExact = false,
   ) {}
 
   /** Visits the forecasts of the distinct rows of each batch, with the one that belongs to each of its rows. */
@@ -114,7 +115,7 @@ export class Router {
       maxSample: trees.largestLeaf,
     });
     kernel.call.preparePrediction();
-    this.loaded = loadTrees(kernel, trees, { levels, bins: support.length });
+    this.loaded = loadTrees(kernel, trees, { levels, bins: support.length, isExact: this.isExact });
     kernel.owner = this;
   }
 }
@@ -125,7 +126,7 @@ export class Predictor {
 
   constructor(private readonly forest: Forest) {
     const levels = forest.variables.map((variable) => variable.levels);
-    this.router = new Router(forest.trees, forest.support, levels);
+    this.router = new Router(forest.trees, forest.support, levels, true);
   }
 
   quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {

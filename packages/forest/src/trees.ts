@@ -78,12 +78,17 @@ export interface LoadedTree {
 }
 
 /** Builds the trees in a kernel that is prepared for prediction. Throws a RangeError on words that are no trees. */
-export function loadTrees(kernel: Kernel, trees: Trees, shape: { levels: number[]; bins: number }): LoadedTree[] {
+export function loadTrees(
+  kernel: Kernel,
+  trees: Trees,
+  shape: { levels: number[]; bins: number; isExact: boolean },
+): LoadedTree[] {
   const { words } = trees;
   const allLevels = shape.levels.reduce((sum, levels) => sum + levels, 0);
   const wordsAt = kernel.copyIn(words);
   const identity = kernel.copyIn(Uint32Array.from({ length: shape.bins }, (_, bin) => bin));
   kernel.call.reserve(BigInt(16 * words.length));
+  const makeLeaf = shape.isExact ? kernel.call.makeLeaf : kernel.call.makeQuickLeaf;
   let next = 0;
 
   function loadNode(): number {
@@ -98,7 +103,7 @@ export function loadTrees(kernel: Kernel, trees: Trees, shape: { levels: number[
     for (; next < first + size; next++) {
       if (!(words[next] < shape.bins)) throw new RangeError('A leaf names a response that the forest lacks.');
     }
-    return kernel.call.makeLeaf(wordsAt + 4 * first, size, identity);
+    return makeLeaf(wordsAt + 4 * first, size, identity);
   }
 
   return Array.from({ length: trees.count }, () => {

@@ -67,11 +67,12 @@ const STRETCHES = [0.85, 0.9, 0.95, 1, 1.05, 1.1];
 /** The forest of responses makes a model several times as large, so it has to lower the risk by this share. */
 const LEAST_DIRECT_GAIN = 1e-3;
 const LEAST_TRIAL_GAIN = 2e-4;
-const SUPPORT_VALUES = 1000;
+/** How many values a forest's leaves tell apart. Large leaves cost time for each, and blur them anyway. */
+const SUPPORT_VALUES = { smallLeaves: 1000, largeLeaves: 250 };
 
 /** Each row's bin, and the value that stands for each bin. */
-function binValues(values: Float64Array): { bins: Uint32Array; support: Float64Array } {
-  const ranked = rankResponse(values, SUPPORT_VALUES);
+function binValues(values: Float64Array, nodeSize: number): { bins: Uint32Array; support: Float64Array } {
+  const ranked = rankResponse(values, nodeSize < 100 ? SUPPORT_VALUES.smallLeaves : SUPPORT_VALUES.largeLeaves);
   const bins = new Uint32Array(values.length);
   for (let at = 0; at < bins.length; at++) bins[ranked.rows[at]] = ranked.bins[at];
   return { bins, support: ranked.binValues };
@@ -164,7 +165,7 @@ function growOnResiduals(
     const quick = { ...common, ...leafSettings(nodeSize), trees: Math.min(trees, Math.max(TUNING_TREES, trees >> 1)) };
     return { ofResiduals: true, outOfBag: quickQuantiles(training, residuals, quick, levels), nodeSize };
   }
-  const binned = binValues(residuals.values);
+  const binned = binValues(residuals.values, nodeSize);
   const forest = fitRandomizedTrees(
     { ...training, scores: residuals.scores },
     { ...common, ...leafSettings(nodeSize), trees },
@@ -180,7 +181,7 @@ function growOnResponse(
   { trees, maxSample, seed }: ModelSettings,
   { levels, keep }: { levels: number[]; keep: boolean },
 ): Grown {
-  const binned = binValues(response.values);
+  const binned = binValues(response.values, DIRECT.nodeSize);
   const forest = fitRandomizedTrees(
     { variables: inputs, blocks, scored, scores: [response.tamed] },
     {
