@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { simulate, submit } from 'forestep';
+import { result, simulate, submit } from 'forestep';
 import { sabotaged, withCluster } from '../support/cluster.js';
 import { install } from '../support/install.js';
 import { until } from '../support/processes.js';
-import { alternate, heading, measured, peakOf, row, seconds, simulatedFile, wallOf } from './measure.js';
+import { alternate, heading, LARGE_ROWS, measured, peakOf, row, seconds, simulatedFile, wallOf } from './measure.js';
 
 export function withTwoThreads(use) {
   install('redis-server');
@@ -15,17 +15,21 @@ export function withTwoThreads(use) {
 }
 
 export function overhead() {
-  const select = ['select', simulatedFile(2500), '--target', 'y'];
+  heading('One selection on two threads (seconds)', 'Table', 'Local', 'Cluster', 'Ratio');
   return withTwoThreads(async (cluster) => {
-    async function remote() {
-      const { wall } = await measured([...select, '--redis', cluster.url]);
-      // Otherwise the next repeat would join this run.
-      await cluster.cli(['cancel', (await cluster.redis.zrange('{forestep}:batches', 0, 0))[0]]);
-      return wall;
+    for (const shape of [
+      [2500, 25],
+      [10_000, 50],
+    ]) {
+      // With another seed each time, no run is joined and no centre is left over.
+      let seed = 0;
+      const select = () => ['select', simulatedFile(...shape), '--target', 'y', '--seed', 1 + (seed++ >> 1)];
+      const [here, there] = await alternate([
+        () => wallOf([...select(), '--threads', 2])(),
+        () => wallOf([...select(), '--redis', cluster.url])(),
+      ]);
+      row(shape.join(' by '), here, there, there / here);
     }
-    const [here, there] = await alternate([wallOf([...select, '--threads', 2]), remote]);
-    heading('2,500 rows on two threads (seconds)', 'Local', 'Cluster', 'Ratio');
-    row(here, there, there / here);
   });
 }
 
@@ -53,7 +57,7 @@ export async function throughput() {
       await until(() => cluster.selection.stderr.includes('"started"'));
       const idle = cpuOf(cluster.selection);
       for (let seed = 0; seed < pending / 1000; seed++)
-        await submit(data, { target: 'y', trees: 1, seed, redis: cluster.url });
+        await submit(data, { target: 'y', preset: 'honest', trees: 1, seed, redis: cluster.url });
       await until(() => cluster.selection.stderr.split('round opened').length > pending / 1000);
       const opening = cpuOf(cluster.selection) - idle;
       cluster.add('worker', ['--threads', 8, '--log-level', 'info'], sabotaged('instant'));
@@ -69,20 +73,39 @@ export async function throughput() {
   }
 }
 
-export function million() {
-  const file = simulatedFile(1_000_000, 50);
+/** How many busy cores would keep one Redis half busy. Polling does not grow with the cores, so this errs low. */
+export function feeding() {
   return withTwoThreads(async (cluster) => {
-    await cluster.redis.config('SET', 'slowlog-log-slower-than', 1000, 'slowlog-max-len', 10_000);
-    const { wall, stdout } = await measured(['select', file, '--target', 'y', '--redis', cluster.url, '--json']);
-    const slowest = Math.max(1000, ...(await cluster.redis.slowlog('GET', 10_000)).map((entry) => entry[2]));
-    heading(
-      '1,000,000 rows by 50 candidates through the cluster',
-      'Seconds',
-      'Selected',
-      'Worker peak MB',
-      'Redis peak MB',
-      'Slowest command, ms',
-    );
-    row(wall, JSON.parse(stdout).selected.join(), peakOf(cluster.worker), peakOf(cluster.server), slowest / 1000);
+    const [data, redis, ids] = [simulate({ rows: 2500 }), cluster.url, []];
+    const before = [cluster.server, cluster.worker].map(cpuOf);
+    for (let seed = 0; seed < 30; seed++) ids.push(await submit(data, { target: 'y', seed, redis }));
+    await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0, 600);
+    const [server, worker] = [cluster.server, cluster.worker].map((running, index) => cpuOf(running) - before[index]);
+    for (const id of ids) await result(id, { redis });
+    heading('30 selections of 2,500 rows (processor seconds)', 'Fits', 'Worker', 'Redis', 'Cores fed');
+    row(String(await cluster.fits()), worker, server, worker / server / 2);
   });
+}
+
+export async function million() {
+  heading(
+    '50 candidates through the cluster',
+    'Rows',
+    'Seconds',
+    'Selected',
+    'Client peak MB',
+    'Worker peak MB',
+    'Redis peak MB',
+    'Slowest command, ms',
+  );
+  for (const rows of LARGE_ROWS) {
+    const select = ['select', simulatedFile(rows, 50), '--target', 'y', '--json'];
+    await withTwoThreads(async (cluster) => {
+      await cluster.redis.config('SET', 'slowlog-log-slower-than', 1000, 'slowlog-max-len', 10_000);
+      const { wall, peak, stdout } = await measured([...select, '--redis', cluster.url]);
+      const slowest = Math.max(1000, ...(await cluster.redis.slowlog('GET', 10_000)).map((entry) => entry[2]));
+      const peaks = [peak, peakOf(cluster.worker), peakOf(cluster.server)];
+      row(String(rows), wall, JSON.parse(stdout).selected.join(), ...peaks, slowest / 1000);
+    });
+  }
 }

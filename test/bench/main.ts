@@ -1,17 +1,20 @@
 // npm run bench [-- SECTION...]. REPEATS sets how many times each side runs. Leave the machine alone meanwhile.
 
 import { cpus, totalmem } from 'node:os';
-import { million, overhead, throughput } from './cluster.js';
+import { feeding, million, overhead, throughput } from './cluster.js';
 import { fit, prediction, selection } from './peers.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
 import { falseAlarms } from './trust.js';
+import { selectors, whole } from './whole.js';
 
-const USUAL = { fit, selection, prediction, startup };
+const USUAL = { whole, fit, selection, prediction, startup };
 const SECTIONS = {
   ...USUAL,
   skill,
+  selectors,
+  feeding,
   large,
   wide,
   caps,

@@ -7,6 +7,8 @@ import { install } from '../support/install.js';
 import { CLI, startCli } from '../support/processes.js';
 
 export const REPEATS = Number(process.env.REPEATS ?? 3);
+/** The sizes of the large tables. */
+export const LARGE_ROWS = (process.env.ROWS ?? '1000000').split(',').map(Number);
 export const median = (values) =>
   quantileOfSorted(
     values.toSorted((a, b) => a - b),
@@ -42,8 +44,13 @@ export const peer = (...args) =>
     execFileSync(install('Rscript'), [join(ROOT, 'test/bench/peer.R'), ...args.map(String)], { encoding: 'utf8' }),
   );
 
+const simulated = new Map();
+
 export function simulatedFile(rows, columns = 25, seed = 1) {
+  const key = [rows, columns, seed].join();
+  if (simulated.has(key)) return simulated.get(key);
   const path = scratch('simulated.csv');
+  simulated.set(key, path);
   const file = openSync(path, 'w');
   execFileSync(process.execPath, [CLI, 'simulate', '--rows', rows, '--columns', columns, '--seed', seed].map(String), {
     stdio: ['ignore', file, 'inherit'],

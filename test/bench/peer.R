@@ -36,6 +36,7 @@ if (args[1] == "predict") {
 }
 cat(system.time(switch(args[1],
   ranger = ranger_risk(names(x)),
+  default = ranger::ranger(y ~ ., data, quantreg = TRUE, num.threads = 1, verbose = FALSE),
   grf = grf_risk(),
   select = forward(as.integer(args[3])),
   predict = predict(forest, fresh, type = "quantiles", quantiles = levels, num.threads = 1)

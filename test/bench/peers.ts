@@ -83,7 +83,7 @@ export async function fit() {
     'ranger',
     'Ratio',
     'grf',
-    'Default preset',
+    'Honest preset',
   );
   for (const [name, tables] of cases) {
     let product = 1;
@@ -142,32 +142,20 @@ export async function prediction() {
   const tableOf = (rows, seed) => csvFile(pick(simulate({ rows, seed, columns: 11 }), names));
   const [training, tenth, fresh] = [tableOf(2500, 1), tableOf(10_000, 2), tableOf(100_000, 2)];
   heading(
-    'predict, 1,000 trees on 2,500 rows (seconds)',
-    'Node size',
+    'predict with a model of 2,500 rows (seconds)',
+    'Model',
     '10,000 rows',
     '100,000 rows',
+    'One thread',
+    'With --above',
     'Peak MB',
-    'ranger, 100,000 rows',
   );
-  for (const nodeSize of [1, 600]) {
+  for (const flags of ['--preset default', '--node-size 600', '--preset honest --node-size 600']) {
     const out = scratch('run');
-    await measured([
-      'select',
-      training,
-      '--target',
-      'y',
-      '--start',
-      names.join(),
-      '--node-size',
-      nodeSize,
-      '--out',
-      out,
-    ]);
-    const [few, all, theirs] = await alternate([
-      wallOf(['predict', out, tenth]),
-      wallOf(['predict', out, fresh]),
-      () => (nodeSize === 1 ? peer('predict', training, fresh) : 0),
-    ]);
-    row(nodeSize, few, all, (await measured(['predict', out, fresh])).peak, theirs || '');
+    await measured(['select', training, '--target', 'y', '--start', names.join(), ...flags.split(' '), '--out', out]);
+    const all = ['predict', out, fresh];
+    const sides = [['predict', out, tenth], all, [...all, '--threads', 1], [...all, '--above', 1]];
+    row(flags, ...(await alternate(sides.map(wallOf))), (await measured(all)).peak);
   }
+  row('ranger, 1,000 trees', '', '', peer('predict', training, fresh), '', '');
 }

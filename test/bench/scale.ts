@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { risk, simulate } from 'forestep';
 import { CLI, start } from '../support/processes.js';
-import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
+import { alternate, heading, LARGE_ROWS, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
 
 export async function startup() {
   const small = [simulatedFile(100, 11), '--target', 'y', '--trees', 10];
@@ -31,12 +31,19 @@ export async function large() {
     'Dry run: seconds',
     'Dry run: MB',
   );
-  for (const rows of [10_000, 100_000, 1_000_000]) {
+  for (const rows of [10_000, 100_000, ...LARGE_ROWS]) {
     const select = ['select', simulatedFile(rows, 50), '--target', 'y', '--json'];
-    const { steps, memoryBytes } = JSON.parse((await measured([...select, '--dry-run'])).stdout);
+    const { steps, extraSteps, memoryBytes } = JSON.parse((await measured([...select, '--dry-run'])).stdout);
     const { wall, peak, stdout } = await measured(select);
     const { selected } = JSON.parse(stdout);
-    row(String(rows), wall, peak, selected.join(), steps[selected.length + 1]?.totalSeconds, memoryBytes / 1e6);
+    row(
+      String(rows),
+      wall,
+      peak,
+      selected.join(),
+      steps[selected.length + extraSteps - 1]?.totalSeconds,
+      memoryBytes / 1e6,
+    );
   }
 }
 

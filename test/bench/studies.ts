@@ -7,7 +7,6 @@ import { withTwoThreads } from './cluster.js';
 import { alternate, heading, measured, peakOf, row, seconds } from './measure.js';
 
 export function paperShape() {
-  const trees = Number(process.env.TREES ?? 10);
   // The ensemble gives five candidates, which with 66 others makes 71.
   const file = csvFile(
     forecastTable({ stations: [...'ABCDEFG'], leads: [24, 48, 72, 96, 120, 144], years: 9, days: 183, extra: 66 }),
@@ -23,8 +22,6 @@ export function paperShape() {
     const { steps } = JSON.parse((await measured([...study, '--dry-run'])).stdout);
     const { wall, stdout } = await measured([
       ...study,
-      '--trees',
-      trees,
       '--redis',
       cluster.url,
       '--out',
@@ -35,26 +32,24 @@ export function paperShape() {
       "The paper's shape, through the cluster",
       'Runs',
       'Candidates',
-      'Trees',
       'Fits',
       'Seconds',
       'Variables',
       'Skill',
       'Worker peak MB',
       'Redis peak MB',
-      'Dry run at default settings, 4 steps, seconds',
+      'Dry run, seconds',
     );
     row(
       groups.flatMap(({ folds }) => folds).length,
       candidates.length,
-      trees,
       String(await cluster.fits()),
       wall,
       summary.selected.variables,
       summary.selected.skill,
       peakOf(cluster.worker),
       peakOf(cluster.server),
-      steps[3].totalSeconds,
+      steps[Math.round(summary.selected.variables)].totalSeconds,
     );
   });
 }

@@ -5,6 +5,7 @@ import { tableOf } from '../support/data.js';
 import { heading, row } from './measure.js';
 
 const RUNS = Number(process.env.RUNS ?? 100);
+const OPTIONS = JSON.parse(process.env.OPTIONS ?? '{}');
 const FIRST_SEED = process.env.TUNING ? 1001 : 5001;
 const estimate = (values) =>
   `${mean(values).toFixed(3)} ± ${(standardDeviation(values) / Math.sqrt(values.length)).toFixed(3)}`;
@@ -53,7 +54,9 @@ function autoregressive(coefficient, seed) {
 async function selections(runs, make, options = {}) {
   const all = [];
   for (const run of range(runs))
-    all.push((await select(make(FIRST_SEED + run), { target: 'y', seed: FIRST_SEED + run, ...options })).selected);
+    all.push(
+      (await select(make(FIRST_SEED + run), { target: 'y', seed: FIRST_SEED + run, ...OPTIONS, ...options })).selected,
+    );
   return all;
 }
 

@@ -2,16 +2,36 @@
 import { byteSize, counted, InputError, sum } from '@forestep/core';
 import { sampleSize } from '@forestep/forest';
 import type { Plan, RunSpec } from '@forestep/runs';
-import { forestOf } from '@forestep/stepwise';
+import { forestOf, forSearch, isHonest, modelPlan } from '@forestep/stepwise';
 import { availableMemory } from '@forestep/table';
-import { fitBytes, KERNEL_BYTES, LARGEST_SAMPLE, leafBytes, RANK_CACHE_BYTES } from '@forestep/tasks';
+import { fitBytes, KERNEL_BYTES, LARGEST_SAMPLE, leafBytes, modelBytes, RANK_CACHE_BYTES } from '@forestep/tasks';
 
 /** Node itself, and each further thread. */
 const PROCESS_BYTES = 80e6;
 const THREAD_BYTES = 25e6;
 const TYPICAL_VARIABLES = 6;
 
-function needsOf(spec: RunSpec): { fit: number; largestFit: number; ranks: number; model: number } {
+interface Needs {
+  fit: number;
+  largestFit: number;
+  ranks: number;
+  model: number;
+}
+
+function needsOfModels(spec: RunSpec): Needs {
+  const search = forSearch(spec);
+  const all = modelPlan(search, [...spec.start, ...spec.candidates]);
+  const final = modelPlan(spec, [...spec.start, ...spec.candidates.slice(0, TYPICAL_VARIABLES)]);
+  return {
+    fit: modelBytes({ ...all, trees: 0 }, TYPICAL_VARIABLES),
+    largestFit: Math.max(modelBytes(all, all.inputs.length), modelBytes(final, final.inputs.length)),
+    ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (all.inputs.length + 40)),
+    model: spec.kind === 'selection' ? leafBytes(final) : 0,
+  };
+}
+
+function needsOf(spec: RunSpec): Needs {
+  if (!isHonest(spec.settings)) return needsOfModels(spec);
   const forest = forestOf(spec, [...spec.start, ...spec.candidates.slice(0, TYPICAL_VARIABLES)]);
   const final = { ...forest, trees: spec.kind === 'risk' ? forest.trees : spec.settings.finalTrees };
   const fit = fitBytes(forest, forest.inputs.length);

@@ -2,48 +2,49 @@
 
 import { range, sum } from '@forestep/core';
 import type { Plan, RunSpec } from '@forestep/runs';
-import { fitOf } from '@forestep/stepwise';
-import { outOfBagRisk } from '@forestep/tasks';
+import { countFits, isHonest, takesShortcuts } from '@forestep/stepwise';
 import { checkCapacity, memoryOf } from './capacity.js';
 import { announceWarnings, type Planned, threadsOf } from './execute.js';
+import { timeHonestFit, timeModelTasks } from './trials.js';
 
 export interface Estimate {
   runs: number;
   threads: number;
-  /** Over all runs. Selecting k variables takes k + 2 steps: one more winner is tried, and the next step judges it. */
+  /** Over all runs. `totalSeconds` is the time of a run that ends with that step. */
   steps: { step: number; fits: number; seconds: number; totalSeconds: number }[];
+  /**
+   * Selecting k variables takes k + `extraSteps` steps. One more winner is tried, and with honest forests or `thorough`
+   * the next step judges it.
+   */
+  extraSteps: number;
   memoryBytes: number;
 }
 
 const STEPS_SHOWN = 8;
-const TRIAL_MS = 150;
 
-function fitsInStep({ candidates, settings }: RunSpec, step: number): number {
-  const remaining = candidates.length - step + 1;
-  if (remaining < 0 || step > (settings.maxSteps ?? step) + 1) return 0;
-  return remaining + (step === 1 ? 1 : settings.shadows);
+/** The seconds of one run's step, and of what follows if it is the last. `lanes` is how many threads the run has. */
+type Pace = (spec: RunSpec, step: number, lanes: number) => { step: number; ending: number };
+
+function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {
+  const [many, few] = [timeHonestFit(plan, largest, 5), timeHonestFit(plan, largest, 2)];
+  return (spec, step, lanes) => {
+    const perFit = few + (Math.max(0, many - few) / 3) * Math.max(0, step - 2);
+    return { step: (perFit * countFits(spec, step).full) / lanes, ending: 0 };
+  };
 }
 
-/** Doubles the trees until a trial is long enough to time, and extends the line through the last two. */
-function secondsOfFit(plan: Plan, spec: RunSpec, variables: number): number {
-  const fit = fitOf(spec, [
-    ...spec.start,
-    ...range(variables).flatMap((index) => spec.candidates[index % spec.candidates.length] ?? []),
-  ]);
-  function time(trees: number): number {
-    const started = performance.now();
-    outOfBagRisk({ ...fit.forest, trees }, plan.columns);
-    return performance.now() - started;
-  }
-  const all = fit.forest.trees;
-  time(Math.min(all, 8));
-  for (let trees = Math.min(all, 8), before = time(trees); ; ) {
-    const more = Math.min(all, 2 * trees);
-    const taken = time(more);
-    if (more === all) return taken / 1000;
-    if (taken - before > TRIAL_MS) return (taken + ((taken - before) / (more - trees)) * (all - more)) / 1000;
-    [trees, before] = [more, taken];
-  }
+function paceOfModels(plan: Plan, largest: RunSpec): Pace {
+  const { heat, fit, centre, assessment, finalModel, modelOfAll } = timeModelTasks(plan, largest);
+  return (spec, step, lanes) => {
+    const { short, full } = countFits(spec, step);
+    const growth = (step + 9) / 12;
+    const path = spec.kind === 'fold' ? assessment : step * (assessment + centre / 2);
+    // Each thread fits the step's centre for itself, and a model cannot be shared between threads.
+    return {
+      step: growth * ((short * heat + full * fit) / lanes + (step > 1 ? centre : 0)),
+      ending: modelOfAll + growth * Math.max(finalModel, (finalModel + path) / lanes),
+    };
+  };
 }
 
 export function estimatePlan({ plan, where, listeners }: Planned): Estimate {
@@ -52,20 +53,25 @@ export function estimatePlan({ plan, where, listeners }: Planned): Estimate {
   announceWarnings(plan, listeners);
   const specs = plan.specs.filter((spec) => spec !== undefined);
   const largest = specs.reduce((a, b) => (b.frame.rows > a.frame.rows ? b : a));
-  const [many, few] = [secondsOfFit(plan, largest, 5), secondsOfFit(plan, largest, 2)];
-  let totalSeconds = 0;
+  const pace = (isHonest(largest.settings) ? paceOfHonestForests : paceOfModels)(plan, largest);
+  const atOnce = Math.min(threads, specs.length);
+  let elapsed = 0;
   const steps = range(STEPS_SHOWN).map((index) => {
     const step = index + 1;
-    const perFit = few + (Math.max(0, many - few) / 3) * Math.max(0, step - 2);
-    const seconds =
-      (perFit * sum(specs.map((spec) => (fitsInStep(spec, step) * spec.frame.rows) / largest.frame.rows))) / threads;
-    totalSeconds += seconds;
-    return { step, fits: sum(specs.map((spec) => fitsInStep(spec, step))), seconds, totalSeconds };
+    const [seconds, ending] = (['step', 'ending'] as const).map(
+      (part) =>
+        sum(specs.map((spec) => pace(spec, step, threads / atOnce)[part] * (spec.frame.rows / largest.frame.rows))) /
+        atOnce,
+    );
+    elapsed += seconds;
+    const fits = sum(specs.flatMap((spec) => Object.values(countFits(spec, step))));
+    return { step, fits, seconds, totalSeconds: elapsed + ending };
   });
   return {
     runs: specs.length,
     threads,
     steps: steps.filter(({ fits }) => fits > 0),
+    extraSteps: takesShortcuts(largest.settings) ? 1 : 2,
     memoryBytes: memoryOf(plan, threads),
   };
 }

@@ -16,11 +16,20 @@ export interface Entry {
   heat: Fit;
 }
 
-/** The fit with a sixth of its trees, unless that would save little. */
-export function shorten({ settings, candidates }: SelectionSpec, fit: Fit): Fit {
+/** A heat has a sixth of the trees. There are no heats where that would save little. */
+export function heatTrees({ settings, candidates }: SelectionSpec): number | undefined {
   const trees = Math.max(FEWEST_HEAT_TREES, Math.floor(settings.trees / 6));
   const saves = settings.trees >= 2 * trees && candidates.length >= 2 * FEWEST_FINALISTS;
-  return takesShortcuts(settings) && saves ? { ...fit, id: `${fit.id} short`, forest: { ...fit.forest, trees } } : fit;
+  return takesShortcuts(settings) && saves ? trees : undefined;
+}
+
+export function countFinalists(entries: number): number {
+  return Math.min(entries, Math.max(FEWEST_FINALISTS, Math.ceil(Math.sqrt(entries))));
+}
+
+export function shorten(spec: SelectionSpec, fit: Fit): Fit {
+  const trees = heatTrees(spec);
+  return trees ? { ...fit, id: `${fit.id} short`, forest: { ...fit.forest, trees } } : fit;
 }
 
 function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[][]): Entry[] {
@@ -67,7 +76,7 @@ export function* holdFinal(
 ): Procedure<Fit, { winner: Entry } & Pick<Step, 'risks' | 'short'>> {
   const finalists = new Set(entries.filter(({ fit, heat }) => fit === heat));
   const risk = (entry: Entry): number => riskOf(outcomes, finalists.has(entry) ? entry.fit : entry.heat);
-  let called = pickBest(entries, outcomes, Math.max(FEWEST_FINALISTS, Math.ceil(Math.sqrt(entries.length))));
+  let called = pickBest(entries, outcomes, countFinalists(entries.length));
   for (;;) {
     yield { title: `${title} finalists`, tasks: called.map(({ fit }) => fit) };
     for (const entry of called) finalists.add(entry);

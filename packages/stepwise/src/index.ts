@@ -12,3 +12,4 @@ export * from './settings.js';
 export * from './spec.js';
 export * from './thinning.js';
 export * from './wording.js';
+export { countFits } from './workload.js';

@@ -10,7 +10,7 @@ import { binomialTest, RESIDUAL_SKEW, shadowCheck, shadowSkew } from './tests.js
 /** Shadows fill the binomial test up to this many pairs. */
 const FEWEST_PAIRS = 10;
 /** The other shadows are fitted only if these leave the verdict in doubt. */
-const FIRST_SHADOWS = 8;
+export const FIRST_SHADOWS = 8;
 
 /** Where a selection stands. The outcomes of the heats of `singles` are known. */
 export interface Position {

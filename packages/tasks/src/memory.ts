@@ -20,3 +20,13 @@ export function fitBytes(shape: Shape, variables: number): number {
   const perVariable = 4 * rows + 4 * (shape.scoreRows ?? rows) + 20 * sampleSize(rows, shape);
   return leafBytes(shape) + 4 * shape.trees * (shape.scoreRows ?? rows) + (variables + 4) * perVariable;
 }
+
+/**
+ * Roughly the memory for a whole model: each variable as values, keys and linear terms, each fold's predictions, the
+ * scored rows' quantiles, and a forest whose leaves list all the rows that it drew.
+ */
+export function modelBytes(shape: Shape, variables: number): number {
+  const { rows } = shape.frame;
+  const scored = shape.scoreRows ?? rows;
+  return rows * (36 * variables + 300) + scored * (4 * shape.trees + 2000) + 2 * leafBytes({ ...shape, nodeSize: 2 });
+}
