@@ -74,17 +74,22 @@ export async function throughput() {
 }
 
 /** How many busy cores would keep one Redis half busy. Polling does not grow with the cores, so this errs low. */
-export function feeding() {
-  return withTwoThreads(async (cluster) => {
-    const [data, redis, ids] = [simulate({ rows: 2500 }), cluster.url, []];
-    const before = [cluster.server, cluster.worker].map(cpuOf);
-    for (let seed = 0; seed < 30; seed++) ids.push(await submit(data, { target: 'y', seed, redis }));
-    await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0, 600);
-    const [server, worker] = [cluster.server, cluster.worker].map((running, index) => cpuOf(running) - before[index]);
-    for (const id of ids) await result(id, { redis });
-    heading('30 selections of 2,500 rows (processor seconds)', 'Fits', 'Worker', 'Redis', 'Cores fed');
-    row(String(await cluster.fits()), worker, server, worker / server / 2);
-  });
+export async function feeding() {
+  heading('Selections of 2,500 rows (processor seconds)', 'Preset', 'Runs', 'Fits', 'Worker', 'Redis', 'Cores fed');
+  for (const [preset, count] of [
+    ['default', 30],
+    ['honest', 3],
+  ]) {
+    await withTwoThreads(async (cluster) => {
+      const [data, redis, ids] = [simulate({ rows: 2500 }), cluster.url, []];
+      const before = [cluster.server, cluster.worker].map(cpuOf);
+      for (let seed = 0; seed < count; seed++) ids.push(await submit(data, { target: 'y', preset, seed, redis }));
+      await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0, 600);
+      const [server, worker] = [cluster.server, cluster.worker].map((own, index) => cpuOf(own) - before[index]);
+      for (const id of ids) await result(id, { redis });
+      row(preset, count, String(await cluster.fits()), worker, server, worker / server / 2);
+    });
+  }
 }
 
 export async function million() {

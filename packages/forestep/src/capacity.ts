@@ -43,10 +43,10 @@ function needsOf(spec: RunSpec): Needs {
   };
 }
 
-export function memoryOf({ specs, columns }: Plan, threads: number): number {
+export function memoryOf({ specs, columns, tableBytes }: Plan, threads: number): number {
   const needs = specs.flatMap((spec) => (spec ? needsOf(spec) : []));
   const { fit, largestFit, ranks } = needs.reduce((largest, need) => (need.fit > largest.fit ? need : largest));
-  const data = sum([...columns.values()].map(({ byteLength }) => byteLength));
+  const data = tableBytes ?? sum([...columns.values()].map(({ byteLength }) => byteLength));
   // A model exists as trees, encoded, and packed.
   return (
     PROCESS_BYTES +

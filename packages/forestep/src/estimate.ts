@@ -34,7 +34,7 @@ function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {
 }
 
 function paceOfModels(plan: Plan, largest: RunSpec): Pace {
-  const { heat, fit, centre, assessment, finalModel, modelOfAll } = timeModelTasks(plan, largest);
+  const { warmUp, heat, fit, centre, assessment, finalModel, modelOfAll } = timeModelTasks(plan, largest);
   return (spec, step, lanes) => {
     const { short, full } = countFits(spec, step);
     const growth = (step + 9) / 12;
@@ -42,12 +42,13 @@ function paceOfModels(plan: Plan, largest: RunSpec): Pace {
     // Each thread fits the step's centre for itself, and a model cannot be shared between threads.
     return {
       step: growth * ((short * heat + full * fit) / lanes + (step > 1 ? centre : 0)),
-      ending: modelOfAll + growth * Math.max(finalModel, (finalModel + path) / lanes),
+      ending:
+        (2 * warmUp) / plan.specs.length + modelOfAll + growth * Math.max(finalModel, (finalModel + path) / lanes),
     };
   };
 }
 
-export function estimatePlan({ plan, where, listeners }: Planned): Estimate {
+export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Planned): Estimate {
   const threads = threadsOf(where);
   checkCapacity(plan, threads);
   announceWarnings(plan, listeners);
@@ -55,7 +56,7 @@ export function estimatePlan({ plan, where, listeners }: Planned): Estimate {
   const largest = specs.reduce((a, b) => (b.frame.rows > a.frame.rows ? b : a));
   const pace = (isHonest(largest.settings) ? paceOfHonestForests : paceOfModels)(plan, largest);
   const atOnce = Math.min(threads, specs.length);
-  let elapsed = 0;
+  let elapsed = planningSeconds;
   const steps = range(STEPS_SHOWN).map((index) => {
     const step = index + 1;
     const [seconds, ending] = (['step', 'ending'] as const).map(

@@ -45,6 +45,8 @@ export interface Planned {
   plan: Plan;
   /** The same command's plan in format 1, which takes over if such a run is found. */
   format1?: Plan;
+  /** How long it took to read the data and make the plan. */
+  planningSeconds?: number;
   where: Where;
   listeners: Listeners;
 }

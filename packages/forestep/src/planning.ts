@@ -1,7 +1,7 @@
 // From data and options to a plan: the batch, the spec of each run, and their columns.
 
 import { basename } from 'node:path';
-import { byName, FORMAT } from '@forestep/core';
+import { byName, FORMAT, sum } from '@forestep/core';
 import { type FeatureOptions, learn, type Recipe, rawColumnsOf, withLearned } from '@forestep/features';
 import {
   ColumnStore,
@@ -106,7 +106,8 @@ export function planOf(
 /** The plan with each huge table sampled. */
 export function withSampledRows(plan: Plan, store: ColumnStore): Plan {
   const specs = plan.specs.map((spec) => spec && sampleRows(spec, store));
-  return { ...plan, specs, columns: pickColumns(specs, store) };
+  const tableBytes = sum([...store.columns.values()].map(({ byteLength }) => byteLength));
+  return { ...plan, specs, columns: pickColumns(specs, store), tableBytes };
 }
 
 export function describeWork({

@@ -9,11 +9,13 @@ import { planSelection, prepare, withSampledRows } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
 
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
+  const started = performance.now();
   const { options, listeners, given } = parseRequest(selectOptions, request);
   const prepared = await prepare(data, options, listeners.signal);
   const plan = await planSelection(prepared, commandOf('select', data, given));
   const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
-  return { plan: withSampledRows(plan, prepared.store), format1, where: options, listeners };
+  const sampled = withSampledRows(plan, prepared.store);
+  return { plan: sampled, planningSeconds: (performance.now() - started) / 1000, format1, where: options, listeners };
 }
 
 type Fitted<Document> = Document & { readonly model: Model };

@@ -35,6 +35,8 @@ export function timeHonestFit(plan: Plan, spec: RunSpec, variables: number): num
 
 /** Seconds, with three variables unless the name says otherwise. */
 export interface Timings {
+  /** Compiling the code, and preparing the columns. */
+  warmUp: number;
   heat: number;
   fit: number;
   centre: number;
@@ -62,14 +64,13 @@ export function timeModelTasks({ columns }: Plan, whole: RunSpec): Timings {
   const timeModel = (members: Candidate[]): number =>
     secondsTaken(() => assessModel(assessmentTask(spec, members), columns));
 
-  // The first call compiles the code and prepares the columns.
-  timeModel([first]);
-  timeFit(fitOf(spec, [first], [second ?? first]));
+  const warmUp = timeModel([first]) + timeFit(fitOf(spec, [first], [second ?? first]));
   const centre = timeFit(heat);
   const fastest = (own: typeof fit): number => Math.min(timeFit(own), timeFit(own), timeFit(own));
   const [search, all] = [forSearch(whole), whole].map(({ frame }) => weighRows(frame.rows, whole.settings) / rows);
   const assessment = timeModel(chosen);
   return {
+    warmUp,
     fit: search * fastest(fit),
     heat: search * fastest(heat),
     centre: search * centre,

@@ -46,6 +46,8 @@ export const batchSchema = z.object({
 export type Batch = z.output<typeof batchSchema>;
 
 export interface Plan {
+  /** What this process holds of the data, where that is more than `columns`. */
+  tableBytes?: number;
   batch: Batch;
   /** One for each member without an error. */
   specs: (RunSpec | undefined)[];
