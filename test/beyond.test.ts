@@ -63,7 +63,7 @@ test('pairs find sign(a·b), which single steps cannot see, and find nothing in 
   const wider = (change) =>
     simpleTable(1000, (row, random) => ({ d: random.normal(), e: random.normal(), ...change(row) }));
   const data = wider(({ a, b, noise }) => ({ y: Math.sign(a * b) + noise }));
-  expect(await selectedIn(data)).toEqual([]);
+  expect(await selectedIn(data, { within: 'off' })).toEqual([]);
   expect(await selectedIn(data, { pairs: true })).toEqual(['a', 'b']);
   const { selected, warnings } = await select(
     wider(({ noise }) => ({ y: noise })),

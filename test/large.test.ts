@@ -1,3 +1,4 @@
+import { range, sum } from '@forestep/core';
 import { estimate, predict, risk, select, simulate } from 'forestep';
 import { expect, test } from 'vitest';
 import { simpleTable } from './support/data.js';
@@ -16,7 +17,9 @@ test('capped forests give nearly the uncapped risk, and calibrated quantiles', a
   const options = { target: 'y', trees: 100 };
   const caps = { maxSample: 4000, scoreRows: 20_000 };
   const [whole, capped] = await Promise.all(
-    [{}, caps].map((more) => risk(data, { ...options, variables: 'X1,X6,X11', ...more })),
+    [{ maxSample: 'all', scoreRows: 'all' }, caps].map((more) =>
+      risk(data, { ...options, variables: 'X1,X6,X11', ...more }),
+    ),
   );
   expect(capped.risk / whole.risk).toBeCloseTo(1, 1);
 
@@ -35,14 +38,28 @@ test('work that cannot fit in memory is refused at the start, with the options t
   );
 });
 
-test('a dry run counts the fits that the run then makes', async () => {
-  const [data, options] = [simulate({ rows: 300, columns: 14 }), { target: 'y', trees: 50, maxSteps: 1 }];
+test.each(['default', 'honest'])('a dry run counts the fits that the preset %s then makes', async (preset) => {
+  const [data, options] = [simulate({ rows: 1000, columns: 14 }), { target: 'y', preset, trees: 50, maxSteps: 1 }];
   const totals = new Map();
   await select(data, {
     ...options,
     onProgress: ({ stage, total }) => stage.startsWith('step') && totals.set(stage, total),
   });
   const { steps } = await estimate(data, options);
-  expect(steps.map(({ fits }) => fits)).toEqual([...totals.values()]);
+  const inStep = (step) => sum([...totals].map(([stage, total]) => (stage.startsWith(`step ${step}`) ? total : 0)));
+  expect(steps.map(({ fits }) => fits)).toEqual([1, 2].map(inStep));
   expect(steps.every(({ seconds }) => seconds > 0)).toBe(true);
+});
+
+test('a huge table is sampled, says so, and still gives calibrated forecasts on any number of threads', async () => {
+  const data = { ...simulate({ model: 1, rows: 320_000, columns: 11 }), t: Float64Array.from(range(320_000)) };
+  const options = { target: 'y', time: 't', start: 'X1,X6,X11', candidates: 'X1', trees: 20 };
+  const { rows, model } = await select(data, { ...options, maxSample: 2000, scoreRows: 2000 });
+  expect(rows).toEqual({ used: 320_000, dropped: 0, sampled: 300_000 });
+
+  const fresh = simulate({ model: 1, rows: 20_000, columns: 11, seed: 2 });
+  const [one, three] = await Promise.all([1, 3].map((threads) => predict(model, fresh, { threads, above: 0 })));
+  expect(three).toEqual(one);
+  const isInside = (y, row) => y >= one.columns['q0.1'][row] && y <= one.columns['q0.9'][row];
+  expect(Math.abs(fresh.y.filter(isInside).length / 20_000 - 0.8)).toBeLessThan(0.02);
 });

@@ -14,7 +14,7 @@ import { cli, cliJson } from './support/processes.js';
 import { referencePage } from './support/reference.js';
 import { restoreKeys, STORED_SELECT, storedFolder } from './support/stored.js';
 
-describe.each([1])('format %i', (format) => {
+describe.each([1, 2])('format %i', (format) => {
   const stored = storedFolder(format);
   const { version: _, ...result } = readJson(stored, 'run/result.json');
   const predictions = readFileSync(join(stored, 'predictions.csv'), 'utf8');
@@ -29,6 +29,13 @@ describe.each([1])('format %i', (format) => {
     expect(await library.loadResult(join(stored, 'run'))).toMatchObject(result);
     expect(await library.report(join(stored, 'run'))).toContain('Risk by step');
     expect(await predicted(join(stored, 'run'))).toBe(predictions);
+  });
+
+  test('the same command gives the same result and forecasts', async () => {
+    const [out, preset] = [scratch('run'), format === 1 ? 'honest' : 'default'];
+    const today = await cliJson([...STORED_SELECT, '--preset', preset, '--out', out], { cwd: stored });
+    expect(today).toMatchObject({ ...result, format: 2, settings: { ...result.settings, preset } });
+    expect(await predicted(out)).toBe(predictions);
   });
 
   test('half of the journal resumes to the same result', async () => {
@@ -48,9 +55,12 @@ describe.each([1])('format %i', (format) => {
       expect(await library.result(finished, { redis: cluster.url, out })).toMatchObject(result);
       expect(await predicted(out)).toBe(predictions);
       for (const role of ['scheduler', 'selection', 'worker']) cluster.add(role);
-      expect(await library.result(running, { redis: cluster.url })).toEqual(
-        await cliJson([...STORED_SELECT, '--seed', 2], { cwd: stored }),
-      );
+      const command = [...STORED_SELECT, '--seed', 2];
+      const resumed = await library.result(running, { redis: cluster.url });
+      // What format 1 called the default is now the preset honest.
+      const today = await cliJson([...command, '--preset', format === 1 ? 'honest' : 'default'], { cwd: stored });
+      expect(resumed).toEqual({ ...today, format, settings: { ...today.settings, preset: 'default' } });
+      expect(await cliJson([...command, '--redis', cluster.url], { cwd: stored })).toEqual(resumed);
       await cluster.redis.hset(`{forestep}:batch:${running}`, 'format', 99);
       await expect(library.result(running, { redis: cluster.url })).rejects.toThrow(/has format 99/);
     }));

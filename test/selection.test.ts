@@ -42,8 +42,9 @@ describe('invariance', () => {
     day: isoDay(row >> 1),
   }));
   const options = { ...QUICK, time: 'day' };
-  const risksOf = async (table) =>
-    (await select(table, options)).steps.flatMap(({ risks, shadow }) => [...Object.values(risks), ...shadow.risks]);
+  const honest = { ...options, preset: 'honest' };
+  const risksOf = async (table, own) =>
+    (await select(table, own)).steps.flatMap(({ risks, shadow }) => [...Object.values(risks), ...shadow.risks]);
 
   test('threads and the order of columns change nothing, not even the model', async () => {
     const one = await select(data, { ...options, threads: 1 });
@@ -52,16 +53,22 @@ describe('invariance', () => {
     expect(Buffer.compare(other.model.forests[0], one.model.forests[0])).toBe(0);
   });
 
-  test('shifting the response keeps the risks, scaling scales them, and a rising transform of a column is invisible', async () => {
-    const risks = await risksOf(data);
-    const near = (factor) => risks.map((value) => expect.closeTo(factor * value, 8));
-    expect(await risksOf({ ...data, y: data.y.map((y) => y + 1000) })).toEqual(near(1));
-    expect(await risksOf({ ...data, y: data.y.map((y) => y * 7) })).toEqual(near(7));
-    expect(await risksOf({ ...data, a: data.a.map(Math.exp) })).toEqual(risks);
+  test.each([options, honest])(
+    'shifting the response keeps the risks, and scaling scales them, with %o',
+    async (own) => {
+      const risks = await risksOf(data, own);
+      const near = (factor) => risks.map((value) => expect.closeTo(factor * value, 8));
+      expect(await risksOf({ ...data, y: data.y.map((y) => y + 1000) }, own)).toEqual(near(1));
+      expect(await risksOf({ ...data, y: data.y.map((y) => y * 7) }, own)).toEqual(near(7));
+    },
+  );
+
+  test('a rising transform of a column is invisible to honest forests', async () => {
+    expect(await risksOf({ ...data, a: data.a.map(Math.exp) }, honest)).toEqual(await risksOf(data, honest));
   });
 
-  test('risk gives the number that select found, and another seed gives another', async () => {
-    const { steps } = await select(data, options);
+  test('risk gives the number that honest forests found, and another seed gives another', async () => {
+    const { steps } = await select(data, honest);
     expect((await risk(data, { ...options, variables: 'kind,a' })).risk).toBe(steps[1].risks.kind);
     expect((await risk(data, { ...options, variables: 'kind,a', seed: 2 })).risk).not.toBe(steps[1].risks.kind);
   });

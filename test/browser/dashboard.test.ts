@@ -70,7 +70,7 @@ test('a run appears, fails, is retried, advances and finishes without a reload; 
     expect((await runs({ redis })).map((run) => run.id)).toEqual([id]);
 
     await page.getByRole('link', { name: 'Queues' }).click();
-    await sees('fits-v1');
+    await sees('fits-v2');
     expect(problems).toEqual([]);
   }));
 
@@ -99,7 +99,7 @@ test('without the token, from another origin or host, or when read-only, nothing
     expect(await status(guarded + cancel, 'POST', { authorization, origin: 'http://elsewhere.example' })).toBe(403);
     expect(await status(open + cancel, 'POST', { origin: 'null' })).toBe(403);
     expect(await status(readOnly + cancel, 'POST')).toBe(403);
-    expect(await status(`${readOnly}/queues/api/queues/fits-v1/pause`, 'PUT')).toBe(403);
+    expect(await status(`${readOnly}/queues/api/queues/fits-v2/pause`, 'PUT')).toBe(403);
     expect(
       await new Promise((resolve) =>
         get(`${open}/api/overview`, { headers: { host: 'rebound.example' } }, (response) =>

@@ -5,31 +5,40 @@ import { freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
 import { csvFile } from '../support/files.js';
 import { cli, cliJson, until } from '../support/processes.js';
-import { expectLocalResult, SELECT } from './work.js';
+import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
 
 const HEAD = ['scheduler', 'selection'];
 
 describe.concurrent('a clear state', () => {
-  test.each([
+  const FAILURES = [
     ['throw', [], /sabotage/],
     ['exit', [], /thread ended with code 7/],
     ['hang', ['--fit-minutes', 0.03], /longer than --fit-minutes/],
-  ])('a fit that always fails (%s) fails its run, and a retry keeps the finished fits', (how, flags, reason) =>
-    withCluster(HEAD, async (cluster) => {
-      const broken = cluster.add('worker', flags, sabotaged(how, 'c'));
-      const { code, stderr } = await cluster.cli(SELECT);
-      expect(code).toBe(1);
-      expect(stderr).toContain('The fit of c in step 1 failed');
-      expect(stderr).toMatch(reason);
-      const [{ id, state }] = await runs({ redis: cluster.url });
-      expect(state).toBe('failed');
+  ];
 
-      await broken.stop('SIGTERM');
-      const sound = cluster.add('worker');
-      expect((await cluster.cli(['retry', id])).code).toBe(0);
-      await expectLocalResult(cluster.client(['result', id, '--json']));
-      expect(sound.stderr.match(/"step":"step 1","candidate":"[^"]+"/g)).toEqual(['"step":"step 1","candidate":"c"']);
-    }),
+  test.each([
+    ...FAILURES.map((failure) => [...failure, SELECT_HONEST, 'c']),
+    ...FAILURES.map((failure) => [...failure, SELECT, 'no variable, a, b and 1 more']),
+  ])(
+    'a fit that always fails (%s) fails its run, and a retry keeps the finished jobs',
+    (how, flags, reason, select, job) =>
+      withCluster(HEAD, async (cluster) => {
+        const broken = cluster.add('worker', flags, sabotaged(how, 'c'));
+        const { code, stderr } = await cluster.cli(select);
+        expect(code).toBe(1);
+        expect(stderr).toContain('The fit of c in step 1 failed');
+        expect(stderr).toMatch(reason);
+        const [{ id, state }] = await runs({ redis: cluster.url });
+        expect(state).toBe('failed');
+
+        await broken.stop('SIGTERM');
+        const sound = cluster.add('worker');
+        expect((await cluster.cli(['retry', id])).code).toBe(0);
+        await expectLocalResult(cluster.client(['result', id, '--json']), select);
+        expect(sound.stderr.match(/"step":"step 1","candidate":"[^"]+"/g)).toEqual([
+          `"step":"step 1","candidate":"${job}"`,
+        ]);
+      }),
   );
 
   test('a fit that kills every worker that takes it fails its run', () =>
@@ -62,8 +71,8 @@ describe.concurrent('a clear state', () => {
       const stranger = cluster.add('worker', [], {
         NODE_OPTIONS: `--import ${new URL('../support/other-kernel.mjs', import.meta.url)}`,
       });
-      await until(() => /no worker of kernel version 1; 1 has version 99/.test(client.stderr));
-      await until(() => /Leaving run \w+ alone: it needs kernel version 1, and this is 99/.test(stranger.stderr));
+      await until(() => /no worker of kernel version 2; 1 has version 99/.test(client.stderr));
+      await until(() => /Leaving run \w+ alone: it needs kernel version 2, and this is 99/.test(stranger.stderr));
       expect(await cluster.fits()).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);

@@ -5,21 +5,21 @@ import { describe, expect, test } from 'vitest';
 import { sabotaged, withCluster } from '../support/cluster.js';
 import { until } from '../support/processes.js';
 import { storm } from '../support/storm.js';
-import { expectLocalResult, SELECT } from './work.js';
+import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
 
 const SLOW = sabotaged('slow');
 const RESUMES_WITHIN = 15;
 
-function midRun(fault) {
+function midRun(fault, select = SELECT) {
   return withCluster(['scheduler', 'selection'], async (cluster) => {
     const proxy = await cluster.proxy();
     cluster.worker = cluster.add('worker', [], { ...SLOW, FORESTEP_REDIS_URL: proxy.url });
-    const queue = new Queue('fits-v1', { connection: cluster.redis, prefix: '{forestep}:bull' }).on('error', () => {});
-    const client = cluster.client([...SELECT, '--json']);
+    const queue = new Queue('fits-v2', { connection: cluster.redis, prefix: '{forestep}:bull' }).on('error', () => {});
+    const client = cluster.client([...select, '--json']);
     await until(async () => (await cluster.fits()) >= 8);
     expect(await cluster.redis.zcard('{forestep}:active')).toBe(1);
     await fault(cluster, { proxy, queue });
-    await expectLocalResult(client);
+    await expectLocalResult(client, select);
   });
 }
 
@@ -36,7 +36,7 @@ describe.concurrent('the result is the local one after', () => {
       await until(() =>
         joined.slice(0, 2).every(({ stderr }) => /"run":"\w+\.0","step":"[^"]+","candidate":/.test(stderr)),
       );
-    }));
+    }, SELECT_HONEST));
 
   test('kill -9 of one worker of two', () =>
     midRun(async (cluster) => {
@@ -95,7 +95,7 @@ describe.concurrent('the result is the local one after', () => {
       cluster.worker.child.kill('SIGCONT');
       await until(() => cluster.scheduler.stderr.split('enqueued a lost job again').length > 2);
       expect(cluster.worker.stderr).toContain('refused a malformed job');
-    }));
+    }, SELECT_HONEST));
 
   test('SIGTERM of a worker whose fit does not end: it hands the fit back', () =>
     withCluster(['scheduler', 'selection'], async (cluster) => {
@@ -103,7 +103,7 @@ describe.concurrent('the result is the local one after', () => {
       const client = cluster.client([...SELECT, '--json']);
       await until(async () => (await cluster.redis.hvals('{forestep}:services')).join().includes('"label"'));
       expect((await Promise.race([stuck.stop('SIGTERM'), sleep(15_000)]))?.code).toBe(0);
-      expect(await cluster.redis.llen('{forestep}:bull:fits-v1:active')).toBe(0);
+      expect(await cluster.redis.llen('{forestep}:bull:fits-v2:active')).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);
     }));

@@ -7,7 +7,7 @@ import { cli, cliJson, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
 
 const HEAD = ['scheduler', 'selection'];
-const QUEUE = '{forestep}:bull:fits-v1';
+const QUEUE = '{forestep}:bull:fits-v2';
 
 describe.concurrent('a server that cannot be used is named for what it is', () => {
   test.each([
@@ -49,7 +49,7 @@ describe.concurrent('the result is the local one', () => {
       const id = await until(() => redis.lindex(`${QUEUE}:wait`, 0));
       await redis.hset(`${QUEUE}:${id}`, 'data', '{oops');
       cluster.add('worker');
-      await until(() => client.stderr.includes('The queue fits-v1 is paused'));
+      await until(() => client.stderr.includes('The queue fits-v2 is paused'));
       const { trouble } = await (await fetch(`${await dashboardOf(cluster)}/api/overview`)).json();
       expect(trouble.join()).toContain('is paused');
       await redis.hdel(`${QUEUE}:meta`, 'paused');

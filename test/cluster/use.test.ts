@@ -40,15 +40,15 @@ test('a small run passes a hundred large ones, which share their columns', () =>
     const large = simulate({ rows: 1500 });
     for (let seed = 0; seed < 100; seed++) await submit(large, { target: 'y', seed, redis });
     expect(await cluster.redis.keys('*:column:*:users')).toHaveLength(26);
-    cluster.add('worker', [], sabotaged('slow'));
+    const worker = cluster.add('worker', [], sabotaged('slow'));
     await cluster.moreFits(3);
 
-    const before = await cluster.fits();
+    const before = worker.stderr.length;
     const id = await submit(simpleTable(100), { target: 'y', trees: 20, shadows: 0, redis });
     await result(id, { redis });
-    const { fits } = (await runs({ redis })).find((run) => run.id === id);
-    // Turn by turn, each of its fits would wait for a hundred others.
-    expect((await cluster.fits()) - before - fits).toBeLessThan(60);
+    const jobs = worker.stderr.slice(before).match(/.*fit recorded/g);
+    // Turn by turn, each of its jobs would wait for a hundred others.
+    expect(jobs.filter((line) => !line.includes(id)).length).toBeLessThan(60);
   }));
 
 test('TLS and an ACL user come through the URL, and services serve health and metrics without logging the password', async () => {

@@ -46,8 +46,8 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       },
       async deleteJobs() {
         await cluster.redis.del(
-          '{forestep}:bull:fits-v1:wait',
-          ...(await cluster.redis.keys('{forestep}:bull:fits-v1:*.*-*')),
+          '{forestep}:bull:fits-v2:wait',
+          ...(await cluster.redis.keys('{forestep}:bull:fits-v2:*.*-*')),
         );
       },
     };

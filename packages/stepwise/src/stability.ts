@@ -4,6 +4,7 @@ import type { AssessmentTask } from './assessment.js';
 import type { Fit } from './fits.js';
 import type { Stability } from './result.js';
 import { selectVariables } from './select.js';
+import { isHonest } from './settings.js';
 import type { SelectionSpec } from './spec.js';
 
 /** B stands in for A if it is chosen this much more often where A is not. */
@@ -32,6 +33,8 @@ function summarizeStability(selections: string[][]): Stability {
 export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<Fit | AssessmentTask, Stability> {
   const halves = range(repeats).map((half) => ({
     ...spec,
+    // Identical twins tie where a step's fits share their samples, so they take turns to come first.
+    candidates: half % 2 === 1 && !isHonest(spec.settings) ? spec.candidates.toReversed() : spec.candidates,
     frame: { ...spec.frame, rows: spec.frame.rows >> 1, half },
   }));
   const procedure = together(halves.map((half) => selectVariables(half)));
