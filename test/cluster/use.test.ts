@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { result, runs, simulate, submit } from 'forestep';
+import { result, simulate, submit } from 'forestep';
 import { expect, test } from 'vitest';
 import { freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';

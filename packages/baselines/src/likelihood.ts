@@ -52,37 +52,43 @@ export function combine(columns: Float64Array[], coefficients: number[]): Float6
 function assess(
   residuals: Float64Array,
   logVariances: Float64Array,
+  counts?: Float64Array,
 ): { value: number; weights: Float64Array; excess: Float64Array } {
   const [weights, excess] = [new Float64Array(residuals.length), new Float64Array(residuals.length)];
   let value = (-residuals.length * Math.log(2 * Math.PI)) / 2;
   for (let row = 0; row < residuals.length; row++) {
     weights[row] = Math.exp(-logVariances[row]);
     excess[row] = residuals[row] * residuals[row] * weights[row] - 1;
-    value -= (logVariances[row] + excess[row] + 1) / 2;
+    value -= ((counts ? counts[row] : 1) * (logVariances[row] + excess[row] + 1)) / 2;
+    if (counts) weights[row] *= counts[row];
   }
   return { value, weights, excess };
 }
 
-/** Both lists of columns include the intercept. `start` is a first γ. Nothing if either list is collinear. */
+/**
+ * Both lists of columns include the intercept. `start` is a first γ. `counts` weigh the rows, with a mean of 1.
+ * There is no fit if either list is collinear.
+ */
 export function maximizeLikelihood(
   y: Float64Array,
   x: Float64Array[],
   z: Float64Array[],
   start: number[],
+  counts?: Float64Array,
 ): Likelihood | undefined {
   if (!leastSquares(z, y)) return undefined;
   let fit: Likelihood | undefined;
   let logVariance = start;
-  let { weights } = assess(y, combine(z, start));
+  let { weights } = assess(y, combine(z, start), counts);
   for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     const mean = leastSquares(x, y, weights);
     if (!mean) break;
     const residuals = combine([y, ...x], [1, ...mean.map((coefficient) => -coefficient)]);
-    let state = assess(residuals, combine(z, logVariance));
-    const step = leastSquares(z, state.excess) as number[];
+    let state = assess(residuals, combine(z, logVariance), counts);
+    const step = leastSquares(z, state.excess, counts) as number[];
     for (let length = 1; length > 1e-6; length /= 2) {
       const moved = logVariance.map((coefficient, index) => coefficient + length * step[index]);
-      const tried = assess(residuals, combine(z, moved));
+      const tried = assess(residuals, combine(z, moved), counts);
       if (!(tried.value >= state.value)) continue;
       [logVariance, state] = [moved, tried];
       break;

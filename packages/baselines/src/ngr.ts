@@ -56,7 +56,11 @@ export function forecastByNgr(
   inputs: NgrInput[],
   training: number[],
   fresh: number[],
+  weights?: Float64Array,
 ): NgrForecast {
+  const own = weights && Float64Array.from(training, (row) => weights[row]);
+  const unit = own && mean(own);
+  const counts = own?.map((weight) => weight / (unit as number));
   const raw = training.map((row) => response[row]);
   const [centre, scale] = [mean(raw), standardDeviation(raw)];
   const y = Float64Array.from(raw, (value) => (value - centre) / scale);
@@ -71,10 +75,13 @@ export function forecastByNgr(
   function fitted(parts: Model['parts'], from?: Model): Model | undefined {
     const known = (term: number): number =>
       from?.parts[1].includes(term) ? from.fit.logVariance[from.parts[1].indexOf(term) + 1] : 0;
-    const fit = maximizeLikelihood(y, design(parts[0], 'training'), design(parts[1], 'training'), [
-      from?.fit.logVariance[0] ?? 0,
-      ...parts[1].map(known),
-    ]);
+    const fit = maximizeLikelihood(
+      y,
+      design(parts[0], 'training'),
+      design(parts[1], 'training'),
+      [from?.fit.logVariance[0] ?? 0, ...parts[1].map(known)],
+      counts,
+    );
     if (fit && !fit.converged) failures++;
     return fit?.converged ? { parts, fit, bic: bicOf(fit, y.length) } : undefined;
   }

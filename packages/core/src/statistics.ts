@@ -10,6 +10,11 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
+/** Without weights, the plain mean. */
+export function weightedMean(values: Numbers, weights?: Numbers): number {
+  return weights ? dot(values, weights) / sum(weights) : mean(values);
+}
+
 /** With n − 1 in the denominator. */
 export function standardDeviation(values: Numbers): number {
   const centre = mean(values);

@@ -2,7 +2,7 @@
 import { InputError, quote, range } from '@forestep/core';
 import { type Column, filterRows, findColumn, numberColumn, numeric, type Table, withColumns } from '@forestep/table';
 import { type Components, componentColumns, componentNames, learnComponents } from './components.js';
-import { summaryColumns, summaryNames } from './ensembles.js';
+import { type Ensemble, summaryColumns, summaryNames } from './ensembles.js';
 import { dateColumnName, type Recipe } from './recipe.js';
 import { HARMONICS, harmonicColumns, isInSeason } from './season.js';
 
@@ -39,9 +39,13 @@ export function inSeason(table: Table, recipe: Recipe): Table {
 }
 
 /** Adds what follows from each row alone. Components are left empty, to be learned for each group and fold. */
-export function addFeatures(table: Table, recipe: Recipe): Table {
+export function addFeatures(
+  table: Table,
+  recipe: Recipe,
+  findMembers = (ensemble: Ensemble): string[] => ensemble.columns,
+): Table {
   const added = [
-    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, valuesOf(table, ensemble.columns))),
+    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, valuesOf(table, findMembers(ensemble)))),
     ...(recipe.harmonics ? harmonicColumns(timesOf(table, recipe)) : []),
     ...recipe.fields.flatMap(componentNames).map((name) => numberColumn(name, table.rows, () => Number.NaN)),
   ];

@@ -1,8 +1,8 @@
 import { mean, quantileOfSorted, standardDeviation } from '@forestep/core';
-import { type Column, numberColumn } from '@forestep/table';
+import { type Column, knownNames, numberColumn } from '@forestep/table';
 import type { Recipe } from './recipe.js';
 
-type Ensemble = Recipe['ensembles'][number];
+export type Ensemble = Recipe['ensembles'][number];
 
 export function summaryNames({ name, thresholds }: Ensemble): string[] {
   return ['mean', 'sd', 'q25', 'q50', 'q75', ...thresholds.map((threshold) => `above${threshold}`)].map(
@@ -10,7 +10,7 @@ export function summaryNames({ name, thresholds }: Ensemble): string[] {
   );
 }
 
-/** Summarizes the members that a row has. Where some are missing, counts are scaled up to the whole ensemble. */
+/** Summarizes the members that a row has. Where some are missing, counts are scaled to the size of the `ensemble`. */
 export function summaryColumns(ensemble: Ensemble, members: Float64Array[]): Column[] {
   const rows = members[0].length;
   const columns = summaryNames(ensemble).map((name) => numberColumn(name, rows, () => Number.NaN));
@@ -25,10 +25,17 @@ export function summaryColumns(ensemble: Ensemble, members: Float64Array[]): Col
       sorted[0] === sorted[count - 1] && count > 1 ? 0 : standardDeviation(sorted),
       ...[0.25, 0.5, 0.75].map((level) => quantileOfSorted(sorted, level)),
       ...ensemble.thresholds.map(
-        (threshold) => (sorted.filter((value) => value > threshold).length * members.length) / count,
+        (threshold) => (sorted.filter((value) => value > threshold).length * ensemble.columns.length) / count,
       ),
     ];
     for (const [index, summary] of summaries.entries()) columns[index].values[row] = summary;
   }
   return columns;
+}
+
+/** The members that a new file has, in its order: those of training, and others that the ensemble's `pattern` matches. */
+export function findMembers(names: readonly string[], ensemble: Ensemble, pattern?: string): string[] {
+  const summaries = summaryNames(ensemble);
+  const found = new Set(knownNames(names, [...ensemble.columns, ...(pattern === undefined ? [] : [pattern])]));
+  return names.filter((name) => found.has(name) && !summaries.includes(name));
 }

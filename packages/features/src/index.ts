@@ -1,5 +1,6 @@
 export * from './apply.js';
 export { componentsSchema } from './components.js';
+export { type Ensemble, findMembers, summaryNames } from './ensembles.js';
 export * from './join.js';
 export * from './options.js';
 export * from './recipe.js';

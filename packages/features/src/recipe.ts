@@ -21,7 +21,7 @@ export type Recipe = z.output<typeof recipeSchema>;
 type Family = z.output<typeof familySchema>;
 
 /** Without NAME=, a family is named after the start of its pattern. */
-function splitNamed(item: string): [name: string | undefined, list: string] {
+export function splitNamed(item: string): [name: string | undefined, list: string] {
   const at = item.indexOf('=');
   return at < 0 ? [undefined, item] : [item.slice(0, at).trim(), item.slice(at + 1)];
 }

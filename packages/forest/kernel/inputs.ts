@@ -12,6 +12,8 @@ export let responseBins: usize = 0;
 /** f64 for each row: the response itself, which only the regression forest needs. */
 export let responseValues: usize = 0;
 export let bins: u32 = 0;
+/** f64 for each row: its weight, above 0. Without weights this is 0. */
+export let rowWeights: usize = 0;
 
 export let variables: u32 = 0;
 /** u32 for each variable and row: a number's rank among the distinct values, or a category's level. */

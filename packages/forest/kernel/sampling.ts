@@ -1,6 +1,6 @@
 // Draws a tree's growing and estimating rows, in time that follows the sample and not the table.
-import { blockRows, blockStarts, drawnUnits, maxSample, rows, units } from './inputs';
-import { allocate, at, put } from './memory';
+import { blockRows, blockStarts, drawnUnits, maxSample, rows, rowWeights, units } from './inputs';
+import { allocate, at, put, realAt } from './memory';
 import { below, nextBits } from './random';
 
 /** The current tree's rows, each list rising. */
@@ -12,6 +12,7 @@ export let estimatingCount: u32 = 0;
 export let drawnBy: usize = 0;
 
 let deck: usize = 0;
+let spare: usize = 0;
 let growingSet: usize = 0;
 let estimatingSet: usize = 0;
 
@@ -21,6 +22,7 @@ export function prepareSampling(): void {
   drawnBy = allocate(units, 4);
   growingSet = allocate((rows + 63) >> 6, 8);
   estimatingSet = allocate((rows + 63) >> 6, 8);
+  if (rowWeights) spare = allocate(maxSample, 4);
   deck = allocate(units, 4);
   for (let unit: u32 = 0; unit < units; unit++) put(deck, unit, unit);
 }
@@ -32,6 +34,23 @@ export function shuffleFront(array: usize, length: u32, count: u32): void {
     const item = at(array, other);
     put(array, other, at(array, index));
     put(array, index, item);
+  }
+}
+
+/**
+ * Replaces the listed rows by as many that are drawn from them in proportion to their weights, at even steps. Over many
+ * trees, each row then counts by its weight.
+ */
+export function resampleByWeight(list: usize, count: u32, scratch: usize): void {
+  memory.copy(scratch, list, count << 2);
+  let total: f64 = 0;
+  for (let index: u32 = 0; index < count; index++) total += realAt(rowWeights, at(scratch, index));
+  const start = f64(nextBits()) / 4294967296;
+  let reached = realAt(rowWeights, at(scratch, 0));
+  for (let index: u32 = 0, source: u32 = 0; index < count; index++) {
+    const wanted = ((f64(index) + start) * total) / f64(count);
+    while (reached <= wanted && source + 1 < count) reached += realAt(rowWeights, at(scratch, ++source));
+    put(list, index, at(scratch, source));
   }
 }
 
@@ -89,6 +108,7 @@ export function drawWholeSample(tree: u32): void {
     memory.copy(growingRows, deck, drawnUnits << 2);
     growingCount = drawnUnits;
   }
+  if (rowWeights) resampleByWeight(growingRows, growingCount, spare);
 }
 
 export function drawSample(tree: u32): void {
@@ -102,6 +122,7 @@ export function drawSample(tree: u32): void {
   }
   growingCount = drain(growingSet, growingRows);
   estimatingCount = drain(estimatingSet, estimatingRows);
+  if (rowWeights) resampleByWeight(estimatingRows, estimatingCount, spare);
 }
 
 /** Draws as many rows as there are, with replacement. `draws` gets each row's count; the distinct rows grow the tree. */

@@ -28,6 +28,7 @@ export class Booster {
     private readonly rows: number,
     variables: Variable[],
     depth: number,
+    weights?: Float64Array,
   ) {
     const { kernel } = this;
     this.words = wordsPerBoostedTree(depth);
@@ -42,6 +43,7 @@ export class Booster {
       mtry: variables.length,
       maxSample: rows,
       depth,
+      rowWeights: weights ?? 0,
     });
     kernel.call.prepareBoosting();
     this.at = {

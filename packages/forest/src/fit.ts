@@ -8,6 +8,8 @@ export interface Training {
   response: Response;
   variables: Variable[];
   blocks?: Blocks;
+  /** For each row, above 0. An honest tree weighs the rows that fill its leaves, and a randomized one all. */
+  weights?: Float64Array;
   /** The rows to predict out of bag; by default, all. */
   scored?: Uint32Array;
 }
@@ -42,7 +44,7 @@ export function copyKeys(kernel: Kernel, variables: Variable[], rows: number): n
 /** Empties the kernel, and gives it what every forest needs: the variables, how to draw rows, and which to predict. */
 export function loadForest(
   rows: number,
-  { variables, blocks, scored = sequence(rows) }: Omit<Training, 'response'>,
+  { variables, blocks, weights, scored = sequence(rows) }: Omit<Training, 'response'>,
   settings: Omit<ForestSettings, 'levels'>,
   keepTrees: boolean,
 ): Kernel {
@@ -59,6 +61,7 @@ export function loadForest(
     units: blocks ? blocks.starts.length - 1 : rows,
     blockStarts: blocks?.starts ?? 0,
     blockRows: blocks?.rows ?? 0,
+    rowWeights: weights ?? 0,
     ...draws,
     queries: scored.length,
     queryRows: scored,

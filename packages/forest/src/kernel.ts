@@ -21,6 +21,7 @@ type Inputs = Partial<
     Record<'scores', Uint32Array | number> &
     Record<'responseRanks' | 'responseBins' | 'categoryLevels' | 'queryRows' | 'queryUnits', Uint32Array> &
     Record<'blockStarts' | 'blockRows', Uint32Array | 0> &
+    Record<'rowWeights', Float64Array | 0> &
     Record<'splitLevels' | 'responseValues', Float64Array>
 >;
 

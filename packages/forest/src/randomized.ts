@@ -19,12 +19,15 @@ export interface RandomizedSettings extends Omit<ForestSettings, 'levels'> {
 }
 
 /** The scores as integers, as fine as they can be while no sum of them overflows. */
-export function integerScores(scores: Float64Array[]): Int32Array {
+export function integerScores(scores: Float64Array[], mayRepeatRows = false): Int32Array {
   let largestSum = 0;
   for (const values of scores) {
-    let sum = 0;
-    for (let row = 0; row < values.length; row++) sum += Math.abs(values[row]);
-    largestSum = Math.max(largestSum, sum);
+    let [sum, largest] = [0, 0];
+    for (let row = 0; row < values.length; row++) {
+      sum += Math.abs(values[row]);
+      largest = Math.max(largest, Math.abs(values[row]));
+    }
+    largestSum = Math.max(largestSum, mayRepeatRows ? largest * values.length : sum);
   }
   const scale = largestSum > 0 ? 2 ** 30 / largestSum : 1;
   const integers = new Int32Array(4 * scores[0].length);
@@ -43,7 +46,7 @@ export function startRandomizedFit(
 ): Kernel {
   const kernel = loadForest(bins.length, training, settings, keepTrees);
   kernel.set({
-    scores: new Uint32Array(integerScores(training.scores).buffer),
+    scores: new Uint32Array(integerScores(training.scores, training.weights !== undefined).buffer),
     scoreCount: training.scores.length,
     smallestLeaf: settings.smallestLeaf,
     cutsPerVariable: settings.cutsPerVariable,

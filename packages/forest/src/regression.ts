@@ -30,6 +30,7 @@ export function fitRegression(
   kernel.set({
     rows,
     units: rows,
+    rowWeights: 0,
     maxSample: rows,
     responseValues: centred,
     variables: variables.length,

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError, jsonText, messageOf, suggestion, unreadable } from '@forestep/core';
 import type * as z from 'zod';
-import { selectOptions, studyOptions } from './options.js';
+import { fitOptions, selectOptions, studyOptions } from './options.js';
 
-const PATHS = ['observations', 'out'];
+const PATHS = ['observations', 'out', 'like'];
 
 function readObject(path: string): object {
   let bytes: Buffer;
@@ -37,7 +37,11 @@ function meantValue(written: unknown, schema: z.ZodType): unknown {
  * from its folder, and null leaves an option at its default.
  */
 export function readConfig(path: string, accepted: Record<string, z.ZodType>): Record<string, unknown> {
-  const known = [...Object.keys(studyOptions.shape), ...Object.keys(selectOptions.shape)];
+  const known = [
+    ...Object.keys(studyOptions.shape),
+    ...Object.keys(selectOptions.shape),
+    ...Object.keys(fitOptions.shape),
+  ];
   const options: Record<string, unknown> = {};
   for (const [given, written] of Object.entries(readObject(path))) {
     const name = given.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());

@@ -1,8 +1,9 @@
 import { InputError, listed, parseOptions, quote, splitAtCommas } from '@forestep/core';
 import type { Model } from '@forestep/runs';
 import type { Effect } from '@forestep/stepwise';
-import { describeKey, matchingKey, matchNames } from '@forestep/table';
+import { describeKey, matchNames } from '@forestep/table';
 import { effectOf } from '@forestep/tasks';
+import { matchGroups } from './daily/routes.js';
 import { loadModel, type ModelSource, openGroup } from './models.js';
 import { type EffectOptions, effectOptions } from './options.js';
 
@@ -16,9 +17,10 @@ export interface EffectResult extends Effect {
 function groupIn({ header }: Model, given: string[] | undefined): number {
   if (header.groups.length === 1 && !given) return 0;
   const cellsOf = ({ key }: Model['header']['groups'][number]): string[] => header.inputs.by.map((name) => key[name]);
-  const wanted = [given ?? [], splitAtCommas(given ?? [])].map(matchingKey);
-  const group = header.groups.findIndex((candidate) => wanted.includes(matchingKey(cellsOf(candidate))));
-  if (group >= 0) return group;
+  const findGroup = matchGroups(header);
+  const whole = [given ?? [], splitAtCommas(given ?? [])].filter(({ length }) => length === header.inputs.by.length);
+  const group = whole.map(findGroup).find((found) => found !== undefined);
+  if (group !== undefined) return group;
   if (header.inputs.by.length === 0) throw new InputError('--group: this model has no groups.');
   throw new InputError(
     `Name a group, as in --group ${cellsOf(header.groups[0]).join()}. There are ${listed(

@@ -43,8 +43,8 @@ export async function runOnThreads(plan: Plan, { threads, out }: Where, listener
 
 export interface Planned {
   plan: Plan;
-  /** The same command's plan in format 1, which takes over if such a run is found. */
-  format1?: Plan;
+  /** Makes the same command's plan in format 1, which takes over if such a run is found. */
+  format1?: () => Promise<Plan>;
   /** How long it took to read the data and make the plan. */
   planningSeconds?: number;
   where: Where;
@@ -55,13 +55,18 @@ export interface Planned {
 async function choosePlan({ plan, format1, where, listeners }: Planned): Promise<Plan> {
   if (!format1) return plan;
   const stored = where.out === undefined ? undefined : storedBatch(where.out);
-  const isFound = stored
+  const mayBeFound = stored
     ? stored.format === 1 && stored.settings.preset !== 'paper'
-    : redisUrlOf(where) !== undefined && (await isSubmitted(format1, where));
-  if (!isFound) return plan;
+    : redisUrlOf(where) !== undefined;
+  if (!mayBeFound) return plan;
+  const earlier = await format1().catch((error: unknown) => {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  });
+  if (!earlier || (!stored && !(await isSubmitted(earlier, where)))) return plan;
   const remedy = stored ? 'choose another folder' : 'cancel this run and submit it again';
   listeners.onNotice?.(`${FORMAT_1_NOTICE} To start afresh, ${remedy}.`, 'info');
-  return format1;
+  return earlier;
 }
 
 export async function execute(planned: Planned): Promise<Finished> {

@@ -1,10 +1,12 @@
 import { InputError, parseOptions, Random, range } from '@forestep/core';
 import { ColumnStore, columnNamed, rolesOf, specFor } from '@forestep/plan';
-import { forestOptions, honestSettings, type Settings, settingsOf } from '@forestep/stepwise';
+import type { Plan } from '@forestep/runs';
+import { forestOptions, settingsOf } from '@forestep/stepwise';
 import { chosenMethods, EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/study';
 import { readTable } from '@forestep/table';
+import type * as z from 'zod';
 import { execute, type Planned } from './execute.js';
-import { hadOtherMeaning, planAsFormat1 } from './format1.js';
+import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import { type ExperimentOptions, experimentOptions } from './options.js';
 import { type Member, planOf } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
@@ -12,8 +14,12 @@ import { simulate } from './simulate.js';
 
 const MOST_SIMULATED_CELLS = 5e8;
 
-export async function plannedExperiment(request?: ExperimentOptions): Promise<Planned> {
-  const { options, listeners, given } = parseRequest(experimentOptions, request);
+/** `usual` is the preset of the method `default`. */
+async function planExperiment(
+  options: z.output<typeof experimentOptions>,
+  command: string,
+  usual: string,
+): Promise<Plan> {
   const grid = GRIDS[options.grid];
   const [models, rhos, sizes] = (['models', 'rho', 'rows'] as const).map((name) => [
     ...new Set(options[name] ?? grid[name]),
@@ -40,7 +46,11 @@ export async function plannedExperiment(request?: ExperimentOptions): Promise<Pl
     const roles = rolesOf(table, { target: 'y' });
     for (const method of methods) {
       const settings = settingsOf(
-        parseOptions(forestOptions, { preset: method === 'backmse' ? 'honest' : method, trees, seed: own }),
+        parseOptions(forestOptions, {
+          preset: { backmse: 'honest', default: usual }[method as string] ?? method,
+          trees,
+          seed: own,
+        }),
       );
       const spec = specFor(table, columnNamed(table, 'y').values, { roles, settings, store });
       const key = { model: String(model), rho: String(rho), rows: String(rows), method, repeat: String(repeat) };
@@ -50,19 +60,20 @@ export async function plannedExperiment(request?: ExperimentOptions): Promise<Pl
   const settings = { models, rho: rhos, rows: sizes, repeats, methods, trees, seed, backward };
   const about = {
     title: 'Simulation study',
-    command: commandOf('experiment', undefined, given),
+    command,
     settings,
     inputs: { by: [] },
     warnings: [],
   };
-  const plan = planOf(members, store, { kind: 'experiment', ...about });
-  const honest = (own?: Settings): Settings => honestSettings(parseOptions(forestOptions, { trees, seed: own?.seed }));
-  return {
-    plan,
-    format1: hadOtherMeaning(options) ? planAsFormat1(plan, honest) : undefined,
-    where: options,
-    listeners,
-  };
+  return planOf(members, store, { kind: 'experiment', ...about });
+}
+
+export async function plannedExperiment(request?: ExperimentOptions): Promise<Planned> {
+  const { options, listeners, given } = parseRequest(experimentOptions, request);
+  const command = commandOf('experiment', undefined, given);
+  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planExperiment(options, command, 'honest'));
+  const plan = await planExperiment(options, command, 'default');
+  return { plan, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
 }
 
 /** Counts the signal and noise variables that each method selects on simulated tables. */

@@ -2,13 +2,16 @@
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
 export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';
-export type { ExperimentResult, StudyResult } from '@forestep/study';
+export type { ExperimentResult, ScoreResult, StudyResult, Verification } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
 export { result } from './cluster.js';
+export { type Prediction, predict, predictCsv } from './daily/predict.js';
+export { score } from './daily/score.js';
 export { type EffectResult, effect } from './effect.js';
 export type { Estimate } from './estimate.js';
 export { experiment } from './experiment.js';
 export { features } from './features.js';
+export { fit } from './fit.js';
 export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
 export { cancel, type RunSummary, retry, runs } from './manage.js';
 export { loadModel, type ModelSource, saveModel } from './models.js';
@@ -16,16 +19,17 @@ export type {
   EffectOptions,
   ExperimentOptions,
   FeaturesOptions,
+  FitOptions,
   InspectOptions,
   Listeners,
   PredictOptions,
   ResultOptions,
   RiskOptions,
   RunsOptions,
+  ScoreOptions,
   SelectOptions,
   StudyOptions,
 } from './options.js';
-export { type Prediction, predict, predictCsv } from './predict.js';
 export { loadResult, report } from './report.js';
 export { type RiskResult, risk } from './risk.js';
 export { estimate, select, submit } from './select.js';

@@ -8,17 +8,28 @@ import {
   joinObservations,
   type Recipe,
   recipeOf,
+  splitNamed,
 } from '@forestep/features';
-import { type Data, knownNames, type ReadOptions, readTable, type Table } from '@forestep/table';
+import { type Data, knownNames, type ReadOptions, type ReadRequest, readTable, type Table } from '@forestep/table';
 
-type Options = FeatureOptions & ReadOptions & { target?: string };
+export type JoinOptions = Pick<FeatureOptions, 'observations' | 'on'>;
 
-async function readJoined(data: Data, path: string, options: Options, signal?: AbortSignal): Promise<Table> {
+export interface Loaded {
+  table: Table;
+  recipe?: Recipe;
+  /** The pattern that named each ensemble's members, where one did. */
+  memberPatterns?: Record<string, string>;
+}
+
+/** With `observations`, both files are read whole, since any column may be a key. */
+export async function readWithObservations(data: Data, request: ReadRequest & JoinOptions): Promise<Table> {
+  const { observations, on, missing, dateOrder, signal, expected, numbers, categories, dates } = request;
+  if (on && !observations) throw new InputError('--on needs --observations.');
+  if (!observations) return readTable(data, request);
   // The two files may be laid out differently, and each may lack a column that a type option names.
-  const shared = { missing: options.missing, dateOrder: options.dateOrder, signal, typesAreOptional: true };
-  const { numbers, categories, dates } = options;
-  const table = await readTable(data, { ...options, ...shared });
-  const joined = joinObservations(table, await readTable(path, { ...shared, numbers, categories, dates }), options.on);
+  const shared = { missing, dateOrder, signal, expected, numbers, categories, dates, typesAreOptional: true };
+  const table = await readTable(data, { ...request, ...shared, choose: undefined });
+  const joined = joinObservations(table, await readTable(observations, shared), on);
   const unknown = [...(numbers ?? []), ...(categories ?? []), ...(dates ?? [])].find(
     (name) => knownNames(joined.names, [name]).length === 0,
   );
@@ -29,17 +40,16 @@ async function readJoined(data: Data, path: string, options: Options, signal?: A
 /** `choose` names the columns that are needed besides the features' own. Without it, all are read. */
 export async function loadTable(
   data: Data,
-  options: Options,
+  options: FeatureOptions & ReadOptions & { target?: string },
   { signal, choose }: { signal?: AbortSignal; choose?: (names: string[]) => string[] },
-): Promise<{ table: Table; recipe?: Recipe }> {
-  if (options.on && !options.observations) throw new InputError('--on needs --observations.');
-  const table = options.observations
-    ? await readJoined(data, options.observations, options, signal)
-    : await readTable(data, {
-        ...options,
-        signal,
-        choose: choose && ((names) => [...choose(names), ...featureInputs(names, options)]),
-      });
+): Promise<Loaded> {
+  const table = await readWithObservations(data, {
+    ...options,
+    signal,
+    choose: choose && ((names) => [...choose(names), ...featureInputs(names, options)]),
+  });
   const recipe = recipeOf(table, options);
-  return { table: recipe ? addFeatures(inSeason(table, recipe), recipe) : table, recipe };
+  if (!recipe) return { table };
+  const patterns = recipe.ensembles.map(({ name }, index) => [name, splitNamed(options.members?.[index] ?? '')[1]]);
+  return { table: addFeatures(inSeason(table, recipe), recipe), recipe, memberPatterns: Object.fromEntries(patterns) };
 }

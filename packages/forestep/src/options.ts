@@ -1,10 +1,10 @@
 // The options of each verb, put together from those of the packages.
 
 import { redisOptions } from '@forestep/cluster/options';
-import { numbers, option, quantileLevels, text, texts, wholeNumber } from '@forestep/core';
+import { numbers, option, quantileLevels, text, texts, toggle, wholeNumber } from '@forestep/core';
 import { featureOptions } from '@forestep/features';
 import { candidateOptions, responseOptions } from '@forestep/plan';
-import type { Hooks } from '@forestep/runs';
+import type { Hooks, Model } from '@forestep/runs';
 import { forestOptions, procedureOptions, stabilityOptions } from '@forestep/stepwise';
 import { experimentOptions as ownExperimentOptions, studyOptions as ownStudyOptions } from '@forestep/study';
 import { readOptions } from '@forestep/table';
@@ -35,7 +35,39 @@ export const selectOptions = z.object({
 
 export const studyOptions = selectOptions
   .omit({ stability: true })
-  .extend({ time: option(text(), 'COL', 'the dates, or numbers that order the rows'), ...ownStudyOptions.shape });
+  .extend({
+    time: option(
+      text().optional(),
+      'COL',
+      'the dates, or numbers that order the rows; required except with --folds blocks',
+    ),
+    ...ownStudyOptions.shape,
+  });
+
+export const fitOptions = z.object({
+  ...responseOptions.shape,
+  target: option(text().optional(), 'COL', 'the column to predict'),
+  variables: option(texts().optional(), 'COLS', 'the variables of the model'),
+  like: option(
+    z
+      .custom<string | Model>(
+        (value) => (typeof value === 'string' ? value !== '' : Boolean((value as Model)?.header)),
+        {
+          error: 'must be a path, or the "model" of a result',
+        },
+      )
+      .optional(),
+    'MODEL',
+    'take the variables, groups and options from this saved model',
+  ),
+  by: candidateOptions.shape.by,
+  ...forestOptions.shape,
+  finalTrees: procedureOptions.shape.finalTrees,
+  ...featureOptions.shape,
+  ...whereOptions.shape,
+  ...readOptions.shape,
+  config,
+});
 
 export const experimentOptions = z.object({
   ...ownExperimentOptions.shape,
@@ -82,8 +114,27 @@ export const riskOptions = z.object({
 export const predictOptions = z.object({
   quantiles: option(quantileLevels(999).prefault(9), 'LEVELS', 'quantile levels: a count or a list (default: 9)'),
   above: option(numbers().optional(), 'LIST', 'add the probability that the target exceeds each of these'),
-  keep: option(texts().optional(), 'COLS', 'columns to copy to the output, such as the date'),
+  below: option(numbers().optional(), 'LIST', 'add the probability that the target is less than each of these'),
+  mean: toggle("add the forecast's mean"),
+  draws: option(wholeNumber(1, 100_000).optional(), 'N', 'add this many random draws from each forecast'),
+  seed: option(wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1), 'N', 'the seed of the draws'),
+  scenarios: option(text().optional(), 'NAME', 'add calibrated members in the rank order of this raw ensemble'),
+  explain: toggle('add how much each variable moved the median and the 80% width from the typical forecast'),
+  keep: option(texts().optional(), 'COLS', 'columns to copy to the output as they are written, such as the date'),
+  strict: toggle(
+    'fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank',
+  ),
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads for a file of many rows (default: one for each core)'),
+  ...readOptions.shape,
+});
+
+export const scoreOptions = z.object({
+  time: option(text().optional(), 'COL', "the dates, for the scores by month (default: the model's)"),
+  weights: option(text().optional(), 'COL', 'how much each row counts'),
+  observations: featureOptions.shape.observations,
+  on: featureOptions.shape.on,
+  out: option(text().optional(), 'DIR', 'a folder for report.html, scores.csv and score.json, or an .html file'),
+  threads: predictOptions.shape.threads,
   ...readOptions.shape,
 });
 
@@ -96,6 +147,8 @@ export interface Listeners extends Hooks {
 type Configurable<Options> = (Options | (Partial<Options> & { config: string })) & Listeners;
 
 export type SelectOptions = Configurable<z.input<typeof selectOptions>>;
+export type FitOptions = z.input<typeof fitOptions> & Listeners;
+export type ScoreOptions = z.input<typeof scoreOptions> & Listeners;
 export type StudyOptions = Configurable<z.input<typeof studyOptions>>;
 export type ExperimentOptions = z.input<typeof experimentOptions> & Listeners;
 export type FeaturesOptions = z.input<typeof featuresOptions> & Listeners;

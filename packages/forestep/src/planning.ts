@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import { byName, FORMAT, sum } from '@forestep/core';
-import { type FeatureOptions, learn, type Recipe, rawColumnsOf, withLearned } from '@forestep/features';
+import { type FeatureOptions, learn, rawColumnsOf, withLearned } from '@forestep/features';
 import {
   ColumnStore,
   columnsInRoles,
@@ -14,7 +14,9 @@ import {
   rolesOf,
   sampleRows,
   selectionSpecOf,
+  settleBounds,
   specOrError,
+  summarizeClimate,
 } from '@forestep/plan';
 import { type Batch, checkSomeMember, columnsOfRun, type Plan, type RunSpec } from '@forestep/runs';
 import {
@@ -25,44 +27,50 @@ import {
   settingsOf,
   versionsFor,
 } from '@forestep/stepwise';
-import type { Data, ReadOptions, Table } from '@forestep/table';
-import { loadTable } from './loading.js';
+import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
+import { type Loaded, loadTable } from './loading.js';
 
 export type Member = Omit<Batch['members'][number], 'error'> & ({ spec: RunSpec } | { error: string });
 
-type Options = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
+export type PlanOptions = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
+export type { Loaded };
 
-export interface Prepared extends Planning {
-  table: Table;
-  recipe?: Recipe;
-  options: Options;
+export interface Prepared extends Planning, Loaded {
+  options: PlanOptions;
   /** The settings that the options give to honest forests. */
   honest: Settings;
   warnings: string[];
 }
 
-export async function prepare(
-  data: Data,
-  options: Options,
-  signal?: AbortSignal,
+export async function loadData(data: Data, options: PlanOptions, signal?: AbortSignal): Promise<Loaded> {
+  // A mistake in the options shows before a large file is read.
+  settingsOf(options);
+  return loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
+}
+
+/** Settles which column plays which part, and keeps only those columns. */
+export function assignRoles(
+  loaded: Loaded,
+  options: PlanOptions,
   startFlag?: string,
-): Promise<Prepared> {
+  store = new ColumnStore(),
+): Prepared {
+  const { table, recipe } = loaded;
   const settings = settingsOf(options);
-  const { table, recipe } = await loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
   const raw = rawColumnsOf(recipe);
-  const roles = rolesOf(table, options, { startFlag, raw });
-  const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw]);
+  const { roles, bounds, warnings } = settleBounds(table, rolesOf(table, options, { startFlag, raw }), settings);
+  const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
-  const warnings = [...table.warnings, ...columns.flatMap((column) => column.warnings)];
   return {
+    ...loaded,
     table: { ...table, columns },
-    recipe,
     options,
     roles,
+    bounds,
     settings,
     honest: honestSettings(options),
-    store: new ColumnStore(),
-    warnings,
+    store,
+    warnings: [...table.warnings, ...columns.flatMap((column) => column.warnings), ...warnings],
   };
 }
 
@@ -77,7 +85,7 @@ export function planOf(
   { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash'> & Pick<Plan, 'loss'>,
 ): Plan {
   const specs = members.map((member) => ('spec' in member ? member.spec : undefined));
-  const versions = specs.flatMap((spec) => (spec ? versionsFor(spec.settings) : []));
+  const versions = specs.flatMap((spec) => (spec ? versionsFor(spec) : []));
   const batch: Batch = {
     format: versions.some(({ format }) => format > 1) ? FORMAT : 1,
     kernel: versions.reduce((newest, { kernel }) => Math.max(newest, kernel), 1),
@@ -96,6 +104,7 @@ export function planOf(
       key: member.key,
       fold: member.fold,
       learned: member.learned,
+      climate: member.climate,
       error: 'error' in member ? member.error : undefined,
     })),
   };
@@ -115,29 +124,47 @@ export function describeWork({
   roles,
   settings,
   recipe,
+  memberPatterns,
   options,
 }: Prepared): Pick<Batch, 'title' | 'settings' | 'inputs'> & Pick<Plan, 'loss'> {
   const { candidates: _, ...named } = roles;
   return {
     title: `${responseName(roles)} in ${basename(table.source)}`,
     settings: { ...named, ...settings, features: recipe },
-    inputs: { by: roles.by, missing: options.missing, features: recipe },
+    inputs: {
+      by: roles.by,
+      missing: options.missing,
+      features: recipe,
+      memberPatterns,
+      reading: describeReading(table),
+    },
     loss: typeof options.loss === 'function' ? options.loss : undefined,
   };
 }
 
-export async function planSelection(prepared: Prepared, command: string): Promise<Plan> {
+/** `chooseStart` gives each group `start` variables of its own. */
+export async function planSelection(
+  prepared: Prepared,
+  command: string,
+  chooseStart?: (key: GroupKey) => string[],
+): Promise<Plan> {
   const { groups, warnings } = groupsOf(prepared.table, prepared.roles);
   const members: Member[] = [];
   for (const { key, table } of groups) {
     const learned = await learn(table, prepared.recipe);
-    const made = specOrError(
-      (): RunSpec => ({
+    const made = specOrError((): RunSpec => {
+      const roles = { ...prepared.roles, start: chooseStart?.(key) ?? prepared.roles.start };
+      return {
         kind: 'selection',
-        ...selectionSpecOf(withLearned(table, prepared.recipe, learned), prepared),
-      }),
-    );
-    members.push({ key, learned, ...made });
+        ...selectionSpecOf(withLearned(table, prepared.recipe, learned), { ...prepared, roles }),
+      };
+    });
+    members.push({
+      key,
+      learned,
+      climate: 'spec' in made ? summarizeClimate(table, prepared.roles) : undefined,
+      ...made,
+    });
   }
   return planOf(members, prepared.store, {
     kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',

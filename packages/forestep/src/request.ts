@@ -4,16 +4,21 @@ import type * as z from 'zod';
 import { readConfig } from './config.js';
 import type { Listeners } from './options.js';
 
-/** Separates the functions and the signal from the options, and checks the latter. */
+/** Separates the functions and the signal from the options, and checks the latter. `recalled` options fill in the rest. */
 export function parseRequest<Schema extends z.ZodObject>(
   schema: Schema,
   given: Listeners | undefined,
+  recalled: Record<string, unknown> = {},
 ): { options: z.output<Schema>; listeners: Listeners; given: Record<string, unknown> } {
   const { signal, onProgress, onNotice, ...typed } = (given ?? {}) as Listeners & { config?: unknown };
   const stored =
     typeof typed.config === 'string' && 'config' in schema.shape ? readConfig(typed.config, schema.shape) : {};
   const rest = { ...stored, ...Object.fromEntries(Object.entries(typed).filter(([, value]) => value !== undefined)) };
-  return { options: parseOptions(schema, rest), listeners: { signal, onProgress, onNotice }, given: rest };
+  return {
+    options: parseOptions(schema, { ...recalled, ...rest }),
+    listeners: { signal, onProgress, onNotice },
+    given: rest,
+  };
 }
 
 /** Options that say where things come from and go, and not what it computes. */

@@ -6,11 +6,13 @@ import type { Data } from '@forestep/table';
 import { checkCapacity } from './capacity.js';
 import { announceWarnings, runOnThreads } from './execute.js';
 import { type RiskOptions, riskOptions } from './options.js';
-import { describeWork, planOf, prepare } from './planning.js';
+import { assignRoles, describeWork, loadData, type PlanOptions, planOf } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
 
 export interface RiskResult {
   risk: number;
+  /** How many rows were out of bag in some tree, and so count in the risk. */
+  scoredRows: number;
   rows: { used: number; dropped: number };
   warnings: string[];
 }
@@ -18,12 +20,9 @@ export interface RiskResult {
 /** One honest forest's out-of-bag risk: the number that `select` finds for the same set under `honest` or `paper`. */
 export async function risk(data: Data, request: RiskOptions): Promise<RiskResult> {
   const { options, listeners, given } = parseRequest(riskOptions, request);
-  const prepared = await prepare(
-    data,
-    { ...options, preset: options.preset === 'paper' ? 'paper' : 'honest', start: options.variables, candidates: [] },
-    listeners.signal,
-    '--variables',
-  );
+  const preset = options.preset === 'paper' ? 'paper' : 'honest';
+  const whole = { ...options, preset, start: options.variables, candidates: [] } satisfies PlanOptions;
+  const prepared = assignRoles(await loadData(data, whole, listeners.signal), whole, '--variables');
   const spec = selectionSpecOf(
     withLearned(prepared.table, prepared.recipe, await learn(prepared.table, prepared.recipe)),
     prepared,
@@ -40,8 +39,10 @@ export async function risk(data: Data, request: RiskOptions): Promise<RiskResult
   checkCapacity(plan, 1);
   announceWarnings(plan, listeners);
   const endings = await runOnThreads(plan, { threads: 1 }, listeners);
+  const found = soleResult(endings) as { risk: number; rows: number };
   return {
-    risk: soleResult(endings) as number,
+    risk: found.risk,
+    scoredRows: found.rows,
     rows: spec.about.rows,
     warnings: [...prepared.warnings, ...spec.about.warnings],
   };

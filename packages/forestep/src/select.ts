@@ -1,21 +1,23 @@
-import type { GroupedResult, Model } from '@forestep/runs';
+import type { GroupedResult, Model, Plan } from '@forestep/runs';
 import type { Result } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
 import { type Estimate, estimatePlan } from './estimate.js';
 import { detach, execute, type Planned } from './execute.js';
-import { hadOtherMeaning, planAsFormat1 } from './format1.js';
+import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import { type SelectOptions, selectOptions } from './options.js';
-import { planSelection, prepare, withSampledRows } from './planning.js';
+import { assignRoles, loadData, type Prepared, planSelection, withSampledRows } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
 
 export async function plannedSelection(data: Data, request: SelectOptions): Promise<Planned> {
   const started = performance.now();
   const { options, listeners, given } = parseRequest(selectOptions, request);
-  const prepared = await prepare(data, options, listeners.signal);
-  const plan = await planSelection(prepared, commandOf('select', data, given));
-  const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
-  const sampled = withSampledRows(plan, prepared.store);
-  return { plan: sampled, planningSeconds: (performance.now() - started) / 1000, format1, where: options, listeners };
+  const loaded = await loadData(data, options, listeners.signal);
+  const [prepared, command] = [assignRoles(loaded, options), commandOf('select', data, given)];
+  const plan = withSampledRows(await planSelection(prepared, command), prepared.store);
+  const asHonest = (): Prepared => assignRoles(loaded, { ...options, preset: 'honest' }, undefined, prepared.store);
+  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planSelection(asHonest(), command));
+  const planningSeconds = (performance.now() - started) / 1000;
+  return { plan, planningSeconds, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
 }
 
 type Fitted<Document> = Document & { readonly model: Model };

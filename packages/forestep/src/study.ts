@@ -1,41 +1,52 @@
+import { InputError } from '@forestep/core';
 import { columnNamed, groupsOf } from '@forestep/plan';
+import type { Plan } from '@forestep/runs';
 import { planFolds, type StudyResult, studyPlanningOf } from '@forestep/study';
 import type { Data } from '@forestep/table';
+import type * as z from 'zod';
 import { detach, execute, type Planned } from './execute.js';
-import { hadOtherMeaning, planAsFormat1 } from './format1.js';
+import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import { type StudyOptions, studyOptions } from './options.js';
-import { describeWork, planOf, prepare } from './planning.js';
+import { assignRoles, describeWork, loadData, type Prepared, planOf } from './planning.js';
 import { commandOf, parseRequest } from './request.js';
 
-export async function plannedStudy(data: Data, request: StudyOptions): Promise<Planned> {
-  const { options, listeners, given } = parseRequest(studyOptions, request);
-  const prepared = await prepare(data, options, listeners.signal);
+async function planStudy(prepared: Prepared, options: z.output<typeof studyOptions>, command: string): Promise<Plan> {
   const planning = studyPlanningOf(prepared.table, prepared, options);
   const { groups, warnings } = groupsOf(prepared.table, prepared.roles);
   const planned = [];
   for (const group of groups) planned.push(await planFolds(group, planning));
   const { title, settings, inputs, loss } = describeWork(prepared);
   const { methods, backward } = planning;
-  const plan = planOf(
+  const { time } = prepared.roles;
+  return planOf(
     planned.flatMap(({ members }) => members),
     prepared.store,
     {
       kind: 'study',
       title: `Study of ${title}`,
-      command: commandOf('study', data, given),
+      command,
       settings: {
         ...settings,
         folds: options.folds,
         methods,
         backward: methods.includes('backmse') ? backward : undefined,
       },
-      inputs: { ...inputs, timesAreDates: columnNamed(prepared.table, prepared.roles.time as string).type === 'date' },
+      inputs: { ...inputs, timesAreDates: time !== undefined && columnNamed(prepared.table, time).type === 'date' },
       warnings: [...prepared.warnings, ...warnings, ...planned.flatMap((group) => group.warnings)],
       loss,
     },
   );
-  const format1 = hadOtherMeaning(options) ? planAsFormat1(plan, () => prepared.honest) : undefined;
-  return { plan, format1, where: options, listeners };
+}
+
+export async function plannedStudy(data: Data, request: StudyOptions): Promise<Planned> {
+  const { options, listeners, given } = parseRequest(studyOptions, request);
+  if (options.time === undefined && options.folds !== 'blocks') throw new InputError('--time is required.');
+  const loaded = await loadData(data, options, listeners.signal);
+  const [prepared, command] = [assignRoles(loaded, options), commandOf('study', data, given)];
+  const asHonest = (): Prepared => assignRoles(loaded, { ...options, preset: 'honest' }, undefined, prepared.store);
+  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planStudy(asHonest(), options, command));
+  const plan = await planStudy(prepared, options, command);
+  return { plan, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
 }
 
 /** Cross-validates the methods for each group. Selection is repeated inside every fold. */

@@ -14,8 +14,9 @@ import {
   type RunProgress,
   type RunSpec,
   type Task,
+  withCustomLoss,
 } from '@forestep/runs';
-import { applyLoss, columnOf } from '@forestep/tasks';
+import { columnOf } from '@forestep/tasks';
 import type { Journal } from './journal.js';
 import { RequestError, type ThreadPool } from './pool.js';
 
@@ -128,9 +129,7 @@ class LocalDriver {
   }
 
   private withRisk(task: Task, output: Output): Output {
-    if (!output.scored || !this.plan.loss) return output;
-    const risks = applyLoss(this.plan.loss, output.scored);
-    return { ...output, outcome: task.kind === 'fit' ? risks.risk : { ...(output.outcome as object), ...risks } };
+    return this.plan.loss ? withCustomLoss(this.plan.loss, task, output) : output;
   }
 
   private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {

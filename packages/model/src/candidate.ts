@@ -72,11 +72,12 @@ function sumOutOfFold(
 }
 
 /** Adds to the centres a slope on the term. Each row's slope comes from the other folds. */
-function addSlope(centres: Float64Array, errors: Float64Array, term: Float64Array, folds: Folds): void {
+function addSlope(centres: Float64Array, errors: Float64Array, term: Float64Array, { folds, weights }: Sample): void {
   const [products, squares] = [errors.slice(), term.slice()];
   for (let row = 0; row < term.length; row++) {
-    products[row] *= term[row];
-    squares[row] *= term[row];
+    const weighted = weights ? weights[row] * term[row] : term[row];
+    products[row] *= weighted;
+    squares[row] *= weighted;
   }
   const [above, below] = [products, squares].map((values) => sumOutOfFold(values, undefined, 1, folds));
   // The term has length 1. The margin tames a slope where nearly all of that lies in one fold.
@@ -85,11 +86,16 @@ function addSlope(centres: Float64Array, errors: Float64Array, term: Float64Arra
 }
 
 /** Adds to the centres each level's mean error in the other folds, shrunk as far as the levels' scatter is chance. */
-function addLevelEffects(centres: Float64Array, errors: Float64Array, { keys, levels }: Input, folds: Folds): void {
+function addLevelEffects(
+  centres: Float64Array,
+  errors: Float64Array,
+  { keys, levels }: Input,
+  { folds, weights }: Sample,
+): void {
   const middle = mean(errors);
   const centred = errors.map((error) => error - middle);
   const [sums, counts, squares] = [centred, centred.map(() => 1), centred.map((error) => error * error)].map((values) =>
-    sumOutOfFold(values, keys, levels, folds),
+    sumOutOfFold(weights ? values.map((value, row) => value * weights[row]) : values, keys, levels, folds),
   );
   for (let fold = 0; fold < folds.count; fold++) {
     let [rows, seen, between, total] = [0, 0, 0, 0];
@@ -120,20 +126,23 @@ export function tryCandidate(
   entrants: Input[],
   settings: RandomizedSettings & { levels: readonly number[]; splitLevels: readonly number[] },
 ): Float64Array {
-  const { response, inputs, folds, blocks, scored } = sample;
+  const { response, inputs, blocks, weights, scored } = sample;
   const centres = groundwork.centres.slice();
   const basis = [...groundwork.basis];
   for (const entrant of entrants) {
-    if (entrant.levels > 0) addLevelEffects(centres, clippedErrors(response.tamed, centres), entrant, folds);
+    if (entrant.levels > 0) addLevelEffects(centres, clippedErrors(response.tamed, centres), entrant, sample);
     for (const term of linearTerms(entrant)) {
       const vector = orthogonalize(term, basis);
       if (!vector) continue;
-      addSlope(centres, clippedErrors(response.tamed, centres), vector, folds);
+      addSlope(centres, clippedErrors(response.tamed, centres), vector, sample);
       basis.push(vector);
     }
   }
   // The entrants come first. The random cuts on each variable then are the same for all candidates of a step.
   const variables = [...entrants, ...inputs];
   const residuals = findResiduals(sample, centres, settings.splitLevels);
-  return restore(quickQuantiles({ variables, blocks, scored }, residuals, settings, settings.levels), response);
+  return restore(
+    quickQuantiles({ variables, blocks, weights, scored }, residuals, settings, settings.levels),
+    response,
+  );
 }

@@ -42,13 +42,14 @@ const LEAST_GAIN = 5e-4;
 const MOST_STAGES = 60;
 
 function boost(
-  { response, inputs, folds }: Sample,
+  sample: Sample,
   kind: (typeof KINDS)[number],
   starts: Float64Array[],
   { seed, maxSample = Number.POSITIVE_INFINITY }: CentreSettings,
 ): { trees: Uint32Array[]; outOfFold: Float64Array } {
+  const { response, inputs, folds, weights } = sample;
   const rows = folds.ofRow.length;
-  const booster = new Booster(rows, inputs, kind.depth);
+  const booster = new Booster(rows, inputs, kind.depth, weights);
   const states = starts.map((predictions, fold) => ({
     responses: response.tamed,
     training: sequence(rows).filter((row) => folds.ofRow[row] !== fold),
@@ -58,7 +59,7 @@ function boost(
   }));
   function judge(stages: number): { stages: number; outOfFold: Float64Array; error: number } {
     const outOfFold = pickOutOfFold(starts, folds);
-    return { stages, outOfFold, error: errorSize(response.tamed, outOfFold) };
+    return { stages, outOfFold, error: errorSize(sample, outOfFold) };
   }
 
   let best = judge(0);
@@ -87,7 +88,7 @@ export function fitCentre(sample: Sample, settings: CentreSettings): Centre & { 
     return boost(sample, kind, starts, settings);
   });
   const parts = fits.map(({ outOfFold }) => outOfFold);
-  const weights = findWeights(parts.length, (tried) => errorSize(sample.response.tamed, weightedSum(parts, tried)));
+  const weights = findWeights(parts.length, (tried) => errorSize(sample, weightedSum(parts, tried)));
   return {
     coefficients: linear.map(({ coefficients }) => coefficients),
     boosted: KINDS.map(({ depth, startsLinear }, index) => ({

@@ -42,8 +42,12 @@ function findGrid(sorted: Float64Array): Domain['grid'] {
   return undefined;
 }
 
-export function learnDomain(sorted: Float64Array): Domain {
-  return { lowest: findPile(sorted), highest: findPile(sorted.toReversed()), grid: findGrid(sorted) };
+export function findPiles(sorted: Float64Array): Pick<Domain, 'lowest' | 'highest'> {
+  return { lowest: findPile(sorted), highest: findPile(sorted.toReversed()) };
+}
+
+export function learnDomain(sorted: Float64Array, mayPile: boolean): Domain {
+  return { ...(mayPile && findPiles(sorted)), grid: findGrid(sorted) };
 }
 
 /** Turns standardized values into the nearest that the response can take, in place. Their order stays. */

@@ -17,6 +17,7 @@ const layoutSchema = z.object({
   scales: z.array(inputScaleSchema),
   slopes: z.array(z.tuple([z.number(), z.number()])),
   stretch: z.number().positive(),
+  donors: z.array(count.positive()),
   coefficients: z.array(count),
   boosted: z.array(
     z.object({ weight: z.number(), depth: count.max(12), startsLinear: z.boolean(), trees: z.array(count) }),
@@ -33,7 +34,7 @@ const layoutSchema = z.object({
     .min(1),
 });
 
-export function encodeModel({ centre, parts, ...rest }: FittedModel): Uint8Array {
+export function encodeModel({ donors, centre, parts, ...rest }: FittedModel): Uint8Array {
   const arrays: (Float64Array | Uint32Array)[] = [];
   function put(array: Float64Array | Uint32Array): number {
     arrays.push(array);
@@ -41,6 +42,7 @@ export function encodeModel({ centre, parts, ...rest }: FittedModel): Uint8Array
   }
   const layout: z.input<typeof layoutSchema> = {
     ...rest,
+    donors: donors.map(put),
     coefficients: centre.coefficients.map(put),
     boosted: centre.boosted.map((boosted) => ({ ...boosted, trees: boosted.trees.map(put) })),
     parts: parts.map((part) => ({
@@ -54,10 +56,11 @@ export function encodeModel({ centre, parts, ...rest }: FittedModel): Uint8Array
 }
 
 /** The kernel trusts what it is given, so every size and every variable's number is checked here. */
-function checkShapes({ scales, slopes, centre }: FittedModel): void {
+function checkShapes({ scales, slopes, donors, centre }: FittedModel): void {
   const terms = scales.reduce((sum, scale) => sum + scale.levels + countLinearTerms(scale), 1);
   const fits =
     slopes.length === scales.length &&
+    donors.length === scales.length &&
     centre.coefficients.every(({ length }) => length === terms) &&
     centre.boosted.every(({ depth, trees }) => {
       const words = wordsPerBoostedTree(depth);
@@ -73,13 +76,14 @@ function checkShapes({ scales, slopes, centre }: FittedModel): void {
 export function decodeModel(bytes: Uint8Array): FittedModel {
   const next = byteReader(bytes);
   const [, length] = new Uint32Array(next(8));
-  const { coefficients, boosted, parts, ...rest } = layoutSchema.parse(
+  const { donors, coefficients, boosted, parts, ...rest } = layoutSchema.parse(
     JSON.parse(new TextDecoder().decode(next(length))),
   );
   const reals = (size: number): Float64Array => new Float64Array(next(8 * size));
   const words = (size: number): Uint32Array => new Uint32Array(next(4 * size));
   const model = {
     ...rest,
+    donors: donors.map(reals),
     centre: {
       coefficients: coefficients.map(reals),
       boosted: boosted.map((own) => ({ ...own, trees: own.trees.map(words) })),
@@ -94,9 +98,25 @@ export function decodeModel(bytes: Uint8Array): FittedModel {
   return model;
 }
 
-/** Opens an encoded model, or an encoded honest forest. Only a model has `scales`. */
-export function openForecaster(bytes: Uint8Array): { forecaster: Forecaster; scales?: FittedModel['scales'] } {
-  if (bytes.subarray(0, 4).some((byte) => byte > 0)) return { forecaster: new Predictor(decodeForest(bytes)) };
+/** What training showed of a variable. An honest forest does not record whether there were gaps. */
+export interface Seen {
+  hasGaps?: boolean;
+  /** Of a number: its extremes, and the width of its range without wild values. */
+  span?: { min: number; max: number; width: number };
+}
+
+/** Opens an encoded model, or an encoded honest forest. */
+export function openForecaster(bytes: Uint8Array): { forecaster: Forecaster; seen: Seen[]; isHonest: boolean } {
+  const findSpan = (sorted: ArrayLike<number>, width?: number): Seen['span'] => {
+    const [min, max] = [sorted[0], sorted[sorted.length - 1]];
+    return sorted.length > 0 ? { min, max, width: width ?? max - min } : undefined;
+  };
+  if (bytes.subarray(0, 4).some((byte) => byte > 0)) {
+    const forest = decodeForest(bytes);
+    const seen = forest.variables.map(({ values }) => ({ span: findSpan(values) }));
+    return { forecaster: new Predictor(forest), seen, isHonest: true };
+  }
   const model = decodeModel(bytes);
-  return { forecaster: new ModelPredictor(model), scales: model.scales };
+  const seen = model.scales.map(({ hasGaps, knots, low, high }) => ({ hasGaps, span: findSpan(knots, high - low) }));
+  return { forecaster: new ModelPredictor(model), seen, isHonest: false };
 }

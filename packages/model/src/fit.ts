@@ -5,6 +5,7 @@ import { fitRandomizedTrees, rankResponse, sampleSize, type Trees } from '@fores
 import { findWeights, weightedSum } from './blend.js';
 import type { Centre, CentreSettings } from './centre.js';
 import { type Domain, restore } from './domain.js';
+import { pickDonors } from './gaps.js';
 import type { InputScale } from './inputs.js';
 import {
   asVariable,
@@ -34,6 +35,8 @@ export interface FittedModel {
   domain: Domain;
   scales: InputScale[];
   slopes: Slopes[];
+  /** Each variable's values in some training rows, for filling gaps. */
+  donors: Float64Array[];
   centre: Centre;
   parts: Part[];
   /** The factor on each quantile's distance from the median. */
@@ -106,14 +109,16 @@ export function pickLevels(
 function tuningLoss(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
   const { origin, unit, values } = sample.response;
   const observed = atScored(values, sample);
+  const weights = sample.weights && atScored(sample.weights, sample);
   return (quantiles) => {
     restore(quantiles, sample.response);
     let total = 0;
     for (let row = 0, cell = 0; row < observed.length; row++, cell += levels.length) {
       if (Number.isNaN(quantiles[cell])) continue;
+      const weight = weights ? weights[row] : 1;
       for (let level = 0; level < levels.length; level++) {
         const error = observed[row] - (quantiles[cell + level] - origin) / unit;
-        total += error * (levels[level] - Number(error < 0));
+        total += weight * error * (levels[level] - Number(error < 0));
       }
     }
     // Equal losses must stay equal on another scale.
@@ -147,9 +152,14 @@ function growOnResiduals(
   settings: ModelSettings,
   { levels, keep }: { levels: number[]; keep: boolean },
 ): Grown & { nodeSize: number } {
-  const { inputs, blocks, scored } = sample;
+  const { inputs, blocks, weights, scored } = sample;
   const { trees, maxSample, tuningLevels } = settings;
-  const training = { variables: inputs.length > 0 ? [...inputs, asVariable(residuals.centres)] : [], blocks, scored };
+  const training = {
+    variables: inputs.length > 0 ? [...inputs, asVariable(residuals.centres)] : [],
+    blocks,
+    weights,
+    scored,
+  };
   const common = { maxSample, sampleFraction: RESIDUAL_FRACTION, seed: new Random(settings.seed, 'residuals').seed() };
   const drawn = sampleSize(residuals.values.length, common);
   const sizes = NODE_SIZES.filter((size, index) => index === 0 || (size < drawn && inputs.length > 0));
@@ -177,13 +187,13 @@ function growOnResiduals(
 }
 
 function growOnResponse(
-  { response, inputs, blocks, scored }: Sample,
+  { response, inputs, blocks, weights, scored }: Sample,
   { trees, maxSample, seed }: ModelSettings,
   { levels, keep }: { levels: number[]; keep: boolean },
 ): Grown {
   const binned = binValues(response.values, DIRECT.nodeSize);
   const forest = fitRandomizedTrees(
-    { variables: inputs, blocks, scored, scores: [response.tamed] },
+    { variables: inputs, blocks, weights, scored, scores: [response.tamed] },
     {
       ...leafSettings(DIRECT.nodeSize),
       ...DIRECT,
@@ -262,6 +272,16 @@ export function fitModel(
   const scales = inputs.map(({ scale }) => scale);
   return {
     ...fitted,
-    model: { origin, unit, domain, scales, slopes: learnSlopes(centre, inputs), centre, parts, stretch },
+    model: {
+      origin,
+      unit,
+      domain,
+      scales,
+      slopes: learnSlopes(centre, inputs),
+      donors: pickDonors(inputs),
+      centre,
+      parts,
+      stretch,
+    },
   };
 }

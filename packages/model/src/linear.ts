@@ -22,7 +22,7 @@ export function designFor(inputs: Input[], rows: number): Design {
 
 /** Huber's weights for the errors of an earlier fit, and 0 in the fold that is left out. */
 function weighRows(
-  { response, folds }: Sample,
+  { response, folds, weights: given }: Sample,
   fold: number,
   earlier?: Float64Array,
 ): { weights: Float64Array; size: number } {
@@ -37,7 +37,8 @@ function weighRows(
   }
   const limit = (HUBER * total) / count;
   for (let row = 0; row < weights.length; row++) {
-    if (folds.ofRow[row] !== fold) weights[row] = earlier && weights[row] > limit ? limit / weights[row] : 1;
+    if (folds.ofRow[row] === fold) continue;
+    weights[row] = (given ? given[row] : 1) * (earlier && weights[row] > limit ? limit / weights[row] : 1);
   }
   return { weights, size: total / count };
 }
@@ -60,7 +61,7 @@ export function fitLinear(sample: Sample, penalties = PENALTIES): LinearFit[] {
       return { coefficients, predictions: ridge.predict(coefficients) };
     });
     const predictions = fits.map((fit) => fit.predictions);
-    const error = errorSize(response.tamed, pickOutOfFold(predictions, folds));
+    const error = errorSize(sample, pickOutOfFold(predictions, folds));
     if (error < best.error) best = { fits, error };
   }
   return best.fits;

@@ -5,6 +5,7 @@ import { weightedSum } from './blend.js';
 import { predictCentre } from './centre.js';
 import { restore } from './domain.js';
 import { type FittedModel, pickLevels, withMedian } from './fit.js';
+import { FILLING_LEVELS, FILLINGS, GapFiller, mixFillings } from './gaps.js';
 import { scaleInput } from './inputs.js';
 import { asVariable, denseAtEnds, shiftRows } from './residuals.js';
 import { extrapolate } from './trend.js';
@@ -23,6 +24,7 @@ export interface Forecaster {
 
 const CELLS = 500;
 const ROWS_AT_ONCE = 2048;
+const GAPS_AT_ONCE = 256;
 
 /** A whole distribution is its quantiles at these levels, each with the probability of the cell around it. */
 export const DISTRIBUTION = {
@@ -44,8 +46,10 @@ function tidy(values: Float64Array, { unit, domain }: FittedModel): Float64Array
 
 export class ModelPredictor implements Forecaster {
   private readonly routers: Router[];
+  private readonly filler: GapFiller;
 
   constructor(private readonly model: FittedModel) {
+    this.filler = new GapFiller(model.donors, model.scales);
     const levels = model.scales.map((scale) => scale.levels);
     this.routers = model.parts.map(
       ({ trees, support, ofResiduals }) =>
@@ -54,6 +58,31 @@ export class ModelPredictor implements Forecaster {
   }
 
   quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
+    const { filler, model } = this;
+    const quantiles = this.quantilesAsGiven(columns, count, levels);
+    const gappy = range(count).flatMap((row) => {
+      const gaps = filler.findGaps(columns, row);
+      return gaps.length > 0 ? { row, gaps } : [];
+    });
+    for (let first = 0; first < gappy.length; first += GAPS_AT_ONCE) {
+      const own = gappy.slice(first, first + GAPS_AT_ONCE);
+      const filled = columns.map(() => new Float64Array(own.length * FILLINGS));
+      for (const [at, { row, gaps }] of own.entries()) {
+        const cells = columns.map((column) => column[row]);
+        for (const [filling, donor] of filler.chooseDonors(cells, gaps).entries()) {
+          for (const [index, cell] of cells.entries())
+            filled[index][at * FILLINGS + filling] = gaps.includes(index) ? model.donors[index][donor] : cell;
+        }
+      }
+      const forecasts = this.quantilesAsGiven(filled, own.length * FILLINGS, FILLING_LEVELS);
+      const size = FILLINGS * FILLING_LEVELS.length;
+      for (const [at, { row }] of own.entries())
+        quantiles.set(mixFillings(forecasts.subarray(at * size, (at + 1) * size), levels), row * levels.length);
+    }
+    return quantiles;
+  }
+
+  private quantilesAsGiven(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
     const { model } = this;
     if (count === 0) return new Float64Array(0);
     const inputs = model.scales.map((scale, index) => scaleInput(columns[index], scale));

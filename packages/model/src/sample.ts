@@ -25,13 +25,15 @@ export interface Sample {
   inputs: Input[];
   folds: Folds;
   blocks?: Blocks;
+  /** Above 0, with a mean of 1. */
+  weights?: Float64Array;
   /** The rows whose forecasts are scored; by default, all. */
   scored?: Uint32Array;
 }
 
 const FOLDS = 5;
 
-export function standardize(response: Float64Array): Standardized {
+export function standardize(response: Float64Array, mayPile = true): Standardized {
   const sorted = response.toSorted();
   const origin = sorted[sorted.length >> 1] + 0;
   const [low, high] = tameRange(sorted);
@@ -41,7 +43,7 @@ export function standardize(response: Float64Array): Standardized {
   return {
     origin,
     unit,
-    domain: learnDomain(sorted),
+    domain: learnDomain(sorted, mayPile),
     values: response.map(convert),
     tamed: response.map((value) => convert(clamp(value, low, high))),
   };
@@ -62,7 +64,8 @@ export function pickOutOfFold(predictions: Float64Array[], { ofRow }: Folds): Fl
 }
 
 /** The root of Huber's loss, which a few large errors do not dominate. Centres are compared by it. */
-export function errorSize(responses: Float64Array, predictions: Float64Array): number {
+export function errorSize({ response, weights }: Sample, predictions: Float64Array): number {
+  const responses = response.tamed;
   const rows = responses.length;
   let limit = 0;
   for (let row = 0; row < rows; row++) limit += Math.abs(responses[row] - predictions[row]);
@@ -70,7 +73,7 @@ export function errorSize(responses: Float64Array, predictions: Float64Array): n
   let total = 0;
   for (let row = 0; row < rows; row++) {
     const error = Math.abs(responses[row] - predictions[row]);
-    total += error <= limit ? error * error : limit * (2 * error - limit);
+    total += (weights ? weights[row] : 1) * (error <= limit ? error * error : limit * (2 * error - limit));
   }
   return Math.sqrt(total / rows);
 }

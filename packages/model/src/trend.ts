@@ -8,8 +8,6 @@ export type Slopes = [below: number, above: number];
 
 /** A trend is followed for this many widths of the training range, and then held. */
 const REACH = 2;
-/** A value that lies this many widths outside the training range is worth a warning. */
-const FAR = 0.5;
 const PROBED_ROWS = 50;
 
 /**
@@ -48,10 +46,6 @@ export function learnSlopes(centre: Centre, inputs: Input[]): Slopes[] {
 /** How many widths of the training range a value lies above it, or below it if negative. */
 function excess(value: number, { knots, low, high }: InputScale): number {
   return (value - clamp(value, knots[0], knots[knots.length - 1])) / (high - low) || 0;
-}
-
-export function isFarOutside(value: number, scale: InputScale): boolean {
-  return Math.abs(excess(value, scale)) > FAR;
 }
 
 /** The standardized shift of each row's whole forecast. */

@@ -1,3 +1,5 @@
+export { settleBounds } from './bounds.js';
+export { summarizeClimate } from './climate.js';
 export * from './groups.js';
 export * from './options.js';
 export * from './response.js';
@@ -6,3 +8,4 @@ export { sampleRows } from './sampling.js';
 export * from './spec.js';
 export * from './store.js';
 export { blockLengthOf, seriesOf } from './time.js';
+export { checkWeights } from './weights.js';

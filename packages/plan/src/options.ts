@@ -14,6 +14,7 @@ export const responseOptions = z.object({
     'COL',
     'rows with the same value, such as a site, are sampled and left out together',
   ),
+  weights: option(text().optional(), 'COL', 'how much each row counts, in the forecast and in the risk'),
 });
 
 export const candidateOptions = z.object({

@@ -5,16 +5,25 @@ import { columnNamed, type Roles } from './roles.js';
 
 const FEWEST_ROWS = 20;
 
-/** The target less the forecast. NaN in rows that cannot be used: those without a response, a time or a block. */
-export function responseOf(table: Table, { target, minus, time, blockBy }: Roles): Float64Array {
-  const [observed, forecast, times, blocks] = [target, minus, time, blockBy].map((name) =>
+/** The target less the forecast. NaN in rows that cannot be used: those without a response, time, block or weight. */
+export function responseOf(
+  table: Table,
+  { target, minus, minusIsVariable, time, blockBy, weights }: Roles,
+): Float64Array {
+  const [observed, forecast, times, blocks, counts] = [target, minus, time, blockBy, weights].map((name) =>
     name === undefined ? undefined : columnNamed(table, name).values,
   );
-  if (!forecast && !times && !blocks) return observed as Float64Array;
+  if (!forecast && !times && !blocks && !counts) return observed as Float64Array;
   return numberColumn('', table.rows, (row) => {
     const value = observed?.[row] as number;
-    if (Number.isNaN(times?.[row]) || Number.isNaN(blocks?.[row])) return Number.NaN;
-    return forecast ? difference(value, forecast[row]) : value;
+    if (
+      Number.isNaN(times?.[row]) ||
+      Number.isNaN(blocks?.[row]) ||
+      Number.isNaN(forecast?.[row]) ||
+      counts?.[row] === 0
+    )
+      return Number.NaN;
+    return forecast && !minusIsVariable ? difference(value, forecast[row]) : value;
   }).values;
 }
 

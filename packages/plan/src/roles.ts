@@ -2,11 +2,15 @@
 import { byName, InputError, quote } from '@forestep/core';
 import { type Column, findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
 import type { DataOptions } from './options.js';
+import { checkWeights } from './weights.js';
 
 /** Exact column names. */
 export interface Roles {
   target: string;
   minus?: string;
+  /** Set where `minus` is one of the `start` variables, and is not subtracted. */
+  minusIsVariable?: boolean;
+  weights?: string;
   time?: string;
   blockBy?: string;
   /** Sets of candidates that enter as one. */
@@ -23,10 +27,10 @@ function optional(...names: (string | undefined)[]): string[] {
 
 /** The columns that have to be read. Options that name no column are refused later, with the whole header at hand. */
 export function neededNames(names: string[], options: DataOptions): string[] {
-  const { target, minus, time, blockBy, by = [], start = [], candidates, exclude = [] } = options;
+  const { target, minus, time, blockBy, weights, by = [], start = [], candidates, exclude = [] } = options;
   const excluded = new Set(knownNames(names, exclude));
   const offered = (candidates ? knownNames(names, candidates) : names).filter((name) => !excluded.has(name));
-  return [...knownNames(names, [...optional(target, minus, time, blockBy), ...by, ...start]), ...offered];
+  return [...knownNames(names, [...optional(target, minus, time, blockBy, weights), ...by, ...start]), ...offered];
 }
 
 function timeColumn(table: Table, name: string): Column {
@@ -61,10 +65,13 @@ export function rolesOf(
   const minus = options.minus && numeric(findColumn(table, options.minus, '--minus'), '--minus').name;
   const time = options.time && timeColumn(table, options.time).name;
   const blockBy = options.blockBy && findColumn(table, options.blockBy, '--block-by').name;
+  const weights = options.weights && findColumn(table, options.weights, '--weights').name;
+  if (weights) checkWeights(columnNamed(table, weights), columnNamed(table, target).values);
   const by = findColumns(table, options.by ?? [], '--by').map(({ name }) => name);
   const start = matchNames(table, options.start ?? [], startFlag);
   for (const [flag, names] of [
     ['--minus', [minus]],
+    ['--weights', [weights]],
     ['--by', by],
     ['--block-by', [blockBy]],
     [startFlag, start],
@@ -77,11 +84,11 @@ export function rolesOf(
 
   const offered = options.candidates ? matchNames(table, options.candidates, '--candidates') : table.names;
   const timeAsNumber = table.columns.find(({ name, type }) => name === time && type === 'number')?.name;
-  const unasked = options.candidates ? [] : [timeAsNumber, blockBy, ...raw.filter((name) => name !== minus)];
+  const unasked = options.candidates ? [] : [timeAsNumber, blockBy, weights, ...raw.filter((name) => name !== minus)];
   const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
   const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
   const together = options.together && togetherSets(table, options.together, candidates);
-  return { target, minus, time, blockBy, together, by, start, candidates };
+  return { target, minus, time, blockBy, together, by, start, candidates, weights };
 }
 
 export function columnNamed(table: Table, name: string): Column {
@@ -91,7 +98,10 @@ export function columnNamed(table: Table, name: string): Column {
 }
 
 /** The columns that have a part, in order of name. */
-export function columnsInRoles(table: Table, { target, minus, time, blockBy, by, start, candidates }: Roles): Column[] {
-  const names = new Set([...optional(target, minus, time, blockBy), ...by, ...start, ...candidates]);
+export function columnsInRoles(
+  table: Table,
+  { target, minus, time, blockBy, weights, by, start, candidates }: Roles,
+): Column[] {
+  const names = new Set([...optional(target, minus, time, blockBy, weights), ...by, ...start, ...candidates]);
   return table.columns.filter(({ name }) => names.has(name)).sort((a, b) => byName(a.name, b.name));
 }

@@ -54,6 +54,8 @@ export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: Column
       rows: count,
       response: sample(frame.response),
       blocks: frame.blocks && sampleBlocks(frame.blocks),
+      weights: frame.weights && sample(frame.weights),
+      bounds: frame.bounds && { ...frame.bounds, offsets: frame.bounds.offsets && sample(frame.bounds.offsets) },
     },
     start: spec.start.map(sampleCandidate),
     candidates: spec.candidates.map(sampleCandidate),

@@ -2,8 +2,11 @@
 import { byName, counted, extent, InputError, quote } from '@forestep/core';
 import { shareOf } from '@forestep/forest';
 import {
+  type Bounds,
   type Candidate,
   type Frame,
+  type HeldOutFold,
+  isHonest,
   type SelectionSpec,
   type Settings,
   setAsideText,
@@ -11,6 +14,7 @@ import {
   withoutFold,
 } from '@forestep/stepwise';
 import type { Column, Table } from '@forestep/table';
+import { findRepeats, repeatsWarning } from './repeats.js';
 import { checkResponse, responseOf } from './response.js';
 import { columnNamed, columnsInRoles, type Roles } from './roles.js';
 import { reasonToSetAside } from './screening.js';
@@ -22,6 +26,9 @@ export interface Planning {
   roles: Roles;
   settings: Settings;
   store: ColumnStore;
+  bounds?: Bounds;
+  /** Lets a model have no variable, as where `fit` follows one that has none. */
+  mayBeEmpty?: boolean;
 }
 
 const FEWEST_TIMES = 8;
@@ -87,15 +94,11 @@ export function specFor(
   table: Table,
   response: Float64Array,
   planning: Planning,
-  heldOut?: { folds: Float64Array; fold: number },
+  heldOut?: HeldOutFold & { folds: Float64Array },
 ): SelectionSpec {
-  const { roles, store } = planning;
-  const known = heldOut ? withoutFold(response, heldOut.folds, heldOut.fold) : response;
-  const frame = {
-    response: store.add(response),
-    ...frameOf(table, known, planning),
-    heldOut: heldOut && { folds: store.add(heldOut.folds), fold: heldOut.fold },
-  };
+  const { roles, store, settings, bounds } = planning;
+  const known = heldOut ? withoutFold(response, heldOut.folds, heldOut) : response;
+  const drawing = frameOf(table, known, planning);
   const inRoles = columnsInRoles(table, roles);
   const columns = new Map(inRoles.map((column) => [column.name, column]));
   const setAside: SelectionSpec['about']['setAside'] = [];
@@ -112,23 +115,58 @@ export function specFor(
 
   const start = usable(roles.start);
   const candidates = joined(usable(roles.candidates), roles.together);
-  if (start.length + candidates.length === 0) {
+  if (start.length + candidates.length === 0 && !planning.mayBeEmpty) {
     const others =
       setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';
     throw new InputError(`No column can serve as a variable. ${others}`);
   }
-  const { target, minus, time, blockBy } = roles;
-  const forecast = minus === undefined ? undefined : store.add(columnNamed(table, minus).values);
-  const rows = { used: frame.rows, dropped: table.rows - frame.rows };
-  const about = { target, minus, time, blockBy, rows, setAside, warnings: [], dataHash: dataHashOf(inRoles, store) };
-  return { settings: settingsFor(planning.settings, frame.rows), frame, start, candidates, forecast, about };
+  const { target, minus, minusIsVariable, time, blockBy, weights } = roles;
+  const hashNamed = (name?: string): string | undefined =>
+    name === undefined ? undefined : store.add(columnNamed(table, name).values);
+  const forecast = minusIsVariable ? undefined : hashNamed(minus);
+  // Blocks already hold a row together with its copies.
+  const repeats =
+    isHonest(settings) || drawing.blocks ? undefined : findRepeats(known, listValues([...start, ...candidates], store));
+  const frame = {
+    response: store.add(response),
+    ...drawing,
+    ...(repeats && { blocks: { times: store.add(repeats.originals), length: 1, grouped: true } }),
+    heldOut: heldOut && { ...heldOut, folds: store.add(heldOut.folds) },
+    weights: hashNamed(weights),
+    bounds: bounds && { ...bounds, offsets: forecast },
+    unbounded: settings.bounds === 'none' || undefined,
+  };
+  const about = {
+    ...{ target, minus, minusIsVariable, weights, bounds, time, blockBy },
+    rows: { used: frame.rows, dropped: table.rows - frame.rows },
+    repeats: repeats?.count,
+    setAside,
+    warnings: [],
+    dataHash: dataHashOf(inRoles, store),
+  };
+  return { settings: settingsFor(settings, frame.rows), frame, start, candidates, forecast, about };
+}
+
+function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[] {
+  return candidates.flatMap(({ variables }) =>
+    variables.map(({ column }) => store.columns.get(column) as Float64Array),
+  );
+}
+
+function warnOfRepeats(response: Float64Array, spec: SelectionSpec, store: ColumnStore): string[] {
+  const { frame, about, start, candidates, settings } = spec;
+  if (about.repeats) return [repeatsWarning(about.repeats, true)];
+  if (!frame.blocks && !isHonest(settings)) return [];
+  const times = frame.blocks ? [store.columns.get(frame.blocks.times) as Float64Array] : [];
+  const repeats = findRepeats(response, [...listValues([...start, ...candidates], store), ...times]);
+  return repeats ? [repeatsWarning(repeats.count, frame.blocks !== undefined)] : [];
 }
 
 export function dataWarnings(
   table: Table,
   response: Float64Array,
   spec: SelectionSpec,
-  { roles, settings }: Planning,
+  { roles, settings, store }: Planning,
 ): string[] {
   const names = new Set(
     [...spec.start, ...spec.candidates].flatMap(({ variables }) => variables.map(({ name }) => name)),
@@ -142,11 +180,12 @@ export function dataWarnings(
       ? []
       : droppedWarning(table.rows - extent(columnNamed(table, name).values).count, `${what} in ${quote(name)}`);
   return [
-    ...(spec.frame.blocks
+    ...((roles.time ?? roles.blockBy)
       ? [...lacking(roles.time, 'a time'), ...lacking(roles.blockBy, 'a block')]
       : orderWarning(response, dates)),
     ...unusableStart.map(({ name, reason }) => `${quote(name)} cannot be a variable (${reason}), so it is left out.`),
     ...leakWarning(response, columns, extent(response).count),
+    ...warnOfRepeats(response, spec, store),
     ...rowNumberWarning(columns),
     ...fewTreesWarning(spec.frame.rows, settings.sampleFraction, settings.trees),
   ];

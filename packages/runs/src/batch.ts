@@ -3,7 +3,7 @@
 import { formatSchema, InputError } from '@forestep/core';
 import { componentsSchema, recipeSchema } from '@forestep/features';
 import type { CustomLoss } from '@forestep/stepwise';
-import { describeKey } from '@forestep/table';
+import { describeKey, readingSchema } from '@forestep/table';
 import type { Columns } from '@forestep/tasks';
 import * as z from 'zod';
 import type { RunSpec } from './run.js';
@@ -28,6 +28,9 @@ export const batchSchema = z.object({
     by: z.array(z.string()),
     missing: z.array(z.string()).optional(),
     features: recipeSchema.optional(),
+    /** The pattern that named each ensemble's members. */
+    memberPatterns: z.record(z.string(), z.string()).optional(),
+    reading: readingSchema.optional(),
     timesAreDates: z.boolean().optional(),
   }),
   /** About the data as a whole. */
@@ -38,6 +41,8 @@ export const batchSchema = z.object({
       key: keySchema,
       fold: z.string().optional(),
       learned: learnedSchema.optional(),
+      /** The target's quantiles in training. */
+      climate: z.array(z.number()).optional(),
       error: z.string().optional(),
     }),
   ),

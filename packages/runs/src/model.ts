@@ -1,7 +1,7 @@
 // A model file is gzip of one line of JSON, followed by the encoded forest of each group in turn.
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
-import { finalForestSchema, resultSchema } from '@forestep/stepwise';
+import { boundsSchema, finalForestSchema, resultSchema } from '@forestep/stepwise';
 import * as z from 'zod';
 import { type Batch, batchSchema, type Ending, keySchema, learnedSchema } from './batch.js';
 
@@ -10,13 +10,19 @@ const headerSchema = z.object({
   version: z.string(),
   target: z.string(),
   minus: z.string().optional(),
+  minusIsVariable: z.boolean().optional(),
+  bounds: boundsSchema.optional(),
   inputs: batchSchema.shape.inputs,
+  /** Those of the run that made the model. The first release stored none, and no `risk` or `climate` either. */
+  settings: batchSchema.shape.settings.optional(),
   groups: z
     .array(
       z.object({
         key: keySchema,
         learned: learnedSchema.optional(),
         variables: finalForestSchema.shape.variables,
+        risk: z.number().optional(),
+        climate: z.array(z.number()).optional(),
         bytes: z.number().int().positive(),
       }),
     )
@@ -39,15 +45,20 @@ export function modelOf(batch: Batch, endings: Ending[]): Model | undefined {
       : [],
   );
   if (fitted.length === 0) return undefined;
-  const { target, minus } = fitted[0].result;
-  const groups = fitted.map(({ key, learned, result, forest }) => ({
+  const { target, minus, minusIsVariable, bounds } = fitted[0].result;
+  const groups = fitted.map(({ key, learned, climate, result, forest }) => ({
     key,
     learned,
     variables: result.forest.variables,
+    risk: result.forest.risk,
+    climate,
     bytes: forest.length,
   }));
+  const { format, inputs, settings } = batch;
+  const header = { format, version: VERSION, target, minus, minusIsVariable, bounds, inputs, settings, groups };
   return {
-    header: { format: batch.format, version: VERSION, target, minus, inputs: batch.inputs, groups },
+    // Through JSON and the schema, so that the bytes are the same whether the batch was planned here or fetched.
+    header: headerSchema.parse(JSON.parse(JSON.stringify(header))),
     forests: fitted.map(({ forest }) => forest),
   };
 }

@@ -6,6 +6,7 @@ import {
   forestSettingsOf,
   lossProfile,
   outOfBagRisk,
+  riskAndRows,
   type Scored,
   trainingOf,
 } from '@forestep/tasks';
@@ -24,6 +25,10 @@ export interface Output {
 export async function perform(task: Task, columns: Columns): Promise<Output> {
   switch (task.kind) {
     case 'fit': {
+      if (task.countsRows) {
+        const { scored, ...outcome } = riskAndRows(task.forest, columns);
+        return { outcome, scored };
+      }
       const { risk, scored } = outOfBagRisk(task.forest, columns);
       return { outcome: risk, scored };
     }
@@ -38,7 +43,7 @@ export async function perform(task: Task, columns: Columns): Promise<Output> {
     case 'evaluation': {
       // Only studies need linear algebra and distributions, which are most of what a thread would load.
       const { evaluate } = await import('@forestep/study/evaluate');
-      return { outcome: evaluate(task, columns) };
+      return evaluate(task, columns);
     }
   }
 }

@@ -7,7 +7,6 @@ import {
   fitSchema,
   modelTaskSchema,
   profileTaskSchema,
-  riskOf,
   type SelectionSpec,
   type Step,
   selectAndFit,
@@ -37,9 +36,9 @@ export const taskSchema = z.discriminatedUnion('kind', [
 export type RunSpec = z.output<typeof runSpecSchema>;
 export type Task = z.output<typeof taskSchema>;
 
-function* oneRisk(spec: SelectionSpec): Procedure<Task, number> {
-  const fit = fitOf(spec, spec.start);
-  return riskOf(yield { title: 'risk', tasks: [fit] }, fit);
+function* oneRisk(spec: SelectionSpec): Procedure<Task, unknown> {
+  const fit = { ...fitOf(spec, spec.start), countsRows: true };
+  return (yield { title: 'risk', tasks: [fit] }).get(fit.id);
 }
 
 function procedureOf(spec: RunSpec, onStep?: (step: Step) => void): Procedure<Task, unknown> {

@@ -117,6 +117,7 @@ export function blockBootstrap(
   times: number[],
   blockLength: number,
   random: Random,
+  weights?: number[],
 ): [low: number, high: number] {
   const place = new Map(
     [...new Set(times)].sort((a, b) => a - b).map((time, index) => [time, Math.floor(index / blockLength)]),
@@ -125,8 +126,8 @@ export function blockBootstrap(
   const [totals, sizes] = [new Float64Array(count), new Float64Array(count)];
   for (const [row, value] of values.entries()) {
     const block = place.get(times[row]) as number;
-    totals[block] += value;
-    sizes[block]++;
+    totals[block] += value * (weights?.[row] ?? 1);
+    sizes[block] += weights?.[row] ?? 1;
   }
   const means = Float64Array.from({ length: RESAMPLES }, () => {
     const drawn = range(count).map(() => random.below(count));

@@ -134,7 +134,7 @@ export function* selectAndFit(
   };
   const outcomes = yield { title: 'final forest', tasks: [model, ...path.tasks] };
   const { selection: traced, losses } = path.read(outcomes);
-  const { format, kernel } = versionsFor(spec.settings);
+  const { format, kernel } = versionsFor(spec);
   const { risk, views, correlations, tuning, ...described } = modelOutcomeSchema.parse(outcomes.get(model.id));
   return {
     format,

@@ -67,6 +67,8 @@ export const fitSchema = z.object({
   kind: z.literal('fit'),
   /** Set where the fit competes for a step. */
   candidate: z.string().optional(),
+  /** Asks for the outcome `{ risk, rows }`, with the count of scored rows, in place of the risk alone. */
+  countsRows: z.boolean().optional(),
   forest: forestPlanSchema,
 });
 

@@ -3,7 +3,7 @@ export { listSingles, shorten } from './contest.js';
 export * from './diagnostics.js';
 export * from './final.js';
 export * from './fits.js';
-export type { CustomLoss } from './loss.js';
+export { type CustomLoss, scoringOf } from './loss.js';
 export * from './options.js';
 export * from './path.js';
 export * from './result.js';

@@ -19,6 +19,25 @@ function parseWithin(given: number | string): number | 'off' {
   return Number(percent ? `${number}e-2` : number);
 }
 
+const BOUNDS = 'must be LOWER,UPPER with the lower one smaller and at least one given, as in 0, or 0,100; or none';
+
+type GivenBounds = string | readonly (number | null | undefined)[];
+
+function parseBounds(given: GivenBounds): { lower?: number; upper?: number } | 'none' {
+  if (given === 'none') return given;
+  const ends = typeof given === 'string' ? given.split(',').map((end) => (end.trim() === '' ? null : end)) : given;
+  const [lower, upper] = ends.map((end) =>
+    end === null || end === undefined || /inf/i.test(`${end}`) ? undefined : +end,
+  );
+  return ends.length === 2 ? { lower, upper } : {};
+}
+
+function areBounds(bounds: ReturnType<typeof parseBounds>): boolean {
+  if (bounds === 'none') return true;
+  const { lower = Number.NEGATIVE_INFINITY, upper = Number.POSITIVE_INFINITY } = bounds;
+  return lower < upper && (Number.isFinite(lower) || Number.isFinite(upper));
+}
+
 export const forestOptions = z.object({
   preset: option(
     oneOf('default', 'honest', 'paper').default('default'),
@@ -55,6 +74,15 @@ export const forestOptions = z.object({
       .default('crps'),
     'NAME',
     'what to minimize: crps, squared, quantile:0.9, upper:0.8, lower:0.2 or interval:0.8, with any level',
+  ),
+  bounds: option(
+    z
+      .custom<GivenBounds>((value) => typeof value === 'string' || Array.isArray(value), { error: BOUNDS })
+      .transform(parseBounds)
+      .refine(areBounds, { error: BOUNDS })
+      .optional(),
+    'LOW,HIGH',
+    "the target's limits, as in 0, or 0,100; or none (default: an end at which it piles up)",
   ),
   maxSample: option(
     numberOr('all', 20).optional(),

@@ -3,8 +3,18 @@ import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
 import * as z from 'zod';
 import { lossOf } from './loss.js';
 import type { MethodOptions } from './options.js';
+import type { SelectionSpec } from './spec.js';
 
 const count = z.number().int().positive();
+
+/** On the target's scale. `isDefault` says that they were not given, but found where the target piles up. */
+export const boundsSchema = z.object({
+  lower: z.number().optional(),
+  upper: z.number().optional(),
+  isDefault: z.boolean().optional(),
+});
+
+export type Bounds = z.output<typeof boundsSchema>;
 
 /** Every choice that shapes a result. Absent means no limit, or off. */
 export const settingsSchema = z.object({
@@ -29,6 +39,8 @@ export const settingsSchema = z.object({
   /** Absent where honest forests do all the work. */
   within: z.union([z.number(), z.literal('off')]).optional(),
   thorough: z.boolean().optional(),
+  /** As they were given. */
+  bounds: z.union([boundsSchema, z.literal('none')]).optional(),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
@@ -78,6 +90,7 @@ export function settingsOf(options: MethodOptions): Settings {
     stability: options.stability,
     within: options.preset === 'default' ? (options.within ?? 0.01) : undefined,
     thorough: (options.preset === 'default' && options.thorough) || undefined,
+    bounds: options.bounds,
   };
 }
 
@@ -97,8 +110,9 @@ export function takesShortcuts(settings: Settings): boolean {
 }
 
 /** The oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */
-export function versionsFor(settings: Settings): { format: Format; kernel: number } {
-  if (!isHonest(settings)) return { format: FORMAT, kernel: KERNEL_VERSION };
+export function versionsFor({ settings, frame }: SelectionSpec): { format: Format; kernel: number } {
+  if (!isHonest(settings) || frame.weights || frame.bounds || frame.heldOut?.onlyPast)
+    return { format: FORMAT, kernel: KERNEL_VERSION };
   return { format: settings.preset === 'honest' ? FORMAT : 1, kernel: HONEST_KERNEL_VERSION };
 }
 

@@ -1,6 +1,6 @@
 // What a selection is asked to do. It names its columns by the hash of their content and holds no data.
 import * as z from 'zod';
-import { settingsSchema } from './settings.js';
+import { boundsSchema, settingsSchema } from './settings.js';
 
 export const hashSchema = z.string().regex(/^[0-9a-f]{32}$/);
 
@@ -20,8 +20,13 @@ export const frameSchema = z.object({
   blocks: z
     .object({ times: hashSchema, length: z.number().int().positive(), grouped: z.boolean().optional() })
     .optional(),
-  /** Leaves out the rows where the column `folds` has this value. */
-  heldOut: z.object({ folds: hashSchema, fold: z.number() }).optional(),
+  /** Leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher one. */
+  heldOut: z.object({ folds: hashSchema, fold: z.number(), onlyPast: z.boolean().optional() }).optional(),
+  weights: hashSchema.optional(),
+  /** On the target's scale. The response is the target less the column `offsets`, where there is one. */
+  bounds: boundsSchema.extend({ offsets: hashSchema.optional() }).optional(),
+  /** Set where not even a pile at an end of the response is a bound. */
+  unbounded: z.boolean().optional(),
   /** Keeps the random half of the rows that has this number. */
   half: z.number().optional(),
   /** Keeps no more than `rows` of the rows, at random. */
@@ -32,10 +37,16 @@ export const frameSchema = z.object({
 export const aboutSchema = z.object({
   target: z.string(),
   minus: z.string().optional(),
+  /** Set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
+  minusIsVariable: z.boolean().optional(),
+  weights: z.string().optional(),
+  bounds: boundsSchema.optional(),
   time: z.string().optional(),
   blockBy: z.string().optional(),
   /** `sampled` is set where the model learned from only so many of the `used` rows, drawn at random. */
   rows: z.object({ used: z.number(), dropped: z.number(), sampled: z.number().optional() }),
+  /** How many rows repeat an earlier one, where they were sampled together with it. */
+  repeats: z.number().optional(),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
   dataHash: z.string(),
@@ -55,10 +66,15 @@ export const selectionSpecSchema = z.object({
 export type Variable = z.output<typeof variableSchema>;
 export type Candidate = z.output<typeof candidateSchema>;
 export type Frame = z.output<typeof frameSchema>;
+export type HeldOutFold = Omit<NonNullable<Frame['heldOut']>, 'folds'>;
 export type SelectionSpec = z.output<typeof selectionSpecSchema>;
 export type NamedVariable = z.output<typeof namedVariableSchema>;
 
 /** A copy of the response in which the rows of a held-out fold are missing. */
-export function withoutFold(response: Float64Array, folds: Float64Array, fold: number): Float64Array {
-  return response.map((value, row) => (folds[row] === fold ? Number.NaN : value));
+export function withoutFold(
+  response: Float64Array,
+  folds: Float64Array,
+  { fold, onlyPast }: HeldOutFold,
+): Float64Array {
+  return response.map((value, row) => (folds[row] === fold || (onlyPast && folds[row] > fold) ? Number.NaN : value));
 }

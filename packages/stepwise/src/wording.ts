@@ -61,12 +61,16 @@ export function stepRows({
     ]);
     if (step.accepted) before = risk ?? before;
   }
-  if (fullRisk !== undefined) rows.push(['', '(all)', formatRisk(fullRisk)]);
+  if (fullRisk !== undefined && steps.length > 0) rows.push(['', '(all)', formatRisk(fullRisk)]);
   return rows.map((row) => STEP_HEADER.map((_, column) => row[column] ?? ''));
 }
 
-export function responseName({ target, minus }: Pick<Result, 'target' | 'minus'>): string {
-  return minus === undefined ? target : `${target} minus ${minus}`;
+export function responseName({
+  target,
+  minus,
+  minusIsVariable,
+}: Pick<Result, 'target' | 'minus' | 'minusIsVariable'>): string {
+  return minus === undefined || minusIsVariable ? target : `${target} minus ${minus}`;
 }
 
 /** The answer in two sentences. */
@@ -80,8 +84,8 @@ export function answerOf(result: Result): string {
 }
 
 /** What selecting cost, and which variables did not pass the tests. Empty where honest forests did all the work. */
-export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, stop }: Result): string {
-  if (fullRisk === undefined) return '';
+export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, stop, steps }: Result): string {
+  if (fullRisk === undefined || (steps.length === 0 && stop.reason === 'exhausted')) return '';
   const kept =
     keptForSkill.length > 0
       ? `${listed(keptForSkill, 20)} did not pass the tests, and ${keptForSkill.length === 1 ? 'was' : 'were'} kept for skill. `
@@ -93,11 +97,23 @@ export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, s
   return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
 }
 
+function describeBounds({ bounds, forest, target, minus, minusIsVariable }: Result): string {
+  const piles = minus === undefined ? forest.tuning : undefined;
+  const { lower, upper, isDefault } = bounds ?? { lower: piles?.lowest, upper: piles?.highest, isDefault: true };
+  const limits = [lower === undefined ? [] : `below ${lower}`, upper === undefined ? [] : `above ${upper}`].flat();
+  if (limits.length === 0) return '';
+  const why = isDefault ? `, since ${target} piles up at that bound; --bounds changes this` : ' (--bounds)';
+  const how = minusIsVariable ? ` To keep the pile whole, ${minus} is a variable and is not subtracted.` : '';
+  return ` It forecasts nothing ${limits.join(' or ')}${why}.${how}`;
+}
+
 /** The final model in a sentence or two. */
-export function describeModel({ forest }: Result): string {
+export function describeModel(result: Result): string {
+  const { forest } = result;
   const { trees, nodeSize, risk, tuning } = forest;
-  if (!tuning) return `Final forest: ${counted(trees, 'tree')}, node size ${nodeSize}, risk ${formatRisk(risk)}.`;
-  const { directWeight, lowest, highest } = tuning;
+  if (!tuning)
+    return `Final forest: ${counted(trees, 'tree')}, node size ${nodeSize}, risk ${formatRisk(risk)}.${describeBounds(result)}`;
+  const { directWeight } = tuning;
   const parts = [
     [
       1 - directWeight,
@@ -107,12 +123,7 @@ export function describeModel({ forest }: Result): string {
   ] as const;
   const used = parts.filter(([weight]) => weight > 0);
   const blend = used.map(([weight, name]) => (used.length > 1 ? `${name} (${formatPercent(weight)})` : name));
-  const limits = [
-    lowest === undefined ? [] : `below ${lowest}`,
-    highest === undefined ? [] : `above ${highest}`,
-  ].flat();
-  const piles = limits.length > 0 ? ` It forecasts nothing ${limits.join(' or ')}, where the responses pile up.` : '';
-  return `Final model: ${listed(blend)}, risk ${formatRisk(risk)}.${piles}`;
+  return `Final model: ${listed(blend)}, risk ${formatRisk(risk)}.${describeBounds(result)}`;
 }
 
 export function whyStopped({ stop, steps }: Selection): string {
@@ -124,17 +135,18 @@ export function whyStopped({ stop, steps }: Selection): string {
     case 'shadow':
       return `Stopped because ${best} did not clearly beat shuffled copies of itself.`;
     case 'exhausted':
-      return 'Stopped because no candidate is left.';
+      return last ? 'Stopped because no candidate is left.' : 'The variables were given, and not selected.';
     case 'max-steps':
       return 'Stopped at --max-steps. More variables might help.';
   }
 }
 
 /** Which rows the forests used, and how. */
-export function howSampled({ rows, settings, time, blockLength, blockBy }: Result): string {
+export function howSampled({ rows, settings, time, blockLength, blockBy, weights }: Result): string {
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
   if (blockBy) parts.push(`Rows with the same ${blockBy} are sampled and left out together.`);
+  if (weights) parts.push(`Rows are weighted by ${weights}.`);
   if (settings.loss !== 'crps') parts.push(`The loss is ${settings.loss.replace(/^custom.*/s, 'your own')}.`);
   if (settings.maxSample) parts.push(`Each tree draws at most ${counted(settings.maxSample, 'row')} (--max-sample).`);
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);

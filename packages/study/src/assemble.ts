@@ -1,5 +1,5 @@
 // Puts the folds of a study together into its result.
-import { counted, groupBy, mean, sum, VERSION } from '@forestep/core';
+import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { describeKey, type GroupKey } from '@forestep/table';
 import { errorsAgainst } from '@forestep/tasks';
 import type { FoldResult } from './fold.js';
@@ -36,7 +36,7 @@ function groupOf(folds: EndedFold[], seed: number): StudyResult['groups'][number
       return {
         fold,
         rows: own.rows.length,
-        crps: own.byMethod((method) => mean(own.crps(method))),
+        crps: own.byMethod((method) => own.mean(own.crps(method))),
         variables: variablesUsed(result),
       };
     }),

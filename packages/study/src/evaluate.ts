@@ -1,6 +1,6 @@
 // Runs on a worker: one method forecasts the held-out rows of one fold, and each row is scored.
 import { forecastByNgr } from '@forestep/baselines/ngr';
-import { counted, difference, quantileOfSorted, Random, range, rounded } from '@forestep/core';
+import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
 import {
   type Distribution,
   EVENT_LEVELS,
@@ -10,9 +10,26 @@ import {
   rankAmong,
   weightedSample,
 } from '@forestep/scores';
-import { type Columns, columnOf, effectOf, growModel, trainingResponse, viewsOf } from '@forestep/tasks';
+import {
+  builtInLoss,
+  type Columns,
+  censor,
+  columnOf,
+  effectOf,
+  growModel,
+  levelsToScore,
+  limitsByRow,
+  type Scored,
+  trainingResponse,
+  viewsOf,
+} from '@forestep/tasks';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
+
+interface Sample {
+  values: Float64Array;
+  weights?: Float64Array;
+}
 
 interface Fold {
   task: EvaluationTask;
@@ -21,19 +38,39 @@ interface Fold {
   known: Float64Array;
   training: number[];
   heldOut: number[];
+  /** Whether each row has limits of its own. */
+  isShifted: boolean;
+  /** The distribution of a sample, within the limits of the held-out row at `index`. */
+  bounded(index: number, sample: Sample): Distribution;
   /** Takes the forecast of the held-out row at `index`, and the members to rank it among if it has any. */
   score(index: number, forecast: Distribution, members?: Float64Array): void;
 }
 
+/** A Gaussian that is cut off at a bound is scored by this many of its quantiles. */
+const NORMAL_POINTS = 1000;
+
 type Notes = Partial<Omit<Evaluation, 'rows'>>;
 
-function sortedKnown({ known, training }: Pick<Fold, 'known' | 'training'>): Float64Array {
-  return Float64Array.from(training, (row) => known[row]).sort();
+/** The training responses' own distribution. */
+function findClimate({
+  task,
+  columns,
+  known,
+  training,
+}: Pick<Fold, 'task' | 'columns' | 'known' | 'training'>): Sample {
+  const rows = training.toSorted((a, b) => known[a] - known[b]);
+  const values = Float64Array.from(rows, (row) => known[row]);
+  const { weights: hash } = task.forest.frame;
+  if (!hash) return { values };
+  const weights = Float64Array.from(rows, (row) => columnOf(columns, hash)[row]);
+  const total = sum(weights);
+  return { values, weights: weights.map((weight) => weight / total) };
 }
 
 function byClimate(fold: Fold): Notes {
-  const forecast = weightedSample(sortedKnown(fold));
-  for (const index of fold.heldOut.keys()) fold.score(index, forecast);
+  const climate = findClimate(fold);
+  const common = weightedSample(climate.values, climate.weights);
+  for (const index of fold.heldOut.keys()) fold.score(index, fold.isShifted ? fold.bounded(index, climate) : common);
   return {};
 }
 
@@ -43,7 +80,7 @@ function byForest(fold: Fold): Notes {
   const grown = growModel(task.forest, columns);
   const inputs = grown.inputs.map((values) => Float64Array.from(heldOut, (row) => values[row]));
   grown.predictor.eachDistribution(inputs, heldOut.length, (index, values, weights) =>
-    fold.score(index, weightedSample(values, weights)),
+    fold.score(index, fold.bounded(index, { values, weights })),
   );
   const changing = task.variables.findIndex(({ name }) => name === task.effect);
   if (changing < 0) return {};
@@ -57,10 +94,21 @@ function byForest(fold: Fold): Notes {
   };
 }
 
-function byNgr({ task, columns, known, training, heldOut, score }: Fold): Notes {
+function byNgr({ task, columns, known, training, heldOut, score, bounded }: Fold): Notes {
+  const { weights, bounds } = task.forest.frame;
   const inputs = task.forest.inputs.map(({ column, levels }) => ({ values: columnOf(columns, column), levels }));
-  const { means, deviations, used, failures } = forecastByNgr(known, inputs, training, heldOut);
-  for (const [index, mean] of means.entries()) score(index, gaussian(mean, deviations[index]));
+  const { means, deviations, used, failures } = forecastByNgr(
+    known,
+    inputs,
+    training,
+    heldOut,
+    weights === undefined ? undefined : columnOf(columns, weights),
+  );
+  const normal = bounds && Float64Array.from(range(NORMAL_POINTS), (at) => normalQuantile((at + 0.5) / NORMAL_POINTS));
+  for (const [index, mean] of means.entries()) {
+    const values = normal?.map((value) => mean + deviations[index] * value);
+    score(index, values ? bounded(index, { values }) : gaussian(mean, deviations[index]));
+  }
   const warning =
     failures > 0
       ? `NGR failed to converge in ${counted(failures, 'trial fit')}; those terms were left out.`
@@ -92,27 +140,43 @@ const FORECASTERS = {
   ensemble: byEnsemble,
 };
 
-export function evaluate(task: EvaluationTask, columns: Columns): Evaluation | Observed {
+export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Evaluation | Observed; scored?: Scored } {
   const { frame, seed } = task.forest;
   const response = columnOf(columns, frame.response);
   const known = trainingResponse(frame, columns);
   const training = range(response.length).filter((row) => !Number.isNaN(known[row]));
-  const heldOut = range(response.length).filter((row) => Number.isNaN(known[row]) && !Number.isNaN(response[row]));
-  const sorted = sortedKnown({ known, training });
+  const { folds, fold } = frame.heldOut as NonNullable<typeof frame.heldOut>;
+  const ownFolds = columnOf(columns, folds);
+  const heldOut = range(response.length).filter((row) => ownFolds[row] === fold && !Number.isNaN(response[row]));
+  const sorted = Float64Array.from(training, (row) => known[row]).sort();
   const events = EVENT_LEVELS.map((level) => quantileOfSorted(sorted, level));
   if (task.method === 'observed') {
     const at = (hash: string): number[] => heldOut.map((row) => columnOf(columns, hash)[row]);
-    return {
+    const outcome = {
       origins: at(task.origins),
       times: at(task.times),
       responses: at(frame.response),
       forecasts: task.forecast ? at(task.forecast) : undefined,
+      weights: frame.weights ? at(frame.weights) : undefined,
       events,
     };
+    return { outcome };
   }
 
   const random = new Random(seed, 'ties', frame.heldOut?.fold ?? 0, frame.rows);
   const rows: Evaluation['rows'] = heldOut.map(() => null);
+  const { scoring } = task.forest;
+  const levels = levelsToScore(task.forest);
+  const quantiles = new Float64Array(task.scoresLoss ? heldOut.length * levels.length : 0);
+  const limits = limitsByRow(frame, columns);
+  function bounded(index: number, { values, weights }: Sample): Distribution {
+    return weightedSample(limits ? censor(values.slice(), limits(heldOut[index])) : values, weights);
+  }
+  function scoreLoss(index: number, forecast: Distribution): number | undefined {
+    const own = Float64Array.from(levels, forecast.quantile);
+    quantiles.set(own, index * levels.length);
+    return scoring === 'custom' ? undefined : rounded(builtInLoss(scoring)(response[heldOut[index]], own, levels), 10);
+  }
   function score(index: number, forecast: Distribution, members?: Float64Array): void {
     const y = response[heldOut[index]];
     const rank = rankAmong(members ?? RANK_LEVELS.map(forecast.quantile), y, random.uniform());
@@ -123,8 +187,22 @@ export function evaluate(task: EvaluationTask, columns: Columns): Evaluation | O
       rank: members ? Math.floor(((rank + random.uniform()) * (task.members.length + 1)) / (members.length + 1)) : rank,
       quantiles: STUDY_LEVELS.map((level) => rounded(forecast.quantile(level), 8)),
       chances: events.map((event) => Math.round(1e4 * (1 - forecast.cdf(event)[1])) / 1e4),
+      loss: task.scoresLoss ? scoreLoss(index, forecast) : undefined,
     };
   }
-  const notes = FORECASTERS[task.method]({ task, columns, known, training, heldOut, score });
-  return { rows, ranks: RANK_LEVELS.length + 1, variables: task.variables.map(({ name }) => name), ...notes };
+  const notes = FORECASTERS[task.method]({
+    task,
+    columns,
+    known,
+    training,
+    heldOut,
+    score,
+    bounded,
+    isShifted: frame.bounds?.offsets !== undefined,
+  });
+  const observed = Float64Array.from(heldOut, (row) => response[row]);
+  return {
+    outcome: { rows, ranks: RANK_LEVELS.length + 1, variables: task.variables.map(({ name }) => name), ...notes },
+    scored: task.scoresLoss && scoring === 'custom' ? { observed, quantiles, levels } : undefined,
+  };
 }

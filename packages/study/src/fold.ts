@@ -54,6 +54,8 @@ export const evaluationTaskSchema = z.object({
   variables: z.array(namedVariableSchema),
   /** The variable whose effect is drawn. */
   effect: z.string().optional(),
+  /** Asks for each row's loss beside its CRPS. */
+  scoresLoss: z.boolean().optional(),
   ...heldOutColumns,
 });
 
@@ -62,12 +64,20 @@ const observedSchema = z.object({
   times: numbers,
   responses: numbers,
   forecasts: numbers.optional(),
+  weights: numbers.optional(),
   events: numbers,
 });
 
 /** For each held-out row, or null where the method has no forecast. */
 const rowScoresSchema = z
-  .object({ crps: z.number(), pit: z.number(), rank: z.number(), quantiles: numbers, chances: numbers })
+  .object({
+    crps: z.number(),
+    pit: z.number(),
+    rank: z.number(),
+    quantiles: numbers,
+    chances: numbers,
+    loss: z.number().optional(),
+  })
   .nullable();
 
 const evaluationSchema = z.object({
@@ -144,6 +154,7 @@ export function* runFold(
       forest,
       variables: namedVariablesOf(members),
       effect,
+      scoresLoss: spec.settings.loss !== 'crps' || undefined,
       origins,
       times,
       forecast,

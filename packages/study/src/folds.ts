@@ -1,17 +1,12 @@
 // Cuts each group into folds, and makes a run of each.
 import { counted, InputError, listed, quote, range } from '@forestep/core';
-import { dateColumnName, learn, type Recipe, withLearned, yearOf } from '@forestep/features';
+import { learn, type Recipe, withLearned } from '@forestep/features';
 import { columnNamed, dataWarnings, type Group, type Planning, responseOf, specFor, specOrError } from '@forestep/plan';
-import { isHonest, type Settings, settingsFor } from '@forestep/stepwise';
-import { type Column, cellText, describeKey, isoDate, numberColumn, type Table } from '@forestep/table';
+import { isHonest, type Settings, settingsFor, withoutFold } from '@forestep/stepwise';
+import { type Column, cellText, describeKey, numberColumn, type Table } from '@forestep/table';
 import type { FoldSpec } from './fold.js';
+import { type Folding, makeFolding } from './folding.js';
 import { chosenMethods, METHODS, type Method, type StudyOptions } from './options.js';
-
-export interface Folding {
-  labels: string[];
-  /** The index of a time's fold. */
-  foldOf(time: number): number;
-}
 
 export interface StudyPlanning extends Planning {
   recipe?: Recipe;
@@ -22,34 +17,6 @@ export interface StudyPlanning extends Planning {
   backward: FoldSpec['backward'];
   /** The settings of the methods that are honest forests. */
   honest: Settings;
-}
-
-function contiguousFolds(time: Column, times: number[], count: number): Folding {
-  if (times.length < count)
-    throw new InputError(`--folds ${count} needs as many distinct times, and ${quote(time.name)} has ${times.length}.`);
-  const index = new Map(times.map((value, place) => [value, Math.floor((place * count) / times.length)]));
-  const show = (value: number): string => (time.type === 'date' ? isoDate(value) : String(value));
-  const labels = range(count).map((fold) => {
-    const own = times.filter((value) => index.get(value) === fold);
-    return `${show(own[0])} to ${show(own.at(-1) as number)}`;
-  });
-  return { labels, foldOf: (value) => index.get(value) ?? Number.NaN };
-}
-
-/** The same folds for every group, made from the rows that have a response. */
-function foldingOf(table: Table, { roles }: Planning, folds: StudyOptions['folds'], recipe?: Recipe): Folding {
-  const time = columnNamed(table, roles.time as string);
-  const response = responseOf(table, roles);
-  const times = [...new Set(time.values.filter((_, row) => !Number.isNaN(response[row])))].sort((a, b) => a - b);
-  if (times.length === 0) throw new InputError(`No row has both a response and a time in ${quote(time.name)}.`);
-  if (folds !== 'year') return contiguousFolds(time, times, folds);
-  dateColumnName(table, time.name, '--folds year');
-  const years = [...new Set(times.map((value) => yearOf(value, recipe?.season)))];
-  if (years.length < 2)
-    throw new InputError(
-      `--folds year needs at least two years, and the data hold a single year, ${years[0]}. Use a number, as in --folds 5.`,
-    );
-  return { labels: years.map(String), foldOf: (value) => years.indexOf(yearOf(value, recipe?.season)) };
 }
 
 export function studyPlanningOf(
@@ -76,7 +43,7 @@ export function studyPlanningOf(
     );
   return {
     ...planning,
-    folding: foldingOf(table, planning, options.folds, planning.recipe),
+    folding: makeFolding(table, planning.roles, options.folds, planning.recipe),
     methods,
     members: methods.includes('ensemble') ? (ensemble?.columns ?? []) : [],
     backward: { forests: options.backForests, trees: options.backTrees },
@@ -94,6 +61,19 @@ function repeatWarning(time: Column, response: Float64Array): string[] {
   ];
 }
 
+function sharedBlocksWarning({ name, values }: Column, folds: Float64Array, response: Float64Array): string[] {
+  const first = new Map<number, number>();
+  const isShared = range(response.length).some((row) => {
+    if (Number.isNaN(response[row])) return false;
+    if (!first.has(values[row])) first.set(values[row], folds[row]);
+    return first.get(values[row]) !== folds[row];
+  });
+  if (!isShared) return [];
+  return [
+    `The same ${quote(name)} is in both the training and the held-out rows, so the scores do not hold for a new one. --folds blocks leaves each out whole.`,
+  ];
+}
+
 export type FoldMember = { key: Group['key']; fold?: string } & ({ spec: FoldSpec } | { error: string });
 
 export async function planFolds(
@@ -101,9 +81,11 @@ export async function planFolds(
   planning: StudyPlanning,
 ): Promise<{ members: FoldMember[]; warnings: string[] }> {
   const { roles, store, recipe, folding, methods, backward } = planning;
-  const time = columnNamed(table, roles.time as string);
+  const { onlyPast } = folding;
+  // Without times, the blocks put the rows in order.
+  const time = columnNamed(table, roles.time ?? (roles.blockBy as string));
   const response = responseOf(table, roles);
-  const folds = numberColumn('', table.rows, (row) => folding.foldOf(time.values[row])).values;
+  const folds = numberColumn('', table.rows, (row) => folding.foldAt(table, row)).values;
   const own = new Set(folds.filter((_, row) => !Number.isNaN(response[row])));
   if (own.size < 2) {
     const which =
@@ -117,10 +99,11 @@ export async function planFolds(
     members: planning.members.map((name) => store.add(columnNamed(table, name).values)),
   };
   const members: FoldMember[] = [];
-  for (const fold of [...own].sort((a, b) => a - b)) {
-    const learned = await learn(table, recipe, (row) => folds[row] !== fold && !Number.isNaN(response[row]));
+  for (const fold of [...own].sort((a, b) => a - b).slice(onlyPast ? 1 : 0)) {
+    const known = withoutFold(response, folds, { fold, onlyPast });
+    const learned = await learn(table, recipe, (row) => !Number.isNaN(known[row]));
     const made = specOrError((): FoldSpec => {
-      const spec = specFor(withLearned(table, recipe, learned), response, planning, { folds, fold });
+      const spec = specFor(withLearned(table, recipe, learned), response, planning, { folds, fold, onlyPast });
       const honest = isHonest(spec.settings) ? undefined : settingsFor(planning.honest, spec.frame.rows);
       return { kind: 'fold', ...spec, methods, backward, honest, ...columns };
     });
@@ -130,7 +113,8 @@ export async function planFolds(
   const first = members.find((member) => 'spec' in member);
   const warnings = [
     ...(lacking.length > 0 ? [`There are no rows in ${listed(lacking)}, so the other folds are used.`] : []),
-    ...repeatWarning(time, response),
+    ...(roles.time === undefined ? [] : repeatWarning(time, response)),
+    ...(roles.blockBy === undefined ? [] : sharedBlocksWarning(columnNamed(table, roles.blockBy), folds, response)),
     ...(first ? dataWarnings(table, response, first.spec, planning) : []),
   ];
   const group = describeKey(key);

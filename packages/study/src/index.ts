@@ -6,6 +6,8 @@ export * from './fold.js';
 export * from './folds.js';
 export * from './options.js';
 export * from './result.js';
+export * from './score/summary.js';
+export * from './score/wording.js';
 export * from './simulation.js';
 export * from './tables.js';
 export { frequenciesOf } from './verification.js';

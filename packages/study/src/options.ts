@@ -6,17 +6,21 @@ export const METHODS = ['selected', 'full', 'forest', 'ngr', 'backmse', 'none', 
 
 export type Method = (typeof METHODS)[number];
 
-const foldsError = 'must be year, or a whole number from 2 to 100';
+const foldsError = 'must be year, forward, blocks, or a whole number from 2 to 100';
 
 export const studyOptions = z.object({
   folds: option(
     z
-      .custom<'year' | number>((value) => value === 'year' || wholeNumber(2, 100).safeParse(value).success, {
-        error: foldsError,
-      })
+      .custom<'year' | 'forward' | 'blocks' | number>(
+        (value) =>
+          ['year', 'forward', 'blocks'].includes(value as string) || wholeNumber(2, 100).safeParse(value).success,
+        {
+          error: foldsError,
+        },
+      )
       .default('year'),
     'N',
-    'year leaves out each year in turn; a number makes that many contiguous folds',
+    'year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past; blocks leaves out whole --block-by groups',
   ),
   methods: option(
     texts().optional(),

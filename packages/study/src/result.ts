@@ -6,6 +6,8 @@ const keySchema = z.record(z.string(), z.string());
 
 const scoresSchema = z.object({
   crps: z.number(),
+  /** The mean `--loss`, where that is not the CRPS. */
+  loss: z.number().optional(),
   /** 1 − CRPS / that of `none`, if that method ran. */
   skill: z.number().optional(),
   /** The mean number over folds. */

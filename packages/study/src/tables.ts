@@ -37,6 +37,7 @@ function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['ro
 
 export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDates: boolean): Record<string, CsvTable> {
   const by = Object.keys(study.groups[0].key);
+  const hasLoss = Object.values(study.summary).some(({ loss }) => loss !== undefined);
   type Group = StudyResult['groups'][number];
   const perGroup = (header: string[], rowsOf: (group: Group) => (string | number | undefined)[][]): CsvTable => ({
     header: [...by, ...header],
@@ -60,15 +61,17 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
         'skill',
         'variables',
         ...[50, 80, 90].flatMap((level) => [`coverage${level}`, `width${level}`]),
+        ...(hasLoss ? ['loss'] : []),
       ],
       ({ summary, rows }) =>
-        Object.entries(summary).map(([method, { crps, skill, variables, intervals }]) => [
+        Object.entries(summary).map(([method, { crps, loss, skill, variables, intervals }]) => [
           method,
           rows,
           crps,
           skill,
           variables,
           ...intervals.flatMap(({ coverage, width }) => [coverage, width]),
+          ...(hasLoss ? [loss] : []),
         ]),
     ),
     'differences.csv': perGroup(['method', 'against', 'mean', 'low', 'high'], ({ differences }) =>

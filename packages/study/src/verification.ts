@@ -1,6 +1,6 @@
 // Scores and calibration over the held-out rows of some folds.
 
-import { mean, Random } from '@forestep/core';
+import { mean, Random, weightedMean } from '@forestep/core';
 import { blockLengthOf, seriesOf } from '@forestep/plan';
 import { blockBootstrap, calibrate, QUARTILES } from '@forestep/scores';
 import type { Calibration } from '@forestep/stepwise';
@@ -19,6 +19,7 @@ const INTERVALS = [
 export class HeldOut {
   readonly methods: Method[];
   readonly rows: { fold: FoldResult; index: number }[];
+  readonly weights?: number[];
 
   constructor(readonly folds: FoldResult[]) {
     this.methods = Object.keys(folds[0]?.methods ?? {}) as Method[];
@@ -27,9 +28,15 @@ export class HeldOut {
         this.methods.every((method) => fold.methods[method]?.rows[index]) ? { fold, index } : [],
       ),
     );
+    if (folds[0]?.observed.weights) this.weights = this.observed('weights');
   }
 
-  observed(field: 'times' | 'responses' | 'forecasts'): number[] {
+  /** The mean of a number for each row, by the rows' weights. */
+  mean(values: number[]): number {
+    return weightedMean(values, this.weights);
+  }
+
+  observed(field: 'weights' | 'times' | 'responses' | 'forecasts'): number[] {
     return this.rows.map(({ fold, index }) => fold.observed[field]?.[index] ?? Number.NaN);
   }
 
@@ -56,18 +63,24 @@ export class HeldOut {
 
 export function summaryOf(held: HeldOut): Record<string, Scores> {
   const responses = held.observed('responses');
-  const reference = held.methods.includes('none') ? mean(held.crps('none')) : 0;
+  const reference = held.methods.includes('none') ? held.mean(held.crps('none')) : 0;
   return held.byMethod((method) => {
-    const crps = mean(held.crps(method));
+    const crps = held.mean(held.crps(method));
+    const losses = held.scores(method).flatMap((scores) => scores.loss ?? []);
+    const loss = losses.length === responses.length ? held.mean(losses) : undefined;
     const intervals = INTERVALS.map(([level, ...ends]) => {
       const [low, high] = ends.map((end) => held.quantiles(method, end));
       // Quantiles are kept to eight digits, and a response that ties with one must still count as inside.
       const isInside = (y: number, row: number): number =>
         Number(y >= low[row] - 1e-7 * Math.abs(y) && y <= high[row] + 1e-7 * Math.abs(y));
-      return { level, coverage: mean(responses.map(isInside)), width: mean(high.map((end, row) => end - low[row])) };
+      return {
+        level,
+        coverage: held.mean(responses.map(isInside)),
+        width: held.mean(high.map((end, row) => end - low[row])),
+      };
     });
     const variables = mean(held.evaluations(method).map((evaluation) => evaluation.variables.length));
-    return { crps, skill: reference > 0 ? 1 - crps / reference : undefined, variables, intervals };
+    return { crps, loss, skill: reference > 0 ? 1 - crps / reference : undefined, variables, intervals };
   });
 }
 
@@ -81,8 +94,8 @@ export function differencesOf(held: HeldOut, seed: number): Difference[] {
       const differences = held.crps(method).map((crps, row) => crps - other[row]);
       const series = seriesOf(Float64Array.from(differences), Float64Array.from(times));
       const length = Math.max(blockLengthOf(series), Math.round(Math.cbrt(series.length)));
-      const [low, high] = blockBootstrap(differences, times, length, new Random(seed, 'bootstrap'));
-      return { method, against, mean: mean(differences), low, high };
+      const [low, high] = blockBootstrap(differences, times, length, new Random(seed, 'bootstrap'), held.weights);
+      return { method, against, mean: held.mean(differences), low, high };
     }),
   );
 }

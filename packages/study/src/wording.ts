@@ -31,14 +31,15 @@ export function studyAnswer({ summary, rows, candidates }: StudyResult): string 
   return `${first} ${uses}, and its CRPS is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of ${RIVALS[name ?? 'none']}.`;
 }
 
-export function summaryTable({ summary, differences }: StudyResult): TextTable {
+export function summaryTable({ summary, differences, settings }: StudyResult): TextTable {
   const [first] = Object.keys(summary);
-  const rows = Object.entries(summary).map(([method, { crps, skill, variables, intervals }]) => {
+  const rows = Object.entries(summary).map(([method, { crps, loss, skill, variables, intervals }]) => {
     const found = differences.find((difference) => difference.method === first && difference.against === method);
     const { coverage, width } = intervals[1];
     return [
       method,
       formatRisk(crps),
+      ...(loss === undefined ? [] : [formatRisk(loss)]),
       skill === undefined ? '' : formatPercent(skill),
       variables.toFixed(1),
       formatPercent(coverage),
@@ -46,7 +47,11 @@ export function summaryTable({ summary, differences }: StudyResult): TextTable {
       found ? interval(found) : '',
     ];
   });
-  return { header: ['Method', 'CRPS', 'Skill', 'Variables', '80% covers', 'Width', `${first} minus this (95%)`], rows };
+  const loss = summary[first]?.loss === undefined ? [] : [String(settings.loss).replace(/^custom.*/s, 'Your loss')];
+  return {
+    header: ['Method', 'CRPS', ...loss, 'Skill', 'Variables', '80% covers', 'Width', `${first} minus this (95%)`],
+    rows,
+  };
 }
 
 export function groupTable({ summary, groups }: StudyResult): TextTable {

@@ -1,16 +1,19 @@
 // What every format fills: the chosen columns of one table, over one file or several.
 import { byteSize, counted, InputError, listed, quote, splitAtCommas } from '@forestep/core';
-import { ColumnBuilder, type Cursor } from './cells/builder.js';
+import { type CellSink, ColumnBuilder, type Cursor } from './cells/builder.js';
 import { finishColumn } from './cells/typing.js';
+import { WrittenCells } from './cells/written.js';
 import { availableMemory, LIMITS } from './limits.js';
 import { knownNames, matchNames, uniqueNames } from './names.js';
 import type { ReadRequest } from './options.js';
+import { type ColumnReading, convertUnits, matchReadings } from './readings.js';
 import type { Column, Table } from './table.js';
+import { findConversion } from './units.js';
 
 /** A chosen column, and its position in the current file. */
 export interface Slot {
   position: number;
-  builder: ColumnBuilder;
+  builder: CellSink;
 }
 
 const INDEX_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
@@ -29,6 +32,9 @@ export class Collector implements Cursor {
   private unnamed = new Set<string>();
   private index: string | undefined;
   private readonly builders = new Map<string, ColumnBuilder>();
+  private readonly copies = new Map<string, WrittenCells>();
+  private known = new Map<string, ColumnReading>();
+  private readonly units = new Map<string, string>();
   private capacity = 0;
   private readonly missing: string[] | undefined;
 
@@ -46,7 +52,7 @@ export class Collector implements Cursor {
   }
 
   /** Starts the current file, whose header is given. An empty name is filled in. */
-  begin(header: string[], hasNames = true): Slot[] {
+  begin(header: string[], hasNames = true, units: (string | undefined)[] = []): Slot[] {
     if (header.length > LIMITS.columns) {
       throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.columns, 'column')}.`);
     }
@@ -60,10 +66,10 @@ export class Collector implements Cursor {
     } else {
       this.checkSameColumns(names);
     }
-    return names.flatMap((name, position) => {
-      const builder = this.builders.get(name);
-      return builder ? [{ position, builder }] : [];
-    });
+    for (const [position, name] of names.entries()) this.noteUnits(name, units[position]);
+    return names.flatMap((name, position) =>
+      [this.builders.get(name), this.copies.get(name)].flatMap((builder) => (builder ? [{ position, builder }] : [])),
+    );
   }
 
   /** Makes room for more rows. Memory that is never written costs nothing, so guesses may be generous. */
@@ -89,7 +95,11 @@ export class Collector implements Cursor {
   finish(): Table {
     const sentinels = this.missing?.map(Number).filter(Number.isFinite);
     const columns = [...this.builders.values()].map((builder): Column => {
-      const column = finishColumn(builder, this.rows, { dateOrder: this.request.dateOrder, sentinels });
+      const known = this.known.get(builder.name);
+      const dateOrder = this.request.dateOrder ?? known?.dateOrder;
+      const typed = finishColumn(builder, this.rows, { dateOrder, sentinels, known });
+      const read = { ...typed, units: this.units.get(builder.name) };
+      const column = known ? convertUnits(read, known) : read;
       return column.name === this.index ? { ...column, isIndex: true } : column;
     });
     // Separators at the ends of lines make columns with neither a name nor a cell.
@@ -103,6 +113,7 @@ export class Collector implements Cursor {
       rows: this.rows,
       names: this.names.filter((name) => !blank.has(name)),
       columns: columns.filter(({ name }) => !blank.has(name)),
+      written: new Map([...this.copies].map(([name, { cells }]) => [name, cells])),
       guesses: this.guesses,
       warnings: [...new Set(this.warnings)],
     };
@@ -111,7 +122,10 @@ export class Collector implements Cursor {
   private makeBuilders(): void {
     const { names, request } = this;
     const forced = new Map<string, 'number' | 'category' | 'date'>();
-    for (const name of knownNames(names, request.knownCategories ?? [])) forced.set(name, 'category');
+    if (request.expected) this.known = matchReadings(names, request.expected);
+    for (const [name, { type }] of this.known) forced.set(name, type);
+    const literal = new Set([...this.known].flatMap(([name, { isLiteral }]) => (isLiteral ? name : [])));
+    const guessesNothing = splitAtCommas(request.missing ?? []).includes('none');
     for (const [option, type] of [
       ['numbers', 'number'],
       ['categories', 'category'],
@@ -122,12 +136,25 @@ export class Collector implements Cursor {
         ? knownNames(names, list)
         : matchNames({ source: this.file, names }, list, `--${option}`);
       for (const name of named) forced.set(name, type);
+      if (type === 'category' && guessesNothing) for (const name of named) literal.add(name);
     }
     const chosen = new Set(request.choose?.(names) ?? names);
     const missingWords = new Set(this.missing);
     for (const name of names.filter((name) => chosen.has(name))) {
-      this.builders.set(name, new ColumnBuilder(name, this, { missingWords, forced: forced.get(name) }));
+      const rules = { missingWords, forced: forced.get(name), isLiteral: literal.has(name) || undefined };
+      this.builders.set(name, new ColumnBuilder(name, this, rules));
     }
+    for (const name of request.copy?.(names) ?? []) this.copies.set(name, new WrittenCells(name));
+  }
+
+  private noteUnits(name: string, units: string | undefined): void {
+    if (!units || !this.builders.has(name)) return;
+    const earlier = this.units.get(name) ?? units;
+    if (findConversion(units, earlier) !== 'same' && !/ since /.test(units))
+      this.warnings.push(
+        `Column ${quote(name)} is in ${quote(units)} in ${this.file}, but in ${quote(earlier)} before.`,
+      );
+    this.units.set(name, earlier);
   }
 
   private checkSameColumns(names: string[]): void {

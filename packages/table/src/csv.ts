@@ -8,7 +8,7 @@ export interface CsvTable {
 function csvCell(cell: CsvCell): string {
   if (typeof cell !== 'string') return cell === null || cell === undefined || Number.isNaN(cell) ? '' : String(cell);
   // A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
-  const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(cell) && !/^-\d+(\.\d+)?(e[+-]?\d+)?$/.test(cell);
+  const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(cell) && !/^[+-][\d.,]*(e[+-]?\d+)?$/i.test(cell);
   const text = (isFormula ? `'${cell}` : cell).replace(/[^\P{Cc}\t\n]/gu, '\ufffd');
   return /[",;\n\t]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

@@ -43,3 +43,18 @@ export function groupRows(columns: Column[], rows: number): { key: GroupKey; row
       rows: members,
     }));
 }
+
+function foldCase(cell: string): string {
+  return matchingKey([cell.toLowerCase()]);
+}
+
+/**
+ * Finds a cell among those that a model knows: as written if it can, and otherwise as the same number or in another
+ * case, where only one of them is that.
+ */
+export function matchCells(known: readonly string[]): (cell: string) => string | undefined {
+  const exact = new Set(known);
+  const alike = new Map<string, string | undefined>();
+  for (const cell of exact) alike.set(foldCase(cell), alike.has(foldCase(cell)) ? undefined : cell);
+  return (cell) => (exact.has(cell) ? cell : alike.get(foldCase(cell)));
+}

@@ -5,4 +5,5 @@ export type { Cell, DataInMemory } from './memory.js';
 export { findColumn, findColumns, knownNames, matchNames, numeric } from './names.js';
 export * from './options.js';
 export * from './read.js';
+export { describeReading, type Expectation, type Reading, readingSchema } from './readings.js';
 export * from './table.js';

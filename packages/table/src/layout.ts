@@ -20,10 +20,16 @@ export interface Layout {
   /** 0 without a header. */
   headerLine: number;
   dataLine: number;
+  /** The row under the header, if it is not data. */
+  units?: string[];
 }
 
 const UNIT =
   /^[[(].*[\])]$|[°%²³µ]|^[a-z]{1,3}[/ ][a-z]{1,3}\S{0,3}$|^(-+|m|mm|cm|km|s|h|min|k|c|f|kg|g|pa|hpa|kpa|mbar|kn|kt|deg\w*|units?|okta|utc|ppm|[ymd/.-]{8,})$/i;
+
+export function isUnit(cell: string): boolean {
+  return UNIT.test(cell);
+}
 
 export function isValue(cell: string): boolean {
   if (!Number.isNaN(parseSimpleNumber(cell, 46))) return true;
@@ -135,7 +141,7 @@ function refuseMisfit(above: SampleRow | undefined, first: SampleRow, source: st
   );
 }
 
-export function findLayout(sample: SampleRow[], source: string, options: ReadOptions): Layout {
+export function guessLayout(sample: SampleRow[], source: string, options: ReadOptions): Layout {
   let rows = sample.filter((row) => filled(row) > 0);
   // Where most rows start with #, it is part of their first cell.
   if (rows.slice(-20).every((row, index) => row.isComment || (index === 0 && rows.length > 1))) {
@@ -163,10 +169,17 @@ export function findLayout(sample: SampleRow[], source: string, options: ReadOpt
       cells.some((cell) => UNIT.test(cell) || /^[=:-]{3,}$/.test(cell));
     const first = below.slice(0, 4).find((row) => body.wordiness(row) <= 0 && !isRule(row)) ?? below[0];
     const dataLine = options.dataLine ?? first?.line ?? header.line + header.lines;
-    return { header: namesOf(header, body), headerLine: header.line, dataLine };
+    const units = below.find(({ line, cells }) => line < dataLine && cells.length === header.cells.length)?.cells;
+    return { header: namesOf(header, body), headerLine: header.line, dataLine, units };
   }
 
   const first = plain.find((row) => body.isData(row) && row.cells.length === body.width) ?? plain[0];
   if (options.headerLine === undefined) refuseMisfit(rows[rows.indexOf(first) - 1], first, source);
   return { header: range(body.width).map(() => ''), headerLine: 0, dataLine: options.dataLine ?? first.line };
+}
+
+/** The names in a header row that is known to be one. */
+export function nameColumns(sample: SampleRow[], header: SampleRow): string[] {
+  const below = sample.filter((row) => row.line > header.line && filled(row) > 0 && !row.isComment);
+  return namesOf(header, new Body(below.length > 0 ? below : [header]));
 }

@@ -12,8 +12,9 @@ export function addColumns(
   names: string[],
   rows: number,
   cellsOf: (position: number) => (row: number) => unknown,
+  units?: (string | undefined)[],
 ): void {
-  const slots = collector.begin(names);
+  const slots = collector.begin(names, true, units);
   collector.unit = 'row';
   collector.reserve(rows);
   for (const { position, builder } of slots) {

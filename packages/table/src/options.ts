@@ -1,5 +1,6 @@
 import { oneOf, option, text, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
+import type { Expectation } from './readings.js';
 
 export const readOptions = z.object({
   format: option(
@@ -23,7 +24,7 @@ export const readOptions = z.object({
   missing: option(
     texts().optional(),
     'LIST',
-    'cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none',
+    'cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA as a level of --categories',
   ),
   dateOrder: option(oneOf('dmy', 'mdy', 'ymd').optional(), 'ORDER', 'how to read 01/02/03: dmy, mdy or ymd'),
   numbers: option(texts().optional(), 'COLS', 'columns to read as numbers'),
@@ -47,8 +48,10 @@ export type ReadOptions = z.output<typeof readOptions>;
 export interface ReadRequest extends ReadOptions {
   /** Picks the columns to read from all names. By default, all. */
   choose?: (names: string[]) => string[];
-  /** Columns to read as categories if the table has them, such as a model's. */
-  knownCategories?: string[];
+  /** Picks the columns whose cells are wanted as written. */
+  copy?: (names: string[]) => string[];
+  /** A model's columns. With this, every row under the header that names them is a row of the table. */
+  expected?: Expectation;
   /** Lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;

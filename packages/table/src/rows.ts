@@ -22,6 +22,8 @@ export class RowReader {
   private held: Held[] = [];
   private short: { count: number; first: Held; last: Held } | undefined;
   private rowsBefore: number;
+  /** For a model, every row of the table's width is a row, even without a value. */
+  private readonly takesAll: boolean;
 
   /** Without `mayBeShort`, as with runs of blanks, nothing shows which cells a short row lacks. */
   constructor(
@@ -29,9 +31,10 @@ export class RowReader {
     private readonly layout: Layout,
     private readonly mayBeShort: boolean,
   ) {
-    this.slots = collector.begin(layout.header, layout.headerLine > 0);
+    this.slots = collector.begin(layout.header, layout.headerLine > 0, layout.units);
     this.width = layout.header.length;
     this.rowsBefore = collector.rows;
+    this.takesAll = collector.request.expected !== undefined;
     Object.assign(collector.guesses, { headerLine: layout.headerLine, dataLine: layout.dataLine });
     if (layout.headerLine === 0 && collector.request.headerLine === undefined) {
       collector.warnings.push(
@@ -61,6 +64,8 @@ export class RowReader {
   /** `isCut` says that the last line had no line end. */
   finish(isCut: boolean): void {
     const { collector, held, short } = this;
+    // Blank lines are gaps in a table of one column, but not at its end.
+    if (this.width === 1) held.length = 0;
     if (collector.rows === this.rowsBefore) this.release();
     else if (held.length > 0) {
       const start = quote(held[0].cells.join(' ').trim());
@@ -80,7 +85,7 @@ export class RowReader {
   }
 
   private isNoData(cells: string[]): boolean {
-    if (cells.every(isBlank)) return true;
+    if (cells.every(isBlank)) return !this.takesAll || cells.length !== this.width || this.collector.unit === 'row';
     const first = trimCell(cells[0]);
     if (first.startsWith('#') && (cells.length !== this.width || /^#(\s|$)/.test(first))) return true;
     // Files that were joined end to end repeat their header.
@@ -92,7 +97,8 @@ export class RowReader {
 
   private mayBeFooter(cells: string[]): boolean {
     const first = trimCell(cells[0]);
-    if (this.width === 1) return false;
+    if (this.width === 1) return cells[0] === '';
+    if (this.takesAll && cells.length === this.width) return false;
     if (TOTAL.test(first)) return true;
     const isProse = cells.every((cell) => !isValue(trimCell(cell)));
     if (cells.length < this.width) return (isProse || !this.mayBeShort) && !isValue(first);

@@ -11,7 +11,14 @@ export interface Column {
   spellings?: Map<number, string>;
   /** The unnamed row labels that R and pandas write. */
   isIndex?: boolean;
-  /** Why the dates cannot be relied on. */
+  /** The numbers that were guessed to mean missing. */
+  sentinels?: number[];
+  /** Set where only an empty cell is missing, so that NA is a level. */
+  isLiteral?: boolean;
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** As the file states them. */
+  units?: string;
+  /** Why the values cannot be relied on. */
   doubt?: string;
   /** What was guessed about the cells, for `inspect`. */
   guess?: string;
@@ -28,6 +35,8 @@ export interface Table {
   /** Every column of the file, also those that were not read. */
   names: string[];
   columns: Column[];
+  /** The cells of the columns that were asked for as written. */
+  written?: Map<string, string[]>;
   /** What was guessed about the file, by the name of the option that overrides it. */
   guesses: Record<string, string | number>;
   warnings: string[];

@@ -30,8 +30,8 @@ export function columnOf(columns: Columns, hash: string): Float64Array {
   return column;
 }
 
-export function columnsOfFrame({ response, blocks, heldOut }: Frame): string[] {
-  return [response, blocks?.times, heldOut?.folds].filter((hash) => hash !== undefined);
+export function columnsOfFrame({ response, blocks, heldOut, weights, bounds }: Frame): string[] {
+  return [response, blocks?.times, heldOut?.folds, weights, bounds?.offsets].filter((hash) => hash !== undefined);
 }
 
 export function columnsOfForest({ frame, inputs }: ForestPlan): string[] {

@@ -1,68 +1,201 @@
-// What `predict` asks of a model about some rows. It runs in the caller's thread, or for many rows on several threads.
-import { difference, rounded } from '@forestep/core';
+// What `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for many rows on several.
+// Each row's answers follow from that row alone, and are on the target's scale.
+import { difference, dot, evenLevels, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
+import { weightedSample } from '@forestep/scores';
+import type { Bounds } from '@forestep/stepwise';
+import { censor, limitsAt } from './bounds.js';
+import { planExplanation, shareOut } from './explaining.js';
 
 export interface Questions {
+  bounds?: Bounds;
   levels: readonly number[];
-  /** Thresholds on the target's scale. */
   above: readonly number[];
+  below: readonly number[];
+  mean: boolean;
+  /** How many draws, and how many members of a scenario. */
+  draws: number;
+  members: number;
+  /** Asks for the CRPS, and for the chances of less than the observation and of at most that. */
+  verifies: boolean;
+  /** The variables whose shares are wanted. One that a group's model lacks has a share of 0. */
+  explained?: readonly string[];
 }
 
+/** A column of numbers for each row. Those of `uniforms` and `members` are as many as the questions say. */
 export interface Rows {
-  count: number;
-  /** A column for each of the model's variables. */
   inputs: Float64Array[];
-  /** The `--minus` column. */
+  /** The `--minus` column, where the model learned its error. */
   offsets?: Float64Array;
+  observed?: Float64Array;
+  uniforms: Float64Array[];
+  /** The raw ensemble. */
+  members: Float64Array[];
+}
+
+export interface Asked {
+  count: number;
+  rows: Rows;
+  questions: Questions;
+  /** The model's variables, each with its value in the typical row. */
+  variables: { name: string; typical: number | null }[];
 }
 
 /** A request to another thread. `key` names the encoded `model`, so that the thread opens it only once. */
-export interface Forecasting {
+export interface Forecasting extends Asked {
   key: string;
   model: Uint8Array;
-  rows: Rows;
-  questions: Questions;
 }
 
 export interface Forecasted {
-  answers: Float64Array;
+  /** A column for each of `nameAnswers`. */
+  answers: Float64Array[];
 }
 
-function probabilityAbove(support: Float64Array, weights: Float64Array, threshold: number): number {
-  let probability = 0;
-  for (let bin = support.length - 1; bin >= 0 && support[bin] > threshold; bin--) probability += weights[bin];
-  return Math.min(1, rounded(probability, 10));
+export function nameAnswers({ levels, above, below, mean, draws, members, verifies, explained }: Questions): string[] {
+  return [
+    ...levels.map((level) => `q${rounded(level, 10)}`),
+    ...above.map((threshold) => `above${threshold}`),
+    ...below.map((threshold) => `below${threshold}`),
+    ...(mean ? ['mean'] : []),
+    ...range(draws).map((draw) => `draw${draw + 1}`),
+    ...(verifies ? ['crps', 'less', 'atMost'] : []),
+    ...range(members).map((member) => `scenario${member + 1}`),
+    ...(explained ? ['median', 'width'] : []).flatMap((measure) => [
+      `typical_${measure}`,
+      ...(explained ?? []).map((name) => `${measure}_${name}`),
+    ]),
+  ];
 }
 
-/** Row after row, the quantiles and then the probabilities, on the target's scale. */
-export function answerQuestions(
-  forecaster: Forecaster,
-  { count, inputs, offsets }: Rows,
-  { levels, above }: Questions,
-): Float64Array {
-  const width = levels.length + above.length;
-  const answers = new Float64Array(count * width);
-  const quantiles = forecaster.quantiles(inputs, count, levels);
-  for (let row = 0; row < count; row++) {
-    for (let level = 0; level < levels.length; level++) {
-      const quantile = quantiles[row * levels.length + level];
-      answers[row * width + level] = offsets ? difference(quantile, -offsets[row]) : quantile;
+function emptyColumns(width: number, count: number): Float64Array[] {
+  return range(width).map(() => new Float64Array(count).fill(Number.NaN));
+}
+
+/** Turns a row's forecast value into one of the target. */
+function onTarget({ rows: { offsets }, questions }: Asked): (value: number, row: number) => number {
+  const [low, high] = limitsAt(questions.bounds);
+  return (value, row) => Math.min(high, Math.max(low, offsets ? difference(value, -offsets[row]) : value));
+}
+
+function answerQuantiles(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  const { count, rows, questions } = asked;
+  const { levels } = questions;
+  const [quantiles, convert] = [forecaster.quantiles(rows.inputs, count, levels), onTarget(asked)];
+  return emptyColumns(levels.length, count).map((column, level) =>
+    column.map((_, row) => convert(quantiles[row * levels.length + level], row)),
+  );
+}
+
+function chanceAbove(values: Float64Array, weights: Float64Array, threshold: number): number {
+  let chance = 0;
+  for (let bin = values.length - 1; bin >= 0 && values[bin] > threshold; bin--) chance += weights[bin];
+  return Math.min(1, rounded(chance, 10));
+}
+
+function chanceBelow(values: Float64Array, weights: Float64Array, threshold: number): number {
+  let chance = 0;
+  for (let bin = 0; bin < values.length && values[bin] < threshold; bin++) chance += weights[bin];
+  return Math.min(1, rounded(chance, 10));
+}
+
+function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  const { count, rows, questions } = asked;
+  const { bounds, above, below, mean, draws, verifies } = questions;
+  const columns = emptyColumns(above.length + below.length + Number(mean) + draws + 3 * Number(verifies), count);
+  if (columns.length === 0) return columns;
+  const convert = onTarget(asked);
+  forecaster.eachDistribution(rows.inputs, count, (row, given, weights) => {
+    const offset = rows.offsets?.[row];
+    const asResponse = (value: number): number => (offset === undefined ? value : difference(value, offset));
+    const values = bounds ? censor(given.slice(), limitsAt(bounds, offset)) : given;
+    const answers = [
+      ...above.map((threshold) => chanceAbove(values, weights, asResponse(threshold))),
+      ...below.map((threshold) => chanceBelow(values, weights, asResponse(threshold))),
+      ...(mean ? [rounded(convert(dot(values, weights), row), 10)] : []),
+    ];
+    if (draws > 0 || verifies) {
+      const forecast = weightedSample(values, weights);
+      for (const uniforms of rows.uniforms) answers.push(convert(forecast.quantile(uniforms[row]), row));
+      const y = rows.observed && asResponse(rows.observed[row]);
+      if (y !== undefined) answers.push(forecast.crps(y), ...forecast.cdf(y));
+    }
+    for (const [column, answer] of answers.entries()) columns[column][row] = answer;
+  });
+  return columns;
+}
+
+/** Evenly spaced quantiles, dealt to the members in their own order. Ties go by position, and a gap stays a gap. */
+function answerScenarios(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  const { members, inputs } = asked.rows;
+  const columns = emptyColumns(members.length, asked.count);
+  if (members.length === 0) return columns;
+  const convert = onTarget(asked);
+  const orders = range(asked.count).map((row) => ({
+    row,
+    order: range(members.length)
+      .filter((member) => !Number.isNaN(members[member][row]))
+      .sort((a, b) => members[a][row] - members[b][row]),
+  }));
+  for (const alike of groupBy(orders, ({ order }) => String(order.length)).values()) {
+    const levels = evenLevels(alike[0].order.length);
+    const own = inputs.map((values) => Float64Array.from(alike, ({ row }) => values[row]));
+    const quantiles = forecaster.quantiles(own, alike.length, levels);
+    for (const [at, { row, order }] of alike.entries()) {
+      for (const [rank, member] of order.entries())
+        columns[member][row] = convert(quantiles[at * levels.length + rank], row);
     }
   }
-  if (above.length === 0) return answers;
-  forecaster.eachDistribution(inputs, count, (row, values, weights) => {
-    const thresholds = above.map((threshold) => (offsets ? difference(threshold, offsets[row]) : threshold));
-    answers.set(
-      thresholds.map((threshold) => probabilityAbove(values, weights, threshold)),
-      row * width + levels.length,
+  return columns;
+}
+
+const EXPLAINED_AT_ONCE = 32_768;
+const EXPLAINED_LEVELS = [0.1, 0.5, 0.9];
+
+function answerExplanations(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  const { count, rows, questions, variables } = asked;
+  const { explained } = questions;
+  if (!explained) return [];
+  const [medians, widths] = [0, 1].map(() => range(explained.length + 1).map(() => new Float64Array(count)));
+  const explanation = planExplanation(variables.length);
+  const { subsets } = explanation;
+  const convert = onTarget(asked);
+  const step = Math.ceil(EXPLAINED_AT_ONCE / subsets.length);
+  for (let first = 0; first < count; first += step) {
+    const size = Math.min(step, count - first);
+    const mixed = variables.map(({ typical }, index) =>
+      Float64Array.from({ length: size * subsets.length }, (_, at) =>
+        subsets[at % subsets.length][index]
+          ? rows.inputs[index][first + Math.floor(at / subsets.length)]
+          : (typical ?? Number.NaN),
+      ),
     );
-  });
-  return answers;
+    const quantiles = forecaster.quantiles(mixed, size * subsets.length, EXPLAINED_LEVELS);
+    for (let row = first; row < first + size; row++) {
+      const at = (subset: number, level: number): number =>
+        convert(quantiles[3 * ((row - first) * subsets.length + subset) + level], row);
+      for (const [columns, measure] of [
+        [medians, (subset: number): number => at(subset, 1)],
+        [widths, (subset: number): number => difference(at(subset, 2), at(subset, 0))],
+      ] as const) {
+        columns[0][row] = measure(0);
+        for (const [index, share] of shareOut(explanation, measure).entries())
+          columns[1 + explained.indexOf(variables[index].name)][row] = rounded(share, 12);
+      }
+    }
+  }
+  return [...medians, ...widths];
+}
+
+export function answerQuestions(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  return [answerQuantiles, answerFromDistributions, answerScenarios, answerExplanations].flatMap((answer) =>
+    answer(forecaster, asked),
+  );
 }
 
 let opened: { key: string; forecaster: Forecaster } | undefined;
 
-export function forecastRows({ key, model, rows, questions }: Forecasting): Forecasted {
+export function forecastRows({ key, model, ...asked }: Forecasting): Forecasted {
   if (opened?.key !== key) opened = { key, forecaster: openForecaster(new Uint8Array(model)).forecaster };
-  return { answers: answerQuestions(opened.forecaster, rows, questions) };
+  return { answers: answerQuestions(opened.forecaster, asked) };
 }

@@ -1,5 +1,5 @@
 // The rows that a forest learns from, and their blocks.
-import { Random } from '@forestep/core';
+import { extent, mean, Random } from '@forestep/core';
 import { type Response, rankResponse, sequence, valuesAt } from '@forestep/forest';
 import { type ForestPlan, type Frame, withoutFold } from '@forestep/stepwise';
 import { type TimeBlocks, timeBlocks } from './blocks.js';
@@ -11,7 +11,7 @@ const CAPPED_BINS = 4000;
 /** The frame's response, without that of the held-out fold. Nothing downstream can see those values. */
 export function trainingResponse({ response, heldOut }: Frame, columns: Columns): Float64Array {
   const values = columnOf(columns, response);
-  return heldOut ? withoutFold(values, columnOf(columns, heldOut.folds), heldOut.fold) : values;
+  return heldOut ? withoutFold(values, columnOf(columns, heldOut.folds), heldOut) : values;
 }
 
 function blocksOf({ blocks }: Frame, rows: Uint32Array, columns: Columns): TimeBlocks | undefined {
@@ -43,11 +43,19 @@ function thinned({ frame, seed }: ForestPlan, values: Float64Array): Float64Arra
   return kept;
 }
 
+/** The rows' weights, at a mean of 1. Equal weights are none. Single precision drops what differs between scales. */
+function scaleWeights(column: Float64Array, rows: Uint32Array): Float64Array | undefined {
+  const weights = valuesAt(column, rows);
+  const { min, max } = extent(weights);
+  const unit = mean(weights.map((weight) => weight / max));
+  return min === max ? undefined : weights.map((weight) => Math.max(1e-30, Math.fround(weight / max / unit)));
+}
+
 /** `key` names the rows, for whatever else is cached about them. */
 export function rowsOf(
   plan: ForestPlan,
   columns: Columns,
-): { key: unknown[]; response: Response; blocks?: TimeBlocks } {
+): { key: unknown[]; response: Response; blocks?: TimeBlocks; weights?: Float64Array } {
   const { frame } = plan;
   const key = [
     frame.response,
@@ -63,5 +71,11 @@ export function rowsOf(
   });
   const blocks =
     frame.blocks && cached([key, frame.blocks], () => blocksOf(frame, response.rows, columns) as TimeBlocks);
-  return { key, response, blocks };
+  const weights =
+    frame.weights === undefined
+      ? undefined
+      : cached([key, 'weights', frame.weights], () => ({
+          own: scaleWeights(columnOf(columns, frame.weights as string), response.rows),
+        })).own;
+  return { key, response, blocks, weights };
 }

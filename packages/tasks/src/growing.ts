@@ -7,7 +7,7 @@ import { fitPlannedModel } from './assess.js';
 import { type Columns, columnOf } from './columns.js';
 import type { Learned } from './effects.js';
 import { levelsToScore, riskOfQuantiles, type Scored } from './losses.js';
-import { riskOfForecasts, scoredResponses } from './risk.js';
+import { HonestOutOfBag } from './risk.js';
 import { prepareSample } from './samples.js';
 import { forestSettingsOf, trainingOf } from './training.js';
 
@@ -42,14 +42,18 @@ function growHonest(plan: ForestPlan, columns: Columns, inputs: Float64Array[]):
     variables: training.variables,
     inputs,
     encode: () => encodeForest(forest),
-    outOfBag: () => ({
-      ...riskOfForecasts(plan, training, outOfBag),
-      observed: scoredResponses(training),
-      forecast(row) {
-        const weights = outOfBag.weights(row);
-        return weights && weightedSample(outOfBag.support, weights);
-      },
-    }),
+    outOfBag() {
+      const own = new HonestOutOfBag(plan, columns, training, outOfBag);
+      const scored = own.scored();
+      return {
+        ...own.risk(scored),
+        observed: scored.observed,
+        forecast(row) {
+          const found = own.distribution(row);
+          return found && weightedSample(found.values, found.weights);
+        },
+      };
+    },
   };
 }
 

@@ -1,4 +1,5 @@
 export * from './assess.js';
+export * from './bounds.js';
 export * from './columns.js';
 export * from './effects.js';
 export * from './forecasting.js';

@@ -1,13 +1,15 @@
 // From out-of-bag quantiles to a risk.
-import { mean, range, sum } from '@forestep/core';
+import { mean, range, sum, weightedMean } from '@forestep/core';
 import { valuesAt } from '@forestep/forest';
 import type { CustomLoss, ForestPlan } from '@forestep/stepwise';
+import { censor, type Limits } from './bounds.js';
 
 /** Out-of-bag quantiles, row after row, beside the responses. NaN where no tree predicts a row. */
 export interface Scored {
   observed: Float64Array;
   quantiles: Float64Array;
   levels: readonly number[];
+  weights?: Float64Array;
   /** For an assessment: the part of the rows to which each belongs. */
   parts?: Uint8Array;
 }
@@ -15,16 +17,29 @@ export interface Scored {
 /** Where a forecast is read by its quantiles, its mean is the mean of these. */
 const MEAN_LEVELS = range(50).map((level) => (level + 0.5) / 50);
 
-export function levelsToScore({ scoring, levels }: ForestPlan): readonly number[] {
+export function levelsToScore({ scoring, levels }: Pick<ForestPlan, 'scoring' | 'levels'>): readonly number[] {
   return scoring === 'squared' ? MEAN_LEVELS : levels;
 }
 
+/** The training rows: their responses, where they are in the table, and which of them are scored. */
+export interface Scoring {
+  observed: Float64Array;
+  rows: Uint32Array;
+  scored?: Uint32Array;
+  weights?: Float64Array;
+  limits?: (row: number) => Limits;
+}
+
+/** Puts the scored rows' quantiles beside their responses, and within their limits. */
 export function scoreSample(
-  { observed, scored }: { observed: Float64Array; scored?: Uint32Array },
+  { observed, rows, scored, weights, limits }: Scoring,
   quantiles: Float64Array,
   levels: readonly number[],
 ): Scored {
-  return { observed: scored ? valuesAt(observed, scored) : observed, quantiles, levels };
+  const pick = (values: Float64Array): Float64Array => (scored ? valuesAt(values, scored) : values);
+  for (let at = 0; limits && at < (scored ?? rows).length; at++)
+    censor(quantiles, limits(rows[scored ? scored[at] : at]), at * levels.length, (at + 1) * levels.length);
+  return { observed: pick(observed), weights: weights && pick(weights), quantiles, levels };
 }
 
 export function checkScored(rows: number): void {
@@ -32,15 +47,16 @@ export function checkScored(rows: number): void {
 }
 
 /** Twice the mean pinball loss at each level, over the rows that some tree predicts. */
-export function lossByLevel({ observed, quantiles, levels }: Scored): number[] {
+export function lossByLevel({ observed, quantiles, levels, weights }: Scored): number[] {
   const losses = new Float64Array(levels.length);
   let rows = 0;
   for (let row = 0, cell = 0; row < observed.length; row++, cell += levels.length) {
     if (Number.isNaN(quantiles[cell])) continue;
-    rows++;
+    const weight = weights ? weights[row] : 1;
+    rows += weight;
     for (let level = 0; level < levels.length; level++) {
       const error = observed[row] - quantiles[cell + level];
-      losses[level] += error * (levels[level] - Number(error < 0));
+      losses[level] += weight * error * (levels[level] - Number(error < 0));
     }
   }
   checkScored(rows);
@@ -63,20 +79,32 @@ export function builtInLoss(scoring: Exclude<ForestPlan['scoring'], 'custom'>): 
 /** The mean loss over the rows that some tree predicts: of all, and of each part that has such rows. */
 export function applyLoss(
   loss: CustomLoss,
-  { observed, quantiles, levels, parts }: Scored,
+  { observed, quantiles, levels, parts, weights }: Scored,
 ): { risk: number; partRisks: number[] } {
-  const losses: number[] = [];
+  const losses = new Float64Array(observed.length);
+  const scored: number[] = [];
   const byPart: number[][] = [];
   for (let row = 0; row < observed.length; row++) {
     const own = quantiles.subarray(row * levels.length, (row + 1) * levels.length);
     if (Number.isNaN(own[0])) continue;
     const value = loss(observed[row], own, levels);
-    losses.push(value);
-    if (parts && !byPart[parts[row]]?.push(value)) byPart[parts[row]] = [value];
+    if (!Number.isFinite(value)) throw new Error('the loss function must return a finite number');
+    losses[row] = value;
+    scored.push(row);
+    if (parts && !byPart[parts[row]]?.push(row)) byPart[parts[row]] = [row];
   }
-  if (!losses.every(Number.isFinite)) throw new Error('the loss function must return a finite number');
-  checkScored(losses.length);
-  return { risk: mean(losses), partRisks: byPart.flatMap((own) => mean(own)) };
+  checkScored(scored.length);
+  const average = (rows: number[]): number =>
+    weightedMean(
+      rows.map((row) => losses[row]),
+      weights && rows.map((row) => weights[row]),
+    );
+  return { risk: average(scored), partRisks: byPart.flatMap(average) };
+}
+
+/** How many rows some tree predicts. */
+export function countScored({ observed, quantiles, levels }: Scored): number {
+  return observed.filter((_, row) => !Number.isNaN(quantiles[row * levels.length])).length;
 }
 
 /** With a custom loss the risk is left to the caller, who gets what it takes. */

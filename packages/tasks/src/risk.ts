@@ -1,47 +1,65 @@
 // The risk of one fit.
-import { dot, mean } from '@forestep/core';
-import { type Forecasts, fitOutOfBag, type Training, valuesAt } from '@forestep/forest';
+import { dot, weightedMean } from '@forestep/core';
+import { type Forecasts, fitOutOfBag, type Training } from '@forestep/forest';
 import type { ForestPlan } from '@forestep/stepwise';
+import { censor, limitsByRow } from './bounds.js';
 import { forecastCandidate } from './candidates.js';
 import type { Columns } from './columns.js';
-import { checkScored, lossByLevel, riskOfQuantiles, type Scored } from './losses.js';
+import { checkScored, countScored, lossByLevel, riskOfQuantiles, type Scored, scoreSample } from './losses.js';
 import { forestSettingsOf, trainingOf } from './training.js';
 
-export function scoredResponses({ response, scored }: Training): Float64Array {
-  return scored ? valuesAt(response.values, scored) : response.values;
-}
+/** An honest forest's out-of-bag forecasts. They are valid until the thread fits or predicts again. */
+export class HonestOutOfBag {
+  private readonly limits: ReturnType<typeof limitsByRow>;
 
-function scoredOf({ levels }: ForestPlan, training: Training, outOfBag: Forecasts): Scored {
-  return { observed: scoredResponses(training), quantiles: outOfBag.quantiles(levels), levels };
-}
+  constructor(
+    private readonly plan: ForestPlan,
+    columns: Columns,
+    private readonly training: Training = trainingOf(plan, columns),
+    private readonly forecasts: Forecasts = fitOutOfBag(training, forestSettingsOf(plan)),
+  ) {
+    this.limits = limitsByRow(plan.frame, columns);
+  }
 
-function squaredError(observed: Float64Array, outOfBag: Forecasts): number {
-  const errors = [...observed].flatMap((y, row) => {
-    const weights = outOfBag.weights(row);
-    return weights ? (y - dot(weights, outOfBag.support)) ** 2 : [];
-  });
-  checkScored(errors.length);
-  return mean(errors);
-}
+  scored(): Scored {
+    const { plan, training, limits } = this;
+    const { values: observed, rows } = training.response;
+    return scoreSample({ ...training, observed, rows, limits }, this.forecasts.quantiles(plan.levels), plan.levels);
+  }
 
-/** The risk of an honest forest. */
-export function riskOfForecasts(
-  plan: ForestPlan,
-  training: Training,
-  outOfBag: Forecasts,
-): { risk: number; scored?: Scored } {
-  if (plan.scoring === 'squared') return { risk: squaredError(scoredResponses(training), outOfBag) };
-  return riskOfQuantiles(plan, scoredOf(plan, training, outOfBag));
+  /** The values that a scored row may take, and their probabilities. Undefined where every tree drew the row. */
+  distribution(at: number): { values: Float64Array; weights: Float64Array } | undefined {
+    const { forecasts, limits, training } = this;
+    const weights = forecasts.weights(at);
+    const row = training.response.rows[training.scored?.[at] ?? at];
+    return weights && { values: limits ? censor(forecasts.support.slice(), limits(row)) : forecasts.support, weights };
+  }
+
+  risk(scored = this.scored()): { risk: number; scored?: Scored } {
+    if (this.plan.scoring !== 'squared') return riskOfQuantiles(this.plan, scored);
+    const errors = [...scored.observed].flatMap((y, at) => {
+      const own = this.distribution(at);
+      return own ? { square: (y - dot(own.weights, own.values)) ** 2, weight: scored.weights?.[at] ?? 1 } : [];
+    });
+    checkScored(errors.length);
+    const squares = errors.map(({ square }) => square);
+    return { risk: weightedMean(squares, scored.weights && errors.map(({ weight }) => weight)) };
+  }
 }
 
 export function outOfBagRisk(plan: ForestPlan, columns: Columns): { risk: number; scored?: Scored } {
   if (plan.method?.name === 'candidate')
     return riskOfQuantiles(plan, forecastCandidate(plan, plan.method.entrants, columns));
-  const training = trainingOf(plan, columns);
-  return riskOfForecasts(plan, training, fitOutOfBag(training, forestSettingsOf(plan)));
+  return new HonestOutOfBag(plan, columns).risk();
+}
+
+/** An honest forest's risk, and on how many rows it was scored. */
+export function riskAndRows(plan: ForestPlan, columns: Columns): { risk: number; rows: number; scored?: Scored } {
+  const outOfBag = new HonestOutOfBag(plan, columns);
+  const scored = outOfBag.scored();
+  return { ...outOfBag.risk(scored), rows: countScored(scored) };
 }
 
 export function lossProfile(plan: ForestPlan, columns: Columns): number[] {
-  const training = trainingOf(plan, columns);
-  return lossByLevel(scoredOf(plan, training, fitOutOfBag(training, forestSettingsOf(plan))));
+  return lossByLevel(new HonestOutOfBag(plan, columns).scored());
 }

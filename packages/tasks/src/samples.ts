@@ -12,6 +12,7 @@ import {
   standardize,
 } from '@forestep/model';
 import type { ForestPlan } from '@forestep/stepwise';
+import { type Limits, limitsByRow } from './bounds.js';
 import { type Columns, cached, columnOf } from './columns.js';
 import { rowsOf } from './frames.js';
 import { pickScored, shadowSources } from './training.js';
@@ -22,13 +23,14 @@ export interface PlannedSample extends Sample {
   /** The responses as they were given, and where each row is in the table. */
   observed: Float64Array;
   rows: Uint32Array;
+  limits?: (row: number) => Limits;
 }
 
 export function prepareSample(plan: ForestPlan, columns: Columns): PlannedSample {
   const frame = rowsOf(plan, columns);
-  const { response, blocks } = frame;
+  const { response, blocks, weights } = frame;
   const { rows } = response;
-  const key = [frame.key, plan.frame.blocks, plan.seed];
+  const key = [frame.key, plan.frame.blocks, plan.frame.weights, plan.seed];
   const unshuffled = plan.inputs.map(({ column, levels }): Input => {
     // The values would take two thirds of the cache, and are quick to gather again.
     const values = valuesAt(columnOf(columns, column), rows);
@@ -47,10 +49,14 @@ export function prepareSample(plan: ForestPlan, columns: Columns): PlannedSample
     key,
     observed: response.values,
     rows,
-    response: cached([frame.key, 'standardized'], () => standardize(response.values)),
+    response: cached([frame.key, 'standardized', plan.frame.unbounded], () =>
+      standardize(response.values, !plan.frame.unbounded),
+    ),
     folds: cached([key, 'folds'], () => dealFolds(rows.length, blocks, plan.seed)),
     inputs,
     blocks,
+    weights,
+    limits: limitsByRow(plan.frame, columns),
     scored: pickScored(plan, rows.length),
   };
 }

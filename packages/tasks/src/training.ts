@@ -45,7 +45,7 @@ export function shadowSources(
 
 export function trainingOf(plan: ForestPlan, columns: Columns): Training {
   const frame = rowsOf(plan, columns);
-  const { key, response, blocks } = frame;
+  const { key, response, blocks, weights } = frame;
   const ranked = plan.inputs.map(({ column, levels }) =>
     cached([key, column, levels], () => rankVariable(columnOf(columns, column), levels, response.rows)),
   );
@@ -53,7 +53,7 @@ export function trainingOf(plan: ForestPlan, columns: Columns): Training {
     if (plan.inputs[index].shadow === undefined) return ranked[index];
     return { levels, keys: shadowSources(plan, frame, ranked, index).map((row) => keys[row]) };
   });
-  return { response, variables, blocks, scored: pickScored(plan, response.rows.length) };
+  return { response, variables, blocks, weights, scored: pickScored(plan, response.rows.length) };
 }
 
 export function forestSettingsOf(plan: ForestPlan): ForestSettings {

@@ -135,7 +135,11 @@ export function studySections(study: StudyResult): Content {
     ),
   );
   const minus = settings.minus as string | undefined;
-  const response = responseName({ target: String(settings.target), minus });
+  const response = responseName({
+    target: String(settings.target),
+    minus,
+    minusIsVariable: Boolean(settings.minusIsVariable),
+  });
   return [
     html`<p class="answer">${studyAnswer(study)}</p>`,
     section(

@@ -3,10 +3,10 @@
 // A tree is complete, so rows go down it without a branch. It is a list of pairs of words. Pair 0 holds the bits that
 // order its levels. Pair n has the children 2n and 2n + 1, and holds a split as `nodes.ts` does, or in the last layer an
 // f64 step. A node that does not split sends every row left.
-import { depth, MISSING, maxSample, rows, scores, sharpCuts } from '../inputs';
+import { depth, MISSING, maxSample, rows, rowWeights, scores, sharpCuts } from '../inputs';
 import { allocate, at, put, putReal, realAt } from '../memory';
 import { derive, LEFT, nextBits, RIGHT } from '../random';
-import { shuffleFront } from '../sampling';
+import { resampleByWeight, shuffleFront } from '../sampling';
 import { APART, cutMissingLeft, cutThreshold, cutVariable, findCut, sumScores } from './cuts';
 import { matrix, partitionRows, prepareMatrix, rowBytes, shuffleLevels } from './matrix';
 import { sharpenCut } from './sharpening';
@@ -93,6 +93,7 @@ export function growBoostedTree(
 ): void {
   shuffleFront(training, count, size);
   memory.copy(banks, training, size << 2);
+  if (rowWeights) resampleByWeight(banks, size, banks + (maxSample << 2));
   let limit: f64 = 0;
   for (let index: u32 = 0; index < size; index++) {
     limit += abs(realAt(responses, at(banks, index)) - realAt(predictions, at(banks, index)));

@@ -18,12 +18,31 @@ export interface Cursor {
   place(): string;
 }
 
-export class ColumnBuilder {
+/** What a reader gives a column's cells to. */
+export interface CellSink {
+  readonly name: string;
+  useMark(mark: DecimalMark, settled: boolean): void;
+  setText(row: number, cell: string): void;
+  setValue(row: number, value: unknown): void;
+}
+
+export interface CellRules {
+  missingWords: ReadonlySet<string>;
+  forced?: 'number' | 'category' | 'date';
+  /** Whether words such as NA are levels. */
+  isLiteral?: boolean;
+}
+
+const MOST_LONG_CODES = 1000;
+
+export class ColumnBuilder implements CellSink {
   values: Float64Array = sharedValues(0);
   /** For each row, its word's code plus one. Made when the first word appears. */
   wordCodes: Uint32Array | undefined;
   readonly words = new Map<string, Word>();
   readonly spellings = new Map<number, string>();
+  /** The rows of each whole number that is too long to be held exactly, while there are few enough to be codes. */
+  longCodes: Map<string, number[]> | undefined = new Map();
   /** Set by formats that mark their dates. */
   holdsDates = false;
   private mark: DecimalMark = '.';
@@ -33,7 +52,7 @@ export class ColumnBuilder {
   constructor(
     readonly name: string,
     private readonly cursor: Cursor,
-    private readonly rules: { missingWords: ReadonlySet<string>; forced?: 'number' | 'category' | 'date' },
+    readonly rules: CellRules,
   ) {}
 
   get forced(): 'number' | 'category' | 'date' | undefined {
@@ -61,6 +80,7 @@ export class ColumnBuilder {
     const value = parseSimpleNumber(cell, this.markCode);
     this.values[row] = value;
     if (Number.isNaN(value) || this.rules.forced === 'category') this.setUnusualText(row, cell);
+    if (cell.length > 15 && Math.abs(this.values[row]) > Number.MAX_SAFE_INTEGER) this.noteLongCode(row, cell.trim());
   }
 
   /** A cell of a typed format, or of a column in memory. */
@@ -70,17 +90,24 @@ export class ColumnBuilder {
       this.values[row] = value.getTime();
     } else if (typeof value === 'number' && Number.isFinite(value) && this.rules.forced !== 'category') {
       this.values[row] = value;
-    } else if (value === null || value === undefined) {
+    } else if (value === null || value === undefined || Number.isNaN(value)) {
       this.values[row] = Number.NaN;
     } else {
       this.setText(row, typeof value === 'object' ? nestedText(value) : String(value));
     }
   }
 
+  private noteLongCode(row: number, cell: string): void {
+    const codes = this.longCodes;
+    if (!codes || !/^-?\d+$/.test(cell) || codes.get(cell)?.push(row)) return;
+    codes.set(detached(cell), [row]);
+    if (codes.size > MOST_LONG_CODES) this.longCodes = undefined;
+  }
+
   private setUnusualText(row: number, padded: string): void {
     const cell = trimCell(padded);
     this.values[row] = Number.NaN;
-    if (isMissing(cell) || this.rules.missingWords.has(cell)) return;
+    if ((this.rules.isLiteral ? cell === '' : isMissing(cell)) || this.rules.missingWords.has(cell)) return;
     let word = this.words.get(cell);
     if (!word) {
       const value = this.rules.forced === 'category' ? Number.NaN : this.numberIn(row, cell);
@@ -139,11 +166,11 @@ export function trimCell(cell: string): string {
 }
 
 /** A copy. A slice would keep the whole chunk of the file alive. */
-function detached(cell: string): string {
+export function detached(cell: string): string {
   return cell.length < 13 ? cell : Buffer.from(cell, 'utf16le').toString('utf16le');
 }
 
-function nestedText(value: object): string {
+export function nestedText(value: object): string {
   if (value instanceof Uint8Array) return Buffer.from(value).toString();
   return JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
 }

@@ -57,3 +57,10 @@ export function findSentinels(values: Float64Array): number[] {
   if (max > 0 && looksLikeSentinel(max) && standsApart(max, values, threshold)) found.push(max);
   return found;
 }
+
+/** Values such as -999 that lie far outside the range known from training. Each is judged alone. */
+export function findSentinelsBeyond(values: Float64Array, range: readonly [number, number]): number[] {
+  const outside = new Set(values.filter((value) => value < range[0] || value > range[1]));
+  const ends = Float64Array.from(range);
+  return [...outside].filter((value) => looksLikeSentinel(value) && standsApart(value, ends, Number.NEGATIVE_INFINITY));
+}

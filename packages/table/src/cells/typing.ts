@@ -1,14 +1,17 @@
 // Decides what a finished column is: numbers, dates, a category or free text.
 import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
+import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
 import type { ColumnBuilder, Word } from './builder.js';
 import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
-import { findSentinels, isMissingAmongNumbers } from './missing.js';
+import { findSentinels, findSentinelsBeyond, isMissingAmongNumbers } from './missing.js';
 
 export interface TypingRules {
   dateOrder?: DateOrder;
   /** The numbers that mean missing. Without them, sentinels are guessed. */
   sentinels?: number[];
+  /** How a model read this column in training. */
+  known?: ColumnReading;
 }
 
 type Words = [cell: string, word: Word][];
@@ -32,9 +35,15 @@ function strayWarning(name: string, strays: Words, expected: string): string[] {
   ];
 }
 
-function dropSentinels(column: Column, given: number[] | undefined): void {
+function guessSentinels(values: Float64Array, known: ColumnReading | undefined): number[] {
+  if (!known) return findSentinels(values);
+  return [...new Set([...(known.sentinels ?? []), ...(known.range ? findSentinelsBeyond(values, known.range) : [])])];
+}
+
+function dropSentinels(column: Column, { sentinels: given, known }: TypingRules): void {
   const { values } = column;
-  for (const sentinel of given ?? findSentinels(values)) {
+  if (!given) column.sentinels = guessSentinels(values, known);
+  for (const sentinel of given ?? column.sentinels ?? []) {
     // Binary formats often hold 32-bit numbers, in which -999.9 is not quite that.
     const single = Math.fround(sentinel);
     let count = 0;
@@ -43,7 +52,7 @@ function dropSentinels(column: Column, given: number[] | undefined): void {
       values[row] = Number.NaN;
       count++;
     }
-    if (given) continue;
+    if (given || count === 0) continue;
     column.warnings.push(
       `Column ${quote(column.name)}: ${sentinel} is read as missing in ${counted(count, 'row')}. If it is a real value, pass --missing none.`,
     );
@@ -73,6 +82,7 @@ function numericDates(
 function asNumbers(column: Column, builder: ColumnBuilder, strays: Words): Column {
   const dates = builder.forced === 'number' ? undefined : numericDates(column, builder.forced === 'date');
   const warnings = [...column.warnings, ...strayWarning(column.name, strays, dates ? 'a date' : 'a number')];
+  if (!dates && builder.forced === 'date') return { ...column, type: 'date', warnings };
   if (!dates) return { ...column, warnings, spellings: builder.spellings };
   for (const [row, value] of column.values.entries()) column.values[row] = dates.convert(value);
   return { ...column, type: 'date', guess: dates.guess, warnings };
@@ -101,7 +111,14 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
     ambiguous &&
     `Column ${quote(name)} does not show whether the day or the month comes first, as in ${quote(ambiguous)}. Pass --date-order dmy or --date-order mdy.`;
   const warnings = [...strayWarning(name, strays, 'a date'), ...(doubt ? [doubt] : [])];
-  return { ...column, type: 'date', guess: order, doubt, warnings };
+  return {
+    ...column,
+    type: 'date',
+    guess: order,
+    dateOrder: rules.dateOrder ?? (doubt ? undefined : order),
+    doubt,
+    warnings,
+  };
 }
 
 function asLevels(column: Column, builder: ColumnBuilder): Column {
@@ -112,11 +129,17 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
       ? words[(builder.wordCodes?.[row] ?? 0) - 1]
       : (builder.spellings.get(values[row]) ?? String(values[row]));
   const cells = Array.from(values, (_, row) => cellAt(row)?.normalize('NFC'));
+  for (const [code, rows] of builder.longCodes ?? []) for (const row of rows) cells[row] = code;
   const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
   const codes = new Map<string | undefined, number>(levels.map((level, code) => [level, code]));
   for (const [row, cell] of cells.entries()) values[row] = codes.get(cell) ?? Number.NaN;
   const isText = levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > extent(values).count);
-  return { ...column, levels, type: isText && builder.forced !== 'category' ? 'text' : 'category' };
+  return {
+    ...column,
+    levels,
+    isLiteral: builder.rules.isLiteral,
+    type: isText && builder.forced !== 'category' ? 'text' : 'category',
+  };
 }
 
 function hasManyValues(values: Float64Array): boolean {
@@ -124,18 +147,27 @@ function hasManyValues(values: Float64Array): boolean {
   return values.some((value) => seen.add(value).size > 20);
 }
 
+/** Whether two different codes are the same number, because they are too long for one. */
+function hasClashingCodes({ longCodes }: ColumnBuilder): boolean {
+  const codes = [...(longCodes?.keys() ?? [])];
+  return new Set(codes.map(Number)).size < codes.length;
+}
+
 export function finishColumn(builder: ColumnBuilder, rows: number, rules: TypingRules): Column {
   const { name, forced } = builder;
   const column: Column = { name, type: 'number', values: builder.values.subarray(0, rows), levels: [], warnings: [] };
-  if (forced === 'category') return asLevels(column, builder);
+  if (forced === 'category' || (!forced && hasClashingCodes(builder))) return asLevels(column, builder);
   const words: Words = [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
   if (builder.holdsDates) return asDates(column, builder, words, rules) as Column;
 
-  dropSentinels(column, rules.sentinels);
+  dropSentinels(column, rules);
   const numbers = extent(column.values).count;
   const others = cellsIn(words);
   // Words among numbers are strays, unless there are many of them among a few codes, as in 1, 2, 3 and 4+.
-  const areStrays = others <= numbers && (others <= 2 || others <= numbers / 20 || hasManyValues(column.values));
+  const areStrays =
+    others <= numbers &&
+    !(rules.known?.type === 'date' && others > 0) &&
+    (others <= 2 || others <= numbers / 20 || hasManyValues(column.values));
   if (areStrays || forced === 'number') return asNumbers(column, builder, words);
   const dates = asDates(column, builder, words, rules);
   if (dates) return dates;

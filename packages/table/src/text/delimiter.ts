@@ -1,7 +1,10 @@
 // Finds the delimiter of a text table from its start.
 import { InputError, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
+import { findNamingRow } from '../expected-layout.js';
 import { commonWidth, isValue, type SampleRow } from '../layout.js';
+import type { ReadRequest } from '../options.js';
+import type { Expectation } from '../readings.js';
 import { parseRecords, SPACES } from './records.js';
 
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
@@ -65,7 +68,24 @@ function isOneColumn(lines: { line: number; text: string }[], delimiter: string)
   return !first.includes(delimiter) && !isValue(first) && others.every(isValue);
 }
 
-export function splitSample(sample: string, given: string | undefined): { delimiter: string; rows: SampleRow[] } {
+/** The guess stands, unless another delimiter shows more of the names that a model expects. */
+function checkByNames(guess: string, lines: { line: number; text: string }[], expected: Expectation): string {
+  const start = lines.slice(0, 300);
+  const named = (delimiter: string): number => findNamingRow(rowsOf(start, delimiter), expected).count;
+  let best = { delimiter: guess, count: named(guess) };
+  for (const delimiter of best.count < expected.names.length ? [...CANDIDATES, NONE] : []) {
+    const count = named(delimiter);
+    if (count > best.count) best = { delimiter, count };
+  }
+  // A header that is one name shows that there is no delimiter, whatever the cells hold.
+  const header = findNamingRow(rowsOf(start, best.delimiter), expected).row;
+  return header?.cells.length === 1 && header.line === lines[0].line ? NONE : best.delimiter;
+}
+
+export function splitSample(
+  sample: string,
+  { delimiter: given, expected }: ReadRequest,
+): { delimiter: string; rows: SampleRow[] } {
   let lines = logicalLines(sample);
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0].text)?.[1];
   if (declared) lines = lines.slice(1);
@@ -84,6 +104,7 @@ export function splitSample(sample: string, given: string | undefined): { delimi
       trial.some(({ text }) => /^\S+$/.test(text.trim()) || delimiter === SPACES)
     )
       delimiter = NONE;
+    if (expected) delimiter = checkByNames(delimiter, lines, expected);
   }
   return { delimiter, rows: rowsOf(lines, delimiter) };
 }

@@ -10,14 +10,16 @@ export function chooseMarks(collector: Collector, slots: Slot[], sample: string[
     sample.map((cells) => cells[position] ?? '').filter((cell) => /[.,]/.test(cell));
   const demands = (sample[0] ?? []).map((_, position) => given ?? demandedMark(cellsOf(position)));
   const lead = demands.filter((mark) => mark === '.').length - demands.filter((mark) => mark === ',').length;
+  const { expected } = collector.request;
+  const learned = lead === 0 && expected?.delimiter === collector.guesses.delimiter ? expected?.decimal : undefined;
   const usual: DecimalMark =
-    given ?? (lead > 0 || (lead === 0 && delimiter === ',') ? '.' : lead < 0 ? ',' : likelyMark(sample));
+    given ?? learned ?? (lead > 0 || (lead === 0 && delimiter === ',') ? '.' : lead < 0 ? ',' : likelyMark(sample));
   collector.guesses.decimal = usual;
 
   let doubtful: string | undefined;
   for (const { position, builder } of slots) {
     builder.useMark(demands[position] ?? usual, demands[position] !== undefined);
-    if (lead !== 0 || demands[position]) continue;
+    if (lead !== 0 || learned || demands[position]) continue;
     const cell = cellsOf(position).find((cell) =>
       (delimiter === ';' ? /^-?\d{1,3}[.,]\d{3}$/ : /^-?\d{1,3},\d{3}$/).test(cell),
     );

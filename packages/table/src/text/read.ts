@@ -1,7 +1,7 @@
 // Streams a delimited text table into columns.
 import { counted, InputError } from '@forestep/core';
 import type { Collector } from '../collector.js';
-import { findLayout } from '../layout.js';
+import { findLayout } from '../expected-layout.js';
 import { LIMITS } from '../limits.js';
 import { RowReader } from '../rows.js';
 import { peek, type Source } from '../source.js';
@@ -48,7 +48,7 @@ async function* afterLines(texts: AsyncIterable<string>, lines: number): AsyncGe
 
 export async function readText(source: Source, collector: Collector): Promise<void> {
   const { sample, texts } = await takeSample(source, collector);
-  const { delimiter, rows } = splitSample(sample, collector.request.delimiter);
+  const { delimiter, rows } = splitSample(sample, collector.request);
   const layout = findLayout(rows, source.name, collector.request);
   collector.guesses.delimiter = delimiterName(delimiter);
   const reader = new RowReader(collector, layout, delimiter !== SPACES);
@@ -61,9 +61,12 @@ export async function readText(source: Source, collector: Collector): Promise<vo
   );
   collector.reserve(1, (1.5 * (source.file?.size ?? sample.length) * rows.length) / (sample.length + 1));
 
+  const isOneColumnOfModel = collector.request.expected && layout.header.length === 1;
   let line = layout.dataLine;
   function take(text: string, isLast: boolean): string {
-    const { records, rest, badQuote } = parseRecords(text, delimiter, isLast);
+    // In a table of one column, pandas writes a gap as two quotes, which the parser cannot tell from a blank line.
+    const marked = isOneColumnOfModel ? text.replace(/^""$/gm, ' ') : text;
+    const { records, rest, badQuote } = parseRecords(marked, delimiter, isLast);
     const mayWrap = text.includes('"');
     for (const [index, record] of records.entries()) {
       collector.position = line;

@@ -1,10 +1,12 @@
 import { counted } from '@forestep/core';
-import { predictCsv, risk } from '@forestep/library';
-import { predictOptions, riskOptions, selectOptions } from '@forestep/library/options';
+import { predictCsv, risk, score } from '@forestep/library';
+import { plannedFit } from '@forestep/library/fit';
+import { fitOptions, predictOptions, riskOptions, scoreOptions, selectOptions } from '@forestep/library/options';
 import { plannedSelection } from '@forestep/library/select';
 import { type CommandSpec, requestOf } from '../command.js';
 import { PLAN_SWITCHES, runPlan } from '../plans.js';
 import { printAll, printBlocks, printJson } from '../terminal.js';
+import { scoreView } from '../views/study.js';
 
 export const modellingCommands: CommandSpec[] = [
   {
@@ -17,6 +19,15 @@ export const modellingCommands: CommandSpec[] = [
     run: async (call) => runPlan(await plannedSelection(call.words, requestOf(call)), call),
   },
   {
+    name: 'fit',
+    arguments: '<data...>',
+    summary: 'Fit a model on given variables, or refit a saved one on newer data.',
+    example: 'forestep fit weather.csv --like run --out refitted',
+    options: fitOptions,
+    switches: PLAN_SWITCHES,
+    run: async (call) => runPlan(await plannedFit(call.words, requestOf(call)), call),
+  },
+  {
     name: 'risk',
     arguments: '<data...>',
     summary: "Compute one forest's out-of-bag risk.",
@@ -27,7 +38,7 @@ export const modellingCommands: CommandSpec[] = [
       const result = await risk(call.words, requestOf({ ...call, switches: { quiet: true } }));
       if (call.switches.json) return printJson(result);
       return printBlocks([
-        `Out-of-bag risk ${result.risk.toPrecision(6)} on ${counted(result.rows.used, 'row')}; ${result.rows.dropped} dropped.`,
+        `Out-of-bag risk ${result.risk.toPrecision(6)} on ${counted(result.scoredRows, 'row')}${result.scoredRows < result.rows.used ? ` scored, of ${result.rows.used} used` : ''}; ${result.rows.dropped} dropped.`,
       ]);
     },
   },
@@ -38,5 +49,19 @@ export const modellingCommands: CommandSpec[] = [
     example: 'forestep predict run tomorrow.csv --quantiles 0.05,0.5,0.95 --above 25 --keep date',
     options: predictOptions,
     run: (call) => printAll(predictCsv(call.words[0], call.words.slice(1), requestOf(call)), call.signal),
+  },
+  {
+    name: 'score',
+    arguments: '<model> <data...>',
+    summary: "Verify a model's forecasts against new observations.",
+    example: 'forestep score run last-month.csv --out verification',
+    options: scoreOptions,
+    switches: ['json'],
+    async run(call) {
+      const result = await score(call.words[0], call.words.slice(1), requestOf(call));
+      await (call.switches.json ? printJson(result) : printBlocks(scoreView(result)));
+      const { out } = call.options as { out?: string };
+      if (out) call.reporter.say(`Saved in ${out}.`);
+    },
   },
 ];

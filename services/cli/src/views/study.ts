@@ -1,9 +1,13 @@
 import { listed } from '@forestep/core';
 import {
+  driftText,
   type ExperimentResult,
   experimentTable,
   groupTable,
+  type ScoreResult,
   type StudyResult,
+  scoreAnswer,
+  scoreTables,
   studyAnswer,
   summaryTable,
   type TextTable,
@@ -28,5 +32,17 @@ export function experimentView(result: ExperimentResult): string[] {
   return [
     show(experimentTable(result)),
     paragraph('Means over the runs, with standard errors. Models 1 to 3 have three signal variables.'),
+  ];
+}
+
+export function scoreView(result: ScoreResult): string[] {
+  const shares = result.pit.map((count) => Math.round((100 * count) / result.rows));
+  return [
+    styled(process.stdout, 'bold', paragraph(scoreAnswer(result))),
+    paragraph(driftText(result)),
+    ...scoreTables(result).texts.map(show),
+    paragraph(
+      `PIT: the tenths of the forecasts got ${shares.join(', ')} per cent of the observations. Ten each is calibrated.`,
+    ),
   ];
 }

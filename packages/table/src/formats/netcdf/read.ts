@@ -71,8 +71,10 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
     (row) =>
       cellAt(offset(row) + shift);
 
+  const unitsIn = (variable?: NetcdfVariable): string | undefined => variable?.attributes.units?.toString();
   const columns = rowDimensions.map((dimension) => ({
     name: dimension.name,
+    units: unitsIn(coordinateOf(dimension)),
     cells: () => compose(labelsOf(dimension), offsetIn([dimension], rowDimensions)),
   }));
   const misfits: string[] = [];
@@ -90,6 +92,7 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
       const name = [variable.name, ...labels.map((labelAt) => labelAt(member))].join('.');
       columns.push({
         name,
+        units: unitsIn(variable),
         cells: () => compose(decoded(variable), offsetIn(variable.dimensions, rowDimensions), shift),
       });
     }
@@ -104,6 +107,7 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
     columns.map(({ name }) => name),
     cellsIn(rowDimensions),
     (position) => columns[position].cells(),
+    columns.map(({ units }) => units),
   );
 }
 

@@ -1,7 +1,7 @@
 import { InputError, listed, quote, range } from '@forestep/core';
 import { demandedMark } from '../../cells/numbers.js';
 import type { Collector } from '../../collector.js';
-import { findLayout } from '../../layout.js';
+import { findLayout } from '../../expected-layout.js';
 import { RowReader } from '../../rows.js';
 import { type Source, wholeFile } from '../../source.js';
 import { isoDate } from '../../table.js';

@@ -1,0 +1,56 @@
+// The limits of the target: those that were given, or else where its values pile up at an end.
+import { counted, InputError, quote } from '@forestep/core';
+import { findPiles } from '@forestep/model';
+import { type Bounds, isHonest, type Settings } from '@forestep/stepwise';
+import type { Table } from '@forestep/table';
+import { columnNamed, type Roles } from './roles.js';
+
+export interface Bounding {
+  bounds?: Bounds;
+  roles: Roles;
+  warnings: string[];
+}
+
+function checkWithin(sorted: Float64Array, target: string, { lower = -Infinity, upper = Infinity }: Bounds): void {
+  const outside = sorted.filter((value) => value < lower || value > upper);
+  if (outside.length === 0) return;
+  throw new InputError(
+    `--bounds: ${quote(target)} lies outside them in ${counted(outside.length, 'row')}, as with ${outside[0]}. Widen the bounds, or mark such values with --missing.`,
+  );
+}
+
+/**
+ * Subtracting a forecast would scatter a pile at a bound over all errors. The forecast then becomes a variable that is
+ * always in, and the model learns the target itself.
+ */
+function withForecastAsVariable(roles: Roles, minus: string): Roles {
+  const others = (names: string[]): string[] => names.filter((name) => name !== minus);
+  return {
+    ...roles,
+    minusIsVariable: true,
+    start: [minus, ...others(roles.start)],
+    candidates: others(roles.candidates),
+    together: roles.together?.map(others),
+  };
+}
+
+export function settleBounds(table: Table, roles: Roles, settings: Settings): Bounding {
+  const { target, minus } = roles;
+  const given = settings.bounds;
+  if (given === 'none') return { roles, warnings: [] };
+  const sorted = columnNamed(table, target)
+    .values.filter((value) => !Number.isNaN(value))
+    .sort();
+  const { lowest, highest } =
+    sorted[0] < (sorted.at(-1) as number) ? findPiles(sorted) : { lowest: undefined, highest: undefined };
+  if (!given && lowest === undefined && highest === undefined) return { roles, warnings: [] };
+  if (!given && isHonest(settings)) {
+    const warning = `${quote(target)} piles up at ${lowest ?? highest}, and with --minus its forecasts can pass that. Pass --bounds ${lowest ?? ''},${highest ?? ''} to prevent it.`;
+    return { roles, warnings: minus === undefined ? [] : [warning] };
+  }
+  const bounds = given ?? { lower: lowest, upper: highest, isDefault: true };
+  checkWithin(sorted, target, bounds);
+  const isPiled =
+    (lowest !== undefined && lowest === bounds.lower) || (highest !== undefined && highest === bounds.upper);
+  return { bounds, roles: minus !== undefined && isPiled ? withForecastAsVariable(roles, minus) : roles, warnings: [] };
+}

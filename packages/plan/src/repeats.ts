@@ -1,0 +1,97 @@
+// Rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise then looks useful.
+// Rows of a few discrete columns are equal by chance, and those are separate observations.
+import { counted, quantileOfSorted, range } from '@forestep/core';
+import { sortedPositions } from '@forestep/forest';
+import { sharedValues } from '@forestep/table';
+
+export interface Repeats {
+  /** How many rows repeat an earlier one. */
+  count: number;
+  /** For each row, the first row that is equal to it. */
+  originals: Float64Array;
+}
+
+const ROWS_COUNTED = 50_000;
+const GROUPS_JUDGED = 200;
+/** Rows count as repeated if fewer than this many others would equal a typical one by chance. */
+const MOST_CHANCE_MATCHES = 0.02;
+
+/** Adds a column to two 32-bit hashes of each row. */
+function mixIn(hashes: Int32Array, values: Float64Array): void {
+  const real = new Float64Array(1);
+  const halves = new Int32Array(real.buffer);
+  for (let row = 0; row < values.length; row++) {
+    real[0] = Number.isNaN(values[row]) ? Number.MIN_VALUE : values[row] + 0;
+    const first = Math.imul(hashes[2 * row] ^ halves[0], 0x85ebca6b) ^ hashes[2 * row + 1];
+    const second = Math.imul(first ^ (first >>> 15) ^ halves[1], 0xc2b2ae35);
+    hashes[2 * row + 1] = Math.imul(hashes[2 * row], 0x9e3779b1) + (second ^ (second >>> 13));
+    hashes[2 * row] = second ^ (first >>> 7);
+  }
+}
+
+/** For each row that has a response, the first row with the same values in all columns. */
+function findOriginals(response: Float64Array, columns: Float64Array[]): Float64Array {
+  const hashes = new Int32Array(2 * response.length);
+  for (const values of columns) mixIn(hashes, values);
+  const keys = response.map((value, row) =>
+    Number.isNaN(value) ? value : hashes[2 * row] * 2 ** 20 + (hashes[2 * row + 1] >>> 12),
+  );
+  const originals = sharedValues(response.length).fill(Number.NaN);
+  const areEqual = (a: number, b: number): boolean =>
+    columns.every((values) => values[a] === values[b] || Object.is(values[a], values[b]));
+  let first = -1;
+  for (const row of sortedPositions(keys)) {
+    if (keys[row] !== keys[first] || !areEqual(row, first)) first = row;
+    originals[row] = first;
+  }
+  return originals;
+}
+
+function listRows(originals: Float64Array, holds: (original: number, row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < originals.length; row++) if (holds(originals[row], row)) rows.push(row);
+  return rows;
+}
+
+function spread(rows: number[], most: number): number[] {
+  return rows.length <= most ? rows : range(most).map((at) => rows[Math.floor((at * rows.length) / most)]);
+}
+
+/** How many of the distinct rows would equal a typical copy if the columns were independent. */
+function expectMatches(columns: Float64Array[], distinct: number[], copies: number[]): number {
+  const [sample, judged] = [spread(distinct, ROWS_COUNTED), spread(copies, GROUPS_JUDGED)];
+  const matches = Float64Array.from(judged, () => distinct.length);
+  for (const values of columns) {
+    const counts = new Map(judged.map((row) => [values[row], 0]));
+    for (const row of sample) if (counts.has(values[row])) counts.set(values[row], (counts.get(values[row]) ?? 0) + 1);
+    // The row's own original is no evidence that its value is common.
+    for (const [at, row] of judged.entries())
+      matches[at] *= Math.max(0.1, (counts.get(values[row]) ?? 0) - 1) / sample.length;
+  }
+  return quantileOfSorted(matches.sort(), 0.5);
+}
+
+/** Undefined where no rows are equal, or chance explains them. */
+export function findRepeats(response: Float64Array, variables: Float64Array[]): Repeats | undefined {
+  const columns = [response, ...variables];
+  const originals = findOriginals(response, columns);
+  const copies = listRows(originals, (original, row) => original < row);
+  if (copies.length === 0) return undefined;
+  const distinct = listRows(originals, (original, row) => original === row);
+  // A few rows that each occur very often are a design, in which the variables determine the response.
+  if (distinct.length < 20 || (distinct.length < 50 && copies.length > 3 * distinct.length)) return undefined;
+  if (expectMatches(columns, distinct, copies) >= MOST_CHANCE_MATCHES) return undefined;
+  // Columns that depend on each other match more often than that. Rows then also match in all but their response.
+  const alike = findOriginals(response, variables);
+  const nearCopies = distinct.filter((row) => alike[row] < row).length;
+  return copies.length > 2 * nearCopies && nearCopies < distinct.length / 4
+    ? { count: copies.length, originals }
+    : undefined;
+}
+
+export function repeatsWarning(count: number, areSampledTogether: boolean): string {
+  const remedy = areSampledTogether
+    ? 'They are sampled and left out together with it, so that noise does not look useful.'
+    : 'That makes noise look useful under this preset. Remove them, or use the default preset, which allows for them.';
+  return `${counted(count, 'row repeats', 'rows repeat')} an earlier row in every column. ${remedy}`;
+}

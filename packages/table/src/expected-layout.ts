@@ -1,0 +1,59 @@
+// The layout of a file of new rows. A model knows its columns, so the header is the row that names them.
+import { guessLayout, isUnit, isValue, type Layout, nameColumns, type SampleRow } from './layout.js';
+import { knownNames } from './names.js';
+import type { ReadOptions, ReadRequest } from './options.js';
+import { type Expectation, matchReadings } from './readings.js';
+
+const ROWS_SEARCHED = 300;
+const NAMES_SOUGHT = 40;
+
+/** The first of the rows that name most of the expected columns. A legend names some too, but is not as wide as the table. */
+export function findNamingRow(rows: SampleRow[], { names }: Expectation): { row?: SampleRow; count: number } {
+  const width = rows.findLast(({ cells, isComment }) => !isComment && cells.some(Boolean))?.cells.length;
+  const sought = names.slice(0, NAMES_SOUGHT);
+  let best: { row?: SampleRow; count: number; merit: number } = { count: 0, merit: 0 };
+  for (const row of rows.slice(0, ROWS_SEARCHED)) {
+    const words = row.cells.filter((cell) => !isValue(cell) || sought.includes(cell));
+    const count = words.length > 0 ? new Set(knownNames(words, sought)).size : 0;
+    const merit = count + Number(row.cells.length === width) / 2 - Number(row.isComment) / 4;
+    if (count > 0 && merit > best.merit) best = { row, count, merit };
+  }
+  return best;
+}
+
+/** A row under the header is data, unless it has no value and plainly holds units or a rule. */
+function isSubheading({ cells }: SampleRow, header: string[], expected: Expectation): boolean {
+  const readings = matchReadings(header, expected);
+  const filled = cells.filter(Boolean);
+  const isStated = (cell: string, position: number): boolean =>
+    cell === readings.get(header[position])?.units || /^[[(].*[\])]$|^°|^[=:-]{3,}$/.test(cell);
+  const hasLevel = cells.some(
+    (cell, position) => readings.get(header[position])?.type === 'category' && cell !== '' && !isUnit(cell),
+  );
+  if (filled.some(isValue) || (hasLevel && !cells.some((cell, position) => isStated(cell, position)))) return false;
+  // A lone M or dash is a mark for a missing value.
+  const units = filled.filter((cell) => isUnit(cell) && !/^(M|-)$/.test(cell));
+  return cells.some(isStated) || (units.length > 0 && 2 * filled.filter(isUnit).length >= filled.length);
+}
+
+/** Undefined where no row names an expected column. */
+function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: ReadOptions): Layout | undefined {
+  const row =
+    options.headerLine === undefined
+      ? findNamingRow(rows, expected).row
+      : rows.find(({ line }) => line === options.headerLine);
+  if (!row) return undefined;
+  const header = nameColumns(rows, row);
+  const below = rows.filter(({ line }) => line > row.line).slice(0, 3);
+  const first = below.findIndex((own) => !isSubheading(own, header, expected));
+  const subheadings = first < 0 ? below : below.slice(0, first);
+  const last = subheadings.at(-1) ?? row;
+  const dataLine = options.dataLine ?? last.line + last.lines;
+  return { header, headerLine: row.line, dataLine, units: subheadings[0]?.cells };
+}
+
+export function findLayout(rows: SampleRow[], source: string, request: ReadRequest): Layout {
+  return (
+    (request.expected && findExpectedLayout(rows, request.expected, request)) ?? guessLayout(rows, source, request)
+  );
+}

@@ -1,0 +1,79 @@
+// How a table's columns were read. A model stores this, so that new rows are read in the same way and nothing is guessed
+// from their neighbours.
+import { extent, quote } from '@forestep/core';
+import * as z from 'zod';
+import { knownNames } from './names.js';
+import type { Column, Table } from './table.js';
+import { findConversion } from './units.js';
+
+const columnReadingSchema = z.object({
+  name: z.string(),
+  type: z.enum(['number', 'category', 'date']),
+  /** The numbers that were guessed to mean missing, and the range of the others. */
+  sentinels: z.array(z.number()).optional(),
+  range: z.tuple([z.number(), z.number()]).optional(),
+  hasGaps: z.boolean().optional(),
+  /** Set where a word such as NA was a level. */
+  isLiteral: z.boolean().optional(),
+  dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
+  units: z.string().optional(),
+});
+
+export const readingSchema = z.object({
+  columns: z.array(columnReadingSchema),
+  delimiter: z.string().optional(),
+  decimal: z.enum(['.', ',']).optional(),
+});
+
+export type ColumnReading = z.output<typeof columnReadingSchema>;
+export type Reading = z.output<typeof readingSchema>;
+
+/** A model expects the columns `names`. It may know how to read only some of them. */
+export interface Expectation extends Reading {
+  names: string[];
+}
+
+function describeColumn({ name, type, values, sentinels, isLiteral, dateOrder, units }: Column): ColumnReading {
+  const { min, max, count } = extent(values);
+  return {
+    name,
+    type: type === 'text' ? 'category' : type,
+    sentinels: sentinels?.length ? sentinels : undefined,
+    range: type === 'number' && count > 0 ? [min + 0, max + 0] : undefined,
+    hasGaps: count < values.length || undefined,
+    isLiteral,
+    dateOrder,
+    units,
+  };
+}
+
+export function describeReading({ columns, guesses }: Table): Reading {
+  return {
+    columns: columns.map(describeColumn),
+    delimiter: guesses.delimiter as string | undefined,
+    decimal: guesses.decimal as Reading['decimal'],
+  };
+}
+
+/** The readings by the names that a new file gives those columns. */
+export function matchReadings(names: readonly string[], { columns }: Reading): Map<string, ColumnReading> {
+  const own = new Set(names);
+  const [exact, others] = [true, false].map((has) => columns.filter(({ name }) => own.has(name) === has));
+  return new Map([
+    ...others.flatMap((reading) => knownNames(names, [reading.name]).map((name) => [name, reading] as const)),
+    ...exact.map((reading) => [reading.name, reading] as const),
+  ]);
+}
+
+/** Converts a column of numbers to the units that it had in training, or says that it cannot. */
+export function convertUnits(column: Column, { units: wanted }: ColumnReading): Column {
+  const { name, units, values, type } = column;
+  if (type !== 'number' || units === undefined || wanted === undefined || units === wanted) return column;
+  const convert = findConversion(units, wanted);
+  if (convert === 'same') return column;
+  if (convert) for (let row = 0; row < values.length; row++) values[row] = convert(values[row]);
+  const both = `Column ${quote(name)} is in ${quote(units)}, and the model learned it in ${quote(wanted)}`;
+  return convert
+    ? { ...column, units: wanted, spellings: undefined, warnings: [...column.warnings, `${both}, so it is converted.`] }
+    : { ...column, doubt: `${both}. Its values are used as they are.` };
+}
