@@ -47,11 +47,12 @@ async function planExperiment(
     for (const method of methods) {
       const settings = settingsOf(
         parseOptions(forestOptions, {
-          preset: { backmse: 'honest', default: usual }[method as string] ?? method,
+          preset: { backmse: 'honest', default: usual, thorough: 'default' }[method as string] ?? method,
           trees,
           seed: own,
         }),
       );
+      if (method === 'thorough') settings.thorough = true;
       const spec = specFor(table, columnNamed(table, 'y').values, { roles, settings, store });
       const key = { model: String(model), rho: String(rho), rows: String(rows), method, repeat: String(repeat) };
       members.push({ key, spec: { kind: 'trial', ...spec, backward: method === 'backmse' ? backward : undefined } });

@@ -21,5 +21,5 @@ export function hadOtherMeaning(options: { preset?: string; methods?: string[]; 
   const isLater = Object.entries(options).some(
     ([name, value]) => LATER_OPTIONS.includes(name) && (value || value === 0),
   );
-  return preset !== 'paper' && !isLater && !/full|honest|forward|blocks/i.test([...methods, folds].join());
+  return preset !== 'paper' && !isLater && !/full|honest|thorough|forward|blocks/i.test([...methods, folds].join());
 }

@@ -33,16 +33,14 @@ export const selectOptions = z.object({
   config,
 });
 
-export const studyOptions = selectOptions
-  .omit({ stability: true })
-  .extend({
-    time: option(
-      text().optional(),
-      'COL',
-      'the dates, or numbers that order the rows; required except with --folds blocks',
-    ),
-    ...ownStudyOptions.shape,
-  });
+export const studyOptions = selectOptions.omit({ stability: true }).extend({
+  time: option(
+    text().optional(),
+    'COL',
+    'the dates, or numbers that order the rows; required except with --folds blocks',
+  ),
+  ...ownStudyOptions.shape,
+});
 
 export const fitOptions = z.object({
   ...responseOptions.shape,

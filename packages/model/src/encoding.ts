@@ -6,6 +6,7 @@ import * as z from 'zod';
 import { domainSchema } from './domain.js';
 import type { FittedModel } from './fit.js';
 import { countLinearTerms, inputScaleSchema } from './inputs.js';
+import { pullSchema } from './piles.js';
 import { type Forecaster, ModelPredictor } from './predict.js';
 
 const count = z.number().int().nonnegative();
@@ -17,6 +18,7 @@ const layoutSchema = z.object({
   scales: z.array(inputScaleSchema),
   slopes: z.array(z.tuple([z.number(), z.number()])),
   stretch: z.number().positive(),
+  pulls: z.array(pullSchema),
   donors: z.array(count.positive()),
   coefficients: z.array(count),
   boosted: z.array(

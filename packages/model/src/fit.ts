@@ -7,6 +7,7 @@ import type { Centre, CentreSettings } from './centre.js';
 import { type Domain, restore } from './domain.js';
 import { pickDonors } from './gaps.js';
 import type { InputScale } from './inputs.js';
+import { hasPile, learnPulls, PILE_LEVELS, type Pull, pullToPiles } from './piles.js';
 import {
   asVariable,
   atScored,
@@ -41,6 +42,7 @@ export interface FittedModel {
   parts: Part[];
   /** The factor on each quantile's distance from the median. */
   stretch: number;
+  pulls: Pull[];
 }
 
 export interface ModelSettings extends CentreSettings {
@@ -239,7 +241,8 @@ export function fitModel(
 ): Fitted {
   const { response, inputs } = sample;
   const { tuningLevels } = settings;
-  const levels = withMedian(wanted.levels, tuningLevels);
+  const isPiled = inputs.length > 0 && hasPile(sample);
+  const levels = withMedian(wanted.levels, tuningLevels, isPiled ? PILE_LEVELS : []);
   const asked = { levels, keep: wanted.keep };
   const first = growOnResiduals(sample, findResiduals(sample, outOfFold, settings.splitLevels), settings, asked);
   const loss = tuningLoss(sample, tuningLevels);
@@ -259,8 +262,10 @@ export function fitModel(
     loss(pickLevels(blended, levels, tuningLevels, tried)),
   );
 
+  const pulls = isPiled ? learnPulls(sample, pickLevels(blended, levels, PILE_LEVELS, stretch)) : [];
+
   const fitted = {
-    outOfBag: restore(pickLevels(blended, levels, wanted.levels, stretch), response),
+    outOfBag: restore(pullToPiles(pickLevels(blended, levels, wanted.levels, stretch), pulls), response),
     nodeSize: first.nodeSize,
     directWeight: weights[1] ?? 0,
   };
@@ -282,6 +287,7 @@ export function fitModel(
       centre,
       parts,
       stretch,
+      pulls,
     },
   };
 }

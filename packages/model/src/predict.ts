@@ -7,6 +7,7 @@ import { restore } from './domain.js';
 import { type FittedModel, pickLevels, withMedian } from './fit.js';
 import { FILLING_LEVELS, FILLINGS, GapFiller, mixFillings } from './gaps.js';
 import { scaleInput } from './inputs.js';
+import { pullToPiles } from './piles.js';
 import { asVariable, denseAtEnds, shiftRows } from './residuals.js';
 import { extrapolate } from './trend.js';
 
@@ -96,7 +97,8 @@ export class ModelPredictor implements Forecaster {
     });
     const weights = model.parts.map(({ weight }) => weight);
     const blended = pickLevels(weightedSum(parts, weights), all, levels, model.stretch);
-    return tidy(restore(shiftRows(blended, extrapolate(model.slopes, inputs, count)), model), model);
+    shiftRows(blended, extrapolate(model.slopes, inputs, count));
+    return tidy(restore(pullToPiles(blended, model.pulls), model), model);
   }
 
   eachDistribution(

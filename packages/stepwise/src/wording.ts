@@ -43,7 +43,12 @@ export function stepRows({
   let before = startRisk ?? baselineRisk;
   const rows = [['', '(none)', formatRisk(baselineRisk)]];
   if (startRisk !== undefined)
-    rows.push(['', '(--start)', formatRisk(startRisk), formatPercent(gainOf(baselineRisk, startRisk))]);
+    rows.push([
+      '',
+      steps.length > 0 ? '(--start)' : '(given)',
+      formatRisk(startRisk),
+      formatPercent(gainOf(baselineRisk, startRisk)),
+    ]);
   for (const [index, step] of steps.entries()) {
     const { winner, binomial, shadow } = step;
     const risk = fullRisk === undefined ? step.risks[winner] : step.modelRisk;

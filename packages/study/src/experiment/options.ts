@@ -3,7 +3,7 @@ import { backwardOptions } from '@forestep/baselines';
 import { numbers, oneOf, option, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 
-export const EXPERIMENT_METHODS = ['default', 'honest', 'paper', 'backmse'] as const;
+export const EXPERIMENT_METHODS = ['default', 'thorough', 'honest', 'paper', 'backmse'] as const;
 
 export const GRIDS = {
   reduced: { models: [0, 1, 2, 3], rho: [0.4, 0.8], rows: [500, 1000], repeats: 10 },
@@ -20,6 +20,10 @@ export const experimentOptions = z.object({
   rho: option(numbers().optional(), 'LIST', "correlations, in place of the grid's"),
   rows: option(numbers().optional(), 'LIST', "sizes, in place of the grid's"),
   repeats: option(wholeNumber(1, 10_000).optional(), 'N', "data sets in each cell, in place of the grid's"),
-  methods: option(texts().optional(), 'LIST', `any of ${EXPERIMENT_METHODS.join(', ')} (default: all but honest)`),
+  methods: option(
+    texts().optional(),
+    'LIST',
+    `any of ${EXPERIMENT_METHODS.join(', ')} (default: default, paper and backmse)`,
+  ),
   ...backwardOptions.shape,
 });

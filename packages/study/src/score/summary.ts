@@ -12,7 +12,7 @@ const INTERVALS = [
   { level: 0.9, low: 0, high: 5 },
 ];
 /** A model's own risk is optimistic, so a loss counts as worse only beyond this multiple of it. */
-const MARGIN = 1.1;
+export const MARGIN = 1.1;
 const FEWEST_JUDGED = 10;
 
 /** One row's forecast beside its observation, on the target's scale. */

@@ -3,7 +3,7 @@ import { counted, listed, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { type CsvTable, describeKey } from '@forestep/table';
 import type { TextTable } from '../wording.js';
-import type { ScoreResult, Verification } from './summary.js';
+import { MARGIN, type ScoreResult, type Verification } from './summary.js';
 
 const REFERENCES = ['climate', 'raw', 'ensemble'] as const;
 
@@ -29,8 +29,8 @@ export function driftText({ drift, groups }: ScoreResult): string {
   if (isWorse) return `The model has become worse than expected: ${figures}. ${advice}`;
   const failing = groups.filter((group) => group.drift?.isWorse).map(({ key }) => describeKey(key));
   if (failing.length > 0) return `The model has become worse than expected for ${listed(failing, 10)}. ${advice}`;
-  return loss > 1.1 * expected
-    ? `These rows are too few to tell whether the model still holds: ${figures}.`
+  return loss > MARGIN * expected
+    ? `The model does somewhat worse than expected, which could be chance: ${figures}.`
     : `The model holds up: ${figures}.`;
 }
 
