@@ -13,8 +13,8 @@ export interface Repeats {
 
 const ROWS_COUNTED = 50_000;
 const GROUPS_JUDGED = 200;
-/** Rows count as repeated if fewer than this many others would equal a typical one by chance. */
-const MOST_CHANCE_MATCHES = 0.02;
+/** Values single a row out if fewer than this many others would share them by chance. */
+const MOST_CHANCE_MATCHES = 0.2;
 
 /** Adds a column to two 32-bit hashes of each row. */
 function mixIn(hashes: Int32Array, values: Float64Array): void {
@@ -80,13 +80,15 @@ export function findRepeats(response: Float64Array, variables: Float64Array[]): 
   const distinct = listRows(originals, (original, row) => original === row);
   // A few rows that each occur very often are a design, in which the variables determine the response.
   if (distinct.length < 20 || (distinct.length < 50 && copies.length > 3 * distinct.length)) return undefined;
-  if (expectMatches(columns, distinct, copies) >= MOST_CHANCE_MATCHES) return undefined;
-  // Columns that depend on each other match more often than that. Rows then also match in all but their response.
+  const singleOut = (own: Float64Array[]): boolean => expectMatches(own, distinct, copies) < MOST_CHANCE_MATCHES;
   const alike = findOriginals(response, variables);
   const nearCopies = distinct.filter((row) => alike[row] < row).length;
-  return copies.length > 2 * nearCopies && nearCopies < distinct.length / 4
-    ? { count: copies.length, originals }
-    : undefined;
+  // Columns that depend on each other match more often than expected. Rows then also match in all but their response.
+  const isShownByVariables = nearCopies < Math.min(copies.length / 2, distinct.length / 4) && singleOut(variables);
+  // Coarse variables prove nothing, but many copies of a response that they do not determine do.
+  const areMany = 3 * copies.length >= distinct.length && copies.length <= 3 * distinct.length;
+  const isShownByResponse = areMany && nearCopies >= distinct.length / 20 && singleOut([response]);
+  return isShownByVariables || isShownByResponse ? { count: copies.length, originals } : undefined;
 }
 
 export function repeatsWarning(count: number, areSampledTogether: boolean): string {
