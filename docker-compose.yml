@@ -3,9 +3,14 @@ name: forestep
 
 x-service: &service
   build: { context: ., dockerfile: infra/Dockerfile }
+  # One image for all, so that "up --build" refreshes the command's too.
+  image: forestep:local
+  pull_policy: never
   restart: unless-stopped
   init: true
   read_only: true
+  # NetCDF on standard input goes through a temporary file.
+  tmpfs: [/tmp]
   # Longer than --drain, so that workers can finish or hand back their fits.
   stop_grace_period: 30s
   depends_on:
@@ -71,10 +76,13 @@ services:
       FORESTEP_TOKEN: ${DASHBOARD_TOKEN:?set DASHBOARD_TOKEN}
     ports: ["127.0.0.1:7380:9100"]
 
-  # Redis has no public port, so commands run inside: docker compose run --rm -T cli select - --target y < data.csv
+  # Redis has no public port, so commands run inside, on the files of FORESTEP_WORK (default: this folder):
+  #   docker compose run --rm --user "$(id -u):$(id -g)" cli select data.csv --target y --out run
   cli:
     <<: *service
     profiles: [cli]
+    working_dir: /work
+    volumes: ["${FORESTEP_WORK:-.}:/work"]
     restart: "no"
     healthcheck: { disable: true }
 

@@ -11,13 +11,23 @@ groups:
         for: 1m
         labels: { severity: critical }
         annotations: { summary: "{{ $labels.instance }} cannot reach Redis." }
+      - alert: ForestepRedisRefusesWrites
+        expr: min(forestep_redis_writable) == 0
+        for: 1m
+        labels: { severity: critical }
+        annotations: { summary: "Redis takes no writes, so no run moves. The dashboard says why." }
+      - alert: ForestepWorkerBroken
+        expr: max(forestep_broken_workers) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations: { summary: "A worker has stepped aside. The dashboard names its host and the reason." }
       - alert: ForestepNoWorkers
-        expr: max(forestep_active_runs) > 0 and max(forestep_worker_threads) == 0
+        expr: max(forestep_active_runs) > 0 and max(forestep_worker_threads) == 0 and min(forestep_redis_writable) == 1
         for: 2m
         labels: { severity: critical }
         annotations: { summary: "Runs are waiting, and there is no worker of the scheduler's kernel version." }
       - alert: ForestepNoSelectionService
-        expr: max(forestep_selection_services) == 0
+        expr: max(forestep_selection_services) == 0 and min(forestep_redis_writable) == 1
         for: 2m
         labels: { severity: critical }
         annotations: { summary: "No selection service is running, so no run gets past its step." }

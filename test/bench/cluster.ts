@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { result, simulate, submit } from 'forestep';
 import { sabotaged, withCluster } from '../support/cluster.js';
+import { forecastTable } from '../support/data.js';
+import { csvFile } from '../support/files.js';
 import { install } from '../support/install.js';
 import { until } from '../support/processes.js';
 import { alternate, heading, LARGE_ROWS, measured, peakOf, row, seconds, simulatedFile, wallOf } from './measure.js';
@@ -113,4 +115,29 @@ export async function million() {
       row(String(rows), wall, JSON.parse(stdout).selected.join(), ...peaks, slowest / 1000);
     });
   }
+}
+
+export function latency() {
+  install('redis-server');
+  heading('With 20 ms for a round trip between worker and Redis (seconds)', 'Work', 'Without', 'With', 'Ratio');
+  return withCluster(['scheduler', 'selection'], async (cluster) => {
+    const stations = csvFile(forecastTable({ stations: [...'ABCDEFGHIJKL'], years: 6, days: 180, extra: 25 }));
+    for (const [name, ...work] of [
+      ['2,500 by 25', simulatedFile(2500), '--target', 'y'],
+      ['10,000 by 50', simulatedFile(10_000, 50), '--target', 'y'],
+      ['12 stations', stations, ...'--target obs --minus t_mean --members t.* --time date --by station'.split(' ')],
+    ]) {
+      const side = (delayMs) => async () => {
+        const proxy = Object.assign(await cluster.proxy(), { delayMs });
+        const worker = await cluster.started('worker', ['--threads', 2], { FORESTEP_REDIS_URL: proxy.url });
+        const { wall } = await measured(['select', ...work, '--redis', cluster.url]);
+        await worker.stop('SIGTERM');
+        // Otherwise the next repeat would join this run.
+        await cluster.cli(['cancel', (await cluster.redis.zrange('{forestep}:batches', 0, 0))[0]]);
+        return wall;
+      };
+      const [near, far] = await alternate([side(0), side(10)]);
+      row(name, near, far, far / near);
+    }
+  });
 }

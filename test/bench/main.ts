@@ -1,7 +1,7 @@
 // npm run bench [-- SECTION...]. REPEATS sets how many times each side runs. Leave the machine alone meanwhile.
 
 import { cpus, totalmem } from 'node:os';
-import { feeding, million, overhead, throughput } from './cluster.js';
+import { feeding, latency, million, overhead, throughput } from './cluster.js';
 import { fit, prediction, selection } from './peers.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
@@ -15,6 +15,7 @@ const SECTIONS = {
   skill,
   selectors,
   feeding,
+  latency,
   large,
   wide,
   caps,

@@ -135,3 +135,62 @@ test('the overview names an unsafe Redis, and never scans the key space', () =>
     },
     ['--appendonly', 'no', '--maxmemory-policy', 'allkeys-lru'],
   ));
+
+test('behind a path, narrow and dark, the overview draws the last hour and the workers, and finds past runs', () =>
+  withCluster(['scheduler', 'selection', 'worker'], async (cluster) => {
+    const root = await dashboardOf(cluster, ['--base-path', 'ops/forestep/'], { FORESTEP_TOKEN: TOKEN });
+    const origin = `${root}/ops/forestep`;
+    const id = await submit(DATA, { ...OPTIONS, redis: cluster.url });
+    await result(id, { redis: cluster.url });
+    // Any request outside the path counts as a problem.
+    const { page, problems } = await watchedPage(browser, origin, {
+      colorScheme: 'dark',
+      viewport: { width: 380, height: 800 },
+    });
+    await page.goto(origin);
+    await page.getByLabel('Token').fill(TOKEN);
+    await page.getByRole('button').click();
+    for (const name of ['Throughput', 'Backlog', 'Busy threads']) await page.getByRole('img', { name }).waitFor();
+    await page.getByRole('group', { name: 'Workers' }).getByText('100%').waitFor();
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(380);
+    expect(await seriousFindings(page)).toEqual([]);
+
+    async function search(words) {
+      await page.getByLabel('Search runs').fill(words);
+      await page.keyboard.press('Enter');
+      await page.getByRole('heading', { name: words }).waitFor();
+      return page.getByRole('link', { name: id }).count();
+    }
+    expect([await search('failed'), await search(`done ${HOSTILE}`)]).toEqual([0, 1]);
+    await page.getByRole('link', { name: id }).click();
+    await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'result.json' }).click()]);
+    await page.getByRole('link', { name: 'Queues' }).click();
+    await page.getByText('fits-v2').last().waitFor();
+    expect(problems).toEqual([expect.stringContaining('401')]);
+  }));
+
+test('a study shows its time left, a POST needs no body, and every route says when Redis is away', () =>
+  withCluster(['scheduler', 'selection'], async (cluster) => {
+    const origin = await dashboardOf(cluster);
+    const data = forecastTable({ stations: [...'ABCDEFGH'] });
+    const id = await submitStudy(data, {
+      target: 'obs',
+      time: 'date',
+      by: 'station',
+      methods: 'none',
+      redis: cluster.url,
+    });
+    cluster.add('worker', [], sabotaged('slow'));
+    await until(async () => (await (await fetch(`${origin}/api/overview`)).json()).cluster.active[0]?.secondsLeft > 0);
+    const post = { method: 'POST', headers: { 'content-type': 'application/json' } };
+    expect(await (await fetch(`${origin}/api/runs/${id}/retry`, post)).json()).toEqual({
+      error: expect.stringContaining('has not failed'),
+    });
+
+    await cluster.server.stop();
+    await until(async () => (await fetch(`${origin}/api/overview`)).status === 503);
+    for (const path of ['/api/overview', '/api/runs', `/api/runs/${id}`, '/queues/api/queues']) {
+      const response = await fetch(origin + path);
+      expect([response.status, (await response.json()).error], path).toEqual([503, expect.stringContaining('is away')]);
+    }
+  }));

@@ -1,7 +1,7 @@
 // Without a Docker engine: the image's steps and the compose file's commands, run as plain processes. Only host
 // names, ports and paths are replaced.
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -23,10 +23,16 @@ test('the alert rules pass promtool, Redis has no public port, and the image doe
   expect(instructions('USER')).toEqual(['node']);
 });
 
+test('every service has the one image and a temporary folder, and the command a folder to write to', () => {
+  const own = Object.values(services).filter(({ build }) => build);
+  expect(own.map(({ image, tmpfs }) => [image, tmpfs])).toEqual(own.map(() => ['forestep:local', ['/tmp']]));
+  expect(services.cli.volumes[0].endsWith(`:${services.cli.working_dir}`)).toBe(true);
+});
+
 test('the image builds, and the composed services become healthy and give the local result', {
   timeout: 600_000,
 }, async () => {
-  const [build, image, volume] = [freshCopy(), scratch(), scratch()];
+  const [build, image, volume, work] = [freshCopy(), scratch(), scratch(), scratch()];
   for (const command of instructions('RUN')) await shell(command, build);
   for (const [, from, to] of instructions('COPY --from=build').map((line) => /^\/app\/(\S+) (\S+)/.exec(line))) {
     cpSync(join(build, from), join(image, to), { recursive: true, verbatimSymlinks: true });
@@ -51,8 +57,10 @@ test('the image builds, and the composed services become healthy and give the lo
         )
         .replace(new RegExp(Object.keys(places).join('|'), 'g'), (place) => places[place]);
     const env = Object.fromEntries(Object.entries(service.environment).map(([name, value]) => [name, local(value)]));
-    const run = ([program, ...args]) => start(program, args, { cwd: image, env });
-    const entry = service.image ? [] : JSON.parse(instructions('ENTRYPOINT')[0]);
+    const run = ([program, ...args]) => start(program, args, { cwd: service.working_dir ? work : image, env });
+    const entry = service.build
+      ? JSON.parse(instructions('ENTRYPOINT')[0]).map((word) => word.replace('/app', image))
+      : [];
     const [form, ...check] = (service.healthcheck.test ?? []).map(local);
     return {
       start: (more) => run([...entry, ...(service.command ?? []).map(local), ...more]),
@@ -66,10 +74,11 @@ test('the image builds, and the composed services become healthy and give the lo
     for (const service of [...Object.values(permanent), services.worker]) {
       const container = await containerOf(service);
       expect(await container.isHealthy()).toBe(false);
-      running.push(container.start(service.image ? ['--bind', '127.0.0.1'] : []));
+      running.push(container.start(service.build ? [] : ['--bind', '127.0.0.1']));
       await until(container.isHealthy);
     }
-    await expectLocalResult((await containerOf(cli)).start([...SELECT, '--json']));
+    await expectLocalResult((await containerOf(cli)).start([...SELECT, '--json', '--out', 'run']));
+    expect(existsSync(join(work, 'run/result.json'))).toBe(true);
     for (const container of running.toReversed()) expect((await container.stop('SIGTERM')).code).toBe(0);
   } finally {
     await Promise.all(running.map((container) => container.stop()));

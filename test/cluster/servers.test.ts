@@ -1,6 +1,6 @@
 // Servers and queues in the states that operators really meet.
 import { describe, expect, test } from 'vitest';
-import { dashboardOf, freePort, sabotaged, withCluster } from '../support/cluster.js';
+import { dashboardOf, freePort, monitored, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
 import { csvFile } from '../support/files.js';
 import { cli, cliJson, until } from '../support/processes.js';
@@ -41,6 +41,13 @@ describe.concurrent('the result is the local one', () => {
       expect(JSON.parse(stdout)).toEqual(await cliJson(select));
     }));
 
+  test('on a server where INFO is renamed', () =>
+    withCluster([...HEAD, 'worker'], async (cluster) => expectLocalResult(cluster.client([...SELECT, '--json'])), [
+      '--rename-command',
+      'INFO',
+      '',
+    ]));
+
   test('after a job whose data are not JSON, and a pause of the queue', () =>
     withCluster(HEAD, async (cluster) => {
       const { redis } = cluster;
@@ -58,7 +65,8 @@ describe.concurrent('the result is the local one', () => {
     }));
 
   test('after Redis refuses writes for a while, during which a worker does not hammer it', () =>
-    withCluster(HEAD, async (cluster) => {
+    withCluster(['selection'], async (cluster) => {
+      const scheduler = await cluster.started('scheduler', ['--health-port', 0]);
       const { redis } = cluster;
       cluster.add('worker', [], sabotaged('slow'));
       const client = cluster.client([...SELECT, '--json']);
@@ -66,6 +74,12 @@ describe.concurrent('the result is the local one', () => {
       await redis.config('SET', 'min-replicas-to-write', 1);
       await until(() => client.stderr.includes('until more of its replicas are back'));
       expect(Number(/errorstat_NOREPLICAS:count=(\d+)/.exec(await redis.info('errorstats'))[1])).toBeLessThan(200);
+      const origin = await dashboardOf(cluster);
+      const { trouble } = await (await fetch(`${origin}/api/overview`)).json();
+      expect(trouble).toEqual([expect.stringContaining('until more of its replicas are back')]);
+      await until(async () =>
+        (await (await monitored(scheduler, '/metrics')).text()).includes('forestep_redis_writable 0'),
+      );
       await redis.config('SET', 'min-replicas-to-write', 0);
       await expectLocalResult(client);
     }));

@@ -5,7 +5,7 @@ import { result, simulate, submit } from 'forestep';
 import { expect, test } from 'vitest';
 import { freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
-import { scratch } from '../support/files.js';
+import { ROOT, scratch } from '../support/files.js';
 import { cli, startCli, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
 
@@ -51,7 +51,7 @@ test('a small run passes a hundred large ones, which share their columns', () =>
     expect(jobs.filter((line) => !line.includes(id)).length).toBeLessThan(60);
   }));
 
-test('TLS and an ACL user come through the URL, and services serve health and metrics without logging the password', async () => {
+test('TLS and the documented ACL user come through the URL, and services serve health and metrics without logging the password', async () => {
   const folder = scratch();
   const [cert, key, port] = [join(folder, 'cert.pem'), join(folder, 'key.pem'), await freePort()];
   execFileSync(
@@ -69,7 +69,22 @@ test('TLS and an ACL user come through the URL, and services serve health and me
   await withCluster(
     [],
     async (cluster) => {
-      await cluster.redis.acl('SETUSER', 'team', 'on', '>s3cr@t', '~{team}*', '+@all', '-@admin', '-keys', '-scan');
+      const [, rules] = /`(~\{team\}[^`]*)`/.exec(readFileSync(join(ROOT, 'docs/cluster.md'), 'utf8'));
+      await cluster.redis.acl('SETUSER', 'team', 'on', '>s3cr@t', ...rules.split(' '));
+      const team = cluster.redis.duplicate({ username: 'team', password: 's3cr@t' });
+      for (const command of [
+        'FLUSHALL',
+        'FLUSHDB',
+        'SWAPDB 0 1',
+        'KEYS *',
+        'SCAN 0',
+        'RANDOMKEY',
+        'DEL {other}:fits',
+        'SHUTDOWN',
+      ])
+        await expect(team.call(...command.split(' ')), command).rejects.toThrow(/NOPERM/);
+      await expect(team.eval("return redis.call('FLUSHALL')", 0)).rejects.toThrow(/permission|can't run/);
+      team.disconnect();
       const untrusted = `rediss://team:s3cr%40t@127.0.0.1:${port}`;
       expect((await cli(['runs', '--redis', untrusted])).stderr).toContain('certificate');
       cluster.url = `${untrusted}?ca=${encodeURIComponent(cert)}`;
@@ -94,10 +109,17 @@ test('TLS and an ACL user come through the URL, and services serve health and me
 
 test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', async () => {
   const dir = scratch('cluster');
+  let exported;
   for (const attempt of ['Submitted', 'Joined']) {
-    const up = startCli(['up', '--dir', dir, '--redis-port', 0, '--port', 0, '--threads', 1]);
+    // The second start is in the shell where the first one's URL was exported.
+    const port = exported ? [] : ['--redis-port', 0];
+    const up = startCli(['up', '--dir', dir, ...port, '--port', 0, '--threads', 1], {
+      env: { FORESTEP_REDIS_URL: exported },
+    });
     try {
       const url = await until(() => /redis:\S+/.exec(up.stdout)?.[0]);
+      expect(url).toBe(exported ?? url);
+      exported = url;
       const client = startCli([...SELECT, '--json'], { env: { FORESTEP_REDIS_URL: url } });
       await expectLocalResult(client);
       expect(client.stderr).toContain(attempt);
@@ -114,5 +136,13 @@ test('without redis-server, up says how to get it', async () => {
   expect(await cli(['up'], { env: { PATH: scratch() } })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('apt install redis-server'),
+  });
+});
+
+test('up does not say that it is up with a token that the dashboard refuses', async () => {
+  expect(await cli(['up', '--dir', scratch('cluster')], { env: { FORESTEP_TOKEN: 'short' } })).toMatchObject({
+    code: 2,
+    stdout: '',
+    stderr: expect.stringContaining('at least 16 characters'),
   });
 });

@@ -1,6 +1,8 @@
 // A real Redis and real service processes, on loopback.
 import { once } from 'node:events';
+import { existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { scratch } from './files.js';
 import { cli, start, startCli, until } from './processes.js';
@@ -42,6 +44,8 @@ export class Cluster {
         this.folder,
         '--appendonly',
         'yes',
+        '--auto-aof-rewrite-percentage',
+        0,
         '--save',
         '',
         ...flags,
@@ -71,6 +75,26 @@ export class Cluster {
     return cli([...args, '--redis', this.url]);
   }
 
+  /** Waits until a service has logged its start, and returns it. */
+  async started(role, flags = [], env = {}) {
+    const service = this.add(role, flags, env);
+    await until(() => service.stderr.includes('"started"'));
+    return service;
+  }
+
+  /** Returns what kills Redis, and starts it again without the writes since now, as a failover does. */
+  markWrites() {
+    const folder = join(this.folder, 'appendonlydir');
+    const name = existsSync(folder) && readdirSync(folder).findLast((own) => own.endsWith('.incr.aof'));
+    const file = name ? join(folder, name) : join(this.folder, 'appendonly.aof');
+    const { size } = statSync(file);
+    return async () => {
+      await this.server.stop();
+      truncateSync(file, size);
+      await this.startRedis();
+    };
+  }
+
   async fits() {
     return Number(await this.redis.get('{forestep}:fits'));
   }
@@ -81,10 +105,10 @@ export class Cluster {
     await until(async () => (await this.fits()) >= wanted, seconds);
   }
 
-  /** A way to Redis that can be cut. New connections go to its `port`, and come from the loopback address given. */
+  /** A way to Redis that can be cut or delayed. New connections go to its `port`, and come from the loopback address given. */
   async proxy(localAddress = undefined) {
     const sockets = new Set();
-    const proxy = { isCut: false, port: this.port };
+    const proxy = { isCut: false, port: this.port, delayMs: 0 };
     const server = createServer((near) => {
       const far = connect({ port: proxy.port, host: '127.0.0.1', localAddress });
       for (const [from, to] of [
@@ -92,10 +116,9 @@ export class Cluster {
         [far, near],
       ]) {
         sockets.add(from.setNoDelay());
-        from
-          .on('error', () => {})
-          .on('close', () => sockets.delete(from) && to.destroy())
-          .pipe(to);
+        from.on('error', () => {}).on('close', () => sockets.delete(from) && to.destroy());
+        if (proxy.delayMs > 0) from.on('data', (data) => setTimeout(() => to.write(data), proxy.delayMs));
+        else from.pipe(to);
       }
       if (proxy.isCut) near.destroy();
     }).listen(0, '127.0.0.1');
@@ -110,6 +133,7 @@ export class Cluster {
   }
 
   async stop() {
+    this.isStopped = true;
     this.redis.disconnect();
     await Promise.all(this.processes.map((running) => running.stop()));
     for (const close of this.closers) close();
@@ -143,3 +167,6 @@ export async function dashboardOf(cluster, flags = [], env = {}) {
   await until(async () => (await fetch(`${origin}/healthz`)).ok);
   return origin;
 }
+
+/** A service's /healthz or /metrics. It must have been started with --health-port 0. */
+export const monitored = (service, path) => fetch(`http://127.0.0.1:${/"port":(\d+)/.exec(service.stderr)[1]}${path}`);

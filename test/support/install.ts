@@ -16,6 +16,7 @@ const PROGRAMS = {
   openssl: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
   python3: { 'apt-get': 'python3', dnf: 'python3', apk: 'python3', brew: 'python' },
   script: { 'apt-get': 'bsdutils', dnf: 'util-linux-script', apk: 'util-linux-misc' },
+  ip: { 'apt-get': 'iproute2', dnf: 'iproute', apk: 'iproute2' },
   Rscript: { 'apt-get': 'r-cran-ranger' },
 };
 const COMMANDS = {

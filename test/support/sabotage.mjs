@@ -1,15 +1,19 @@
 // Preloaded into a worker, so that the product needs no hook for tests. It acts on tasks with the given label, or on
-// all: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
+// all but a worker's trial: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
+// Tasks with the label in SABOTAGE_LONG take three seconds.
 import { isMainThread, parentPort } from 'node:worker_threads';
 
-const { SABOTAGE: how, SABOTAGE_LABEL: label } = process.env;
+const { SABOTAGE: how, SABOTAGE_LABEL: label, SABOTAGE_LONG: long } = process.env;
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+const isTarget = (own) => (label ? own === label : own !== 'the trial');
 
 if (!isMainThread) {
   const on = parentPort.on.bind(parentPort);
   parentPort.on = (event, listener) =>
     on(event, (message) => {
-      if (event !== 'message' || (label && message.task.label !== label)) return listener(message);
+      if (long && message.task?.label === long) block(3000);
+      if (event !== 'message' || !isTarget(message.task.label)) return listener(message);
       if (how === 'throw') throw new Error('sabotage');
       if (how === 'exit') process.exit(7);
       if (how === 'kill') process.kill(process.pid, 'SIGKILL');

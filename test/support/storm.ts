@@ -2,9 +2,10 @@
 import { deepStrictEqual } from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '@forestep/core';
-import { result, runs, select, submit } from 'forestep';
+import { runs, select } from 'forestep';
 import { sabotaged, withCluster } from './cluster.js';
 import { simpleTable } from './data.js';
+import { until } from './processes.js';
 
 export async function storm({ seed, faults: count, runs: runCount = 20 }) {
   const random = new Random(seed, 'storm');
@@ -16,14 +17,27 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
     const { url: redis } = cluster;
     const proxy = await cluster.proxy();
     const roles = ['worker', 'worker', 'worker', 'scheduler', 'selection'];
-    const launch = (at) =>
-      cluster.add(roles[at], [], {
-        ...(at < 3 && sabotaged('slow')),
+    const launch = (at, flags = [], how = sabotaged('slow')) =>
+      cluster.add(roles[at], flags, {
+        ...(at < 3 && how),
         ...(at % 2 === 0 && { FORESTEP_REDIS_URL: proxy.url }),
       });
     const services = roles.map((_, at) => launch(at));
-    const ids = await Promise.all(works.map(([data, options]) => submit(data, { ...options, redis })));
+    // Clients that wait submit their runs again where Redis loses them.
+    let loseWrites = cluster.markWrites();
+    const results = works.map(([data, options], run) => select(data, { ...options, redis, priority: run % 7 === 0 }));
+    const ended = Promise.allSettled(results);
     await cluster.moreFits(5);
+    /** Puts another worker in the place of one, and a sound one back once that has gone or had its time. */
+    async function replaceWorker(at, flags, how) {
+      await services[at].stop();
+      const standIn = launch(at, flags, how);
+      services[at] = standIn;
+      Promise.race([standIn.ended, sleep(4000)]).then(async () => {
+        await standIn.stop('SIGTERM');
+        if (services[at] === standIn && !cluster.isStopped) services[at] = launch(at);
+      });
+    }
 
     const faults = {
       async kill(at) {
@@ -44,6 +58,20 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
         await cluster.server.stop();
         await cluster.startRedis();
       },
+      async loseWrites() {
+        await loseWrites();
+        loseWrites = cluster.markWrites();
+      },
+      async markWrites() {
+        loseWrites = cluster.markWrites();
+      },
+      brokenWorker: () => replaceWorker(0, [], sabotaged('throw', 'the trial')),
+      shortLivedWorker: (at) => replaceWorker(at % 3, ['--lifetime', 3], sabotaged('slow')),
+      async refuseWrites() {
+        await cluster.redis.config('SET', 'min-replicas-to-write', 1);
+        await sleep(500);
+        await cluster.redis.config('SET', 'min-replicas-to-write', 0);
+      },
       async deleteJobs() {
         await cluster.redis.del(
           '{forestep}:bull:fits-v2:wait',
@@ -53,12 +81,19 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
     };
     const names = Object.keys(faults);
     let landed = 0;
-    for (; landed < count && (await cluster.redis.zcard('{forestep}:active')) > 0; landed++) {
-      await faults[names[random.below(names.length)]](random.below(roles.length));
+    let isOver = false;
+    ended.then(() => {
+      isOver = true;
+    });
+    while (landed < count && !isOver) {
+      const name = names[random.below(names.length)];
+      await faults[name](random.below(roles.length));
+      landed += Number(name !== 'markWrites');
       await sleep(300 + random.below(900));
     }
-    await cluster.redis.ping();
-    for (const [run, id] of ids.entries()) deepStrictEqual(await result(id, { redis }), await select(...works[run]));
+    await ended;
+    for (const [run, found] of results.entries()) deepStrictEqual(await found, await select(...works[run]));
+    await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0);
     return { faults: landed, states: (await runs({ redis })).map(({ state }) => state) };
   });
 }

@@ -12,7 +12,7 @@ body { margin: 0 auto; max-width: 980px; padding: 20px 16px 60px; font: 15px/1.5
 h1 { font-size: 1.35rem; margin: 0 0 .5rem; }
 h2 { font-size: 1.1rem; margin: 2rem 0 .6rem; padding-bottom: .2rem; border-bottom: 1px solid var(--line); }
 a { color: var(--accent); }
-nav { display: flex; flex-wrap: wrap; gap: 16px; margin-bottom: 1rem; }
+nav { display: flex; flex-wrap: wrap; align-items: baseline; gap: 16px; margin-bottom: 1rem; }
 .answer { font-size: 1.15rem; padding: 12px 16px; background: var(--panel); border-left: 4px solid var(--accent); }
 .trouble { padding: 8px 14px; background: var(--panel); border-left: 4px solid var(--bad); }
 .bad { color: var(--bad); font-weight: 600; }

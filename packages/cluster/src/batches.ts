@@ -1,20 +1,28 @@
 // What a client does to a batch: submit, fetch, retry and remove.
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
 import { hashOf } from '@forestep/plan';
-import { type Batch, batchSchema, type Ending, labelOf, type Plan, RunError } from '@forestep/runs';
+import { type Batch, batchSchema, type Ending, isSameWork, labelOf, type Plan, RunError } from '@forestep/runs';
 import * as z from 'zod';
 import { readChunks, uploadColumns } from './chunks.js';
 import { isOutOfMemory } from './replies.js';
-import { batchStatus, runStatuses, unknownRun } from './status.js';
+import { batchStatus, LostRun, runStatuses, unknownRun } from './status.js';
 import { runIdOf, type Store } from './store.js';
 
-/** The same work has the same id, which is how a second submission joins the first. */
-function batchIdOf({ kernel, kind, dataHash, settings }: Batch): string {
-  return hashOf(JSON.stringify([kernel, kind, dataHash, settings])).slice(0, 12);
+/**
+ * The same work has the same id, which is how a second submission joins the first. A run that the first release stored
+ * keeps its id, which was made from less.
+ */
+async function identify(store: Store, batch: Batch): Promise<string> {
+  const { format, kernel, kind, dataHash, settings, work, warnings } = batch;
+  const hashWith = (...more: unknown[]): string =>
+    hashOf(JSON.stringify([kernel, kind, dataHash, settings, ...more])).slice(0, 12);
+  const about = format === 1 ? await store.redis.get(store.key('batch', hashWith(), 'about')) : null;
+  const isEarlier = about !== null && isSameWork(parseStored(batchSchema, about, `Run ${hashWith()}`), batch);
+  return isEarlier ? hashWith() : hashWith(work, warnings);
 }
 
 export async function hasBatch(store: Store, batch: Batch): Promise<boolean> {
-  const state = await store.redis.hget(store.key('batch', batchIdOf(batch)), 'state');
+  const state = await store.redis.hget(store.key('batch', await identify(store, batch)), 'state');
   return state !== null && state !== 'cancelled';
 }
 
@@ -45,12 +53,12 @@ export async function retryBatch(store: Store, id: string): Promise<number> {
 export async function submitBatch(
   store: Store,
   plan: Plan,
-  signal?: AbortSignal,
+  { signal, priority = 1 }: { signal?: AbortSignal; priority?: number } = {},
 ): Promise<{ id: string; joined: boolean }> {
   const { batch, specs, columns } = plan;
-  const id = batchIdOf(batch);
+  const id = await identify(store, batch);
   const { format, title, kind } = batch;
-  const header = [id, format, JSON.stringify(batch), title, kind, specs.filter(Boolean).length, specs.length];
+  const header = [id, format, JSON.stringify(batch), title, kind, specs.filter(Boolean).length, specs.length, priority];
   let state: string | undefined;
   try {
     for (
@@ -98,7 +106,7 @@ export async function fetchEndings(
     const result = error === undefined ? await store.redis.get(store.key('run', ids[member], 'result')) : null;
     if (error !== undefined) endings.push({ error });
     else if (result === null)
-      throw new RunError(`Run ${id} was removed or restarted while its result was being fetched.`);
+      throw new LostRun(`Run ${id} was removed or restarted while its result was being fetched.`);
     else {
       const forest = withForests ? await readChunks(store, store.key('run', ids[member], 'forest')) : undefined;
       endings.push({ result: parseStored(z.unknown(), result, `The result of run ${ids[member]}`), forest });

@@ -5,15 +5,17 @@ import type { Store } from './store.js';
 
 const CHUNK_BYTES = 1 << 20;
 
+/** Returns how many fields were written. */
 export async function writeChunks(
   content: Uint8Array,
   put: (field: string, value: Buffer | number) => Promise<unknown>,
-): Promise<void> {
+): Promise<number> {
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
     await put(String(start / CHUNK_BYTES), bytes.subarray(start, start + CHUNK_BYTES));
   }
   await put('bytes', bytes.length);
+  return Math.ceil(bytes.length / CHUNK_BYTES) + 1;
 }
 
 /** Nothing if the value is not there, or not whole. */
@@ -46,7 +48,7 @@ export async function uploadColumns(
       signal?.throwIfAborted();
       const { buffer, byteOffset, byteLength } = columns.get(hash) as Float64Array;
       await writeChunks(new Uint8Array(buffer, byteOffset, byteLength), (field, value) =>
-        store.script('putColumnField', [hash, field, value]),
+        store.script('putColumnField', [batch, hash, field, value]),
       );
     }
   }

@@ -1,11 +1,11 @@
 // What a client needs. It leaves out BullMQ and the services' libraries, which are slow to load.
 
-import { InputError, messageOf } from '@forestep/core';
+import { InputError } from '@forestep/core';
 import { RunError } from '@forestep/runs';
 import { type Address, addressOf } from './address.js';
 import { connect } from './connection.js';
 import type { RedisOptions } from './options.js';
-import { blockOf, refusalOf } from './replies.js';
+import { blockOf, isCut, refusalOf } from './replies.js';
 import { Store } from './store.js';
 
 export * from './batches.js';
@@ -13,12 +13,9 @@ export * from './health.js';
 export * from './status.js';
 export * from './waiting.js';
 
-/** What ioredis says when a command finds no connection, or loses it. */
-const CUT = /max retries per request|Stream isn't writeable|Connection is closed|aborted due to connection close/;
-
 function explained(error: unknown, address: Address): unknown {
   if (error instanceof InputError || error instanceof RunError) return error;
-  const problem = CUT.test(messageOf(error))
+  const problem = isCut(error)
     ? `The connection to Redis at ${address.name} was lost. Nothing is harmed by repeating the command.`
     : blockOf(error, address);
   return problem ? new RunError(problem) : (refusalOf(error, address) ?? error);

@@ -1,12 +1,32 @@
 import { messageOf } from '@forestep/core';
 import { RunError } from '@forestep/runs';
-import { Redis } from 'ioredis';
+import { Redis, type RedisOptions } from 'ioredis';
 import type { Address } from './address.js';
 import { refusalOf } from './replies.js';
 
 const CONNECT_MS = 3000;
 /** A connection that answers nothing for this long is cut. It exceeds the 10 s for which BullMQ may block. */
 const SILENCE_MS = 12_000;
+
+function tolerateRefusal(error: unknown): string {
+  if (/NOPERM|unknown command/.test(messageOf(error))) return '';
+  throw error;
+}
+
+/**
+ * ioredis is ready once INFO says that the server has loaded its data. Where INFO is denied or renamed, it now gives an
+ * empty text, also on the copies with which BullMQ waits for jobs.
+ */
+function withOptionalInfo(redis: Redis): Redis {
+  const [info, duplicate] = [redis.info.bind(redis), redis.duplicate.bind(redis)];
+  return Object.assign(redis, {
+    info(callback?: (error: unknown, text?: string) => void): Promise<unknown> {
+      const text = info().catch(tolerateRefusal);
+      return callback ? text.then((own) => callback(null, own), callback) : text;
+    },
+    duplicate: (override?: Partial<RedisOptions>) => withOptionalInfo(duplicate(override) as Redis),
+  });
+}
 
 /**
  * Both kinds reconnect by themselves. While Redis is away, a patient connection holds its commands, as services
@@ -22,6 +42,8 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     keepAlive: 5000,
     disconnectTimeout: 100,
     retryStrategy: (attempt) => Math.min(100 * attempt, 1000),
+    sentinelRetryStrategy: (attempt) => Math.min(100 * attempt, 1000),
+    sentinelReconnectStrategy: () => 1000,
     maxLoadingRetryTime: 500,
     // Otherwise these are the first commands, and a server's reason for turning us away is lost with their replies.
     disableClientInfo: true,
@@ -31,10 +53,11 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     maxRetriesPerRequest: patient ? null : 0,
   });
   // Errors reach callers through their commands. Without a listener ioredis would print them, password and all.
-  return redis.on('error', () => {});
+  return withOptionalInfo(redis.on('error', () => {}));
 }
 
 function adviceFor(reason: string, { client }: Address): string {
+  if (client.sentinels) return "Check the sentinels' addresses, and the primary's name.";
   if (reason.startsWith('ERR')) return 'Try again, or ask who runs it.';
   if (/refused|ENOTFOUND/i.test(reason)) return 'Check the URL, or start one with "forestep up".';
   return `Check the URL, and use ${client.tls ? 'redis:// if it has no TLS' : 'rediss:// if it needs TLS'}.`;

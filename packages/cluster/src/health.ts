@@ -1,5 +1,5 @@
 // The services' heartbeats, the server's state, and what is wrong with them in plain words.
-import { byteSize, counted, listed, messageOf } from '@forestep/core';
+import { byteSize, counted, listed } from '@forestep/core';
 import * as z from 'zod';
 import { blockOf } from './replies.js';
 import type { Store } from './store.js';
@@ -17,6 +17,12 @@ const heartbeatSchema = z.object({
   memory: z.number(),
   threads: z.number().default(0),
   fits: z.array(z.object({ run: z.string(), label: z.string() })).default([]),
+  /** Of a worker: threads in use on average since its last beat, fits recorded and jobs failed since it started. */
+  busy: z.number().default(0),
+  recorded: z.number().default(0),
+  failed: z.number().default(0),
+  /** Why a worker takes no work. */
+  problem: z.string().optional(),
 });
 
 export type Heartbeat = Omit<z.input<typeof heartbeatSchema>, 'seen'>;
@@ -39,22 +45,31 @@ export async function serviceStatuses(store: Store): Promise<ServiceStatus[]> {
 
 export function threadsOf(services: ServiceStatus[], kernel: number): number {
   return services.reduce(
-    (threads, service) => threads + (service.gone || service.kernel !== kernel ? 0 : service.threads),
+    (threads, service) =>
+      threads + (service.gone || service.problem || service.kernel !== kernel ? 0 : service.threads),
     0,
   );
 }
 
 const NOUNS = { worker: 'worker', scheduler: 'scheduler', selection: 'selection service' } as const;
 
+export function describeBrokenWorkers(services: ServiceStatus[]): string[] {
+  return services.flatMap(({ gone, host, pid, problem }) =>
+    problem && !gone ? `The worker on ${host} (${pid}) takes no work, because ${problem}.` : [],
+  );
+}
+
 /** The services that work of this kernel version needs and lacks, as a sentence. */
 export function lackingServices(services: ServiceStatus[], kernel: number): string | undefined {
-  const live = services.filter(({ gone }) => !gone);
+  const live = services.filter(({ gone, problem }) => !gone && !problem);
   const roles = (Object.keys(NOUNS) as ServiceStatus['role'][]).filter(
     (role) => !live.some((service) => service.role === role && service.kernel === kernel),
   );
   if (roles.length === 0) return undefined;
   const lacking = `There is ${listed(roles.map((role) => `no ${NOUNS[role]}`))}`;
   const others = live.filter(({ role }) => roles.includes(role));
+  const [broken] = roles.includes('worker') ? describeBrokenWorkers(services) : [];
+  if (broken) return `${lacking} that works. ${broken}`;
   if (others.length === 0) return `${lacking}. Start ${listed(roles.map((role) => `"forestep ${role}"`))}.`;
   const versions = listed([...new Set(others.map((service) => String(service.kernel)))]);
   return `${lacking} of kernel version ${kernel}; ${counted(others.length, 'has', 'have')} version ${versions}. Run the same release everywhere.`;
@@ -73,10 +88,7 @@ export interface ServerState {
 
 /** From INFO, which hosted servers allow where they forbid CONFIG. */
 export async function serverState({ redis }: Store): Promise<ServerState> {
-  const text = await redis.info().catch((error: unknown) => {
-    if (/NOPERM|unknown command/.test(messageOf(error))) return '';
-    throw error;
-  });
+  const text = await redis.info();
   const info = Object.fromEntries(text.split('\r\n').map((line) => line.split(':')));
   const [major, minor] = String(info.redis_version).split('.').map(Number);
   const [usedMemory, maxMemory] = [Number(info.used_memory ?? 0), Number(info.maxmemory ?? 0)];

@@ -1,4 +1,5 @@
 export { type Address, addressOf } from './address.js';
+export * from './backlog.js';
 export { fetchColumn, writeChunks } from './chunks.js';
 export * from './client.js';
 export { createConnection } from './connection.js';

@@ -7,13 +7,10 @@ import type { Registry } from 'prom-client';
 export async function serveMonitoring(
   where: { host: string; port: number },
   registry: Registry,
-  isHealthy: () => boolean,
+  findProblem: () => string | undefined,
 ): Promise<Server> {
   const server = createServer(async (request, response) => {
-    if (request.url === '/healthz')
-      response
-        .writeHead(isHealthy() ? 200 : 503)
-        .end(isHealthy() ? 'ok\n' : 'Redis is away, or the service is stopping\n');
+    if (request.url === '/healthz') response.writeHead(findProblem() ? 503 : 200).end(`${findProblem() ?? 'ok'}\n`);
     else if (request.url === '/metrics')
       response.writeHead(200, { 'content-type': registry.contentType }).end(await registry.metrics());
     else response.writeHead(404).end();

@@ -8,7 +8,7 @@ export const redisOptions = z.object({
   redis: option(
     text().optional(),
     'URL',
-    "the cluster's Redis, as redis://user:password@host:port or rediss:// for TLS (default: FORESTEP_REDIS_URL)",
+    "the cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL)",
   ),
   prefix: option(
     z
@@ -19,6 +19,19 @@ export const redisOptions = z.object({
     'the start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep)',
   ),
 });
+
+const URGENT = 100;
+
+export const priorityOption = option(
+  z
+    .union([z.boolean(), wholeNumber(1, 10_000)], { error: 'must be a whole number from 1 to 10000, or have no value' })
+    .transform((given) => (typeof given === 'number' ? given : given ? URGENT : undefined))
+    .optional(),
+  '[N]',
+  `on a cluster, give this run N times the usual share of the workers; without N, ${URGENT}`,
+);
+
+const seconds = wholeNumber(1, 1e8).optional();
 
 export const serviceOptions = redisOptions.extend({
   healthPort: option(
@@ -44,7 +57,14 @@ export const schedulerOptions = serviceOptions.extend({
 });
 
 export const workerOptions = serviceOptions.extend({
-  threads: option(wholeNumber(1, 1024).optional(), 'N', 'fits at a time (default: one for each core)'),
+  threads: option(wholeNumber(1, 1024).optional(), 'N', 'fits at a time (default: one for each core that it may use)'),
+  idleExit: option(seconds, 'SECONDS', 'exit after this long without work'),
+  lifetime: option(seconds, 'SECONDS', 'finish or hand back all fits, and exit, within this long of starting'),
+  awayExit: option(
+    seconds,
+    'SECONDS',
+    'exit with code 1 once Redis has been away this long (default: --idle-exit; with only --lifetime, 300; otherwise never)',
+  ),
   cacheMb: option(wholeNumber(1, 1_000_000).default(128), 'N', 'megabytes of columns to keep between fits'),
   fitMinutes: option(
     z

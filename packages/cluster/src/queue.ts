@@ -7,10 +7,18 @@ import type { Store } from './store.js';
 /** Starts the reason of a job whose task failed, as opposed to one that met trouble with Redis. */
 const TASK_FAILED = 'task failed: ';
 export const ATTEMPTS = 3;
-/** A task whose workers die more often than this ends its run. */
-export const MOST_STALLS = 6;
+/** A task that this many workers do not survive ends its run. */
+export const MOST_DEATHS = 7;
 
-export const jobSchema = z.object({ run: z.string().regex(/^[0-9a-f]+\.\d+$/), task: z.string().regex(/^[0-9a-f]+$/) });
+export const jobSchema = z.object({
+  run: z.string().regex(/^[0-9a-f]+\.\d+$/),
+  task: z.string().regex(/^[0-9a-f]+$/),
+  /** Where it has failed so far. */
+  failures: z.array(z.object({ worker: z.string(), host: z.string() })).optional(),
+  /** How many workers died while they ran nothing else, and where the last one was. */
+  loneDeaths: z.number().optional(),
+  lastHost: z.string().optional(),
+});
 
 /** What a run's hash of pending bundles holds under a job's `task`. */
 export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSchema).min(1) });

@@ -11,6 +11,13 @@ const BLOCKS: [RegExp, string][] = [
   [/\b(MOVED|CLUSTERDOWN)\b/, 'is part of a Redis Cluster, which is not supported. Use a single server'],
 ];
 
+/** What ioredis says when a command finds no connection, or loses it. */
+export function isCut(error: unknown): boolean {
+  return /max retries per request|Stream isn't writeable|Connection is closed|aborted due to connection close/.test(
+    messageOf(error),
+  );
+}
+
 export function isOutOfMemory(error: unknown): boolean {
   return BLOCKS[0][0].test(messageOf(error));
 }

@@ -31,6 +31,8 @@ export class Service {
   readonly registry = new Registry();
   /** What the heartbeat says besides the basics. */
   details: () => Partial<Heartbeat> = () => ({});
+  /** Why the service cannot do its work, if it cannot. */
+  problem: string | undefined;
   private readonly connections: Redis[] = [];
   private readonly warnedAt = new Map<string, number>();
 
@@ -113,7 +115,9 @@ export class Service {
       const server =
         options.healthPort === undefined
           ? undefined
-          : await serveMonitoring(where, this.registry, () => isUp() && !stopping.aborted);
+          : await serveMonitoring(where, this.registry, () =>
+              isUp() && !stopping.aborted ? this.problem : 'Redis is away, or the service is stopping',
+            );
       closed.signal.addEventListener('abort', () => server?.close().closeAllConnections());
       await Promise.race([refused, stopped, store.redis.ping().catch(() => {})]);
       if (stopping.aborted) return;
@@ -150,6 +154,7 @@ export class Service {
       version: VERSION,
       kernel: store.kernel,
       memory: process.memoryUsage.rss(),
+      problem: this.problem,
       ...this.details(),
     };
     await store.script('heartbeat', [this.id, JSON.stringify(heartbeat)]);

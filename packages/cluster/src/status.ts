@@ -1,6 +1,6 @@
 // What batches and runs are doing. Every read goes through an index; none scans the key space.
 import { FORMAT, InputError, quote } from '@forestep/core';
-import type { RunProgress } from '@forestep/runs';
+import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
 import { repliesOf, runIdOf, type Store } from './store.js';
 
@@ -14,6 +14,7 @@ const batchHashSchema = z.object({
   total: number,
   members: number,
   fits: number,
+  priority: number.optional(),
   created: number,
   updated: number.optional(),
   ended: number.optional(),
@@ -46,6 +47,9 @@ export interface BatchStatus extends Omit<z.output<typeof batchHashSchema>, 'tot
 function isBatchId(id: string): boolean {
   return /^[0-9a-f]{12}$/.test(id);
 }
+
+/** Redis no longer has all of a run, and nobody cancelled it. A failover does that. */
+export class LostRun extends RunError {}
 
 export function unknownRun(id: string): InputError {
   return new InputError(

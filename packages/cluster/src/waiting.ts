@@ -3,16 +3,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { duration, InputError } from '@forestep/core';
 import { type Hooks, ProgressClock, RunError } from '@forestep/runs';
 import { lackingServices, queuePause, serviceStatuses, writeBlock } from './health.js';
-import { refusalOf } from './replies.js';
-import { type BatchStatus, batchStatus, batchStatuses } from './status.js';
+import { isCut, refusalOf } from './replies.js';
+import { type BatchStatus, batchStatuses, LostRun } from './status.js';
 import type { Store } from './store.js';
 
-const POLL_MS = 100;
+const POLL_MS = 50;
 const STILL_MS = 1000;
 /** After this long the client gives up. The run itself stays. */
-const PATIENCE_MS = { blocked: 10_000, away: 300_000 };
+const PATIENCE_MS = { blocked: 10_000, away: 300_000, upload: 10_000 };
 
 const NOT_STARTED = { group: '', stage: 'starting', done: 0, total: 0 };
+
+async function explainAbsence(store: Store, id: string): Promise<RunError> {
+  return (await store.redis.zscore(store.key('cancelled'), id)) === null
+    ? new LostRun(`Run ${id} is gone, since Redis lost its data. Submit it again.`)
+    : new RunError(`Run ${id} was cancelled.`);
+}
 
 class Watcher {
   private readonly clock = new ProgressClock();
@@ -47,7 +53,12 @@ class Watcher {
   private async refresh(): Promise<void> {
     const { id, fits } = this.status;
     const [status] = await batchStatuses(this.store, [id]);
-    if (!status) throw new RunError(`Run ${id} is gone: it was cancelled, or Redis lost its data.`);
+    if (!status) throw await explainAbsence(this.store, id);
+    if (
+      status.state === 'uploading' &&
+      (await this.store.now()) - (status.updated ?? status.created) > PATIENCE_MS.upload
+    )
+      throw new LostRun(`The upload of run ${id} was interrupted. Submit it again; what was uploaded is kept.`);
     this.status = status;
     const now = Date.now();
     this.heardAt = now;
@@ -59,6 +70,7 @@ class Watcher {
     this.blockedSince = block === undefined ? undefined : (this.blockedSince ?? now);
     const reason =
       block ??
+      (status.state === 'uploading' ? 'The run is still being uploaded.' : undefined) ??
       (await queuePause(this.store, status.kernel)) ??
       lackingServices(await serviceStatuses(this.store), status.kernel);
     this.waiting = reason && `Waiting. ${reason}`;
@@ -80,7 +92,9 @@ class Watcher {
 }
 
 export async function waitForBatch(store: Store, id: string, hooks: Hooks): Promise<void> {
-  await new Watcher(store, await batchStatus(store, id), hooks).watch();
+  const [status] = await batchStatuses(store, [id]);
+  if (!status) throw await explainAbsence(store, id);
+  await new Watcher(store, status, hooks).watch();
 }
 
 /** Reads again if the connection drops half-way. */
@@ -89,11 +103,12 @@ export async function despiteOutages<Value>(
   read: () => Promise<Value>,
   signal?: AbortSignal,
 ): Promise<Value> {
-  for (const deadline = Date.now() + PATIENCE_MS.away; ; await sleep(5 * POLL_MS, undefined, { signal })) {
+  for (const deadline = Date.now() + PATIENCE_MS.away; ; await sleep(10 * POLL_MS, undefined, { signal })) {
     try {
       return await read();
     } catch (error) {
-      if (store.redis.status === 'ready' || Date.now() > deadline) throw error;
+      const isOutage = store.redis.status !== 'ready' || isCut(error);
+      if (!isOutage || Date.now() > deadline) throw error;
     }
   }
 }

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { InputError, quote, suggestion } from './errors.js';
 
-/** What `option` records. `value` stands for the flag's argument: N or X for a number, nothing for a switch. */
+/** What `option` records. `value` stands for the flag's argument: N, X or SECONDS for a number, [N] for one that may be left out, nothing for a switch. */
 export interface OptionInfo {
   description: string;
   value?: string;

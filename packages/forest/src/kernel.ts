@@ -74,7 +74,14 @@ export class Kernel {
 
   constructor() {
     const bytes = Uint8Array.from(atob(kernelBytes), (character) => character.charCodeAt(0));
-    this.call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as Exports;
+    try {
+      this.call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as Exports;
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new Error(
+        'there is no room for WebAssembly memory. Under "ulimit -v", start Node 20.15 or later with --disable-wasm-trap-handler, or use fewer threads',
+      );
+    }
   }
 
   claim(owner: object): void {

@@ -10,13 +10,22 @@ import { type Listeners, type ResultOptions, resultOptions } from './options.js'
 import { type Finished, finish } from './outputs.js';
 import { parseRequest } from './request.js';
 
-async function send(client: Client, store: Store, plan: Plan, { signal, onNotice }: Listeners): Promise<string> {
+type Placement = RedisOptions & { priority?: number };
+
+const MOST_SUBMISSIONS = 10;
+
+async function send(
+  client: Client,
+  store: Store,
+  plan: Plan,
+  { signal, onNotice, priority }: Listeners & Placement,
+): Promise<string> {
   if (plan.loss)
     throw new InputError(
       'A loss function runs only on local threads, since it cannot be sent to workers. Leave out redis.',
     );
   for (const problem of (await client.serverState(store)).problems) onNotice?.(problem, 'warning');
-  const { id, joined } = await client.submitBatch(store, plan, signal);
+  const { id, joined } = await client.submitBatch(store, plan, { signal, priority });
   onNotice?.(
     `${joined ? 'Joined' : 'Submitted'} run ${id}. It goes on if you leave; "forestep cancel ${id}" ends it.`,
     'info',
@@ -38,14 +47,24 @@ export function isSubmitted({ batch }: Plan, options: RedisOptions): Promise<boo
   return withCluster(options, (client, store) => client.hasBatch(store, batch));
 }
 
-export function submitPlan(plan: Plan, options: RedisOptions, listeners: Listeners): Promise<string> {
-  return withCluster(options, (client, store) => send(client, store, plan, listeners));
+export function submitPlan(plan: Plan, options: Placement, listeners: Listeners): Promise<string> {
+  return withCluster(options, (client, store) => send(client, store, plan, { ...options, ...listeners }));
 }
 
-export function runOnCluster(plan: Plan, options: RedisOptions, listeners: Listeners): Promise<Ending[]> {
-  return withCluster(options, async (client, store) =>
-    collect(client, store, { id: await send(client, store, plan, listeners), batch: plan.batch }, listeners),
-  );
+/** The client still has the whole plan, so it submits a run again that Redis has lost. */
+export function runOnCluster(plan: Plan, options: Placement, listeners: Listeners): Promise<Ending[]> {
+  return withCluster(options, async (client, store) => {
+    const submit = (): Promise<string> => send(client, store, plan, { ...options, ...listeners });
+    for (let submissions = 1; ; submissions++) {
+      const id = await client.despiteOutages(store, submit, listeners.signal);
+      try {
+        return await collect(client, store, { id, batch: plan.batch }, listeners);
+      } catch (error) {
+        if (!(error instanceof client.LostRun) || submissions === MOST_SUBMISSIONS) throw error;
+        listeners.onNotice?.(`Redis lost run ${id}, so it is submitted again.`, 'info');
+      }
+    }
+  });
 }
 
 /** Waits for a submitted run, and returns what the command that submitted it would have. */

@@ -1,10 +1,9 @@
 // Runs a plan where the options say, and fills the --out folder.
 
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { redisUrlOf } from '@forestep/cluster/options';
 import { counted, InputError } from '@forestep/core';
-import { claimFolder, FILES, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
+import { claimFolder, countCores, FILES, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
 import { type Ending, labelOf, type Plan } from '@forestep/runs';
 import type * as z from 'zod';
 import { checkCapacity } from './capacity.js';
@@ -16,7 +15,7 @@ import { type Finished, finish } from './outputs.js';
 export type Where = z.output<typeof whereOptions>;
 
 export function threadsOf({ threads }: Where): number {
-  return threads ?? availableParallelism();
+  return threads ?? countCores();
 }
 
 /** Says at the start what is known at the start, so that nobody waits an hour to learn of a leak. */
@@ -71,6 +70,8 @@ async function choosePlan({ plan, format1, where, listeners }: Planned): Promise
 
 export async function execute(planned: Planned): Promise<Finished> {
   const { where, listeners } = planned;
+  if (where.priority && redisUrlOf(where) === undefined)
+    throw new InputError('--priority is for runs on a cluster, and needs --redis.');
   const plan = await choosePlan(planned);
   const isLocal = redisUrlOf(where) === undefined;
   checkCapacity(plan, isLocal ? threadsOf(where) : undefined);

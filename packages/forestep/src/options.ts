@@ -1,6 +1,6 @@
 // The options of each verb, put together from those of the packages.
 
-import { redisOptions } from '@forestep/cluster/options';
+import { priorityOption, redisOptions } from '@forestep/cluster/options';
 import { numbers, option, quantileLevels, text, texts, toggle, wholeNumber } from '@forestep/core';
 import { featureOptions } from '@forestep/features';
 import { candidateOptions, responseOptions } from '@forestep/plan';
@@ -14,6 +14,7 @@ export const whereOptions = z.object({
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads to fit on (default: one for each core)'),
   out: option(text().optional(), 'DIR', 'a folder for the results; the same command resumes from it'),
   ...redisOptions.shape,
+  priority: priorityOption,
 });
 
 export const runsOptions = redisOptions;

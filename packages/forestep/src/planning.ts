@@ -82,7 +82,7 @@ function pickColumns(specs: Plan['specs'], store: ColumnStore): Plan['columns'] 
 export function planOf(
   members: Member[],
   store: ColumnStore,
-  { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash'> & Pick<Plan, 'loss'>,
+  { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'members' | 'dataHash' | 'work'> & Pick<Plan, 'loss'>,
 ): Plan {
   const specs = members.map((member) => ('spec' in member ? member.spec : undefined));
   const versions = specs.flatMap((spec) => (spec ? versionsFor(spec) : []));
@@ -109,6 +109,7 @@ export function planOf(
     })),
   };
   checkSomeMember(batch);
+  batch.work = hashOf(JSON.stringify([specs, batch.members, batch.inputs]));
   return { batch, specs, loss, columns: pickColumns(specs, store) };
 }
 

@@ -22,7 +22,7 @@ export function parseRequest<Schema extends z.ZodObject>(
 }
 
 /** Options that say where things come from and go, and not what it computes. */
-const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'config'];
+const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'priority', 'config'];
 
 function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { codeOf, flagOf, InputError, listed, messageOf, parseStored } from '@forestep/core';
-import { type Batch, batchSchema } from '@forestep/runs';
+import { type Batch, batchSchema, isSameWork } from '@forestep/runs';
 import { writeAtomically } from './files.js';
 import { lockFolder } from './lock.js';
 
@@ -28,7 +28,8 @@ function differenceOf(stored: Batch, batch: Batch): string | undefined {
   if (stored.kind !== batch.kind) return 'another kind of run';
   if (stored.kernel !== batch.kernel)
     return `a run of kernel version ${stored.kernel}, and this one needs version ${batch.kernel}`;
-  return stored.dataHash === batch.dataHash ? undefined : 'a run on other data or other columns';
+  if (stored.dataHash !== batch.dataHash) return 'a run on other data or other columns';
+  return isSameWork(stored, batch) ? undefined : 'a run with other candidates, or on data that were read differently';
 }
 
 function adopt(folder: string, batch: Batch): void {

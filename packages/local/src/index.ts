@@ -1,3 +1,4 @@
+export { countCores } from './cores.js';
 export { runLocally } from './driver.js';
 export { writeAtomically } from './files.js';
 export { claimFolder, FILES, storedBatch } from './folder.js';

@@ -1,12 +1,17 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Keeps two commands out of one folder, also where several machines share it.
+import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { codeOf, InputError } from '@forestep/core';
 
+/** The holder touches its lock this often. Another machine cannot see the process, so it goes by that. */
+const TOUCH_MS = 5000;
+const STALE_MS = 60_000;
+
 const heldHere = new Set<string>();
 
 /** Changes when a process id is reused. Undefined for a process that has ended; empty where the system does not tell. */
-function startOf(pid: number): string | undefined {
+function readStartTime(pid: number): string | undefined {
   try {
     process.kill(pid, 0);
   } catch (error) {
@@ -22,27 +27,84 @@ function startOf(pid: number): string | undefined {
   }
 }
 
+/** Returns false if the file exists. */
+function create(path: string, content: string): boolean {
+  try {
+    writeFileSync(path, content, { flag: 'wx' });
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+function readLock(path: string): { content: string; touched: number } | undefined {
+  try {
+    return { touched: statSync(path).mtimeMs, content: readFileSync(path, 'utf8') };
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+/** Says who holds the lock, unless the holder is gone. */
+function describeHolder(
+  path: string,
+  { content, touched }: { content: string; touched: number },
+  now: number,
+): string | undefined {
+  const [pid, host, start] = content.split(' ');
+  if (host === hostname()) {
+    const isAlive = Number(pid) === process.pid ? heldHere.has(path) : readStartTime(Number(pid)) === start;
+    return isAlive ? `process ${pid}` : undefined;
+  }
+  if (now - touched > STALE_MS) return undefined;
+  // A lock is empty for a moment while it is being written.
+  return host ? `process ${pid} on ${host}, or was until less than a minute ago` : 'another command';
+}
+
 /**
- * Keeps two commands on this machine out of one folder, and returns the release. The lock of a process that is gone
- * is taken over, as is one from another machine, where a batch system may have stopped the job.
+ * Only the one who holds the claim may replace a stale lock. A claim whose holder died in turn is replaced in the same
+ * way, under a claim of its own. Returns who holds the lock, if this process does not.
  */
+function acquire(path: string, mine: string): string | undefined {
+  while (!create(path, mine)) {
+    const found = readLock(path);
+    const holder = found && describeHolder(path, found, Date.now());
+    if (holder) return holder;
+    if (!found) continue;
+    const claim = `${path}.claim`;
+    const claimant = acquire(claim, mine);
+    if (claimant) return claimant;
+    const again = readLock(path);
+    // The claim was just written, so its time is the file server's own.
+    const rival = again && describeHolder(path, again, statSync(claim).mtimeMs);
+    if (again && !rival) return void renameSync(claim, path);
+    rmSync(claim);
+    if (rival) return rival;
+  }
+  return undefined;
+}
+
+/** Returns the release of the lock. */
 export function lockFolder(folder: string): () => void {
   const path = resolve(join(folder, 'lock'));
-  const mine = `${process.pid} ${hostname()} ${startOf(process.pid)}`;
-  try {
-    writeFileSync(path, mine, { flag: 'wx' });
-  } catch (error) {
-    if (codeOf(error) !== 'EEXIST') throw error;
-    const [pid, host, start] = readFileSync(path, 'utf8').split(' ');
-    const isAlive =
-      Number(pid) === process.pid ? heldHere.has(path) : host === hostname() && startOf(Number(pid)) === start;
-    if (isAlive)
-      throw new InputError(`The folder ${folder} is in use by process ${pid}. Wait for it, or choose another folder.`);
-    writeFileSync(path, mine);
-  }
+  const mine = `${process.pid} ${hostname()} ${readStartTime(process.pid)}`;
+  const holder = acquire(path, mine);
+  if (holder)
+    throw new InputError(`The folder ${folder} is in use by ${holder}. Wait for it, or choose another folder.`);
   heldHere.add(path);
+  const isMine = (): boolean => readLock(path)?.content === mine;
+  const touching = setInterval(() => {
+    try {
+      if (isMine()) utimesSync(path, new Date(), new Date());
+    } catch {
+      // A file system that is away will fail the run's own writes, with a better message.
+    }
+  }, TOUCH_MS).unref();
   return () => {
+    clearInterval(touching);
     heldHere.delete(path);
-    rmSync(path, { force: true });
+    if (isMine()) rmSync(path, { force: true });
   };
 }

@@ -54,6 +54,10 @@ export class ThreadPool {
     });
   }
 
+  get busyThreads(): number {
+    return this.busy.size;
+  }
+
   /** Starts threads ahead of their first task, so that they load while the caller prepares it. */
   warm(count = this.size): void {
     while (this.idle.length + this.busy.size < Math.min(count, this.size)) this.idle.push(this.start());

@@ -12,7 +12,8 @@ export type Reply = Output | Forecasted | { error: string };
 parentPort?.on('message', async (request: Request) => {
   try {
     if ('forecast' in request) return parentPort?.postMessage(forecastRows(request.forecast));
-    const output = await perform(request.task, request.columns);
+    const started = performance.now();
+    const output = { ...(await perform(request.task, request.columns)), milliseconds: performance.now() - started };
     parentPort?.postMessage(output, output.forest ? [output.forest.buffer as ArrayBuffer] : []);
   } catch (error) {
     const isMemory = error instanceof WebAssembly.RuntimeError && error.message.includes('unreachable');

@@ -20,8 +20,9 @@ export const batchSchema = z.object({
   /** What messages and reports call the work, and the command that repeats it. */
   title: z.string(),
   command: z.string(),
-  /** Two batches with the same data and settings are the same work. */
   dataHash: z.string(),
+  /** A hash of all that the runs compute and the model stores. The first release did not record it. */
+  work: z.string().optional(),
   settings: z.record(z.string(), z.unknown()),
   /** How the data were read. `predict` has to do the same. */
   inputs: z.object({

@@ -19,6 +19,8 @@ export interface Output {
   forest?: Uint8Array;
   /** Under a custom loss: what the caller needs to fill in the outcome's risk. */
   scored?: Scored;
+  /** How long a thread took over it. */
+  milliseconds?: number;
 }
 
 /** A pure function: the same task and columns give the same output on every thread and machine. */

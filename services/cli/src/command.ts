@@ -62,7 +62,7 @@ export function flagsOf({ options, switches = [] }: CommandSpec): Flag[] {
       name,
       value,
       description,
-      usage: `${flagOf(name)}${value ? ` <${value}>` : ''}`,
+      usage: [flagOf(name), value && (value.startsWith('[') ? value : `<${value}>`)].filter(Boolean).join(' '),
       help: `${description}${note || ''}`,
     };
   });
@@ -70,7 +70,8 @@ export function flagsOf({ options, switches = [] }: CommandSpec): Flag[] {
 
 /** Numbers become numbers, and lists may be given several times. Anything else is left for the schema to judge. */
 export function convert({ value }: Flag, text: string, earlier: unknown): unknown {
-  if (value === 'N' || value === 'X') return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
+  if (['N', '[N]', 'X', 'SECONDS'].includes(value ?? ''))
+    return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
   return value === 'COLS' || value === 'LIST' || value === 'LEVELS' || value?.includes('=')
     ? [...((earlier as string[]) ?? []), text]
     : text;

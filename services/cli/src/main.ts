@@ -1,7 +1,11 @@
 #!/usr/bin/env node
 import { startSpareThread } from '@forestep/local/spawn';
+import { followLauncher, needsRelaunch, relaunch } from './relaunch.js';
 
-// A thread takes about as long to load as the rest of the program, so the first one starts now.
-const [command] = process.argv.slice(2);
-if (command === 'select' || command === 'risk') startSpareThread();
-await import('./run.js');
+if (needsRelaunch()) relaunch();
+else {
+  followLauncher();
+  // A thread takes about as long to load as the rest of the program, so the first one starts now.
+  if (['select', 'fit', 'risk'].includes(process.argv[2])) startSpareThread();
+  await import('./run.js');
+}

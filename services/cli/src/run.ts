@@ -9,9 +9,16 @@ const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 };
 const interruption = new AbortController();
 const reporter = new Reporter(interruption.signal);
 
-// The first signal asks for a clean stop. A second one does not wait.
+// The first signal asks for a clean stop. A second one does not wait, unless it is only the first one's echo: a signal to
+// a whole process group also comes through any launcher.
+const ECHO_MS = 200;
+let signalledAt: number | undefined;
 for (const name of ['SIGINT', 'SIGTERM'] as const) {
-  process.on(name, () => (interruption.signal.aborted ? process.exit(EXIT.interrupted) : interruption.abort()));
+  process.on(name, () => {
+    signalledAt ??= performance.now();
+    if (performance.now() - signalledAt > ECHO_MS) process.exit(EXIT.interrupted);
+    interruption.abort();
+  });
 }
 // A reader such as `head` may leave early, which is no failure.
 process.stdout.on('error', (error) => {

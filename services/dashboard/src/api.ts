@@ -5,7 +5,7 @@ import { InputError } from '@forestep/core';
 import { modelOf, packModel } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
-import { finishedRun, runDetail } from './runs.js';
+import { finishedRun, runDetail, searchRuns } from './runs.js';
 
 export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor): void {
   /** An unknown run is 404, and one that is in the wrong state 409. */
@@ -41,7 +41,11 @@ export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor
   app.get('/healthz', (_, reply) =>
     store.redis.status === 'ready' ? reply.send('ok\n') : reply.code(503).send('Redis is away\n'),
   );
-  app.get('/api/overview', () => monitor.overview());
+  app.get('/api/overview', async (_, reply) => {
+    const overview = await monitor.overview();
+    return overview.cluster ? overview : reply.code(503).send({ error: overview.trouble[0], ...overview });
+  });
+  app.get<{ Querystring: { q?: string } }>('/api/runs', ({ query }) => searchRuns(store, String(query.q ?? '')));
   runRoute('GET', '', (id) => runDetail(store, id));
   runRoute('POST', '/cancel', (id) => cancelBatch(store, id).then(() => ({ cancelled: id })));
   runRoute('POST', '/retry', async (id) => ({ retried: await retryBatch(store, id) }));

@@ -7,6 +7,7 @@ import { contentPolicy } from '@forestep/charts';
 import { openQueue, type Store } from '@forestep/cluster';
 import Fastify, { type FastifyInstance, type RouteOptions } from 'fastify';
 import { registerApi } from './api.js';
+import { withoutBase } from './base-path.js';
 import { guard } from './guard.js';
 import { Monitor } from './monitor.js';
 import type { DashboardOptions } from './options.js';
@@ -45,18 +46,34 @@ export async function createApp(
 ): Promise<{ app: FastifyInstance; monitor: Monitor }> {
   const queue = openQueue(store);
   const monitor = new Monitor(store, queue);
-  const app = Fastify({ forceCloseConnections: true, bodyLimit: 100_000 });
+  const { basePath = '' } = options;
+  const app = Fastify({
+    forceCloseConnections: true,
+    bodyLimit: 100_000,
+    rewriteUrl: ({ url = '/' }) => withoutBase(basePath, url),
+  });
   if (onRoute) app.addHook('onRoute', onRoute);
   addHeaders(app);
   guard(app, options, token);
+  // Many clients send this type with every POST, also where there is no body.
+  const parseJson = app.getDefaultJsonParser('error', 'error');
+  app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
+    body === '' ? done(null) : parseJson(request, body, done),
+  );
+  // bull-board has an error handler of its own, and BullMQ would wait for Redis.
+  app.addHook('onRequest', async ({ url }, reply) =>
+    url.startsWith('/queues/api') && store.redis.status !== 'ready'
+      ? reply.code(503).send({ error: 'Redis is away.' })
+      : undefined,
+  );
   app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) =>
     store.redis.status === 'ready'
       ? reply.code(error.statusCode ?? 500).send({ error: error.message })
       : reply.code(503).send({ error: 'Redis is away.' }),
   );
   registerApi(app, store, monitor);
-  new Pages(store, monitor, options.readOnly).register(app);
-  const board = new FastifyAdapter().setBasePath('/queues');
+  new Pages(store, monitor, options).register(app);
+  const board = new FastifyAdapter().setBasePath(`${basePath}/queues`);
   const uiBasePath = dirname(createRequire(import.meta.url).resolve('@bull-board/ui/package.json'));
   createBullBoard({
     queues: [new BullMQAdapter(queue, { readOnlyMode: options.readOnly })],

@@ -3,29 +3,15 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';
 import { html, page } from '@forestep/charts';
-import { InputError, splitAtCommas } from '@forestep/core';
+import { splitAtCommas } from '@forestep/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { behind } from './base-path.js';
 import type { DashboardOptions } from './options.js';
 
-const SHORTEST_TOKEN = 16;
 const COOKIE = 'forestep_session';
 
 const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
 const isSame = (a: string, b: string): boolean => timingSafeEqual(Buffer.from(digest(a)), Buffer.from(digest(b)));
-
-export function tokenOf({
-  token = process.env.FORESTEP_TOKEN || undefined,
-  host,
-}: DashboardOptions): string | undefined {
-  const isLoopback = host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
-  if (!token && !isLoopback)
-    throw new InputError(
-      `--host ${host} lets other machines in, so it needs a token. Set FORESTEP_TOKEN or pass --token.`,
-    );
-  if (token && token.length < SHORTEST_TOKEN)
-    throw new InputError(`The token must have at least ${SHORTEST_TOKEN} characters.`);
-  return token;
-}
 
 /** A page on another site can point its own name at this machine, but it cannot be an address or one of our names. */
 function isKnownHost(header: string, allowed: string[]): boolean {
@@ -51,11 +37,15 @@ export function guard(app: FastifyInstance, options: DashboardOptions, token: st
   const allowed = ['localhost', hostname(), options.host, ...splitAtCommas(options.allowHost ?? [])].map((name) =>
     name.toLowerCase(),
   );
+  const { basePath = '' } = options;
+  const login = behind(basePath, LOGIN);
   // Cookies go to every port of a host, so the cookie is not the token itself.
   const session = digest(`session ${token}`);
 
   function signIn(reply: FastifyReply, path: string): FastifyReply {
-    return reply.header('set-cookie', `${COOKIE}=${session}; HttpOnly; SameSite=Lax; Path=/`).redirect(path, 303);
+    return reply
+      .header('set-cookie', `${COOKIE}=${session}; HttpOnly; SameSite=Lax; Path=${basePath || '/'}`)
+      .redirect(basePath + path, 303);
   }
 
   function isSignedIn({ headers }: FastifyRequest, secret: string): boolean {
@@ -74,7 +64,7 @@ export function guard(app: FastifyInstance, options: DashboardOptions, token: st
     if (token && !isSignedIn(request, token)) {
       const isBrowser = request.method === 'GET' && request.headers.accept?.includes('text/html');
       return isBrowser
-        ? reply.code(401).type('text/html; charset=utf-8').send(LOGIN)
+        ? reply.code(401).type('text/html; charset=utf-8').send(login)
         : refuse(401, 'Send the token as "Authorization: Bearer TOKEN".');
     }
     return options.readOnly && request.method !== 'GET' && request.method !== 'HEAD'
@@ -91,6 +81,6 @@ export function guard(app: FastifyInstance, options: DashboardOptions, token: st
     const given = request.body instanceof URLSearchParams ? (request.body.get('token') ?? '') : '';
     return token && isSame(given, token)
       ? signIn(reply, '/')
-      : reply.code(401).type('text/html; charset=utf-8').send(LOGIN);
+      : reply.code(401).type('text/html; charset=utf-8').send(login);
   });
 }

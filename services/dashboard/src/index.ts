@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { addressOf, createConnection, createLogger, refusalOf, Store } from '@forestep/cluster';
 import { InputError, messageOf } from '@forestep/core';
 import { createApp } from './app.js';
-import { tokenOf } from './guard.js';
 import type { DashboardOptions } from './options.js';
+import { tokenOf } from './token.js';
 
 export async function runDashboard(options: DashboardOptions, stopping: AbortSignal): Promise<void> {
   const token = tokenOf(options);

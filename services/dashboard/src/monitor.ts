@@ -1,17 +1,25 @@
 // The state of the whole cluster, read through its indexes.
 import {
+  type Backlog,
   type BatchStatus,
+  describeBrokenWorkers,
   type JobData,
   lackingServices,
   listBatches,
+  measureBacklogs,
   queuePause,
+  readHistory,
+  type Sample,
   type ServerState,
   type ServiceStatus,
   type Store,
   serverState,
   serviceStatuses,
+  threadsOf,
+  totalBacklog,
+  writeBlock,
 } from '@forestep/cluster';
-import { duration, messageOf } from '@forestep/core';
+import { duration, messageOf, sum } from '@forestep/core';
 import type { Queue } from 'bullmq';
 
 export interface RunRow extends BatchStatus {
@@ -24,6 +32,9 @@ export interface Overview {
   /** Absent while Redis is away. */
   cluster?: {
     fitsPerSecond: number;
+    /** The waiting work, in fits and in seconds of one thread. */
+    backlog: { fits: number; seconds: number };
+    history: Sample[];
     queue: { waiting: number; active: number; oldestSeconds: number };
     redis: ServerState;
     services: ServiceStatus[];
@@ -76,13 +87,12 @@ export class Monitor {
     return this.latest.overview;
   }
 
-  private withTimeLeft(batch: BatchStatus, now: number, rate: Rate): RunRow {
-    const { runs, current, fits, created } = batch;
-    const perSecond = rate.add(now, fits);
+  /** `threads` is the batch's share of the workers. */
+  private withTimeLeft(batch: BatchStatus, perSecond: number, backlog: Backlog | undefined, threads: number): RunRow {
+    const { runs, current } = batch;
     if (perSecond === 0) return batch;
     if (runs.total === 1) return { ...batch, secondsLeft: current && (current.total - current.done) / perSecond };
-    const ended = runs.done + runs.failed;
-    return ended === 0 ? batch : { ...batch, secondsLeft: (((now - created) / 1000) * (runs.total - ended)) / ended };
+    return backlog?.isWhole && threads > 0 ? { ...batch, secondsLeft: backlog.seconds / threads } : batch;
   }
 
   private async read(): Promise<Overview> {
@@ -100,7 +110,16 @@ export class Monitor {
       queue.getWaiting(0, 0),
     ]);
     this.rates = new Map(batches.map(({ id }) => [id, this.rates.get(id) ?? new Rate()]));
-    const active = batches.map((batch) => this.withTimeLeft(batch, now, this.rates.get(batch.id) as Rate));
+    const [backlogs, history, block] = await Promise.all([
+      measureBacklogs(store),
+      readHistory(store, now),
+      writeBlock(store),
+    ]);
+    const rates = batches.map(({ id, fits }) => (this.rates.get(id) as Rate).add(now, fits));
+    const threadsForRate = threadsOf(services, store.kernel) / sum(rates);
+    const active = batches.map((batch, index) =>
+      this.withTimeLeft(batch, rates[index], backlogs.get(batch.id), rates[index] * threadsForRate),
+    );
 
     const kernels = [...new Set([store.kernel, ...active.map(({ kernel }) => kernel)])];
     const strangers = services.filter(({ gone, kernel }) => !gone && !kernels.includes(kernel));
@@ -108,7 +127,17 @@ export class Monitor {
     const pause = await queuePause(store, store.kernel);
     const trouble = [
       ...(pause ? [pause] : []),
-      ...kernels.flatMap((kernel) => lackingServices(services, kernel) ?? []),
+      // Heartbeats are writes too, so without writes every service looks gone.
+      ...(block
+        ? [block]
+        : kernels.flatMap(
+            (kernel) =>
+              lackingServices(
+                services.filter(({ problem }) => !problem),
+                kernel,
+              ) ?? [],
+          )),
+      ...describeBrokenWorkers(services),
       ...strangers.map(
         ({ role, host, kernel }) =>
           `The ${role} on ${host} has kernel version ${kernel}, not ${store.kernel}, and gets no work. Run the same release everywhere.`,
@@ -128,9 +157,11 @@ export class Monitor {
       trouble,
       cluster: {
         fitsPerSecond: this.overall.add(now, Number(fits)),
+        backlog: totalBacklog(backlogs),
+        history,
         queue: waiting,
         redis,
-        services,
+        services: block ? services.map((service) => ({ ...service, gone: false })) : services,
         activeCount,
         active,
         ended,

@@ -17,6 +17,14 @@ export const dashboardOptions = redisOptions.extend({
     'LIST',
     "names by which browsers reach it, besides localhost, addresses and this machine's name",
   ),
+  basePath: option(
+    text()
+      .regex(/^[\w/.~-]+$/, 'must be a path such as /forestep')
+      .transform((path) => `/${path}`.replace(/\/+/g, '/').replace(/\/$/, ''))
+      .optional(),
+    'PATH',
+    'the path under which a proxy serves it, such as /forestep',
+  ),
   readOnly: toggle('show everything, and refuse every change'),
 });
 

@@ -4,15 +4,18 @@ import { type Content, html, page, reportBody } from '@forestep/charts';
 import type { Store } from '@forestep/cluster';
 import { InputError, messageOf } from '@forestep/core';
 import { labelOf } from '@forestep/runs';
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { behind } from './base-path.js';
 import type { Monitor } from './monitor.js';
-import { finishedRun, liveSteps, type RunDetail, runDetail } from './runs.js';
-import { overviewParts, type Parts, troubleOf } from './views/overview.js';
+import type { DashboardOptions } from './options.js';
+import { finishedRun, liveSteps, type RunDetail, runDetail, searchRuns } from './runs.js';
+import { overviewParts, type Parts, searchView, troubleOf } from './views/overview.js';
 import { actionsOf, failuresOf, gridOf, liveOf, statusOf } from './views/run.js';
 
 export const PAGE_SCRIPT = `
 const notice = document.getElementById('notice');
-const events = new EventSource('/api/events?path=' + encodeURIComponent(location.pathname));
+const { events: address } = notice.dataset;
+const events = address ? new EventSource(address) : {};
 const shown = {};
 events.onerror = () => { notice.textContent = 'The dashboard is away. This page may be out of date.'; };
 events.onopen = () => { notice.textContent = ''; };
@@ -47,21 +50,23 @@ export class Pages {
   constructor(
     private readonly store: Store,
     private readonly monitor: Monitor,
-    private readonly readOnly: boolean,
+    private readonly options: DashboardOptions,
   ) {}
 
   register(app: FastifyInstance): void {
     for (const route of ['/', '/runs/:id', '/runs/:id/:member']) {
       app.get(route, async (request, reply) => {
-        const { parts, title, status } = await this.view(request.url.split('?')[0]);
-        const body = html`<nav aria-label="Pages"><a href="/">Overview</a><a href="/queues">Queues</a><span id="notice" class="bad" role="status"></span></nav>
-<main>${Object.entries(parts).map(([id, content]) => html`<div id="${id}">${content}</div>`)}</main>`;
-        return reply
-          .code(status)
-          .type('text/html; charset=utf-8')
-          .send(page(title, body, PAGE_SCRIPT));
+        const [path] = request.url.split('?');
+        const { parts, title, status } = await this.view(path);
+        const content = Object.entries(parts).map(([id, part]) => html`<div id="${id}">${part}</div>`);
+        return this.send(reply.code(status), title, content, path);
       });
     }
+
+    app.get<{ Querystring: { q?: string } }>('/search', async (request, reply) => {
+      const query = String(request.query.q ?? '');
+      return this.send(reply, 'Search', searchView(query, await searchRuns(this.store, query)));
+    });
 
     app.get<{ Querystring: { path?: string } }>('/api/events', async (request, reply) => {
       const stream = reply.hijack().raw;
@@ -77,12 +82,23 @@ export class Pages {
         if (stream.writableNeedDrain) continue;
         const { parts } = await this.view(String(request.query.path ?? '/'));
         const changed = Object.entries(parts)
-          .map(([id, content]) => [id, html`${content}`.markup])
+          .map(([id, content]) => [id, behind(this.options.basePath ?? '', html`${content}`.markup)])
           .filter(([id, markup]) => sent.get(id) !== markup);
         for (const [id, markup] of changed) sent.set(id, markup);
         stream.write(changed.length > 0 ? `data: ${JSON.stringify(Object.fromEntries(changed))}\n\n` : ':\n\n');
       }
     });
+  }
+
+  /** With a `livePath`, the page follows that path's events. */
+  private send(reply: FastifyReply, title: string, content: Content, livePath?: string): FastifyReply {
+    const events = livePath && `/api/events?path=${encodeURIComponent(livePath)}`;
+    const body = html`<nav aria-label="Pages"><a href="/">Overview</a><a href="/queues">Queues</a>
+<form action="/search" role="search"><input type="search" name="q" size="16" aria-label="Search runs" placeholder="Search runs"></form>
+<span id="notice" class="bad" role="status" data-events="${events}"></span></nav><main>${content}</main>`;
+    return reply
+      .type('text/html; charset=utf-8')
+      .send(behind(this.options.basePath ?? '', page(title, body, PAGE_SCRIPT)));
   }
 
   private async view(path: string): Promise<{ parts: Parts; title: string; status: number }> {
@@ -102,7 +118,7 @@ export class Pages {
           head,
           trouble,
           status: statusOf({ ...run, secondsLeft }),
-          actions: actionsOf(run, this.readOnly),
+          actions: actionsOf(run, this.options.readOnly),
           failures: failuresOf(run),
           grid,
           body,

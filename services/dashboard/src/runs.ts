@@ -6,6 +6,7 @@ import {
   fetchEndings,
   fetchOutcomes,
   fetchSpec,
+  listBatches,
   memberStatuses,
   type RunStatus,
   runIdOf,
@@ -34,6 +35,19 @@ export async function runDetail(store: Store, id: string): Promise<RunDetail> {
       run: runs[member],
     })),
   };
+}
+
+const MOST_SEARCHED = 5000;
+const MOST_FOUND = 200;
+
+/** The newest runs that have every word of the query in their id, title, state, kind or day of submission. */
+export async function searchRuns(store: Store, query: string): Promise<BatchStatus[]> {
+  const words = query.toLowerCase().split(/\s+/);
+  const matches = ({ id, title, state, kind, created }: BatchStatus): boolean => {
+    const text = [id, title, state, kind, new Date(created).toISOString().slice(0, 10)].join(' ').toLowerCase();
+    return words.every((word) => text.includes(word));
+  };
+  return (await listBatches(store, 'batches', MOST_SEARCHED)).filter(matches).slice(0, MOST_FOUND);
 }
 
 export interface LiveSteps {

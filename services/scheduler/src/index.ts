@@ -27,7 +27,13 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
     const queue = openQueue(store);
     // Ids that were claimed but never added, because a process died in between, are found by `reconcile`.
     const enqueue = (ids: string[]): Promise<unknown> =>
-      queue.addBulk(ids.map((jobId) => ({ name: 'fit', data: jobOf(jobId), opts: { jobId } })));
+      queue.addBulk(
+        ids.map((id) => {
+          // An urgent job goes to the front. The others keep their slots in the queue, so they cannot starve.
+          const jobId = id.replace('!', '');
+          return { name: 'fit', data: jobOf(jobId), opts: { jobId, lifo: jobId !== id } };
+        }),
+      );
 
     async function dispatch(): Promise<number> {
       for (const run of await store.script<string[]>('admitRuns', [Math.max(4, threads)]))
@@ -47,11 +53,10 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
       for (const batch of store.adopts ? await store.script<string[]>('adoptBatches', [store.adopts]) : [])
         log.info({ batch }, 'took over a run of an earlier release');
       await cleanUp(service, services, options.keepHours);
-      await measure(services);
       await reconcile(service, queue, enqueue);
       return 1000;
     }
 
-    return Promise.all([service.loop(tend), service.loop(dispatch, { wakes: true })]);
+    return Promise.all([service.loop(tend), service.loop(measure), service.loop(dispatch, { wakes: true })]);
   });
 }

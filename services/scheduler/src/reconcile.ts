@@ -1,28 +1,10 @@
 // Every task that was handed out must have a live job. This looks at those that have been out for a while.
-import {
-  ATTEMPTS,
-  type Blame,
-  type JobData,
-  jobOf,
-  MOST_STALLS,
-  readBlame,
-  repliesOf,
-  type Service,
-} from '@forestep/cluster';
+import { type JobData, jobOf, readBlame, repliesOf, type Service } from '@forestep/cluster';
 import { labelBundle } from '@forestep/runs';
 import type { Queue } from 'bullmq';
 
 const OVERDUE_MS = 2000;
 const MOST_AT_ONCE = 500;
-
-/** Why a failed job ends its run. Nothing if the task is not to blame, as with a malformed job or a full Redis. */
-function blameOf(failedReason = ''): Blame | undefined {
-  const blame = readBlame(failedReason);
-  if (blame) return { ...blame, reason: `${blame.reason} (tried ${ATTEMPTS} times)` };
-  return failedReason.includes('stalled more than')
-    ? { reason: `${MOST_STALLS + 1} workers died or froze while they held it; it may need more memory than they have` }
-    : undefined;
-}
 
 function labelIn(json: string): string {
   try {
@@ -72,8 +54,7 @@ export async function reconcile(
     }
     if (state !== 'failed' && state !== 'unknown' && state !== 'completed') return;
 
-    const blame =
-      state === 'failed' ? blameOf((await redis.hget(queue.toKey(id), 'failedReason')) ?? undefined) : undefined;
+    const blame = state === 'failed' ? readBlame((await redis.hget(queue.toKey(id), 'failedReason')) ?? '') : undefined;
     const [step, candidate] = [await redis.hget(store.key('run', run), 'stage'), blame?.label ?? labelIn(pending)];
     if (
       blame &&

@@ -2,26 +2,21 @@
 import {
   fetchColumn,
   type JobData,
-  jobSchema,
   pendingSchema,
   repliesOf,
   type Service,
   type WorkerOptions,
-  writeBlame,
   writeChunks,
 } from '@forestep/cluster';
-import { InputError, messageOf, parseStored } from '@forestep/core';
+import { InputError, messageOf, parseStored, sum } from '@forestep/core';
 import { RequestError, type ThreadPool } from '@forestep/local';
 import { bestOf, columnsOfTask, labelBundle, type Output, type Task } from '@forestep/runs';
-import { type Job, UnrecoverableError, WaitingError } from 'bullmq';
 import { Counter, Histogram } from 'prom-client';
 import { ColumnCache } from './cache.js';
 
 interface Held extends JobData {
   step?: string;
   label: string;
-  /** The label of the task that failed. */
-  culprit?: string;
   /** Set once the task is with the pool. */
   since?: number;
   stop: AbortController;
@@ -30,10 +25,25 @@ interface Held extends JobData {
 const NOT_NEEDED = 'its run no longer needs it';
 const HANDED_BACK = 'the worker is stopping';
 
-class TaskFailure extends Error {}
+export class HandedBack extends Error {}
+
+/** `label` names the task that failed in a thread. Such a failure may be the machine's, where the others are the data's. */
+export class TaskFailure extends Error {
+  constructor(
+    message: string,
+    readonly label?: string,
+  ) {
+    super(message);
+  }
+
+  get isOfMachine(): boolean {
+    return this.label !== undefined;
+  }
+}
 
 export class Fitter {
   readonly held = new Set<Held>();
+  readonly counts = { recorded: 0, failed: 0 };
   private readonly cache: ColumnCache;
   private readonly fits: Counter<'outcome'>;
   private readonly seconds: Histogram;
@@ -66,31 +76,23 @@ export class Fitter {
     service.gauge('column_cache_bytes', 'Columns held by the worker.', () => this.cache.bytes);
   }
 
-  async process(job: Job, token?: string): Promise<void> {
-    const parsed = jobSchema.safeParse(job.data);
-    if (!parsed.success) {
-      this.service.log.warn({ job: job.id }, 'refused a malformed job');
-      throw new UnrecoverableError('malformed job');
-    }
-    const held: Held = { ...parsed.data, label: '', stop: new AbortController() };
+  /** Throws a `TaskFailure` if the fit fails, `HandedBack` if the worker is stopping, and anything else for Redis's sake. */
+  async perform(job: JobData): Promise<void> {
+    const held: Held = { ...job, label: '', stop: new AbortController() };
     this.held.add(held);
     try {
-      const recorded = await this.perform(held);
+      const recorded = await this.fitAndRecord(held);
+      this.counts.recorded += recorded;
       this.fits.inc({ outcome: recorded ? 'recorded' : 'dropped' }, recorded || 1);
     } catch (error) {
       const { reason } = held.stop.signal;
-      if (reason === HANDED_BACK) {
-        await job.moveToWait(token);
-        throw new WaitingError();
-      }
+      if (reason === HANDED_BACK) throw new HandedBack();
       this.fits.inc({ outcome: reason === NOT_NEEDED ? 'dropped' : 'failed' });
       if (reason === NOT_NEEDED) return;
-      this.service.log.warn(
-        { run: held.run, step: held.step, candidate: held.culprit ?? held.label, reason: messageOf(error) },
-        'fit failed',
-      );
-      const isToBlame = error instanceof TaskFailure || error instanceof InputError;
-      throw new Error(isToBlame ? writeBlame({ reason: messageOf(error), label: held.culprit }) : messageOf(error));
+      this.counts.failed++;
+      const candidate = (error instanceof TaskFailure && error.label) || held.label;
+      this.service.log.warn({ run: held.run, step: held.step, candidate, reason: messageOf(error) }, 'fit failed');
+      throw error instanceof InputError ? new TaskFailure(error.message) : error;
     } finally {
       this.held.delete(held);
     }
@@ -117,7 +119,7 @@ export class Fitter {
   }
 
   /** Returns how many fits were recorded. */
-  private async perform(held: Held): Promise<number> {
+  private async fitAndRecord(held: Held): Promise<number> {
     const { store, log } = this.service;
     const { run } = held;
     const stopTimer = this.seconds.startTimer();
@@ -126,13 +128,21 @@ export class Fitter {
     const { step, tasks } = parseStored(pendingSchema, json, 'its description');
     Object.assign(held, { step, label: labelBundle(tasks) });
     const outputs = await this.fit(tasks, held);
-    for (const { forest } of outputs)
-      if (forest)
-        await writeChunks(forest, (field, value) => store.script('putForestField', [run, held.task, field, value]));
+    const forest = outputs.find((output) => output.forest)?.forest;
+    const putField = (field: string, value: Buffer | number): Promise<unknown> =>
+      store.script('putForestField', [run, held.task, field, value]);
+    const forestFields = forest ? await writeChunks(forest, putField) : 0;
     const outcomes = new Map(tasks.map(({ id }, index) => [id, outputs[index].outcome]));
     const best = bestOf(tasks, outcomes);
     const counted = await store.script('recordOutcomes', [
-      ...[run, held.task, best?.candidate ?? '', best?.risk ?? ''],
+      ...[
+        run,
+        held.task,
+        best?.candidate ?? '',
+        best?.risk ?? '',
+        Math.ceil(sum(outputs.map(({ milliseconds = 0 }) => milliseconds))),
+        forestFields,
+      ],
       ...[...outcomes].flatMap(([id, outcome]) => [id, JSON.stringify(outcome)]),
     ]);
     log.debug(
@@ -151,8 +161,7 @@ export class Fitter {
         columns: new Map(needs[index].map((hash) => [hash, all.get(hash) as Float64Array])),
       }));
       return this.pool.run(requests, held.stop.signal).catch((error: unknown) => {
-        if (error instanceof RequestError) held.culprit = tasks[error.index].label;
-        throw new TaskFailure(messageOf(error));
+        throw new TaskFailure(messageOf(error), tasks[error instanceof RequestError ? error.index : 0].label);
       });
     });
   }

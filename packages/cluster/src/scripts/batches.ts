@@ -2,7 +2,7 @@
 
 /** Returns the state in which the batch is. An upload that is never committed is removed after an hour. */
 export const beginBatch = `
-local id, format, about, title, kind, total, members = unpack(ARGV)
+local id, format, about, title, kind, total, members, priority = unpack(ARGV)
 local state = stateOf('batch', id)
 if not state then
   state = 'uploading'
@@ -11,7 +11,14 @@ if not state then
     'kind', kind, 'total', total, 'members', members, 'fits', 0, 'created', now())
   redis.call('ZADD', key('batches'), now(), id)
 end
-if state == 'uploading' then redis.call('ZADD', key('doomed'), now() + 3600000, id) end
+if state == 'uploading' then
+  redis.call('ZADD', key('doomed'), now() + 3600000, id)
+  redis.call('HSET', key('batch', id), 'updated', now())
+  redis.call('ZREM', key('cancelled'), id)
+end
+if tonumber(priority) > tonumber(redis.call('HGET', key('batch', id), 'priority') or 1) then
+  redis.call('HSET', key('batch', id), 'priority', priority)
+end
 redis.call('ZADD', key('ended'), 'XX', now(), id)
 return state`;
 
@@ -29,7 +36,8 @@ end
 return lacking`;
 
 export const putColumnField = `
-local hash, field, value = unpack(ARGV)
+local id, hash, field, value = unpack(ARGV)
+if stateOf('batch', id) == 'uploading' then redis.call('HSET', key('batch', id), 'updated', now()) end
 if redis.call('EXISTS', key('column', hash, 'users')) == 1 then redis.call('HSET', key('column', hash), field, value) end`;
 
 export const addRun = `
@@ -37,6 +45,7 @@ local run, spec, group = unpack(ARGV)
 if stateOf('batch', batchOf(run)) ~= 'uploading' or stateOf('run', run) then return end
 redis.call('SET', key('run', run, 'spec'), spec)
 redis.call('HSET', key('run', run), 'state', 'queued', 'group', group, 'updated', now())
+redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
 redis.call('RPUSH', key('batch', batchOf(run), 'queued'), run)`;
 
 /** Starts an uploaded batch, or puts the failed runs of a batch back in line. Returns how many runs that concerns. */
@@ -78,6 +87,10 @@ redis.call('SREM', lane('waiting', version), id)
 for _, run in ipairs(redis.call('SMEMBERS', batch .. ':running')) do clearRound(run, version) end
 redis.call('HSET', batch, 'state', 'cancelled')
 redis.call('ZADD', key('doomed'), 0, id)
+-- This tells a waiting client that its run was not lost.
+redis.call('ZADD', key('cancelled'), now(), id)
+redis.call('ZREMRANGEBYSCORE', key('cancelled'), 0, now() - 86400000)
+redis.call('PEXPIRE', key('cancelled'), 86400000)
 return 1`;
 
 /** Frees some of a finished or cancelled batch's columns. Returns 1 while there is more to do. */
@@ -109,3 +122,21 @@ if rest > 0 or redis.call('EXISTS', batch .. ':columns') == 1 then return 1 end
 redis.call('UNLINK', batch, batch .. ':about', batch .. ':queued', batch .. ':running', batch .. ':done', batch .. ':failed')
 redis.call('ZREM', key('doomed'), id)
 return 0`;
+
+/** For each active batch: its id, pending fits and their milliseconds, milliseconds spent, and runs going, queued and done. */
+export const countBacklogs = `
+local all = {}
+for _, id in ipairs(redis.call('ZRANGE', key('active'), 0, 1999)) do
+  local batch = key('batch', id)
+  local spent = redis.call('HGET', batch, 'spent')
+  local running = redis.call('SMEMBERS', batch .. ':running')
+  local fits, milliseconds = 0, 0
+  for _, run in ipairs(running) do
+    local total, done, cost = unpack(redis.call('HMGET', key('run', run), 'total', 'done', 'cost'))
+    fits = fits + (total or 0) - (done or 0)
+    milliseconds = milliseconds + (cost or 0) * redis.call('HLEN', key('run', run, 'pending'))
+  end
+  all[#all + 1] = {id, fits, math.ceil(milliseconds), tonumber(spent or 0), #running, redis.call('LLEN', batch .. ':queued'),
+    redis.call('SCARD', batch .. ':done')}
+end
+return all`;

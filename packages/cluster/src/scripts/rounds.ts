@@ -59,6 +59,7 @@ return {run, redis.call('HGET', key('run', run), 'round') or '', redis.call('ZCA
 export const openRound = `
 local run, seen, token, stage, total, done, cost, stride = unpack(ARGV, 1, 8)
 if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+stride = stride / (redis.call('HGET', key('batch', batchOf(run)), 'priority') or 1)
 redis.call('HSET', key('run', run), 'round', token, 'stage', stage, 'total', total, 'cost', cost, 'stride', stride,
   'done', done, 'updated', now())
 redis.call('HDEL', key('run', run), 'best', 'bestRisk')
@@ -74,7 +75,8 @@ return 1`;
 /**
  * Fair queueing. A run's score is the virtual time at which its next task would end, and the lowest goes first.
  * Only enough tasks to keep the threads busy are handed out, so nothing new waits behind a backlog, and the cost of
- * one task does not depend on the backlog's size. Returns whether tasks remain, then job ids.
+ * one task does not depend on the backlog's size. Returns whether tasks remain, then job ids, with a !
+ * before those of an urgent batch.
  */
 export const claimTasks = `
 local fewest, budget, most = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
@@ -93,8 +95,9 @@ while #claimed <= 500 do
   local task = cost and redis.call('LPOP', key('run', run, 'todo'))
   if task then
     issued = issued + 1
-    claimed[#claimed + 1] = run .. '-' .. task
-    redis.call('ZADD', lane('issued'), time, claimed[#claimed])
+    local mark = redis.call('HEXISTS', key('batch', batchOf(run)), 'priority') == 1 and '!' or ''
+    claimed[#claimed + 1] = mark .. run .. '-' .. task
+    redis.call('ZADD', lane('issued'), time, run .. '-' .. task)
     redis.call('SET', lane('clock'), math.max(tonumber(redis.call('GET', lane('clock')) or 0), score - stride))
     redis.call('ZINCRBY', lane('ready'), stride, run)
   else
@@ -111,17 +114,20 @@ end`;
 
 /**
  * Only the first report of a pending bundle counts. The last one of a round makes the run due. The fixed arguments name
- * the bundle's best candidate, if it has a risk, and are followed by the id and outcome of each task.
+ * the bundle's best candidate, its milliseconds and the size of its forest. The id and outcome of each task follow.
  */
 export const recordOutcomes = `
-local run, task, candidate, risk = unpack(ARGV, 1, 4)
+local run, task, candidate, risk, spent, forestFields = unpack(ARGV, 1, 6)
+-- A failover can lose the first chunks of a forest. The job then counts as lost, and is done again.
+if redis.call('HLEN', key('run', run, 'forest')) < tonumber(forestFields) then return 0 end
 local counts = redis.call('HDEL', key('run', run, 'pending'), task)
 if counts == 1 then
-  local fits = (#ARGV - 4) / 2
-  for index = 5, #ARGV, 2 do redis.call('HSETNX', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
+  local fits = (#ARGV - 6) / 2
+  for index = 7, #ARGV, 2 do redis.call('HSETNX', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
   redis.call('HINCRBY', key('run', run), 'done', fits)
   redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
   redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', fits)
+  redis.call('HINCRBY', key('batch', batchOf(run)), 'spent', spent)
   redis.call('INCRBY', key('fits'), fits)
   local best = redis.call('HGET', key('run', run), 'bestRisk')
   if tonumber(risk) and (not best or tonumber(risk) < tonumber(best)) then

@@ -10,6 +10,7 @@ import { serviceStatuses, withStore } from '@forestep/cluster/client';
 import { redisUrlOf } from '@forestep/cluster/options';
 import { flagOf } from '@forestep/core';
 import { DASHBOARD_PORT } from '@forestep/dashboard/options';
+import { tokenOf } from '@forestep/dashboard/token';
 import { lockFolder } from '@forestep/local';
 import { printBlocks } from '../terminal.js';
 import type { UpOptions } from './options.js';
@@ -52,7 +53,8 @@ async function serve(options: UpOptions, url: string, about: string[], stopping:
         live = await pids()
       )
         await sleep(100);
-      await listening;
+      if (typeof (await listening)[0] !== 'string' && !stopping.aborted)
+        throw new Error('The dashboard did not start.');
     });
     if (stopping.aborted) return;
     await printBlocks([
@@ -64,15 +66,23 @@ async function serve(options: UpOptions, url: string, about: string[], stopping:
   }
 }
 
+/** The port of a URL that an earlier `up` printed: one on loopback, without a password, where nothing listens now. */
+async function findOwnPort(url: string): Promise<number | undefined> {
+  const port = /^redis:\/\/127\.0\.0\.1:(\d+)$/.exec(url)?.[1];
+  return port === undefined ? undefined : choosePort('--redis-port', Number(port), 0).catch(() => undefined);
+}
+
 export async function runUp(options: UpOptions, stopping: AbortSignal): Promise<void> {
+  tokenOf({ host: '127.0.0.1' });
   const given = redisUrlOf(options);
-  if (given) return serve(options, given, [], stopping);
+  const ownPort = options.redis === undefined && given ? await findOwnPort(given) : undefined;
+  if (given && ownPort === undefined) return serve(options, given, [], stopping);
 
   const program = findRedis();
   mkdirSync(options.dir, { recursive: true });
   const release = lockFolder(options.dir);
   try {
-    const port = await choosePort('--redis-port', options.redisPort, 7379);
+    const port = await choosePort('--redis-port', options.redisPort ?? ownPort, 7379);
     const redis = await startRedis(program, options.dir, port);
     const url = `redis://127.0.0.1:${port}`;
     const about = [

@@ -1,7 +1,8 @@
 import { type Content, html, section, table } from '@forestep/charts';
 import type { ServiceStatus } from '@forestep/cluster';
-import { byteSize, counted, duration } from '@forestep/core';
+import { byteSize, counted, duration, sum } from '@forestep/core';
 import type { Overview, RunRow } from '../monitor.js';
+import { historyView } from './history.js';
 
 /** A page's parts by id. The browser replaces those that change. */
 export type Parts = Record<string, Content>;
@@ -27,26 +28,43 @@ export function progressOf({ runs, current, state }: RunRow): Content {
 const link = (id: string): Content => html`<a href="/runs/${id}">${id}</a>`;
 const wrapped = (text: Content): Content => html`<span class="wrap">${text}</span>`;
 
-function serviceRow({ role, host, pid, threads, memory, fits, silentMs, gone, version }: ServiceStatus): Content[] {
-  const work =
-    gone || role !== 'worker'
-      ? ''
-      : wrapped(
-          fits
-            .slice(0, 3)
-            .map(({ label }) => label)
-            .join(', ') || 'idle',
-        );
-  return [
-    role,
-    `${host} (${pid})`,
-    gone ? html`<span class="bad">gone</span>` : 'up',
-    threads || '',
-    byteSize(memory),
-    work,
-    `${duration(silentMs / 1000)} ago`,
-    version,
-  ];
+function workerRows(services: ServiceStatus[]): Content[][] {
+  const workers = services.filter(({ role }) => role === 'worker');
+  const total = sum(workers.map(({ recorded }) => recorded)) || 1;
+  return workers.map((worker) => {
+    const { threads, busy, recorded, failed, fits, gone } = worker;
+    const work = fits.slice(0, 2).map(({ label }) => label);
+    return [
+      ...describeService(worker),
+      `${gone ? 0 : busy.toFixed(1)} of ${threads}`,
+      recorded,
+      `${Math.round((100 * recorded) / total)}%`,
+      failed > 0 ? html`<span class="bad">${failed}</span>` : 0,
+      gone ? '' : wrapped(work.join('; ') || 'idle'),
+    ];
+  });
+}
+
+const SERVICE_HEADER = ['Host (process)', 'State', 'Memory', 'Version'];
+
+function describeService({ host, pid, memory, silentMs, gone, problem, version }: ServiceStatus): Content[] {
+  const trouble = gone ? `gone for ${duration(silentMs / 1000)}` : problem && 'stepped aside';
+  return [`${host} (${pid})`, trouble ? html`<span class="bad">${trouble}</span>` : 'up', byteSize(memory), version];
+}
+
+function runsTable(label: string, runs: RunRow[]): Content {
+  const rows = runs.map(({ id, title, state, current, fits, created, ended }) => [
+    link(id),
+    wrapped(title),
+    state === 'failed' ? wrapped(html`<span class="bad">failed</span> ${current?.error}`) : state,
+    new Date(created).toISOString().slice(0, 16).replace('T', ' '),
+    `${counted(fits, 'fit')}${ended === undefined ? '' : ` in ${duration((ended - created) / 1000)}`}`,
+  ]);
+  return rows.length > 0 && table(label, { header: ['Run', 'Work', 'State', 'Submitted (UTC)', 'Took'], rows });
+}
+
+export function searchView(query: string, runs: RunRow[]): Content {
+  return html`<h1>Runs${query && ` with "${query}"`}</h1>${runsTable('Runs found', runs) || html`<p>No stored run has that in its id, title, state or date.</p>`}`;
 }
 
 export function overviewParts(overview: Overview): Parts {
@@ -56,48 +74,46 @@ export function overviewParts(overview: Overview): Parts {
     troubleOf(overview),
     overview.trouble.length === 0 && html`<p class="soft">All is well.</p>`,
   ];
-  if (!cluster) return { head, tiles: '', active: '', services: '', ended: '' };
-  const { fitsPerSecond, queue, redis, services, active, activeCount, ended } = cluster;
+  if (!cluster) return { head, tiles: '', history: '', active: '', workers: '', services: '', ended: '' };
+  const { fitsPerSecond, backlog, history, queue, redis, services, active, activeCount, ended } = cluster;
   const tiles = {
     'Active runs': activeCount,
     'Fits a second': fitsPerSecond.toFixed(1),
-    'Jobs waiting': queue.waiting,
+    'Pending fits': backlog.fits,
+    'Work waiting': `${duration(backlog.seconds)} × 1 thread`,
     'Oldest job': duration(queue.oldestSeconds),
     'Redis memory': `${byteSize(redis.usedMemory)}${redis.maxMemory > 0 ? ` of ${byteSize(redis.maxMemory)}` : ''}`,
-    Persistence: redis.appendOnly ? 'on' : 'off',
   };
   const activeRows = active.map((run) => [
     link(run.id),
     progressOf(run),
     run.secondsLeft === undefined ? '' : `${duration(run.secondsLeft)}${run.runs.total === 1 ? ' in this step' : ''}`,
-    wrapped(run.title),
+    wrapped([run.title, run.priority && html` <strong>(priority ${run.priority})</strong>`]),
   ]);
-  const endedRows = ended.map(({ id, title, state, current, fits, created, ended = created }) => [
-    link(id),
-    wrapped(title),
-    state === 'failed' ? wrapped(html`<span class="bad">failed</span> ${current?.error}`) : state,
-    `${counted(fits, 'fit')} in ${duration((ended - created) / 1000)}`,
-  ]);
+  const workers = workerRows(services);
+  const others = services.filter(({ role }) => role !== 'worker').map((own) => [own.role, ...describeService(own)]);
   return {
     head,
     tiles: html`<dl class="tiles">${Object.entries(tiles).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`,
+    history: historyView(history),
     active: section(
       'Active runs',
       active.length > 0
         ? table('Active runs', { header: ['Run', 'Progress', 'Time left', 'Work'], rows: activeRows })
         : html`<p>None. Submit one with <code>forestep select … --redis URL</code>.</p>`,
     ),
-    services: section(
-      'Services',
-      services.length > 0 &&
-        table('Services', {
-          header: ['Role', 'Host (process)', 'State', 'Threads', 'Memory', 'Fitting', 'Heartbeat', 'Version'],
-          rows: services.map(serviceRow),
+    workers: section(
+      'Workers',
+      workers.length > 0 &&
+        table('Workers', {
+          header: [...SERVICE_HEADER, 'Busy', 'Fits', 'Share', 'Failures', 'Fitting'],
+          rows: workers,
         }),
     ),
-    ended: section(
-      'Ended lately',
-      ended.length > 0 && table('Ended runs', { header: ['Run', 'Work', 'State', 'Took'], rows: endedRows }),
+    services: section(
+      'Services',
+      others.length > 0 && table('Services', { header: ['Role', ...SERVICE_HEADER], rows: others }),
     ),
+    ended: section('Ended lately', runsTable('Ended runs', ended)),
   };
 }

@@ -1,0 +1,47 @@
+// A worker proves itself with two small fits whose answers are known. A machine that cannot fit, or that gives other bits,
+// must not take work.
+import { evenLevels, messageOf, Random, range } from '@forestep/core';
+import type { ThreadPool } from '@forestep/local';
+import type { Task } from '@forestep/runs';
+
+/** The risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
+const KNOWN_RISKS = [0.11686148327185045, 0.09970261004493987];
+const ROWS = 200;
+const PATIENCE_MS = 60_000;
+
+function makeTrial(): { tasks: Task[]; columns: Map<string, Float64Array> } {
+  const random = new Random('trial');
+  const [a, b] = range(2).map(() => Float64Array.from(range(ROWS), random.uniform));
+  const y = a.map((value, row) => value + b[row] * random.uniform());
+  const forest = {
+    frame: { response: 'trial y', rows: ROWS },
+    inputs: ['trial a', 'trial b'].map((column) => ({ column, levels: 0 })),
+    ...{ trees: 20, nodeSize: 10, sampleFraction: 0.5, levels: evenLevels(9), splitLevels: evenLevels(3) },
+    ...{ seed: 1, stream: 'trial' },
+  };
+  return {
+    tasks: [undefined, { name: 'candidate' as const, entrants: 1 }].map((method) => ({
+      kind: 'fit',
+      id: 'trial',
+      label: 'the trial',
+      forest: { ...forest, method },
+    })),
+    columns: new Map(Object.entries({ 'trial a': a, 'trial b': b, 'trial y': y })),
+  };
+}
+
+/** Returns what is wrong, if anything is. Every thread is tried, since memory may run out with the later ones. */
+export async function runTrial(pool: ThreadPool, stopping: AbortSignal): Promise<string | undefined> {
+  const { tasks, columns } = makeTrial();
+  const requests = tasks.map((task) => ({ task, columns }));
+  const signal = AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]);
+  try {
+    for (const outputs of await Promise.all(range(pool.size).map(() => pool.run(requests, signal)))) {
+      const risks = outputs.map(({ outcome }) => outcome).join(' and ');
+      if (risks !== KNOWN_RISKS.join(' and ')) return `its trial fits gave ${risks}, not ${KNOWN_RISKS.join(' and ')}`;
+    }
+    return undefined;
+  } catch (error) {
+    return `its trial fit failed: ${messageOf(error)}`;
+  }
+}

@@ -1,0 +1,125 @@
+// A shared fleet: broken machines, workers that come and go, and urgent runs.
+import { hostname } from 'node:os';
+import { result, runs, simulate, submit } from 'forestep';
+import { describe, expect, test } from 'vitest';
+import { monitored, sabotaged, withCluster } from '../support/cluster.js';
+import { simpleTable } from '../support/data.js';
+import { CLI, start, until } from '../support/processes.js';
+import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
+
+const HEAD = ['scheduler', 'selection'];
+const metric = async (service, name) =>
+  Number(new RegExp(`^forestep_${name} (\\S+)`, 'm').exec(await (await monitored(service, '/metrics')).text())[1]);
+
+describe.concurrent('a broken worker', () => {
+  test.each([
+    ['throw', 'its trial fit failed: its thread crashed: sabotage'],
+    ['instant', 'its trial fits gave 1 and 1'],
+  ])('fails its trial (%s), says so, and takes no work', (how, problem) =>
+    withCluster(HEAD, async (cluster) => {
+      const broken = await cluster.started('worker', ['--health-port', 0], sabotaged(how, 'the trial'));
+      const health = await monitored(broken, '/healthz');
+      expect([health.status, await health.text()]).toEqual([503, expect.stringContaining(problem)]);
+      const client = cluster.client([...SELECT, '--json']);
+      await until(() => client.stderr.includes(`The worker on ${hostname()} (${broken.child.pid}) takes no work`));
+      expect(await cluster.fits()).toBe(0);
+      cluster.add('worker');
+      await expectLocalResult(client);
+    }),
+  );
+
+  test('that passes its trial fails no run, and steps aside', () =>
+    withCluster(HEAD, async (cluster) => {
+      const broken = await cluster.started('worker', ['--health-port', 0], sabotaged('throw'));
+      await cluster.started('worker', [], sabotaged('slow'));
+      const redis = cluster.url;
+      const ids = [];
+      for (const seed of [1, 2, 3, 4, 5])
+        ids.push(await submit(simpleTable(80), { target: 'y', shadows: 2, seed, redis }));
+      await until(async () => (await monitored(broken, '/healthz')).status === 503);
+      for (const id of ids) await result(id, { redis });
+      expect(broken.stderr).toContain('Stepping aside');
+    }));
+});
+
+test.concurrent('a fit that kills its workers does not fail the run whose long fit they also held', () =>
+  withCluster(HEAD, async (cluster) => {
+    const redis = cluster.url;
+    const { c, ...rest } = simpleTable(100);
+    const options = { target: 'y', preset: 'honest', trees: 10, shadows: 0, redis };
+    const innocent = await submit({ ...rest, long: c }, options);
+    const guilty = await submit({ ...rest, killer: c }, options);
+    const isOver = until(async () => (await runs({ redis })).every(({ state }) => state !== 'running'), 170).then(
+      () => true,
+    );
+    const env = { ...sabotaged('kill', 'killer'), SABOTAGE_LONG: 'long' };
+    while ((await Promise.race([cluster.add('worker', ['--threads', 2], env).ended, isOver])) !== true);
+    await expect(result(guilty, { redis })).rejects.toThrow(
+      `the last 5 with no other fit, most lately on ${hostname()}`,
+    );
+    expect((await result(innocent, { redis })).steps[0].winner).toBe('a');
+  }));
+
+describe.concurrent('an elastic worker', () => {
+  test('works, and then leaves when it is idle', () =>
+    withCluster(HEAD, async (cluster) => {
+      const client = cluster.client([...SELECT, '--json']);
+      await until(() => client.stderr.includes('There is no worker'));
+      const worker = cluster.add('worker', ['--idle-exit', 4]);
+      await expectLocalResult(client);
+      expect(await worker.ended).toMatchObject({ code: 0, stderr: expect.stringContaining('no work for --idle-exit') });
+    }));
+
+  test('hands its fit back before its lifetime ends', () =>
+    withCluster(HEAD, async (cluster) => {
+      const client = cluster.client([...SELECT, '--json']);
+      await until(() => client.stderr.includes('There is no worker'));
+      const worker = cluster.add('worker', ['--lifetime', 15, '--drain', 1], sabotaged('hang'));
+      await until(async () => (await cluster.redis.llen('{forestep}:bull:fits-v2:active')) > 0);
+      expect(await worker.ended).toMatchObject({ code: 0, stderr: expect.stringContaining('--lifetime is ending') });
+      expect(await cluster.redis.llen('{forestep}:bull:fits-v2:active')).toBe(0);
+      cluster.add('worker');
+      await expectLocalResult(client);
+    }));
+
+  test('fails when Redis stays away', () =>
+    withCluster([], async (cluster) => {
+      const worker = await cluster.started('worker', ['--away-exit', 2]);
+      await cluster.server.stop();
+      expect(await worker.ended).toMatchObject({ code: 1, stderr: expect.stringContaining('has been away for 2 s') });
+    }));
+});
+
+test.runIf(process.platform === 'linux')('under ulimit -v, a local run and a worker just work', () =>
+  withCluster(HEAD, async (cluster) => {
+    const limited = (...args) =>
+      cluster.track(start('sh', ['-c', 'ulimit -v 6000000; exec "$@"', 'sh', process.execPath, CLI, ...args]));
+    await expectLocalResult(limited(...SELECT, '--threads', 4, '--json'));
+    const worker = limited('worker', '--threads', 8, '--redis', cluster.url);
+    await expectLocalResult(cluster.client([...SELECT, '--json']));
+    expect((await worker.stop('SIGTERM')).code).toBe(0);
+  }),
+);
+
+test('the pending fits are all counted, with their seconds', () =>
+  withCluster(['selection'], async (cluster) => {
+    const scheduler = await cluster.started('scheduler', ['--health-port', 0]);
+    await submit(simulate({ rows: 500, columns: 602 }), { target: 'y', preset: 'honest', redis: cluster.url });
+    await until(async () => (await metric(scheduler, 'pending_fits')) === 603);
+    expect(await metric(scheduler, 'queued_fits')).toBeLessThan(50);
+    expect(await metric(scheduler, 'pending_seconds')).toBeGreaterThan(1);
+  }));
+
+test('an urgent run passes its equals, which still move', () =>
+  withCluster(HEAD, async (cluster) => {
+    const [data, redis] = [simulate({ rows: 200, columns: 20 }), cluster.url];
+    const options = { target: 'y', preset: 'honest', trees: 10, shadows: 0, maxSteps: 1, redis };
+    for (const seed of [1, 2, 3, 4]) await submit(data, { ...options, seed });
+    const urgent = await submit(data, { ...options, seed: 5, priority: 20 });
+    cluster.add('worker', [], sabotaged('slow'));
+    await result(urgent, { redis });
+    const others = (await runs({ redis })).filter(({ id }) => id !== urgent);
+    expect(others.map(({ state }) => state)).toEqual(others.map(() => 'running'));
+    expect(others.filter(({ fits }) => fits > 0).length).toBe(4);
+    expect((await cluster.cli([...SELECT_HONEST, '--priority', '--detach'])).code).toBe(0);
+  }));
