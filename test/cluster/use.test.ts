@@ -109,7 +109,7 @@ test('TLS and the documented ACL user come through the URL, and services serve h
 
 test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', async () => {
   const dir = scratch('cluster');
-  let exported;
+  let exported: string | undefined;
   for (const attempt of ['Submitted', 'Joined']) {
     // The second start is in the shell where the first one's URL was exported.
     const port = exported ? [] : ['--redis-port', 0];

@@ -65,6 +65,11 @@ export function difference(a: number, b: number): number {
   return scale >= 1 && scale <= 1e22 ? Math.round((a - b) * scale) / scale + 0 : a - b;
 }
 
+/** A 32-bit 0.1 is a little more than 0.1, but was written as that, and so does not exceed it. */
+export function exceeds(value: number, threshold: number): boolean {
+  return value > threshold && value !== Math.fround(threshold);
+}
+
 /** The least-squares line of y on x. It is flat where x does not vary. */
 export function fittedLine(x: Numbers, y: Numbers): { intercept: number; slope: number } {
   const [meanX, meanY] = [mean(x), mean(y)];

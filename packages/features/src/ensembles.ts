@@ -1,4 +1,4 @@
-import { mean, quantileOfSorted, standardDeviation } from '@forestep/core';
+import { exceeds, mean, quantileOfSorted, standardDeviation } from '@forestep/core';
 import { type Column, knownNames, numberColumn } from '@forestep/table';
 import type { Recipe } from './recipe.js';
 
@@ -25,7 +25,7 @@ export function summaryColumns(ensemble: Ensemble, members: Float64Array[]): Col
       sorted[0] === sorted[count - 1] && count > 1 ? 0 : standardDeviation(sorted),
       ...[0.25, 0.5, 0.75].map((level) => quantileOfSorted(sorted, level)),
       ...ensemble.thresholds.map(
-        (threshold) => (sorted.filter((value) => value > threshold).length * ensemble.columns.length) / count,
+        (threshold) => (sorted.filter((value) => exceeds(value, threshold)).length * ensemble.columns.length) / count,
       ),
     ];
     for (const [index, summary] of summaries.entries()) columns[index].values[row] = summary;

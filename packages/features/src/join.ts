@@ -1,14 +1,6 @@
 import { counted, InputError, listed, quote, range } from '@forestep/core';
-import {
-  type Column,
-  cellText,
-  findColumns,
-  knownNames,
-  matchingKey,
-  type Table,
-  takeColumn,
-  withColumns,
-} from '@forestep/table';
+import { type Column, cellText, knownNames, matchingKey, type Table, takeColumn, withColumns } from '@forestep/table';
+import { findKeys, findLead } from './keys.js';
 
 function keyAt(columns: Column[], row: number): string | undefined {
   const cells = columns.map((column) => cellText(column, row));
@@ -19,17 +11,25 @@ function describeRow(columns: Column[], row: number): string {
   return columns.map((column) => `${column.name} ${cellText(column, row)}`).join(', ');
 }
 
+/** Unless a key is known to be the valid time, all lead times of one forecast must not get the same observation. */
+function warnOfSharedObservations(table: Table, keys: Column[], partners: number[]): string[] {
+  const [lead, time] = [findLead(table), keys.find(({ type }) => type === 'date')];
+  if (!lead || !time || keys.includes(lead) || /valid|verif|\+/i.test(time.name)) return [];
+  const leadOf = new Map<number, number>();
+  const isShared = partners.some(
+    (partner, row) =>
+      partner >= 0 && (leadOf.get(partner) ?? leadOf.set(partner, lead.values[row]).get(partner)) !== lead.values[row],
+  );
+  if (!isShared) return [];
+  return [
+    `Every lead time in ${quote(lead.name)} gets the same observation. That is right only if ${quote(time.name)} is the valid time. If it is the time of issue and the lead times are hours, pass --on ${time.name}+${lead.name}=${time.name}.`,
+  ];
+}
+
 /** Gives each row of `table` the other columns of its row in `observations`, and counts what did not match. */
 export function joinObservations(table: Table, observations: Table, on: string[] | undefined): Table {
   const shared = observations.names.filter((name) => knownNames(table.names, [name]).length > 0);
-  if (!on && shared.length === 0)
-    throw new InputError(`--observations: ${observations.source} shares no column with ${table.source}.`);
-  const left = findColumns(table, on ?? shared, '--on');
-  const right = findColumns(
-    observations,
-    left.map(({ name }) => name),
-    '--on',
-  );
+  const { left, right, notes } = findKeys(table, observations, on);
   const doubt = [...left, ...right].find((column) => column.doubt)?.doubt;
   if (doubt) throw new InputError(doubt);
 
@@ -53,6 +53,8 @@ export function joinObservations(table: Table, observations: Table, on: string[]
   const unused = observations.rows - new Set(partners.filter((row) => row >= 0)).size;
   const ignored = shared.filter((name) => !right.some((column) => column.name === name));
   const warnings = [
+    ...notes,
+    ...warnOfSharedObservations(table, left, partners),
     ...(alone + unused > 0
       ? [
           `Joined on ${keys}: ${counted(alone, 'row')} of ${table.source} found no observation, and ${counted(unused, 'row')} of ${observations.source} matched nothing.`,
@@ -63,7 +65,7 @@ export function joinObservations(table: Table, observations: Table, on: string[]
       : []),
   ];
   const added = observations.columns
-    .filter(({ name }) => !shared.includes(name))
+    .filter(({ name }) => !shared.includes(name) && !right.some((key) => key.name === name))
     .map((column) => takeColumn(column, partners));
   return { ...withColumns(table, added), warnings: [...table.warnings, ...observations.warnings, ...warnings] };
 }

@@ -21,7 +21,11 @@ export const featureOptions = z.object({
   components: option(wholeNumber(1, 50).default(3), 'N', 'principal components of each field'),
   season: option(text().optional(), 'FROM:TO', 'keep only these days of each year, as in 04-15:10-15'),
   observations: option(text().optional(), 'FILE', 'join the columns of this file'),
-  on: option(texts().optional(), 'COLS', 'the key columns for --observations (default: the columns in both files)'),
+  on: option(
+    texts().optional(),
+    'COLS',
+    'the key columns for --observations: a, or a=b where its name differs, or issue+lead=b (default: the columns in both files, with the valid time)',
+  ),
 });
 
 export type FeatureOptions = z.output<typeof featureOptions> & { time?: string };

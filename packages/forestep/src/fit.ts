@@ -5,7 +5,7 @@ import { neededNames } from '@forestep/plan';
 import type { GroupedResult, Model } from '@forestep/runs';
 import type { Result, Settings } from '@forestep/stepwise';
 import { type Data, describeKey, findColumn, type GroupKey } from '@forestep/table';
-import { checkMembers, expectColumns, membersIn } from './daily/reading.js';
+import { checkMembers, expectColumns, membersIn, recallReading } from './daily/reading.js';
 import { matchGroups } from './daily/routes.js';
 import { execute, type Planned } from './execute.js';
 import { loadTable, readWithObservations } from './loading.js';
@@ -40,7 +40,7 @@ function recallOptions(header: Header, given: FitOptions): Record<string, unknow
       '--like: the model was made with a loss function, which it cannot store. Give the loss again.',
     );
   return {
-    ...{ target, minus, by: inputs.by, missing: inputs.missing },
+    ...{ target, minus, by: inputs.by, missing: inputs.missing, spread: inputs.spread },
     time: settings.time ?? inputs.features?.time,
     blockBy: settings.blockBy,
     weights: settings.weights,
@@ -54,7 +54,7 @@ function recallOptions(header: Header, given: FitOptions): Record<string, unknow
 /** Reads the data as the model's were read, with its features. An ensemble has the members that the data have. */
 async function loadLike(header: Header, data: Data, options: PlanOptions, signal?: AbortSignal): Promise<Loaded> {
   const expected = expectColumns(header, [options.target]);
-  const read = await readWithObservations(data, { ...options, signal, expected });
+  const read = await readWithObservations(data, { ...options, ...recallReading(header, options), signal, expected });
   const { features, memberPatterns } = header.inputs;
   if (!features) return { table: read };
   const table = { ...read, warnings: [...read.warnings, ...checkMembers(header, read, features)] };

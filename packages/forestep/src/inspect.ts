@@ -1,5 +1,14 @@
 import { extent } from '@forestep/core';
-import { type Column, type ColumnType, type Data, isoDate, readOptions, readTable, type Table } from '@forestep/table';
+import {
+  type Column,
+  type ColumnType,
+  type Data,
+  isoDate,
+  readOptions,
+  readTable,
+  type Skipped,
+  type Table,
+} from '@forestep/table';
 import type { InspectOptions } from './options.js';
 import { parseRequest } from './request.js';
 
@@ -19,6 +28,8 @@ export interface ColumnSummary {
 
 export interface Inspection extends Pick<Table, 'rows' | 'guesses' | 'warnings'> {
   columns: ColumnSummary[];
+  /** The lines of a text file or sheet that are neither data nor names, each range with its reason. */
+  skipped: Skipped[];
 }
 
 function summarize({ name, type, values, levels, guess }: Column): ColumnSummary {
@@ -33,11 +44,18 @@ function summarize({ name, type, values, levels, guess }: Column): ColumnSummary
 /** How data are read: each column's type and range, and every guess. */
 export async function inspect(data: Data, request?: InspectOptions): Promise<Inspection> {
   const { options, listeners } = parseRequest(readOptions, request);
-  const { rows, columns, guesses, warnings } = await readTable(data, { ...options, signal: listeners.signal });
+  const {
+    rows,
+    columns,
+    guesses,
+    skipped = [],
+    warnings,
+  } = await readTable(data, { ...options, signal: listeners.signal });
   return {
     rows,
     columns: columns.map(summarize),
     guesses,
+    skipped,
     warnings: [...warnings, ...columns.flatMap((column) => column.warnings)],
   };
 }

@@ -10,7 +10,15 @@ import {
   recipeOf,
   splitNamed,
 } from '@forestep/features';
-import { type Data, knownNames, type ReadOptions, type ReadRequest, readTable, type Table } from '@forestep/table';
+import {
+  type Data,
+  knownNames,
+  type ReadOptions,
+  type ReadRequest,
+  readTable,
+  type Table,
+  withTimeFromParts,
+} from '@forestep/table';
 
 export type JoinOptions = Pick<FeatureOptions, 'observations' | 'on'>;
 
@@ -25,11 +33,11 @@ export interface Loaded {
 export async function readWithObservations(data: Data, request: ReadRequest & JoinOptions): Promise<Table> {
   const { observations, on, missing, dateOrder, signal, expected, numbers, categories, dates } = request;
   if (on && !observations) throw new InputError('--on needs --observations.');
-  if (!observations) return readTable(data, request);
+  if (!observations) return withTimeFromParts(await readTable(data, request), request.time);
   // The two files may be laid out differently, and each may lack a column that a type option names.
   const shared = { missing, dateOrder, signal, expected, numbers, categories, dates, typesAreOptional: true };
   const table = await readTable(data, { ...request, ...shared, choose: undefined });
-  const joined = joinObservations(table, await readTable(observations, shared), on);
+  const joined = withTimeFromParts(joinObservations(table, await readTable(observations, shared), on), request.time);
   const unknown = [...(numbers ?? []), ...(categories ?? []), ...(dates ?? [])].find(
     (name) => knownNames(joined.names, [name]).length === 0,
   );
@@ -40,7 +48,7 @@ export async function readWithObservations(data: Data, request: ReadRequest & Jo
 /** `choose` names the columns that are needed besides the features' own. Without it, all are read. */
 export async function loadTable(
   data: Data,
-  options: FeatureOptions & ReadOptions & { target?: string },
+  options: FeatureOptions & ReadOptions & Pick<ReadRequest, 'keepsStoredUnits'> & { target?: string },
   { signal, choose }: { signal?: AbortSignal; choose?: (names: string[]) => string[] },
 ): Promise<Loaded> {
   const table = await readWithObservations(data, {

@@ -3,6 +3,7 @@
 import { basename } from 'node:path';
 import { byName, FORMAT, sum } from '@forestep/core';
 import { type FeatureOptions, learn, rawColumnsOf, withLearned } from '@forestep/features';
+import { storedBatch } from '@forestep/local';
 import {
   ColumnStore,
   columnsInRoles,
@@ -42,10 +43,17 @@ export interface Prepared extends Planning, Loaded {
   warnings: string[];
 }
 
-export async function loadData(data: Data, options: PlanOptions, signal?: AbortSignal): Promise<Loaded> {
+export async function loadData(
+  data: Data,
+  options: PlanOptions & { out?: string },
+  signal?: AbortSignal,
+): Promise<Loaded> {
   // A mistake in the options shows before a large file is read.
   settingsOf(options);
-  return loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
+  // A folder of the first release holds lead times as they were stored.
+  const stored = options.out === undefined ? undefined : storedBatch(options.out);
+  const keepsStoredUnits = stored && stored.work === undefined;
+  return loadTable(data, { ...options, keepsStoredUnits }, { signal, choose: (names) => neededNames(names, options) });
 }
 
 /** Settles which column plays which part, and keeps only those columns. */
@@ -57,7 +65,7 @@ export function assignRoles(
 ): Prepared {
   const { table, recipe } = loaded;
   const settings = settingsOf(options);
-  const raw = rawColumnsOf(recipe);
+  const raw = [...rawColumnsOf(recipe), ...table.columns.flatMap(({ parts = [] }) => parts)];
   const { roles, bounds, warnings } = settleBounds(table, rolesOf(table, options, { startFlag, raw }), settings);
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
@@ -135,6 +143,7 @@ export function describeWork({
     inputs: {
       by: roles.by,
       missing: options.missing,
+      spread: options.spread,
       features: recipe,
       memberPatterns,
       reading: describeReading(table),

@@ -1,5 +1,5 @@
 // The limits of the target: those that were given, or else where its values pile up at an end.
-import { counted, InputError, quote } from '@forestep/core';
+import { counted, exceeds, InputError, quote } from '@forestep/core';
 import { findPiles } from '@forestep/model';
 import { type Bounds, isHonest, type Settings } from '@forestep/stepwise';
 import type { Table } from '@forestep/table';
@@ -12,7 +12,7 @@ export interface Bounding {
 }
 
 function checkWithin(sorted: Float64Array, target: string, { lower = -Infinity, upper = Infinity }: Bounds): void {
-  const outside = sorted.filter((value) => value < lower || value > upper);
+  const outside = sorted.filter((value) => exceeds(-value, -lower) || exceeds(value, upper));
   if (outside.length === 0) return;
   throw new InputError(
     `--bounds: ${quote(target)} lies outside them in ${counted(outside.length, 'row')}, as with ${outside[0]}. Widen the bounds, or mark such values with --missing.`,

@@ -28,6 +28,7 @@ export const batchSchema = z.object({
   inputs: z.object({
     by: z.array(z.string()),
     missing: z.array(z.string()).optional(),
+    spread: z.array(z.string()).optional(),
     features: recipeSchema.optional(),
     /** The pattern that named each ensemble's members. */
     memberPatterns: z.record(z.string(), z.string()).optional(),

@@ -1,8 +1,10 @@
 // What every format fills: the chosen columns of one table, over one file or several.
 import { byteSize, counted, InputError, listed, quote, splitAtCommas } from '@forestep/core';
 import { type CellSink, ColumnBuilder, type Cursor } from './cells/builder.js';
+import { warnOfSuspects } from './cells/suspects.js';
 import { finishColumn } from './cells/typing.js';
 import { WrittenCells } from './cells/written.js';
+import { SkippedLines } from './layout/skipping.js';
 import { availableMemory, LIMITS } from './limits.js';
 import { knownNames, matchNames, uniqueNames } from './names.js';
 import type { ReadRequest } from './options.js';
@@ -25,6 +27,13 @@ export class Collector implements Cursor {
   unit = 'line';
   readonly guesses: Table['guesses'] = {};
   readonly warnings: string[] = [];
+  readonly skipped = new SkippedLines();
+  /** The columns that the file itself calls categories. */
+  declaredCategories: string[] = [];
+  /** The units that a JSON document gives beside its table, by column. */
+  statedUnits: Record<string, unknown> | undefined;
+  /** The columns that the current file's folders give it. */
+  folderKeys: [name: string, cell: string | null][] = [];
   /** The current file, as messages call it. */
   file = '';
   private readonly files: string[] = [];
@@ -92,16 +101,30 @@ export class Collector implements Cursor {
     for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows);
   }
 
+  /** The columns that number the members of a long table. New rows for a model may have their members side by side. */
+  listSpread(names = this.names): string[] {
+    const { spread = [], expected } = this.request;
+    if (this.guesses.format === 'netcdf' || spread.includes('none')) return [];
+    return expected ? knownNames(names, spread) : spread;
+  }
+
   finish(): Table {
     const sentinels = this.missing?.map(Number).filter(Number.isFinite);
+    const times = knownNames(this.names, this.request.time === undefined ? [] : [this.request.time]);
     const columns = [...this.builders.values()].map((builder): Column => {
       const known = this.known.get(builder.name);
       const dateOrder = this.request.dateOrder ?? known?.dateOrder;
-      const typed = finishColumn(builder, this.rows, { dateOrder, sentinels, known });
+      const typed = finishColumn(builder, this.rows, {
+        dateOrder,
+        sentinels,
+        known,
+        isTime: times.includes(builder.name),
+      });
       const read = { ...typed, units: this.units.get(builder.name) };
       const column = known ? convertUnits(read, known) : read;
       return column.name === this.index ? { ...column, isIndex: true } : column;
     });
+    if (!this.missing && !this.request.expected) warnOfSuspects(columns);
     // Separators at the ends of lines make columns with neither a name nor a cell.
     const blank = new Set(
       columns
@@ -115,13 +138,15 @@ export class Collector implements Cursor {
       columns: columns.filter(({ name }) => !blank.has(name)),
       written: new Map([...this.copies].map(([name, { cells }]) => [name, cells])),
       guesses: this.guesses,
-      warnings: [...new Set(this.warnings)],
+      skipped: this.skipped.ranges.sort((a, b) => (a.file === b.file ? a.from - b.from : 0)),
+      warnings: [...new Set([...this.warnings, ...this.skipped.listWarnings()])],
     };
   }
 
   private makeBuilders(): void {
     const { names, request } = this;
     const forced = new Map<string, 'number' | 'category' | 'date'>();
+    for (const name of this.declaredCategories) forced.set(name, 'category');
     if (request.expected) this.known = matchReadings(names, request.expected);
     for (const [name, { type }] of this.known) forced.set(name, type);
     const literal = new Set([...this.known].flatMap(([name, { isLiteral }]) => (isLiteral ? name : [])));
@@ -138,7 +163,8 @@ export class Collector implements Cursor {
       for (const name of named) forced.set(name, type);
       if (type === 'category' && guessesNothing) for (const name of named) literal.add(name);
     }
-    const chosen = new Set(request.choose?.(names) ?? names);
+    // Until a long table has been spread, the names that were chosen do not exist.
+    const chosen = new Set((!this.listSpread(names).length && request.choose?.(names)) || names);
     const missingWords = new Set(this.missing);
     for (const name of names.filter((name) => chosen.has(name))) {
       const rules = { missingWords, forced: forced.get(name), isLiteral: literal.has(name) || undefined };

@@ -33,7 +33,7 @@ export const readOptions = z.object({
   spread: option(
     texts().optional(),
     'LIST',
-    'NetCDF dimensions that become columns, or "none" (default: members, thresholds and quantiles)',
+    'the column that numbers the members of a long table, or NetCDF dimensions, to become columns; or "none" (default: NetCDF\'s members, thresholds and quantiles)',
   ),
   sheet: option(
     text().optional(),
@@ -52,6 +52,10 @@ export interface ReadRequest extends ReadOptions {
   copy?: (names: string[]) => string[];
   /** A model's columns. With this, every row under the header that names them is a row of the table. */
   expected?: Expectation;
+  /** The column that is to be the time. */
+  time?: string;
+  /** Leaves lead times in the units in which they are stored, as the first release did. */
+  keepsStoredUnits?: boolean;
   /** Lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;

@@ -1,9 +1,11 @@
-import { InputError, messageOf } from '@forestep/core';
+import { flagOf, InputError, messageOf } from '@forestep/core';
 import { Collector } from './collector.js';
 import { detectFormat } from './formats/detect.js';
+import { listParts } from './formats/partitions.js';
 import { type DataInMemory, readMemory } from './memory.js';
-import type { ReadRequest } from './options.js';
+import type { ReadOptions, ReadRequest } from './options.js';
 import { openSource, type Source } from './source.js';
+import { spreadMembers } from './spreading.js';
 import type { Table } from './table.js';
 import { readText } from './text/read.js';
 
@@ -25,11 +27,31 @@ const READERS = {
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
 };
 
+/** The options that only some formats take. */
+const TAKEN_BY: Partial<Record<keyof ReadOptions, string[]>> = {
+  encoding: ['text', 'jsonl'],
+  delimiter: ['text'],
+  decimal: ['text', 'xlsx'],
+  headerLine: ['text', 'xlsx'],
+  dataLine: ['text', 'xlsx'],
+  sheet: ['xlsx'],
+};
+
+function checkOptions(request: ReadRequest, format: string, source: string): void {
+  for (const [name, formats] of Object.entries(TAKEN_BY)) {
+    if (request[name as keyof ReadOptions] === undefined || formats.includes(format)) continue;
+    throw new InputError(
+      `${flagOf(name)} is for ${formats.join(' and ')} files, and cannot apply to ${source} (${format}).`,
+    );
+  }
+}
+
 async function readFile(source: Source, collector: Collector): Promise<void> {
   Object.assign(collector, { file: source.name, unit: 'line' });
   try {
     const format = collector.request.format ?? detectFormat(source);
     collector.guesses.format = format;
+    checkOptions(collector.request, format, source.name);
     if (format === 'text') return await readText(source, collector);
     const read = await READERS[format]();
     await read(source, collector).catch((error: unknown) => {
@@ -47,9 +69,14 @@ export async function readTable(data: Data, request: ReadRequest = {}): Promise<
   if (!data) throw new InputError('The data must be a path, a list of paths, or columns in memory.');
   const collector = new Collector(request);
   const paths = pathsOf(data);
-  if (!paths) readMemory(data as DataInMemory, collector);
-  for (const path of paths ?? []) {
+  if (!paths) {
+    checkOptions(request, 'in memory', 'the data');
+    readMemory(data as DataInMemory, collector);
+  }
+  for (const { path, keys } of (await Promise.all((paths ?? []).map(listParts))).flat()) {
+    collector.folderKeys = keys;
     await readFile(await openSource(path, request.signal), collector);
   }
-  return collector.finish();
+  const [table, spread] = [collector.finish(), collector.listSpread()];
+  return spread.length > 0 ? spreadMembers(table, spread, request.expected?.names) : table;
 }

@@ -49,7 +49,7 @@ function describeColumn({ name, type, values, sentinels, isLiteral, dateOrder, u
 
 export function describeReading({ columns, guesses }: Table): Reading {
   return {
-    columns: columns.map(describeColumn),
+    columns: columns.filter(({ parts }) => !parts).map(describeColumn),
     delimiter: guesses.delimiter as string | undefined,
     decimal: guesses.decimal as Reading['decimal'],
   };

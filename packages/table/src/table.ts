@@ -1,3 +1,5 @@
+import type { Skipped } from './layout/skipping.js';
+
 export type ColumnType = 'number' | 'category' | 'date' | 'text';
 
 export interface Column {
@@ -16,6 +18,8 @@ export interface Column {
   /** Set where only an empty cell is missing, so that NA is a level. */
   isLiteral?: boolean;
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** For a time that was put together from other columns, their names. */
+  parts?: string[];
   /** As the file states them. */
   units?: string;
   /** Why the values cannot be relied on. */
@@ -37,6 +41,7 @@ export interface Table {
   columns: Column[];
   /** The cells of the columns that were asked for as written. */
   written?: Map<string, string[]>;
+  skipped?: Skipped[];
   /** What was guessed about the file, by the name of the option that overrides it. */
   guesses: Record<string, string | number>;
   warnings: string[];

@@ -1,6 +1,6 @@
 // What `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for many rows on several.
 // Each row's answers follow from that row alone, and are on the target's scale.
-import { difference, dot, evenLevels, groupBy, range, rounded } from '@forestep/core';
+import { difference, dot, evenLevels, exceeds, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
 import { weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
@@ -89,13 +89,13 @@ function answerQuantiles(forecaster: Forecaster, asked: Asked): Float64Array[] {
 
 function chanceAbove(values: Float64Array, weights: Float64Array, threshold: number): number {
   let chance = 0;
-  for (let bin = values.length - 1; bin >= 0 && values[bin] > threshold; bin--) chance += weights[bin];
+  for (let bin = values.length - 1; bin >= 0 && exceeds(values[bin], threshold); bin--) chance += weights[bin];
   return Math.min(1, rounded(chance, 10));
 }
 
 function chanceBelow(values: Float64Array, weights: Float64Array, threshold: number): number {
   let chance = 0;
-  for (let bin = 0; bin < values.length && values[bin] < threshold; bin++) chance += weights[bin];
+  for (let bin = 0; bin < values.length && exceeds(-values[bin], -threshold); bin++) chance += weights[bin];
   return Math.min(1, rounded(chance, 10));
 }
 

@@ -11,7 +11,15 @@ import {
   type Season,
 } from '@forestep/features';
 import type { Model } from '@forestep/runs';
-import { type Data, type Expectation, knownNames, type Reading, type ReadOptions, type Table } from '@forestep/table';
+import {
+  type Data,
+  type Expectation,
+  knownNames,
+  type Reading,
+  type ReadOptions,
+  type ReadRequest,
+  type Table,
+} from '@forestep/table';
 import { type JoinOptions, readWithObservations } from '../loading.js';
 
 type Header = Model['header'];
@@ -51,6 +59,15 @@ export function expectColumns(header: Header, also: string[] = []): Expectation 
   return { ...reading, names: [...new Set([...listNeeded(header), ...also, ...raw])] };
 }
 
+/** A model of format 1 learned its lead times as they were stored. */
+export function recallReading({ inputs }: Header, given: ReadRequest): ReadRequest {
+  return {
+    spread: given.spread ?? inputs.spread,
+    time: given.time ?? inputs.features?.time,
+    keepsStoredUnits: !inputs.reading,
+  };
+}
+
 /** An ensemble's members in a file with these names. There may be more or fewer than in training. */
 export function membersIn({ inputs }: Header, names: string[], ensemble: Ensemble): string[] {
   return findMembers(names, ensemble, inputs.memberPatterns?.[ensemble.name]);
@@ -80,7 +97,7 @@ function seasonWarning({ columns }: Table, { season, time }: Recipe): string[] {
 export async function readNewRows(
   { header }: Model,
   data: Data,
-  options: ReadOptions & JoinOptions,
+  options: ReadOptions & JoinOptions & { time?: string },
   { also, copied = [], signal }: Wanted,
 ): Promise<{ table: Table; recipe?: Recipe }> {
   const { features, missing } = header.inputs;
@@ -101,6 +118,7 @@ export async function readNewRows(
     ...options,
     signal,
     missing: options.missing ?? missing,
+    ...recallReading(header, options),
     expected: expectColumns(header, [...also, ...copied]),
     choose,
     copy: (names) => knownNames(names, copied),

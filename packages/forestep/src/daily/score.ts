@@ -8,7 +8,7 @@ import type { Model } from '@forestep/runs';
 import { weightedSample } from '@forestep/scores';
 import { type Settings, scoringOf } from '@forestep/stepwise';
 import { SCORED_LEVELS, type ScoredRow, type ScoreResult, scoreTables, summarizeScores } from '@forestep/study';
-import { csvChunks, type Data, findColumn, knownNames, type Table } from '@forestep/table';
+import { csvChunks, type Data, findColumn, knownNames, type Table, withTimeFromParts } from '@forestep/table';
 import { builtInLoss, levelsToScore } from '@forestep/tasks';
 import { threadsOf } from '../execute.js';
 import { loadModel, type ModelSource } from '../models.js';
@@ -40,7 +40,7 @@ function findRawEnsemble(header: Header, names: string[]): string[] {
 }
 
 function findDates(table: Table, name: string | undefined, isGiven: boolean): Float64Array | undefined {
-  if (name === undefined || (!isGiven && knownNames(table.names, [name]).length === 0)) return undefined;
+  if (name === undefined || (!isGiven && knownNames(table.names, [name]).length !== 1)) return undefined;
   const column = findColumn(table, name, '--time');
   if (column.doubt) throw new InputError(column.doubt);
   if (column.type === 'date') return column.values;
@@ -74,7 +74,8 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   const time = options.time ?? (header.settings?.time as string | undefined) ?? header.inputs.features?.time;
   const also = [target, time ?? [], options.weights ?? []].flat();
   const read = await readNewRows(model, data, options, { also, signal });
-  const { table } = read;
+  const hasTime = time !== undefined && knownNames(read.table.names, [time]).length >= time.split(',').length;
+  const table = hasTime ? withTimeFromParts(read.table, time) : read.table;
   const observed = numbersIn(table, target, 'The observations are needed');
   const weights =
     options.weights === undefined ? undefined : checkWeights(findColumn(table, options.weights, '--weights'), observed);

@@ -24,6 +24,7 @@ export interface CellSink {
   useMark(mark: DecimalMark, settled: boolean): void;
   setText(row: number, cell: string): void;
   setValue(row: number, value: unknown): void;
+  setTyped(row: number, value: unknown): void;
 }
 
 export interface CellRules {
@@ -43,6 +44,8 @@ export class ColumnBuilder implements CellSink {
   readonly spellings = new Map<number, string>();
   /** The rows of each whole number that is too long to be held exactly, while there are few enough to be codes. */
   longCodes: Map<string, number[]> | undefined = new Map();
+  /** Words that were taken as numbers with a flag, by their codes. */
+  flagged: [code: number, cell: string][] = [];
   /** Set by formats that mark their dates. */
   holdsDates = false;
   private mark: DecimalMark = '.';
@@ -83,6 +86,16 @@ export class ColumnBuilder implements CellSink {
     if (cell.length > 15 && Math.abs(this.values[row]) > Number.MAX_SAFE_INTEGER) this.noteLongCode(row, cell.trim());
   }
 
+  parse(cell: string): number {
+    return parseNumber(cell, this.mark);
+  }
+
+  /** A cell of a format that has a mark of its own for a gap. The text NA is then a word, which may be a level. */
+  setTyped(row: number, value: unknown): void {
+    if (value !== 'NA' || this.rules.missingWords.has(value)) this.setValue(row, value);
+    else this.setWord(row, this.words.get(value) ?? this.addWord(value));
+  }
+
   /** A cell of a typed format, or of a column in memory. */
   setValue(row: number, value: unknown): void {
     if (value instanceof Date) {
@@ -115,6 +128,11 @@ export class ColumnBuilder implements CellSink {
       if (!Number.isNaN(value)) return;
       word = this.addWord(cell);
     }
+    this.setWord(row, word);
+  }
+
+  private setWord(row: number, word: Word): void {
+    this.values[row] = Number.NaN;
     word.count++;
     this.wordCodes ??= new Uint32Array(this.values.length);
     this.wordCodes[row] = word.code + 1;

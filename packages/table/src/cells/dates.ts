@@ -18,18 +18,42 @@ const MONTHS = [
   /^nov(ember|embre|iembre)?$/,
   /^(de[cz](ember)?|déc(embre)?|dic(iembre)?)$/,
 ];
-const CLOCK =
-  /(?:t|,?\s+|_)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/;
+/** Hours east of UTC. Names that several zones share, such as CST and IST, are left out. */
+const ZONES = new Map(
+  Object.entries({
+    0: 'z utc gmt ut wet',
+    1: 'cet mez west bst',
+    2: 'cest mesz eet',
+    3: 'eest msk',
+    9: 'jst kst',
+    10: 'aest',
+    11: 'aedt',
+    12: 'nzst',
+    13: 'nzdt',
+    '-4': 'edt',
+    '-5': 'est cdt',
+    '-6': 'mdt',
+    '-7': 'mst pdt',
+    '-8': 'pst akdt',
+    '-9': 'akst',
+    '-10': 'hst',
+  }).flatMap(([hours, names]) => names.split(' ').map((name) => [name, Number(hours)])),
+);
+const TIME = String.raw`(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*([ap]m)?`;
+const ZONE = String.raw`\s*\(?(${[...ZONES.keys()].join('|')})?\)?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?:\[[\w/+-]+\])?`;
+const CLOCK = new RegExp(String.raw`(?:t|,?\s+|_)${TIME}${ZONE}$`);
+/** What stands between the start of an interval and its end. */
+const UNTIL = / [-–] | to | bis |(?<=\d{4}-\d\d-\d\d\S*)\/|(?<= \d\d:\d\d)[-–](?=(?:1[3-9]|2\d):\d\d$)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)?(\d\d)?z?)?$/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
 
-function dayOf(year: number, month: number, day: number): number {
+export function dayOf(year: number, month: number, day: number): number {
   const time = new Date(0).setUTCFullYear(year, month - 1, day);
   return month >= 1 && month <= 12 && new Date(time).getUTCDate() === day ? time : Number.NaN;
 }
 
 function timeOfDay(hours: number, minutes: number, seconds: number): number {
-  return hours <= 24 && minutes < 60 && seconds < 61
+  return (hours < 24 || (hours === 24 && minutes + seconds === 0)) && minutes < 60 && seconds < 61
     ? Math.round(((hours * 60 + minutes) * 60 + seconds) * 1000)
     : Number.NaN;
 }
@@ -40,6 +64,8 @@ function yearOf(digits: string): number {
 }
 
 function parseDay(text: string, order: DateOrder): number {
+  if (/^(1[7-9]|2[0-2])\d{6}$/.test(text))
+    return dayOf(Number(text.slice(0, 4)), Number(text.slice(4, 6)), Number(text.slice(6)));
   const numeric = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?$/.exec(text);
   if (numeric) {
     const [, a, , b, c] = numeric;
@@ -60,8 +86,23 @@ function parseDay(text: string, order: DateOrder): number {
 
 /** NaN if the cell is no date in that order. */
 export function parseDate(cell: string, order: DateOrder): number {
-  if (cell.length > 60) return Number.NaN;
+  if (cell.length > 80) return Number.NaN;
   const text = cell.toLowerCase().replace(WEEKDAY, '');
+  const time = parseMoment(text, order);
+  if (!Number.isNaN(time)) return time;
+  // An interval stands for its start.
+  const [start, end] = text.split(UNTIL);
+  const isEnd = end !== undefined && !(Number.isNaN(parseMoment(end, order)) && Number.isNaN(parseClock(end)));
+  return isEnd ? parseMoment(start, order) : Number.NaN;
+}
+
+/** A time of day in milliseconds, or NaN. Of an interval, its start. */
+export function parseClock(cell: string): number {
+  const [start] = cell.toLowerCase().split(/ ?[-–] ?(?=\d\d?:\d\d$)/);
+  return parseMoment(`1970-01-01 ${start}`, 'ymd');
+}
+
+function parseMoment(text: string, order: DateOrder): number {
   const compact = COMPACT.exec(text);
   if (compact) {
     const [year, month, day, hours, minutes, seconds] = compact.slice(1).map((part) => Number(part ?? 0));
@@ -69,11 +110,16 @@ export function parseDate(cell: string, order: DateOrder): number {
   }
   const clock = CLOCK.exec(text);
   if (!clock) return parseDay(text, order);
-  const [, hours, minutes, seconds = '0', half, sign, zoneHours, zoneMinutes = '0'] = clock;
-  const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
-  const zone = sign ? Number(`${sign}1`) * timeOfDay(Number(zoneHours), Number(zoneMinutes), 0) : 0;
+  const [, hours, minutes, seconds = '0', half, name, sign, zoneHours, zoneMinutes = '0'] = clock;
   const day = parseDay(text.slice(0, clock.index), order);
-  return day + timeOfDay(hour, Number(minutes), Number(seconds.replace(',', '.'))) - zone;
+  // A last number without minutes may be the year or the day, as in 13 Jan 20.
+  const whole = minutes === undefined ? parseDay(text, order) : Number.NaN;
+  if (!Number.isNaN(whole)) return whole;
+  if (half && Number(hours) > 12) return Number.NaN;
+  const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
+  const offset = sign ? Number(`${sign}1`) * timeOfDay(Number(zoneHours), Number(zoneMinutes), 0) : undefined;
+  const zone = offset ?? 3_600_000 * (ZONES.get(name) ?? 0);
+  return day + timeOfDay(hour, Number(minutes ?? 0), Number(seconds.replace(',', '.'))) - zone;
 }
 
 export function looksLikeDate(cell: string): boolean {

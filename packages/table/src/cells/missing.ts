@@ -10,7 +10,7 @@ const ALWAYS = new Set(
     '#name?',
   ]),
 );
-const AMONG_NUMBERS = new Set(['none', 'nil', 'missing', 'undefined', 'n.a', 'nd', 'n.d.', 'k.a.']);
+const AMONG_NUMBERS = new Set(['na', 'none', 'nil', 'missing', 'undefined', 'n.a', 'nd', 'n.d.', 'k.a.']);
 
 export function isMissing(cell: string): boolean {
   return cell.length <= 7 && ALWAYS.has(cell.toLowerCase());
@@ -23,7 +23,7 @@ export function isMissingAmongNumbers(cell: string): boolean {
 
 const SENTINEL = /^-?(9{3,}(\.9+)?|99\.9+)$|^-(99|8888|7777|32768|32767)$/;
 
-function looksLikeSentinel(value: number): boolean {
+export function looksLikeSentinel(value: number): boolean {
   // The second is NetCDF's fill value, as it appears in exported text.
   return SENTINEL.test(String(Number(value.toPrecision(7)))) || Math.abs(value / 9.96921e36 - 1) < 1e-5;
 }

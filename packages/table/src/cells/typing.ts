@@ -4,6 +4,7 @@ import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
 import type { ColumnBuilder, Word } from './builder.js';
 import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
+import { readFlaggedNumbers } from './flags.js';
 import { findSentinels, findSentinelsBeyond, isMissingAmongNumbers } from './missing.js';
 
 export interface TypingRules {
@@ -12,12 +13,27 @@ export interface TypingRules {
   sentinels?: number[];
   /** How a model read this column in training. */
   known?: ColumnReading;
+  isTime?: boolean;
 }
 
 type Words = [cell: string, word: Word][];
 
 const MOST_LEVELS = 1000;
 const NAMES_A_DATE = /(^|[^a-z])(date|datum|day|time|datetime|timestamp|fecha|zeit)([^a-z]|$)/;
+
+const ONLY_A_DATE = /^(\w+[ _.])?(date|datum|fecha|datetime|timestamp)$|^(day|time|zeit)$/i;
+
+/** Whether the numbers nearly always move one way, by a month at most. */
+function runsLikeDays(values: Float64Array): boolean {
+  const steps = values
+    .subarray(1)
+    .map((value, row) => value - values[row])
+    .filter((step) => step !== 0 && !Number.isNaN(step));
+  return (
+    steps.length > 0 &&
+    [1, -1].some((way) => steps.filter((step) => way * step > 0 && way * step <= 31).length >= 0.9 * steps.length)
+  );
+}
 
 function cellsIn(words: Words): number {
   return sum(words.map(([, { count }]) => count));
@@ -63,6 +79,7 @@ function dropSentinels(column: Column, { sentinels: given, known }: TypingRules)
 function numericDates(
   { name, values }: Column,
   forced: boolean,
+  isTime: boolean,
 ): { guess: string; convert(value: number): number } | undefined {
   const { min, max, count } = extent(values);
   const compact = (value: number): number => parseDate(String(value), 'ymd');
@@ -71,7 +88,11 @@ function numericDates(
     return { guess: 'yyyymmdd', convert: compact };
   }
   const isNamedSo = NAMES_A_DATE.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase());
-  if (forced ? max < 3e6 : isNamedSo && min > 20_000 && max < 60_000)
+  if (
+    forced
+      ? max < 3e6
+      : isNamedSo && min > 20_000 && max < 60_000 && (isTime || (ONLY_A_DATE.test(name) && runsLikeDays(values)))
+  )
     return { guess: 'Excel serials', convert: fromExcelSerial };
   if (!forced) return undefined;
   if (min > 1e8 && max < 1e10) return { guess: 'seconds since 1970', convert: (value) => value * 1000 };
@@ -79,8 +100,8 @@ function numericDates(
   throw new InputError(`--dates: the numbers in column ${quote(name)} are not yyyymmdd, Excel serials or Unix times.`);
 }
 
-function asNumbers(column: Column, builder: ColumnBuilder, strays: Words): Column {
-  const dates = builder.forced === 'number' ? undefined : numericDates(column, builder.forced === 'date');
+function asNumbers(column: Column, builder: ColumnBuilder, strays: Words, { isTime = false }: TypingRules): Column {
+  const dates = builder.forced === 'number' ? undefined : numericDates(column, builder.forced === 'date', isTime);
   const warnings = [...column.warnings, ...strayWarning(column.name, strays, dates ? 'a date' : 'a number')];
   if (!dates && builder.forced === 'date') return { ...column, type: 'date', warnings };
   if (!dates) return { ...column, warnings, spellings: builder.spellings };
@@ -123,11 +144,10 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
 
 function asLevels(column: Column, builder: ColumnBuilder): Column {
   const { values } = column;
-  const words = [...builder.words.keys()];
+  const words = new Map([...builder.flagged, ...[...builder.words].map(([cell, { code }]) => [code, cell] as const)]);
   const cellAt = (row: number): string | undefined =>
-    Number.isNaN(values[row])
-      ? words[(builder.wordCodes?.[row] ?? 0) - 1]
-      : (builder.spellings.get(values[row]) ?? String(values[row]));
+    words.get((builder.wordCodes?.[row] ?? 0) - 1) ??
+    (Number.isNaN(values[row]) ? undefined : (builder.spellings.get(values[row]) ?? String(values[row])));
   const cells = Array.from(values, (_, row) => cellAt(row)?.normalize('NFC'));
   for (const [code, rows] of builder.longCodes ?? []) for (const row of rows) cells[row] = code;
   const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
@@ -137,7 +157,7 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
   return {
     ...column,
     levels,
-    isLiteral: builder.rules.isLiteral,
+    isLiteral: builder.rules.isLiteral ?? (codes.has('NA') || undefined),
     type: isText && builder.forced !== 'category' ? 'text' : 'category',
   };
 }
@@ -157,6 +177,8 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
   const { name, forced } = builder;
   const column: Column = { name, type: 'number', values: builder.values.subarray(0, rows), levels: [], warnings: [] };
   if (forced === 'category' || (!forced && hasClashingCodes(builder))) return asLevels(column, builder);
+  if (builder.words.size > 0 && !builder.holdsDates && forced !== 'date')
+    readFlaggedNumbers(column, builder, hasManyValues(column.values) && extent(column.values).count > rows / 2);
   const words: Words = [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
   if (builder.holdsDates) return asDates(column, builder, words, rules) as Column;
 
@@ -168,7 +190,7 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
     others <= numbers &&
     !(rules.known?.type === 'date' && others > 0) &&
     (others <= 2 || others <= numbers / 20 || hasManyValues(column.values));
-  if (areStrays || forced === 'number') return asNumbers(column, builder, words);
+  if (areStrays || forced === 'number') return asNumbers(column, builder, words, rules);
   const dates = asDates(column, builder, words, rules);
   if (dates) return dates;
 

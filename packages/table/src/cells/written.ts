@@ -13,6 +13,10 @@ export class WrittenCells implements CellSink {
     this.cells[row] = detached(trimCell(cell));
   }
 
+  setTyped(row: number, value: unknown): void {
+    this.setValue(row, value);
+  }
+
   setValue(row: number, value: unknown): void {
     if (value instanceof Date) this.cells[row] = Number.isNaN(value.getTime()) ? '' : isoDate(value.getTime());
     else if (value === null || value === undefined || Number.isNaN(value)) this.cells[row] = '';

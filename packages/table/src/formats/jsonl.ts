@@ -1,9 +1,11 @@
-// JSON Lines, or one JSON array of objects. Any record may bring a new key, so a first pass collects the names.
-import { byteSize, counted, InputError, messageOf } from '@forestep/core';
+// JSON Lines, one JSON array of objects, or one object that holds a table.
+// Any record may bring a new key, so a first pass collects the names.
+import { byteSize, counted, InputError, listed, messageOf, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { LIMITS } from '../limits.js';
 import { openSource, type Source, wholeFile } from '../source.js';
 import { textOf } from '../text/decoding.js';
+import { findJsonTables } from './json-tables.js';
 
 const DEEPEST = 8;
 
@@ -31,15 +33,38 @@ function parse(text: string, collector: Collector): unknown {
   }
 }
 
+/** The records of the table in a lone object. For a model that expects a list's members, the object is one row. */
+function openDocument(object: object, collector: Collector): unknown[] {
+  const [table, ...others] = findJsonTables(object as Record<string, unknown>);
+  const expected = collector.request.expected?.names ?? [];
+  if (!table || [...flatten(object).keys()].some((name) => /\.\d+$/.test(name) && expected.includes(name)))
+    return [object];
+  const [[name, cells]] = table.columns;
+  if (name !== '' && table.columns.length === 1 && table.path === '' && Object.keys(object).length > 1) return [object];
+  const left = others.flatMap(({ path, columns }) => (columns[0][1].length > 1 ? quote(path || columns[0][0]) : []));
+  if (left.length > 0)
+    collector.warnings.push(
+      `${collector.file} holds several tables. The largest is read, and not ${listed(left)}; save that by itself to read it.`,
+    );
+  Object.assign(collector, { unit: 'record', statedUnits: table.units });
+  if (name === '') return cells;
+  return range(cells.length).map((row) => Object.fromEntries(table.columns.map(([own, values]) => [own, values[row]])));
+}
+
 async function eachRecord(
   source: Source,
   collector: Collector,
   visit: (cells: Map<string, unknown>) => void,
 ): Promise<void> {
-  function take(record: unknown): void {
+  // The first record waits. If it is the only one, it may hold the whole table.
+  let [first, records]: [unknown, number] = [undefined, 0];
+  function take(record: unknown, unit?: string): void {
+    if (unit) Object.assign(collector, { unit, position: records + 1 });
     if (typeof record !== 'object' || record === null || Array.isArray(record))
       throw collector.error('a record must be a JSON object.');
-    visit(flatten(record));
+    if (++records === 1) first = record;
+    if (records === 2) visit(flatten(first as object));
+    if (records > 1) visit(flatten(record));
   }
   function takeLine(line: string): void {
     collector.position++;
@@ -50,7 +75,8 @@ async function eachRecord(
   let isArray: boolean | undefined;
   collector.position = 0;
   for await (const text of textOf(source, collector)) {
-    isArray ??= text.trimStart().startsWith('[');
+    // An object whose first line is not whole is one document, like an array.
+    isArray ??= /^\s*(\[|\{.*[^}\s][ \t]*\n|\{\s*\n)/.test(text);
     pending += text;
     if (pending.length > (isArray ? LIMITS.workbookBytes : LIMITS.rowCharacters)) {
       const limit = isArray
@@ -63,12 +89,11 @@ async function eachRecord(
     pending = lines.pop() as string;
     for (const line of lines) takeLine(line);
   }
-  if (!isArray) return takeLine(pending);
-  collector.unit = 'record';
-  for (const record of parse(pending, collector) as unknown[]) {
-    collector.position++;
-    take(record);
-  }
+  if (!isArray) takeLine(pending);
+  else for (const record of [parse(pending, collector)].flat()) take(record, 'record');
+  if (records !== 1) return;
+  const isListed = pending.trimStart().startsWith('[');
+  for (const record of isListed ? [first] : openDocument(first as object, collector)) visit(flatten(record as object));
 }
 
 export async function readJsonLines(source: Source, collector: Collector): Promise<void> {
@@ -87,11 +112,15 @@ export async function readJsonLines(source: Source, collector: Collector): Promi
     if (names.size <= LIMITS.columns) for (const name of cells.keys()) names.add(name);
   });
   const header = [...names];
-  const slots = collector.begin(header.map((name) => name.trim()));
+  const slots = collector.begin(
+    header.map((name) => name.trim()),
+    true,
+    header.map((name) => collector.statedUnits?.[name]?.toString()),
+  );
   collector.reserve(rows);
   await eachRecord(await again(), collector, (cells) => {
     collector.reserve(1);
-    for (const { position, builder } of slots) builder.setValue(collector.rows, cells.get(header[position]));
+    for (const { position, builder } of slots) builder.setTyped(collector.rows, cells.get(header[position]));
     collector.rows++;
   });
 }

@@ -1,8 +1,19 @@
 // Reads one row group of one column at a time, so memory holds little besides the finished columns.
-import { asyncBufferFromFile, type FileMetaData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+
+import { range } from '@forestep/core';
+import {
+  asyncBufferFromFile,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetRead,
+  parquetSchema,
+  type SchemaTree,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Collector } from '../collector.js';
+import { LIMITS } from '../limits.js';
 import { checkUnpackedSize, type Source, wholeFile } from '../source.js';
+import { findDurations } from './arrow-schema.js';
 
 /** The library knows decimals and dates only by their older annotation, which a writer may leave out. */
 function addConvertedTypes({ schema }: FileMetaData): void {
@@ -13,13 +24,25 @@ function addConvertedTypes({ schema }: FileMetaData): void {
   }
 }
 
+/** A column of the table: a `stored` one, a member of a stored list, or a key of the file's folders. */
+interface Field {
+  name: string;
+  stored?: string;
+  units?: string;
+  read?(cell: unknown): unknown;
+}
+
+function isListOfValues({ element, children }: SchemaTree): boolean {
+  const isList = element.converted_type === 'LIST' || element.logical_type?.type === 'LIST';
+  return isList && children[0]?.children.length <= 1 && !children[0].children[0]?.children.length;
+}
+
 export async function readParquet(source: Source, collector: Collector): Promise<void> {
   const file = source.file
     ? await asyncBufferFromFile(source.file.path)
     : new Uint8Array(await wholeFile(source)).buffer;
   const metadata = await parquetMetadataAsync(file);
   addConvertedTypes(metadata);
-  const names = parquetSchema(metadata).children.map(({ element }) => element.name);
   const chunks = metadata.row_groups.flatMap(({ columns }) => columns);
   checkUnpackedSize(
     source.name,
@@ -27,26 +50,66 @@ export async function readParquet(source: Source, collector: Collector): Promise
     chunks.reduce((bytes, { meta_data }) => bytes + Number(meta_data?.total_uncompressed_size ?? 0), 0),
   );
 
-  const slots = collector.begin(names);
-  collector.unit = 'row';
-  collector.reserve(Number(metadata.num_rows));
-  let rowStart = 0;
-  for (const group of metadata.row_groups) {
-    const rowEnd = rowStart + Number(group.num_rows);
-    for (const { position, builder } of slots) {
-      collector.request.signal?.throwIfAborted();
-      let read = 0;
-      const onComplete = (rows: unknown[][]): void => {
-        for (const [cell] of rows) {
-          collector.position = rowStart + ++read;
-          builder.setValue(collector.rows + collector.position - 1, cell);
-        }
-      };
-      await parquetRead({ file, metadata, compressors, columns: [names[position]], rowStart, rowEnd, onComplete });
-      if (read !== rowEnd - rowStart) throw new Error(`column ${names[position]} lacks rows`);
-    }
-    rowStart = rowEnd;
+  async function readCells(name: string, rowStart: number, rowEnd: number): Promise<unknown[]> {
+    collector.request.signal?.throwIfAborted();
+    const cells: unknown[] = [];
+    const onComplete = (rows: unknown[][]): void => {
+      for (const [cell] of rows) cells.push(cell);
+    };
+    await parquetRead({ file, metadata, compressors, columns: [name], rowStart, rowEnd, onComplete });
+    if (cells.length !== rowEnd - rowStart) throw new Error(`column ${name} lacks rows`);
+    return cells;
   }
-  if (rowStart !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
-  collector.rows += rowStart;
+  let rows = 0;
+  const groups = metadata.row_groups.map(({ num_rows }) => {
+    rows += Number(num_rows);
+    return [rows - Number(num_rows), rows] as const;
+  });
+  if (rows !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
+
+  const arrowSchema = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
+  const durations = arrowSchema && !collector.request.keepsStoredUnits ? findDurations(arrowSchema) : undefined;
+  const fields: Field[] = [];
+  for (const tree of parquetSchema(metadata).children) {
+    const { name } = tree.element;
+    let members = 0;
+    for (const group of isListOfValues(tree) ? groups : [])
+      for (const list of await readCells(name, ...group))
+        members = Math.max(members, (list as unknown[] | null)?.length ?? 0);
+    const perHour = durations?.get(name);
+    const read = perHour
+      ? (cell: unknown) => (cell === null || cell === undefined ? null : Number(cell) / perHour)
+      : undefined;
+    if (members === 0) fields.push({ name, stored: name, units: perHour ? 'hours' : undefined, read });
+    for (const member of range(Math.min(members, LIMITS.columns + 1)))
+      fields.push({
+        name: `${name}.${member + 1}`,
+        stored: name,
+        read: (list) => (list as unknown[] | null)?.[member],
+      });
+  }
+  for (const [name, cell] of collector.folderKeys)
+    if (!fields.some((field) => field.name === name)) fields.push({ name, read: () => cell });
+
+  const slots = collector.begin(
+    fields.map(({ name }) => name),
+    true,
+    fields.map(({ units }) => units),
+  );
+  collector.unit = 'row';
+  collector.reserve(rows);
+  for (const [rowStart, rowEnd] of groups) {
+    let loaded: { stored?: string; cells: unknown[] } = { cells: [] };
+    for (const { position, builder } of slots) {
+      const { stored, read } = fields[position];
+      if (stored !== undefined && stored !== loaded.stored)
+        loaded = { stored, cells: await readCells(stored, rowStart, rowEnd) };
+      for (let row = rowStart; row < rowEnd; row++) {
+        collector.position = row + 1;
+        const cell = loaded.cells[row - rowStart];
+        builder.setTyped(collector.rows + row, read ? read(cell) : cell);
+      }
+    }
+  }
+  collector.rows += rows;
 }

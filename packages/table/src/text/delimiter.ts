@@ -1,8 +1,8 @@
 // Finds the delimiter of a text table from its start.
 import { InputError, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
-import { findNamingRow } from '../expected-layout.js';
-import { commonWidth, isValue, type SampleRow } from '../layout.js';
+import { findNamingRow } from '../layout/expected.js';
+import { commonWidth, isValue, type SampleRow } from '../layout/lines.js';
 import type { ReadRequest } from '../options.js';
 import type { Expectation } from '../readings.js';
 import { parseRecords, SPACES } from './records.js';
@@ -56,6 +56,16 @@ function merit(rows: SampleRow[]): number {
   return explained;
 }
 
+function hasHeader(rows: SampleRow[]): boolean {
+  const width = commonWidth(rows);
+  const isWide = ({ cells }: SampleRow): boolean => cells.length === width || (cells.length === width - 1 && width > 2);
+  const last = rows.findLast(({ cells }) => cells.length === width)?.cells ?? [];
+  return (
+    last.some(isValue) &&
+    rows.some((row) => isWide(row) && 2 * row.cells.filter(isValue).length < last.filter(isValue).length)
+  );
+}
+
 function chosenDelimiter(given: string): string {
   const delimiter = Object.hasOwn(NAMED, given) ? NAMED[given] : given;
   if (delimiter.length === 1 && !'"\n\r'.includes(delimiter)) return delimiter;
@@ -104,6 +114,15 @@ export function splitSample(
       trial.some(({ text }) => /^\S+$/.test(text.trim()) || delimiter === SPACES)
     )
       delimiter = NONE;
+    // Tabs and spaces may be mixed. A header that fits shows which of them separate the cells.
+    const start = lines.slice(0, 100);
+    if (
+      delimiter === '\t' &&
+      !hasHeader(rowsOf(start, delimiter)) &&
+      merits[CANDIDATES.indexOf(SPACES)] > best / 2 &&
+      hasHeader(rowsOf(start, SPACES))
+    )
+      delimiter = SPACES;
     if (expected) delimiter = checkByNames(delimiter, lines, expected);
   }
   return { delimiter, rows: rowsOf(lines, delimiter) };

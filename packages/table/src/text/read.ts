@@ -1,10 +1,11 @@
 // Streams a delimited text table into columns.
 import { counted, InputError } from '@forestep/core';
 import type { Collector } from '../collector.js';
-import { findLayout } from '../expected-layout.js';
+import { findLayout } from '../layout/expected.js';
+import { RowReader } from '../layout/rows.js';
 import { LIMITS } from '../limits.js';
-import { RowReader } from '../rows.js';
 import { peek, type Source } from '../source.js';
+import { arffAsCsv, findArff } from './arff.js';
 import { textOf } from './decoding.js';
 import { delimiterName, splitSample } from './delimiter.js';
 import { chooseMarks } from './marks.js';
@@ -48,10 +49,13 @@ async function* afterLines(texts: AsyncIterable<string>, lines: number): AsyncGe
 
 export async function readText(source: Source, collector: Collector): Promise<void> {
   const { sample, texts } = await takeSample(source, collector);
-  const { delimiter, rows } = splitSample(sample, collector.request);
-  const layout = findLayout(rows, source.name, collector.request);
+  const arff = findArff(sample, source.name);
+  const { delimiter, rows } = splitSample(sample, arff ? { delimiter: ',' } : collector.request);
+  const layout = arff?.layout ?? findLayout(rows, source.name, collector.request);
+  collector.declaredCategories = arff?.categories ?? [];
   collector.guesses.delimiter = delimiterName(delimiter);
   const reader = new RowReader(collector, layout, delimiter !== SPACES);
+  reader.passOver(arff?.rows ?? rows);
   const body = rows.filter(({ line, isComment }) => line >= layout.dataLine && !isComment);
   chooseMarks(
     collector,
@@ -66,7 +70,7 @@ export async function readText(source: Source, collector: Collector): Promise<vo
   function take(text: string, isLast: boolean): string {
     // In a table of one column, pandas writes a gap as two quotes, which the parser cannot tell from a blank line.
     const marked = isOneColumnOfModel ? text.replace(/^""$/gm, ' ') : text;
-    const { records, rest, badQuote } = parseRecords(marked, delimiter, isLast);
+    const { records, rest, badQuote } = parseRecords(arff ? arffAsCsv(marked) : marked, delimiter, isLast);
     const mayWrap = text.includes('"');
     for (const [index, record] of records.entries()) {
       collector.position = line;
@@ -74,8 +78,9 @@ export async function readText(source: Source, collector: Collector): Promise<vo
         throw collector.error(
           'a quote is not closed at the end of its cell. The file may be truncated; a quote inside a cell must be doubled.',
         );
-      reader.take(record);
-      line += mayWrap ? linesIn(record) : 1;
+      const lines = mayWrap ? linesIn(record) : 1;
+      reader.take(record, lines);
+      line += lines;
     }
     return rest;
   }

@@ -26,15 +26,21 @@ export const tableCommands: CommandSpec[] = [
     switches: ['json'],
     async run(call) {
       const inspection = await inspect(call.words, requestOf(call));
-      const { rows, columns, guesses, warnings } = inspection;
+      const { rows, columns, guesses, skipped, warnings } = inspection;
       call.reporter.warn(warnings);
       if (call.switches.json) return printJson(inspection);
       const flags = Object.entries(guesses).map(
         ([name, value]) => `${flagOf(name)} ${/^[\w-]+$/.test(String(value)) ? value : `'${value}'`}`,
       );
+      const files = new Set(skipped.map(({ file }) => file)).size;
+      const ranges = skipped.map(
+        ({ file, from, to, reason }) =>
+          `${from}${to > from ? ` to ${to}` : ''}${files > 1 ? ` of ${file}` : ''} (${reason})`,
+      );
       return printBlocks([
         paragraph(`${counted(rows, 'row')} and ${counted(columns.length, 'column')}, read as with ${flags.join(' ')}`),
         table(['Column', 'Type', 'Missing', 'Values'], columns.map(columnRow)),
+        ranges.length > 0 ? paragraph(`Skipped lines: ${listed(ranges, 30)}.`) : '',
       ]);
     },
   },

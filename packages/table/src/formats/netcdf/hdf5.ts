@@ -26,6 +26,8 @@ const ATTRIBUTES = [
   'calendar',
   'standard_name',
   'bounds',
+  'sample_dimension',
+  'instance_dimension',
   'NAME',
   'CLASS',
 ];

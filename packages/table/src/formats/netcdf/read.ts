@@ -5,7 +5,8 @@ import type { Collector } from '../../collector.js';
 import { LIMITS } from '../../limits.js';
 import { addColumns } from '../../memory.js';
 import { type Source, wholeFile } from '../../source.js';
-import { cellsIn, decode, type NetcdfVariable } from './variable.js';
+import { withoutRaggedness } from './ragged.js';
+import { cellsIn, decode, type NetcdfVariable, withLeadInHours } from './variable.js';
 
 type Dimension = NetcdfVariable['dimensions'][number];
 type CellAt = (row: number) => unknown;
@@ -40,7 +41,8 @@ function offsetIn(dimensions: Dimension[], outer: Dimension[]): (position: numbe
 
 function layOut(all: NetcdfVariable[], collector: Collector): void {
   const bounds = all.map(({ attributes }) => attributes.bounds);
-  const variables = all.filter(({ name }) => !bounds.includes(name));
+  const stored = withoutRaggedness(all.filter(({ name }) => !bounds.includes(name)));
+  const variables = collector.request.keepsStoredUnits ? stored : stored.map(withLeadInHours);
   if (variables.length === 0) throw new InputError(`${collector.file} holds no variables.`);
   const spread = spreadDimensions(variables, collector);
   collector.guesses.spread = spread.join() || 'none';
@@ -82,8 +84,8 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
     (variable) => !variable.dimensions.some((dimension) => coordinateOf(dimension) === variable),
   )) {
     const across = variable.dimensions.filter(({ name }) => spread.includes(name));
-    const fits = alongRows(variable).every(({ name, size }) =>
-      rowDimensions.some((other) => other.name === name && other.size === size),
+    const fits = alongRows(variable).every(
+      ({ name, size }) => size === 1 || rowDimensions.some((other) => other.name === name && other.size === size),
     );
     if (!fits) misfits.push(quote(variable.name));
     const labels = across.map((dimension) => compose(labelsOf(dimension), offsetIn([dimension], across)));

@@ -1,6 +1,7 @@
 // A NetCDF variable of either version, and the CF conventions that give its values their meaning.
 import { counted, extent, quote } from '@forestep/core';
 import { parseDate } from '../../cells/dates.js';
+import { findConversion } from '../../units.js';
 
 export interface NetcdfVariable {
   name: string;
@@ -10,6 +11,8 @@ export interface NetcdfVariable {
   read(): ArrayLike<number | bigint | string>;
   /** Where a cell is in what `read` returns, or −1. Set if less was stored than the dimensions hold. */
   positionOf?(index: number): number;
+  /** Brings a number into the units that `attributes` state. */
+  convert?(value: number): number;
 }
 
 /** What a cell holds if it was never written. */
@@ -55,13 +58,17 @@ function clockOf(
   const [, unit, year, month, day, hours = '0', minutes = '0', seconds = '0', zone] = match;
   const calendar = String(attributes.calendar ?? 'standard').toLowerCase();
   let epoch =
-    parseDate(`${year.padStart(4, '0')}-${month}-${day} ${hours}:${minutes.padStart(2, '0')}:00${zone}`, 'ymd') +
+    parseDate(
+      `${year.padStart(4, '0')}-${month}-${day} ${hours}:${minutes.padStart(2, '0')}:00${zone.replace(/^(?=\d)/, '+')}`,
+      'ymd',
+    ) +
     1000 * Number(seconds);
   const step = MILLISECONDS[unit.toLowerCase()];
   if (!step || Number.isNaN(epoch) || !/standard|gregorian/.test(calendar)) {
-    warnings.push(
-      `"${name}" is in ${attributes.units} on the ${calendar} calendar, which has no exact dates, so it is read as numbers.`,
-    );
+    const cause = !/standard|gregorian/.test(calendar)
+      ? ` on the ${calendar} calendar, which has no exact dates`
+      : `, ${step ? 'whose start cannot be read' : 'which are not all of one length'}`;
+    warnings.push(`"${name}" is in ${attributes.units}${cause}, so it is read as numbers.`);
     return undefined;
   }
   // The standard calendar is Julian before the reform, which matters for epochs such as 1-1-1.
@@ -110,6 +117,7 @@ function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
     values[index] = fills.includes(value) ? Number.NaN : tidy(value) * scale + offset;
   }
   dropInvalid(variable, values, warnings);
+  if (variable.convert) values.set(values.map(variable.convert));
   const clock = clockOf(variable, values, warnings);
   return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
 }
@@ -119,6 +127,18 @@ export function decode(variable: NetcdfVariable, warnings: string[]): Cells {
   const cellAt = decodeStored(variable, warnings);
   const { positionOf } = variable;
   return positionOf ? (index) => cellAt(positionOf(index)) : cellAt;
+}
+
+const LEAD_TIME = /lead|step|horizon|forecast_?(period|hour)|offset|^f?tau$|^fxx$/i;
+
+/** A lead time gets hours, whatever unit it is stored in. Another duration, such as that of sunshine, keeps its own. */
+export function withLeadInHours(variable: NetcdfVariable): NetcdfVariable {
+  const { name, attributes, dimensions } = variable;
+  const isLead = LEAD_TIME.test(name) || attributes.standard_name === 'forecast_period' || dimensions[0]?.name === name;
+  const convert = isLead && findConversion(String(attributes.units), 'hours');
+  return convert
+    ? { ...variable, attributes: { ...attributes, units: 'hours' }, convert: convert === 'same' ? undefined : convert }
+    : variable;
 }
 
 /** Fixed-width, zero-padded strings. */

@@ -1,8 +1,8 @@
 import { InputError, listed, quote, range } from '@forestep/core';
 import { demandedMark } from '../../cells/numbers.js';
 import type { Collector } from '../../collector.js';
-import { findLayout } from '../../expected-layout.js';
-import { RowReader } from '../../rows.js';
+import { findLayout } from '../../layout/expected.js';
+import { RowReader } from '../../layout/rows.js';
 import { type Source, wholeFile } from '../../source.js';
 import { isoDate } from '../../table.js';
 import { openWorkbook, type Sheet } from './workbook.js';
@@ -65,6 +65,7 @@ export async function readXlsx(source: Source, collector: Collector): Promise<vo
   const layout = findLayout(sample, source.name, collector.request);
   collector.unit = 'row';
   const reader = new RowReader(collector, layout, true);
+  reader.passOver(sample);
   // Only numbers that were typed as text can have a decimal comma. True numbers are then given one too.
   const typed = rows
     .slice(layout.dataLine - 1, layout.dataLine + 100)

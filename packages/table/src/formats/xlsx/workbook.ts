@@ -20,6 +20,7 @@ export interface Workbook {
 }
 
 const INDEX = 'xl/workbook.xml';
+const STYLES = 'xl/styles.xml';
 const UNSAVED_FORMULA = /<c (?![^>]*\bt="str")[^>]*><f[^>]*>[^<]*<\/f>(<v ?\/>|<v><\/v>)?<\/c>/;
 
 function unpack(name: string, bytes: Uint8Array): Record<string, Uint8Array> {
@@ -76,6 +77,14 @@ function withPlainCells(xml: string): string {
     );
 }
 
+/** The library knows a date format only if its parts are set apart, and not as yyyymmdd. */
+function withPlainDateFormats(xml: string): string {
+  return xml.replace(/(?<=formatCode=")[^"]*/g, (code) => {
+    const letters = code.replace(/&quot;.*?&quot;|\[.*?\]|\\./g, '');
+    return /yy|dd/i.test(letters) && !/[0#]/.test(letters.replace(/\.0+/, '')) ? 'yyyy-mm-dd' : code;
+  });
+}
+
 /** The library builds every sheet's whole rectangle, so one far-off cell could exhaust memory. */
 function checkSpan(name: string, xml: string): void {
   let [rows, columns] = [0, 1];
@@ -98,6 +107,7 @@ export async function openWorkbook(name: string, bytes: Uint8Array): Promise<Wor
     hasUnsavedFormulas ||= UNSAVED_FORMULA.test(xml);
     parts[path] = Buffer.from(xml, 'latin1');
   }
+  if (STYLES in parts) parts[STYLES] = Buffer.from(withPlainDateFormats(xmlOf(parts[STYLES])), 'latin1');
   const index = xmlOf(parts[INDEX]);
   const entries = index.match(/<(\w+:)?sheet [^>]*>/g) ?? [];
   const sheets = await readWorkbook(zipSync(parts, { level: 0 }).buffer as ArrayBuffer);

@@ -1,8 +1,10 @@
 // The layout of a file of new rows. A model knows its columns, so the header is the row that names them.
-import { guessLayout, isUnit, isValue, type Layout, nameColumns, type SampleRow } from './layout.js';
-import { knownNames } from './names.js';
-import type { ReadOptions, ReadRequest } from './options.js';
-import { type Expectation, matchReadings } from './readings.js';
+
+import { knownNames } from '../names.js';
+import type { ReadOptions, ReadRequest } from '../options.js';
+import { type Expectation, matchReadings } from '../readings.js';
+import { guessLayout, nameColumns } from './guessing.js';
+import { isUnit, isValue, type Layout, type SampleRow } from './lines.js';
 
 const ROWS_SEARCHED = 300;
 const NAMES_SOUGHT = 40;
@@ -43,13 +45,19 @@ function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: R
       ? findNamingRow(rows, expected).row
       : rows.find(({ line }) => line === options.headerLine);
   if (!row) return undefined;
-  const header = nameColumns(rows, row);
+  const { header, valued } = nameColumns(rows, row);
+  // Repeated names may be one of two levels, which only the guess puts together.
+  if (
+    new Set(header).size < header.length - 1 &&
+    header.some((name, column) => name !== '' && header.indexOf(name) < column)
+  )
+    return undefined;
   const below = rows.filter(({ line }) => line > row.line).slice(0, 3);
   const first = below.findIndex((own) => !isSubheading(own, header, expected));
   const subheadings = first < 0 ? below : below.slice(0, first);
   const last = subheadings.at(-1) ?? row;
   const dataLine = options.dataLine ?? last.line + last.lines;
-  return { header, headerLine: row.line, dataLine, units: subheadings[0]?.cells };
+  return { header, headerLine: row.line, dataLine, nameRows: [row], subheadings, valued };
 }
 
 export function findLayout(rows: SampleRow[], source: string, request: ReadRequest): Layout {

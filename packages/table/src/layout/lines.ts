@@ -1,0 +1,60 @@
+// The first lines of a text table or a sheet, and what their cells look like.
+import { looksLikeDate } from '../cells/dates.js';
+import { isMissing, isMissingAmongNumbers } from '../cells/missing.js';
+import { looksLikeNumber, parseSimpleNumber } from '../cells/numbers.js';
+
+export interface SampleRow {
+  line: number;
+  /** How many lines it spans. */
+  lines: number;
+  /** Trimmed, and without a leading #. */
+  cells: string[];
+  isComment: boolean;
+}
+
+export interface Layout {
+  /** Empty where a column has no name. */
+  header: string[];
+  /** 0 without a header. */
+  headerLine: number;
+  dataLine: number;
+  /** The lines that hold names, and the rows under them that hold units or formats. */
+  nameRows: SampleRow[];
+  subheadings: SampleRow[];
+  /** The columns that hold numbers or dates. */
+  valued: number[];
+}
+
+const UNIT =
+  /^[[(].*[\])]$|[°%²³µ]|^[a-z]{1,3}[/ ][a-z]{1,3}\S{0,3}$|^(-+|m|mm|cm|km|s|h|min|k|c|f|kg|g|pa|hpa|kpa|mbar|kn|kt|deg\w*|units?|okta|utc|ppm|[ymd/.-]{8,})$/i;
+/** The width and type of a field, as in 15s, F8.2 or %5d. */
+const FORMAT = /^(\d+[sdn]|[AIF]\d+\.\d+|%[\d.]*[sdfg])$/;
+
+export function isUnit(cell: string): boolean {
+  return UNIT.test(cell) || FORMAT.test(cell);
+}
+
+export function isValue(cell: string): boolean {
+  if (!Number.isNaN(parseSimpleNumber(cell, 46))) return true;
+  // Most cells that come of trying a wrong delimiter end here, before the slow patterns.
+  if (cell.length > 60 || !/\p{Nd}/u.test(cell) || /[;|\t]/.test(cell)) return false;
+  return looksLikeNumber(cell.replace(/[*#]$/, '')) || looksLikeDate(cell);
+}
+
+export function isWord(cell: string): boolean {
+  return !isMissing(cell) && !isMissingAmongNumbers(cell) && !isValue(cell);
+}
+
+export function countFilled({ cells }: Pick<SampleRow, 'cells'>): number {
+  return cells.filter(Boolean).length;
+}
+
+/** The commonest number of cells. Rows of values count for more than prose. */
+export function commonWidth(rows: SampleRow[]): number {
+  const weights = new Map<number, number>([[0, 0]]);
+  for (const { cells, isComment } of rows) {
+    const weight = (isComment ? 0.01 : 1) * (1 + cells.slice(0, 10).filter(isValue).length);
+    weights.set(cells.length, (weights.get(cells.length) ?? 0) + weight);
+  }
+  return [...weights].reduce((best, entry) => (entry[1] > best[1] ? entry : best))[0];
+}
