@@ -16,7 +16,7 @@ afterAll(() => browser.close());
 const TOKEN = 'a-token-of-sufficient-length';
 const { a, y, ...rest } = simpleTable(150);
 const DATA = { ...rest, [HOSTILE]: a, [`y${HOSTILE}`]: y };
-const OPTIONS = { target: `y${HOSTILE}`, trees: 20 };
+const OPTIONS = { target: `y${HOSTILE}`, trees: 20, within: 'off' };
 
 test('a run appears, fails, is retried, advances and finishes without a reload; trouble shows; cancel works', () =>
   withCluster(['scheduler', 'selection'], async (cluster) => {

@@ -18,7 +18,7 @@ describe.concurrent('a clear state', () => {
 
   test.each([
     ...FAILURES.map((failure) => [...failure, SELECT_HONEST, 'c']),
-    ...FAILURES.map((failure) => [...failure, SELECT, 'no variable, a, b and 1 more']),
+    ...FAILURES.map((failure) => [...failure, SELECT, 'no variable, a and 2 more']),
   ])(
     'a fit that always fails (%s) fails its run, and a retry keeps the finished jobs',
     (how, flags, reason, select, job) =>

@@ -120,6 +120,13 @@ test('an urgent run passes its equals, which still move', () =>
     await result(urgent, { redis });
     const others = (await runs({ redis })).filter(({ id }) => id !== urgent);
     expect(others.map(({ state }) => state)).toEqual(others.map(() => 'running'));
-    expect(others.filter(({ fits }) => fits > 0).length).toBe(4);
+    // From here on, urgent work never runs out.
+    let seed = 5;
+    await until(async () => {
+      const all = await runs({ redis });
+      if (all.filter(({ state }) => state !== 'done').length < 4 + 3)
+        await submit(data, { ...options, seed: ++seed, priority: 5 });
+      return others.every(({ id, fits }) => all.find((run) => run.id === id).fits > fits);
+    });
     expect((await cluster.cli([...SELECT_HONEST, '--priority', '--detach'])).code).toBe(0);
   }));

@@ -51,15 +51,15 @@ export function joinObservations(table: Table, observations: Table, on: string[]
     );
   }
   const unused = observations.rows - new Set(partners.filter((row) => row >= 0)).size;
+  const unmatched = [
+    alone > 0 && `${counted(alone, 'row')} of ${table.source} found no observation`,
+    unused > 0 && `${counted(unused, 'row')} of ${observations.source} matched nothing`,
+  ].filter(Boolean);
   const ignored = shared.filter((name) => !right.some((column) => column.name === name));
   const warnings = [
     ...notes,
     ...warnOfSharedObservations(table, left, partners),
-    ...(alone + unused > 0
-      ? [
-          `Joined on ${keys}: ${counted(alone, 'row')} of ${table.source} found no observation, and ${counted(unused, 'row')} of ${observations.source} matched nothing.`,
-        ]
-      : []),
+    ...(unmatched.length > 0 ? [`Joined on ${keys}: ${unmatched.join(', and ')}.`] : []),
     ...(ignored.length > 0
       ? [`Both files have ${listed(ignored.map(quote))}; those of ${table.source} are used.`]
       : []),

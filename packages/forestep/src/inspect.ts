@@ -3,13 +3,14 @@ import {
   type Column,
   type ColumnType,
   type Data,
+  findColumn,
   isoDate,
-  readOptions,
   readTable,
   type Skipped,
   type Table,
+  withTimeFromParts,
 } from '@forestep/table';
-import type { InspectOptions } from './options.js';
+import { type InspectOptions, inspectOptions } from './options.js';
 import { parseRequest } from './request.js';
 
 export interface ColumnSummary {
@@ -43,14 +44,10 @@ function summarize({ name, type, values, levels, guess }: Column): ColumnSummary
 
 /** How data are read: each column's type and range, and every guess. */
 export async function inspect(data: Data, request?: InspectOptions): Promise<Inspection> {
-  const { options, listeners } = parseRequest(readOptions, request);
-  const {
-    rows,
-    columns,
-    guesses,
-    skipped = [],
-    warnings,
-  } = await readTable(data, { ...options, signal: listeners.signal });
+  const { options, listeners } = parseRequest(inspectOptions, request);
+  const table = withTimeFromParts(await readTable(data, { ...options, signal: listeners.signal }), options.time);
+  if (options.time !== undefined) findColumn(table, options.time, '--time');
+  const { rows, columns, guesses, skipped = [], warnings } = table;
   return {
     rows,
     columns: columns.map(summarize),

@@ -5,6 +5,7 @@ import { InputError, messageOf, unreadable } from '@forestep/core';
 import { FILES, writeAtomically } from '@forestep/local';
 import { openForecaster } from '@forestep/model';
 import { type Model, packModel, unpackModel } from '@forestep/runs';
+import * as z from 'zod';
 
 /** An `--out` folder, a model file, or the `model` of a result. */
 export type ModelSource = string | Model;
@@ -37,6 +38,8 @@ export function openGroup({ forests }: Model, group: number): ReturnType<typeof 
   try {
     return openForecaster(forests[group]);
   } catch (error) {
-    throw new InputError(`The model is damaged: ${messageOf(error)}`);
+    const cause =
+      error instanceof z.ZodError ? `its field ${error.issues[0].path.join('.')} is wrong` : messageOf(error);
+    throw new InputError(`The model is damaged: ${cause}`);
   }
 }

@@ -92,6 +92,11 @@ export const effectOptions = z.object({
   group: option(texts().optional(), 'LIST', "the group's values of --by, for a model that has groups"),
 });
 
+export const inspectOptions = z.object({
+  time: option(text().optional(), 'COL', 'the time, to see it as other commands read it; several columns make one'),
+  ...readOptions.shape,
+});
+
 export const reportOptions = z.object({
   out: option(
     text().optional(),
@@ -154,6 +159,6 @@ export type FeaturesOptions = z.input<typeof featuresOptions> & Listeners;
 export type EffectOptions = z.input<typeof effectOptions>;
 export type RiskOptions = z.input<typeof riskOptions> & Listeners;
 export type PredictOptions = z.input<typeof predictOptions> & Listeners;
-export type InspectOptions = z.input<typeof readOptions> & Listeners;
+export type InspectOptions = z.input<typeof inspectOptions> & Listeners;
 export type RunsOptions = z.input<typeof runsOptions> & Listeners;
 export type ResultOptions = z.input<typeof resultOptions> & Listeners;

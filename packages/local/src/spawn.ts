@@ -8,13 +8,15 @@ import { Worker } from 'node:worker_threads';
 /** The bundle puts thread.js beside every other file. */
 const THREAD_FILE = new URL('./thread.js', import.meta.url);
 const REST_MS = 1000;
+/** V8 would reserve 512 MB of addresses for each thread's compiled code, which counts against "ulimit -v". */
+const RESERVATIONS = { codeRangeSizeMb: 64 };
 
 /** Threads without an owner, and the timers that will end them. */
 const spares = new Map<Worker, NodeJS.Timeout | undefined>();
 
 function spawn(): Worker {
   // The parent's flags are not for the thread: --input-type, for one, would stop it from loading a file.
-  const thread = new Worker(THREAD_FILE, { execArgv: [], env: { ...process.env } });
+  const thread = new Worker(THREAD_FILE, { execArgv: [], env: { ...process.env }, resourceLimits: RESERVATIONS });
   const forget = (): boolean => spares.delete(thread);
   return thread.on('error', forget).on('exit', forget);
 }

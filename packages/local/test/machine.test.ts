@@ -43,7 +43,7 @@ test('of several processes that meet the same stale locks, exactly one takes eac
   try {
     await Promise.all(rivals.map((rival) => once(rival, 'message')));
     const taken = await Promise.all(rivals.map((rival) => rival.send(folders) && once(rival, 'message')));
-    expect(taken.flat(2).sort()).toEqual(folders.sort());
+    expect(taken.flatMap(([own]) => own).sort()).toEqual(folders.sort());
   } finally {
     for (const rival of rivals) rival.kill();
   }

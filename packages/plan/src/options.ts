@@ -7,7 +7,7 @@ export const responseOptions = z.object({
   time: option(
     text().optional(),
     'COL',
-    'dates or numbers that order the rows; neighbouring times are sampled together',
+    'dates or numbers that order the rows, or columns such as YEAR,MO,DY that make a time; neighbouring times are sampled together',
   ),
   blockBy: option(
     text().optional(),

@@ -50,7 +50,8 @@ export function withTimeFromParts(table: Table, name: string | undefined): Table
   const isBad = (time: number, row: number): boolean =>
     Number.isNaN(time) && parts.every(({ values }) => !Number.isNaN(values[row]));
   const [first, count] = [column.values.findIndex(isBad), column.values.filter(isBad).length];
-  const example = `${quote(parts.map((part) => cellText(part, first)).join(' '))} in data row ${first + 1}`;
+  const example =
+    first < 0 ? '' : `${quote(parts.map((part) => cellText(part, first)).join(' '))} in data row ${first + 1}`;
   const isText =
     parts.some((part) => part.type !== 'number' && part !== parts[0] && part !== clock[0]) ||
     parts[0].levels.length > 0;

@@ -10,3 +10,6 @@ export async function read(content, options) {
     columns.map((column) => [column.name, Array.from(column.values, (_, row) => cellText(column, row))]),
   );
 }
+
+export const warningsOf = (table) =>
+  [...table.warnings, ...table.columns.flatMap(({ warnings }) => warnings)].join('\n');

@@ -1,14 +1,7 @@
 // Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
-import {
-  IDLE_MS,
-  jobOf,
-  openQueue,
-  type SchedulerOptions,
-  Service,
-  serviceStatuses,
-  threadsOf,
-} from '@forestep/cluster';
+import { IDLE_MS, openQueue, type SchedulerOptions, Service, serviceStatuses, threadsOf } from '@forestep/cluster';
 import { cleanUp } from './cleanup.js';
+import { createEnqueuer } from './enqueue.js';
 import { clusterMetrics } from './metrics.js';
 import { reconcile } from './reconcile.js';
 
@@ -26,14 +19,7 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
   await service.run(() => {
     const queue = openQueue(store);
     // Ids that were claimed but never added, because a process died in between, are found by `reconcile`.
-    const enqueue = (ids: string[]): Promise<unknown> =>
-      queue.addBulk(
-        ids.map((id) => {
-          // An urgent job goes to the front. The others keep their slots in the queue, so they cannot starve.
-          const jobId = id.replace('!', '');
-          return { name: 'fit', data: jobOf(jobId), opts: { jobId, lifo: jobId !== id } };
-        }),
-      );
+    const enqueue = createEnqueuer(store, queue);
 
     async function dispatch(): Promise<number> {
       for (const run of await store.script<string[]>('admitRuns', [Math.max(4, threads)]))

@@ -98,7 +98,10 @@ while #claimed <= 500 do
     local mark = redis.call('HEXISTS', key('batch', batchOf(run)), 'priority') == 1 and '!' or ''
     claimed[#claimed + 1] = mark .. run .. '-' .. task
     redis.call('ZADD', lane('issued'), time, run .. '-' .. task)
-    redis.call('SET', lane('clock'), math.max(tonumber(redis.call('GET', lane('clock')) or 0), score - stride))
+    -- The clock moves with every task. Otherwise a stream of short rounds would always end before a long one.
+    local clock = tonumber(redis.call('GET', lane('clock')) or 0)
+    local moved = math.min(tonumber(score), clock + stride / redis.call('ZCARD', lane('ready')))
+    redis.call('SET', lane('clock'), math.max(clock, moved, score - stride))
     redis.call('ZINCRBY', lane('ready'), stride, run)
   else
     redis.call('ZREM', lane('ready'), run)

@@ -45,7 +45,7 @@ const CLOCK = new RegExp(String.raw`(?:t|,?\s+|_)${TIME}${ZONE}$`);
 /** What stands between the start of an interval and its end. */
 const UNTIL = / [-–] | to | bis |(?<=\d{4}-\d\d-\d\d\S*)\/|(?<= \d\d:\d\d)[-–](?=(?:1[3-9]|2\d):\d\d$)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
+const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ :]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
 
 export function dayOf(year: number, month: number, day: number): number {
   const time = new Date(0).setUTCFullYear(year, month - 1, day);

@@ -35,6 +35,7 @@ export function findLevels(
   const namesIndex = third?.cells.every((cell, column) =>
     column < index ? cell !== '' && !isValue(cell) : cell === '',
   );
-  if (namesIndex) return { names: [...third.cells.slice(0, index), ...names.slice(index)], nameRows: [header, below, third] };
+  if (namesIndex)
+    return { names: [...third.cells.slice(0, index), ...names.slice(index)], nameRows: [header, below, third] };
   return isData(below) ? undefined : { names, nameRows: [header, below] };
 }

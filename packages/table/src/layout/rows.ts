@@ -57,8 +57,8 @@ export class RowReader {
     const isAmong = (rows: SampleRow[], line: number): boolean => rows.some((row) => row.line === line);
     if (sample[0]?.line > 1) this.skip({ cells: [], line: 1, lines: sample[0].line - 1 }, 'above the header');
     for (const row of sample.filter(({ line }) => line < dataLine && !isAmong(nameRows, line))) {
-      if (row.cells.every(isBlank)) this.skip(row, 'blank');
-      else if (row.isComment) this.skip(row, 'comment');
+      if (row.isComment) this.skip(row, 'comment');
+      else if (row.cells.every(isBlank)) this.skip(row, 'blank');
       else if (isAmong(subheadings, row.line)) this.skip(row, 'units or formats');
       else if (row.line > headerLine && this.collector.request.dataLine) this.skip(row, 'before --data-line');
       else this.skip(row, 'above the header');

@@ -8,12 +8,14 @@ export function hasValue(cells: string[]): boolean {
   return cells.slice(0, CELLS_JUDGED).some(isValue);
 }
 
-/** Whether cells without a value name the columns of the `next` row: they are distinct words above its values. */
+/** Whether cells without a value name the columns of the `next` row: they are distinct words above its values and gaps. */
 export function namesRow(cells: string[], next: string[]): boolean {
-  if (cells.length !== next.length) return false;
-  const above = cells.slice(0, CELLS_JUDGED).filter((_, column) => isValue(next[column]));
+  // Some writers pad names and rows with separators, and not with equally many.
+  if (cells.length !== next.length && (cells.at(-1) !== '' || next.at(-1) !== '')) return false;
+  const isPadding = (column: number): boolean => cells[column] === '' && !next[column];
+  const above = cells.slice(0, CELLS_JUDGED).filter((_, column) => !isWord(next[column] ?? '') && !isPadding(column));
   const words = above.filter(isWord);
-  return words.length >= Math.max(2, above.length - 1) && new Set(words).size === words.length;
+  return hasValue(next) && words.length >= Math.max(2, above.length - 1) && new Set(words).size === words.length;
 }
 
 /** Each table with the lines that lead up to it. A header that is only repeated starts none. */

@@ -1,8 +1,8 @@
 import { counted, flagOf, listed, rounded } from '@forestep/core';
 import { type ColumnSummary, inspect } from '@forestep/library';
+import { inspectOptions } from '@forestep/library/options';
 import { simulatedCsv } from '@forestep/library/simulate';
 import { simulateOptions } from '@forestep/study';
-import { readOptions } from '@forestep/table';
 import { type CommandSpec, requestOf } from '../command.js';
 import { paragraph, printAll, printBlocks, printJson, table } from '../terminal.js';
 
@@ -22,7 +22,7 @@ export const tableCommands: CommandSpec[] = [
     arguments: '<data...>',
     summary: 'Show how a file is read: its columns, and every guess.',
     example: 'forestep inspect weather.csv',
-    options: readOptions,
+    options: inspectOptions,
     switches: ['json'],
     async run(call) {
       const inspection = await inspect(call.words, requestOf(call));
