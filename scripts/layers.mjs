@@ -1,13 +1,13 @@
 // Checks that imports run one way, and that each package.json lists what is imported and nothing else.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 
 /** A workspace may import only those in earlier layers. */
 const LAYERS = [
   ['core'],
   ['forest', 'scores', 'table'],
   ['model', 'stepwise', 'features'],
-  ['tasks', 'plan', 'baselines'],
+  ['fitting', 'specs'],
   ['study'],
   ['runs'],
   ['local', 'cluster', 'charts'],
@@ -21,6 +21,8 @@ const problems = [];
 const used = new Set();
 
 for (const folder of ['packages', 'services'].flatMap((top) => readdirSync(top).map((name) => join(top, name)))) {
+  // The Python and R packages have no TypeScript.
+  if (['python', 'r'].includes(basename(folder))) continue;
   const { name, dependencies = {} } = manifestOf(folder);
   const imported = new Set();
   for (const file of readdirSync(join(folder, 'src'), { recursive: true }).filter((entry) => entry.endsWith('.ts'))) {

@@ -10,7 +10,7 @@ function licenceIn(folder) {
 }
 
 /** The licences of the libraries whose files were bundled. */
-export function noticesOf(inputs) {
+export function collectNotices(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
   const notices = [...folders].sort().map((folder) => {
     const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { flagsOf } from '../services/cli/src/command.js';
+import { listFlags } from '../services/cli/src/command.js';
 import { COMMANDS } from '../services/cli/src/program.js';
 import { freshCopy, shell } from './support/checkout.js';
 import { ROOT, readJson, scratch } from './support/files.js';
@@ -99,10 +99,10 @@ describe.each([
 });
 
 test.each(PAGES)('%s names only commands, flags and pages that exist', (page) => {
-  const all = COMMANDS.flatMap(flagsOf).map(({ usage }) => usage.split(' ')[0]);
+  const all = COMMANDS.flatMap(listFlags).map(({ usage }) => usage.split(' ')[0]);
   const lines = blocksOf(page, ['sh', 'shell']).flatMap(([, , code]) => code.replaceAll('\\\n', '').split('\n'));
   for (const [, name, rest] of lines.map((line) => /(?:^|\s)forestep (\w+)([^|#]*)/.exec(line)).filter(Boolean)) {
-    const known = flagsOf(COMMANDS.find((command) => command.name === name)).map(({ usage }) => usage.split(' ')[0]);
+    const known = listFlags(COMMANDS.find((command) => command.name === name)).map(({ usage }) => usage.split(' ')[0]);
     expect((rest.match(/--[\w-]+/g) ?? []).filter((flag) => !known.includes(flag))).toEqual([]);
   }
   expect(

@@ -2,16 +2,16 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { addressOf, Store } from '@forestep/cluster';
+import { parseAddress, Store } from '@forestep/cluster';
 import * as library from 'forestep';
 import { describe, expect, test } from 'vitest';
-import { flagsOf } from '../services/cli/src/command.js';
+import { GENERATED } from '../scripts/generate/files.js';
+import { listFlags } from '../services/cli/src/command.js';
 import { COMMANDS } from '../services/cli/src/program.js';
 import { createApp } from '../services/dashboard/src/app.js';
 import { withCluster } from './support/cluster.js';
-import { readJson, scratch } from './support/files.js';
+import { ROOT, readJson, scratch } from './support/files.js';
 import { cli, cliJson } from './support/processes.js';
-import { referencePage } from './support/reference.js';
 import { restoreKeys, STORED_SELECT, storedFolder } from './support/stored.js';
 
 describe.each([1, 2])('format %i', (format) => {
@@ -98,7 +98,7 @@ describe.each([1, 2])('format %i', (format) => {
 test('the exported names, flags and routes', () =>
   withCluster([], async ({ redis, url }) => {
     const routes = [];
-    const { app } = await createApp(new Store(redis, addressOf({ redis: url })), {
+    const { app } = await createApp(new Store(redis, parseAddress({ redis: url })), {
       options: { host: '127.0.0.1' },
       onRoute: (route) => routes.push(`${route.method} ${route.url}`),
     });
@@ -107,11 +107,13 @@ test('the exported names, flags and routes', () =>
       ...Object.keys(library).map((name) => `export ${name}`),
       ...COMMANDS.flatMap((command) => [
         `${command.name} ${command.arguments ?? ''}`.trim(),
-        ...flagsOf(command).map(({ usage }) => `${command.name} ${usage}`),
+        ...listFlags(command).map(({ usage }) => `${command.name} ${usage}`),
       ]),
       ...routes.filter((route) => !/^HEAD|\/queues\//.test(route)),
     ];
     await expect(`${lines.sort().join('\n')}\n`).toMatchFileSnapshot('stored/contract.txt');
   }));
 
-test('the command reference is current', () => expect(referencePage()).toMatchFileSnapshot('../docs/commands.md'));
+test.each(Object.keys(GENERATED))('%s follows the option schemas; if not, run npm run generate', (path) =>
+  expect(readFileSync(join(ROOT, path), 'utf8')).toBe(GENERATED[path]()),
+);

@@ -54,7 +54,7 @@ export interface Figure {
 const { document } = parseHTML('<!doctype html><html></html>');
 
 /** Inside the SVG, so that a saved chart keeps it. */
-function legendOf(entries: NonNullable<Figure['legend']>): Html {
+function drawLegend(entries: NonNullable<Figure['legend']>): Html {
   let x = 4;
   return html`<g text-anchor="start">${entries.map(([label, colour]) => {
     const at = x;
@@ -81,7 +81,7 @@ export function figure({ title, reading, legend, plot }: Figure): Html {
   // To a screen reader the chart is one image, described by its caption.
   for (const part of svg.querySelectorAll('[aria-label]')) part.removeAttribute('aria-label');
   const drawn = svg.outerHTML.replace(/^<svg|<\/svg>$/g, '');
-  const image = html`<svg role="img" aria-label="${title}"${new Html(drawn)}${legend && legendOf(legend)}</svg>`;
+  const image = html`<svg role="img" aria-label="${title}"${new Html(drawn)}${legend && drawLegend(legend)}</svg>`;
   return html`<figure class="${width > NARROW ? 'wide' : 'narrow'}"><figcaption><strong>${title}</strong> ${reading}</figcaption>
 ${width > NARROW ? scrolling(title, image) : image}<button type="button" data-save>Save as SVG</button></figure>`;
 }

@@ -7,15 +7,15 @@ export class Html {
 
 export type Content = Html | string | number | false | undefined | readonly Content[];
 
-function markupOf(content: Content): string {
+function toMarkup(content: Content): string {
   if (content instanceof Html) return content.markup;
-  if (Array.isArray(content)) return content.map(markupOf).join('');
+  if (Array.isArray(content)) return content.map(toMarkup).join('');
   if (content === false || content === undefined) return '';
   return printable(String(content), true).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 export function html(strings: TemplateStringsArray, ...values: Content[]): Html {
-  return new Html(strings.reduce((markup, text, index) => markup + markupOf(values[index - 1]) + text));
+  return new Html(strings.reduce((markup, text, index) => markup + toMarkup(values[index - 1]) + text));
 }
 
 /** Wide content scrolls sideways, and can do so from the keyboard. */
@@ -36,7 +36,7 @@ export function table(label: string, { header, rows }: { header: string[]; rows:
 }
 
 export function section(title: string, ...content: Content[]): Content {
-  return markupOf(content) !== '' && html`<section><h2>${title}</h2>${content}</section>`;
+  return toMarkup(content) !== '' && html`<section><h2>${title}</h2>${content}</section>`;
 }
 
 export function list(items: readonly Content[]): Content {
@@ -45,5 +45,5 @@ export function list(items: readonly Content[]): Content {
 
 /** Figures side by side, as many as fit. */
 export function figures(...items: Content[]): Content {
-  return markupOf(items) !== '' && html`<div class="figures">${items}</div>`;
+  return toMarkup(items) !== '' && html`<div class="figures">${items}</div>`;
 }

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
-import { InputError, messageOf, parseOptions } from '@forestep/core';
+import { errorMessage, InputError, parseOptions } from '@forestep/core';
 import type { RedisOptions as ClientOptions } from 'ioredis';
-import { type RedisOptions, redisOptions, redisUrlOf } from './options.js';
+import { findRedisUrl, type RedisOptions, redisOptions } from './options.js';
 
 export interface Address {
   /** Host and port. It is the only part of the URL that is ever shown. */
@@ -14,13 +14,13 @@ export interface Address {
 const FORM =
   'redis://user:password@host:port/db, rediss:// for TLS, or redis+sentinel://user:password@host:port,host:port/primary/db. Percent-encode special characters in the password';
 
-function tlsOf(url: URL, host: string): ClientOptions['tls'] {
+function readTlsOptions(url: URL, host: string): ClientOptions['tls'] {
   const files = ['ca', 'cert', 'key'].flatMap((name) => {
     const path = url.searchParams.get(name);
     try {
       return path === null ? [] : [[name, readFileSync(path)]];
     } catch (error) {
-      throw new InputError(`--redis: cannot read the "${name}" file: ${messageOf(error)}`);
+      throw new InputError(`--redis: cannot read the "${name}" file: ${errorMessage(error)}`);
     }
   });
   return { ...Object.fromEntries(files), servername: isIP(host) ? undefined : host };
@@ -47,7 +47,7 @@ function readUrl(given: string): Omit<Address, 'prefix'> {
       db: Number(url.pathname.slice(1)),
       username: decodeURIComponent(url.username) || undefined,
       password: decodeURIComponent(url.password) || undefined,
-      tls: url.protocol === 'rediss:' ? tlsOf(url, host) : undefined,
+      tls: url.protocol === 'rediss:' ? readTlsOptions(url, host) : undefined,
     },
   };
 }
@@ -82,8 +82,8 @@ function readSentinelUrl(given: string): Omit<Address, 'prefix'> {
   };
 }
 
-export function addressOf(options: RedisOptions): Address {
-  const given = redisUrlOf(options);
+export function parseAddress(options: RedisOptions): Address {
+  const given = findRedisUrl(options);
   if (!given)
     throw new InputError('Name the Redis server with --redis URL or FORESTEP_REDIS_URL. "forestep up" starts one.');
   const { prefix = 'forestep' } = parseOptions(redisOptions, {

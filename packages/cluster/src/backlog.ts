@@ -1,7 +1,7 @@
 // How much work is waiting, for scaling the fleet and for saying how long a batch will take. And the last hour of that.
 import { sum } from '@forestep/core';
 import * as z from 'zod';
-import { type ServiceStatus, threadsOf } from './health.js';
+import { countFleetThreads, type ServiceStatus } from './health.js';
 import type { Store } from './store.js';
 
 export interface Backlog {
@@ -55,7 +55,7 @@ export async function recordSample(store: Store, services: ServiceStatus[], pend
     time: await store.now(),
     fits: Number(await redis.get(store.key('fits'))),
     pending,
-    threads: threadsOf(services, store.kernel),
+    threads: countFleetThreads(services, store.kernel),
     busy: sum(services.map(({ gone, busy }) => (gone ? 0 : busy))),
   };
   await redis.rpush(store.key('history'), JSON.stringify(sample));

@@ -1,12 +1,21 @@
 // What a client does to a batch: submit, fetch, retry and remove.
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
-import { hashOf } from '@forestep/plan';
-import { type Batch, batchSchema, type Ending, isSameWork, labelOf, type Plan, RunError } from '@forestep/runs';
+import {
+  type Batch,
+  batchSchema,
+  type Ending,
+  isSameWork,
+  labelRun,
+  type Plan,
+  RunError,
+  toStoredBatch,
+} from '@forestep/runs';
+import { hashContent } from '@forestep/specs';
 import * as z from 'zod';
 import { readChunks, uploadColumns } from './chunks.js';
 import { isOutOfMemory } from './replies.js';
 import { batchStatus, LostRun, runStatuses, unknownRun } from './status.js';
-import { runIdOf, type Store } from './store.js';
+import { makeRunId, type Store } from './store.js';
 
 /**
  * The same work has the same id, which is how a second submission joins the first. A run that the first release stored
@@ -15,7 +24,7 @@ import { runIdOf, type Store } from './store.js';
 async function identify(store: Store, batch: Batch): Promise<string> {
   const { format, kernel, kind, dataHash, settings, work, warnings } = batch;
   const hashWith = (...more: unknown[]): string =>
-    hashOf(JSON.stringify([kernel, kind, dataHash, settings, ...more])).slice(0, 12);
+    hashContent(JSON.stringify([kernel, kind, dataHash, settings, ...more])).slice(0, 12);
   const about = format === 1 ? await store.redis.get(store.key('batch', hashWith(), 'about')) : null;
   const isEarlier = about !== null && isSameWork(parseStored(batchSchema, about, `Run ${hashWith()}`), batch);
   return isEarlier ? hashWith() : hashWith(work, warnings);
@@ -58,7 +67,16 @@ export async function submitBatch(
   const { batch, specs, columns } = plan;
   const id = await identify(store, batch);
   const { format, title, kind } = batch;
-  const header = [id, format, JSON.stringify(batch), title, kind, specs.filter(Boolean).length, specs.length, priority];
+  const header = [
+    id,
+    format,
+    JSON.stringify(toStoredBatch(batch)),
+    title,
+    kind,
+    specs.filter(Boolean).length,
+    specs.length,
+    priority,
+  ];
   let state: string | undefined;
   try {
     for (
@@ -69,9 +87,9 @@ export async function submitBatch(
       await sweepBatch(store, id);
     }
     await uploadColumns(store, id, columns, signal);
-    for (const [member, spec] of specs.entries()) {
+    for (const [index, spec] of specs.entries()) {
       if (spec && state === 'uploading')
-        await store.script('addRun', [runIdOf(id, member), JSON.stringify(spec), labelOf(batch.members[member])]);
+        await store.script('addRun', [makeRunId(id, index), JSON.stringify(spec), labelRun(batch.runs[index])]);
     }
     if ((await store.script('startBatch', [id])) < 0)
       throw new RunError(`Run ${id} was cancelled while it was being submitted.`);
@@ -93,23 +111,18 @@ export async function fetchBatch(store: Store, id: string): Promise<Batch> {
 }
 
 /** How each run of a finished batch ended. Forests are large, and so are fetched only on request. */
-export async function fetchEndings(
-  store: Store,
-  id: string,
-  { members }: Batch,
-  withForests: boolean,
-): Promise<Ending[]> {
-  const ids = members.map((_, member) => runIdOf(id, member));
+export async function fetchEndings(store: Store, id: string, { runs }: Batch, withForests: boolean): Promise<Ending[]> {
+  const ids = runs.map((_, index) => makeRunId(id, index));
   const endings: Ending[] = [];
-  for (const [member, status] of (await runStatuses(store, ids)).entries()) {
-    const error = members[member].error ?? status?.error;
-    const result = error === undefined ? await store.redis.get(store.key('run', ids[member], 'result')) : null;
+  for (const [index, status] of (await runStatuses(store, ids)).entries()) {
+    const error = runs[index].error ?? status?.error;
+    const result = error === undefined ? await store.redis.get(store.key('run', ids[index], 'result')) : null;
     if (error !== undefined) endings.push({ error });
     else if (result === null)
       throw new LostRun(`Run ${id} was removed or restarted while its result was being fetched.`);
     else {
-      const forest = withForests ? await readChunks(store, store.key('run', ids[member], 'forest')) : undefined;
-      endings.push({ result: parseStored(z.unknown(), result, `The result of run ${ids[member]}`), forest });
+      const forest = withForests ? await readChunks(store, store.key('run', ids[index], 'forest')) : undefined;
+      endings.push({ result: parseStored(z.unknown(), result, `The result of run ${ids[index]}`), forest });
     }
   }
   return endings;

@@ -1,6 +1,6 @@
 // Columns and forests are hashes of numbered chunks, so that no command blocks the server. The field "bytes" is
 // written last, and says that the value is whole.
-import { hashOf } from '@forestep/plan';
+import { hashContent } from '@forestep/specs';
 import type { Store } from './store.js';
 
 const CHUNK_BYTES = 1 << 20;
@@ -61,7 +61,7 @@ export async function fetchColumn(
   allocate: (bytes: number) => Uint8Array,
 ): Promise<Float64Array | undefined> {
   const bytes = await readChunks(store, store.key('column', hash), allocate);
-  if (bytes && hashOf(bytes) === hash) return new Float64Array(bytes.buffer);
+  if (bytes && hashContent(bytes) === hash) return new Float64Array(bytes.buffer);
   await store.redis.hdel(store.key('column', hash), 'bytes');
   return undefined;
 }

@@ -2,10 +2,10 @@
 
 import { InputError } from '@forestep/core';
 import { RunError } from '@forestep/runs';
-import { type Address, addressOf } from './address.js';
+import { type Address, parseAddress } from './address.js';
 import { connect } from './connection.js';
 import type { RedisOptions } from './options.js';
-import { blockOf, isCut, refusalOf } from './replies.js';
+import { explainBlock, explainRefusal, isCut } from './replies.js';
 import { Store } from './store.js';
 
 export * from './batches.js';
@@ -17,12 +17,12 @@ function explained(error: unknown, address: Address): unknown {
   if (error instanceof InputError || error instanceof RunError) return error;
   const problem = isCut(error)
     ? `The connection to Redis at ${address.name} was lost. Nothing is harmed by repeating the command.`
-    : blockOf(error, address);
-  return problem ? new RunError(problem) : (refusalOf(error, address) ?? error);
+    : explainBlock(error, address);
+  return problem ? new RunError(problem) : (explainRefusal(error, address) ?? error);
 }
 
 export async function withStore<Value>(options: RedisOptions, use: (store: Store) => Promise<Value>): Promise<Value> {
-  const address = addressOf(options);
+  const address = parseAddress(options);
   const redis = await connect(address);
   try {
     return await use(new Store(redis, address));

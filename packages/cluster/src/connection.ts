@@ -1,15 +1,15 @@
-import { messageOf } from '@forestep/core';
+import { errorMessage } from '@forestep/core';
 import { RunError } from '@forestep/runs';
 import { Redis, type RedisOptions } from 'ioredis';
 import type { Address } from './address.js';
-import { refusalOf } from './replies.js';
+import { explainRefusal } from './replies.js';
 
 const CONNECT_MS = 3000;
 /** A connection that answers nothing for this long is cut. It exceeds the 10 s for which BullMQ may block. */
 const SILENCE_MS = 12_000;
 
 function tolerateRefusal(error: unknown): string {
-  if (/NOPERM|unknown command/.test(messageOf(error))) return '';
+  if (/NOPERM|unknown command/.test(errorMessage(error))) return '';
   throw error;
 }
 
@@ -77,9 +77,9 @@ export async function connect(address: Address): Promise<Redis> {
     return redis;
   } catch (error) {
     redis.disconnect();
-    const reason = messageOf(error) || 'the connection was refused';
+    const reason = errorMessage(error) || 'the connection was refused';
     throw (
-      refusalOf(error, address) ??
+      explainRefusal(error, address) ??
       new RunError(`Cannot reach Redis at ${address.name}: ${reason}. ${adviceFor(reason, address)}`)
     );
   } finally {

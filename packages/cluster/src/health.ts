@@ -1,7 +1,7 @@
 // The services' heartbeats, the server's state, and what is wrong with them in plain words.
 import { byteSize, counted, listed } from '@forestep/core';
 import * as z from 'zod';
-import { blockOf } from './replies.js';
+import { explainBlock } from './replies.js';
 import type { Store } from './store.js';
 
 export const HEARTBEAT_MS = 1000;
@@ -43,7 +43,7 @@ export async function serviceStatuses(store: Store): Promise<ServiceStatus[]> {
     });
 }
 
-export function threadsOf(services: ServiceStatus[], kernel: number): number {
+export function countFleetThreads(services: ServiceStatus[], kernel: number): number {
   return services.reduce(
     (threads, service) =>
       threads + (service.gone || service.problem || service.kernel !== kernel ? 0 : service.threads),
@@ -119,7 +119,7 @@ export async function serverState({ redis }: Store): Promise<ServerState> {
 export async function writeBlock(store: Store): Promise<string | undefined> {
   return store.redis.set(store.key('probe'), '', 'PX', 1).then(
     () => undefined,
-    (error: unknown) => blockOf(error, store.address),
+    (error: unknown) => explainBlock(error, store.address),
   );
 }
 

@@ -1,4 +1,4 @@
-export { type Address, addressOf } from './address.js';
+export { type Address, parseAddress } from './address.js';
 export * from './backlog.js';
 export { fetchColumn, writeChunks } from './chunks.js';
 export * from './client.js';
@@ -6,6 +6,6 @@ export { createConnection } from './connection.js';
 export * from './options.js';
 export * from './outcomes.js';
 export * from './queue.js';
-export { refusalOf } from './replies.js';
+export { explainRefusal } from './replies.js';
 export * from './service.js';
-export { repliesOf, runIdOf, Store } from './store.js';
+export { makeRunId, runPipeline, Store } from './store.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { InputError, messageOf } from '@forestep/core';
+import { errorMessage, InputError } from '@forestep/core';
 import type { Registry } from 'prom-client';
 
 /** /healthz answers 200 or 503, and /metrics in Prometheus's format. */
@@ -18,7 +18,7 @@ export async function serveMonitoring(
   try {
     await once(server.listen(where), 'listening');
   } catch (error) {
-    throw new InputError(`--health-port: ${messageOf(error)}`);
+    throw new InputError(`--health-port: ${errorMessage(error)}`);
   }
   return server;
 }

@@ -82,6 +82,6 @@ export type ServiceOptions = z.output<typeof serviceOptions>;
 export type SchedulerOptions = z.output<typeof schedulerOptions>;
 export type WorkerOptions = z.output<typeof workerOptions>;
 
-export function redisUrlOf({ redis }: RedisOptions): string | undefined {
+export function findRedisUrl({ redis }: RedisOptions): string | undefined {
   return redis ?? (process.env.FORESTEP_REDIS_URL || undefined);
 }

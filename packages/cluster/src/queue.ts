@@ -26,7 +26,7 @@ export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSch
 export type JobData = z.output<typeof jobSchema>;
 
 /** A job's id is its run and its task's key, which is a hash: BullMQ's ids cannot hold arbitrary names. */
-export function jobOf(id: string): JobData {
+export function parseJobId(id: string): JobData {
   const [run, task] = id.split('-');
   return { run, task };
 }

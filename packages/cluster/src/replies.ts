@@ -1,5 +1,5 @@
 // Redis's error replies in plain words.
-import { InputError, messageOf } from '@forestep/core';
+import { errorMessage, InputError } from '@forestep/core';
 import type { Address } from './address.js';
 
 /** States in which a server answers but takes no writes. They pass, so runs wait for that. */
@@ -14,23 +14,23 @@ const BLOCKS: [RegExp, string][] = [
 /** What ioredis says when a command finds no connection, or loses it. */
 export function isCut(error: unknown): boolean {
   return /max retries per request|Stream isn't writeable|Connection is closed|aborted due to connection close/.test(
-    messageOf(error),
+    errorMessage(error),
   );
 }
 
 export function isOutOfMemory(error: unknown): boolean {
-  return BLOCKS[0][0].test(messageOf(error));
+  return BLOCKS[0][0].test(errorMessage(error));
 }
 
 /** A sentence, if the error says that the server takes no writes. */
-export function blockOf(error: unknown, { name }: Address): string | undefined {
-  const block = BLOCKS.find(([pattern]) => pattern.test(messageOf(error)));
+export function explainBlock(error: unknown, { name }: Address): string | undefined {
+  const block = BLOCKS.find(([pattern]) => pattern.test(errorMessage(error)));
   return block && `Redis at ${name} ${block[1]}.`;
 }
 
 /** An answer that trying again will not change. */
-export function refusalOf(error: unknown, { name }: Address): InputError | undefined {
-  const message = messageOf(error);
+export function explainRefusal(error: unknown, { name }: Address): InputError | undefined {
+  const message = errorMessage(error);
   if (/WRONGPASS|NOAUTH|invalid password/i.test(message)) {
     return new InputError(
       `Redis at ${name} refused the user name or password. Give them in the URL, as redis://user:password@host:port.`,

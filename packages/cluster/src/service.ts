@@ -3,16 +3,16 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, VERSION } from '@forestep/core';
+import { errorMessage, VERSION } from '@forestep/core';
 import type { Redis } from 'ioredis';
 import { type Logger, pino } from 'pino';
 import { Gauge, Registry } from 'prom-client';
-import { addressOf } from './address.js';
+import { parseAddress } from './address.js';
 import { createConnection } from './connection.js';
 import { HEARTBEAT_MS, type Heartbeat, serverState } from './health.js';
 import { serveMonitoring } from './monitoring.js';
 import type { ServiceOptions } from './options.js';
-import { blockOf, refusalOf } from './replies.js';
+import { explainBlock, explainRefusal } from './replies.js';
 import { listBatches } from './status.js';
 import { Store } from './store.js';
 
@@ -41,7 +41,7 @@ export class Service {
     readonly options: ServiceOptions,
     readonly stopping: AbortSignal,
   ) {
-    const address = addressOf(options);
+    const address = parseAddress(options);
     this.log = createLogger(role, options.logLevel);
     this.store = new Store(createConnection(address, true), address);
     this.connections.push(this.store.redis);
@@ -49,7 +49,8 @@ export class Service {
 
   /** Only messages are logged: an error object of ioredis carries its command, which may be AUTH. */
   warn(problem: unknown): void {
-    const message = blockOf(problem, this.store.address) ?? (messageOf(problem) || 'the connection was refused');
+    const message =
+      explainBlock(problem, this.store.address) ?? (errorMessage(problem) || 'the connection was refused');
     if (Date.now() - (this.warnedAt.get(message) ?? 0) < REPEAT_WARNING_MS) return;
     if (this.warnedAt.size > 100) this.warnedAt.clear();
     this.warnedAt.set(message, Date.now());
@@ -103,9 +104,9 @@ export class Service {
     const closed = new AbortController();
     const refused = new Promise<never>((_, reject) => {
       store.redis.on('error', (error) => {
-        const refusal = refusalOf(error, store.address);
+        const refusal = explainRefusal(error, store.address);
         if (refusal) reject(refusal);
-        else this.warn(`Waiting for Redis at ${store.address.name}: ${messageOf(error)}`);
+        else this.warn(`Waiting for Redis at ${store.address.name}: ${errorMessage(error)}`);
       });
     });
     const stopped = new Promise((resolve) =>
@@ -142,7 +143,7 @@ export class Service {
     this.connections.push(redis);
     redis
       .subscribe(this.store.key('wake', this.role))
-      .catch((error: unknown) => this.warn(`Polling only: ${messageOf(error)}`));
+      .catch((error: unknown) => this.warn(`Polling only: ${errorMessage(error)}`));
   }
 
   private async beat(): Promise<number> {

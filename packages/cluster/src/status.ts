@@ -2,7 +2,7 @@
 import { FORMAT, InputError, quote } from '@forestep/core';
 import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
-import { repliesOf, runIdOf, type Store } from './store.js';
+import { makeRunId, runPipeline, type Store } from './store.js';
 
 const number = z.coerce.number();
 
@@ -12,6 +12,7 @@ const batchHashSchema = z.object({
   title: z.string(),
   kind: z.string(),
   total: number,
+  /** This counts every run, also those whose data were unfit. Its name is that of the stored field. */
   members: number,
   fits: number,
   priority: number.optional(),
@@ -57,11 +58,11 @@ export function unknownRun(id: string): InputError {
   );
 }
 
-/** Nothing for a member whose data were not fit to run. */
+/** Nothing for a index whose data were not fit to run. */
 export async function runStatuses(store: Store, ids: string[]): Promise<(RunStatus | undefined)[]> {
   const pipeline = store.redis.pipeline();
   for (const id of ids) pipeline.hgetall(store.key('run', id)).hlen(store.key('run', id, 'pending'));
-  const replies = await repliesOf(pipeline);
+  const replies = await runPipeline(pipeline);
   return ids.map((id, index) => {
     const parsed = runHashSchema.safeParse(replies[2 * index]);
     if (!parsed.success) return undefined;
@@ -77,10 +78,10 @@ export async function runStatuses(store: Store, ids: string[]): Promise<(RunStat
   });
 }
 
-export function memberStatuses(store: Store, { id, members }: BatchStatus): Promise<(RunStatus | undefined)[]> {
+export function fetchRunStatuses(store: Store, { id, members }: BatchStatus): Promise<(RunStatus | undefined)[]> {
   return runStatuses(
     store,
-    Array.from({ length: members }, (_, member) => runIdOf(id, member)),
+    Array.from({ length: members }, (_, index) => makeRunId(id, index)),
   );
 }
 
@@ -100,7 +101,7 @@ export async function batchStatuses(store: Store, ids: string[]): Promise<BatchS
       .srandmember(`${key}:running`, 64)
       .srandmember(`${key}:failed`, 64);
   }
-  const replies = await repliesOf(pipeline);
+  const replies = await runPipeline(pipeline);
   const found = ids.flatMap((id, index) => {
     const [hash, done, failed, running, broken] = replies.slice(5 * index, 5 * index + 5) as [
       object,

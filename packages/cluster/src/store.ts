@@ -60,13 +60,13 @@ export class Store {
 }
 
 /** A pipeline's replies. ioredis returns errors among them, where they would pass unnoticed. */
-export async function repliesOf(pipeline: ChainableCommander): Promise<unknown[]> {
+export async function runPipeline(pipeline: ChainableCommander): Promise<unknown[]> {
   return ((await pipeline.exec()) ?? []).map(([error, reply]) => {
     if (error) throw error;
     return reply;
   });
 }
 
-export function runIdOf(batch: string, member: number): string {
-  return `${batch}.${member}`;
+export function makeRunId(batch: string, index: number): string {
+  return `${batch}.${index}`;
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { duration, InputError } from '@forestep/core';
 import { type Hooks, ProgressClock, RunError } from '@forestep/runs';
 import { lackingServices, queuePause, serviceStatuses, writeBlock } from './health.js';
-import { isCut, refusalOf } from './replies.js';
+import { explainRefusal, isCut } from './replies.js';
 import { type BatchStatus, batchStatuses, LostRun } from './status.js';
 import type { Store } from './store.js';
 
@@ -79,7 +79,7 @@ class Watcher {
 
   private endure(error: unknown): void {
     if (error instanceof RunError || error instanceof InputError) throw error;
-    const refusal = refusalOf(error, this.store.address);
+    const refusal = explainRefusal(error, this.store.address);
     if (refusal) throw refusal;
     if (Date.now() - this.heardAt > PATIENCE_MS.away)
       throw this.giveUp(`Redis at ${this.store.address.name} has been away for ${duration(PATIENCE_MS.away / 1000)}.`);

@@ -1,16 +1,28 @@
 import { distance } from 'fastest-levenshtein';
+import { respell } from './spelling.js';
 
 /** Something that the user gave cannot be used. The message names the cause; commands exit with code 2. */
 export class InputError extends Error {
+  /** Tells this error from others. */
   override readonly name = 'InputError';
+
+  /** `withFlags` is the message as the command prints it. `message` names the options as the library does. */
+  constructor(
+    readonly withFlags: string = '',
+    options?: { cause?: unknown },
+  ) {
+    super(respell(withFlags, 'camelCase'), options);
+  }
 }
 
-export function messageOf(error: unknown): string {
+/** Returns an error's message as it is printed, stored, or put inside another message. */
+export function errorMessage(error: unknown): string {
+  if (error instanceof InputError) return error.withFlags;
   return error instanceof Error ? error.message : String(error);
 }
 
 /** The `code` of a system error, such as ENOENT. */
-export function codeOf(error: unknown): string | undefined {
+export function errorCode(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
 }
 
@@ -39,5 +51,5 @@ const REASONS: Record<string, string> = {
 
 export function unreadable(name: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
-  return new InputError(`Cannot read ${name}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`);
+  return new InputError(`Cannot read ${name}: ${REASONS[errorCode(error) ?? ''] ?? errorMessage(error)}.`);
 }

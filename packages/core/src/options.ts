@@ -16,7 +16,7 @@ export function option<Schema extends z.ZodType>(
   return schema.meta({ value, description });
 }
 
-export function flagOf(name: string): string {
+export function toFlag(name: string): string {
   return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
@@ -94,6 +94,6 @@ export function parseOptions<Schema extends z.ZodObject>(schema: Schema, given: 
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
   const name = String(path[0]);
-  if (options[name] === undefined) throw new InputError(`${flagOf(name)} is required.`);
-  throw new InputError(`${flagOf(name)} ${message}, not ${quote(String(options[name]))}.`);
+  if (options[name] === undefined) throw new InputError(`${toFlag(name)} is required.`);
+  throw new InputError(`${toFlag(name)} ${message}, not ${quote(String(options[name]))}.`);
 }

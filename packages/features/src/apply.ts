@@ -8,12 +8,12 @@ import { HARMONICS, harmonicColumns, isInSeason } from './season.js';
 
 const NEEDS = 'A feature cannot be made';
 
-function valuesOf(table: Table, names: string[]): Float64Array[] {
+function readValues(table: Table, names: string[]): Float64Array[] {
   const exact = new Map(table.columns.map((column) => [column.name, column]));
   return names.map((name) => numeric(exact.get(name) ?? findColumn(table, name, NEEDS), NEEDS).values);
 }
 
-function timesOf(table: Table, { time }: Recipe): Float64Array {
+function readTimes(table: Table, { time }: Recipe): Float64Array {
   return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS).values;
 }
 
@@ -31,7 +31,7 @@ export function recipeFor(recipe: Recipe, wanted: readonly string[]): Recipe {
 export function inSeason(table: Table, recipe: Recipe): Table {
   const { season } = recipe;
   if (!season) return table;
-  const times = timesOf(table, recipe);
+  const times = readTimes(table, recipe);
   // Rows without a time stay, to be counted where they are dropped.
   const kept = filterRows(table, (row) => Number.isNaN(times[row]) || isInSeason(times[row], season));
   if (kept.rows === 0) throw new InputError(`--season: no row of ${table.source} lies in the season.`);
@@ -45,8 +45,8 @@ export function addFeatures(
   findMembers = (ensemble: Ensemble): string[] => ensemble.columns,
 ): Table {
   const added = [
-    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, valuesOf(table, findMembers(ensemble)))),
-    ...(recipe.harmonics ? harmonicColumns(timesOf(table, recipe)) : []),
+    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, readValues(table, findMembers(ensemble)))),
+    ...(recipe.harmonics ? harmonicColumns(readTimes(table, recipe)) : []),
     ...recipe.fields.flatMap(componentNames).map((name) => numberColumn(name, table.rows, () => Number.NaN)),
   ];
   const taken = new Set(table.names);
@@ -71,7 +71,7 @@ export async function learn(
   if (rows.length === 0) throw new InputError('There are no rows to learn components from.');
   const learned: [string, Components][] = [];
   for (const field of recipe.fields)
-    learned.push([field.name, await learnComponents(field, valuesOf(table, field.columns), rows)]);
+    learned.push([field.name, await learnComponents(field, readValues(table, field.columns), rows)]);
   return Object.fromEntries(learned);
 }
 
@@ -79,7 +79,7 @@ export async function learn(
 export function withLearned(table: Table, recipe: Recipe | undefined, learned: Learned | undefined): Table {
   if (!recipe || !learned) return table;
   const filled = recipe.fields.flatMap((field) =>
-    componentColumns(field, valuesOf(table, field.columns), learned[field.name]),
+    componentColumns(field, readValues(table, field.columns), learned[field.name]),
   );
   return {
     ...table,

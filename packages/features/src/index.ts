@@ -4,4 +4,4 @@ export { type Ensemble, findMembers, summaryNames } from './ensembles.js';
 export * from './join.js';
 export * from './options.js';
 export * from './recipe.js';
-export { isInSeason, type Season, yearOf } from './season.js';
+export { findSeasonYear, isInSeason, type Season } from './season.js';

@@ -1,4 +1,5 @@
 import { option, text, texts, toggle, wholeNumber } from '@forestep/core';
+import { TypedColumns } from '@forestep/table';
 import * as z from 'zod';
 
 export const featureOptions = z.object({
@@ -20,7 +21,11 @@ export const featureOptions = z.object({
   ),
   components: option(wholeNumber(1, 50).default(3), 'N', 'principal components of each field'),
   season: option(text().optional(), 'FROM:TO', 'keep only these days of each year, as in 04-15:10-15'),
-  observations: option(text().optional(), 'FILE', 'join the columns of this file'),
+  observations: option(
+    z.union([text(), z.instanceof(TypedColumns)], { error: 'must be the path of a file' }).optional(),
+    'FILE',
+    'join the columns of this file',
+  ),
   on: option(
     texts().optional(),
     'COLS',

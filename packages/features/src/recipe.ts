@@ -26,7 +26,7 @@ export function splitNamed(item: string): [name: string | undefined, list: strin
   return at < 0 ? [undefined, item] : [item.slice(0, at).trim(), item.slice(at + 1)];
 }
 
-function familiesOf(table: Table, items: string[], flag: string, target: string | undefined): Family[] {
+function listFamilies(table: Table, items: string[], flag: string, target: string | undefined): Family[] {
   return items.map((item) => {
     const [given, list] = splitNamed(item);
     const columns = findColumns(table, [list], flag)
@@ -42,7 +42,7 @@ function familiesOf(table: Table, items: string[], flag: string, target: string 
   });
 }
 
-function thresholdsOf(items: string[], families: Family[]): (family: Family) => number[] {
+function parseThresholds(items: string[], families: Family[]): (family: Family) => number[] {
   const parsed = items.map((item) => {
     const [name, list] = splitNamed(item);
     const values = splitAtCommas([list]).map(Number);
@@ -79,14 +79,14 @@ export function featureInputs(names: string[], { members = [], field = [], on = 
 }
 
 /** Nothing if no feature is asked for. */
-export function recipeOf(table: Table, options: FeatureOptions & { target?: string }): Recipe | undefined {
+export function buildRecipe(table: Table, options: FeatureOptions & { target?: string }): Recipe | undefined {
   const { members = [], field = [], thresholds = [], harmonics, season, target } = options;
   if (members.length + field.length + thresholds.length === 0 && !harmonics && !season) return undefined;
-  const families = familiesOf(table, members, '--members', target);
-  const thresholdsFor = thresholdsOf(thresholds, families);
+  const families = listFamilies(table, members, '--members', target);
+  const thresholdsFor = parseThresholds(thresholds, families);
   return {
     ensembles: families.map((family) => ({ ...family, thresholds: thresholdsFor(family) })),
-    fields: familiesOf(table, field, '--field', target).map((family) => ({
+    fields: listFamilies(table, field, '--field', target).map((family) => ({
       ...family,
       components: Math.min(options.components, family.columns.length),
     })),
@@ -96,6 +96,6 @@ export function recipeOf(table: Table, options: FeatureOptions & { target?: stri
   };
 }
 
-export function rawColumnsOf(recipe: Recipe | undefined): string[] {
+export function listRawColumns(recipe: Recipe | undefined): string[] {
   return [...(recipe?.ensembles ?? []), ...(recipe?.fields ?? [])].flatMap(({ columns }) => columns);
 }

@@ -15,20 +15,21 @@ export function parseSeason(text: string): Season {
   throw new InputError(`--season must be two days as month-day, such as 04-15:10-15, not ${quote(text)}.`);
 }
 
-function dayOf(time: number): number {
+function parseDayOfYear(time: number): number {
   const date = new Date(time);
   return 100 * (date.getUTCMonth() + 1) + date.getUTCDate();
 }
 
 export function isInSeason(time: number, [from, to]: Season): boolean {
-  const day = dayOf(time);
+  const day = parseDayOfYear(time);
   return from <= to ? day >= from && day <= to : day >= from || day <= to;
 }
 
 /** A season across New Year belongs to the year in which it starts, so that a fold holds a whole winter. */
-export function yearOf(time: number, season?: Season): number {
+export function findSeasonYear(time: number, season?: Season): number {
   return (
-    new Date(time).getUTCFullYear() - Number(season !== undefined && season[0] > season[1] && dayOf(time) <= season[1])
+    new Date(time).getUTCFullYear() -
+    Number(season !== undefined && season[0] > season[1] && parseDayOfYear(time) <= season[1])
   );
 }
 
@@ -36,7 +37,7 @@ export const HARMONICS = ['year_sin', 'year_cos', 'halfyear_sin', 'halfyear_cos'
 
 export function harmonicColumns(times: Float64Array): Column[] {
   const angles = times.map(
-    (time) => (2 * Math.PI * (Math.floor((time - Date.UTC(yearOf(time), 0, 1)) / DAY) + 1)) / 365.25,
+    (time) => (2 * Math.PI * (Math.floor((time - Date.UTC(findSeasonYear(time), 0, 1)) / DAY) + 1)) / 365.25,
   );
   return HARMONICS.map((name, index) =>
     numberColumn(name, times.length, (row) => (index % 2 ? Math.cos : Math.sin)((index < 2 ? 1 : 2) * angles[row])),

@@ -53,6 +53,6 @@ export function orderLevels(column: usize, levels: u32, order: usize): void {
   for (let place: u32 = 0; place < seen; place++) put(order, at(sorted, place), place);
 }
 
-export function placeOf(order: usize, level: u32): u32 {
+export function levelPlace(order: usize, level: u32): u32 {
   return level === MISSING ? MISSING : at(order, level);
 }

@@ -6,10 +6,10 @@
 import { keepTrees, MISSING, maxSample, mtry, nodeSize, splitLevelCount, variables } from './inputs';
 import { cutoffPosition } from './labels';
 import { plainLeaf } from './leaves';
-import { listOf } from './lists';
+import { sortedList } from './lists';
 import { allocate, at, itemAt, keyAt, put } from './memory';
 import { makeSplit } from './nodes';
-import { probeKeysOf } from './probes';
+import { variableProbeKeys } from './probes';
 import { below, derive, RIGHT } from './random';
 
 /** Up to this size a side may be a single row. */
@@ -42,7 +42,7 @@ export function isChain(node: usize, size: u32): bool {
   if (size > largestChain) return false;
   let ties: u32 = 0;
   for (let variable: u32 = 0; variable <= variables; variable++) {
-    const list = listOf(node, variable);
+    const list = sortedList(node, variable);
     for (let index: u32 = 1; index < size; index++) ties |= u32(keyAt(list, index - 1) === keyAt(list, index));
     ties |= u32(keyAt(list, size - 1) === MISSING);
   }
@@ -53,11 +53,11 @@ export function planChain(node: usize, size: u32, nodeBits: u32): void {
   links = size - nodeSize;
   for (let link: u32 = 0; link < links; link++) {
     const variable = below(nodeBits, variables);
-    let entry = listOf(node, variable);
+    let entry = sortedList(node, variable);
     while (load<u8>(isPeeled + itemAt(entry, 0))) entry += 8;
     store<u8>(isPeeled + itemAt(entry, 0), 1);
     put(linkVariables, link, variable);
-    put(linkColumns, link, u32(probeKeysOf(variable)));
+    put(linkColumns, link, u32(variableProbeKeys(variable)));
     put(linkThresholds, link, keyAt(entry, 0));
     nodeBits = derive(nodeBits, RIGHT);
   }
@@ -65,7 +65,7 @@ export function planChain(node: usize, size: u32, nodeBits: u32): void {
 }
 
 /** A bit for each link that would send the probe left, and one for the chain's end. */
-function exitsOf(probe: u32, count: u32): u32 {
+function findExits(probe: u32, count: u32): u32 {
   let exits: u32 = 1;
   for (let link = count; link > 0; ) {
     link--;
@@ -79,7 +79,7 @@ export function fillChain(estimating: usize, count: u32, binOf: usize): u32 {
   for (let link: u32 = 0; link < LONGEST; link += 4) v128.store(leafSizes + (link << 2), i32x4.splat(0));
   let occupied: u32 = 0;
   for (let index: u32 = 0; index < count; index++) {
-    const link = ctz(exitsOf(at(estimating, index), links));
+    const link = ctz(findExits(at(estimating, index), links));
     put(firstLinks, index, link);
     put(leafSizes, link, at(leafSizes, link) + 1);
     occupied |= 1 << link;
@@ -101,7 +101,7 @@ export function routeChain(occupied: u32, list: usize, count: u32, reachedHere: 
   const last = 31 - clz(occupied);
   for (let index: u32 = 0; index < count; index++) {
     const query = at(list, index);
-    put(reachedHere, query, at(leafOfLink, ctz(exitsOf(query, last) & occupied)));
+    put(reachedHere, query, at(leafOfLink, ctz(findExits(query, last) & occupied)));
   }
   let node = usize(at(leafOfLink, last));
   for (let link = last; keepTrees && link > 0; ) {

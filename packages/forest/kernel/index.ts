@@ -1,4 +1,20 @@
-// The kernel's entry points. The host calls `reset`, writes the inputs, and then prepares a fit or a prediction.
+// The kernel holds the hot loops. It is AssemblyScript, compiled to WebAssembly, so it gives the same bits everywhere.
+//
+// The host, in `../src`, calls `reset`, writes the variables in `inputs.ts`, calls one of the `prepare` functions below,
+// and then asks for one tree after another. There are no objects: a `usize` is the address of an array in `memory.ts`.
+//
+// A tree sees three kinds of rows. Its growing rows choose the splits. Its estimating rows fill the leaves. Its queries
+// are the rows whose forecasts are wanted, which in training are those that it did not draw: the out-of-bag rows.
+//
+// An honest tree is made in this order.
+//   sampling            draws its growing and estimating rows
+//   categories, lists   order the levels, and sort the growing rows by each variable
+//   labels, splits      class a node's rows by their response, and find the split that best separates the classes
+//   tree, chain         recurse, and take the estimating rows and the queries along as probes
+//   leaves, weights     note the leaf that each query reached, and turn its leaves into quantiles
+//
+// The default model's trees are in `randomized/`. They use every drawn row for both purposes, and try random cuts.
+// `ridge` is that model's linear part, `regression` serves the backMSE baseline, and `routing` applies stored trees.
 import { prepareCategories } from './categories';
 import { prepareChains } from './chain';
 import { categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';

@@ -1,6 +1,6 @@
 // The growing rows of the current tree, as one sorted list of entries for each variable and a last one for the
 // response. A node is the same range in every list. A split partitions it stably into the other of two banks.
-import { placeOf } from './categories';
+import { levelPlace } from './categories';
 import { keys, MISSING, maxSample, responseRanks, rows, variables } from './inputs';
 import { allocate, at, itemAt, put, putEntry } from './memory';
 import { growingCount, growingRows } from './sampling';
@@ -29,12 +29,12 @@ export function prepareLists(withResponse: bool): void {
   }
 }
 
-export function listOf(node: usize, variable: u32): usize {
+export function sortedList(node: usize, variable: u32): usize {
   return node + variable * listBytes;
 }
 
-export function responseListOf(node: usize): usize {
-  return listOf(node, variables);
+export function responseList(node: usize): usize {
+  return sortedList(node, variables);
 }
 
 function copyKeys(list: usize, column: usize): void {
@@ -45,16 +45,16 @@ function copyKeys(list: usize, column: usize): void {
 }
 
 export function fillResponseList(): void {
-  copyKeys(responseListOf(rootLists), responseRanks);
+  copyKeys(responseList(rootLists), responseRanks);
 }
 
 /** `levelOrder` is 0 for a number. */
 export function fillList(variable: u32, levelOrder: usize): void {
-  const list = listOf(rootLists, variable);
+  const list = sortedList(rootLists, variable);
   const column = keys + ((variable * rows) << 2);
   if (levelOrder) {
     for (let item: u32 = 0; item < growingCount; item++) {
-      putEntry(list, item, item, placeOf(levelOrder, at(column, at(growingRows, item))));
+      putEntry(list, item, item, levelPlace(levelOrder, at(column, at(growingRows, item))));
     }
   } else {
     copyKeys(list, column);
@@ -81,9 +81,9 @@ export function partitionLists(node: usize, size: u32, leftSize: u32): usize {
   const child = node < rootLists + bankBytes ? node + bankBytes : node - bankBytes;
   const marks = goesLeft;
   for (let variable: u32 = 0; variable < listCount; variable++) {
-    let left = listOf(child, variable);
+    let left = sortedList(child, variable);
     let right = left + (leftSize << 3);
-    for (let from = listOf(node, variable), end = from + (size << 3); from < end; from += 8) {
+    for (let from = sortedList(node, variable), end = from + (size << 3); from < end; from += 8) {
       const entry = load<u64>(from);
       const step = usize(load<u8>(marks + u32(entry)));
       store<u64>(select(left, right, step), entry);

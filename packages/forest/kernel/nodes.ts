@@ -20,6 +20,6 @@ export function isSplit(node: usize): bool {
   return (node & 1) !== 0;
 }
 
-export function fieldOf(node: usize, field: u32): u32 {
+export function nodeField(node: usize, field: u32): u32 {
   return at(node - 1, field);
 }

@@ -15,7 +15,7 @@ export function prepareProbes(estimating: u32): void {
 }
 
 /** u32 for each probe: its key in this variable. */
-export function probeKeysOf(variable: u32): usize {
+export function variableProbeKeys(variable: u32): usize {
   return probeKeys + ((variable * capacity) << 2);
 }
 
@@ -25,7 +25,7 @@ export function otherBank(list: usize): usize {
 
 /** Partitions into the other bank, filling it from both ends without a branch. Returns how many go left. */
 export function partitionProbes(list: usize, count: u32, variable: u32, threshold: u32, missingLeft: u32): u32 {
-  const column = probeKeysOf(variable);
+  const column = variableProbeKeys(variable);
   const limit = threshold + missingLeft;
   const target = otherBank(list);
   let left = target;

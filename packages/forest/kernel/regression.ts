@@ -1,7 +1,7 @@
 // Breiman's regression forest, for the backMSE baseline: bootstrap samples, splits that lower the squared error, and
 // permutation importance. It shares the sorted lists with the honest forest. Missing values go right.
 import { keys, MISSING, mtry, nodeSize, responseValues, rows, variables } from './inputs';
-import { fillList, listOf, markLeft, partitionLists, prepareLists, rootLists } from './lists';
+import { fillList, markLeft, partitionLists, prepareLists, rootLists, sortedList } from './lists';
 import { allocate, at, itemAt, keyAt, put, putReal, realAt } from './memory';
 import { nextBits } from './random';
 import { prepareReciprocals, reciprocals } from './reciprocals';
@@ -50,7 +50,7 @@ let bestVariable: u32 = 0;
 let bestSize: u32 = 0;
 
 function scan(node: usize, size: u32, variable: u32, weight: u32, total: f64): void {
-  const list = listOf(node, variable);
+  const list = sortedList(node, variable);
   const inverse = reciprocals;
   const sums = itemSums;
   const counts = itemDraws;
@@ -93,7 +93,7 @@ function grow(node: usize, size: u32, record: usize): void {
     }
 
     const leftSize = bestSize;
-    const list = listOf(node, bestVariable);
+    const list = sortedList(node, bestVariable);
     const low = keyAt(list, leftSize - 1);
     const threshold = keyAt(list, leftSize) === MISSING ? MISSING - 1 : (low + keyAt(list, leftSize)) >> 1;
     const children = nodes + (nodeCount << 4);
@@ -116,13 +116,13 @@ function grow(node: usize, size: u32, record: usize): void {
   }
 }
 
-function childOf(record: usize, row: u32): usize {
+function childAddress(record: usize, row: u32): usize {
   return at(record, 2) + (u32(at(keys, at(record, 0) * rows + row) > at(record, 1)) << 4);
 }
 
 /** Predicts `row`, with the value of `swapped` taken from `donor`. */
 function predictFrom(record: usize, row: u32, swapped: u32, donor: u32): f64 {
-  while (at(record, 0) !== LEAF) record = childOf(record, select(donor, row, at(record, 0) === swapped));
+  while (at(record, 0) !== LEAF) record = childAddress(record, select(donor, row, at(record, 0) === swapped));
   return realAt(record, 1);
 }
 
@@ -138,7 +138,7 @@ function scoreOutOfBag(count: u32): void {
     const prediction = predictFrom(nodes, row, LEAF, row);
     putReal(predictionSums, row, realAt(predictionSums, row) + prediction);
     putReal(predictionCounts, row, realAt(predictionCounts, row) + 1);
-    for (let record = nodes; at(record, 0) !== LEAF; record = childOf(record, row)) {
+    for (let record = nodes; at(record, 0) !== LEAF; record = childAddress(record, row)) {
       const variable = at(record, 0);
       if (at(seenBy, variable) === index + 1) continue;
       put(seenBy, variable, index + 1);

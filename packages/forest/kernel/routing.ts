@@ -1,18 +1,18 @@
 // Sends new rows down stored trees, a whole batch at a time.
-import { placeOf } from './categories';
+import { levelPlace } from './categories';
 import { categoryLevels, keys, queries, variables } from './inputs';
 import { reachedIn, recordLeaf } from './leaves';
 import { at, put } from './memory';
-import { fieldOf, isSplit, LEFT_CHILD, RIGHT_CHILD, THRESHOLD, VARIABLE } from './nodes';
-import { otherBank, partitionProbes, probeKeysOf, probeList } from './probes';
+import { isSplit, LEFT_CHILD, nodeField, RIGHT_CHILD, THRESHOLD, VARIABLE } from './nodes';
+import { otherBank, partitionProbes, probeList, variableProbeKeys } from './probes';
 
 function descend(node: usize, list: usize, count: u32, reachedHere: usize): void {
   while (count > 0 && isSplit(node)) {
-    const variable = fieldOf(node, VARIABLE);
-    const left = partitionProbes(list, count, variable >> 1, fieldOf(node, THRESHOLD), variable & 1);
+    const variable = nodeField(node, VARIABLE);
+    const left = partitionProbes(list, count, variable >> 1, nodeField(node, THRESHOLD), variable & 1);
     list = otherBank(list);
-    descend(fieldOf(node, LEFT_CHILD), list, left, reachedHere);
-    node = fieldOf(node, RIGHT_CHILD);
+    descend(nodeField(node, LEFT_CHILD), list, left, reachedHere);
+    node = nodeField(node, RIGHT_CHILD);
     list += left << 2;
     count -= left;
   }
@@ -23,10 +23,10 @@ function descend(node: usize, list: usize, count: u32, reachedHere: usize): void
 export function routeQueries(tree: u32, root: usize, order: usize, count: u32): void {
   for (let variable: u32 = 0; variable < variables; variable++) {
     const column = keys + ((variable * queries) << 2);
-    const probeKeys = probeKeysOf(variable);
+    const probeKeys = variableProbeKeys(variable);
     const levels = at(categoryLevels, variable);
     if (levels > 0) {
-      for (let query: u32 = 0; query < count; query++) put(probeKeys, query, placeOf(order, at(column, query)));
+      for (let query: u32 = 0; query < count; query++) put(probeKeys, query, levelPlace(order, at(column, query)));
       order += levels << 2;
     } else if (tree === 0) {
       memory.copy(probeKeys, column, count << 2);

@@ -83,13 +83,13 @@ function addBlocks(growingUnits: u32): void {
   for (let index: u32 = 0; index < drawnUnits; index++) total += blockSize(at(deck, index));
   for (let index: u32 = 0; index < drawnUnits; index++) {
     const block = at(deck, index);
-    const members = blockRows + (at(blockStarts, block) << 2);
+    const ownRows = blockRows + (at(blockStarts, block) << 2);
     let count = blockSize(block);
     if (total > maxSample) {
       count = 1 + u32((u64(count - 1) * (maxSample - drawnUnits)) / (total - drawnUnits));
-      shuffleFront(members, blockSize(block), count);
+      shuffleFront(ownRows, blockSize(block), count);
     }
-    addRows(index < growingUnits ? growingSet : estimatingSet, members, count);
+    addRows(index < growingUnits ? growingSet : estimatingSet, ownRows, count);
   }
 }
 

@@ -1,7 +1,7 @@
 // Finds the split of a node that best separates its classes.
 import { maxSample, mtry, splitLevelCount, variables } from './inputs';
 import { classCount, classSizes, labelRows, labels, squaredSizes } from './labels';
-import { countMissing, listOf, responseListOf } from './lists';
+import { countMissing, responseList, sortedList } from './lists';
 import { allocate, at, itemAt, keyAt, put, realAt } from './memory';
 import { below, derive, FIRST_DRAW } from './random';
 import { reciprocals } from './reciprocals';
@@ -79,14 +79,14 @@ function drawVariables(nodeBits: u32): void {
 }
 
 export function findSplit(node: usize, size: u32, nodeBits: u32): bool {
-  labelRows(responseListOf(node), size);
+  labelRows(responseList(node), size);
   if (mtry < variables) drawVariables(nodeBits);
 
   let bestCriterion: i64 = 0;
   let ties: u32 = 0;
   for (let index: u32 = 0; index < mtry; index++) {
     const variable = at(tried, index);
-    const list = listOf(node, variable);
+    const list = sortedList(node, variable);
     const missing = countMissing(list, size);
     let merit = bestMerit(list, size);
     let missingLeft: u32 = 0;
@@ -109,7 +109,7 @@ export function findSplit(node: usize, size: u32, nodeBits: u32): bool {
   const winner = tied + below(nodeBits, ties) * 12;
   splitVariable = at(winner, 0);
   splitLeftSize = at(winner, 1);
-  const winnerList = listOf(node, splitVariable);
+  const winnerList = sortedList(node, splitVariable);
   const gaps = countMissing(winnerList, size);
   splitThreshold = keyAt(winnerList, splitLeftSize - 1 - gaps * at(winner, 2));
   // Where no growing row is missing, later ones follow the majority.

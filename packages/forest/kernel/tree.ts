@@ -1,6 +1,6 @@
 // Grows one honest tree. Its estimating and out-of-bag rows go down with the growing ones, so pruning happens on
 // the way, and a risk needs no stored tree.
-import { orderLevels, placeOf } from './categories';
+import { levelPlace, orderLevels } from './categories';
 import { fillChain, isChain, planChain, routeChain } from './chain';
 import {
   categoryLevels,
@@ -16,10 +16,10 @@ import {
   variables,
 } from './inputs';
 import { makeLeaf, reachedIn, recordLeaf, treeBytes } from './leaves';
-import { fillList, fillResponseList, listOf, markLeft, partitionLists, rootLists } from './lists';
+import { fillList, fillResponseList, markLeft, partitionLists, rootLists, sortedList } from './lists';
 import { allocate, at, put, reserve } from './memory';
 import { makeSplit } from './nodes';
-import { otherBank, partitionProbes, probeKeysOf, probeList } from './probes';
+import { otherBank, partitionProbes, probeList, variableProbeKeys } from './probes';
 import { derive, LEFT, nextBits, RIGHT } from './random';
 import { drawnBy, drawSample, estimatingCount, estimatingRows, growingCount } from './sampling';
 import { findSplit, splitLeftSize, splitMissingLeft, splitThreshold, splitVariable } from './splits';
@@ -40,7 +40,7 @@ export function prepareTrees(allLevels: u32): void {
   levelOrders = allocate(allLevels, 4);
   probeBins = allocate(queries + maxSample, 4);
   for (let variable: u32 = 0; variable < variables; variable++) {
-    gather(probeKeysOf(variable), keys + ((variable * rows) << 2), queryRows, queries);
+    gather(variableProbeKeys(variable), keys + ((variable * rows) << 2), queryRows, queries);
   }
 }
 
@@ -48,14 +48,14 @@ function loadVariables(): void {
   let order = levelOrders;
   for (let variable: u32 = 0; variable < variables; variable++) {
     const column = keys + ((variable * rows) << 2);
-    const probeKeys = probeKeysOf(variable);
+    const probeKeys = variableProbeKeys(variable);
     const levels = at(categoryLevels, variable);
     gather(probeKeys + (queries << 2), column, estimatingRows, estimatingCount);
     if (levels > 0) {
       orderLevels(column, levels, order);
       gather(probeKeys, column, queryRows, queries);
       for (let probe: u32 = 0; probe < queries + estimatingCount; probe++) {
-        put(probeKeys, probe, placeOf(order, at(probeKeys, probe)));
+        put(probeKeys, probe, levelPlace(order, at(probeKeys, probe)));
       }
     }
     fillList(variable, levels > 0 ? order : 0);
@@ -77,16 +77,24 @@ function listOutOfBag(tree: u32): u32 {
 }
 
 /** A node has growing rows, at least one estimating row, and out-of-bag rows. Each comes as a range and its size. */
-function growNode(node: usize, size: u32, bits: u32, held: usize, heldSize: u32, bag: usize, bagSize: u32): usize {
-  while (bagSize > 0 || keepTrees) {
-    const maySplit = size > nodeSize && heldSize > 1;
+function growNode(
+  node: usize,
+  size: u32,
+  bits: u32,
+  estimating: usize,
+  estimatingSize: u32,
+  outOfBag: usize,
+  outOfBagSize: u32,
+): usize {
+  while (outOfBagSize > 0 || keepTrees) {
+    const maySplit = size > nodeSize && estimatingSize > 1;
     if (maySplit && isChain(node, size)) {
       planChain(node, size, bits);
-      return routeChain(fillChain(held, heldSize, probeBins), bag, bagSize, reachedHere);
+      return routeChain(fillChain(estimating, estimatingSize, probeBins), outOfBag, outOfBagSize, reachedHere);
     }
     if (!maySplit || !findSplit(node, size, bits)) {
-      const leaf = makeLeaf(held, heldSize, probeBins);
-      recordLeaf(reachedHere, bag, bagSize, leaf);
+      const leaf = makeLeaf(estimating, estimatingSize, probeBins);
+      recordLeaf(reachedHere, outOfBag, outOfBagSize, leaf);
       return leaf;
     }
 
@@ -94,34 +102,34 @@ function growNode(node: usize, size: u32, bits: u32, held: usize, heldSize: u32,
     const threshold = splitThreshold;
     const missingLeft = splitMissingLeft;
     const leftSize = splitLeftSize;
-    const heldLeft = partitionProbes(held, heldSize, variable, threshold, missingLeft);
-    markLeft(listOf(node, variable), size, threshold + missingLeft, missingLeft);
+    const estimatingLeft = partitionProbes(estimating, estimatingSize, variable, threshold, missingLeft);
+    markLeft(sortedList(node, variable), size, threshold + missingLeft, missingLeft);
     node = partitionLists(node, size, leftSize);
 
     // A split that leaves one side without estimating rows is replaced by its other side.
-    if (heldLeft === heldSize) {
+    if (estimatingLeft === estimatingSize) {
       size = leftSize;
       bits = derive(bits, LEFT);
-    } else if (heldLeft === 0) {
+    } else if (estimatingLeft === 0) {
       node += leftSize << 3;
       size -= leftSize;
       bits = derive(bits, RIGHT);
     } else {
-      const bagLeft = partitionProbes(bag, bagSize, variable, threshold, missingLeft);
-      held = otherBank(held);
-      bag = otherBank(bag);
-      const left = growNode(node, leftSize, derive(bits, LEFT), held, heldLeft, bag, bagLeft);
+      const outOfBagLeft = partitionProbes(outOfBag, outOfBagSize, variable, threshold, missingLeft);
+      estimating = otherBank(estimating);
+      outOfBag = otherBank(outOfBag);
+      const left = growNode(node, leftSize, derive(bits, LEFT), estimating, estimatingLeft, outOfBag, outOfBagLeft);
       node += leftSize << 3;
-      held += heldLeft << 2;
-      bag += bagLeft << 2;
+      estimating += estimatingLeft << 2;
+      outOfBag += outOfBagLeft << 2;
       const right = growNode(
         node,
         size - leftSize,
         derive(bits, RIGHT),
-        held,
-        heldSize - heldLeft,
-        bag,
-        bagSize - bagLeft,
+        estimating,
+        estimatingSize - estimatingLeft,
+        outOfBag,
+        outOfBagSize - outOfBagLeft,
       );
       return keepTrees ? makeSplit(variable, missingLeft, threshold, left, right) : 0;
     }
@@ -136,8 +144,8 @@ export function growTree(tree: u32): usize {
   reserve(treeBytes(estimatingCount));
   loadVariables();
   gather(probeBins + (queries << 2), responseBins, estimatingRows, estimatingCount);
-  const held = probeList + (queries << 2);
-  for (let index: u32 = 0; index < estimatingCount; index++) put(held, index, queries + index);
+  const estimating = probeList + (queries << 2);
+  for (let index: u32 = 0; index < estimatingCount; index++) put(estimating, index, queries + index);
   reachedHere = reachedIn(tree);
-  return growNode(rootLists, growingCount, rootBits, held, estimatingCount, probeList, listOutOfBag(tree));
+  return growNode(rootLists, growingCount, rootBits, estimating, estimatingCount, probeList, listOutOfBag(tree));
 }

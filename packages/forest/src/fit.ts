@@ -25,14 +25,14 @@ export interface ForestSettings extends Sampling {
 }
 
 /** Each listed row's block; without blocks, the row itself. */
-export function unitsOf(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
+export function listUnits(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
   if (!blocks) return scored;
-  const blockOf = new Uint32Array(blocks.rows.length);
+  const explainBlock = new Uint32Array(blocks.rows.length);
   for (let block = 0; block + 1 < blocks.starts.length; block++) {
     for (let index = blocks.starts[block]; index < blocks.starts[block + 1]; index++)
-      blockOf[blocks.rows[index]] = block;
+      explainBlock[blocks.rows[index]] = block;
   }
-  return scored.map((row) => blockOf[row]);
+  return scored.map((row) => explainBlock[row]);
 }
 
 export function copyKeys(kernel: Kernel, variables: Variable[], rows: number): number {
@@ -65,7 +65,7 @@ export function loadForest(
     ...draws,
     queries: scored.length,
     queryRows: scored,
-    queryUnits: unitsOf(scored, blocks),
+    queryUnits: listUnits(scored, blocks),
     trees: settings.trees,
     nodeSize: Math.min(settings.nodeSize, rows),
     mtry: Math.min(settings.mtry ?? variables.length, variables.length),
@@ -90,7 +90,7 @@ export function startFit(training: Training, settings: ForestSettings, keepTrees
   return kernel;
 }
 
-function outOfBagOf({ response, scored }: Training): Forecasts {
+function collectOutOfBag({ response, scored }: Training): Forecasts {
   return new Forecasts((scored ?? response.rows).length, response.binValues);
 }
 
@@ -98,7 +98,7 @@ function outOfBagOf({ response, scored }: Training): Forecasts {
 export function fitOutOfBag(training: Training, settings: ForestSettings): Forecasts {
   const kernel = startFit(training, settings, false);
   for (let tree = 0; tree < settings.trees; tree++) kernel.call.growTree(tree);
-  return outOfBagOf(training);
+  return collectOutOfBag(training);
 }
 
 /** The same forest, with its trees. */
@@ -107,5 +107,5 @@ export function fitTrees(training: Training, settings: ForestSettings): { trees:
   const writer = new TreeWriter(kernel, training.variables);
   for (let tree = 0; tree < settings.trees; tree++)
     writer.add(kernel.call.growTree(tree) >>> 0, kernel.get('estimatingCount'), kernel.get('levelOrders'));
-  return { trees: writer.finish(), outOfBag: outOfBagOf(training) };
+  return { trees: writer.finish(), outOfBag: collectOutOfBag(training) };
 }

@@ -1,7 +1,7 @@
 export { Booster, type BoostingSettings, wordsPerBoostedTree } from './boosting.js';
 export { byteReader, joinBytes } from './bytes.js';
 export { decodeForest, encodeForest } from './encoding.js';
-export { type ForestSettings, fitOutOfBag, fitTrees, type Training, unitsOf } from './fit.js';
+export { type ForestSettings, fitOutOfBag, fitTrees, listUnits, type Training } from './fit.js';
 export type { Forecasts } from './forecasts.js';
 export { HONEST_KERNEL_VERSION, KERNEL_VERSION, MISSING } from './kernel.js';
 export { assembleForest, type Forest, Predictor, Router } from './predict.js';
@@ -25,5 +25,5 @@ export {
 } from './ranks.js';
 export { fitRegression } from './regression.js';
 export { countCoefficients, type Design, Ridge } from './ridge.js';
-export { autoNodeSize, type Blocks, type Sampling, sampleSize, shareOf } from './sampling.js';
+export { autoNodeSize, type Blocks, countShare, type Sampling, sampleSize } from './sampling.js';
 export type { Trees } from './trees.js';

@@ -29,7 +29,7 @@ export function assembleForest(trees: Trees, { response, variables }: Training, 
 }
 
 /** The rank of the first training value at or above this one, so that comparing keys compares values. */
-function keyOf(value: number, { levels, values }: Forest['variables'][number]): number {
+function makeKey(value: number, { levels, values }: Forest['variables'][number]): number {
   if (levels > 0) return value < levels ? value : MISSING;
   if (Number.isNaN(value)) return MISSING;
   let low = 0;
@@ -147,7 +147,7 @@ export class Predictor {
 
   private keys(columns: Float64Array[]): Uint32Array[] {
     return this.forest.variables.map((variable, index) =>
-      Uint32Array.from(columns[index], (value) => keyOf(value, variable)),
+      Uint32Array.from(columns[index], (value) => makeKey(value, variable)),
     );
   }
 }

@@ -14,13 +14,13 @@ export interface Sampling {
 const FEWEST_CAPPED_BLOCKS = 200;
 
 /** The share of a count, rounded down. The margin keeps 0.29 × 100 from becoming 28. */
-export function shareOf(count: number, fraction: number): number {
+export function countShare(count: number, fraction: number): number {
   return Math.floor(count * fraction + 1e-9);
 }
 
 /** How many rows a tree draws; with blocks, on average. */
 export function sampleSize(rows: number, { sampleFraction, maxSample = rows }: Sampling): number {
-  return Math.min(shareOf(rows, sampleFraction), maxSample);
+  return Math.min(countShare(rows, sampleFraction), maxSample);
 }
 
 /** How many units a tree draws, and a bound on their rows. */
@@ -34,7 +34,7 @@ export function planDraws(
   const count = blocks.starts.length - 1;
   const maxSample = Math.min(sampling.maxSample ?? rows, rows);
   const withinCap = Math.max(FEWEST_CAPPED_BLOCKS, Math.floor((count * maxSample) / rows));
-  return { drawnUnits: Math.min(shareOf(count, sampling.sampleFraction), withinCap, maxSample), maxSample };
+  return { drawnUnits: Math.min(countShare(count, sampling.sampleFraction), withinCap, maxSample), maxSample };
 }
 
 /** Large nodes smooth a forest of few variables, and small ones let many variables act. */

@@ -1,13 +1,14 @@
 // Drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand idle.
-import { messageOf } from '@forestep/core';
+import { errorMessage } from '@forestep/core';
+import { columnValues } from '@forestep/fitting';
 import {
   advance,
-  bestOf,
   bundleTasks,
   columnsOfTask,
   type Ending,
+  findBest,
   type Hooks,
-  labelOf,
+  labelRun,
   type Output,
   type Plan,
   ProgressClock,
@@ -16,12 +17,11 @@ import {
   type Task,
   withCustomLoss,
 } from '@forestep/runs';
-import { columnOf } from '@forestep/tasks';
 import type { Journal } from './journal.js';
 import { RequestError, type ThreadPool } from './pool.js';
 
 interface ActiveRun {
-  member: number;
+  index: number;
   spec: RunSpec;
   outcomes: Map<string, unknown>;
   /** Bundles of this round that no thread has yet, last first. */
@@ -42,7 +42,7 @@ class LocalDriver {
   private readonly active = new Set<ActiveRun>();
   private readonly clock = new ProgressClock();
   private readonly runs: { done: number; total: number };
-  private nextMember = 0;
+  private nextIndex = 0;
   private running = 0;
 
   constructor(
@@ -50,7 +50,7 @@ class LocalDriver {
     private readonly options: LocalRun,
     private readonly settle: { resolve(): void; reject(error: unknown): void },
   ) {
-    this.endings = plan.batch.members.map(({ error }) => ({ error: error ?? '' }));
+    this.endings = plan.batch.runs.map(({ error }) => ({ error: error ?? '' }));
     this.runs = { done: 0, total: plan.specs.filter(Boolean).length };
   }
 
@@ -71,15 +71,15 @@ class LocalDriver {
   }
 
   private admit(): boolean {
-    const member = this.nextMember++;
-    const spec = this.plan.specs[member];
+    const index = this.nextIndex++;
+    const spec = this.plan.specs[index];
     if (spec) {
-      const progress = { group: labelOf(this.plan.batch.members[member]), stage: '', done: 0, total: 0 };
-      const run = { member, spec, outcomes: this.options.journal?.take(member) ?? new Map(), queue: [], progress };
+      const progress = { group: labelRun(this.plan.batch.runs[index]), stage: '', done: 0, total: 0 };
+      const run = { index, spec, outcomes: this.options.journal?.take(index) ?? new Map(), queue: [], progress };
       this.active.add(run);
       this.advance(run);
     }
-    return member < this.plan.specs.length;
+    return index < this.plan.specs.length;
   }
 
   private advance(run: ActiveRun): void {
@@ -96,20 +96,20 @@ class LocalDriver {
       stage: title,
       done: tasks.length - next.tasks.length,
       total: tasks.length,
-      best: bestOf(tasks, run.outcomes),
+      best: findBest(tasks, run.outcomes),
     };
   }
 
   private end(run: ActiveRun, ending: Ending): void {
     this.active.delete(run);
-    this.endings[run.member] = ending;
+    this.endings[run.index] = ending;
     this.runs.done++;
   }
 
   private async perform(run: ActiveRun, tasks: Task[]): Promise<void> {
     const requests = tasks.map((task) => ({
       task,
-      columns: new Map(columnsOfTask(task).map((hash) => [hash, columnOf(this.plan.columns, hash)])),
+      columns: new Map(columnsOfTask(task).map((hash) => [hash, columnValues(this.plan.columns, hash)])),
     }));
     this.running++;
     const outputs = await this.options.pool
@@ -117,7 +117,7 @@ class LocalDriver {
       .then((done) => done.map((output, index) => this.withRisk(tasks[index], output)))
       .catch((error: unknown) => {
         const { label } = tasks[error instanceof RequestError ? error.index : 0];
-        return `The fit of ${label} in ${run.progress.stage} failed: ${messageOf(error)}`;
+        return `The fit of ${label} in ${run.progress.stage} failed: ${errorMessage(error)}`;
       });
     this.running--;
     if (this.isOver) return;
@@ -135,10 +135,10 @@ class LocalDriver {
   private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {
     // A forest is too large for the journal, so a resumed run grows it again.
     if (forest) run.forest = forest;
-    else this.options.journal?.record(run.member, task.id, outcome);
+    else this.options.journal?.record(run.index, task.id, outcome);
     run.outcomes.set(task.id, outcome);
     run.progress.done++;
-    run.progress.best = bestOf([task], run.outcomes, run.progress.best);
+    run.progress.best = findBest([task], run.outcomes, run.progress.best);
     if (run.progress.done < run.progress.total) return;
     // The last fit of a round may be its best, and the next round starts without one.
     if (this.active.values().next().value === run) this.report(run);

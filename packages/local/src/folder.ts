@@ -1,8 +1,8 @@
 // An --out folder belongs to one batch. run.json says which.
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { codeOf, flagOf, InputError, listed, messageOf, parseStored } from '@forestep/core';
-import { type Batch, batchSchema, isSameWork } from '@forestep/runs';
+import { errorCode, errorMessage, InputError, listed, parseStored, toFlag } from '@forestep/core';
+import { type Batch, batchSchema, isSameWork, toStoredBatch } from '@forestep/runs';
 import { writeAtomically } from './files.js';
 import { lockFolder } from './lock.js';
 
@@ -19,11 +19,11 @@ export function storedBatch(folder: string): Batch | undefined {
   return existsSync(path) ? parseStored(batchSchema, readFileSync(path, 'utf8'), `The file ${path}`) : undefined;
 }
 
-function differenceOf(stored: Batch, batch: Batch): string | undefined {
+function describeDifference(stored: Batch, batch: Batch): string | undefined {
   const show = (value: unknown): string => JSON.stringify(value) ?? 'unset';
   const changed = [...new Set([...Object.keys(stored.settings), ...Object.keys(batch.settings)])]
     .filter((name) => show(stored.settings[name]) !== show(batch.settings[name]))
-    .map((name) => `${flagOf(name)} was ${show(stored.settings[name])} and is now ${show(batch.settings[name])}`);
+    .map((name) => `${toFlag(name)} was ${show(stored.settings[name])} and is now ${show(batch.settings[name])}`);
   if (changed.length > 0) return `a run with other settings: ${listed(changed, 3)}`;
   if (stored.kind !== batch.kind) return 'another kind of run';
   if (stored.kernel !== batch.kernel)
@@ -35,10 +35,10 @@ function differenceOf(stored: Batch, batch: Batch): string | undefined {
 function adopt(folder: string, batch: Batch): void {
   const stored = storedBatch(folder);
   const stranger = Object.values(FILES).find((name) => existsSync(join(folder, name)));
-  const difference = stored ? differenceOf(stored, batch) : stranger && `a ${stranger} of an unknown run`;
+  const difference = stored ? describeDifference(stored, batch) : stranger && `a ${stranger} of an unknown run`;
   if (difference)
     throw new InputError(`--out: ${folder} holds ${difference}. Choose another folder, or delete this one.`);
-  writeAtomically(join(folder, FILES.batch), `${JSON.stringify(batch, null, 2)}\n`);
+  writeAtomically(join(folder, FILES.batch), `${JSON.stringify(toStoredBatch(batch), null, 2)}\n`);
 }
 
 /** Makes the folder this batch's, or refuses it untouched. Returns the release of its lock. */
@@ -53,7 +53,7 @@ export function claimFolder(folder: string, batch: Batch): () => void {
     release?.();
     if (error instanceof InputError) throw error;
     throw new InputError(
-      `--out: cannot write to ${folder}: ${codeOf(error) === 'EEXIST' ? 'it is a file' : messageOf(error)}.`,
+      `--out: cannot write to ${folder}: ${errorCode(error) === 'EEXIST' ? 'it is a file' : errorMessage(error)}.`,
     );
   }
 }

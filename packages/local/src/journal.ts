@@ -1,4 +1,4 @@
-// The outcomes of a batch's tasks, a line each: a checksum, a space, and the JSON of [member, task id, outcome].
+// The outcomes of a batch's tasks, a line each: a checksum, a space, and the JSON of [index, task id, outcome].
 // The first line holds the format. Only the last line can be torn by a crash, and it is then dropped.
 import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, existsSync, fsyncSync, ftruncateSync, openSync, readFileSync } from 'node:fs';
@@ -31,8 +31,8 @@ export class Journal {
           `The journal ${path} is damaged on line ${line}. Delete that line, or the file to start again.`,
         );
       }
-      const [member, id, outcome] = parseStored(entrySchema, text.slice(9), `The journal ${path}`);
-      this.recorded.set(member, (this.recorded.get(member) ?? new Map()).set(id, outcome));
+      const [index, id, outcome] = parseStored(entrySchema, text.slice(9), `The journal ${path}`);
+      this.recorded.set(index, (this.recorded.get(index) ?? new Map()).set(id, outcome));
       this.resumed++;
     }
     this.file = openSync(path, 'a');
@@ -41,14 +41,14 @@ export class Journal {
   }
 
   /** Hands over what an earlier attempt recorded for a run. */
-  take(member: number): Map<string, unknown> {
-    const outcomes = this.recorded.get(member) ?? new Map();
-    this.recorded.delete(member);
+  take(index: number): Map<string, unknown> {
+    const outcomes = this.recorded.get(index) ?? new Map();
+    this.recorded.delete(index);
     return outcomes;
   }
 
-  record(member: number, id: string, outcome: unknown): void {
-    const json = JSON.stringify([member, id, outcome]);
+  record(index: number, id: string, outcome: unknown): void {
+    const json = JSON.stringify([index, id, outcome]);
     appendFileSync(this.file, `${checksum(json)} ${json}\n`);
   }
 

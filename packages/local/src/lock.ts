@@ -2,7 +2,7 @@
 import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import { codeOf, InputError } from '@forestep/core';
+import { errorCode, InputError } from '@forestep/core';
 
 /** The holder touches its lock this often. Another machine cannot see the process, so it goes by that. */
 const TOUCH_MS = 5000;
@@ -15,7 +15,7 @@ function readStartTime(pid: number): string | undefined {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    if (codeOf(error) !== 'EPERM') return undefined;
+    if (errorCode(error) !== 'EPERM') return undefined;
   }
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
@@ -33,7 +33,7 @@ function create(path: string, content: string): boolean {
     writeFileSync(path, content, { flag: 'wx' });
     return true;
   } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
+    if (errorCode(error) === 'EEXIST') return false;
     throw error;
   }
 }
@@ -42,7 +42,7 @@ function readLock(path: string): { content: string; touched: number } | undefine
   try {
     return { touched: statSync(path).mtimeMs, content: readFileSync(path, 'utf8') };
   } catch (error) {
-    if (codeOf(error) === 'ENOENT') return undefined;
+    if (errorCode(error) === 'ENOENT') return undefined;
     throw error;
   }
 }

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
-import { messageOf, sum } from '@forestep/core';
-import { costOf, type Output } from '@forestep/runs';
+import { errorMessage, sum } from '@forestep/core';
+import { estimateCost, type Output } from '@forestep/runs';
 import { retireThread, takeThread } from './spawn.js';
 import type { Reply, Request } from './thread.js';
 
@@ -37,7 +37,7 @@ export class ThreadPool {
   run<Answer = Output>(requests: Request[], signal?: AbortSignal): Promise<Answer[]> {
     return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
-      const abort = (): void => this.abandon(job, messageOf(signal?.reason));
+      const abort = (): void => this.abandon(job, errorMessage(signal?.reason));
       const job: Job = {
         requests,
         replies: [],
@@ -84,7 +84,7 @@ export class ThreadPool {
   /** Tasks this small take little longer than their messages, so another thread would not repay its start. */
   private isTrivial(): boolean {
     const requests = [...this.waiting, ...this.busy.values()].flatMap((job) => job.requests);
-    return sum(requests.map((request) => ('task' in request ? costOf(request.task) : TRIVIAL_MS))) < TRIVIAL_MS;
+    return sum(requests.map((request) => ('task' in request ? estimateCost(request.task) : TRIVIAL_MS))) < TRIVIAL_MS;
   }
 
   private start(): Worker {
@@ -100,7 +100,7 @@ export class ThreadPool {
       if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);
       this.release(thread, { error });
     };
-    const onError = (error: Error): void => lose(`its thread crashed: ${messageOf(error)}`);
+    const onError = (error: Error): void => lose(`its thread crashed: ${errorMessage(error)}`);
     const onExit = (code: number): void => lose(`its thread ended with code ${code}`);
     thread.on('message', onMessage).on('error', onError).on('exit', onExit);
     this.unhook.set(thread, () => thread.off('message', onMessage).off('error', onError).off('exit', onExit));

@@ -1,9 +1,9 @@
 // A worker thread: performs one task at a time. Columns arrive as views of shared memory, not as copies.
 import { parentPort } from 'node:worker_threads';
-import { messageOf } from '@forestep/core';
+import { errorMessage } from '@forestep/core';
+import { type Columns, type Forecasted, type Forecasting, forecastRows } from '@forestep/fitting';
 import type { Task } from '@forestep/runs';
 import { type Output, perform } from '@forestep/runs/perform';
-import { type Columns, type Forecasted, type Forecasting, forecastRows } from '@forestep/tasks';
 
 export type Request = { task: Task; columns: Columns } | { forecast: Forecasting };
 
@@ -19,7 +19,7 @@ parentPort?.on('message', async (request: Request) => {
     const isMemory = error instanceof WebAssembly.RuntimeError && error.message.includes('unreachable');
     const message = isMemory
       ? 'the forest does not fit in memory. Lower --max-sample, --score-rows or --trees'
-      : messageOf(error);
+      : errorMessage(error);
     parentPort?.postMessage({ error: message });
   }
 });

@@ -1,6 +1,6 @@
 // The rows that a model learns from.
 import { mean, Random } from '@forestep/core';
-import { type Blocks, sequence, unitsOf } from '@forestep/forest';
+import { type Blocks, listUnits, sequence } from '@forestep/forest';
 import { type Domain, learnDomain } from './domain.js';
 import { clamp, type Input, tameRange } from './inputs.js';
 
@@ -53,7 +53,7 @@ export function dealFolds(rows: number, blocks: Blocks | undefined, seed: number
   const units = blocks ? blocks.starts.length - 1 : rows;
   const count = Math.min(units, FOLDS);
   const places = new Random(seed, 'folds').shuffle(sequence(units));
-  return { count, ofRow: new Uint8Array(unitsOf(sequence(rows), blocks).map((unit) => places[unit] % count)) };
+  return { count, ofRow: new Uint8Array(listUnits(sequence(rows), blocks).map((unit) => places[unit] % count)) };
 }
 
 /** For each row, the prediction of the fit that left its fold out. */

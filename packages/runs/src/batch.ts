@@ -1,19 +1,16 @@
 // A batch is what one command asks for: a single run, or one for each group, fold or simulated table.
 
-import { formatSchema, InputError } from '@forestep/core';
+import { formatSchema } from '@forestep/core';
 import { componentsSchema, recipeSchema } from '@forestep/features';
-import type { CustomLoss } from '@forestep/stepwise';
 import { describeKey, readingSchema } from '@forestep/table';
-import type { Columns } from '@forestep/tasks';
 import * as z from 'zod';
-import type { RunSpec } from './run.js';
 
 export const keySchema = z.record(z.string(), z.string());
 
 /** A group's principal components, by field. */
 export const learnedSchema = z.record(z.string(), componentsSchema);
 
-export const batchSchema = z.object({
+export const storedBatchSchema = z.object({
   format: formatSchema,
   kernel: z.number(),
   kind: z.enum(['selection', 'groups', 'risk', 'study', 'experiment']),
@@ -50,17 +47,13 @@ export const batchSchema = z.object({
   ),
 });
 
+/** The stored layout calls a batch's runs its members. */
+export const batchSchema = storedBatchSchema.transform(({ members, ...batch }) => ({ ...batch, runs: members }));
+
 export type Batch = z.output<typeof batchSchema>;
 
-export interface Plan {
-  /** What this process holds of the data, where that is more than `columns`. */
-  tableBytes?: number;
-  batch: Batch;
-  /** One for each member without an error. */
-  specs: (RunSpec | undefined)[];
-  columns: Columns;
-  /** A function cannot be stored or sent, so it stays with the plan. */
-  loss?: CustomLoss;
+export function toStoredBatch({ runs, ...batch }: Batch): z.output<typeof storedBatchSchema> {
+  return { ...batch, members: runs };
 }
 
 /** How a run ended. */
@@ -68,17 +61,10 @@ export type Ending = { result: unknown; forest?: Uint8Array } | { error: string 
 
 /** A run could not finish, for a reason that is not the user's input. */
 export class RunError extends Error {
+  /** Tells this error from others. */
   override readonly name = 'RunError';
 }
 
-export function labelOf({ key, fold }: Pick<Batch['members'][number], 'key' | 'fold'>): string {
+export function labelRun({ key, fold }: Pick<Batch['runs'][number], 'key' | 'fold'>): string {
   return describeKey(fold === undefined ? key : { ...key, fold });
-}
-
-/** One bad member is reported beside the others. If all are bad, there is nothing to run. */
-export function checkSomeMember(batch: Batch): void {
-  const { members } = batch;
-  if (members.some(({ error }) => error === undefined)) return;
-  const label = labelOf(members[0]);
-  throw new InputError(label ? `No group can be used. The first is ${label}: ${members[0].error}` : members[0].error);
 }

@@ -1,9 +1,9 @@
 // How long tasks take, and which of them travel together. This only orders and packs work, and never changes an outcome.
 import { listed, sum } from '@forestep/core';
-import type { Task } from './run.js';
+import type { Task } from './task.js';
 
 /** A task's rough time in milliseconds. */
-export function costOf({ forest }: Task): number {
+export function estimateCost({ forest }: Task): number {
   const { trees, frame, scoreRows = frame.rows, inputs, method } = forest;
   const rows = Math.min(frame.rows, scoreRows);
   if (!method) return 1e-5 * trees * rows * (inputs.length + 3);
@@ -12,7 +12,7 @@ export function costOf({ forest }: Task): number {
 }
 
 /** What a thread spends on the centre that a step's fits share, unless it has that already. */
-function costOfCentre({ forest }: Task): number {
+function estimateCentreCost({ forest }: Task): number {
   return 2e-3 * forest.frame.rows * forest.inputs.length;
 }
 
@@ -29,8 +29,8 @@ export function bundleTasks(tasks: Task[], idle: number): Task[][] {
   const fits = tasks.filter(({ forest }) => forest.method?.name === 'candidate');
   const alone = tasks.filter(({ forest }) => forest.method?.name !== 'candidate').map((task) => [task]);
   if (fits.length === 0) return alone;
-  const total = sum(fits.map(costOf));
-  const needed = Math.ceil(total / Math.max(BUNDLE_MS, 2 * costOfCentre(fits[0])));
+  const total = sum(fits.map(estimateCost));
+  const needed = Math.ceil(total / Math.max(BUNDLE_MS, 2 * estimateCentreCost(fits[0])));
   const threads = Math.max(1, Math.min(idle, Math.floor(total / SHORTEST_MS)));
   const count = Math.min(fits.length, threads * Math.ceil(needed / threads));
   const edge = (bundle: number): number => Math.floor((bundle * fits.length) / count);

@@ -1,9 +1,10 @@
 // A loss function cannot travel to a thread, so tasks return their quantiles, and the caller applies it.
+
+import { applyLoss } from '@forestep/fitting';
 import type { CustomLoss } from '@forestep/stepwise';
 import type { Evaluation } from '@forestep/study';
-import { applyLoss } from '@forestep/tasks';
 import type { Output } from './perform.js';
-import type { Task } from './run.js';
+import type { Task } from './task.js';
 
 export function withCustomLoss(loss: CustomLoss, task: Task, output: Output): Output {
   const { outcome, scored } = output;

@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { formatSchema, InputError, parseStored, VERSION } from '@forestep/core';
 import { boundsSchema, finalForestSchema, resultSchema } from '@forestep/stepwise';
 import * as z from 'zod';
-import { type Batch, batchSchema, type Ending, keySchema, learnedSchema } from './batch.js';
+import { type Batch, type Ending, keySchema, learnedSchema, storedBatchSchema } from './batch.js';
 
 const headerSchema = z.object({
   format: formatSchema,
@@ -12,9 +12,9 @@ const headerSchema = z.object({
   minus: z.string().optional(),
   minusIsVariable: z.boolean().optional(),
   bounds: boundsSchema.optional(),
-  inputs: batchSchema.shape.inputs,
+  inputs: storedBatchSchema.shape.inputs,
   /** Those of the run that made the model. The first release stored none, and no `risk` or `climate` either. */
-  settings: batchSchema.shape.settings.optional(),
+  settings: storedBatchSchema.shape.settings.optional(),
   groups: z
     .array(
       z.object({
@@ -31,17 +31,19 @@ const headerSchema = z.object({
 
 /** The final forests of a selection, and what is needed to use them on new rows. */
 export interface Model {
+  /** Describes the model. Its layout may grow, so pass the model on whole. */
   header: z.output<typeof headerSchema>;
+  /** Each group's encoded trees. */
   forests: Uint8Array[];
 }
 
 const LARGEST_MODEL = 4e9;
 
 /** Nothing if no run left a forest. */
-export function modelOf(batch: Batch, endings: Ending[]): Model | undefined {
-  const fitted = endings.flatMap((ending, member) =>
+export function assembleModel(batch: Batch, endings: Ending[]): Model | undefined {
+  const fitted = endings.flatMap((ending, run) =>
     'result' in ending && ending.forest
-      ? [{ ...batch.members[member], result: resultSchema.parse(ending.result), forest: ending.forest }]
+      ? [{ ...batch.runs[run], result: resultSchema.parse(ending.result), forest: ending.forest }]
       : [],
   );
   if (fitted.length === 0) return undefined;

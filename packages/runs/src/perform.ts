@@ -1,16 +1,16 @@
-import { fitRegression } from '@forestep/forest';
 import {
   assessModel,
   type Columns,
   fitFinalModel,
-  forestSettingsOf,
+  loadTraining,
   lossProfile,
   outOfBagRisk,
   riskAndRows,
   type Scored,
-  trainingOf,
-} from '@forestep/tasks';
-import type { Task } from './run.js';
+  toForestSettings,
+} from '@forestep/fitting';
+import { fitRegression } from '@forestep/forest';
+import type { Task } from './task.js';
 
 export interface Output {
   /** JSON, for `advance`. */
@@ -41,7 +41,7 @@ export async function perform(task: Task, columns: Columns): Promise<Output> {
     case 'profile':
       return { outcome: lossProfile(task.forest, columns) };
     case 'regression':
-      return { outcome: fitRegression(trainingOf(task.forest, columns), forestSettingsOf(task.forest)) };
+      return { outcome: fitRegression(loadTraining(task.forest, columns), toForestSettings(task.forest)) };
     case 'evaluation': {
       // Only studies need linear algebra and distributions, which are most of what a thread would load.
       const { evaluate } = await import('@forestep/study/evaluate');

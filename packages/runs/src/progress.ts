@@ -1,33 +1,51 @@
 import type { Outcomes } from '@forestep/core';
-import type { Task } from './run.js';
+import type { Task } from './task.js';
 
 /** Where one run is. */
 export interface RunProgress {
-  /** The run's group; empty for a single run. */
+  /** The run's group. It is empty if there are no groups. */
   group: string;
-  /** As in "step 3". */
+  /** What the run is doing, such as "step 3". */
   stage: string;
-  /** Fits in this stage. */
+  /** How many fits of this stage are finished. */
   done: number;
+  /** How many fits this stage has. */
   total: number;
-  best?: { candidate: string; risk: number };
+  /** The best fit of this stage so far. */
+  best?: {
+    /** Its candidate. */
+    candidate: string;
+    /** Its risk. */
+    risk: number;
+  };
 }
 
+/** Where a call is, and the run that moved last. */
 export interface Progress extends RunProgress {
-  runs: { done: number; total: number };
-  /** Estimates, once there is something to go by. */
+  /** The call's runs: one, or one for each group or fold. */
+  runs: {
+    /** How many have ended. */
+    done: number;
+    /** How many there are. */
+    total: number;
+  };
+  /** An estimate for this stage, once there is something to go by. */
   secondsLeftInStage?: number;
+  /** An estimate for all runs, if there are several. */
   secondsLeft?: number;
-  /** What a cluster run is waiting for. */
+  /** What a run on a cluster is waiting for. */
   waiting?: string;
 }
 
+/** How a caller follows and stops a driver. */
 export interface Hooks {
+  /** Aborting this stops the work, and the call throws the signal's reason. */
   signal?: AbortSignal;
+  /** Hears of the progress as fits finish. */
   onProgress?: (progress: Progress) => void;
 }
 
-export function bestOf(tasks: Task[], outcomes: Outcomes, known?: RunProgress['best']): RunProgress['best'] {
+export function findBest(tasks: Task[], outcomes: Outcomes, known?: RunProgress['best']): RunProgress['best'] {
   let best = known;
   for (const task of tasks) {
     const risk = outcomes.get(task.id);

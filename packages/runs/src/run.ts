@@ -1,20 +1,10 @@
 // A run is its spec plus the outcomes reported so far. Both drivers know runs only through this file.
-import { regressionTaskSchema } from '@forestep/baselines';
-import { type Advance, type Outcomes, type Procedure, replay } from '@forestep/core';
-import {
-  assessmentTaskSchema,
-  fitOf,
-  fitSchema,
-  modelTaskSchema,
-  profileTaskSchema,
-  type SelectionSpec,
-  type Step,
-  selectAndFit,
-  selectionSpecSchema,
-} from '@forestep/stepwise';
-import { evaluationTaskSchema, foldSpecSchema, runFold, runTrial, trialSpecSchema } from '@forestep/study';
-import { columnsOfForest, columnsOfFrame } from '@forestep/tasks';
+import { type Advance, distinct, type Outcomes, type Procedure, replay } from '@forestep/core';
+import { columnsOfFrame } from '@forestep/fitting';
+import { makeFit, type SelectionSpec, type Step, selectAndFit, selectionSpecSchema } from '@forestep/stepwise';
+import { foldSpecSchema, runFold, runTrial, trialSpecSchema } from '@forestep/study';
 import * as z from 'zod';
+import type { Task } from './task.js';
 
 export const runSpecSchema = z.discriminatedUnion('kind', [
   selectionSpecSchema.extend({ kind: z.literal('selection') }),
@@ -24,24 +14,14 @@ export const runSpecSchema = z.discriminatedUnion('kind', [
   trialSpecSchema,
 ]);
 
-export const taskSchema = z.discriminatedUnion('kind', [
-  fitSchema,
-  assessmentTaskSchema,
-  modelTaskSchema,
-  profileTaskSchema,
-  regressionTaskSchema,
-  evaluationTaskSchema,
-]);
-
 export type RunSpec = z.output<typeof runSpecSchema>;
-export type Task = z.output<typeof taskSchema>;
 
 function* oneRisk(spec: SelectionSpec): Procedure<Task, unknown> {
-  const fit = { ...fitOf(spec, spec.start), countsRows: true };
+  const fit = { ...makeFit(spec, spec.start), countsRows: true };
   return (yield { title: 'risk', tasks: [fit] }).get(fit.id);
 }
 
-function procedureOf(spec: RunSpec, onStep?: (step: Step) => void): Procedure<Task, unknown> {
+function startProcedure(spec: RunSpec, onStep?: (step: Step) => void): Procedure<Task, unknown> {
   switch (spec.kind) {
     case 'selection':
       return selectAndFit(spec, onStep);
@@ -56,11 +36,7 @@ function procedureOf(spec: RunSpec, onStep?: (step: Step) => void): Procedure<Ta
 
 /** The tasks that a run still needs, or its result. */
 export function advance(spec: RunSpec, outcomes: Outcomes, onStep?: (step: Step) => void): Advance<Task, unknown> {
-  return replay(procedureOf(spec, onStep), outcomes);
-}
-
-function distinct(hashes: (string | undefined)[]): string[] {
-  return [...new Set(hashes)].filter((hash) => hash !== undefined);
+  return replay(startProcedure(spec, onStep), outcomes);
 }
 
 /** Every column that a run's tasks may ask for. */
@@ -70,12 +46,4 @@ export function columnsOfRun(spec: RunSpec): string[] {
   );
   const heldOut = spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members] : [];
   return distinct([...columnsOfFrame(spec.frame), ...variables, spec.forecast, ...heldOut]);
-}
-
-export function columnsOfTask(task: Task): string[] {
-  const forest = columnsOfForest(task.forest);
-  if (task.kind === 'model') return distinct([...forest, ...task.correlate.flat(), task.forecast]);
-  return distinct(
-    task.kind === 'evaluation' ? [...forest, task.origins, task.times, ...task.members, task.forecast] : forest,
-  );
 }

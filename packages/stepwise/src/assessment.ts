@@ -10,7 +10,7 @@ import {
   sum,
 } from '@forestep/core';
 import * as z from 'zod';
-import { forestPlanSchema, modelPlan, taskFields } from './fits.js';
+import { designModel, forestDesignSchema, taskFields } from './fits.js';
 import type { Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
 import { forSearch } from './thinning.js';
@@ -18,7 +18,7 @@ import { forSearch } from './thinning.js';
 export const assessmentTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('assessment'),
-  forest: forestPlanSchema,
+  forest: forestDesignSchema,
   /** The levels of `partRisks`, where they are not those of the loss. */
   partLevels: z.array(z.number().gt(0).lt(1)).optional(),
 });
@@ -44,9 +44,9 @@ export const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
  */
 const MIDPOINTS = range(20).map((level) => (2 * level + 1) / 40);
 
-export function assessmentTask(spec: SelectionSpec, members: readonly Candidate[]): AssessmentTask {
-  const forest = modelPlan(forSearch(spec), members);
-  const label = `the model of ${counted(members.length, 'variable')}`;
+export function assessmentTask(spec: SelectionSpec, chosen: readonly Candidate[]): AssessmentTask {
+  const forest = designModel(forSearch(spec), chosen);
+  const label = `the model of ${counted(chosen.length, 'variable')}`;
   const partLevels = spec.settings.loss === 'crps' ? MIDPOINTS : undefined;
   return { kind: 'assessment', id: `model of ${forest.stream}`, label, forest, partLevels };
 }

@@ -1,6 +1,6 @@
 // One step's contest. Every candidate runs a heat with a short forest, and only the best get a full one.
 import type { Outcomes, Procedure } from '@forestep/core';
-import { type Fit, fitsOnTop, riskOf } from './fits.js';
+import { type Fit, fitsOnTop, readRisk } from './fits.js';
 import type { Step } from './result.js';
 import { takesShortcuts } from './settings.js';
 import type { Candidate, SelectionSpec } from './spec.js';
@@ -10,7 +10,7 @@ const FEWEST_FINALISTS = 4;
 
 /** What competes in a step: one candidate, or two that are tried as a pair. */
 export interface Entry {
-  members: Candidate[];
+  entrants: Candidate[];
   fit: Fit;
   /** The same as `fit` where there are no heats. */
   heat: Fit;
@@ -34,10 +34,10 @@ export function shorten(spec: SelectionSpec, fit: Fit): Fit {
 
 function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[][]): Entry[] {
   const fitWith = fitsOnTop(spec, chosen);
-  return teams.map((members) => {
-    const name = members.map((member) => member.name).join('+');
-    const fit = { ...fitWith(members), candidate: name, label: name };
-    return { members, fit, heat: shorten(spec, fit) };
+  return teams.map((entrants) => {
+    const name = entrants.map((entrant) => entrant.name).join('+');
+    const fit = { ...fitWith(entrants), candidate: name, label: name };
+    return { entrants, fit, heat: shorten(spec, fit) };
   });
 }
 
@@ -53,14 +53,16 @@ export function listSingles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
 
 /** The `count` entries with the best heats, in their own order. */
 function pickBest(entries: Entry[], outcomes: Outcomes, count: number): Entry[] {
-  const best = new Set(entries.toSorted((a, b) => riskOf(outcomes, a.heat) - riskOf(outcomes, b.heat)).slice(0, count));
+  const best = new Set(
+    entries.toSorted((a, b) => readRisk(outcomes, a.heat) - readRisk(outcomes, b.heat)).slice(0, count),
+  );
   return entries.filter((entry) => best.has(entry));
 }
 
 /** All pairs if the budget allows, and otherwise those among the candidates that did best alone. */
 export function listPairs(spec: SelectionSpec, chosen: Candidate[], singles: Entry[], outcomes: Outcomes): Entry[] {
   const affordable = Math.floor((1 + Math.sqrt(1 + 8 * (spec.settings.pairs ?? 0))) / 2);
-  const pool = pickBest(singles, outcomes, affordable).flatMap(({ members }) => members);
+  const pool = pickBest(singles, outcomes, affordable).flatMap(({ entrants }) => entrants);
   return makeEntries(
     spec,
     chosen,
@@ -75,7 +77,7 @@ export function* holdFinal(
   title: string,
 ): Procedure<Fit, { winner: Entry } & Pick<Step, 'risks' | 'short'>> {
   const finalists = new Set(entries.filter(({ fit, heat }) => fit === heat));
-  const risk = (entry: Entry): number => riskOf(outcomes, finalists.has(entry) ? entry.fit : entry.heat);
+  const risk = (entry: Entry): number => readRisk(outcomes, finalists.has(entry) ? entry.fit : entry.heat);
   let called = pickBest(entries, outcomes, countFinalists(entries.length));
   for (;;) {
     yield { title: `${title} finalists`, tasks: called.map(({ fit }) => fit) };

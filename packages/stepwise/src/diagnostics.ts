@@ -1,22 +1,121 @@
-// What explains a result: the numbers behind its report.
+// Diagnostics explain a result. They are the numbers behind its report.
 import * as z from 'zod';
+
+/** How the forecast moves as one variable changes, while the others stay at a chosen row. */
+export interface Effect {
+  /** The variable that changes. */
+  variable: string;
+  /** The values that it takes: numbers, or a category's levels. */
+  values: (number | string)[];
+  /** The quantile levels. */
+  levels: number[];
+  /** For each of the `values`, the response's quantile at each of the `levels`. */
+  quantiles: number[][];
+  /** The responses at which densities are given. */
+  points: number[];
+  /** The forecast's density for a few of the `values`. */
+  densities: {
+    /** The variable's value. */
+    value: number | string;
+    /** The density at each of the `points`. */
+    density: number[];
+  }[];
+}
+
+/** Where a variable's effects are drawn. */
+export interface VariableView {
+  /** Its value in a typical row, or null if it is missing there. A category's value is a position in its levels. */
+  typical: number | null;
+  /** Values across its range. */
+  grid: number[];
+}
+
+/** A reliability diagram. In a calibrated forecast, `forecast` and `observed` agree in every bin. */
+export interface ReliabilityDiagram {
+  /** The quantile level that the diagram is about. */
+  level: number;
+  /** Rows with similar forecasts. */
+  bins: {
+    /** Their mean forecast. */
+    forecast: number;
+    /** What was observed in them. */
+    observed: number;
+    /** How many rows there are. */
+    count: number;
+  }[];
+}
+
+/** Whether the observations behave as the forecasts say. */
+export interface Calibration {
+  /** How many observations fell in each tenth of their forecast. Equal counts are calibrated. */
+  pit: number[];
+  /** How often the observation had each rank among an ensemble's members, or otherwise among the nine deciles. */
+  ranks: number[];
+  /** Diagrams for the chance of exceeding a quantile of the training responses. */
+  reliability: ReliabilityDiagram[];
+  /** Diagrams for the forecast's own quartiles. */
+  quantileReliability: ReliabilityDiagram[];
+}
+
+/** A candidate that came close to winning a step. */
+export interface Rival {
+  /** The step, counted from 1. */
+  step: number;
+  /** The candidate that won it. */
+  winner: string;
+  /** The runner-up. */
+  name: string;
+  /** The runner-up's risk. */
+  risk: number;
+  /** Its rank correlation with the winner, or null if either is a category. */
+  correlation: number | null;
+}
+
+/** How the error of the `minus` forecast depends on that forecast. */
+export interface ForecastErrors {
+  /** A sample of the rows. */
+  points: [forecast: number, error: number][];
+  /** The intercept of the least-squares line through all rows. */
+  intercept: number;
+  /** The slope of that line. */
+  slope: number;
+}
+
+/** The numbers behind a report. */
+export interface Diagnostics {
+  /** The calibration of the out-of-bag forecasts. */
+  calibration: Calibration;
+  /** The effects of the selected variables. */
+  effects: Effect[];
+  /** Which part of the distribution each variable improved. */
+  gains: {
+    /** The quantile levels. */
+    levels: number[];
+    /** The selected variables, in order of entry. */
+    variables: {
+      /** The variable. */
+      name: string;
+      /** The share by which it lowered the pinball loss at each of the `levels`. */
+      gains: number[];
+    }[];
+  };
+  /** The close runners-up of each step. */
+  rivals: Rival[];
+  /** The errors of the `minus` forecast, if there is one. */
+  errors?: ForecastErrors;
+}
 
 const numbers = z.array(z.number());
 
-/** A forecast as one variable changes, while the others stay at a chosen row. */
 export const effectSchema = z.object({
   variable: z.string(),
-  /** The values that it takes: numbers, or a category's levels. */
   values: z.array(z.union([z.number(), z.string()])),
   levels: numbers,
-  /** For each value, the response's quantile at each level. */
   quantiles: z.array(numbers),
-  /** For a few of the values, the density at each of `points`. */
   points: numbers,
   densities: z.array(z.object({ value: z.union([z.number(), z.string()]), density: numbers })),
 });
 
-/** Where effects are drawn: a variable's value in a typical row (null if missing there), and values across its range. */
 export const variableViewSchema = z.object({ typical: z.number().nullable(), grid: numbers });
 
 const diagramsSchema = z.array(
@@ -27,22 +126,16 @@ const diagramsSchema = z.array(
 );
 
 export const calibrationSchema = z.object({
-  /** Counts in ten bins. */
   pit: numbers,
-  /** Counts of the rank among an ensemble's members, and otherwise among the nine deciles. */
   ranks: numbers,
-  /** Of exceeding the training responses' quantile at `level`. */
   reliability: diagramsSchema,
   quantileReliability: diagramsSchema,
 });
 
 export const diagnosticsSchema = z.object({
-  /** Out of bag. */
   calibration: calibrationSchema,
   effects: z.array(effectSchema),
-  /** For each selected variable, the share by which it lowered the pinball loss at each level when it entered. */
   gains: z.object({ levels: numbers, variables: z.array(z.object({ name: z.string(), gains: numbers })) }),
-  /** Close runners-up, with their rank correlation to the winner; null where either is a category. */
   rivals: z.array(
     z.object({
       step: z.number(),
@@ -52,13 +145,7 @@ export const diagnosticsSchema = z.object({
       correlation: z.number().nullable(),
     }),
   ),
-  /** With `--minus`: a sample of [forecast, error], and the least-squares line through all rows. */
   errors: z
     .object({ points: z.array(z.tuple([z.number(), z.number()])), intercept: z.number(), slope: z.number() })
     .optional(),
-});
-
-export type Effect = z.output<typeof effectSchema>;
-export type VariableView = z.output<typeof variableViewSchema>;
-export type Diagnostics = z.output<typeof diagnosticsSchema>;
-export type Calibration = z.output<typeof calibrationSchema>;
+}) satisfies z.ZodType<Diagnostics>;

@@ -5,18 +5,19 @@ import * as z from 'zod';
 import type { AssessmentTask } from './assessment.js';
 import { type Diagnostics, diagnosticsSchema, variableViewSchema } from './diagnostics.js';
 import {
+  designHonestForest,
+  designModel,
   type Fit,
-  type ForestPlan,
-  forestOf,
-  forestPlanSchema,
-  modelPlan,
-  namedVariablesOf,
-  riskOf,
+  type ForestDesign,
+  forestDesignSchema,
+  listNamedVariables,
+  readRisk,
   taskFields,
 } from './fits.js';
 import { gainsByLevel, type ProfileTask, traceHonestPath, traceModelPath } from './path.js';
-import { type Result, type Selection, type Step, tuningSchema } from './result.js';
-import { membersOf, selectVariables } from './select.js';
+import type { Result, Selection, Step } from './result.js';
+import { tuningSchema } from './result-schema.js';
+import { findCandidates, selectVariables } from './select.js';
 import { isHonest, versionsFor } from './settings.js';
 import { type Candidate, hashSchema, namedVariableSchema, type SelectionSpec } from './spec.js';
 import { checkStability } from './stability.js';
@@ -26,7 +27,7 @@ import { runnersUp } from './wording.js';
 export const modelTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('model'),
-  forest: forestPlanSchema,
+  forest: forestDesignSchema,
   variables: z.array(namedVariableSchema),
   /** Pairs of columns whose rank correlation is wanted. */
   correlate: z.array(z.tuple([hashSchema, hashSchema])),
@@ -47,7 +48,7 @@ const NODE_SIZES = [3, 5, 10, 20, 40, 80, 160];
 const RIVALS_A_STEP = 3;
 
 /** Gives an honest forest its final number of trees and, under `auto`, the node size with the lowest out-of-bag risk. */
-export function* tuned({ settings, frame }: SelectionSpec, forest: ForestPlan): Procedure<Fit, ForestPlan> {
+export function* tuned({ settings, frame }: SelectionSpec, forest: ForestDesign): Procedure<Fit, ForestDesign> {
   const final = { ...forest, trees: settings.finalTrees };
   if (settings.nodeSize !== 'auto' || forest.inputs.length === 0) return final;
   // All sizes share the forest's stream, so they are compared on the same samples.
@@ -61,16 +62,16 @@ export function* tuned({ settings, frame }: SelectionSpec, forest: ForestPlan): 
     }),
   );
   const outcomes = yield { title: 'node size', tasks };
-  const best = tasks.reduce((best, fit) => (riskOf(outcomes, fit) < riskOf(outcomes, best) ? fit : best));
+  const best = tasks.reduce((best, fit) => (readRisk(outcomes, fit) < readRisk(outcomes, best) ? fit : best));
   return { ...final, nodeSize: best.forest.nodeSize };
 }
 
-/** What forecasts with these members under the spec's settings. */
-export function* planFinal(spec: SelectionSpec, members: Candidate[]): Procedure<Fit, ForestPlan> {
-  return isHonest(spec.settings) ? yield* tuned(spec, forestOf(spec, members)) : modelPlan(spec, members);
+/** What forecasts with these chosen under the spec's settings. */
+export function* designFinal(spec: SelectionSpec, chosen: Candidate[]): Procedure<Fit, ForestDesign> {
+  return isHonest(spec.settings) ? yield* tuned(spec, designHonestForest(spec, chosen)) : designModel(spec, chosen);
 }
 
-function warningsOf({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
+function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
   const warnings: string[] = [];
   const last = selection.steps.at(-1);
   if (last && selection.stop.reason === 'binomial' && 2 ** -last.binomial.pairs >= settings.alpha) {
@@ -91,13 +92,13 @@ function warningsOf({ settings, candidates }: SelectionSpec, selection: Selectio
 }
 
 /** The runners-up of each accepted step, with the two columns to correlate where both are single numbers. */
-function rivalsOf(
+function listRivals(
   spec: SelectionSpec,
   steps: Step[],
 ): (Omit<Diagnostics['rivals'][number], 'correlation'> & { columns?: [string, string] })[] {
   return steps.flatMap((step, index) =>
     (step.accepted && !step.pair ? runnersUp(step).slice(0, RIVALS_A_STEP) : []).map(([name, risk]) => {
-      const both = membersOf(spec, [step.winner, name]).flatMap(({ variables }) => variables);
+      const both = findCandidates(spec, [step.winner, name]).flatMap(({ variables }) => variables);
       const areNumbers = both.length === 2 && both.every(({ levels }) => levels.length === 0);
       return {
         step: index + 1,
@@ -116,13 +117,13 @@ export function* selectAndFit(
 ): Procedure<Fit | ModelTask | ProfileTask | AssessmentTask, Result> {
   const selection = yield* selectVariables(spec, onStep);
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
-  const members = membersOf(spec, selection.selected);
-  const forest = yield* planFinal(spec, members);
+  const chosen = findCandidates(spec, selection.selected);
+  const forest = yield* designFinal(spec, chosen);
 
-  const variables = namedVariablesOf(members);
-  const rivals = rivalsOf(spec, selection.steps);
+  const variables = listNamedVariables(chosen);
+  const rivals = listRivals(spec, selection.steps);
   const correlate = rivals.flatMap(({ columns }) => (columns ? [columns] : []));
-  const path = (isHonest(spec.settings) ? traceHonestPath : traceModelPath)(spec, members, selection);
+  const path = (isHonest(spec.settings) ? traceHonestPath : traceModelPath)(spec, chosen, selection);
   const model: ModelTask = {
     kind: 'model',
     id: 'model',
@@ -140,7 +141,7 @@ export function* selectAndFit(
     format,
     ...traced,
     ...spec.about,
-    warnings: [...spec.about.warnings, ...warningsOf(spec, traced)],
+    warnings: [...spec.about.warnings, ...warnOfSelection(spec, traced)],
     blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
     stability,
     forest: {
@@ -155,7 +156,7 @@ export function* selectAndFit(
     kernel,
     diagnostics: {
       ...described,
-      gains: gainsByLevel(members, losses),
+      gains: gainsByLevel(chosen, losses),
       rivals: rivals.map(({ columns, ...rival }) => ({
         ...rival,
         correlation: columns ? correlations[correlate.indexOf(columns)] : null,

@@ -4,7 +4,7 @@
 import { byName, type Outcomes } from '@forestep/core';
 import { autoNodeSize, sampleSize } from '@forestep/forest';
 import * as z from 'zod';
-import { scoringOf, scoringSchema } from './loss.js';
+import { parseScoring, scoringSchema } from './loss.js';
 import { isHonest } from './settings.js';
 import {
   type Candidate,
@@ -19,7 +19,7 @@ const count = z.number().int().positive();
 
 const levelsSchema = z.array(z.number().gt(0).lt(1)).min(1).max(199);
 
-export const forestPlanSchema = z.object({
+export const forestDesignSchema = z.object({
   frame: frameSchema,
   /** A shadow names the shuffle of its column's rows. With `alike`, among rows that are alike in the other inputs. */
   inputs: z.array(
@@ -69,40 +69,40 @@ export const fitSchema = z.object({
   candidate: z.string().optional(),
   /** Asks for the outcome `{ risk, rows }`, with the count of scored rows, in place of the risk alone. */
   countsRows: z.boolean().optional(),
-  forest: forestPlanSchema,
+  forest: forestDesignSchema,
 });
 
-export type ForestPlan = z.output<typeof forestPlanSchema>;
+export type ForestDesign = z.output<typeof forestDesignSchema>;
 export type Fit = z.output<typeof fitSchema>;
 
 /** A candidate, or one of its numbered shadows. */
-export type Member = Candidate & { shadow?: number; alike?: boolean };
+export type Entrant = Candidate & { shadow?: number; alike?: boolean };
 
-function nameOf({ name, shadow, alike }: Member): string {
+function nameEntrant({ name, shadow, alike }: Entrant): string {
   return JSON.stringify(shadow === undefined ? name : [name, shadow, ...(alike ? ['alike'] : [])]);
 }
 
-function sorted(members: readonly Member[]): Member[] {
-  return members.toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1));
+function sorted(entered: readonly Entrant[]): Entrant[] {
+  return entered.toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1));
 }
 
 /** In the order in which they enter the forest. */
-export function variablesOf(members: readonly Member[]): Variable[] {
-  return sorted(members).flatMap(({ variables }) => variables);
+export function listVariables(entered: readonly Entrant[]): Variable[] {
+  return sorted(entered).flatMap(({ variables }) => variables);
 }
 
-export function namedVariablesOf(members: readonly Member[]): NamedVariable[] {
-  return variablesOf(members).map(({ name, levels }) => ({ name, levels }));
+export function listNamedVariables(entered: readonly Entrant[]): NamedVariable[] {
+  return listVariables(entered).map(({ name, levels }) => ({ name, levels }));
 }
 
-/** An honest forest of these members. */
-export function forestOf({ settings, frame }: SelectionSpec, members: readonly Member[]): ForestPlan {
-  const inputs = sorted(members).flatMap((member) =>
-    member.variables.map(({ column, levels }) => ({
+/** An honest forest of these entered. */
+export function designHonestForest({ settings, frame }: SelectionSpec, entered: readonly Entrant[]): ForestDesign {
+  const inputs = sorted(entered).flatMap((entrant) =>
+    entrant.variables.map(({ column, levels }) => ({
       column,
       levels: levels.length,
-      shadow: member.shadow === undefined ? undefined : nameOf(member),
-      alike: member.alike || undefined,
+      shadow: entrant.shadow === undefined ? undefined : nameEntrant(entrant),
+      alike: entrant.alike || undefined,
     })),
   );
   const { trees, nodeSize, sampleFraction, mtry, quantiles, maxSample, scoreRows, seed } = settings;
@@ -115,11 +115,11 @@ export function forestOf({ settings, frame }: SelectionSpec, members: readonly M
     mtry,
     levels: quantiles,
     splitLevels: settings.splitQuantiles,
-    scoring: scoringOf(settings.loss),
+    scoring: parseScoring(settings.loss),
     maxSample,
     scoreRows,
     seed,
-    stream: `[${sorted(members).map(nameOf).join()}]${frame.half === undefined ? '' : ` on half ${frame.half}`}`,
+    stream: `[${sorted(entered).map(nameEntrant).join()}]${frame.half === undefined ? '' : ` on half ${frame.half}`}`,
   };
 }
 
@@ -128,8 +128,8 @@ function candidateNodeSize({ settings, frame }: SelectionSpec): number {
   return Math.max(8, Math.round(6 * Math.sqrt(sampleSize(frame.rows, settings))));
 }
 
-function candidateForest(spec: SelectionSpec, base: ForestPlan, entrants: readonly Member[]): ForestPlan {
-  const own = forestOf(spec, entrants);
+function candidateForest(spec: SelectionSpec, base: ForestDesign, entrants: readonly Entrant[]): ForestDesign {
+  const own = designHonestForest(spec, entrants);
   return {
     ...base,
     inputs: [...base.inputs, ...own.inputs],
@@ -139,34 +139,34 @@ function candidateForest(spec: SelectionSpec, base: ForestPlan, entrants: readon
   };
 }
 
-/** The model that forecasts with these members. */
-export function modelPlan(spec: SelectionSpec, members: readonly Member[]): ForestPlan {
+/** The model that forecasts with these entered. */
+export function designModel(spec: SelectionSpec, entered: readonly Entrant[]): ForestDesign {
   const { finalTrees, nodeSize } = spec.settings;
   return {
-    ...forestOf(spec, members),
+    ...designHonestForest(spec, entered),
     trees: finalTrees,
     method: { name: 'model', tunesNodeSize: nodeSize === 'auto' },
   };
 }
 
 /** Makes the fits that try some entrants on top of the `chosen` variables. */
-export function fitsOnTop(spec: SelectionSpec, chosen: readonly Member[]): (entrants: readonly Member[]) => Fit {
-  const base = forestOf(spec, chosen);
+export function fitsOnTop(spec: SelectionSpec, chosen: readonly Entrant[]): (entrants: readonly Entrant[]) => Fit {
+  const base = designHonestForest(spec, chosen);
   return (entrants) => {
-    const members = [...chosen, ...entrants];
-    const forest = isHonest(spec.settings) ? forestOf(spec, members) : candidateForest(spec, base, entrants);
-    const last = members.at(-1);
+    const entered = [...chosen, ...entrants];
+    const forest = isHonest(spec.settings) ? designHonestForest(spec, entered) : candidateForest(spec, base, entrants);
+    const last = entered.at(-1);
     const label =
       last?.shadow === undefined ? (last?.name ?? 'no variable') : `shadow ${last.shadow + 1} of ${last.name}`;
     return { kind: 'fit', id: forest.stream, label, forest };
   };
 }
 
-export function fitOf(spec: SelectionSpec, chosen: readonly Member[], entrants: readonly Member[] = []): Fit {
+export function makeFit(spec: SelectionSpec, chosen: readonly Entrant[], entrants: readonly Entrant[] = []): Fit {
   return fitsOnTop(spec, chosen)(entrants);
 }
 
-export function riskOf(outcomes: Outcomes, { id, label }: Fit): number {
+export function readRisk(outcomes: Outcomes, { id, label }: Fit): number {
   const risk = outcomes.get(id);
   if (typeof risk !== 'number' || !Number.isFinite(risk)) throw new Error(`The risk of ${label} is not a number.`);
   return risk;

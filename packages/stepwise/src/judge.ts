@@ -1,7 +1,7 @@
 // The tests of a step's winner.
 import { both, mean, type Outcomes, type Procedure, range } from '@forestep/core';
 import { type Entry, holdFinal, listPairs, listSingles, shorten } from './contest.js';
-import { type Fit, fitOf, fitsOnTop, riskOf } from './fits.js';
+import { type Fit, fitsOnTop, makeFit, readRisk } from './fits.js';
 import type { Step } from './result.js';
 import { isHonest, takesShortcuts } from './settings.js';
 import type { Candidate, SelectionSpec } from './spec.js';
@@ -39,19 +39,19 @@ function nameStep({ start }: SelectionSpec, chosen: Candidate[]): string {
 export function* testByNextStep(
   spec: SelectionSpec,
   { chosen, singles, outcomes }: Position,
-  { members }: Entry,
+  { entrants }: Entry,
 ): Procedure<Fit, Lookahead> {
-  const joined = [...chosen, ...members];
+  const joined = [...chosen, ...entrants];
   const next = listSingles(spec, joined);
-  const without = new Map(singles.map((entry) => [entry.members[0], entry.heat]));
-  const compared = next.map((entry): Fit[] => [without.get(entry.members[0]) as Fit, entry.heat]);
+  const without = new Map(singles.map((entry) => [entry.entrants[0], entry.heat]));
+  const compared = next.map((entry): Fit[] => [without.get(entry.entrants[0]) as Fit, entry.heat]);
   const fillers = range(spec.settings.shadows > 0 ? FEWEST_PAIRS - compared.length : 0).map((shadow) =>
-    [chosen, joined].map((base) => shorten(spec, fitOf(spec, base, [{ ...members[0], shadow }]))),
+    [chosen, joined].map((base) => shorten(spec, makeFit(spec, base, [{ ...entrants[0], shadow }]))),
   );
   yield { title: nameStep(spec, joined), tasks: [...next.map(({ heat }) => heat), ...fillers.flat()] };
   return {
     binomial: binomialTest(
-      [...compared, ...fillers].map(([before, after]) => [riskOf(outcomes, before), riskOf(outcomes, after)]),
+      [...compared, ...fillers].map(([before, after]) => [readRisk(outcomes, before), readRisk(outcomes, after)]),
     ),
     next: { chosen: joined, singles: next, outcomes },
   };
@@ -61,24 +61,24 @@ export function* testByNextStep(
 function* testByShadows(
   spec: SelectionSpec,
   { chosen, outcomes }: Position,
-  { members, fit }: Entry,
+  { entrants, fit }: Entry,
   contestants: number,
 ): Procedure<Fit, Step['shadow']> {
   const { alpha, shadows: all } = spec.settings;
   if (all === 0) return undefined;
   const skew = isHonest(spec.settings) ? shadowSkew(chosen.length + 1, spec.frame.blocks) : RESIDUAL_SKEW;
-  const risk = riskOf(outcomes, fit);
+  const risk = readRisk(outcomes, fit);
   const fitWith = fitsOnTop(spec, chosen);
 
   function* check(count: number): Procedure<Fit, NonNullable<Step['shadow']>> {
-    // Each member of a pair has to beat its shadows with the other one in, so neither rides on the other.
-    const shadows = members.map((member) => {
-      const partners = members.filter((other) => other !== member);
+    // Each entrant of a pair has to beat its shadows with the other one in, so neither rides on the other.
+    const shadows = entrants.map((entrant) => {
+      const partners = entrants.filter((other) => other !== entrant);
       const alike = chosen.length + partners.length > 0;
-      return range(count).map((shadow) => fitWith([...partners, { ...member, shadow, alike }]));
+      return range(count).map((shadow) => fitWith([...partners, { ...entrant, shadow, alike }]));
     });
     yield { title: `${nameStep(spec, chosen)} shadows`, tasks: shadows.flat() };
-    const risks = shadows.map((fits) => fits.map((own) => riskOf(outcomes, own)));
+    const risks = shadows.map((fits) => fits.map((own) => readRisk(outcomes, own)));
     return risks.map((own) => shadowCheck(risk, own, contestants, skew)).sort((a, b) => b.p - a.p)[0];
   }
 
@@ -109,7 +109,7 @@ function* judge(
   const binomial = ahead?.binomial ?? binomialTest([]);
   const step: Step = {
     winner: winner.fit.label,
-    pair: winner.members.length > 1 ? winner.members.map(({ name }) => name) : undefined,
+    pair: winner.entrants.length > 1 ? winner.entrants.map(({ name }) => name) : undefined,
     accepted: binomial.p < alpha && (shadow?.p ?? 0) < alpha,
     risks,
     short,

@@ -18,13 +18,13 @@ export interface Loss {
 const USUAL_LEVEL: Record<string, number> = { upper: 0.8, lower: 0.2, interval: 0.8 };
 const tidy = (level: number): number => rounded(level, 12);
 
-function levelsOf(kind: string, level: number): number[] {
+function chooseLevels(kind: string, level: number): number[] {
   if (kind === 'quantile') return [level];
   if (kind === 'interval') return [(1 - level) / 2, (1 + level) / 2].map(tidy);
   return evenLevels(4).map((share) => tidy(kind === 'upper' ? level + share * (1 - level) : share * level));
 }
 
-export function lossOf(given: string | CustomLoss, quantiles: number[] | undefined): Loss {
+export function parseLoss(given: string | CustomLoss, quantiles: number[] | undefined): Loss {
   const levels = quantiles ?? evenLevels(9);
   if (typeof given === 'function') return { name: `custom: ${given}`, levels, splitLevels: levels };
   if (given === 'crps') return { name: given, levels, splitLevels: levels };
@@ -37,10 +37,10 @@ export function lossOf(given: string | CustomLoss, quantiles: number[] | undefin
       `--loss must be crps, squared, or one of quantile:0.9, upper:0.8, lower:0.2 and interval:0.8 with a level between 0 and 1, not ${quote(given)}.`,
     );
   }
-  return { name: `${kind}:${level}`, levels: levelsOf(kind, level), splitLevels: levelsOf(kind, level) };
+  return { name: `${kind}:${level}`, levels: chooseLevels(kind, level), splitLevels: chooseLevels(kind, level) };
 }
 
-export function scoringOf(name: string): z.output<typeof scoringSchema> | undefined {
+export function parseScoring(name: string): z.output<typeof scoringSchema> | undefined {
   if (name === 'squared') return name;
   if (name.startsWith('custom')) return 'custom';
   // The interval score is 2/α times the sum of its two pinball losses.

@@ -3,13 +3,13 @@ import { counted, type Outcomes, range, rounded } from '@forestep/core';
 import * as z from 'zod';
 import { type AssessmentTask, assessAll, assessmentTask, PROFILE_LEVELS, readAssessment } from './assessment.js';
 import type { Diagnostics } from './diagnostics.js';
-import { forestOf, forestPlanSchema, taskFields } from './fits.js';
+import { designHonestForest, forestDesignSchema, taskFields } from './fits.js';
 import type { Result, Selection } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
-import { gainOf } from './wording.js';
+import { computeGain } from './wording.js';
 
 /** One honest forest's out-of-bag pinball loss at each of its levels. */
-export const profileTaskSchema = z.object({ ...taskFields, kind: z.literal('profile'), forest: forestPlanSchema });
+export const profileTaskSchema = z.object({ ...taskFields, kind: z.literal('profile'), forest: forestDesignSchema });
 
 export type ProfileTask = z.output<typeof profileTaskSchema>;
 
@@ -19,13 +19,13 @@ interface Path {
   read(outcomes: Outcomes): { selection: Selection & Pick<Result, 'keptForSkill' | 'fullRisk'>; losses: number[][] };
 }
 
-export function traceHonestPath(spec: SelectionSpec, members: Candidate[], selection: Selection): Path {
-  const tasks = range(members.length === 0 ? 0 : members.length + 1).map(
+export function traceHonestPath(spec: SelectionSpec, chosen: Candidate[], selection: Selection): Path {
+  const tasks = range(chosen.length === 0 ? 0 : chosen.length + 1).map(
     (count): ProfileTask => ({
       kind: 'profile',
       id: `profile of ${count}`,
       label: `the forest of ${counted(count, 'selected variable')}`,
-      forest: { ...forestOf(spec, members.slice(0, count)), levels: PROFILE_LEVELS },
+      forest: { ...designHonestForest(spec, chosen.slice(0, count)), levels: PROFILE_LEVELS },
     }),
   );
   return {
@@ -35,9 +35,9 @@ export function traceHonestPath(spec: SelectionSpec, members: Candidate[], selec
 }
 
 /** The quick forests only ranked the candidates, so the selection's risks become those of the whole model. */
-export function traceModelPath(spec: SelectionSpec, members: Candidate[], selection: Selection): Path {
+export function traceModelPath(spec: SelectionSpec, chosen: Candidate[], selection: Selection): Path {
   const full = assessAll(spec);
-  const lengths = range(members.length + 1).map((count) => assessmentTask(spec, members.slice(0, count)));
+  const lengths = range(chosen.length + 1).map((count) => assessmentTask(spec, chosen.slice(0, count)));
   function read(outcomes: Outcomes): ReturnType<Path['read']> {
     const assessments = lengths.map((task) => readAssessment(outcomes, task));
     let count = spec.start.length;
@@ -52,7 +52,7 @@ export function traceModelPath(spec: SelectionSpec, members: Candidate[], select
         steps,
         baselineRisk: assessments[0].risk,
         startRisk: spec.start.length > 0 ? assessments[spec.start.length].risk : undefined,
-        risk: assessments[members.length].risk,
+        risk: assessments[chosen.length].risk,
         keptForSkill: steps.filter(({ keptForSkill }) => keptForSkill).map(({ winner }) => winner),
         fullRisk: readAssessment(outcomes, full).risk,
       },
@@ -63,10 +63,10 @@ export function traceModelPath(spec: SelectionSpec, members: Candidate[], select
   return { tasks: [full, ...lengths.toReversed()], read };
 }
 
-export function gainsByLevel(members: Candidate[], losses: number[][]): Diagnostics['gains'] {
-  const variables = members.map(({ name }, index) => ({
+export function gainsByLevel(chosen: Candidate[], losses: number[][]): Diagnostics['gains'] {
+  const variables = chosen.map(({ name }, index) => ({
     name,
-    gains: losses[index].map((before, level) => rounded(gainOf(before, losses[index + 1][level]), 4)),
+    gains: losses[index].map((before, level) => rounded(computeGain(before, losses[index + 1][level]), 4)),
   }));
   return { levels: PROFILE_LEVELS, variables };
 }

@@ -1,98 +1,190 @@
-import { formatSchema } from '@forestep/core';
-import * as z from 'zod';
-import { diagnosticsSchema, variableViewSchema } from './diagnostics.js';
-import { settingsSchema } from './settings.js';
-import { aboutSchema, namedVariableSchema } from './spec.js';
+// The result of a selection, as users get it.
+import type { Format } from '@forestep/core';
+import type { Diagnostics, VariableView } from './diagnostics.js';
+import type { Bounds, Settings } from './settings.js';
 
-/** Risks by candidate. Unlike z.record, this keeps a column named __proto__. */
-const risksSchema = z.custom<Record<string, number>>(
-  (value) => typeof value === 'object' && value !== null && Object.values(value).every(Number.isFinite),
-);
+/** The test of whether the winner improved the fits of the next step. */
+export interface BinomialTest {
+  /** How many fits the winner improved. */
+  wins: number;
+  /** How many fits were compared. It is 0 where the shadows had already ended the selection. */
+  pairs: number;
+  /** The chance of that many wins in fair coin tosses. */
+  p: number;
+}
 
-const stepSchema = z.object({
-  winner: z.string(),
-  /** Set in a step that tried pairs; `winner` then joins the two names with a plus. */
-  pair: z.array(z.string()).optional(),
+/** The test of whether the winner beat its shadows, which are shuffled copies of it. */
+export interface ShadowCheck {
+  /** The chance of such a lead if the winner were noise, allowing for the number of candidates. */
+  p: number;
+  /** The risk of each shadow. */
+  risks: number[];
+}
+
+/** One step of a selection: its best candidate, and what the tests said of it. */
+export interface Step {
+  /** The candidate with the lowest risk. The names of a pair are joined with a plus. */
+  winner: string;
+  /** The two names, if this step tried pairs. */
+  pair?: string[];
   /** Whether the winner entered the model. */
-  accepted: z.boolean(),
-  /** Set where it entered although the tests rejected it, since the remaining candidates together lower the risk. */
-  keptForSkill: z.boolean().optional(),
-  /** Of each candidate's fit. Under the default preset these are quick forests, which only rank the candidates. */
-  risks: risksSchema,
+  accepted: boolean;
+  /** True if the winner failed the tests, and entered because the remaining candidates together lower the risk. */
+  keptForSkill?: boolean;
+  /** Each candidate's risk. Under the default preset these come from quick forests, which only rank the candidates. */
+  risks: Record<string, number>;
   /** The candidates that dropped out after a short forest. Their risks are a little too high. */
-  short: z.array(z.string()).optional(),
-  /** The risk of the whole model once the winner has entered. Absent where honest forests do all the work. */
-  modelRisk: z.number().optional(),
-  /** It has no pairs, and a p of 1, where the shadows had already ended the selection. */
-  binomial: z.object({ wins: z.number(), pairs: z.number(), p: z.number() }),
-  shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
-});
+  short?: string[];
+  /** The risk of the whole model once the winner is in. Only the default preset gives it. */
+  modelRisk?: number;
+  /** The binomial test of the winner. */
+  binomial: BinomialTest;
+  /** The shadow check of the winner. It is absent if `shadows` is 0. */
+  shadow?: ShadowCheck;
+}
 
-const selectionSchema = z.object({
-  /** In order of entry, after the `--start` variables. */
-  selected: z.array(z.string()),
-  /** With no variable. */
-  baselineRisk: z.number(),
-  /** With the `--start` variables alone. */
-  startRisk: z.number().optional(),
-  risk: z.number(),
-  stop: z.object({ reason: z.enum(['binomial', 'shadow', 'exhausted', 'max-steps']) }),
-  /** A rejected last step is included. */
-  steps: z.array(stepSchema),
-});
+/** Which variables were selected, and how. A risk is the out-of-bag loss in the target's units; lower is better. */
+export interface Selection {
+  /** The variables that the model needs: those of `start`, and then the others in order of entry. */
+  selected: string[];
+  /** The risk with no variable. */
+  baselineRisk: number;
+  /** The risk with only the `start` variables, if there are any. */
+  startRisk?: number;
+  /** The risk with the selected variables. It is optimistic, since the same rows chose them. */
+  risk: number;
+  /** How the selection ended. */
+  stop: {
+    /** The test that rejected the last winner, or that the candidates or the allowed steps ran out. */
+    reason: 'binomial' | 'shadow' | 'exhausted' | 'max-steps';
+  };
+  /** Every step, including a rejected last one. */
+  steps: Step[];
+}
 
 /** What the model chose for itself, out of bag, and what it found out about the response. */
-export const tuningSchema = z.object({
-  /** Of the forest of residuals. */
-  nodeSize: z.number(),
+export interface Tuning {
+  /** The node size of the forest of residuals. */
+  nodeSize: number;
   /** The weight of the forest of responses. The rest goes to the centre with its forest of residuals. */
-  directWeight: z.number(),
+  directWeight: number;
   /** The factor on each quantile's distance from the median. */
-  stretch: z.number(),
-  /** Where the responses pile up at an end. No quantile passes it. */
-  lowest: z.number().optional(),
-  highest: z.number().optional(),
-  /** Set where every response, and so every quantile, is `anchor` plus a multiple of `step`. */
-  grid: z.object({ anchor: z.number(), step: z.number() }).optional(),
-});
+  stretch: number;
+  /** The smallest response, if the responses pile up there. No quantile lies below it. */
+  lowest?: number;
+  /** The largest response, if the responses pile up there. No quantile lies above it. */
+  highest?: number;
+  /** The grid on which every response lies, and so every quantile, if there is one. */
+  grid?: {
+    /** One point of the grid. */
+    anchor: number;
+    /** The distance between its points. */
+    step: number;
+  };
+}
 
-export const finalForestSchema = z.object({
-  trees: z.number(),
-  nodeSize: z.number(),
-  risk: z.number(),
-  /** Absent for an honest forest. */
-  tuning: tuningSchema.optional(),
-  /** In the forest's own order. */
-  variables: z.array(namedVariableSchema.extend(variableViewSchema.shape)),
-});
+/** One variable of the final model. */
+export interface ModelVariable extends VariableView {
+  /** The column's name. */
+  name: string;
+  /** A category's levels. A number has none. */
+  levels: string[];
+}
 
-const stabilitySchema = z.object({
-  repeats: z.number(),
-  /** The share of halves on which a variable was chosen, highest first. */
-  frequencies: z.array(z.object({ name: z.string(), share: z.number() })),
-  /** `by` was chosen `times` where `name` was not, and seldom beside it. */
-  standIns: z.array(z.object({ name: z.string(), by: z.string(), times: z.number() })),
-});
+/** The model that forecasts. */
+export interface FinalModel {
+  /** The number of trees in each of its forests. */
+  trees: number;
+  /** A node with at most this many growing rows is a leaf. */
+  nodeSize: number;
+  /** Its out-of-bag risk. */
+  risk: number;
+  /** Its own choices. An honest forest has none. */
+  tuning?: Tuning;
+  /** Its variables, in order of name. */
+  variables: ModelVariable[];
+}
 
-export const resultSchema = z.object({
-  format: formatSchema,
-  ...selectionSchema.shape,
-  /** Those of `selected` that did not pass the tests. Absent where honest forests do all the work, as is `fullRisk`. */
-  keptForSkill: z.array(z.string()).optional(),
-  /** The risk of the model on all candidates. What selecting cost is how far `risk` lies above it. */
-  fullRisk: z.number().optional(),
-  ...aboutSchema.shape,
-  /** Consecutive times in a block, with `--time`. */
-  blockLength: z.number().optional(),
-  stability: stabilitySchema.optional(),
-  forest: finalForestSchema,
-  settings: settingsSchema,
-  version: z.string(),
-  kernel: z.number(),
-  diagnostics: diagnosticsSchema,
-});
+/** What was selected on random halves of the rows. */
+export interface Stability {
+  /** The number of halves. */
+  repeats: number;
+  /** Every variable that was ever selected, the commonest first. */
+  frequencies: {
+    /** The variable. */
+    name: string;
+    /** The share of halves on which it was selected. */
+    share: number;
+  }[];
+  /** Variables that take each other's place. */
+  standIns: {
+    /** A variable that was sometimes not selected. */
+    name: string;
+    /** The variable that was then selected, and seldom beside it. */
+    by: string;
+    /** On how many halves that happened. */
+    times: number;
+  }[];
+}
 
-export type Step = z.output<typeof stepSchema>;
-export type Selection = z.output<typeof selectionSchema>;
-export type Result = z.output<typeof resultSchema>;
-export type Stability = z.output<typeof stabilitySchema>;
+/** The result of one selection, or of a fit on given variables. */
+export interface Result extends Selection {
+  /** Tells this result from the other kinds. The results inside a grouped one do not have it. */
+  kind?: 'selection';
+  /** The version of this layout. */
+  format: Format;
+  /** Those of `selected` that did not pass the tests. Only the default preset gives this. */
+  keptForSkill?: string[];
+  /** The risk on all candidates. Selecting cost as much as `risk` lies above it. Only the default preset gives it. */
+  fullRisk?: number;
+  /** The column that is predicted. */
+  target: string;
+  /** The forecast whose error the model learned. */
+  minus?: string;
+  /** True if the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
+  minusIsVariable?: boolean;
+  /** The column of weights. */
+  weights?: string;
+  /** The limits that no forecast passes. */
+  bounds?: Bounds;
+  /** The column that orders the rows. */
+  time?: string;
+  /** The column whose groups of rows were sampled whole. */
+  blockBy?: string;
+  /** What became of the table's rows. */
+  rows: {
+    /** How many rows had all that is needed. */
+    used: number;
+    /** How many lacked the response, the time or the block, or had no weight. */
+    dropped: number;
+    /** How many the model learned from, if the table was so large that they were drawn at random. */
+    sampled?: number;
+  };
+  /** How many rows repeat an earlier one, and were sampled together with it. */
+  repeats?: number;
+  /** The columns that cannot be variables. */
+  setAside: {
+    /** The column. */
+    name: string;
+    /** Why not, such as "constant". */
+    reason: string;
+  }[];
+  /** What may make the result less trustworthy. Read these. */
+  warnings: string[];
+  /** A hash of the columns in use. */
+  dataHash: string;
+  /** How many consecutive values of `time` were sampled as one block. */
+  blockLength?: number;
+  /** What the option `stability` found. */
+  stability?: Stability;
+  /** The model that forecasts. */
+  forest: FinalModel;
+  /** Every choice that shaped the result. */
+  settings: Settings;
+  /** The release of forestep that made it. */
+  version: string;
+  /** The version of the arithmetic. The same data, settings and kernel give the same bits. */
+  kernel: number;
+  /** The numbers behind the report. */
+  diagnostics: Diagnostics;
+}

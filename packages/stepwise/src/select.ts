@@ -1,9 +1,14 @@
-// Forward selection. Each step's best candidate enters if it passes the tests, or else if the model still falls short of
-// the one on all candidates.
+// Forward selection, after Velthoen, Cai and Jongbloed.
+//
+// Start with no variable. Fit a forest for each remaining candidate on top of the variables so far, and call the one with
+// the lowest out-of-bag risk the winner. The winner enters if it passes the tests, or else if the model still falls short
+// of the one on all candidates. Repeat until a winner does not enter.
+//
+// Each `yield` hands a round of fits to a driver, and goes on once their risks are known.
 import type { Procedure } from '@forestep/core';
 import { type AssessmentTask, isKeptForSkill } from './assessment.js';
 import { listSingles } from './contest.js';
-import { type Fit, fitOf, riskOf } from './fits.js';
+import { type Fit, makeFit, readRisk } from './fits.js';
 import { judgeBestPair, judgeBestSingle, type Position, testByNextStep, type Verdict } from './judge.js';
 import type { Selection, Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
@@ -19,7 +24,7 @@ function* takeStep(
   if (single.step.accepted) return [single];
   const triesPairs = room >= 2 && !steps.some(({ keptForSkill }) => keptForSkill);
   const pair = triesPairs ? yield* judgeBestPair(spec, position) : undefined;
-  const proposal = { chosen: position.chosen, entrants: single.winner.members };
+  const proposal = { chosen: position.chosen, entrants: single.winner.entrants };
   if (pair?.step.accepted || !(yield* isKeptForSkill(spec, proposal, steps))) return pair ? [single, pair] : [single];
   const { binomial, next } = yield* testByNextStep(spec, position, single.winner);
   return [{ ...single, next, step: { ...single.step, binomial, accepted: true, keptForSkill: true } }];
@@ -32,7 +37,7 @@ export function* selectVariables(
 ): Procedure<Fit | AssessmentTask, Selection> {
   const spec = forSearch(whole);
   const { alpha, maxSteps = Number.POSITIVE_INFINITY } = spec.settings;
-  const [baseline, start] = [fitOf(spec, []), fitOf(spec, spec.start)];
+  const [baseline, start] = [makeFit(spec, []), makeFit(spec, spec.start)];
   const singles = listSingles(spec, spec.start);
   const outcomes = yield { title: 'step 1', tasks: [baseline, start, ...singles.map(({ heat }) => heat)] };
 
@@ -41,9 +46,9 @@ export function* selectVariables(
   const steps: Step[] = [];
   const finish = (reason: Selection['stop']['reason']): Selection => ({
     selected: position.chosen.map(({ name }) => name),
-    baselineRisk: riskOf(outcomes, baseline),
-    startRisk: spec.start.length > 0 ? riskOf(outcomes, start) : undefined,
-    risk: riskOf(outcomes, latest),
+    baselineRisk: readRisk(outcomes, baseline),
+    startRisk: spec.start.length > 0 ? readRisk(outcomes, start) : undefined,
+    risk: readRisk(outcomes, latest),
     stop: { reason },
     steps,
   });
@@ -64,7 +69,7 @@ export function* selectVariables(
   return finish('exhausted');
 }
 
-export function membersOf({ start, candidates }: SelectionSpec, names: readonly string[]): Candidate[] {
+export function findCandidates({ start, candidates }: SelectionSpec, names: readonly string[]): Candidate[] {
   const all = new Map([...start, ...candidates].map((candidate) => [candidate.name, candidate]));
   return names.map((name) => all.get(name) as Candidate);
 }

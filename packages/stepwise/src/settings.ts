@@ -1,22 +1,72 @@
 import { FORMAT, type Format, InputError } from '@forestep/core';
 import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
 import * as z from 'zod';
-import { lossOf } from './loss.js';
+import { parseLoss } from './loss.js';
 import type { MethodOptions } from './options.js';
 import type { SelectionSpec } from './spec.js';
 
 const count = z.number().int().positive();
 
-/** On the target's scale. `isDefault` says that they were not given, but found where the target piles up. */
+/** Limits on the target's scale. */
+export interface Bounds {
+  /** No forecast lies below this. */
+  lower?: number;
+  /** No forecast lies above this. */
+  upper?: number;
+  /** True if the limits were not given, but found where the target piles up. */
+  isDefault?: boolean;
+}
+
+/** Every choice that shaped a result, with the defaults filled in. An absent one means no limit, or off. */
+export interface Settings {
+  /** The procedure. */
+  preset: 'default' | 'honest' | 'paper';
+  /** The trees in each candidate's forest. */
+  trees: number;
+  /** The trees in each forest of the final model. */
+  finalTrees: number;
+  /** A node with at most this many growing rows is a leaf. */
+  nodeSize: number | 'auto';
+  /** The share of rows that each tree draws. */
+  sampleFraction: number;
+  /** How many variables are tried at a split. */
+  mtry?: number;
+  /** What was minimized. */
+  loss: string;
+  /** The quantile levels of the risk. */
+  quantiles: number[];
+  /** The quantile levels that make classes in a node. */
+  splitQuantiles: number[];
+  /** The most rows that a tree drew. It is absent if the table is too small for that to matter. */
+  maxSample?: number;
+  /** The most rows on which a risk was scored. It is absent if all were. */
+  scoreRows?: number;
+  /** The seed of all randomness. */
+  seed: number;
+  /** The level of the tests. */
+  alpha: number;
+  /** The most variables that could enter. */
+  maxSteps?: number;
+  /** The most shuffled copies that a winner had to beat. */
+  shadows: number;
+  /** The most pairs to try at a step. */
+  pairs?: number;
+  /** On how many random halves the selection was repeated. */
+  stability?: number;
+  /** How close the risk had to come to that on all candidates. Only the default preset has this. */
+  within?: number | 'off';
+  /** True if no shortcut was taken. */
+  thorough?: boolean;
+  /** The limits as they were given. */
+  bounds?: Bounds | 'none';
+}
+
 export const boundsSchema = z.object({
   lower: z.number().optional(),
   upper: z.number().optional(),
   isDefault: z.boolean().optional(),
 });
 
-export type Bounds = z.output<typeof boundsSchema>;
-
-/** Every choice that shapes a result. Absent means no limit, or off. */
 export const settingsSchema = z.object({
   preset: z.enum(['default', 'honest', 'paper']),
   trees: count,
@@ -33,17 +83,12 @@ export const settingsSchema = z.object({
   alpha: z.number(),
   maxSteps: count.optional(),
   shadows: z.number().int().nonnegative(),
-  /** The most pairs to try at a step. */
   pairs: count.optional(),
   stability: count.optional(),
-  /** Absent where honest forests do all the work. */
   within: z.union([z.number(), z.literal('off')]).optional(),
   thorough: z.boolean().optional(),
-  /** As they were given. */
   bounds: z.union([boundsSchema, z.literal('none')]).optional(),
-});
-
-export type Settings = z.output<typeof settingsSchema>;
+}) satisfies z.ZodType<Settings>;
 
 const PRESETS = {
   default: { trees: 100, finalTrees: 300, nodeSize: 'auto', shadows: 20, maxSample: 10_000, scoreRows: 20_000 },
@@ -54,14 +99,14 @@ const PRESETS = {
 /** Four classes are far less noisy than ten in a node of a few dozen rows, and still show centre and spread. */
 const COARSE_SPLITS = [0.1, 0.5, 0.9];
 
-function capOf(cap: number | 'all'): number | undefined {
+function parseCap(cap: number | 'all'): number | undefined {
   return cap === 'all' ? undefined : cap;
 }
 
-export function settingsOf(options: MethodOptions): Settings {
+export function resolveSettings(options: MethodOptions): Settings {
   const preset = PRESETS[options.preset];
   const nodeSize = options.nodeSize ?? preset.nodeSize;
-  const loss = lossOf(options.loss, options.quantiles);
+  const loss = parseLoss(options.loss, options.quantiles);
   const shadows = options.shadows ?? preset.shadows;
   if (options.pairs && shadows === 0)
     throw new InputError('--pairs needs shadows, which correct for the number of pairs. Pass --shadows 20.');
@@ -80,8 +125,8 @@ export function settingsOf(options: MethodOptions): Settings {
     loss: loss.name,
     quantiles: loss.levels,
     splitQuantiles: options.splitQuantiles ?? (tunesItself ? COARSE_SPLITS : loss.splitLevels),
-    maxSample: capOf(options.maxSample ?? preset.maxSample),
-    scoreRows: capOf(options.scoreRows ?? preset.scoreRows),
+    maxSample: parseCap(options.maxSample ?? preset.maxSample),
+    scoreRows: parseCap(options.scoreRows ?? preset.scoreRows),
     seed: options.seed,
     alpha: options.alpha ?? 0.05,
     maxSteps: options.maxSteps,
@@ -96,7 +141,7 @@ export function settingsOf(options: MethodOptions): Settings {
 
 /** The settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`. */
 export function honestSettings(options: MethodOptions): Settings {
-  return settingsOf(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
+  return resolveSettings(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
 }
 
 /** Whether honest forests do all the work. In format 1 they did so under the preset `default` too. */

@@ -16,7 +16,7 @@ export function formatPercent(share: number): string {
 }
 
 /** How much lower `after` is, as a share of `before`. */
-export function gainOf(before: number, after: number): number {
+export function computeGain(before: number, after: number): number {
   return before > 0 ? 1 - after / before : 0;
 }
 
@@ -29,7 +29,7 @@ export function runnersUp({ risks, winner, short }: Step): [name: string, risk: 
 
 export const STEP_HEADER = ['Step', 'Variable', 'Risk', 'Gain', 'Binomial test', 'Shadow p', 'Runner-up', 'Verdict'];
 
-function verdictOf({ accepted, keptForSkill }: Step): string {
+function describeVerdict({ accepted, keptForSkill }: Step): string {
   return keptForSkill ? 'for skill' : accepted ? 'in' : 'rejected';
 }
 
@@ -47,22 +47,22 @@ export function stepRows({
       '',
       steps.length > 0 ? '(--start)' : '(given)',
       formatRisk(startRisk),
-      formatPercent(gainOf(baselineRisk, startRisk)),
+      formatPercent(computeGain(baselineRisk, startRisk)),
     ]);
   for (const [index, step] of steps.entries()) {
     const { winner, binomial, shadow } = step;
     const risk = fullRisk === undefined ? step.risks[winner] : step.modelRisk;
     const [second] = runnersUp(step);
     const behind = (own: number): string =>
-      fullRisk === undefined ? formatRisk(own) : `+${formatPercent(-gainOf(step.risks[winner], own))}`;
+      fullRisk === undefined ? formatRisk(own) : `+${formatPercent(-computeGain(step.risks[winner], own))}`;
     rows.push([
       String(index + 1),
       winner,
-      ...(risk === undefined ? ['', ''] : [formatRisk(risk), formatPercent(gainOf(before, risk))]),
+      ...(risk === undefined ? ['', ''] : [formatRisk(risk), formatPercent(computeGain(before, risk))]),
       binomial.pairs === 0 && shadow ? 'not needed' : `${binomial.wins}/${binomial.pairs}, p ${formatP(binomial.p)}`,
       shadow ? formatP(shadow.p) : 'off',
       second ? `${second[0]} ${behind(second[1])}` : '',
-      verdictOf(step),
+      describeVerdict(step),
     ]);
     if (step.accepted) before = risk ?? before;
   }
@@ -79,13 +79,13 @@ export function responseName({
 }
 
 /** The answer in two sentences. */
-export function answerOf(result: Result): string {
+export function describeAnswer(result: Result): string {
   const { selected, baselineRisk, risk, rows } = result;
   if (selected.length === 0) {
     return `No variable was found to predict ${responseName(result)}. The model is the distribution of its ${counted(rows.used, 'row')}, with a risk of ${formatRisk(baselineRisk)}.`;
   }
   const one = selected.length === 1;
-  return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(gainOf(baselineRisk, risk))}.`;
+  return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(computeGain(baselineRisk, risk))}.`;
 }
 
 /** What selecting cost, and which variables did not pass the tests. Empty where honest forests did all the work. */
@@ -96,7 +96,7 @@ export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, s
       ? `${listed(keptForSkill, 20)} did not pass the tests, and ${keptForSkill.length === 1 ? 'was' : 'were'} kept for skill. `
       : '';
   if (stop.reason === 'exhausted') return `${kept}Every candidate is in, so selecting cost nothing.`;
-  const excess = -gainOf(fullRisk, risk);
+  const excess = -computeGain(fullRisk, risk);
   const comparison = `The risk is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of the model on all candidates, ${formatRisk(fullRisk)}`;
   const isUnclear = typeof settings.within === 'number' && excess > settings.within && stop.reason !== 'max-steps';
   return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
@@ -177,7 +177,7 @@ export function stabilityText({ repeats, frequencies, standIns }: Stability): st
 
 const GROUP_HEADER = ['Group', 'Rows', 'Baseline', 'Risk', 'Gain', 'All candidates', 'Stopped by', 'Selected'];
 
-function groupRowOf(group: string, result: Result | undefined): string[] {
+function tabulateGroup(group: string, result: Result | undefined): string[] {
   if (!result) return [group, '', '', '', '', '', '', '(no result)'];
   const { rows, baselineRisk, risk, fullRisk, stop, selected, keptForSkill } = result;
   return [
@@ -185,7 +185,7 @@ function groupRowOf(group: string, result: Result | undefined): string[] {
     String(rows.used),
     formatRisk(baselineRisk),
     formatRisk(risk),
-    formatPercent(gainOf(baselineRisk, risk)),
+    formatPercent(computeGain(baselineRisk, risk)),
     fullRisk === undefined ? '' : formatRisk(fullRisk),
     stop.reason,
     selected.map((name) => (keptForSkill?.includes(name) ? `${name}*` : name)).join(', ') || '(none)',
@@ -198,7 +198,7 @@ export function tabulateGroups(groups: [name: string, result?: Result][]): {
   rows: string[][];
   note: string;
 } {
-  const rows = groups.map(([name, result]) => groupRowOf(name, result));
+  const rows = groups.map(([name, result]) => tabulateGroup(name, result));
   const filled = (cells: string[]): string[] => cells.filter((_, column) => rows.some((row) => row[column] !== ''));
   const hasKept = groups.some(([, result]) => result?.keptForSkill?.length);
   return {

@@ -1,13 +1,13 @@
 // The procedure on made-up risks, so that each decision has a known answer.
 import { parseOptions, Random, range, replay, sum } from '@forestep/core';
 import { describe, expect, test } from 'vitest';
-import { forestOptions, procedureOptions, selectAndFit, settingsOf } from '../src/index.js';
+import { forestOptions, procedureOptions, resolveSettings, selectAndFit } from '../src/index.js';
 import { shadowCheck } from '../src/tests.js';
 
 const candidate = (name) => ({ name, variables: [{ name, column: name, levels: [] }] });
 
 function specOf(names, options = {}, start = []) {
-  const settings = settingsOf(parseOptions(forestOptions.extend(procedureOptions.shape), options));
+  const settings = resolveSettings(parseOptions(forestOptions.extend(procedureOptions.shape), options));
   return {
     settings,
     frame: { response: 'y', rows: 1000 },

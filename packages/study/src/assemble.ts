@@ -1,10 +1,10 @@
 // Puts the folds of a study together into its result.
 import { counted, groupBy, sum, VERSION } from '@forestep/core';
+import { errorsAgainst } from '@forestep/fitting';
 import { describeKey, type GroupKey } from '@forestep/table';
-import { errorsAgainst } from '@forestep/tasks';
 import type { FoldResult } from './fold.js';
 import type { StudyResult } from './result.js';
-import { calibrationOf, differencesOf, frequenciesOf, HeldOut, summaryOf } from './verification.js';
+import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './verification.js';
 
 export interface EndedFold {
   key: GroupKey;
@@ -16,20 +16,20 @@ export interface EndedFold {
 
 type About = Pick<StudyResult, 'format' | 'settings' | 'dataHash' | 'warnings'>;
 
-const resultsOf = (folds: EndedFold[]): FoldResult[] => folds.flatMap(({ result }) => result ?? []);
+const listResults = (folds: EndedFold[]): FoldResult[] => folds.flatMap(({ result }) => result ?? []);
 
 function variablesUsed({ methods }: FoldResult): Record<string, string[]> {
   return Object.fromEntries(Object.entries(methods).map(([method, { variables }]) => [method, variables]));
 }
 
-function groupOf(folds: EndedFold[], seed: number): StudyResult['groups'][number] {
-  const held = new HeldOut(resultsOf(folds));
+function assembleGroup(folds: EndedFold[], seed: number): StudyResult['groups'][number] {
+  const held = new HeldOut(listResults(folds));
   const shown = held.folds.findLast(({ methods }) => methods.selected?.effect);
   return {
     key: folds[0].key,
     rows: held.rows.length,
-    summary: summaryOf(held),
-    differences: differencesOf(held, seed),
+    summary: summarizeMethods(held),
+    differences: compareMethods(held, seed),
     folds: folds.map(({ fold, result, error, failed }) => {
       if (!result) return { fold, error, failed };
       const own = new HeldOut([result]);
@@ -52,7 +52,7 @@ function groupOf(folds: EndedFold[], seed: number): StudyResult['groups'][number
 
 export function assembleStudy(folds: EndedFold[], { format, ...about }: About): StudyResult {
   const seed = Number(about.settings.seed);
-  const held = new HeldOut(resultsOf(folds));
+  const held = new HeldOut(listResults(folds));
   const groups = groupBy(folds, ({ key }) => JSON.stringify(key));
   const unscored = sum(held.folds.map(({ observed }) => observed.responses.length)) - held.rows.length;
   const warnings = [
@@ -70,13 +70,13 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
   ];
   return {
     format,
-    summary: summaryOf(held),
+    summary: summarizeMethods(held),
     rows: held.rows.length,
     candidates: [...new Set(held.folds.flatMap(({ candidates }) => candidates))].sort(),
-    differences: differencesOf(held, seed),
-    calibration: calibrationOf(held),
-    frequencies: frequenciesOf(held.folds.map(variablesUsed)),
-    groups: [...groups.values()].map((group) => groupOf(group, seed)),
+    differences: compareMethods(held, seed),
+    calibration: calibrateMethods(held),
+    frequencies: countFrequencies(held.folds.map(variablesUsed)),
+    groups: [...groups.values()].map((group) => assembleGroup(group, seed)),
     ...about,
     warnings,
     version: VERSION,

@@ -1,6 +1,19 @@
 // Runs on a worker: one method forecasts the held-out rows of one fold, and each row is scored.
-import { forecastByNgr } from '@forestep/baselines/ngr';
+
 import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
+import {
+  builtInLoss,
+  type Columns,
+  censor,
+  chooseViews,
+  columnValues,
+  computeEffect,
+  growModel,
+  levelsToScore,
+  limitsByRow,
+  type Scored,
+  trainingResponse,
+} from '@forestep/fitting';
 import {
   type Distribution,
   EVENT_LEVELS,
@@ -10,21 +23,10 @@ import {
   rankAmong,
   weightedSample,
 } from '@forestep/scores';
-import {
-  builtInLoss,
-  type Columns,
-  censor,
-  columnOf,
-  effectOf,
-  growModel,
-  levelsToScore,
-  limitsByRow,
-  type Scored,
-  trainingResponse,
-  viewsOf,
-} from '@forestep/tasks';
+import { forecastByNgr } from './baselines/ngr.js';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
+import { TRAITS } from './methods.js';
 
 interface Sample {
   values: Float64Array;
@@ -62,7 +64,7 @@ function findClimate({
   const values = Float64Array.from(rows, (row) => known[row]);
   const { weights: hash } = task.forest.frame;
   if (!hash) return { values };
-  const weights = Float64Array.from(rows, (row) => columnOf(columns, hash)[row]);
+  const weights = Float64Array.from(rows, (row) => columnValues(columns, hash)[row]);
   const total = sum(weights);
   return { values, weights: weights.map((weight) => weight / total) };
 }
@@ -84,9 +86,9 @@ function byForest(fold: Fold): Notes {
   );
   const changing = task.variables.findIndex(({ name }) => name === task.effect);
   if (changing < 0) return {};
-  const views = viewsOf(grown);
+  const views = chooseViews(grown);
   return {
-    effect: effectOf(
+    effect: computeEffect(
       grown.predictor,
       task.variables.map((variable, index) => ({ ...variable, ...views[index] })),
       changing,
@@ -96,13 +98,13 @@ function byForest(fold: Fold): Notes {
 
 function byNgr({ task, columns, known, training, heldOut, score, bounded }: Fold): Notes {
   const { weights, bounds } = task.forest.frame;
-  const inputs = task.forest.inputs.map(({ column, levels }) => ({ values: columnOf(columns, column), levels }));
+  const inputs = task.forest.inputs.map(({ column, levels }) => ({ values: columnValues(columns, column), levels }));
   const { means, deviations, used, failures } = forecastByNgr(
     known,
     inputs,
     training,
     heldOut,
-    weights === undefined ? undefined : columnOf(columns, weights),
+    weights === undefined ? undefined : columnValues(columns, weights),
   );
   const normal = bounds && Float64Array.from(range(NORMAL_POINTS), (at) => normalQuantile((at + 0.5) / NORMAL_POINTS));
   for (const [index, mean] of means.entries()) {
@@ -117,8 +119,8 @@ function byNgr({ task, columns, known, training, heldOut, score, bounded }: Fold
 }
 
 function byEnsemble({ task, columns, heldOut, score }: Fold): Notes {
-  const members = task.members.map((hash) => columnOf(columns, hash));
-  const offsets = task.forecast === undefined ? undefined : columnOf(columns, task.forecast);
+  const members = task.members.map((hash) => columnValues(columns, hash));
+  const offsets = task.forecast === undefined ? undefined : columnValues(columns, task.forecast);
   for (const [index, row] of heldOut.entries()) {
     const values = Float64Array.from(members, (member) =>
       offsets ? difference(member[row], offsets[row]) : member[row],
@@ -130,28 +132,20 @@ function byEnsemble({ task, columns, heldOut, score }: Fold): Notes {
   return { ranks: members.length + 1 };
 }
 
-const FORECASTERS = {
-  selected: byForest,
-  full: byForest,
-  forest: byForest,
-  backmse: byForest,
-  ngr: byNgr,
-  none: byClimate,
-  ensemble: byEnsemble,
-};
+const FORECASTERS = { model: byForest, honest: byForest, ngr: byNgr, climate: byClimate, ensemble: byEnsemble };
 
 export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Evaluation | Observed; scored?: Scored } {
   const { frame, seed } = task.forest;
-  const response = columnOf(columns, frame.response);
+  const response = columnValues(columns, frame.response);
   const known = trainingResponse(frame, columns);
   const training = range(response.length).filter((row) => !Number.isNaN(known[row]));
   const { folds, fold } = frame.heldOut as NonNullable<typeof frame.heldOut>;
-  const ownFolds = columnOf(columns, folds);
+  const ownFolds = columnValues(columns, folds);
   const heldOut = range(response.length).filter((row) => ownFolds[row] === fold && !Number.isNaN(response[row]));
   const sorted = Float64Array.from(training, (row) => known[row]).sort();
   const events = EVENT_LEVELS.map((level) => quantileOfSorted(sorted, level));
   if (task.method === 'observed') {
-    const at = (hash: string): number[] => heldOut.map((row) => columnOf(columns, hash)[row]);
+    const at = (hash: string): number[] => heldOut.map((row) => columnValues(columns, hash)[row]);
     const outcome = {
       origins: at(task.origins),
       times: at(task.times),
@@ -190,7 +184,7 @@ export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Eva
       loss: task.scoresLoss ? scoreLoss(index, forecast) : undefined,
     };
   }
-  const notes = FORECASTERS[task.method]({
+  const notes = FORECASTERS[TRAITS[task.method].forecaster]({
     task,
     columns,
     known,

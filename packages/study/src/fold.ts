@@ -1,19 +1,19 @@
 // One run of a study: a group with one fold held out. It selects on the rest, and then every method forecasts the fold.
-import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
+
 import { type Procedure, together } from '@forestep/core';
 import {
   type AssessmentTask,
   type Candidate,
+  designFinal,
+  designHonestForest,
   effectSchema,
   type Fit,
-  type ForestPlan,
-  forestOf,
-  forestPlanSchema,
+  type ForestDesign,
+  findCandidates,
+  forestDesignSchema,
   hashSchema,
-  membersOf,
+  listNamedVariables,
   namedVariableSchema,
-  namedVariablesOf,
-  planFinal,
   type Step,
   selectionSpecSchema,
   selectVariables,
@@ -22,7 +22,8 @@ import {
   tuned,
 } from '@forestep/stepwise';
 import * as z from 'zod';
-import { METHODS, type Method } from './options.js';
+import { backwardSchema, type RegressionTask, selectBackward } from './baselines/backward.js';
+import { METHODS, type Method, TRAITS } from './methods.js';
 
 const methodSchema = z.enum(METHODS);
 const numbers = z.array(z.number());
@@ -50,7 +51,7 @@ export const evaluationTaskSchema = z.object({
   /** `observed` returns the held-out rows themselves. */
   method: z.enum([...METHODS, 'observed']),
   /** Its frame and inputs serve the other methods too. */
-  forest: forestPlanSchema,
+  forest: forestDesignSchema,
   variables: z.array(namedVariableSchema),
   /** The variable whose effect is drawn. */
   effect: z.string().optional(),
@@ -104,38 +105,31 @@ export type FoldResult = z.output<typeof foldResultSchema>;
 
 interface Prepared {
   method: EvaluationTask['method'];
-  members: Candidate[];
-  forest: ForestPlan;
+  used: Candidate[];
+  forest: ForestDesign;
 }
 
+/** An honest forest on all variables tries at most this many more than their square root at a split. */
+const EXTRA_TRIED = 20;
+
 function* prepare(
-  spec: FoldSpec,
+  fold: FoldSpec,
   method: Method,
   onStep?: (step: Step) => void,
 ): Procedure<Fit | AssessmentTask | RegressionTask, Prepared> {
-  const all = [...spec.start, ...spec.candidates];
-  if (method === 'selected' || method === 'full') {
-    const members = method === 'full' ? all : membersOf(spec, (yield* selectVariables(spec, onStep)).selected);
-    return { method, members, forest: yield* planFinal(spec, members) };
-  }
-  const honest = { ...spec, settings: spec.honest ?? spec.settings };
-  if (method === 'backmse') {
-    const members = yield* selectBackward(honest, spec.backward);
-    return { method, members, forest: yield* planFinal(honest, members) };
-  }
-  const members = method === 'forest' || method === 'ngr' ? all : [];
-  const plan = forestOf(honest, members);
-  if (method !== 'forest') return { method, members, forest: plan };
-  const count = plan.inputs.length;
-  return {
-    method,
-    members,
-    forest: yield* tuned(honest, {
-      ...plan,
-      stream: 'all variables',
-      mtry: plan.mtry ?? Math.min(count, Math.ceil(Math.sqrt(count)) + 20),
-    }),
-  };
+  const { variables, forecaster } = TRAITS[method];
+  const spec = forecaster === 'model' ? fold : { ...fold, settings: fold.honest ?? fold.settings };
+  let used = variables === 'all' ? [...spec.start, ...spec.candidates] : [];
+  if (variables === 'forward') used = findCandidates(spec, (yield* selectVariables(spec, onStep)).selected);
+  if (variables === 'backward') used = yield* selectBackward(spec, spec.backward);
+
+  if (forecaster === 'model' || variables === 'backward')
+    return { method, used, forest: yield* designFinal(spec, used) };
+  const forest = designHonestForest(spec, used);
+  if (forecaster !== 'honest') return { method, used, forest };
+  const count = forest.inputs.length;
+  const mtry = forest.mtry ?? Math.min(count, Math.ceil(Math.sqrt(count)) + EXTRA_TRIED);
+  return { method, used, forest: yield* tuned(spec, { ...forest, stream: 'all variables', mtry }) };
 }
 
 export function* runFold(
@@ -143,28 +137,28 @@ export function* runFold(
   onStep?: (step: Step) => void,
 ): Procedure<Fit | AssessmentTask | RegressionTask | EvaluationTask, FoldResult> {
   const prepared = yield* together(spec.methods.map((method) => prepare(spec, method, onStep)));
-  const effect = prepared.find(({ method }) => method === 'selected')?.members[0]?.variables[0].name;
+  const effect = prepared.find(({ method }) => method === 'selected')?.used[0]?.variables[0].name;
   const { origins, times, forecast } = spec;
-  const tasks = [{ method: 'observed' as const, members: [], forest: forestOf(spec, []) }, ...prepared].map(
-    ({ method, members, forest }): EvaluationTask => ({
+  const tasks = [{ method: 'observed' as const, used: [], forest: designHonestForest(spec, []) }, ...prepared].map(
+    ({ method, used, forest }): EvaluationTask => ({
       kind: 'evaluation',
       id: `evaluation of ${method}`,
       label: `the method ${method}`,
       method,
       forest,
-      variables: namedVariablesOf(members),
+      variables: listNamedVariables(used),
       effect,
       scoresLoss: spec.settings.loss !== 'crps' || undefined,
       origins,
       times,
       forecast,
-      members: method === 'ensemble' ? spec.members : [],
+      members: method !== 'observed' && TRAITS[method].needs === 'members' ? spec.members : [],
     }),
   );
   const outcomes = yield { title: 'evaluation', tasks };
   const [observed, ...evaluations] = tasks.map(({ id }) => outcomes.get(id));
   return foldResultSchema.parse({
-    candidates: namedVariablesOf([...spec.start, ...spec.candidates]).map(({ name }) => name),
+    candidates: listNamedVariables([...spec.start, ...spec.candidates]).map(({ name }) => name),
     observed,
     methods: Object.fromEntries(spec.methods.map((method, index) => [method, evaluations[index]])),
   });

@@ -1,7 +1,7 @@
 // How a study's rows are divided into folds. All groups have the same folds.
 import { InputError, listed, quote, range } from '@forestep/core';
-import { dateColumnName, type Recipe, yearOf } from '@forestep/features';
-import { columnNamed, type Roles, responseOf } from '@forestep/plan';
+import { dateColumnName, findSeasonYear, type Recipe } from '@forestep/features';
+import { columnNamed, computeResponse, type Roles } from '@forestep/specs';
 import { type Column, cellText, isoDate, type Table } from '@forestep/table';
 import type { StudyOptions } from './options.js';
 
@@ -56,15 +56,15 @@ function blockFolds(table: Table, name: string | undefined, response: Float64Arr
 
 /** The folds are made from the rows that have a response. */
 export function makeFolding(table: Table, roles: Roles, folds: StudyOptions['folds'], recipe?: Recipe): Folding {
-  const response = responseOf(table, roles);
+  const response = computeResponse(table, roles);
   if (folds === 'blocks') return blockFolds(table, roles.blockBy, response);
   const time = columnNamed(table, roles.time as string);
   const times = [...new Set(time.values.filter((_, row) => !Number.isNaN(response[row])))].sort((a, b) => a - b);
   if (times.length === 0) throw new InputError(`No row has both a response and a time in ${quote(time.name)}.`);
   if (typeof folds === 'number') return contiguousFolds(time, times, folds);
   if (folds === 'year') dateColumnName(table, time.name, '--folds year');
-  const years = time.type === 'date' ? [...new Set(times.map((value) => yearOf(value, recipe?.season)))] : [];
-  const byYear = byTime(time.name, years.map(String), (value) => years.indexOf(yearOf(value, recipe?.season)));
+  const years = time.type === 'date' ? [...new Set(times.map((value) => findSeasonYear(value, recipe?.season)))] : [];
+  const byYear = byTime(time.name, years.map(String), (value) => years.indexOf(findSeasonYear(value, recipe?.season)));
   if (folds === 'forward')
     return { ...(years.length > 2 ? byYear : contiguousFolds(time, times, FORWARD_STRETCHES)), onlyPast: true };
   if (years.length >= 2) return byYear;

@@ -1,12 +1,21 @@
 // Cuts each group into folds, and makes a run of each.
 import { counted, InputError, listed, quote, range } from '@forestep/core';
 import { learn, type Recipe, withLearned } from '@forestep/features';
-import { columnNamed, dataWarnings, type Group, type Planning, responseOf, specFor, specOrError } from '@forestep/plan';
+import {
+  columnNamed,
+  computeResponse,
+  dataWarnings,
+  type Group,
+  type Planning,
+  specFor,
+  specOrError,
+} from '@forestep/specs';
 import { isHonest, type Settings, settingsFor, withoutFold } from '@forestep/stepwise';
 import { type Column, cellText, describeKey, numberColumn, type Table } from '@forestep/table';
 import type { FoldSpec } from './fold.js';
 import { type Folding, makeFolding } from './folding.js';
-import { chosenMethods, METHODS, type Method, type StudyOptions } from './options.js';
+import { METHODS, type Method, type MethodTraits, TRAITS } from './methods.js';
+import { chosenMethods, type StudyOptions } from './options.js';
 
 export interface StudyPlanning extends Planning {
   recipe?: Recipe;
@@ -19,7 +28,7 @@ export interface StudyPlanning extends Planning {
   honest: Settings;
 }
 
-export function studyPlanningOf(
+export function prepareStudy(
   table: Table,
   planning: Planning & { recipe?: Recipe; honest: Settings },
   options: StudyOptions,
@@ -28,24 +37,26 @@ export function studyPlanningOf(
   const ensemble = ensembles.find(({ name }) => name === (options.ensemble ?? name));
   if (options.ensemble && !ensemble)
     throw new InputError(`--ensemble: --members has no family named ${quote(options.ensemble)}.`);
-  const unusual: Partial<Record<Method, boolean>> = {
-    backmse: true,
-    ensemble: !ensemble,
-    full: isHonest(planning.settings),
+  const isMet = { members: ensemble !== undefined, 'default preset': !isHonest(planning.settings) };
+  const findLack = (method: Method): MethodTraits['needs'] => {
+    const { needs } = TRAITS[method];
+    return needs && !isMet[needs] ? needs : undefined;
   };
-  const usual = METHODS.filter((method) => !unusual[method]);
+  const usual = METHODS.filter((method) => !TRAITS[method].isSlow && !findLack(method));
   const methods = options.methods ? chosenMethods(options.methods, METHODS) : usual;
-  if (methods.includes('ensemble') && !ensemble)
-    throw new InputError('The method ensemble needs --members, to name the member columns.');
-  if (methods.includes('full') && isHonest(planning.settings))
+  const impossible = methods.find(findLack);
+  if (impossible) {
     throw new InputError(
-      `The method full is the default preset's model. Under --preset ${planning.settings.preset}, use forest.`,
+      findLack(impossible) === 'members'
+        ? `The method ${impossible} needs --members, to name the member columns.`
+        : `The method ${impossible} is the default preset's model. Under --preset ${planning.settings.preset}, use forest.`,
     );
+  }
   return {
     ...planning,
     folding: makeFolding(table, planning.roles, options.folds, planning.recipe),
     methods,
-    members: methods.includes('ensemble') ? (ensemble?.columns ?? []) : [],
+    members: methods.some((method) => TRAITS[method].needs === 'members') ? (ensemble?.columns ?? []) : [],
     backward: { forests: options.backForests, trees: options.backTrees },
   };
 }
@@ -74,23 +85,23 @@ function sharedBlocksWarning({ name, values }: Column, folds: Float64Array, resp
   ];
 }
 
-export type FoldMember = { key: Group['key']; fold?: string } & ({ spec: FoldSpec } | { error: string });
+export type PlannedFold = { key: Group['key']; fold?: string } & ({ spec: FoldSpec } | { error: string });
 
 export async function planFolds(
   { key, table }: Group,
   planning: StudyPlanning,
-): Promise<{ members: FoldMember[]; warnings: string[] }> {
+): Promise<{ runs: PlannedFold[]; warnings: string[] }> {
   const { roles, store, recipe, folding, methods, backward } = planning;
   const { onlyPast } = folding;
   // Without times, the blocks put the rows in order.
   const time = columnNamed(table, roles.time ?? (roles.blockBy as string));
-  const response = responseOf(table, roles);
+  const response = computeResponse(table, roles);
   const folds = numberColumn('', table.rows, (row) => folding.foldAt(table, row)).values;
   const own = new Set(folds.filter((_, row) => !Number.isNaN(response[row])));
   if (own.size < 2) {
     const which =
       own.size === 0 ? 'no rows with a response' : `rows only in ${folding.labels[[...own][0]]}, a single year or fold`;
-    return { members: [{ key, error: `It has ${which}, so nothing can be held out.` }], warnings: [] };
+    return { runs: [{ key, error: `It has ${which}, so nothing can be held out.` }], warnings: [] };
   }
 
   const columns = {
@@ -98,7 +109,7 @@ export async function planFolds(
     times: store.add(time.values),
     members: planning.members.map((name) => store.add(columnNamed(table, name).values)),
   };
-  const members: FoldMember[] = [];
+  const runs: PlannedFold[] = [];
   for (const fold of [...own].sort((a, b) => a - b).slice(onlyPast ? 1 : 0)) {
     const known = withoutFold(response, folds, { fold, onlyPast });
     const learned = await learn(table, recipe, (row) => !Number.isNaN(known[row]));
@@ -107,10 +118,10 @@ export async function planFolds(
       const honest = isHonest(spec.settings) ? undefined : settingsFor(planning.honest, spec.frame.rows);
       return { kind: 'fold', ...spec, methods, backward, honest, ...columns };
     });
-    members.push({ key, fold: folding.labels[fold], ...made });
+    runs.push({ key, fold: folding.labels[fold], ...made });
   }
   const lacking = folding.labels.filter((_, fold) => !own.has(fold));
-  const first = members.find((member) => 'spec' in member);
+  const first = runs.find((run) => 'spec' in run);
   const warnings = [
     ...(lacking.length > 0 ? [`There are no rows in ${listed(lacking)}, so the other folds are used.`] : []),
     ...(roles.time === undefined ? [] : repeatWarning(time, response)),
@@ -118,5 +129,5 @@ export async function planFolds(
     ...(first ? dataWarnings(table, response, first.spec, planning) : []),
   ];
   const group = describeKey(key);
-  return { members, warnings: warnings.map((warning) => (group ? `${group}: ${warning}` : warning)) };
+  return { runs, warnings: warnings.map((warning) => (group ? `${group}: ${warning}` : warning)) };
 }

@@ -1,14 +1,17 @@
 export * from './assemble.js';
+export * from './baselines/backward.js';
 export * from './experiment/options.js';
 export * from './experiment/result.js';
 export * from './experiment/trial.js';
 export * from './fold.js';
 export * from './folds.js';
+export * from './methods.js';
 export * from './options.js';
 export * from './result.js';
+export * from './result-schema.js';
 export * from './score/summary.js';
 export * from './score/wording.js';
 export * from './simulation.js';
 export * from './tables.js';
-export { frequenciesOf } from './verification.js';
+export { countFrequencies } from './verification.js';
 export * from './wording.js';

@@ -1,69 +1,112 @@
-import { formatSchema } from '@forestep/core';
-import { calibrationSchema, diagnosticsSchema, effectSchema } from '@forestep/stepwise';
-import * as z from 'zod';
+// The result of a study, as users get it.
+import type { Format } from '@forestep/core';
+import type { Calibration, Effect, ForecastErrors } from '@forestep/stepwise';
 
-const keySchema = z.record(z.string(), z.string());
+/** How a central interval of the forecasts did. */
+export interface Interval {
+  /** The share of observations that it should cover, such as 0.8. */
+  level: number;
+  /** The share that it did cover. */
+  coverage: number;
+  /** Its mean width. */
+  width: number;
+}
 
-const scoresSchema = z.object({
-  crps: z.number(),
-  /** The mean `--loss`, where that is not the CRPS. */
-  loss: z.number().optional(),
-  /** 1 − CRPS / that of `none`, if that method ran. */
-  skill: z.number().optional(),
-  /** The mean number over folds. */
-  variables: z.number(),
-  /** Of the central 50%, 80% and 90% intervals. */
-  intervals: z.array(z.object({ level: z.number(), coverage: z.number(), width: z.number() })),
-});
+/** One method's scores on held-out rows. */
+export interface Scores {
+  /** The mean CRPS, in the target's units. Lower is better. */
+  crps: number;
+  /** The mean `loss`, if that is not the CRPS. */
+  loss?: number;
+  /** The share by which the CRPS is below that of the method `none`, if that method ran. */
+  skill?: number;
+  /** The mean number of variables over the folds. */
+  variables: number;
+  /** The central 50%, 80% and 90% intervals. */
+  intervals: Interval[];
+}
 
-/** The mean CRPS of `method` less that of `against`, with a 95% interval. */
-const differenceSchema = z.object({
-  method: z.string(),
-  against: z.string(),
-  mean: z.number(),
-  low: z.number(),
-  high: z.number(),
-});
+/** The CRPS of one method less that of another. */
+export interface Difference {
+  /** The first method. It is the better one if `mean` is negative. */
+  method: string;
+  /** The second method. */
+  against: string;
+  /** The mean difference. */
+  mean: number;
+  /** The lower end of its 95% interval. */
+  low: number;
+  /** The upper end of its 95% interval. */
+  high: number;
+}
 
-const foldSchema = z.object({
-  fold: z.string().optional(),
-  error: z.string().optional(),
-  /** Set where a run broke, as opposed to data that were not fit to run. */
-  failed: z.boolean().optional(),
-  rows: z.number().optional(),
-  crps: z.record(z.string(), z.number()).optional(),
-  /** What each method used. */
-  variables: z.record(z.string(), z.array(z.string())).optional(),
-});
+/** One held-out part of a group. */
+export interface Fold {
+  /** Its name, such as a year. It is absent if the group could not be divided. */
+  fold?: string;
+  /** Why it has no scores. */
+  error?: string;
+  /** True if its run broke. It is absent if its data were merely unfit. */
+  failed?: boolean;
+  /** How many rows were scored. */
+  rows?: number;
+  /** Each method's mean CRPS. */
+  crps?: Record<string, number>;
+  /** The variables that each method used. */
+  variables?: Record<string, string[]>;
+}
 
-export const studyResultSchema = z.object({
-  format: formatSchema,
-  /** By method, over all held-out rows that every method forecast. */
-  summary: z.record(z.string(), scoresSchema),
-  rows: z.number(),
-  candidates: z.array(z.string()),
-  differences: z.array(differenceSchema),
-  calibration: z.record(z.string(), calibrationSchema),
-  /** The share of all folds in which a method used a variable. */
-  frequencies: z.array(z.object({ method: z.string(), variable: z.string(), share: z.number() })),
-  groups: z.array(
-    z.object({
-      key: keySchema,
-      rows: z.number(),
-      summary: z.record(z.string(), scoresSchema),
-      differences: z.array(differenceSchema),
-      folds: z.array(foldSchema),
-      /** From the last fold that selected a variable. */
-      effects: z.record(z.string(), effectSchema),
-      errors: diagnosticsSchema.shape.errors,
-    }),
-  ),
-  warnings: z.array(z.string()),
-  settings: z.record(z.string(), z.unknown()),
-  dataHash: z.string(),
-  version: z.string(),
-});
+/** One group's part of a study. */
+export interface StudyGroup {
+  /** The group's cell in each column of `by`. */
+  key: Record<string, string>;
+  /** How many of its rows were scored. */
+  rows: number;
+  /** Each method's scores in this group. */
+  summary: Record<string, Scores>;
+  /** Each pair of methods in this group. */
+  differences: Difference[];
+  /** Its folds. */
+  folds: Fold[];
+  /** Each method's effect of the first selected variable, from the last fold that selected one. */
+  effects: Record<string, Effect>;
+  /** The errors of the `minus` forecast, if there is one. */
+  errors?: ForecastErrors;
+}
 
-export type StudyResult = z.output<typeof studyResultSchema>;
-export type Scores = z.output<typeof scoresSchema>;
-export type Difference = z.output<typeof differenceSchema>;
+/** The result of a study. All methods are scored on the same held-out rows. */
+export interface StudyResult {
+  /** Tells this result from the other kinds. */
+  kind?: 'study';
+  /** The version of this layout. */
+  format: Format;
+  /** Each method's scores over all groups. */
+  summary: Record<string, Scores>;
+  /** How many rows were scored. */
+  rows: number;
+  /** The variables that the methods could use. */
+  candidates: string[];
+  /** Each pair of methods over all groups. */
+  differences: Difference[];
+  /** Each method's calibration over all groups. */
+  calibration: Record<string, Calibration>;
+  /** How often the methods that choose variables used each one. */
+  frequencies: {
+    /** The method. */
+    method: string;
+    /** The variable. */
+    variable: string;
+    /** The share of all folds in which it was used. */
+    share: number;
+  }[];
+  /** The groups. Without `by` there is one. */
+  groups: StudyGroup[];
+  /** What may make the result less trustworthy. */
+  warnings: string[];
+  /** Every choice that shaped the result. */
+  settings: Record<string, unknown>;
+  /** A hash of the columns in use. */
+  dataHash: string;
+  /** The release of forestep that made it. */
+  version: string;
+}

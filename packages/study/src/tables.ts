@@ -5,7 +5,7 @@ import type { EndedFold } from './assemble.js';
 import type { Evaluation, RowScores } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
 import type { StudyResult } from './result.js';
-import { frequenciesOf, HeldOut } from './verification.js';
+import { countFrequencies, HeldOut } from './verification.js';
 
 function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['rows'] {
   for (const { key, fold, result } of folds) {
@@ -78,7 +78,7 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
       differences.map(Object.values),
     ),
     'frequencies.csv': perGroup(['method', 'variable', 'share'], (group) =>
-      frequenciesOf(group.folds.flatMap(({ variables }) => (variables ? [variables] : []))).map(Object.values),
+      countFrequencies(group.folds.flatMap(({ variables }) => (variables ? [variables] : []))).map(Object.values),
     ),
     'histograms.csv': perMethod(['histogram', 'bin', 'count'], (calibration) =>
       (['pit', 'ranks'] as const).flatMap((name) => calibration[name].map((count, bin) => [name, bin + 1, count])),
@@ -100,7 +100,7 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
         'pit',
         ...STUDY_LEVELS.map((level) => `q${level}`),
       ],
-      rows: forecastRows(folds, timesAreDates),
+      rows: { [Symbol.iterator]: () => forecastRows(folds, timesAreDates)[Symbol.iterator]() },
     },
   };
 }

@@ -1,12 +1,12 @@
 // Scores and calibration over the held-out rows of some folds.
 
 import { mean, Random, weightedMean } from '@forestep/core';
-import { blockLengthOf, seriesOf } from '@forestep/plan';
 import { blockBootstrap, calibrate, QUARTILES } from '@forestep/scores';
+import { averageByTime, chooseBlockLength } from '@forestep/specs';
 import type { Calibration } from '@forestep/stepwise';
 import type { Evaluation, FoldResult, RowScores } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
-import type { Method } from './options.js';
+import { CHOOSING_METHODS, type Method } from './methods.js';
 import type { Difference, Scores } from './result.js';
 
 const INTERVALS = [
@@ -61,7 +61,7 @@ export class HeldOut {
   }
 }
 
-export function summaryOf(held: HeldOut): Record<string, Scores> {
+export function summarizeMethods(held: HeldOut): Record<string, Scores> {
   const responses = held.observed('responses');
   const reference = held.methods.includes('none') ? held.mean(held.crps('none')) : 0;
   return held.byMethod((method) => {
@@ -85,22 +85,22 @@ export function summaryOf(held: HeldOut): Record<string, Scores> {
 }
 
 /** Each method against each later one. Blocks last as long as the difference remembers itself, and at least n^⅓ times. */
-export function differencesOf(held: HeldOut, seed: number): Difference[] {
+export function compareMethods(held: HeldOut, seed: number): Difference[] {
   const times = held.observed('times');
   if (times.length === 0) return [];
   return held.methods.flatMap((method, index) =>
     held.methods.slice(index + 1).map((against) => {
       const other = held.crps(against);
       const differences = held.crps(method).map((crps, row) => crps - other[row]);
-      const series = seriesOf(Float64Array.from(differences), Float64Array.from(times));
-      const length = Math.max(blockLengthOf(series), Math.round(Math.cbrt(series.length)));
+      const series = averageByTime(Float64Array.from(differences), Float64Array.from(times));
+      const length = Math.max(chooseBlockLength(series), Math.round(Math.cbrt(series.length)));
       const [low, high] = blockBootstrap(differences, times, length, new Random(seed, 'bootstrap'), held.weights);
       return { method, against, mean: held.mean(differences), low, high };
     }),
   );
 }
 
-export function calibrationOf(held: HeldOut): Record<string, Calibration> {
+export function calibrateMethods(held: HeldOut): Record<string, Calibration> {
   const responses = held.observed('responses');
   return held.byMethod((method) => {
     const rows = held.scores(method).map(({ quantiles, ...scores }, row) => ({
@@ -114,10 +114,10 @@ export function calibrationOf(held: HeldOut): Record<string, Calibration> {
 }
 
 /** For the methods that choose: how often each variable was used, most often first. */
-export function frequenciesOf(
+export function countFrequencies(
   folds: Record<string, string[]>[],
 ): { method: string; variable: string; share: number }[] {
-  return ['selected', 'backmse', 'ngr'].flatMap((method) => {
+  return CHOOSING_METHODS.flatMap((method) => {
     const counts = new Map<string, number>();
     for (const variable of folds.flatMap((fold) => fold[method] ?? []).sort())
       counts.set(variable, (counts.get(variable) ?? 0) + 1);

@@ -3,6 +3,7 @@ import { counted, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import type { ExperimentResult } from './experiment/result.js';
+import { METHODS, TRAITS } from './methods.js';
 import type { Difference, StudyResult } from './result.js';
 
 export interface TextTable {
@@ -13,22 +14,17 @@ export interface TextTable {
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
 
-const RIVALS = { full: 'the model on all of them', forest: 'the forest on all of them', none: 'no model' };
-
 export function studyAnswer({ summary, rows, candidates }: StudyResult): string {
   const ranked = Object.entries(summary).sort((a, b) => a[1].crps - b[1].crps);
   if (ranked.length === 0) return 'No held-out row could be scored by every method.';
   const first = `On ${counted(rows, 'held-out row')}, ${ranked[0][0]} has the lowest CRPS, ${formatRisk(ranked[0][1].crps)}.`;
   const { selected } = summary;
-  const [name, other] =
-    (['full', 'forest', 'none'] as const)
-      .map((method) => [method, summary[method]] as const)
-      .find(([, scores]) => scores) ?? [];
+  const rival = METHODS.find((method) => TRAITS[method].asRival && summary[method]);
   if (!selected) return first;
   const uses = `The selected model uses ${selected.variables.toFixed(1)} of ${counted(candidates.length, 'candidate')} on average`;
-  if (!other) return `${first} ${uses}.`;
-  const excess = selected.crps / other.crps - 1;
-  return `${first} ${uses}, and its CRPS is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of ${RIVALS[name ?? 'none']}.`;
+  if (!rival) return `${first} ${uses}.`;
+  const excess = selected.crps / summary[rival].crps - 1;
+  return `${first} ${uses}, and its CRPS is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of ${TRAITS[rival].asRival}.`;
 }
 
 export function summaryTable({ summary, differences, settings }: StudyResult): TextTable {

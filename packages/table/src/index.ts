@@ -7,5 +7,7 @@ export { findColumn, findColumns, knownNames, matchNames, numeric } from './name
 export * from './options.js';
 export * from './read.js';
 export { describeReading, type Expectation, type Reading, readingSchema } from './readings.js';
+export { MEMBER_DIMENSION } from './spreading.js';
 export * from './table.js';
 export { withTimeFromParts } from './times.js';
+export { type TypedColumn, TypedColumns } from './typed.js';

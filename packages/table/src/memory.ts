@@ -1,6 +1,10 @@
 import { counted, InputError, quote } from '@forestep/core';
+import { ColumnBuilder } from './cells/builder.js';
 import type { Collector } from './collector.js';
+import { knownNames } from './names.js';
+import { readTypedCells, type TypedColumns } from './typed.js';
 
+/** One cell of data in memory. NaN, null and undefined are missing. */
 export type Cell = number | string | boolean | bigint | Date | null | undefined;
 
 /** Columns by name, or a list of rows. */
@@ -53,4 +57,32 @@ export function readMemory(data: DataInMemory, collector: Collector): void {
     rows,
     (position) => (row) => entries[position][1][row],
   );
+}
+
+/** A column keeps its type, unless an option or a model asks for another, or it is to be the time and holds no dates. */
+export function readTyped({ columns, rows }: TypedColumns, collector: Collector): void {
+  Object.assign(collector, { file: 'the data', unit: 'row' });
+  const names = columns.map(({ name }) => name);
+  const times = knownNames(names, [collector.request.time ?? []].flat());
+  const slots = collector.begin(
+    names,
+    true,
+    columns.map(({ units }) => units),
+  );
+  collector.reserve(rows);
+  for (const { position, builder } of slots) {
+    const column = columns[position];
+    const type = column.type === 'string' ? 'category' : column.type;
+    const wanted =
+      builder instanceof ColumnBuilder && (builder.forced ?? (times.includes(column.name) ? 'date' : type));
+    if (builder instanceof ColumnBuilder && wanted === type) builder.typed = column;
+    else {
+      const cellAt = readTypedCells(column);
+      for (let row = 0; row < rows; row++) {
+        collector.position = row + 1;
+        builder.setValue(row, cellAt(row));
+      }
+    }
+  }
+  collector.rows = rows;
 }

@@ -30,7 +30,7 @@ function namesLike(names: readonly string[], wanted: string): string[] {
   return exact.length > 0 ? exact : names.filter((name) => fitsPattern(fold(name), folded.split('*')));
 }
 
-function patternsOf(names: readonly string[], list: readonly string[]): string[] {
+function splitPatterns(names: readonly string[], list: readonly string[]): string[] {
   return list.flatMap((item) =>
     item.includes(',') && namesLike(names, item).length === 0 ? splitAtCommas([item]) : item,
   );
@@ -38,12 +38,12 @@ function patternsOf(names: readonly string[], list: readonly string[]): string[]
 
 /** The names that a list stands for, passing over what matches nothing. */
 export function knownNames(names: readonly string[], list: readonly string[]): string[] {
-  return patternsOf(names, list).flatMap((pattern) => namesLike(names, pattern));
+  return splitPatterns(names, list).flatMap((pattern) => namesLike(names, pattern));
 }
 
 /** `role` says who asks, as in "--target". */
 export function matchNames({ source, names }: Named, list: readonly string[], role: string): string[] {
-  const matched = patternsOf(names, list).flatMap((pattern) => {
+  const matched = splitPatterns(names, list).flatMap((pattern) => {
     const found = namesLike(names, pattern);
     if (found.length === 0) {
       const hint = suggestion(pattern, names) || ` Its columns are ${listed(names.map(quote), 12)}.`;

@@ -1,18 +1,19 @@
-import { flagOf, InputError, messageOf } from '@forestep/core';
+import { errorMessage, InputError, toFlag } from '@forestep/core';
 import { Collector } from './collector.js';
 import { detectFormat } from './formats/detect.js';
 import { listParts } from './formats/partitions.js';
-import { type DataInMemory, readMemory } from './memory.js';
+import { type DataInMemory, readMemory, readTyped } from './memory.js';
 import type { ReadOptions, ReadRequest } from './options.js';
 import { openSource, type Source } from './source.js';
 import { spreadMembers } from './spreading.js';
 import type { Table } from './table.js';
 import { readText } from './text/read.js';
+import { TypedColumns } from './typed.js';
 
 /** A path, "-" for standard input, several paths to be stacked, or data in memory. */
 export type Data = string | readonly string[] | DataInMemory;
 
-export function pathsOf(data: Data): readonly string[] | undefined {
+export function listPaths(data: Data | TypedColumns): readonly string[] | undefined {
   if (typeof data === 'string') return [data];
   return Array.isArray(data) && typeof data[0] === 'string' ? data : undefined;
 }
@@ -41,7 +42,7 @@ function checkOptions(request: ReadRequest, format: string, source: string): voi
   for (const [name, formats] of Object.entries(TAKEN_BY)) {
     if (request[name as keyof ReadOptions] === undefined || formats.includes(format)) continue;
     throw new InputError(
-      `${flagOf(name)} is for ${formats.join(' and ')} files, and cannot apply to ${source} (${format}).`,
+      `${toFlag(name)} is for ${formats.join(' and ')} files, and cannot apply to ${source} (${format}).`,
     );
   }
 }
@@ -57,7 +58,7 @@ async function readFile(source: Source, collector: Collector): Promise<void> {
     await read(source, collector).catch((error: unknown) => {
       if (error instanceof InputError || collector.request.signal?.aborted) throw error;
       throw new InputError(
-        `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${messageOf(error).split('\n')[0].slice(0, 150)}`,
+        `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
       );
     });
   } finally {
@@ -65,13 +66,14 @@ async function readFile(source: Source, collector: Collector): Promise<void> {
   }
 }
 
-export async function readTable(data: Data, request: ReadRequest = {}): Promise<Table> {
+export async function readTable(data: Data | TypedColumns, request: ReadRequest = {}): Promise<Table> {
   if (!data) throw new InputError('The data must be a path, a list of paths, or columns in memory.');
   const collector = new Collector(request);
-  const paths = pathsOf(data);
+  const paths = listPaths(data);
   if (!paths) {
     checkOptions(request, 'in memory', 'the data');
-    readMemory(data as DataInMemory, collector);
+    if (data instanceof TypedColumns) readTyped(data, collector);
+    else readMemory(data as DataInMemory, collector);
   }
   for (const { path, keys } of (await Promise.all((paths ?? []).map(listParts))).flat()) {
     collector.folderKeys = keys;

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { byteSize, codeOf, InputError, messageOf, unreadable } from '@forestep/core';
+import { byteSize, errorCode, errorMessage, InputError, unreadable } from '@forestep/core';
 import { LIMITS } from './limits.js';
 
 export interface Source {
@@ -75,8 +75,8 @@ async function* gunzipped({ name, chunks }: Source): AsyncGenerator<Buffer> {
       yield chunk;
     }
   } catch (error) {
-    if (!codeOf(error)?.startsWith('Z_')) throw error;
-    throw new InputError(`${name} is a truncated or damaged gzip file: ${messageOf(error)}.`);
+    if (!errorCode(error)?.startsWith('Z_')) throw error;
+    throw new InputError(`${name} is a truncated or damaged gzip file: ${errorMessage(error)}.`);
   }
 }
 

@@ -4,6 +4,10 @@ import { groupRows } from './groups.js';
 import { findColumns } from './names.js';
 import { type Column, type Table, takeColumn } from './table.js';
 
+/** An array's dimension with such a name becomes columns by default. */
+export const MEMBER_DIMENSION =
+  /(^|_)(ens|ensemble|members?|realizations?|realisations?|thresholds?|quantiles?|percentiles?)($|_|\d)|^number$/i;
+
 /** Each row's group, numbered in order of appearance. */
 interface Grouping {
   ofRow: Uint32Array;

@@ -1,6 +1,6 @@
 // One time from several columns, as in YEAR,MO,DY or date,hour.
 import { counted, extent, InputError, quote } from '@forestep/core';
-import { dayOf, parseClock } from './cells/dates.js';
+import { makeDay, parseClock } from './cells/dates.js';
 import { findColumns } from './names.js';
 import { type Column, cellText, numberColumn, type Table, withColumns } from './table.js';
 
@@ -31,10 +31,10 @@ function readDay([first, second, ...rest]: Column[]): [day: (row: number) => num
   if (first.type === 'date') return [(row) => first.values[row], [second, ...rest]];
   const yearAt = (row: number): number => (first.values[row] >= 1000 ? first.values[row] : Number.NaN);
   if (DAY_OF_YEAR.test(second.name) || extent(second.values).max > 31) {
-    const dayAt = (row: number): number => dayOf(yearAt(row), 1, 1) + 24 * HOUR * (second.values[row] - 1);
+    const dayAt = (row: number): number => makeDay(yearAt(row), 1, 1) + 24 * HOUR * (second.values[row] - 1);
     return [(row) => (new Date(dayAt(row)).getUTCFullYear() === yearAt(row) ? dayAt(row) : Number.NaN), rest];
   }
-  return [(row) => dayOf(yearAt(row), second.values[row], rest[0]?.values[row] ?? 1), rest.slice(1)];
+  return [(row) => makeDay(yearAt(row), second.values[row], rest[0]?.values[row] ?? 1), rest.slice(1)];
 }
 
 /** Where `name` lists several columns, adds the time that they make, under that very name. */

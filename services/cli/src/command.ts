@@ -1,7 +1,8 @@
 // A command is declared by a zod schema of options. Flags, help and the reference page are derived from it.
-import { flagOf, type OptionInfo, toggle } from '@forestep/core';
+import { type OptionInfo, toFlag, toggle } from '@forestep/core';
 import type * as z from 'zod';
 import type { Reporter } from './reporter.js';
+import { findTopic, MAIN_OPTIONS, TOPICS } from './topics.js';
 
 export interface Call {
   /** The positional arguments. */
@@ -22,7 +23,7 @@ const SWITCHES = {
 };
 
 /** The typed options, with the terminal listening. */
-export function requestOf({ options, reporter, switches }: Call): never {
+export function buildRequest({ options, reporter, switches }: Call): never {
   return { ...(options as object), ...reporter.listeners(switches.quiet) } as never;
 }
 
@@ -44,14 +45,15 @@ export interface Flag extends OptionInfo {
   usage: string;
   /** With the default. */
   help: string;
+  topic: string;
 }
 
-export function flagsOf({ options, switches = [] }: CommandSpec): Flag[] {
+export function listFlags({ options, switches = [] }: CommandSpec): Flag[] {
   const schemas: [string, z.ZodType][] = [
     ...Object.entries(options.shape),
     ...switches.map((name): [string, z.ZodType] => [name, SWITCHES[name]]),
   ];
-  return schemas.map(([name, schema]) => {
+  const flags = schemas.map(([name, schema]): Flag => {
     const { description, value } = schema.meta() as unknown as OptionInfo;
     const { type, defaultValue } = schema.def as { type: string; defaultValue?: unknown };
     const note =
@@ -62,10 +64,13 @@ export function flagsOf({ options, switches = [] }: CommandSpec): Flag[] {
       name,
       value,
       description,
-      usage: [flagOf(name), value && (value.startsWith('[') ? value : `<${value}>`)].filter(Boolean).join(' '),
+      usage: [toFlag(name), value && (value.startsWith('[') ? value : `<${value}>`)].filter(Boolean).join(' '),
       help: `${description}${note || ''}`,
+      topic: findTopic(name, schema),
     };
   });
+  const place = ({ name, topic }: Flag): number => 100 * TOPICS.indexOf(topic) + MAIN_OPTIONS.indexOf(name);
+  return flags.sort((a, b) => place(a) - place(b));
 }
 
 /** Numbers become numbers, and lists may be given several times. Anything else is left for the schema to judge. */

@@ -1,13 +1,13 @@
 // Lays out --help for any width. Commander alone stops wrapping where descriptions get narrow.
 import { Help, type HelpConfiguration } from 'commander';
-import { widthOf } from './terminal.js';
+import { terminalWidth } from './terminal.js';
 
 const PIPED_WIDTH = 80;
 const LEAST_BESIDE_TERM = 36;
 const TERM_MARGINS = 4;
 const INDENT = ' '.repeat(6);
 
-const width = Number.isFinite(widthOf(process.stdout)) ? widthOf(process.stdout) : PIPED_WIDTH;
+const width = Number.isFinite(terminalWidth(process.stdout)) ? terminalWidth(process.stdout) : PIPED_WIDTH;
 
 export const helpLayout: HelpConfiguration = {
   helpWidth: width,

@@ -7,5 +7,5 @@ else {
   followLauncher();
   // A thread takes about as long to load as the rest of the program, so the first one starts now.
   if (['select', 'fit', 'risk'].includes(process.argv[2])) startSpareThread();
-  await import('./run.js');
+  await (process.argv[2] === 'bridge' ? import('./bridge/main.js') : import('./run.js'));
 }

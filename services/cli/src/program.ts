@@ -1,6 +1,6 @@
 import { printable, VERSION } from '@forestep/core';
 import { Command, Option } from 'commander';
-import { type Call, type CommandSpec, convert, flagsOf } from './command.js';
+import { type Call, type CommandSpec, convert, listFlags } from './command.js';
 import { clusterCommands } from './commands/cluster.js';
 import { explainingCommands } from './commands/explaining.js';
 import { modellingCommands } from './commands/modelling.js';
@@ -19,8 +19,8 @@ export const COMMANDS: CommandSpec[] = [
 ];
 
 function addFlags(command: Command, spec: CommandSpec): void {
-  for (const flag of flagsOf(spec)) {
-    const option = new Option(flag.usage, flag.help);
+  for (const flag of listFlags(spec)) {
+    const option = new Option(flag.usage, flag.help).helpGroup(`${flag.topic}:`);
     command.addOption(flag.value ? option.argParser((text, earlier) => convert(flag, text, earlier)) : option);
   }
 }

@@ -2,14 +2,14 @@
 import { duration, printable } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
 import { formatRisk } from '@forestep/stepwise';
-import { isInteractive, paragraph, styled, widthOf } from './terminal.js';
+import { isInteractive, paragraph, styled, terminalWidth } from './terminal.js';
 
 const { stderr } = process;
 const MOST_WARNINGS = 20;
 const REDRAW_MS = 100;
 const PLAIN_LINE_MS = 5000;
 
-function progressLine(progress: Progress): string {
+export function progressLine(progress: Progress): string {
   const { runs, group, stage, done, total, best, secondsLeft, secondsLeftInStage, waiting } = progress;
   if (waiting) return waiting;
   const overall = `${runs.done}/${runs.total} runs done${secondsLeft === undefined ? '' : `, ${duration(secondsLeft)} left`}`;
@@ -62,7 +62,7 @@ export class Reporter {
     const now = performance.now();
     if (isInteractive(stderr)) {
       if (now - this.shownAt < REDRAW_MS) return;
-      stderr.write(`\r${printable(progressLine(progress)).slice(0, widthOf(stderr) - 1)}\x1b[K`);
+      stderr.write(`\r${printable(progressLine(progress)).slice(0, terminalWidth(stderr) - 1)}\x1b[K`);
       this.isDrawn = true;
     } else {
       // A log gets a line for each step, once it is under way, or for each finished run; and one every few seconds.

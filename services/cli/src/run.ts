@@ -1,5 +1,5 @@
 // Runs the command line: signals, errors and exit codes.
-import { codeOf, InputError, messageOf } from '@forestep/core';
+import { errorCode, errorMessage, InputError } from '@forestep/core';
 import { CommanderError } from 'commander';
 import { createProgram } from './program.js';
 import { Reporter } from './reporter.js';
@@ -22,8 +22,8 @@ for (const name of ['SIGINT', 'SIGTERM'] as const) {
 }
 // A reader such as `head` may leave early, which is no failure.
 process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') reporter.say(`Error: cannot write the output: ${messageOf(error)}`, 'red');
-  process.exit(codeOf(error) === 'EPIPE' ? EXIT.done : EXIT.failed);
+  if (errorCode(error) !== 'EPIPE') reporter.say(`Error: cannot write the output: ${errorMessage(error)}`, 'red');
+  process.exit(errorCode(error) === 'EPIPE' ? EXIT.done : EXIT.failed);
 });
 process.stderr.on('error', () => {});
 
@@ -33,7 +33,7 @@ function explain(error: unknown, out: unknown): number {
     reporter.say(out ? 'Interrupted. The same command resumes.' : 'Interrupted.');
     return EXIT.interrupted;
   }
-  reporter.say(`Error: ${messageOf(error)}`, 'red');
+  reporter.say(`Error: ${errorMessage(error)}`, 'red');
   if (process.env.FORESTEP_DEBUG) console.error(error);
   return error instanceof InputError ? EXIT.badInput : EXIT.failed;
 }

@@ -4,7 +4,7 @@ import { printable } from '@forestep/core';
 
 type Stream = NodeJS.WriteStream;
 
-export function widthOf(stream: Stream): number {
+export function terminalWidth(stream: Stream): number {
   return (stream.isTTY && stream.columns) || Number(process.env.COLUMNS) || Number.POSITIVE_INFINITY;
 }
 
@@ -20,7 +20,7 @@ export function styled(stream: Stream, style: keyof typeof STYLES, text: string)
 
 /** Breaks at spaces to fit the terminal. Into a pipe or a file, a paragraph stays one line. */
 export function paragraph(text: string, stream: Stream = process.stdout): string {
-  const width = widthOf(stream);
+  const width = terminalWidth(stream);
   const lines = [''];
   for (const word of printable(text).split(' ')) {
     const line = lines.pop() as string;
@@ -41,7 +41,7 @@ export function table(header: string[], rows: string[][]): string {
       .join('  ')
       .trimEnd(),
   );
-  if (lines.every((line) => line.length <= widthOf(process.stdout))) {
+  if (lines.every((line) => line.length <= terminalWidth(process.stdout))) {
     return [styled(process.stdout, 'bold', lines[0]), ...lines.slice(1)].join('\n');
   }
   return rows

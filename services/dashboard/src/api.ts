@@ -2,7 +2,7 @@
 import { reportHtml } from '@forestep/charts';
 import { batchStatus, cancelBatch, retryBatch, type Store } from '@forestep/cluster';
 import { InputError } from '@forestep/core';
-import { modelOf, packModel } from '@forestep/runs';
+import { assembleModel, packModel } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
 import { finishedRun, runDetail, searchRuns } from './runs.js';
@@ -59,7 +59,7 @@ export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor
   );
   download('model.forestep', 'application/octet-stream', async (id) => {
     const { batch, endings } = await finishedRun(store, id, true);
-    const model = modelOf(batch, endings);
+    const model = assembleModel(batch, endings);
     if (!model) throw new InputError(`Run ${id} is of a kind that has no model.`);
     return packModel(model);
   });

@@ -1,17 +1,20 @@
 import { once } from 'node:events';
-import { addressOf, createConnection, createLogger, refusalOf, Store } from '@forestep/cluster';
-import { InputError, messageOf } from '@forestep/core';
+import { createConnection, createLogger, explainRefusal, parseAddress, Store } from '@forestep/cluster';
+import { errorMessage, InputError } from '@forestep/core';
 import { createApp } from './app.js';
 import type { DashboardOptions } from './options.js';
-import { tokenOf } from './token.js';
+import { readToken } from './token.js';
 
 export async function runDashboard(options: DashboardOptions, stopping: AbortSignal): Promise<void> {
-  const token = tokenOf(options);
-  const address = addressOf(options);
+  const token = readToken(options);
+  const address = parseAddress(options);
   const log = createLogger('dashboard', 'info');
   const store = new Store(createConnection(address, false), address);
   const refused = new Promise<InputError>((resolve) =>
-    store.redis.on('error', (error) => refusalOf(error, address) && resolve(refusalOf(error, address) as InputError)),
+    store.redis.on(
+      'error',
+      (error) => explainRefusal(error, address) && resolve(explainRefusal(error, address) as InputError),
+    ),
   );
   const { app, monitor } = await createApp(store, { options, token });
 
@@ -19,7 +22,7 @@ export async function runDashboard(options: DashboardOptions, stopping: AbortSig
   const sampler = setInterval(() => monitor.overview(), 2000);
   try {
     const url = await app.listen({ host: options.host, port: options.port }).catch((error: unknown) => {
-      throw new InputError(`The dashboard cannot listen: ${messageOf(error)}. Choose another --port.`);
+      throw new InputError(`The dashboard cannot listen: ${errorMessage(error)}. Choose another --port.`);
     });
     if (process.send) process.send(url);
     else log.info({ url, redis: address.name, readOnly: options.readOnly }, 'started');

@@ -2,6 +2,7 @@
 import {
   type Backlog,
   type BatchStatus,
+  countFleetThreads,
   describeBrokenWorkers,
   type JobData,
   lackingServices,
@@ -15,11 +16,10 @@ import {
   type Store,
   serverState,
   serviceStatuses,
-  threadsOf,
   totalBacklog,
   writeBlock,
 } from '@forestep/cluster';
-import { duration, messageOf, sum } from '@forestep/core';
+import { duration, errorMessage, sum } from '@forestep/core';
 import type { Queue } from 'bullmq';
 
 export interface RunRow extends BatchStatus {
@@ -78,7 +78,7 @@ export class Monitor {
       const overview = this.read().catch((error: unknown) => {
         const reason =
           this.store.redis.status === 'ready'
-            ? `cannot be read: ${messageOf(error)}`
+            ? `cannot be read: ${errorMessage(error)}`
             : 'is away. Runs go on by themselves when it is back.';
         return { trouble: [`Redis at ${this.store.address.name} ${reason}`] };
       });
@@ -116,7 +116,7 @@ export class Monitor {
       writeBlock(store),
     ]);
     const rates = batches.map(({ id, fits }) => (this.rates.get(id) as Rate).add(now, fits));
-    const threadsForRate = threadsOf(services, store.kernel) / sum(rates);
+    const threadsForRate = countFleetThreads(services, store.kernel) / sum(rates);
     const active = batches.map((batch, index) =>
       this.withTimeLeft(batch, rates[index], backlogs.get(batch.id), rates[index] * threadsForRate),
     );

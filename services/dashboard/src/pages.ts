@@ -2,15 +2,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Content, html, page, reportBody } from '@forestep/charts';
 import type { Store } from '@forestep/cluster';
-import { InputError, messageOf } from '@forestep/core';
-import { labelOf } from '@forestep/runs';
+import { errorMessage, InputError } from '@forestep/core';
+import { labelRun } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { behind } from './base-path.js';
 import type { Monitor } from './monitor.js';
 import type { DashboardOptions } from './options.js';
 import { finishedRun, liveSteps, type RunDetail, runDetail, searchRuns } from './runs.js';
-import { overviewParts, type Parts, searchView, troubleOf } from './views/overview.js';
-import { actionsOf, failuresOf, gridOf, liveOf, statusOf } from './views/run.js';
+import { drawTrouble, overviewParts, type Parts, searchView } from './views/overview.js';
+import { drawActions, drawFailures, drawGrid, drawLiveSteps, drawStatus } from './views/run.js';
 
 export const PAGE_SCRIPT = `
 const notice = document.getElementById('notice');
@@ -103,23 +103,23 @@ export class Pages {
 
   private async view(path: string): Promise<{ parts: Parts; title: string; status: number }> {
     const overview = await this.monitor.overview();
-    const [, id, member] = /^\/runs\/([^/]*)(?:\/(\d+)$)?/.exec(path) ?? [];
+    const [, id, index] = /^\/runs\/([^/]*)(?:\/(\d+)$)?/.exec(path) ?? [];
     if (id === undefined) return { parts: overviewParts(overview), title: 'Cluster', status: 200 };
-    const trouble = troubleOf(overview);
+    const trouble = drawTrouble(overview);
     try {
       const run = await runDetail(this.store, id);
-      const part = member === undefined ? undefined : run.parts[Number(member)];
-      const head = html`<h1>${part ? html`<a href="/runs/${id}">${run.title}</a>: ${labelOf(part)}` : run.title}</h1>`;
+      const part = index === undefined ? undefined : run.parts[Number(index)];
+      const head = html`<h1>${part ? html`<a href="/runs/${id}">${run.title}</a>: ${labelRun(part)}` : run.title}</h1>`;
       const secondsLeft = overview.cluster?.active.find((active) => active.id === id)?.secondsLeft;
-      const grid = !part && run.parts.length > 1 && gridOf(run);
-      const body = await this.bodyOf(run, part && Number(member));
+      const grid = !part && run.parts.length > 1 && drawGrid(run);
+      const body = await this.drawBody(run, part && Number(index));
       return {
         parts: {
           head,
           trouble,
-          status: statusOf({ ...run, secondsLeft }),
-          actions: actionsOf(run, this.options.readOnly),
-          failures: failuresOf(run),
+          status: drawStatus({ ...run, secondsLeft }),
+          actions: drawActions(run, this.options.readOnly),
+          failures: drawFailures(run),
           grid,
           body,
         },
@@ -127,7 +127,7 @@ export class Pages {
         status: 200,
       };
     } catch (error) {
-      const status = overview.cluster && html`<p>${messageOf(error)}</p>`;
+      const status = overview.cluster && html`<p>${errorMessage(error)}</p>`;
       return {
         parts: { ...EMPTY_RUN, head: html`<h1>Run ${id}</h1>`, trouble, status },
         title: 'Run',
@@ -136,8 +136,8 @@ export class Pages {
     }
   }
 
-  private async bodyOf(run: RunDetail, member: number | undefined): Promise<Content> {
-    if (member === undefined && run.ended !== undefined && run.runs.done > 0) {
+  private async drawBody(run: RunDetail, index: number | undefined): Promise<Content> {
+    if (index === undefined && run.ended !== undefined && run.runs.done > 0) {
       const key = `${run.id} ${run.ended}`;
       if (!this.reports.has(key)) {
         const { document, batch } = await finishedRun(this.store, run.id);
@@ -146,8 +146,8 @@ export class Pages {
       }
       return this.reports.get(key);
     }
-    if (member === undefined && run.parts.length > 1) return '';
-    const live = await liveSteps(this.store, run.id, member ?? 0);
-    return live ? liveOf(live) : html`<p>This part is done. Its result comes with the others.</p>`;
+    if (index === undefined && run.parts.length > 1) return '';
+    const live = await liveSteps(this.store, run.id, index ?? 0);
+    return live ? drawLiveSteps(live) : html`<p>This part is done. Its result comes with the others.</p>`;
   }
 }

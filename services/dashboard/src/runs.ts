@@ -5,34 +5,37 @@ import {
   fetchBatch,
   fetchEndings,
   fetchOutcomes,
+  fetchRunStatuses,
   fetchSpec,
   listBatches,
-  memberStatuses,
+  makeRunId,
   type RunStatus,
-  runIdOf,
   type Store,
 } from '@forestep/cluster';
 import { InputError } from '@forestep/core';
 import { advance, assemble, type Batch, type Document, type Ending } from '@forestep/runs';
-import { fitOf, isHonest, listSingles, type Step } from '@forestep/stepwise';
+import { isHonest, listSingles, makeFit, type Step } from '@forestep/stepwise';
 
 export interface RunDetail extends BatchStatus {
   command: string;
   /** One for each group or fold. Without `run`, its data were not fit to run. */
-  parts: (Pick<Batch['members'][number], 'key' | 'fold' | 'error'> & { run?: RunStatus })[];
+  parts: (Pick<Batch['runs'][number], 'key' | 'fold' | 'error'> & { run?: RunStatus })[];
 }
 
 export async function runDetail(store: Store, id: string): Promise<RunDetail> {
   const status = await batchStatus(store, id);
-  const [{ command, members }, runs] = await Promise.all([fetchBatch(store, id), memberStatuses(store, status)]);
+  const [{ command, runs: planned }, runs] = await Promise.all([
+    fetchBatch(store, id),
+    fetchRunStatuses(store, status),
+  ]);
   return {
     ...status,
     command,
-    parts: members.map(({ key, fold, error }, member) => ({
+    parts: planned.map(({ key, fold, error }, index) => ({
       key,
       fold,
-      error: error ?? runs[member]?.error,
-      run: runs[member],
+      error: error ?? runs[index]?.error,
+      run: runs[index],
     })),
   };
 }
@@ -60,13 +63,13 @@ export interface LiveSteps {
 }
 
 /** Replays a run that is still going. Nothing once it is done. */
-export async function liveSteps(store: Store, id: string, member: number): Promise<LiveSteps | undefined> {
-  const run = runIdOf(id, member);
+export async function liveSteps(store: Store, id: string, index: number): Promise<LiveSteps | undefined> {
+  const run = makeRunId(id, index);
   const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
   if (!spec) return undefined;
   const steps: Step[] = [];
   const next = advance(spec, outcomes, (step) => steps.push(step));
-  const baselineRisk = outcomes.get(fitOf(spec, []).id) as number | undefined;
+  const baselineRisk = outcomes.get(makeFit(spec, []).id) as number | undefined;
   const quick = !isHonest(spec.settings);
   if ('result' in next || !next.round.title.startsWith('step')) return { baselineRisk, steps, undecided: [], quick };
 

@@ -4,7 +4,7 @@ import type { DashboardOptions } from './options.js';
 
 const SHORTEST_TOKEN = 16;
 
-export function tokenOf({
+export function readToken({
   token = process.env.FORESTEP_TOKEN || undefined,
   host,
 }: Pick<DashboardOptions, 'token' | 'host'>): string | undefined {

@@ -1,6 +1,6 @@
 // Puts claimed jobs into BullMQ. An urgent job goes to the front, and so that the others cannot starve behind a stream
 // of those, the job that has waited longest is brought to the front after every few of them.
-import { jobOf, type openQueue, type Store } from '@forestep/cluster';
+import { type openQueue, parseJobId, type Store } from '@forestep/cluster';
 
 const URGENT_IN_A_ROW = 8;
 
@@ -18,7 +18,7 @@ export function createEnqueuer(store: Store, queue: Queue): (ids: string[]) => P
   return async (ids) => {
     const jobs = ids.map((id) => {
       const jobId = id.replace('!', '');
-      return { name: 'fit', data: jobOf(jobId), opts: { jobId, lifo: jobId !== id } };
+      return { name: 'fit', data: parseJobId(jobId), opts: { jobId, lifo: jobId !== id } };
     });
     await queue.addBulk(jobs);
     urgent += jobs.filter(({ opts }) => opts.lifo).length;

@@ -1,5 +1,12 @@
 // Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
-import { IDLE_MS, openQueue, type SchedulerOptions, Service, serviceStatuses, threadsOf } from '@forestep/cluster';
+import {
+  countFleetThreads,
+  IDLE_MS,
+  openQueue,
+  type SchedulerOptions,
+  Service,
+  serviceStatuses,
+} from '@forestep/cluster';
 import { cleanUp } from './cleanup.js';
 import { createEnqueuer } from './enqueue.js';
 import { clusterMetrics } from './metrics.js';
@@ -35,7 +42,7 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
 
     async function tend(): Promise<number> {
       const services = await serviceStatuses(store);
-      threads = Math.max(1, threadsOf(services, store.kernel));
+      threads = Math.max(1, countFleetThreads(services, store.kernel));
       for (const batch of store.adopts ? await store.script<string[]>('adoptBatches', [store.adopts]) : [])
         log.info({ batch }, 'took over a run of an earlier release');
       await cleanUp(service, services, options.keepHours);

@@ -1,11 +1,11 @@
 import {
+  countFleetThreads,
   listBatches,
   measureBacklogs,
   recordSample,
   type Service,
   serverState,
   serviceStatuses,
-  threadsOf,
   totalBacklog,
   writeBlock,
 } from '@forestep/cluster';
@@ -39,7 +39,7 @@ export function clusterMetrics(service: Service): () => Promise<number> {
     active.set(await store.redis.zcard(store.key('active')));
     failed.set((await listBatches(store, 'ended', 100)).filter(({ state }) => state === 'failed').length);
     queued.set(await store.redis.zcard(store.lane('issued')));
-    threads.set(threadsOf(services, store.kernel));
+    threads.set(countFleetThreads(services, store.kernel));
     selections.set(
       services.filter(({ role, gone, kernel }) => role === 'selection' && !gone && kernel === store.kernel).length,
     );

@@ -1,5 +1,5 @@
 // Every task that was handed out must have a live job. This looks at those that have been out for a while.
-import { type JobData, jobOf, readBlame, repliesOf, type Service } from '@forestep/cluster';
+import { type JobData, parseJobId, readBlame, runPipeline, type Service } from '@forestep/cluster';
 import { labelBundle } from '@forestep/runs';
 import type { Queue } from 'bullmq';
 
@@ -25,10 +25,10 @@ function isJson(text: string): boolean {
 
 /** BullMQ can neither run nor fail a job whose data are not JSON, and would pass it from worker to worker for ever. */
 async function mendData({ store, log }: Service, queue: Queue<JobData>, ids: string[]): Promise<void> {
-  const stored = await repliesOf(store.redis.pipeline(ids.map((id) => ['hget', queue.toKey(id), 'data'])));
+  const stored = await runPipeline(store.redis.pipeline(ids.map((id) => ['hget', queue.toKey(id), 'data'])));
   for (const id of ids.filter((_, index) => !isJson(String(stored[index])))) {
-    await store.redis.hset(queue.toKey(id), 'data', JSON.stringify(jobOf(id)));
-    log.warn({ run: jobOf(id).run, job: id }, 'mended a malformed job');
+    await store.redis.hset(queue.toKey(id), 'data', JSON.stringify(parseJobId(id)));
+    log.warn({ run: parseJobId(id).run, job: id }, 'mended a malformed job');
   }
 }
 
@@ -43,7 +43,7 @@ export async function reconcile(
   const now = await store.now();
 
   async function check(id: string): Promise<void> {
-    const { run, task } = jobOf(id);
+    const { run, task } = parseJobId(id);
     // The job is read first: if it is gone because it finished, then the task is no longer pending either.
     const state = await queue.getJobState(id);
     const pending = await redis.hget(store.key('run', run, 'pending'), task);
@@ -73,10 +73,12 @@ export async function reconcile(
   if (overdue.length === 0) return;
   await mendData(service, queue, overdue);
   // Asking BullMQ for a job's state searches its lists, so they are read once, and it is asked only about the rest.
-  const lists = await repliesOf(redis.multi().lrange(queue.toKey('wait'), 0, -1).lrange(queue.toKey('active'), 0, -1));
+  const lists = await runPipeline(
+    redis.multi().lrange(queue.toKey('wait'), 0, -1).lrange(queue.toKey('active'), 0, -1),
+  );
   const live = new Set(lists.flat());
-  const pending = await repliesOf(
-    redis.pipeline(overdue.map(jobOf).map(({ run, task }) => ['hexists', store.key('run', run, 'pending'), task])),
+  const pending = await runPipeline(
+    redis.pipeline(overdue.map(parseJobId).map(({ run, task }) => ['hexists', store.key('run', run, 'pending'), task])),
   );
   await Promise.all(
     overdue

@@ -1,17 +1,17 @@
 // Wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
 import { randomUUID } from 'node:crypto';
 import {
+  countFleetThreads,
   fetchOutcomes,
   fetchSpec,
   IDLE_MS,
   Service,
   type ServiceOptions,
   serviceStatuses,
-  threadsOf,
 } from '@forestep/cluster';
-import { type Advance, InputError, mean, messageOf, sum } from '@forestep/core';
-import { hashOf } from '@forestep/plan';
-import { advance, bundleTasks, costOf, type Task } from '@forestep/runs';
+import { type Advance, errorMessage, InputError, mean, sum } from '@forestep/core';
+import { advance, bundleTasks, estimateCost, type Task } from '@forestep/runs';
+import { hashContent } from '@forestep/specs';
 import { Counter } from 'prom-client';
 
 const LEASE_MS = 5000;
@@ -23,12 +23,12 @@ async function decide({ store }: Service, run: string): Promise<Advance<Task, un
     if (error instanceof InputError) return error;
     throw error;
   });
-  if (stored instanceof InputError) return { error: stored.message };
+  if (stored instanceof InputError) return { error: stored.withFlags };
   const [spec, outcomes] = stored;
   try {
     return spec ? advance(spec, outcomes) : { error: 'Its spec is gone from Redis.' };
   } catch (error) {
-    return { error: messageOf(error) };
+    return { error: errorMessage(error) };
   }
 }
 
@@ -44,11 +44,11 @@ async function advanceRun(service: Service, run: string, seen: string, idle: num
   } else {
     const { round, tasks } = next;
     const bundles = bundleTasks(tasks, idle);
-    const cost = Math.max(1e-3, sum(tasks.map(costOf)) / bundles.length);
+    const cost = Math.max(1e-3, sum(tasks.map(estimateCost)) / bundles.length);
     // A run's share of the workers is in inverse proportion to its round's size: small runs pass, and none starves.
-    const stride = cost * mean(tasks.map(costOf)) * round.tasks.length;
+    const stride = cost * mean(tasks.map(estimateCost)) * round.tasks.length;
     const pending = bundles.flatMap((own) => [
-      hashOf(JSON.stringify(own.map(({ id }) => id))).slice(0, 20),
+      hashContent(JSON.stringify(own.map(({ id }) => id))).slice(0, 20),
       JSON.stringify({ step: round.title, tasks: own }),
     ]);
     const counts = [round.tasks.length, round.tasks.length - tasks.length];
@@ -68,7 +68,10 @@ export async function runSelection(options: ServiceOptions, stopping: AbortSigna
   let fleet = { threads: 0, countedAt: 0 };
   async function countThreads(): Promise<number> {
     if (Date.now() - fleet.countedAt > RECOUNT_MS)
-      fleet = { threads: threadsOf(await serviceStatuses(service.store), service.store.kernel), countedAt: Date.now() };
+      fleet = {
+        threads: countFleetThreads(await serviceStatuses(service.store), service.store.kernel),
+        countedAt: Date.now(),
+      };
     return fleet.threads;
   }
   async function step(): Promise<number> {

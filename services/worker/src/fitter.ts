@@ -3,14 +3,14 @@ import {
   fetchColumn,
   type JobData,
   pendingSchema,
-  repliesOf,
+  runPipeline,
   type Service,
   type WorkerOptions,
   writeChunks,
 } from '@forestep/cluster';
-import { InputError, messageOf, parseStored, sum } from '@forestep/core';
+import { errorMessage, InputError, parseStored, sum } from '@forestep/core';
 import { RequestError, type ThreadPool } from '@forestep/local';
-import { bestOf, columnsOfTask, labelBundle, type Output, type Task } from '@forestep/runs';
+import { columnsOfTask, findBest, labelBundle, type Output, type Task } from '@forestep/runs';
 import { Counter, Histogram } from 'prom-client';
 import { ColumnCache } from './cache.js';
 
@@ -91,8 +91,8 @@ export class Fitter {
       if (reason === NOT_NEEDED) return;
       this.counts.failed++;
       const candidate = (error instanceof TaskFailure && error.label) || held.label;
-      this.service.log.warn({ run: held.run, step: held.step, candidate, reason: messageOf(error) }, 'fit failed');
-      throw error instanceof InputError ? new TaskFailure(error.message) : error;
+      this.service.log.warn({ run: held.run, step: held.step, candidate, reason: errorMessage(error) }, 'fit failed');
+      throw error instanceof InputError ? new TaskFailure(error.withFlags) : error;
     } finally {
       this.held.delete(held);
     }
@@ -102,7 +102,7 @@ export class Fitter {
   async watch(): Promise<void> {
     const { store } = this.service;
     const all = [...this.held];
-    const pending = await repliesOf(
+    const pending = await runPipeline(
       store.redis.pipeline(all.map(({ run, task }) => ['hexists', store.key('run', run, 'pending'), task])),
     );
     for (const [index, held] of all.entries()) {
@@ -133,7 +133,7 @@ export class Fitter {
       store.script('putForestField', [run, held.task, field, value]);
     const forestFields = forest ? await writeChunks(forest, putField) : 0;
     const outcomes = new Map(tasks.map(({ id }, index) => [id, outputs[index].outcome]));
-    const best = bestOf(tasks, outcomes);
+    const best = findBest(tasks, outcomes);
     const counted = await store.script('recordOutcomes', [
       ...[
         run,
@@ -161,7 +161,7 @@ export class Fitter {
         columns: new Map(needs[index].map((hash) => [hash, all.get(hash) as Float64Array])),
       }));
       return this.pool.run(requests, held.stop.signal).catch((error: unknown) => {
-        throw new TaskFailure(messageOf(error), tasks[error instanceof RequestError ? error.index : 0].label);
+        throw new TaskFailure(errorMessage(error), tasks[error instanceof RequestError ? error.index : 0].label);
       });
     });
   }

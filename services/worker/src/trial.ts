@@ -1,6 +1,6 @@
 // A worker proves itself with two small fits whose answers are known. A machine that cannot fit, or that gives other bits,
 // must not take work.
-import { evenLevels, messageOf, Random, range } from '@forestep/core';
+import { errorMessage, evenLevels, Random, range } from '@forestep/core';
 import type { ThreadPool } from '@forestep/local';
 import type { Task } from '@forestep/runs';
 
@@ -42,6 +42,6 @@ export async function runTrial(pool: ThreadPool, stopping: AbortSignal): Promise
     }
     return undefined;
   } catch (error) {
-    return `its trial fit failed: ${messageOf(error)}`;
+    return `its trial fit failed: ${errorMessage(error)}`;
   }
 }

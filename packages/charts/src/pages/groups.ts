@@ -2,12 +2,19 @@
 import { counted, listed, mean, range, sum } from '@forestep/core';
 import type { GroupedResult } from '@forestep/runs';
 import { type Calibration, responseName, tabulateGroups } from '@forestep/stepwise';
-import { frequenciesOf, groupTable, type StudyResult, studyAnswer, summaryTable } from '@forestep/study';
+import {
+  CHOOSING_METHODS,
+  countFrequencies,
+  groupTable,
+  type StudyResult,
+  studyAnswer,
+  summaryTable,
+} from '@forestep/study';
 import { describeKey, type GroupKey } from '@forestep/table';
 import { type Content, figures, html, section, table } from '../html.js';
 import { calibrationFigures } from '../plots/calibration.js';
 import { densities, errorAgainstForecast } from '../plots/effects.js';
-import { boxesByLead, frequencyMap, leadColumnOf } from '../plots/groups.js';
+import { boxesByLead, findLeadColumn, frequencyMap } from '../plots/groups.js';
 import { inOrderOfEntry, stepsTable } from './selection.js';
 
 const MOST_DETAILED = 60;
@@ -33,10 +40,10 @@ function pooled(all: Calibration[]): Calibration {
   const merged = (kind: 'reliability' | 'quantileReliability'): Calibration['reliability'] =>
     all[0][kind].map(({ level }, index) => {
       const bins = all.flatMap((one) => one[kind][index].bins).sort((a, b) => a.forecast - b.forecast);
-      const tenthOf = (place: number): number =>
+      const findTenth = (place: number): number =>
         Math.min(9, Math.floor(10 * (kind === 'reliability' ? bins[place].forecast : place / bins.length)));
       const tenths = range(10)
-        .map((tenth) => bins.filter((_, place) => tenthOf(place) === tenth))
+        .map((tenth) => bins.filter((_, place) => findTenth(place) === tenth))
         .filter((tenth) => tenth.length > 0);
       return {
         level,
@@ -59,10 +66,10 @@ function pooled(all: Calibration[]): Calibration {
 
 export function groupsSections({ groups }: GroupedResult): Content {
   const done = groups.flatMap(({ key, result }) => (result ? { key, result } : []));
-  const lead = leadColumnOf(groups[0].key) ?? '';
+  const lead = findLeadColumn(groups[0].key) ?? '';
   const runs = done.map(({ key, result }) => ({ lead: key[lead], variables: { selected: result.selected }, result }));
   const { note, ...listing } = tabulateGroups(groups.map(({ key, result }) => [describeKey(key), result]));
-  const often = frequenciesOf(runs.map(({ variables }) => variables))
+  const often = countFrequencies(runs.map(({ variables }) => variables))
     .slice(0, 3)
     .map(({ variable, share }) => `${variable} (${Math.round(100 * share)}%)`);
   const samples = (value: (run: (typeof runs)[number]) => number): { lead: string; method: string; value: number }[] =>
@@ -116,21 +123,21 @@ export function groupsSections({ groups }: GroupedResult): Content {
 
 export function studySections(study: StudyResult): Content {
   const { groups, settings } = study;
-  const column = leadColumnOf(groups[0].key);
+  const column = findLeadColumn(groups[0].key);
   const lead = column ?? 'All rows';
-  const leadOf = (key: GroupKey): string => (column === undefined ? ' ' : key[column]);
+  const readLead = (key: GroupKey): string => (column === undefined ? ' ' : key[column]);
   const folds = groups.flatMap(({ key, folds }) =>
-    folds.flatMap(({ variables, crps }) => (variables && crps ? { lead: leadOf(key), variables, crps } : [])),
+    folds.flatMap(({ variables, crps }) => (variables && crps ? { lead: readLead(key), variables, crps } : [])),
   );
   // With one group at each lead time there is no spread over stations, so that over folds is shown.
-  const overGroups = new Set(groups.map(({ key }) => leadOf(key))).size < groups.length;
+  const overGroups = new Set(groups.map(({ key }) => readLead(key))).size < groups.length;
   const scores = overGroups
     ? groups.flatMap(({ key, summary }) =>
-        Object.entries(summary).map(([method, { crps }]) => ({ lead: leadOf(key), method, value: crps })),
+        Object.entries(summary).map(([method, { crps }]) => ({ lead: readLead(key), method, value: crps })),
       )
     : folds.flatMap((fold) => Object.entries(fold.crps).map(([method, value]) => ({ lead: fold.lead, method, value })));
   const sizes = folds.flatMap((fold) =>
-    ['selected', 'backmse', 'ngr'].flatMap((method) =>
+    CHOOSING_METHODS.flatMap((method) =>
       fold.variables[method] ? { lead: fold.lead, method, value: fold.variables[method].length } : [],
     ),
   );

@@ -1,6 +1,6 @@
 import {
-  answerOf,
   costOfSelecting,
+  describeAnswer,
   describeModel,
   type Effect,
   howSampled,
@@ -55,7 +55,7 @@ export function selectionSections(result: Result): Content {
   const response = responseName(result);
   const effects = inOrderOfEntry(result);
   return [
-    html`<p class="answer">${answerOf(result)}</p>`,
+    html`<p class="answer">${describeAnswer(result)}</p>`,
     section(
       'How the variables were chosen',
       riskByCount(result),

@@ -48,18 +48,23 @@ export function densities(effects: Record<string, Effect>, response: string): Co
   const methods = Object.keys(effects);
   const [first] = Object.values(effects);
   if (!first) return false;
-  const colourOf = (index: number, count: number): string =>
+  const pickColour = (index: number, count: number): string =>
     RAMP[count < 2 ? 0 : Math.round((index * 4) / (count - 1))];
   const lines = Object.entries(effects).flatMap(([method, { points, densities }]) =>
     densities.flatMap(({ density }, index) =>
-      density.map((height, point) => ({ method, height, x: points[point], colour: colourOf(index, densities.length) })),
+      density.map((height, point) => ({
+        method,
+        height,
+        x: points[point],
+        colour: pickColour(index, densities.length),
+      })),
     ),
   );
   return figure({
     title: `Density as ${short(first.variable, 40)} changes`,
     reading:
       'The whole forecast at a few values of the variable, named by colour, while the other variables stay at a typical row.',
-    legend: first.densities.map(({ value }, index) => [compact(value), colourOf(index, first.densities.length)]),
+    legend: first.densities.map(({ value }, index) => [compact(value), pickColour(index, first.densities.length)]),
     plot: {
       width: methods.length > 1 ? WIDE : NARROW,
       marginTop: methods.length > 1 ? 28 : 16,

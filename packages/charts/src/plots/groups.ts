@@ -1,12 +1,12 @@
 // Many groups at once, laid out along lead time.
-import { frequenciesOf } from '@forestep/study';
+import { countFrequencies } from '@forestep/study';
 import type { GroupKey } from '@forestep/table';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, marginFor, methodColour, NARROW, short, WIDE } from '../figure.js';
 import type { Content } from '../html.js';
 
 /** The `--by` column that is a lead time by its name, and otherwise the last. */
-export function leadColumnOf(key: GroupKey): string | undefined {
+export function findLeadColumn(key: GroupKey): string | undefined {
   const names = Object.keys(key);
   return names.find((name) => /lead|^lt$|step|horizon|offset/i.test(name)) ?? names.at(-1);
 }
@@ -17,7 +17,7 @@ export interface Sample {
   value: number;
 }
 
-function leadsOf(items: { lead: string }[]): string[] {
+function listLeads(items: { lead: string }[]): string[] {
   return [...new Set(items.map(({ lead }) => lead))].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 }
 
@@ -27,7 +27,7 @@ export function boxesByLead(
 ): Content {
   if (samples.length === 0) return false;
   const methods = [...new Set(samples.map(({ method }) => method))];
-  const leads = leadsOf(samples);
+  const leads = listLeads(samples);
   const width = Math.max(NARROW, 80 + leads.length * Math.max(34, 26 * methods.length));
   const colour = ({ method }: Sample): string => methodColour(method);
   const channels = { fx: 'lead', x: 'method', y: 'value' };
@@ -57,15 +57,15 @@ export function boxesByLead(
 
 /** `runs` has, for each selection, its lead time and what each method used. */
 export function frequencyMap(runs: { lead: string; variables: Record<string, string[]> }[], leadName: string): Content {
-  const leads = leadsOf(runs);
+  const leads = listLeads(runs);
   const cells = leads.flatMap((lead) =>
-    frequenciesOf(runs.filter((run) => run.lead === lead).map(({ variables }) => variables)).map((cell) => ({
+    countFrequencies(runs.filter((run) => run.lead === lead).map(({ variables }) => variables)).map((cell) => ({
       lead,
       ...cell,
     })),
   );
   if (cells.length === 0) return false;
-  const overall = frequenciesOf(runs.map(({ variables }) => variables));
+  const overall = countFrequencies(runs.map(({ variables }) => variables));
   const [variables, methods] = [
     [...new Set(overall.map(({ variable }) => variable))],
     [...new Set(overall.map(({ method }) => method))],

@@ -2,13 +2,13 @@
 
 /** Returns the state in which the batch is. An upload that is never committed is removed after an hour. */
 export const beginBatch = `
-local id, format, about, title, kind, total, members, priority = unpack(ARGV)
+local id, format, about, title, kind, total, size, priority = unpack(ARGV)
 local state = stateOf('batch', id)
 if not state then
   state = 'uploading'
   redis.call('SET', key('batch', id, 'about'), about)
   redis.call('HSET', key('batch', id), 'format', format, 'kernel', kernel, 'state', state, 'title', title,
-    'kind', kind, 'total', total, 'members', members, 'fits', 0, 'created', now())
+    'kind', kind, 'total', total, 'members', size, 'fits', 0, 'created', now())
   redis.call('ZADD', key('batches'), now(), id)
 end
 if state == 'uploading' then
@@ -111,10 +111,10 @@ export const removeRuns = `
 local id = ARGV[1]
 local batch = key('batch', id)
 if stateOf('batch', id) ~= 'cancelled' then return 0 end
-local members = tonumber(redis.call('HGET', batch, 'members'))
-local rest = math.max(0, members - 200)
-for member = rest, members - 1 do
-  local run = key('run', id .. '.' .. member)
+local size = tonumber(redis.call('HGET', batch, 'members'))
+local rest = math.max(0, size - 200)
+for index = rest, size - 1 do
+  local run = key('run', id .. '.' .. index)
   redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':result', run .. ':forest')
 end
 redis.call('HSET', batch, 'members', rest)

@@ -4,7 +4,66 @@ import type { CsvTable, GroupKey } from '@forestep/table';
 import * as z from 'zod';
 import { SIGNAL_VARIABLES } from '../simulation.js';
 
-/** A mean over data sets, and its standard error; null for a single one. */
+/** A mean over simulated tables. */
+export interface Average {
+  /** The mean. */
+  mean: number;
+  /** Its standard error, or null for a single table. */
+  error: number | null;
+}
+
+/** One place in the grid of the simulation study. */
+export interface GridPoint {
+  /** The simulation model. Model 0 is pure noise. */
+  model: number;
+  /** The correlation of neighbouring candidates. */
+  rho: number;
+  /** The rows in each table. */
+  rows: number;
+  /** The method of selection. */
+  method: string;
+}
+
+/** How one method did on the tables of one kind. */
+export interface GridCell extends GridPoint {
+  /** How many tables there were. */
+  runs: number;
+  /** How many true variables were selected. */
+  signal: Average;
+  /** How many others were selected. */
+  noise: Average;
+  /** The share of tables on which exactly the true ones were selected. */
+  exact: Average;
+}
+
+/** One method on one table. */
+export interface Trial extends GridPoint {
+  /** The table's number, counted from 1. */
+  repeat: number;
+  /** The selected variables. */
+  selected?: string[];
+  /** Why there are none, if the run broke. */
+  error?: string;
+}
+
+/** The result of the simulation study. */
+export interface ExperimentResult {
+  /** Tells this result from the other kinds. */
+  kind?: 'experiment';
+  /** The version of this layout. */
+  format: Format;
+  /** The means for each place in the grid. */
+  cells: GridCell[];
+  /** Every single selection. */
+  trials: Trial[];
+  /** The trials that broke. */
+  warnings: string[];
+  /** The grid, and every other choice. */
+  settings: Record<string, unknown>;
+  /** The release of forestep that made it. */
+  version: string;
+}
+
 const estimateSchema = z.object({ mean: z.number(), error: z.number().nullable() });
 const cellFields = { model: z.number(), rho: z.number(), rows: z.number(), method: z.string() };
 
@@ -24,12 +83,9 @@ export const experimentResultSchema = z.object({
   warnings: z.array(z.string()),
   settings: z.record(z.string(), z.unknown()),
   version: z.string(),
-});
+}) satisfies z.ZodType<ExperimentResult>;
 
-export type ExperimentResult = z.output<typeof experimentResultSchema>;
-type Trial = ExperimentResult['trials'][number];
-
-function countsOf({ model, selected = [] }: Trial): { signal: number; noise: number; exact: number } {
+function countSelected({ model, selected = [] }: Trial): { signal: number; noise: number; exact: number } {
   const truth = model === 0 ? [] : SIGNAL_VARIABLES;
   const signal = selected.filter((name) => truth.includes(name)).length;
   return {
@@ -61,7 +117,7 @@ export function assembleExperiment(
     cells: [...cells.values()].map((runs) => {
       const [{ model, rho, rows, method }] = runs;
       const [signal, noise, exact] = (['signal', 'noise', 'exact'] as const).map((name) => {
-        const values = runs.map((trial) => countsOf(trial)[name]);
+        const values = runs.map((trial) => countSelected(trial)[name]);
         return {
           mean: mean(values),
           error: values.length > 1 ? standardDeviation(values) / Math.sqrt(values.length) : null,
@@ -97,7 +153,7 @@ export function experimentTables({ cells, trials }: ExperimentResult): Record<st
         .map((trial) => [
           ...where.map((name) => trial[name]),
           trial.repeat,
-          ...Object.values(countsOf(trial)),
+          ...Object.values(countSelected(trial)),
           trial.selected?.join(' '),
         ]),
     },

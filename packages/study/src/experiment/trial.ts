@@ -1,7 +1,7 @@
-import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import type { Procedure } from '@forestep/core';
 import { type AssessmentTask, type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
 import * as z from 'zod';
+import { backwardSchema, type RegressionTask, selectBackward } from '../baselines/backward.js';
 
 /** One method on one simulated table. */
 export const trialSpecSchema = selectionSpecSchema.extend({

@@ -1,8 +1,9 @@
 // A saved model's scores on new observations: overall, by group and by month.
 import { groupBy, Random, sum, weightedMean } from '@forestep/core';
-import { blockLengthOf, seriesOf } from '@forestep/plan';
 import { blockBootstrap } from '@forestep/scores';
+import { averageByTime, chooseBlockLength } from '@forestep/specs';
 import type { GroupKey } from '@forestep/table';
+import type { Interval } from '../result.js';
 
 /** The ends of the central 90%, 80% and 50% intervals. */
 export const SCORED_LEVELS = [0.05, 0.1, 0.25, 0.75, 0.9, 0.95];
@@ -34,12 +35,15 @@ export interface ScoredRow {
   expected?: number;
 }
 
-/** A simpler forecast's CRPS, and the model's skill over it: 1 less the ratio of the two. */
+/** A simpler forecast, beside which the model is judged. */
 export interface Reference {
+  /** Its mean CRPS on the same rows. */
   crps: number;
+  /** The share by which the model's CRPS is lower. */
   skill?: number;
 }
 
+/** A model's scores on some rows. */
 export interface Verification {
   /** The mean CRPS, in the target's units. Lower is better. */
   crps: number;
@@ -51,23 +55,42 @@ export interface Verification {
   raw?: Reference;
   /** The raw ensemble that the `minus` forecast comes from. */
   ensemble?: Reference;
-  /** The mean of the forecast's mean less the observation. */
+  /** How far the forecast's mean lies above the observation, on average. */
   bias: number;
-  /** The coverage and mean width of the central 50%, 80% and 90% intervals. */
-  intervals: { level: number; coverage: number; width: number }[];
+  /** The central 50%, 80% and 90% intervals. */
+  intervals: Interval[];
   /** How many observations fell in each tenth of their forecast. Equal counts are calibrated. */
   pit: number[];
-  /** The model's own loss on these rows, beside the risk that it had in training. */
-  drift?: { loss: number; expected: number; isWorse: boolean };
+  /** Whether the model still does as well as in training. */
+  drift?: {
+    /** The model's own loss on these rows. */
+    loss: number;
+    /** The risk that it had in training. */
+    expected: number;
+    /** True if the loss is more than 10% higher, beyond what chance explains. */
+    isWorse: boolean;
+  };
 }
 
+/** What `score` returns: the scores over all rows, and then by group and by month. */
 export interface ScoreResult extends Verification {
-  groups: (Verification & { key: GroupKey })[];
-  /** Empty without a column of dates. A month is written as 2024-07. */
-  months: (Verification & { month: string })[];
+  /** The scores of each group. */
+  groups: (Verification & {
+    /** The group's cell in each column of `by`. */
+    key: GroupKey;
+  })[];
+  /** The scores of each month. There are none without a column of dates. */
+  months: (Verification & {
+    /** The month, written as 2024-07. */
+    month: string;
+  })[];
+  /** The column that was predicted. */
   target: string;
+  /** The forecast whose error the model learned. */
   minus?: string;
+  /** What the model was not trained for, and rows that could not be scored. */
   warnings: string[];
+  /** The release of forestep that made the scores. */
   version: string;
 }
 
@@ -95,7 +118,7 @@ function judgeDrift(rows: ScoredRow[]): Verification['drift'] {
   const hasTimes =
     new Set(rows.map(({ time }) => time)).size >= FEWEST_JUDGED && rows.every(({ time }) => Number.isFinite(time));
   const times = rows.map(({ time }, row) => (hasTimes ? (time as number) : row));
-  const length = blockLengthOf(seriesOf(Float64Array.from(excesses), Float64Array.from(times)));
+  const length = chooseBlockLength(averageByTime(Float64Array.from(excesses), Float64Array.from(times)));
   const weights = rows.map(({ weight }) => weight);
   return { loss, expected, isWorse: blockBootstrap(excesses, times, length, new Random('drift'), weights)[0] > 0 };
 }

@@ -52,7 +52,7 @@ export function scoreTables(result: ScoreResult): { texts: TextTable[]; csv: Csv
     '90% covers',
     'Note',
   ];
-  const cellsOf = (scores: Verification): string[] => [
+  const tabulateScores = (scores: Verification): string[] => [
     String(scores.rows),
     formatRisk(scores.crps),
     ...references.map((name) => (scores[name]?.skill === undefined ? '' : formatPercent(scores[name].skill))),
@@ -64,7 +64,7 @@ export function scoreTables(result: ScoreResult): { texts: TextTable[]; csv: Csv
     .filter(([, rows]) => rows.length > 0)
     .map(([heading, rows]) => ({
       header: [heading, ...header],
-      rows: rows.map(([label, scores]) => [label, ...cellsOf(scores)]),
+      rows: rows.map(([label, scores]) => [label, ...tabulateScores(scores)]),
     }));
   const csv = {
     header: [

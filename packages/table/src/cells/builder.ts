@@ -3,6 +3,7 @@
 import { counted, InputError, quote } from '@forestep/core';
 import { LIMITS } from '../limits.js';
 import { sharedValues } from '../table.js';
+import type { TypedColumn } from '../typed.js';
 import { isMissing } from './missing.js';
 import { type DecimalMark, parseNumber, parseSimpleNumber } from './numbers.js';
 
@@ -48,6 +49,8 @@ export class ColumnBuilder implements CellSink {
   flagged: [code: number, cell: string][] = [];
   /** Set by formats that mark their dates. */
   holdsDates = false;
+  /** A whole column that came with its type takes the place of the cells. */
+  typed: TypedColumn | undefined;
   private mark: DecimalMark = '.';
   private markCode = 46;
   private markIsSettled = true;

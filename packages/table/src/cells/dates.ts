@@ -47,7 +47,7 @@ const UNTIL = / [-â€“] | to | bis |(?<=\d{4}-\d\d-\d\d\S*)\/|(?<= \d\d:\d\d)[-â€
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ :]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
 
-export function dayOf(year: number, month: number, day: number): number {
+export function makeDay(year: number, month: number, day: number): number {
   const time = new Date(0).setUTCFullYear(year, month - 1, day);
   return month >= 1 && month <= 12 && new Date(time).getUTCDate() === day ? time : Number.NaN;
 }
@@ -58,30 +58,32 @@ function timeOfDay(hours: number, minutes: number, seconds: number): number {
     : Number.NaN;
 }
 
-function yearOf(digits: string): number {
+function expandYear(digits: string): number {
   if (digits.length === 2) return Number(digits) + (Number(digits) < 69 ? 2000 : 1900);
   return digits.length === 4 ? Number(digits) : Number.NaN;
 }
 
 function parseDay(text: string, order: DateOrder): number {
   if (/^(1[7-9]|2[0-2])\d{6}$/.test(text))
-    return dayOf(Number(text.slice(0, 4)), Number(text.slice(4, 6)), Number(text.slice(6)));
+    return makeDay(Number(text.slice(0, 4)), Number(text.slice(4, 6)), Number(text.slice(6)));
   const numeric = /^(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?$/.exec(text);
   if (numeric) {
     const [, a, , b, c] = numeric;
-    if (a.length === 4 || order === 'ymd') return dayOf(yearOf(a), Number(b), Number(c));
-    return order === 'dmy' ? dayOf(yearOf(c), Number(b), Number(a)) : dayOf(yearOf(c), Number(a), Number(b));
+    if (a.length === 4 || order === 'ymd') return makeDay(expandYear(a), Number(b), Number(c));
+    return order === 'dmy'
+      ? makeDay(expandYear(c), Number(b), Number(a))
+      : makeDay(expandYear(c), Number(a), Number(b));
   }
-  if (/^(1[89]|2[01])\d\d-\d\d$/.test(text)) return dayOf(Number(text.slice(0, 4)), Number(text.slice(5)), 1);
+  if (/^(1[89]|2[01])\d\d-\d\d$/.test(text)) return makeDay(Number(text.slice(0, 4)), Number(text.slice(5)), 1);
 
   const parts = text.replace(/(?<=\d)(st|nd|rd|th)\b/, '').match(/\d+|\p{L}+/gu) ?? [];
   const digits = parts.filter((part) => /^\d/.test(part));
   if (parts.length !== digits.length + 1) return Number.NaN;
   const month = MONTHS.findIndex((pattern) => parts.some((part) => pattern.test(part))) + 1;
-  if (digits.length === 1 && digits[0].length === 4) return dayOf(Number(digits[0]), month, 1);
+  if (digits.length === 1 && digits[0].length === 4) return makeDay(Number(digits[0]), month, 1);
   if (digits.length !== 2) return Number.NaN;
   const [day, year] = digits[0].length === 4 ? digits.reverse() : digits;
-  return dayOf(yearOf(year), month, Number(day));
+  return makeDay(expandYear(year), month, Number(day));
 }
 
 /** NaN if the cell is no date in that order. */
@@ -106,7 +108,7 @@ function parseMoment(text: string, order: DateOrder): number {
   const compact = COMPACT.exec(text);
   if (compact) {
     const [year, month, day, hours, minutes, seconds] = compact.slice(1).map((part) => Number(part ?? 0));
-    return year >= 1700 && year < 2300 ? dayOf(year, month, day) + timeOfDay(hours, minutes, seconds) : Number.NaN;
+    return year >= 1700 && year < 2300 ? makeDay(year, month, day) + timeOfDay(hours, minutes, seconds) : Number.NaN;
   }
   const clock = CLOCK.exec(text);
   if (!clock) return parseDay(text, order);

@@ -2,6 +2,7 @@
 import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
 import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
+import { type TypedColumn, takeTypedColumn } from '../typed.js';
 import type { ColumnBuilder, Word } from './builder.js';
 import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
 import { readFlaggedNumbers } from './flags.js';
@@ -142,6 +143,10 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
   };
 }
 
+function isFreeText({ levels, values }: Column): boolean {
+  return levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > extent(values).count);
+}
+
 function asLevels(column: Column, builder: ColumnBuilder): Column {
   const { values } = column;
   const words = new Map([...builder.flagged, ...[...builder.words].map(([cell, { code }]) => [code, cell] as const)]);
@@ -153,7 +158,7 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
   const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
   const codes = new Map<string | undefined, number>(levels.map((level, code) => [level, code]));
   for (const [row, cell] of cells.entries()) values[row] = codes.get(cell) ?? Number.NaN;
-  const isText = levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > extent(values).count);
+  const isText = isFreeText({ ...column, levels });
   return {
     ...column,
     levels,
@@ -173,7 +178,15 @@ function hasClashingCodes({ longCodes }: ColumnBuilder): boolean {
   return new Set(codes.map(Number)).size < codes.length;
 }
 
+function finishTyped(typed: TypedColumn, builder: ColumnBuilder, { sentinels, known }: TypingRules): Column {
+  const column = { ...takeTypedColumn(typed, builder.rules.missingWords), name: builder.name };
+  // A model that was trained on a file goes on treating that file's codes as missing.
+  if (typed.type === 'number') dropSentinels(column, { sentinels: sentinels ?? known?.sentinels ?? [] });
+  return typed.type === 'string' && !builder.forced && isFreeText(column) ? { ...column, type: 'text' } : column;
+}
+
 export function finishColumn(builder: ColumnBuilder, rows: number, rules: TypingRules): Column {
+  if (builder.typed) return finishTyped(builder.typed, builder, rules);
   const { name, forced } = builder;
   const column: Column = { name, type: 'number', values: builder.values.subarray(0, rows), levels: [], warnings: [] };
   if (forced === 'category' || (!forced && hasClashingCodes(builder))) return asLevels(column, builder);

@@ -1,10 +1,10 @@
 // JSON Lines, one JSON array of objects, or one object that holds a table.
 // Any record may bring a new key, so a first pass collects the names.
-import { byteSize, counted, InputError, listed, messageOf, quote, range } from '@forestep/core';
+import { byteSize, counted, errorMessage, InputError, listed, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { LIMITS } from '../limits.js';
 import { openSource, type Source, wholeFile } from '../source.js';
-import { textOf } from '../text/decoding.js';
+import { decodeChunks } from '../text/decoding.js';
 import { findJsonTables } from './json-tables.js';
 
 const DEEPEST = 8;
@@ -28,7 +28,7 @@ function parse(text: string, collector: Collector): unknown {
     return JSON.parse(valid);
   } catch (error) {
     throw collector.error(
-      `this is not valid JSON, or the file is truncated: ${messageOf(error).slice(0, 80)}. One object on each line is expected.`,
+      `this is not valid JSON, or the file is truncated: ${errorMessage(error).slice(0, 80)}. One object on each line is expected.`,
     );
   }
 }
@@ -74,7 +74,7 @@ async function eachRecord(
   let pending = '';
   let isArray: boolean | undefined;
   collector.position = 0;
-  for await (const text of textOf(source, collector)) {
+  for await (const text of decodeChunks(source, collector)) {
     // An object whose first line is not whole is one document, like an array.
     isArray ??= /^\s*(\[|\{.*[^}\s][ \t]*\n|\{\s*\n)/.test(text);
     pending += text;

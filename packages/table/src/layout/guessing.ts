@@ -102,7 +102,7 @@ function guessHeader(rows: SampleRow[], body: Body): SampleRow | undefined {
   return header ?? (first >= 0 && isNumericHeader(rows[first], body) ? rows[first] : undefined);
 }
 
-function namesOf({ cells }: SampleRow, body: Body): string[] {
+function readNames({ cells }: SampleRow, body: Body): string[] {
   const names = cells.map((cell) => cell.replace(/\s*\n\s*/g, ' '));
   // R's write.table gives the row labels no place in the header.
   if (names.length === body.width - 1 && body.used.includes(body.width - 1)) return ['', ...names];
@@ -163,7 +163,7 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
     const dataLine = options.dataLine ?? (below.slice(0, 4).find(isFirst) ?? below[0])?.line ?? last.line + last.lines;
     const subheadings = below.filter((row) => row.line < dataLine && !isFirst(row));
     return {
-      header: levels?.names ?? namesOf(header, body),
+      header: levels?.names ?? readNames(header, body),
       headerLine: header.line,
       dataLine,
       nameRows,
@@ -188,5 +188,5 @@ export function nameColumns(sample: SampleRow[], header: SampleRow): { header: s
   );
   const below = own.filter((row) => row.line > header.line && !row.isComment);
   const body = new Body(below.length > 0 ? below : [header]);
-  return { header: namesOf(header, body), valued: body.valued };
+  return { header: readNames(header, body), valued: body.valued };
 }

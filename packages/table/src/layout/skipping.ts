@@ -3,9 +3,13 @@ import { counted, listed } from '@forestep/core';
 
 /** Consecutive lines, or rows of a sheet, that were left out for one reason. */
 export interface Skipped {
+  /** The file that has the lines. */
   file: string;
+  /** The first line, counted from 1. */
   from: number;
+  /** The last line. */
   to: number;
+  /** Why they were left out. */
   reason:
     | 'blank'
     | 'comment'

@@ -81,7 +81,7 @@ async function* decode({ name, head, chunks }: Source, collector: Collector): As
   else if (held.length > 0) yield (await decide(false))(held);
 }
 
-export async function* textOf(source: Source, collector: Collector): AsyncGenerator<string> {
+export async function* decodeChunks(source: Source, collector: Collector): AsyncGenerator<string> {
   let afterReturn = false;
   for await (let text of decode(source, collector)) {
     if (text === '') continue;

@@ -37,7 +37,7 @@ function logicalLines(sample: string): { line: number; text: string }[] {
   return joined;
 }
 
-function rowsOf(lines: { line: number; text: string }[], delimiter: string): SampleRow[] {
+function splitRows(lines: { line: number; text: string }[], delimiter: string): SampleRow[] {
   return lines.map(({ line, text }) => {
     const mark = /^\s*#(?!N\/A|NA\b|NV\b|[A-Z/0]+[!?])#*\s*/.exec(text)?.[0] ?? '';
     const cells = (parseRecords(text.slice(mark.length), delimiter, true).records[0] ?? []).map(trimCell);
@@ -81,14 +81,14 @@ function isOneColumn(lines: { line: number; text: string }[], delimiter: string)
 /** The guess stands, unless another delimiter shows more of the names that a model expects. */
 function checkByNames(guess: string, lines: { line: number; text: string }[], expected: Expectation): string {
   const start = lines.slice(0, 300);
-  const named = (delimiter: string): number => findNamingRow(rowsOf(start, delimiter), expected).count;
+  const named = (delimiter: string): number => findNamingRow(splitRows(start, delimiter), expected).count;
   let best = { delimiter: guess, count: named(guess) };
   for (const delimiter of best.count < expected.names.length ? [...CANDIDATES, NONE] : []) {
     const count = named(delimiter);
     if (count > best.count) best = { delimiter, count };
   }
   // A header that is one name shows that there is no delimiter, whatever the cells hold.
-  const header = findNamingRow(rowsOf(start, best.delimiter), expected).row;
+  const header = findNamingRow(splitRows(start, best.delimiter), expected).row;
   return header?.cells.length === 1 && header.line === lines[0].line ? NONE : best.delimiter;
 }
 
@@ -105,7 +105,7 @@ export function splitSample(
     // The end of the sample is past any preamble.
     const count = Math.max(5, Math.min(40, Math.floor((8000 * lines.length) / sample.length)));
     const trial = lines.filter(({ text }) => text.trim() !== '').slice(-count);
-    const merits = CANDIDATES.map((candidate) => merit(rowsOf(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
+    const merits = CANDIDATES.map((candidate) => merit(splitRows(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
     const best = Math.max(...merits);
     delimiter = best > 0 ? CANDIDATES[merits.indexOf(best)] : NONE;
     if (
@@ -118,12 +118,12 @@ export function splitSample(
     const start = lines.slice(0, 100);
     if (
       delimiter === '\t' &&
-      !hasHeader(rowsOf(start, delimiter)) &&
+      !hasHeader(splitRows(start, delimiter)) &&
       merits[CANDIDATES.indexOf(SPACES)] > best / 2 &&
-      hasHeader(rowsOf(start, SPACES))
+      hasHeader(splitRows(start, SPACES))
     )
       delimiter = SPACES;
     if (expected) delimiter = checkByNames(delimiter, lines, expected);
   }
-  return { delimiter, rows: rowsOf(lines, delimiter) };
+  return { delimiter, rows: splitRows(lines, delimiter) };
 }

@@ -6,9 +6,9 @@ import type { Collector, Slot } from '../collector.js';
 /** A column follows its own cells where they demand a mark, and otherwise the table. */
 export function chooseMarks(collector: Collector, slots: Slot[], sample: string[][], delimiter: string): void {
   const given = collector.request.decimal;
-  const cellsOf = (position: number): string[] =>
+  const listCells = (position: number): string[] =>
     sample.map((cells) => cells[position] ?? '').filter((cell) => /[.,]/.test(cell));
-  const demands = (sample[0] ?? []).map((_, position) => given ?? demandedMark(cellsOf(position)));
+  const demands = (sample[0] ?? []).map((_, position) => given ?? demandedMark(listCells(position)));
   const lead = demands.filter((mark) => mark === '.').length - demands.filter((mark) => mark === ',').length;
   const { expected } = collector.request;
   const learned = lead === 0 && expected?.delimiter === collector.guesses.delimiter ? expected?.decimal : undefined;
@@ -20,7 +20,7 @@ export function chooseMarks(collector: Collector, slots: Slot[], sample: string[
   for (const { position, builder } of slots) {
     builder.useMark(demands[position] ?? usual, demands[position] !== undefined);
     if (lead !== 0 || learned || demands[position]) continue;
-    const cell = cellsOf(position).find((cell) =>
+    const cell = listCells(position).find((cell) =>
       (delimiter === ';' ? /^-?\d{1,3}[.,]\d{3}$/ : /^-?\d{1,3},\d{3}$/).test(cell),
     );
     doubtful ??=

@@ -6,7 +6,7 @@ import { RowReader } from '../layout/rows.js';
 import { LIMITS } from '../limits.js';
 import { peek, type Source } from '../source.js';
 import { arffAsCsv, findArff } from './arff.js';
-import { textOf } from './decoding.js';
+import { decodeChunks } from './decoding.js';
 import { delimiterName, splitSample } from './delimiter.js';
 import { chooseMarks } from './marks.js';
 import { linesIn, parseRecords, SPACES } from './records.js';
@@ -24,7 +24,7 @@ async function takeSample(
   const reach = Math.max(headerLine, dataLine);
   let characters = 0;
   let lines = 0;
-  const { first, ended, all } = await peek(textOf(source, collector), (text) => {
+  const { first, ended, all } = await peek(decodeChunks(source, collector), (text) => {
     characters += text.length;
     lines += linesIn([text]) - 1;
     return (

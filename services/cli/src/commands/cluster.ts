@@ -1,7 +1,7 @@
 import { counted } from '@forestep/core';
 import { cancel, type RunSummary, result, retry, runs } from '@forestep/library';
 import { resultOptions, runsOptions } from '@forestep/library/options';
-import { type CommandSpec, requestOf } from '../command.js';
+import { buildRequest, type CommandSpec } from '../command.js';
 import { printBlocks, printJson, table } from '../terminal.js';
 import { showDocument } from '../views/document.js';
 
@@ -21,7 +21,7 @@ export const clusterCommands: CommandSpec[] = [
     options: runsOptions,
     switches: ['json'],
     async run(call) {
-      const all = await runs(requestOf(call));
+      const all = await runs(buildRequest(call));
       if (call.switches.json) return printJson(all);
       const rows = all.map((run) => [
         run.id,
@@ -42,7 +42,7 @@ export const clusterCommands: CommandSpec[] = [
     example: 'forestep result 3fa85f645717 --out run',
     options: resultOptions,
     switches: ['json', 'quiet'],
-    run: async (call) => showDocument(await result(call.words[0], requestOf(call)), call),
+    run: async (call) => showDocument(await result(call.words[0], buildRequest(call)), call),
   },
   {
     name: 'cancel',
@@ -51,7 +51,7 @@ export const clusterCommands: CommandSpec[] = [
     example: 'forestep cancel 3fa85f645717',
     options: runsOptions,
     async run(call) {
-      await cancel(call.words[0], requestOf(call));
+      await cancel(call.words[0], buildRequest(call));
       call.reporter.say(`Run ${call.words[0]} is cancelled.`);
     },
   },
@@ -62,7 +62,7 @@ export const clusterCommands: CommandSpec[] = [
     example: 'forestep retry 3fa85f645717',
     options: runsOptions,
     async run(call) {
-      await retry(call.words[0], requestOf(call));
+      await retry(call.words[0], buildRequest(call));
       call.reporter.say(`Run ${call.words[0]} is going again.`);
     },
   },

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError, messageOf, parseOptions } from '@forestep/core';
+import { errorMessage, InputError, parseOptions } from '@forestep/core';
 import { effect, report } from '@forestep/library';
 import { effectOptions, reportOptions } from '@forestep/library/options';
 import { FILES, writeAtomically } from '@forestep/local';
@@ -23,7 +23,7 @@ export const explainingCommands: CommandSpec[] = [
       try {
         writeAtomically(path, html);
       } catch (error) {
-        throw new InputError(`--out: cannot write ${path}: ${messageOf(error)}`);
+        throw new InputError(`--out: cannot write ${path}: ${errorMessage(error)}`);
       }
       return reporter.say(`Wrote ${path}.`);
     },

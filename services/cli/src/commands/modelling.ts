@@ -3,7 +3,7 @@ import { predictCsv, risk, score } from '@forestep/library';
 import { plannedFit } from '@forestep/library/fit';
 import { fitOptions, predictOptions, riskOptions, scoreOptions, selectOptions } from '@forestep/library/options';
 import { plannedSelection } from '@forestep/library/select';
-import { type CommandSpec, requestOf } from '../command.js';
+import { buildRequest, type CommandSpec } from '../command.js';
 import { PLAN_SWITCHES, runPlan } from '../plans.js';
 import { printAll, printBlocks, printJson } from '../terminal.js';
 import { scoreView } from '../views/study.js';
@@ -16,7 +16,7 @@ export const modellingCommands: CommandSpec[] = [
     example: 'forestep select weather.csv --target obs --minus t2m_mean --time date --out run',
     options: selectOptions,
     switches: PLAN_SWITCHES,
-    run: async (call) => runPlan(await plannedSelection(call.words, requestOf(call)), call),
+    run: async (call) => runPlan(await plannedSelection(call.words, buildRequest(call)), call),
   },
   {
     name: 'fit',
@@ -25,7 +25,7 @@ export const modellingCommands: CommandSpec[] = [
     example: 'forestep fit weather.csv --like run --out refitted',
     options: fitOptions,
     switches: PLAN_SWITCHES,
-    run: async (call) => runPlan(await plannedFit(call.words, requestOf(call)), call),
+    run: async (call) => runPlan(await plannedFit(call.words, buildRequest(call)), call),
   },
   {
     name: 'risk',
@@ -35,7 +35,7 @@ export const modellingCommands: CommandSpec[] = [
     options: riskOptions,
     switches: ['json'],
     async run(call) {
-      const result = await risk(call.words, requestOf({ ...call, switches: { quiet: true } }));
+      const result = await risk(call.words, buildRequest({ ...call, switches: { quiet: true } }));
       if (call.switches.json) return printJson(result);
       return printBlocks([
         `Out-of-bag risk ${result.risk.toPrecision(6)} on ${counted(result.scoredRows, 'row')}${result.scoredRows < result.rows.used ? ` scored, of ${result.rows.used} used` : ''}; ${result.rows.dropped} dropped.`,
@@ -48,7 +48,7 @@ export const modellingCommands: CommandSpec[] = [
     summary: 'Forecast quantiles for new rows, as CSV. The model is an --out folder or its model file.',
     example: 'forestep predict run tomorrow.csv --quantiles 0.05,0.5,0.95 --above 25 --keep date',
     options: predictOptions,
-    run: (call) => printAll(predictCsv(call.words[0], call.words.slice(1), requestOf(call)), call.signal),
+    run: (call) => printAll(predictCsv(call.words[0], call.words.slice(1), buildRequest(call)), call.signal),
   },
   {
     name: 'score',
@@ -58,7 +58,7 @@ export const modellingCommands: CommandSpec[] = [
     options: scoreOptions,
     switches: ['json'],
     async run(call) {
-      const result = await score(call.words[0], call.words.slice(1), requestOf(call));
+      const result = await score(call.words[0], call.words.slice(1), buildRequest(call));
       await (call.switches.json ? printJson(result) : printBlocks(scoreView(result)));
       const { out } = call.options as { out?: string };
       if (out) call.reporter.say(`Saved in ${out}.`);

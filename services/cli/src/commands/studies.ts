@@ -2,7 +2,7 @@ import { plannedExperiment } from '@forestep/library/experiment';
 import { featuresCsv } from '@forestep/library/features';
 import { experimentOptions, featuresOptions, studyOptions } from '@forestep/library/options';
 import { plannedStudy } from '@forestep/library/study';
-import { type CommandSpec, requestOf } from '../command.js';
+import { buildRequest, type CommandSpec } from '../command.js';
 import { PLAN_SWITCHES, runPlan } from '../plans.js';
 import { printAll } from '../terminal.js';
 
@@ -13,7 +13,7 @@ export const studyCommands: CommandSpec[] = [
     summary: 'Add ensemble summaries, seasons and principal components, as CSV.',
     example: "forestep features members.csv --members 't2m=t2m.*' --harmonics --time date > features.csv",
     options: featuresOptions,
-    run: async (call) => printAll(await featuresCsv(call.words, requestOf(call)), call.signal),
+    run: async (call) => printAll(await featuresCsv(call.words, buildRequest(call)), call.signal),
   },
   {
     name: 'study',
@@ -23,7 +23,7 @@ export const studyCommands: CommandSpec[] = [
       "forestep study members.csv --target obs --minus t2m_mean --members 't2m=t2m.*' --time date --by station,lead --out study",
     options: studyOptions,
     switches: PLAN_SWITCHES,
-    run: async (call) => runPlan(await plannedStudy(call.words, requestOf(call)), call),
+    run: async (call) => runPlan(await plannedStudy(call.words, buildRequest(call)), call),
   },
   {
     name: 'experiment',
@@ -31,6 +31,6 @@ export const studyCommands: CommandSpec[] = [
     example: 'forestep experiment --models 1,2 --rows 500 --repeats 5 --methods default,paper --out experiment',
     options: experimentOptions,
     switches: PLAN_SWITCHES,
-    run: async (call) => runPlan(await plannedExperiment(requestOf(call)), call),
+    run: async (call) => runPlan(await plannedExperiment(buildRequest(call)), call),
   },
 ];

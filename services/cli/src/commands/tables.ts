@@ -1,9 +1,9 @@
-import { counted, flagOf, listed, rounded } from '@forestep/core';
+import { counted, listed, rounded, toFlag } from '@forestep/core';
 import { type ColumnSummary, inspect } from '@forestep/library';
 import { inspectOptions } from '@forestep/library/options';
 import { simulatedCsv } from '@forestep/library/simulate';
 import { simulateOptions } from '@forestep/study';
-import { type CommandSpec, requestOf } from '../command.js';
+import { buildRequest, type CommandSpec } from '../command.js';
 import { paragraph, printAll, printBlocks, printJson, table } from '../terminal.js';
 
 function columnRow({ name, type, missing, min, max, levels, examples = [], guess }: ColumnSummary): string[] {
@@ -25,12 +25,12 @@ export const tableCommands: CommandSpec[] = [
     options: inspectOptions,
     switches: ['json'],
     async run(call) {
-      const inspection = await inspect(call.words, requestOf(call));
+      const inspection = await inspect(call.words, buildRequest(call));
       const { rows, columns, guesses, skipped, warnings } = inspection;
       call.reporter.warn(warnings);
       if (call.switches.json) return printJson(inspection);
       const flags = Object.entries(guesses).map(
-        ([name, value]) => `${flagOf(name)} ${/^[\w-]+$/.test(String(value)) ? value : `'${value}'`}`,
+        ([name, value]) => `${toFlag(name)} ${/^[\w-]+$/.test(String(value)) ? value : `'${value}'`}`,
       );
       const files = new Set(skipped.map(({ file }) => file)).size;
       const ranges = skipped.map(

@@ -7,10 +7,10 @@ import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serviceStatuses, withStore } from '@forestep/cluster/client';
-import { redisUrlOf } from '@forestep/cluster/options';
-import { flagOf } from '@forestep/core';
+import { findRedisUrl } from '@forestep/cluster/options';
+import { toFlag } from '@forestep/core';
 import { DASHBOARD_PORT } from '@forestep/dashboard/options';
-import { tokenOf } from '@forestep/dashboard/token';
+import { readToken } from '@forestep/dashboard/token';
 import { lockFolder } from '@forestep/local';
 import { printBlocks } from '../terminal.js';
 import type { UpOptions } from './options.js';
@@ -20,7 +20,7 @@ import { Supervised } from './supervised.js';
 
 function startService(name: string, options: Record<string, unknown>, url: string): Supervised {
   const flags = Object.entries(options).flatMap(([option, value]) =>
-    value === undefined ? [] : [flagOf(option), String(value)],
+    value === undefined ? [] : [toFlag(option), String(value)],
   );
   // In the environment, the URL's password does not show in the list of processes.
   const env = { ...process.env, FORESTEP_REDIS_URL: url };
@@ -73,8 +73,8 @@ async function findOwnPort(url: string): Promise<number | undefined> {
 }
 
 export async function runUp(options: UpOptions, stopping: AbortSignal): Promise<void> {
-  tokenOf({ host: '127.0.0.1' });
-  const given = redisUrlOf(options);
+  readToken({ host: '127.0.0.1' });
+  const given = findRedisUrl(options);
   const ownPort = options.redis === undefined && given ? await findOwnPort(given) : undefined;
   if (given && ownPort === undefined) return serve(options, given, [], stopping);
 

@@ -1,7 +1,7 @@
 import type { GroupedResult, Result } from '@forestep/library';
 import {
-  answerOf,
   costOfSelecting,
+  describeAnswer,
   describeModel,
   howSampled,
   STEP_HEADER,
@@ -22,7 +22,7 @@ export function selectionView(result: Result): string[] {
     describeModel(result),
   ];
   return [
-    styled(process.stdout, 'bold', paragraph(answerOf(result))),
+    styled(process.stdout, 'bold', paragraph(describeAnswer(result))),
     table(STEP_HEADER, stepRows(result)),
     paragraph(`${whyStopped(result)} ${costOfSelecting(result)}`.trim()),
     result.stability ? paragraph(stabilityText(result.stability)) : '',

@@ -7,11 +7,11 @@ import { historyView } from './history.js';
 /** A page's parts by id. The browser replaces those that change. */
 export type Parts = Record<string, Content>;
 
-export function troubleOf({ trouble }: Overview): Content {
+export function drawTrouble({ trouble }: Overview): Content {
   return trouble.map((text) => html`<p class="trouble">${text}</p>`);
 }
 
-export function progressOf({ runs, current, state }: RunRow): Content {
+export function drawProgress({ runs, current, state }: RunRow): Content {
   const bar = (done: number, total: number, text: string): Content =>
     html`<progress aria-label="${text}" value="${done}" max="${Math.max(1, total)}"></progress> ${text}`;
   if (runs.total > 1)
@@ -71,7 +71,7 @@ export function overviewParts(overview: Overview): Parts {
   const { cluster } = overview;
   const head = [
     html`<h1>Cluster</h1>`,
-    troubleOf(overview),
+    drawTrouble(overview),
     overview.trouble.length === 0 && html`<p class="soft">All is well.</p>`,
   ];
   if (!cluster) return { head, tiles: '', history: '', active: '', workers: '', services: '', ended: '' };
@@ -86,7 +86,7 @@ export function overviewParts(overview: Overview): Parts {
   };
   const activeRows = active.map((run) => [
     link(run.id),
-    progressOf(run),
+    drawProgress(run),
     run.secondsLeft === undefined ? '' : `${duration(run.secondsLeft)}${run.runs.total === 1 ? ' in this step' : ''}`,
     wrapped([run.title, run.priority && html` <strong>(priority ${run.priority})</strong>`]),
   ]);

@@ -12,12 +12,12 @@ const ARRAYS = {
 };
 
 /** The library makes a character of each byte, and keeps all but one of the zeros that pad a text. */
-function textOf(bytes: string): string {
+function decodeText(bytes: string): string {
   return Buffer.from(bytes, 'latin1').toString().split('\0')[0];
 }
 
-function attributeOf({ type, value }: Attribute): unknown {
-  if (type === 'char') return textOf(value as string);
+function readAttribute({ type, value }: Attribute): unknown {
+  if (type === 'char') return decodeText(value as string);
   return type === 'byte' ? Int8Array.from(value as unknown as number[]) : value;
 }
 
@@ -26,7 +26,7 @@ export function classicVariables(file: Buffer): NetcdfVariable[] {
   const recordVariables = variables.filter(({ record }) => record).length;
   return variables.map((variable) => {
     const all = variable.dimensions.map((id) => ({
-      name: textOf(dimensions[id].name),
+      name: decodeText(dimensions[id].name),
       size: dimensions[id].size || recordDimension.length,
     }));
     const Values = ARRAYS[variable.type as keyof typeof ARRAYS];
@@ -48,10 +48,10 @@ export function classicVariables(file: Buffer): NetcdfVariable[] {
     }
 
     const attributes = Object.fromEntries(
-      (variable.attributes as Attribute[]).map((attribute) => [attribute.name, attributeOf(attribute)]),
+      (variable.attributes as Attribute[]).map((attribute) => [attribute.name, readAttribute(attribute)]),
     );
     return {
-      name: textOf(variable.name),
+      name: decodeText(variable.name),
       dimensions: variable.type === 'char' ? all.slice(0, -1) : all,
       attributes,
       read,

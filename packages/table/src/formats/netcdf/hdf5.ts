@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { runInNewContext } from 'node:vm';
-import { codeOf, InputError, listed, quote } from '@forestep/core';
+import { errorCode, InputError, listed, quote } from '@forestep/core';
 import h5wasm, { type Dataset } from 'h5wasm/node';
 import { type Source, wholeFile } from '../../source.js';
 import { cellsIn, type NetcdfVariable, stringsIn } from './variable.js';
@@ -37,7 +37,7 @@ function within<Value>(seconds: number, work: () => Value): Value {
   try {
     return runInNewContext('work()', { work }, { timeout: Math.ceil(1000 * seconds) });
   } catch (error) {
-    throw codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? new Error('reading it makes no progress') : error;
+    throw errorCode(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT' ? new Error('reading it makes no progress') : error;
   }
 }
 
@@ -46,7 +46,7 @@ function isReadable({ metadata: { type, size } }: Dataset): boolean {
   return [integer, string, enumeration].includes(type) || (type === float && size >= 4);
 }
 
-function valuesOf(name: string, dataset: Dataset, cells: number): unknown {
+function readValues(name: string, dataset: Dataset, cells: number): unknown {
   try {
     return within(PATIENCE_SECONDS + cells / 1e6, () => dataset.value);
   } catch (error) {
@@ -58,7 +58,7 @@ function valuesOf(name: string, dataset: Dataset, cells: number): unknown {
   }
 }
 
-function variableOf(stored: string, dataset: Dataset): NetcdfVariable[] {
+function readVariable(stored: string, dataset: Dataset): NetcdfVariable[] {
   // NetCDF hides a variable behind this prefix if it has a dimension's name without being its coordinate.
   const name = stored.replace(/^_nc4_non_coord_/, '');
   const { attrs, dtype } = dataset;
@@ -73,7 +73,7 @@ function variableOf(stored: string, dataset: Dataset): NetcdfVariable[] {
   });
   const isCharacters = /^[SA]1$/.test(String(dtype)) && all.length > 0;
   function read(): ArrayLike<number | bigint | string> {
-    const value = valuesOf(name, dataset, cellsIn(all));
+    const value = readValues(name, dataset, cellsIn(all));
     if (isCharacters)
       return stringsIn(
         Uint8Array.from(value as string[], (character) => character.charCodeAt(0) || 0),
@@ -114,7 +114,7 @@ function variablesIn(file: InstanceType<typeof h5wasm.File>, { name }: Source, w
     if (entry instanceof h5wasm.Group) groups.push(quote(key));
     if (!(entry instanceof h5wasm.Dataset)) return [];
     if (within(PATIENCE_SECONDS, () => isReadable(entry)))
-      return within(PATIENCE_SECONDS, () => variableOf(key, entry));
+      return within(PATIENCE_SECONDS, () => readVariable(key, entry));
     others.push(quote(key));
     return [];
   });

@@ -5,20 +5,18 @@ import type { Collector } from '../../collector.js';
 import { LIMITS } from '../../limits.js';
 import { addColumns } from '../../memory.js';
 import { type Source, wholeFile } from '../../source.js';
+import { MEMBER_DIMENSION } from '../../spreading.js';
 import { withoutRaggedness } from './ragged.js';
 import { cellsIn, decode, type NetcdfVariable, withLeadInHours } from './variable.js';
 
 type Dimension = NetcdfVariable['dimensions'][number];
 type CellAt = (row: number) => unknown;
 
-const SPREAD =
-  /(^|_)(ens|ensemble|members?|realizations?|realisations?|thresholds?|quantiles?|percentiles?)($|_|\d)|^number$/i;
-
 function spreadDimensions(variables: NetcdfVariable[], { request, file }: Collector): string[] {
   const names = [...new Set(variables.flatMap(({ dimensions }) => dimensions.map(({ name }) => name)))];
   const isEnsemble = (name: string): boolean =>
     variables.some((variable) => variable.name === name && variable.attributes.standard_name === 'realization');
-  if (!request.spread) return names.filter((name) => SPREAD.test(name) || isEnsemble(name));
+  if (!request.spread) return names.filter((name) => MEMBER_DIMENSION.test(name) || isEnsemble(name));
   const given = splitAtCommas(request.spread).filter((name) => name !== 'none');
   const unknown = given.find((name) => !names.includes(name));
   if (unknown)
@@ -62,10 +60,10 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
     if (latest?.variable !== variable) latest = { variable, cellAt: decode(variable, collector.warnings) };
     return latest.cellAt;
   }
-  const coordinateOf = ({ name }: Dimension): NetcdfVariable | undefined =>
+  const findCoordinate = ({ name }: Dimension): NetcdfVariable | undefined =>
     variables.find((variable) => variable.name === name && variable.dimensions.length === 1);
-  const labelsOf = (dimension: Dimension): CellAt => {
-    const coordinate = coordinateOf(dimension);
+  const readLabels = (dimension: Dimension): CellAt => {
+    const coordinate = findCoordinate(dimension);
     return coordinate ? decoded(coordinate) : (index) => index + 1;
   };
   const compose =
@@ -76,19 +74,19 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
   const unitsIn = (variable?: NetcdfVariable): string | undefined => variable?.attributes.units?.toString();
   const columns = rowDimensions.map((dimension) => ({
     name: dimension.name,
-    units: unitsIn(coordinateOf(dimension)),
-    cells: () => compose(labelsOf(dimension), offsetIn([dimension], rowDimensions)),
+    units: unitsIn(findCoordinate(dimension)),
+    cells: () => compose(readLabels(dimension), offsetIn([dimension], rowDimensions)),
   }));
   const misfits: string[] = [];
   for (const variable of variables.filter(
-    (variable) => !variable.dimensions.some((dimension) => coordinateOf(dimension) === variable),
+    (variable) => !variable.dimensions.some((dimension) => findCoordinate(dimension) === variable),
   )) {
     const across = variable.dimensions.filter(({ name }) => spread.includes(name));
     const fits = alongRows(variable).every(
       ({ name, size }) => size === 1 || rowDimensions.some((other) => other.name === name && other.size === size),
     );
     if (!fits) misfits.push(quote(variable.name));
-    const labels = across.map((dimension) => compose(labelsOf(dimension), offsetIn([dimension], across)));
+    const labels = across.map((dimension) => compose(readLabels(dimension), offsetIn([dimension], across)));
     for (const member of range(fits ? Math.min(cellsIn(across), LIMITS.columns + 1) : 0)) {
       const shift = offsetIn(variable.dimensions, across)(member);
       const name = [variable.name, ...labels.map((labelAt) => labelAt(member))].join('.');

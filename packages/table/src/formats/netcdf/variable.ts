@@ -42,7 +42,7 @@ function shortest(value: number): number {
 }
 
 /** Turns the variable's numbers into milliseconds, if they are times. */
-function clockOf(
+function makeClock(
   { name, attributes }: NetcdfVariable,
   values: Float64Array,
   warnings: string[],
@@ -118,7 +118,7 @@ function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
   }
   dropInvalid(variable, values, warnings);
   if (variable.convert) values.set(values.map(variable.convert));
-  const clock = clockOf(variable, values, warnings);
+  const clock = makeClock(variable, values, warnings);
   return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
 }
 

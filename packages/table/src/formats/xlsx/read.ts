@@ -10,7 +10,7 @@ import { openWorkbook, type Sheet } from './workbook.js';
 const SAMPLE_ROWS = 1000;
 const LONGEST_DURATION = 60 * 86_400_000;
 
-function textOf(cell: unknown): string {
+function formatCell(cell: unknown): string {
   // A serial holds the time as a fraction of a day, which is off by a millisecond now and then.
   return cell instanceof Date ? isoDate(1000 * Math.round(cell.getTime() / 1000)) : String(cell ?? '');
 }
@@ -59,7 +59,7 @@ export async function readXlsx(source: Source, collector: Collector): Promise<vo
   const sample = rows.slice(0, Math.max(headerLine, dataLine) + SAMPLE_ROWS).map((row, index) => ({
     line: index + 1,
     lines: 1,
-    cells: row.map((cell) => textOf(cell).trim()),
+    cells: row.map((cell) => formatCell(cell).trim()),
     isComment: false,
   }));
   const layout = findLayout(sample, source.name, collector.request);
@@ -75,7 +75,7 @@ export async function readXlsx(source: Source, collector: Collector): Promise<vo
   collector.guesses.decimal = decimal;
   for (const { builder } of reader.slots) builder.useMark(decimal, true);
   const cellText = (cell: unknown): string =>
-    typeof cell === 'number' && decimal === ',' ? String(cell).replace('.', ',') : textOf(cell);
+    typeof cell === 'number' && decimal === ',' ? String(cell).replace('.', ',') : formatCell(cell);
   collector.reserve(rows.length);
   for (collector.position = layout.dataLine; collector.position <= rows.length; collector.position++) {
     reader.take(rows[collector.position - 1].map(cellText));

@@ -41,7 +41,7 @@ function unpack(name: string, bytes: Uint8Array): Record<string, Uint8Array> {
 }
 
 /** Latin-1 gives every byte back, whatever the XML's encoding. */
-function xmlOf({ buffer, byteOffset, length }: Uint8Array): string {
+function readXml({ buffer, byteOffset, length }: Uint8Array): string {
   return Buffer.from(buffer, byteOffset, length).toString('latin1');
 }
 
@@ -102,13 +102,13 @@ export async function openWorkbook(name: string, bytes: Uint8Array): Promise<Wor
   const parts = unpack(name, bytes);
   let hasUnsavedFormulas = false;
   for (const path of Object.keys(parts).filter((path) => path.startsWith('xl/worksheets/'))) {
-    const xml = withPlainCells(withAddresses(xmlOf(parts[path])));
+    const xml = withPlainCells(withAddresses(readXml(parts[path])));
     checkSpan(name, xml);
     hasUnsavedFormulas ||= UNSAVED_FORMULA.test(xml);
     parts[path] = Buffer.from(xml, 'latin1');
   }
-  if (STYLES in parts) parts[STYLES] = Buffer.from(withPlainDateFormats(xmlOf(parts[STYLES])), 'latin1');
-  const index = xmlOf(parts[INDEX]);
+  if (STYLES in parts) parts[STYLES] = Buffer.from(withPlainDateFormats(readXml(parts[STYLES])), 'latin1');
+  const index = readXml(parts[INDEX]);
   const entries = index.match(/<(\w+:)?sheet [^>]*>/g) ?? [];
   const sheets = await readWorkbook(zipSync(parts, { level: 0 }).buffer as ArrayBuffer);
   return {

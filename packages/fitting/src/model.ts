@@ -1,0 +1,85 @@
+// The final model, and the numbers that describe it.
+import { correlation, fittedLine, quantileOfSorted, Random, rounded } from '@forestep/core';
+import { rankResponse, valuesAt } from '@forestep/forest';
+import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
+import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
+import { type Columns, columnValues } from './columns.js';
+import { chooseViews, computeEffect, spreadRows } from './effects.js';
+import { type Grown, growModel } from './growing.js';
+import type { Scored } from './losses.js';
+
+const CALIBRATION_ROWS = 5000;
+const CORRELATION_ROWS = 20_000;
+const SCATTER_POINTS = 400;
+const MOST_EFFECTS = 30;
+
+function checkCalibration(outOfBag: ReturnType<Grown['outOfBag']>, responses: Float64Array, seed: number): Calibration {
+  const events = EVENT_LEVELS.map((level) => quantileOfSorted(responses, level));
+  const random = new Random(seed, 'ties');
+  const rows = spreadRows(outOfBag.observed.length, CALIBRATION_ROWS).flatMap((row) => {
+    const [forecast, y] = [outOfBag.forecast(row), outOfBag.observed[row]];
+    if (!forecast) return [];
+    const rank = rankAmong(RANK_LEVELS.map(forecast.quantile), y, random.uniform());
+    return {
+      y,
+      pit: pit(forecast, y, random.uniform()),
+      rank,
+      quartiles: QUARTILES.map(forecast.quantile),
+      chances: events.map((event) => 1 - forecast.cdf(event)[1]),
+      events,
+    };
+  });
+  return calibrate(rows, RANK_LEVELS.length + 1);
+}
+
+function midRanks(values: number[]): Float64Array {
+  const { rows, ranks } = rankResponse(Float64Array.from(values));
+  const placed = new Float64Array(values.length);
+  for (const [index, row] of rows.entries()) placed[row] = ranks[index];
+  return placed;
+}
+
+/** Spearman's, on the rows that have both values. */
+function rankCorrelation(a: Float64Array, b: Float64Array, used: Uint32Array): number | null {
+  const rows = spreadRows(used.length, CORRELATION_ROWS)
+    .map((at) => used[at])
+    .filter((row) => !Number.isNaN(a[row] + b[row]));
+  const found = correlation(midRanks(rows.map((row) => a[row])), midRanks(rows.map((row) => b[row])));
+  return Number.isNaN(found) ? null : rounded(found, 3) + 0;
+}
+
+export function errorsAgainst(
+  forecasts: ArrayLike<number>,
+  errors: ArrayLike<number>,
+): NonNullable<Diagnostics['errors']> {
+  const points = spreadRows(errors.length, SCATTER_POINTS).map((row): [number, number] => [
+    rounded(forecasts[row]),
+    rounded(errors[row]),
+  ]);
+  return { points, ...fittedLine(forecasts, errors) };
+}
+
+export function fitFinalModel(
+  task: ModelTask,
+  columns: Columns,
+): { outcome: ModelOutcome; forest: Uint8Array; scored?: Scored } {
+  const grown = growModel(task.forest, columns);
+  const outOfBag = grown.outOfBag();
+  const { risk, scored } = outOfBag;
+  const calibration = checkCalibration(outOfBag, grown.responses, task.forest.seed);
+  const views = chooseViews(grown);
+  const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
+  const forecasts = task.forecast === undefined ? undefined : columnValues(columns, task.forecast);
+  const outcome = {
+    risk,
+    calibration,
+    views,
+    tuning: grown.tuning,
+    effects: variables.slice(0, MOST_EFFECTS).map((_, index) => computeEffect(grown.predictor, variables, index)),
+    correlations: task.correlate.map(([a, b]) =>
+      rankCorrelation(columnValues(columns, a), columnValues(columns, b), grown.rows),
+    ),
+    errors: forecasts && errorsAgainst(valuesAt(forecasts, grown.rows), grown.responses),
+  };
+  return { outcome, forest: grown.encode(), scored };
+}

@@ -1,0 +1,85 @@
+// Runs on a cluster.
+
+import type { Store } from '@forestep/cluster';
+import type { RedisOptions } from '@forestep/cluster/options';
+import { InputError } from '@forestep/core';
+import { claimFolder } from '@forestep/local';
+import type { Batch, Ending, Plan } from '@forestep/runs';
+import { type Client, withCluster } from './connect.js';
+import type { Listeners } from './listeners.js';
+import type { ResultOptions } from './option-types.js';
+import { resultOptions } from './options.js';
+import { type Finished, finish } from './outputs.js';
+import { parseRequest } from './request.js';
+
+type Placement = RedisOptions & { priority?: number };
+
+const MOST_SUBMISSIONS = 10;
+
+async function send(
+  client: Client,
+  store: Store,
+  plan: Plan,
+  { signal, onNotice, priority }: Listeners & Placement,
+): Promise<string> {
+  if (plan.loss)
+    throw new InputError(
+      'A loss function runs only on local threads, since it cannot be sent to workers. Leave out redis.',
+    );
+  for (const problem of (await client.serverState(store)).problems) onNotice?.(problem, 'warning');
+  const { id, joined } = await client.submitBatch(store, plan, { signal, priority });
+  onNotice?.(
+    `${joined ? 'Joined' : 'Submitted'} run ${id}. It goes on if you leave; "forestep cancel ${id}" ends it.`,
+    'info',
+  );
+  return id;
+}
+
+async function collect(
+  client: Client,
+  store: Store,
+  { id, batch }: { id: string; batch: Batch },
+  listeners: Listeners,
+): Promise<Ending[]> {
+  await client.despiteOutages(store, () => client.waitForBatch(store, id, listeners), listeners.signal);
+  return client.despiteOutages(store, () => client.fetchEndings(store, id, batch, true), listeners.signal);
+}
+
+export function isSubmitted({ batch }: Plan, options: RedisOptions): Promise<boolean> {
+  return withCluster(options, (client, store) => client.hasBatch(store, batch));
+}
+
+export function submitPlan(plan: Plan, options: Placement, listeners: Listeners): Promise<string> {
+  return withCluster(options, (client, store) => send(client, store, plan, { ...options, ...listeners }));
+}
+
+/** The client still has the whole plan, so it submits a run again that Redis has lost. */
+export function runOnCluster(plan: Plan, options: Placement, listeners: Listeners): Promise<Ending[]> {
+  return withCluster(options, async (client, store) => {
+    const submit = (): Promise<string> => send(client, store, plan, { ...options, ...listeners });
+    for (let submissions = 1; ; submissions++) {
+      const id = await client.despiteOutages(store, submit, listeners.signal);
+      try {
+        return await collect(client, store, { id, batch: plan.batch }, listeners);
+      } catch (error) {
+        if (!(error instanceof client.LostRun) || submissions === MOST_SUBMISSIONS) throw error;
+        listeners.onNotice?.(`Redis lost run ${id}, so it is submitted again.`, 'info');
+      }
+    }
+  });
+}
+
+/** Waits for a submitted run, and returns what the command that submitted it would have. */
+export async function result(id: string, request?: ResultOptions): Promise<Finished> {
+  const { options, listeners } = parseRequest(resultOptions, request);
+  return withCluster(options, async (client, store) => {
+    await client.batchStatus(store, id);
+    const batch = await client.fetchBatch(store, id);
+    const release = options.out === undefined ? undefined : claimFolder(options.out, batch);
+    try {
+      return await finish(batch, await collect(client, store, { id, batch }, listeners), options.out);
+    } finally {
+      release?.();
+    }
+  });
+}

@@ -1,0 +1,131 @@
+// Reads new rows as a model's training rows were read, and adds the features that they do not bring themselves.
+import { counted, extent, InputError, listed, quote } from '@forestep/core';
+import {
+  addFeatures,
+  type Ensemble,
+  findMembers,
+  isInSeason,
+  listRawColumns,
+  type Recipe,
+  recipeFor,
+  type Season,
+} from '@forestep/features';
+import type { Model } from '@forestep/runs';
+import {
+  type Data,
+  type Expectation,
+  knownNames,
+  type Reading,
+  type ReadOptions,
+  type ReadRequest,
+  type Table,
+} from '@forestep/table';
+import { type JoinOptions, readWithObservations } from '../loading.js';
+
+type Header = Model['header'];
+
+export interface Wanted {
+  /** Columns to read besides those that the model needs, and those to copy as written. */
+  also: string[];
+  copied?: string[];
+  signal?: AbortSignal;
+}
+
+function listNeeded({ groups, inputs, minus }: Header): string[] {
+  const variables = groups.flatMap((group) => group.variables.map(({ name }) => name));
+  return [...new Set([...variables, ...inputs.by, ...(minus === undefined ? [] : [minus])])];
+}
+
+/** A model of format 1 knows only its variables' levels and typical values, and the keys of its groups. */
+function inferReading({ groups, inputs }: Header): Reading {
+  const variables = groups.flatMap((group) => group.variables);
+  const own = [...new Set(variables.map(({ name }) => name))].map((name): Reading['columns'][number] => {
+    const all = variables.filter((variable) => variable.name === name);
+    if (all[0].levels.length > 0) return { name, type: 'category' };
+    const { min, max } = extent(all.flatMap(({ grid }) => grid));
+    return { name, type: 'number', range: min <= max ? [min, max] : undefined };
+  });
+  const codes = inputs.by.filter((name) => {
+    const keys = new Set(groups.map(({ key }) => key[name]));
+    const numbers = [...keys].map(Number);
+    return numbers.every(Number.isFinite) && (new Set(numbers).size < keys.size || !numbers.every((n) => n < 2 ** 53));
+  });
+  return { columns: [...own, ...codes.map((name) => ({ name, type: 'category' as const }))] };
+}
+
+export function expectColumns(header: Header, also: string[] = []): Expectation {
+  const { features, reading = inferReading(header) } = header.inputs;
+  const raw = [...(features?.time ? [features.time] : []), ...listRawColumns(features)];
+  return { ...reading, names: [...new Set([...listNeeded(header), ...also, ...raw])] };
+}
+
+/** A model of format 1 learned its lead times as they were stored. */
+export function recallReading({ inputs }: Header, given: ReadRequest): ReadRequest {
+  return {
+    spread: given.spread ?? inputs.spread,
+    time: given.time ?? inputs.features?.time,
+    keepsStoredUnits: !inputs.reading,
+  };
+}
+
+/** An ensemble's members in a file with these names. There may be more or fewer than in training. */
+export function membersIn({ inputs }: Header, names: string[], ensemble: Ensemble): string[] {
+  return findMembers(names, ensemble, inputs.memberPatterns?.[ensemble.name]);
+}
+
+/** Refuses an ensemble without members, and warns of one that has another size than in training. */
+export function checkMembers(header: Header, { names, source }: Table, { ensembles }: Recipe): string[] {
+  return ensembles.flatMap((ensemble) => {
+    const [now, before] = [membersIn(header, names, ensemble).length, ensemble.columns.length];
+    if (now === 0)
+      throw new InputError(
+        `The model cannot be used: ${source} has no member of ${quote(ensemble.name)}, such as ${listed(ensemble.columns.slice(0, 2).map(quote))}.`,
+      );
+    return now === before
+      ? []
+      : `The ensemble ${quote(ensemble.name)} has ${counted(now, 'member')}, where training had ${before}.`;
+  });
+}
+
+function seasonWarning({ columns }: Table, { season, time }: Recipe): string[] {
+  const times = season && columns.find(({ name, type }) => name === time && type === 'date');
+  const outside = times?.values.filter((own) => !Number.isNaN(own) && !isInSeason(own, season as Season)).length;
+  return outside ? [`${counted(outside, 'row lies', 'rows lie')} outside the season that the model learned from.`] : [];
+}
+
+/** `recipe` is the part of the model's recipe that had to be applied. */
+export async function readNewRows(
+  { header }: Model,
+  data: Data,
+  options: ReadOptions & JoinOptions & { time?: string },
+  { also, copied = [], signal }: Wanted,
+): Promise<{ table: Table; recipe?: Recipe }> {
+  const { features, missing } = header.inputs;
+  const needed = listNeeded(header);
+  const recipeGiven = (names: string[]): Recipe | undefined =>
+    features &&
+    recipeFor(
+      features,
+      [...needed, ...copied].filter((name) => knownNames(names, [name]).length === 0),
+    );
+  function choose(names: string[]): string[] {
+    const recipe = recipeGiven(names);
+    const members = recipe?.ensembles.flatMap((ensemble) => membersIn(header, names, ensemble)) ?? [];
+    const time = features?.time ? [features.time] : [];
+    return [...knownNames(names, [...needed, ...also, ...listRawColumns(recipe), ...time]), ...members];
+  }
+  const table = await readWithObservations(data, {
+    ...options,
+    signal,
+    missing: options.missing ?? missing,
+    ...recallReading(header, options),
+    expected: expectColumns(header, [...also, ...copied]),
+    choose,
+    copy: (names) => knownNames(names, copied),
+  });
+  const recipe = recipeGiven(table.names);
+  if (!recipe) return { table };
+  const warnings = [...table.warnings, ...checkMembers(header, table, recipe), ...seasonWarning(table, recipe)];
+  const findOwn = (ensemble: Ensemble): string[] => membersIn(header, table.names, ensemble);
+  return { table: addFeatures({ ...table, warnings }, recipe, findOwn), recipe };
+}

@@ -1,0 +1,144 @@
+// Fits a model on given variables, without selecting.
+import { evenLevels, InputError, listed, quote } from '@forestep/core';
+import { addFeatures, inSeason } from '@forestep/features';
+import type { Model } from '@forestep/runs';
+import { withSampledRows } from '@forestep/runs';
+import { neededNames } from '@forestep/specs';
+import type { Settings } from '@forestep/stepwise';
+import { type Data, describeKey, findColumn, type GroupKey } from '@forestep/table';
+import { checkMembers, expectColumns, membersIn, recallReading } from './daily/reading.js';
+import { matchGroups } from './daily/routes.js';
+import { execute, type Planned } from './execute.js';
+import { loadTable, readWithObservations } from './loading.js';
+import { loadModel } from './models.js';
+import type { FitOptions } from './option-types.js';
+import { fitOptions } from './options.js';
+import type { FittedGroups, FittedResult } from './outputs.js';
+import { assignRoles, type Loaded, type PlanOptions, planSelection } from './planning.js';
+import { parseRequest, writeCommand } from './request.js';
+
+type Header = Model['header'];
+
+/** The options of a saved model's forests, as far as they do not follow from its preset. */
+function recallForestOptions({ settings }: Header): Record<string, unknown> {
+  if (!settings) return {};
+  const own = settings as unknown as Settings;
+  const { preset, trees, finalTrees, nodeSize, sampleFraction, mtry, loss, quantiles, splitQuantiles, seed } = own;
+  const areDeciles = quantiles.join() === evenLevels(9).join();
+  return {
+    ...{ preset, trees, finalTrees, nodeSize, sampleFraction, mtry, loss, splitQuantiles, seed },
+    quantiles: (loss === 'crps' || loss.startsWith('custom')) && !areDeciles ? quantiles : undefined,
+    maxSample: own.maxSample ?? 'all',
+    scoreRows: own.scoreRows ?? 'all',
+  };
+}
+
+/** What `--like` stands for. With another `preset`, the forests follow that one. */
+function recallOptions(header: Header, given: FitOptions): Record<string, unknown> {
+  const { target, minus, inputs, settings = {} } = header;
+  const { bounds } = settings as Partial<Settings>;
+  const forest = given.preset === undefined ? recallForestOptions(header) : {};
+  if (String(forest.loss).startsWith('custom') && given.loss === undefined)
+    throw new InputError(
+      '--like: the model was made with a loss function, which it cannot store. Give the loss again.',
+    );
+  return {
+    ...{ target, minus, by: inputs.by, missing: inputs.missing, spread: inputs.spread },
+    time: settings.time ?? inputs.features?.time,
+    blockBy: settings.blockBy,
+    weights: settings.weights,
+    bounds: typeof bounds === 'object' ? [bounds.lower, bounds.upper] : bounds,
+    ...forest,
+    ...(given.loss !== undefined && { quantiles: undefined, splitQuantiles: undefined }),
+    ...(given.trees !== undefined && { finalTrees: undefined }),
+  };
+}
+
+/** Reads the data as the model's were read, with its features. An ensemble has the members that the data have. */
+async function loadLike(header: Header, data: Data, options: PlanOptions, signal?: AbortSignal): Promise<Loaded> {
+  const expected = expectColumns(header, [options.target]);
+  const read = await readWithObservations(data, { ...options, ...recallReading(header, options), signal, expected });
+  const { features, memberPatterns } = header.inputs;
+  if (!features) return { table: read };
+  const table = { ...read, warnings: [...read.warnings, ...checkMembers(header, read, features)] };
+  const ensembles = features.ensembles.map((own) => ({ ...own, columns: membersIn(header, table.names, own).sort() }));
+  const recipe = { ...features, ensembles };
+  return { table: addFeatures(inSeason(table, recipe), recipe), recipe, memberPatterns };
+}
+
+const FEATURE_OPTIONS = ['members', 'thresholds', 'harmonics', 'field', 'components', 'season'] as const;
+
+async function planLike(data: Data, request: FitOptions, model: Model): Promise<Omit<Planned, 'where'>> {
+  const { header } = model;
+  const clash = [...FEATURE_OPTIONS, 'by' as const].find((name) => request[name] !== undefined);
+  if (clash)
+    throw new InputError(`--like takes the features and groups from the model, so --${clash} cannot be given.`);
+  const { options, listeners, given } = parseRequest(fitOptions, request, recallOptions(header, request));
+  const namesIn = ({ variables }: Header['groups'][number]): string[] => variables.map(({ name }) => name);
+  const start = options.variables ?? [...new Set(header.groups.flatMap(namesIn))];
+  const whole = { ...options, target: options.target as string, start, candidates: [] };
+  const loaded = await loadLike(header, data, whole, listeners.signal);
+  const prepared = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
+  const findGroup = matchGroups(header);
+  const found = new Set<number | undefined>();
+  function chooseVariables(key: GroupKey): string[] {
+    const group = findGroup(Object.values(key));
+    found.add(group);
+    if (options.variables) return prepared.roles.start;
+    if (group === undefined) throw new InputError('The model has no variables for this group. Select them first.');
+    const own = namesIn(header.groups[group]).map((name) => findColumn(loaded.table, name, '--like').name);
+    return prepared.roles.start.filter(
+      (name) => own.includes(name) || (prepared.roles.minusIsVariable && name === prepared.roles.minus),
+    );
+  }
+  const like = typeof request.like === 'string' ? request.like : 'MODEL';
+  const plan = await planSelection(prepared, writeCommand('fit', data, { ...given, like }), chooseVariables);
+  const absent = header.groups.filter((_, group) => !found.has(group)).map(({ key }) => describeKey(key));
+  if (absent.length > 0)
+    plan.batch.warnings.push(`The data have no rows for ${listed(absent, 5)}, so the new model lacks that.`);
+  return { plan: withSampledRows(plan, prepared.store), listeners };
+}
+
+async function planGiven(data: Data, request: FitOptions): Promise<Omit<Planned, 'where'>> {
+  const { options, listeners, given } = parseRequest(fitOptions, request);
+  const { target, variables } = options;
+  if (target === undefined || variables === undefined)
+    throw new InputError(
+      `${target === undefined ? '--target' : '--variables'} is required, unless --like names a model.`,
+    );
+  const whole = { ...options, target, start: variables, candidates: [] };
+  const loaded = await loadTable(data, whole, {
+    signal: listeners.signal,
+    choose: (names) => neededNames(names, whole),
+  });
+  const prepared = assignRoles(loaded, whole, '--variables');
+  const unusable = prepared.table.columns.find(
+    ({ name, type }) => prepared.roles.start.includes(name) && (type === 'date' || type === 'text'),
+  );
+  if (unusable)
+    throw new InputError(
+      `--variables: column ${quote(unusable.name)} cannot be a variable, since it holds ${unusable.type === 'date' ? 'dates' : 'free text'}.`,
+    );
+  const plan = await planSelection(prepared, writeCommand('fit', data, given));
+  return { plan: withSampledRows(plan, prepared.store), listeners };
+}
+
+export async function plannedFit(data: Data, request: FitOptions): Promise<Planned> {
+  const { options: where } = parseRequest(fitOptions, request);
+  const planned =
+    where.like === undefined ? planGiven(data, request) : planLike(data, request, await loadModel(where.like));
+  return { ...(await planned), where };
+}
+
+/** Fits a model on the given `variables`, without selecting. */
+export function fit(
+  data: Data,
+  options: FitOptions & { by?: undefined; like?: undefined; config?: undefined },
+): Promise<FittedResult>;
+/** Fits a model on the given `variables` for each group of `by`. */
+export function fit(data: Data, options: FitOptions & { by: string | readonly string[] }): Promise<FittedGroups>;
+/** Fits a model, perhaps `like` a saved one. It may or may not have groups, so look at the result's `kind`. */
+export function fit(data: Data, options: FitOptions): Promise<FittedResult | FittedGroups>;
+export async function fit(data: Data, request: FitOptions): Promise<unknown> {
+  return execute(await plannedFit(data, request));
+}

@@ -1,0 +1,63 @@
+// Reads the data, joins observations, and adds features.
+import { InputError } from '@forestep/core';
+import {
+  addFeatures,
+  buildRecipe,
+  type FeatureOptions,
+  featureInputs,
+  inSeason,
+  joinObservations,
+  type Recipe,
+  splitNamed,
+} from '@forestep/features';
+import {
+  type Data,
+  knownNames,
+  type ReadOptions,
+  type ReadRequest,
+  readTable,
+  type Table,
+  withTimeFromParts,
+} from '@forestep/table';
+
+export type JoinOptions = Pick<FeatureOptions, 'observations' | 'on'>;
+
+export interface Loaded {
+  table: Table;
+  recipe?: Recipe;
+  /** The pattern that named each ensemble's members, where one did. */
+  memberPatterns?: Record<string, string>;
+}
+
+/** With `observations`, both files are read whole, since any column may be a key. */
+export async function readWithObservations(data: Data, request: ReadRequest & JoinOptions): Promise<Table> {
+  const { observations, on, missing, dateOrder, signal, expected, numbers, categories, dates } = request;
+  if (on && !observations) throw new InputError('--on needs --observations.');
+  if (!observations) return withTimeFromParts(await readTable(data, request), request.time);
+  // The two files may be laid out differently, and each may lack a column that a type option names.
+  const shared = { missing, dateOrder, signal, expected, numbers, categories, dates, typesAreOptional: true };
+  const table = await readTable(data, { ...request, ...shared, choose: undefined });
+  const joined = withTimeFromParts(joinObservations(table, await readTable(observations, shared), on), request.time);
+  const unknown = [...(numbers ?? []), ...(categories ?? []), ...(dates ?? [])].find(
+    (name) => knownNames(joined.names, [name]).length === 0,
+  );
+  if (unknown) throw new InputError(`Neither file has a column "${unknown}".`);
+  return joined;
+}
+
+/** `choose` names the columns that are needed besides the features' own. Without it, all are read. */
+export async function loadTable(
+  data: Data,
+  options: FeatureOptions & ReadOptions & Pick<ReadRequest, 'keepsStoredUnits'> & { target?: string },
+  { signal, choose }: { signal?: AbortSignal; choose?: (names: string[]) => string[] },
+): Promise<Loaded> {
+  const table = await readWithObservations(data, {
+    ...options,
+    signal,
+    choose: choose && ((names) => [...choose(names), ...featureInputs(names, options)]),
+  });
+  const recipe = buildRecipe(table, options);
+  if (!recipe) return { table };
+  const patterns = recipe.ensembles.map(({ name }, index) => [name, splitNamed(options.members?.[index] ?? '')[1]]);
+  return { table: addFeatures(inSeason(table, recipe), recipe), recipe, memberPatterns: Object.fromEntries(patterns) };
+}

@@ -1,0 +1,69 @@
+// Lists, cancels and retries the cluster's runs.
+import type { RunProgress } from '@forestep/runs';
+import { withCluster } from './connect.js';
+import type { RunsOptions } from './option-types.js';
+import { runsOptions } from './options.js';
+import { parseRequest } from './request.js';
+
+// This is written out, so that users' type checks do not reach the Redis client's declarations.
+/** The state of what one command submitted to the cluster. */
+export interface RunSummary {
+  /** What `result`, `cancel` and `retry` take. */
+  id: string;
+  /** Where it stands. */
+  state: 'uploading' | 'running' | 'done' | 'failed' | 'cancelled';
+  /** The target and the data, in a few words. */
+  title: string;
+  /** The kind of result that it gives, such as "selection" or "study". */
+  kind: string;
+  /** How many fits are finished. */
+  fits: number;
+  /** Its runs: one, or one for each group or fold. */
+  runs: {
+    /** How many there are. */
+    total: number;
+    /** How many have a result. */
+    done: number;
+    /** How many broke. */
+    failed: number;
+  };
+  /** The first of its runs that is going, or else the first that failed. */
+  current?: RunProgress & {
+    /** Why that run failed. */
+    error?: string;
+  };
+  /** When it was submitted, as an ISO time. */
+  created: string;
+  /** When it ended, as an ISO time. */
+  ended?: string;
+}
+
+const MOST_LISTED = 1000;
+
+/** The cluster's runs, newest first. */
+export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
+  const { options } = parseRequest(runsOptions, request);
+  const statuses = await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED));
+  const iso = (time: number): string => new Date(time).toISOString();
+  return statuses.map(({ id, state, title, kind, fits, runs, current, created, ended }) => ({
+    id,
+    state,
+    title,
+    kind,
+    fits,
+    runs,
+    current,
+    created: iso(created),
+    ended: ended === undefined ? undefined : iso(ended),
+  }));
+}
+
+/** Stops a run's fits and removes all that it stored. */
+export async function cancel(id: string, request?: RunsOptions): Promise<void> {
+  return withCluster(parseRequest(runsOptions, request).options, (client, store) => client.cancelBatch(store, id));
+}
+
+/** Starts the failed parts of a run again. Finished fits are kept. */
+export async function retry(id: string, request?: RunsOptions): Promise<void> {
+  await withCluster(parseRequest(runsOptions, request).options, (client, store) => client.retryBatch(store, id));
+}

@@ -1,0 +1,128 @@
+// From data and options to a plan: the batch, the spec of each run, and their columns.
+
+import { basename } from 'node:path';
+import { byName } from '@forestep/core';
+import { type FeatureOptions, learn, listRawColumns, withLearned } from '@forestep/features';
+import { storedBatch } from '@forestep/local';
+import { type Batch, buildPlan, type Plan, type PlannedRun, type RunSpec } from '@forestep/runs';
+import {
+  buildSelectionSpec,
+  ColumnStore,
+  columnsInRoles,
+  type DataOptions,
+  neededNames,
+  type Planning,
+  resolveRoles,
+  settleBounds,
+  specOrError,
+  splitIntoGroups,
+  summarizeClimate,
+} from '@forestep/specs';
+import { honestSettings, type MethodOptions, resolveSettings, responseName, type Settings } from '@forestep/stepwise';
+import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
+import { type Loaded, loadTable } from './loading.js';
+
+export type PlanOptions = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
+export type { Loaded };
+
+export interface Prepared extends Planning, Loaded {
+  options: PlanOptions;
+  /** The settings that the options give to honest forests. */
+  honest: Settings;
+  warnings: string[];
+}
+
+export async function loadData(
+  data: Data,
+  options: PlanOptions & { out?: string },
+  signal?: AbortSignal,
+): Promise<Loaded> {
+  // A mistake in the options shows before a large file is read.
+  resolveSettings(options);
+  // A folder of the first release holds lead times as they were stored.
+  const stored = options.out === undefined ? undefined : storedBatch(options.out);
+  const keepsStoredUnits = stored && stored.work === undefined;
+  return loadTable(data, { ...options, keepsStoredUnits }, { signal, choose: (names) => neededNames(names, options) });
+}
+
+/** Settles which column plays which part, and keeps only those columns. */
+export function assignRoles(
+  loaded: Loaded,
+  options: PlanOptions,
+  startFlag?: string,
+  store = new ColumnStore(),
+): Prepared {
+  const { table, recipe } = loaded;
+  const settings = resolveSettings(options);
+  const raw = [...listRawColumns(recipe), ...table.columns.flatMap(({ parts = [] }) => parts)];
+  const { roles, bounds, warnings } = settleBounds(table, resolveRoles(table, options, { startFlag, raw }), settings);
+  const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
+  const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
+  return {
+    ...loaded,
+    table: { ...table, columns },
+    options,
+    roles,
+    bounds,
+    settings,
+    honest: honestSettings(options),
+    store,
+    warnings: [...table.warnings, ...columns.flatMap((column) => column.warnings), ...warnings],
+  };
+}
+
+export function describeWork({
+  table,
+  roles,
+  settings,
+  recipe,
+  memberPatterns,
+  options,
+}: Prepared): Pick<Batch, 'title' | 'settings' | 'inputs'> & Pick<Plan, 'loss'> {
+  const { candidates: _, ...named } = roles;
+  return {
+    title: `${responseName(roles)} in ${basename(table.source)}`,
+    settings: { ...named, ...settings, features: recipe },
+    inputs: {
+      by: roles.by,
+      missing: options.missing,
+      spread: options.spread,
+      features: recipe,
+      memberPatterns,
+      reading: describeReading(table),
+    },
+    loss: typeof options.loss === 'function' ? options.loss : undefined,
+  };
+}
+
+/** `chooseStart` gives each group `start` variables of its own. */
+export async function planSelection(
+  prepared: Prepared,
+  command: string,
+  chooseStart?: (key: GroupKey) => string[],
+): Promise<Plan> {
+  const { groups, warnings } = splitIntoGroups(prepared.table, prepared.roles);
+  const runs: PlannedRun[] = [];
+  for (const { key, table } of groups) {
+    const learned = await learn(table, prepared.recipe);
+    const made = specOrError((): RunSpec => {
+      const roles = { ...prepared.roles, start: chooseStart?.(key) ?? prepared.roles.start };
+      return {
+        kind: 'selection',
+        ...buildSelectionSpec(withLearned(table, prepared.recipe, learned), { ...prepared, roles }),
+      };
+    });
+    runs.push({
+      key,
+      learned,
+      climate: 'spec' in made ? summarizeClimate(table, prepared.roles) : undefined,
+      ...made,
+    });
+  }
+  return buildPlan(runs, prepared.store, {
+    kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',
+    ...describeWork(prepared),
+    command,
+    warnings: [...prepared.warnings, ...warnings],
+  });
+}

@@ -1,0 +1,50 @@
+import type { Plan } from '@forestep/runs';
+import { withSampledRows } from '@forestep/runs';
+import type { Data } from '@forestep/table';
+import { type Estimate, estimatePlan } from './estimate.js';
+import { detach, execute, type Planned } from './execute.js';
+import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
+import type { SelectOptions } from './option-types.js';
+import { selectOptions } from './options.js';
+import type { FittedGroups, FittedResult } from './outputs.js';
+import { assignRoles, loadData, type Prepared, planSelection } from './planning.js';
+import { parseRequest, writeCommand } from './request.js';
+
+/** With `acceptsFewRows`, a table that is too small to select from gets a model without variables, and a warning. */
+export async function plannedSelection(data: Data, request: SelectOptions, acceptsFewRows = false): Promise<Planned> {
+  const started = performance.now();
+  const { options, listeners, given } = parseRequest(selectOptions, request);
+  const loaded = await loadData(data, options, listeners.signal);
+  const [prepared, command] = [
+    { ...assignRoles(loaded, options), acceptsFewRows },
+    writeCommand('select', data, given),
+  ];
+  const plan = withSampledRows(await planSelection(prepared, command), prepared.store);
+  const asHonest = (): Prepared => assignRoles(loaded, { ...options, preset: 'honest' }, undefined, prepared.store);
+  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planSelection(asHonest(), command));
+  const planningSeconds = (performance.now() - started) / 1000;
+  return { plan, planningSeconds, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
+}
+
+/** Selects the variables that predict the `target`, and fits a model on them. */
+export function select(
+  data: Data,
+  options: SelectOptions & { by?: undefined; config?: undefined },
+): Promise<FittedResult>;
+/** Selects variables, and fits a model on them, for each group of `by`. */
+export function select(data: Data, options: SelectOptions & { by: string | readonly string[] }): Promise<FittedGroups>;
+/** Selects variables. These options may or may not hold `by`, so look at the result's `kind`. */
+export function select(data: Data, options: SelectOptions): Promise<FittedResult | FittedGroups>;
+export async function select(data: Data, request: SelectOptions): Promise<unknown> {
+  return execute(await plannedSelection(data, request));
+}
+
+/** Submits a selection to the cluster, and returns the id that `result` takes. */
+export async function submit(data: Data, request: SelectOptions): Promise<string> {
+  return detach(await plannedSelection(data, request));
+}
+
+/** What a selection would cost on this machine, from short trial fits. */
+export async function estimate(data: Data, request: SelectOptions): Promise<Estimate> {
+  return estimatePlan(await plannedSelection(data, request));
+}

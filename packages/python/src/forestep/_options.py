@@ -1,0 +1,389 @@
+"""Written from the option schemas by "npm run generate". Do not edit."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+if TYPE_CHECKING:
+    from ._frames import Data
+    from ._results import Model
+
+MEMBER_DIMENSION = r"(?i)(^|_)(ens|ensemble|members?|realizations?|realisations?|thresholds?|quantiles?|percentiles?)($|_|\d)|^number$"
+
+
+class ResponseOptions(TypedDict, total=False):
+    """What is predicted, and how the rows depend on each other."""
+
+    minus: str | None
+    """A forecast of the target; the forest then models its error."""
+    time: str | Sequence[str] | None
+    """Dates or numbers that order the rows, or columns such as YEAR,MO,DY that make a time; neighbouring times
+    are sampled together."""
+    block_by: str | None
+    """Rows with the same value, such as a site, are sampled and left out together."""
+    weights: str | None
+    """How much each row counts, in the forecast and in the risk."""
+
+
+class CandidateOptions(TypedDict, total=False):
+    """Which columns may be selected."""
+
+    candidates: str | Sequence[str] | None
+    """The columns to choose from (default: all others)."""
+    exclude: str | Sequence[str] | None
+    """Columns to leave out."""
+    start: str | Sequence[str] | None
+    """Columns that are always in."""
+    together: str | Sequence[str] | Sequence[Sequence[str]] | None
+    """Columns that enter as one candidate; repeat the flag for each set."""
+    by: str | Sequence[str] | None
+    """Make one model for each group of rows."""
+
+
+class ForestOptions(TypedDict, total=False):
+    """How forests are grown and scored."""
+
+    preset: Literal["default", "honest", "paper"] | None
+    """default; honest, which selects and forecasts with honest forests alone; or paper, the published
+    procedure (default: default)."""
+    trees: int | None
+    """Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)."""
+    node_size: int | Literal["auto"] | None
+    """A node with at most this many growing rows is a leaf (default: auto; paper: 1)."""
+    sample_fraction: float | None
+    """The share of rows that each tree draws (default: 0.5)."""
+    mtry: int | None
+    """Variables tried at a split (default: all)."""
+    quantiles: float | str | Sequence[float] | None
+    """The quantile levels of the risk: a count or a list (default: 9)."""
+    split_quantiles: float | str | Sequence[float] | None
+    """The levels that make classes in a node (default: those of the risk; honest and risk: 0.1,0.5,0.9 unless
+    you set those or the node size)."""
+    loss: str | None
+    """What to minimize: crps, squared, quantile:0.9, upper:0.8, lower:0.2 or interval:0.8, with any level
+    (default: crps)."""
+    bounds: str | Sequence[float | None] | None
+    """The target's limits, as in 0, or 0,100; or none (default: an end at which it piles up)."""
+    max_sample: int | Literal["all"] | None
+    """The most rows that one tree draws, or all (default: 10000; paper: all)."""
+    score_rows: int | Literal["all"] | None
+    """The most rows on which risk is scored, or all (default: 20000; paper: all)."""
+    seed: int | None
+    """The seed of all randomness (default: 1)."""
+
+
+class ProcedureOptions(TypedDict, total=False):
+    """When the selection stops."""
+
+    alpha: float | None
+    """The level of the tests that accept a variable (default: 0.05)."""
+    within: float | str | None
+    """Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off
+    (default: 1%)."""
+    max_steps: int | None
+    """Stop after this many variables have entered."""
+    shadows: int | None
+    """Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)."""
+    thorough: bool | None
+    """Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests."""
+    pairs: bool | None
+    """When no single candidate passes, try pairs before stopping."""
+    pair_budget: int | None
+    """The most pairs to try at one step (default: 300)."""
+    final_trees: int | None
+    """Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
+
+
+class FeatureOptions(TypedDict, total=False):
+    """Columns that are computed or joined before selecting."""
+
+    members: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
+    """An ensemble's members, as in t2m='t2m.*'; adds NAME_mean, _sd, _q25, _q50 and _q75."""
+    thresholds: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | Sequence[float]] | None
+    """Add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble."""
+    harmonics: bool | None
+    """Add the sine and cosine of the day of the year in `time`, for a year and half a year."""
+    field: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
+    """A field's grid points; adds its principal components NAME_pc1 and so on."""
+    components: int | None
+    """Principal components of each field (default: 3)."""
+    season: str | None
+    """Keep only these days of each year, as in 04-15:10-15."""
+    observations: str | os.PathLike[str] | Data | None
+    """Join the columns of this file."""
+    on: str | Sequence[str] | None
+    """The key columns for `observations`: a, or a=b where its name differs, or issue+lead=b (default: the
+    columns in both files, with the valid time)."""
+
+
+class WhereOptions(TypedDict, total=False):
+    """Where the work runs, and where it is saved."""
+
+    threads: int | None
+    """Threads to fit on (default: one for each core)."""
+    out: str | os.PathLike[str] | None
+    """A folder for the results; the same command resumes from it."""
+    redis: str | None
+    """The cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or
+    redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL)."""
+    prefix: str | None
+    """The start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep)."""
+    priority: bool | int | None
+    """On a cluster, give this run N times the usual share of the workers; without N, 100."""
+
+
+class ReadOptions(TypedDict, total=False):
+    """How the data are read. Each of these overrides a guess."""
+
+    format: Literal["text", "jsonl", "parquet", "xlsx", "netcdf"] | None
+    """text, jsonl, parquet, xlsx or netcdf; by default the content tells."""
+    encoding: str | None
+    """The encoding of text, such as utf-8, utf-16le or windows-1250."""
+    delimiter: str | None
+    """What separates cells: a character, "tab", or "space" for runs of blanks."""
+    decimal: Literal[".", ","] | None
+    """The decimal mark, "." or ","; the other one then groups thousands."""
+    header_line: int | None
+    """The line that holds the names, or 0 if none does."""
+    data_line: int | None
+    """The line on which the data start."""
+    missing: str | Sequence[str] | float | Sequence[float] | None
+    """Cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA
+    as a level of `categories`."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    """How to read 01/02/03: dmy, mdy or ymd."""
+    numbers: str | Sequence[str] | None
+    """Columns to read as numbers."""
+    categories: str | Sequence[str] | None
+    """Columns to read as categories, such as numeric codes."""
+    dates: str | Sequence[str] | None
+    """Columns to read as dates, such as Excel serials."""
+    spread: str | Sequence[str] | None
+    """The column that numbers the members of a long table, or NetCDF dimensions, to become columns; or "none"
+    (default: NetCDF's members, thresholds and quantiles)."""
+    sheet: str | None
+    """The sheet of a workbook, by name or number; by default the first with data."""
+
+
+class SelectOptions(ResponseOptions, CandidateOptions, ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):
+    """The options of `select`."""
+
+    stability: int | None
+    """Repeat on this many random halves of the rows, and count how often each variable is chosen."""
+    config: str | os.PathLike[str] | None
+    """A JSON file of options, named as in the library; flags override it."""
+
+
+class FitOptions(ForestOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):
+    """The options of `fit`."""
+
+    minus: str | None
+    """A forecast of the target; the forest then models its error."""
+    time: str | Sequence[str] | None
+    """Dates or numbers that order the rows, or columns such as YEAR,MO,DY that make a time; neighbouring times
+    are sampled together."""
+    block_by: str | None
+    """Rows with the same value, such as a site, are sampled and left out together."""
+    weights: str | None
+    """How much each row counts, in the forecast and in the risk."""
+    variables: str | Sequence[str] | None
+    """The variables of the model."""
+    like: str | os.PathLike[str] | Model | None
+    """Take the variables, groups and options from this saved model."""
+    by: str | Sequence[str] | None
+    """Make one model for each group of rows."""
+    final_trees: int | None
+    """Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
+    config: str | os.PathLike[str] | None
+    """A JSON file of options, named as in the library; flags override it."""
+
+
+class StudyOptions(CandidateOptions, ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):
+    """The options of `study`."""
+
+    minus: str | None
+    """A forecast of the target; the forest then models its error."""
+    time: str | Sequence[str] | None
+    """The dates, or numbers that order the rows; required except with `folds` blocks."""
+    block_by: str | None
+    """Rows with the same value, such as a site, are sampled and left out together."""
+    weights: str | None
+    """How much each row counts, in the forecast and in the risk."""
+    config: str | os.PathLike[str] | None
+    """A JSON file of options, named as in the library; flags override it."""
+    folds: int | Literal["year", "forward", "blocks"] | None
+    """year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the
+    past; blocks leaves out whole `block_by` groups (default: year)."""
+    methods: str | Sequence[str] | None
+    """Any of selected, full, forest, ngr, backmse, none, ensemble (default: all but backmse; ensemble needs
+    `members`, and full the default preset)."""
+    ensemble: str | None
+    """The `members` family that forecasts the target (default: the first)."""
+    back_forests: int | None
+    """Regression forests in each step of backmse (default: 20)."""
+    back_trees: int | None
+    """Trees in each of those forests (default: 2000)."""
+
+
+class PredictOptions(ReadOptions, total=False):
+    """The options of `predict`."""
+
+    quantiles: float | str | Sequence[float] | None
+    """Quantile levels: a count or a list (default: 9)."""
+    above: float | str | Sequence[float] | None
+    """Add the probability that the target exceeds each of these."""
+    below: float | str | Sequence[float] | None
+    """Add the probability that the target is less than each of these."""
+    mean: bool | None
+    """Add the forecast's mean."""
+    draws: int | None
+    """Add this many random draws from each forecast."""
+    seed: int | None
+    """The seed of the draws (default: 1)."""
+    scenarios: str | None
+    """Add calibrated members in the rank order of this raw ensemble."""
+    explain: bool | None
+    """Add how much each variable moved the median and the 80% width from the typical forecast."""
+    keep: str | Sequence[str] | None
+    """Columns to copy to the output as they are written, such as the date."""
+    strict: bool | None
+    """Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank."""
+    threads: int | None
+    """Threads for a file of many rows (default: one for each core)."""
+
+
+class ScoreOptions(ReadOptions, total=False):
+    """The options of `score`."""
+
+    time: str | Sequence[str] | None
+    """The dates, for the scores by month (default: the model's)."""
+    weights: str | None
+    """How much each row counts."""
+    observations: str | os.PathLike[str] | Data | None
+    """Join the columns of this file."""
+    on: str | Sequence[str] | None
+    """The key columns for `observations`: a, or a=b where its name differs, or issue+lead=b (default: the
+    columns in both files, with the valid time)."""
+    out: str | os.PathLike[str] | None
+    """A folder for report.html, scores.csv and score.json, or an .html file."""
+    threads: int | None
+    """Threads for a file of many rows (default: one for each core)."""
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class EstimatorParameters:
+    """Parameters
+    ----------
+    minus : optional
+        A forecast of the target; the forest then models its error.
+    time : optional
+        Dates or numbers that order the rows, or columns such as YEAR,MO,DY that make a time; neighbouring times
+        are sampled together.
+    block_by : optional
+        Rows with the same value, such as a site, are sampled and left out together.
+    candidates : optional
+        The columns to choose from (default: all others).
+    exclude : optional
+        Columns to leave out.
+    start : optional
+        Columns that are always in.
+    together : optional
+        Columns that enter as one candidate; repeat the flag for each set.
+    preset : optional
+        default; honest, which selects and forecasts with honest forests alone; or paper, the published
+        procedure (default: default).
+    trees : optional
+        Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000).
+    node_size : optional
+        A node with at most this many growing rows is a leaf (default: auto; paper: 1).
+    sample_fraction : optional
+        The share of rows that each tree draws (default: 0.5).
+    mtry : optional
+        Variables tried at a split (default: all).
+    quantiles : optional
+        The quantile levels of the risk: a count or a list (default: 9).
+    split_quantiles : optional
+        The levels that make classes in a node (default: those of the risk; honest and risk: 0.1,0.5,0.9 unless
+        you set those or the node size).
+    loss : optional
+        What to minimize: crps, squared, quantile:0.9, upper:0.8, lower:0.2 or interval:0.8, with any level
+        (default: crps).
+    bounds : optional
+        The target's limits, as in 0, or 0,100; or none (default: an end at which it piles up).
+    max_sample : optional
+        The most rows that one tree draws, or all (default: 10000; paper: all).
+    score_rows : optional
+        The most rows on which risk is scored, or all (default: 20000; paper: all).
+    seed : optional
+        The seed of all randomness (default: 1).
+    alpha : optional
+        The level of the tests that accept a variable (default: 0.05).
+    within : optional
+        Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off
+        (default: 1%).
+    max_steps : optional
+        Stop after this many variables have entered.
+    shadows : optional
+        Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0).
+    thorough : optional
+        Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests.
+    pairs : optional
+        When no single candidate passes, try pairs before stopping.
+    pair_budget : optional
+        The most pairs to try at one step (default: 300).
+    final_trees : optional
+        Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000).
+    threads : optional
+        Threads to fit on (default: one for each core).
+    redis : optional
+        The cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or
+        redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL).
+    prefix : optional
+        The start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep).
+    priority : optional
+        On a cluster, give this run N times the usual share of the workers; without N, 100.
+    stability : optional
+        Repeat on this many random halves of the rows, and count how often each variable is chosen.
+    categories : optional
+        Columns to read as categories, such as numeric codes.
+    progress : bool
+        Whether to show a progress bar.
+    """
+
+    minus: str | None = None
+    time: str | Sequence[str] | None = None
+    block_by: str | None = None
+    candidates: str | Sequence[str] | None = None
+    exclude: str | Sequence[str] | None = None
+    start: str | Sequence[str] | None = None
+    together: str | Sequence[str] | Sequence[Sequence[str]] | None = None
+    preset: Literal["default", "honest", "paper"] | None = None
+    trees: int | None = None
+    node_size: int | Literal["auto"] | None = None
+    sample_fraction: float | None = None
+    mtry: int | None = None
+    quantiles: float | str | Sequence[float] | None = None
+    split_quantiles: float | str | Sequence[float] | None = None
+    loss: str | None = None
+    bounds: str | Sequence[float | None] | None = None
+    max_sample: int | Literal["all"] | None = None
+    score_rows: int | Literal["all"] | None = None
+    seed: int | None = None
+    alpha: float | None = None
+    within: float | str | None = None
+    max_steps: int | None = None
+    shadows: int | None = None
+    thorough: bool | None = None
+    pairs: bool | None = None
+    pair_budget: int | None = None
+    final_trees: int | None = None
+    threads: int | None = None
+    redis: str | None = None
+    prefix: str | None = None
+    priority: bool | int | None = None
+    stability: int | None = None
+    categories: str | Sequence[str] | None = None
+    progress: bool = False

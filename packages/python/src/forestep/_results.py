@@ -1,0 +1,98 @@
+"""What selections and studies return."""
+
+import html
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from . import _frames
+from ._engine import call
+
+
+class _Result:
+    def __init__(self, reply: dict[str, Any]) -> None:
+        #: All that the command's result.json holds, under the same names. It is empty for a bare model file.
+        self.result: dict[str, Any] = reply.get("document", {})
+        self._json: str | None = reply.get("json")
+        self._text: str = reply.get("text", "")
+        self._tables = {name: _frames.receive_frame(own) for name, own in reply.get("tables", {}).items()}
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def report(self, path: _frames.Path | None = None) -> str:
+        """Returns the report as one HTML page, and writes it to `path` if that is given."""
+        if self._json is None:
+            raise ValueError("A model file has no report. Load the folder that `out` wrote.")
+        page: str = call({"verb": "report", "json": self._json})["text"]
+        if path is not None:
+            Path(path).write_text(page, encoding="utf-8")
+        return page
+
+    def _repr_html_(self) -> str | None:
+        if self._json is None:
+            return None
+        # A frame keeps the report's styles and the notebook's apart.
+        style = "width: 100%; height: 700px; border: 0"
+        return f'<iframe title="forestep report" style="{style}" srcdoc="{html.escape(self.report())}"></iframe>'
+
+
+class Model(_Result):
+    """A fitted model, with the selection that made it. It can be pickled, and a notebook shows its report."""
+
+    def __init__(self, reply: dict[str, Any]) -> None:
+        super().__init__(reply)
+        self._bytes: bytes = reply["model"]
+        #: The columns that the model uses, in order of name. With `by`, those of any group.
+        self.variables: list[str] = sorted({name for group in reply["variables"] for name in group})
+        self._text = self._text or f"A forestep model of {', '.join(self.variables) or 'no variable'}."
+
+    @property
+    def selected(self) -> list[str]:
+        """The selected variables in order of entry. With `by`, those of any group; `steps` tells them apart."""
+        if not self.result:
+            return self.variables
+        results = [group.get("result", {}) for group in self.result.get("groups", [{"result": self.result}])]
+        return list(dict.fromkeys(name for result in results for name in result.get("selected", [])))
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """A row for each step, with its winner, the risk once that is in, and both tests."""
+        if "steps" not in self._tables:
+            raise ValueError("A model file has no steps. Load the folder that `out` wrote.")
+        return self._tables["steps"]
+
+    def save(self, path: _frames.Path) -> None:
+        """Writes a model file, which `load`, R and the command can all use."""
+        target = Path(path)
+        if target.is_dir():
+            raise ValueError(f"{target} is a folder. Name a file, such as model.forestep.")
+        partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
+        try:
+            partial.write_bytes(self._bytes)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+class Study(_Result):
+    """A study's held-out scores. A notebook shows its report."""
+
+    def __init__(self, reply: dict[str, Any]) -> None:
+        super().__init__(reply)
+        #: A row for each method, over all groups.
+        self.summary = self._tables["summary"]
+        #: A row for each group and method.
+        self.scores = self._tables["scores"]
+        #: A row for each group and pair of methods, with a 95% interval.
+        self.differences = self._tables["differences"]
+        #: The share of folds in which each method used each variable.
+        self.frequencies = self._tables["frequencies"]
+        #: The PIT and rank histograms.
+        self.histograms = self._tables["histograms"]
+        #: The reliability diagrams.
+        self.reliability = self._tables["reliability"]
+        #: A row for each held-out row and method. Its `row` counts from 1.
+        self.forecasts = self._tables["forecasts"]

@@ -1,0 +1,50 @@
+\name{forestep}
+\alias{forestep}
+\alias{forestep_refit}
+\alias{print.forestep}
+\alias{summary.forestep}
+\alias{plot.forestep}
+\title{Select the Variables that Predict a Distribution}
+\description{
+  \code{forestep} adds variables one at a time for as long as they improve the forecast of the response's whole
+  distribution, and fits a model on them. \code{forestep_refit} fits the same variables on newer data.
+  \code{summary} shows each step, and \code{plot} draws the risk against the variables.
+}
+\usage{
+forestep(formula, data, ..., weights = NULL, progress = interactive())
+
+forestep_refit(object, data, ..., progress = interactive())
+
+\method{print}{forestep}(x, ...)
+
+\method{summary}{forestep}(object, ...)
+
+\method{plot}{forestep}(x, group = 1, ...)
+}
+\arguments{
+  \item{formula}{The response and the candidates, as in \code{y ~ .}, \code{y ~ . - id} or \code{y ~ a + log(b)}.}
+  \item{data}{A data frame, a matrix, or the path of a file. Rows with gaps are kept, unless they lack the response.}
+  \item{...}{Any of the \link{forestep-options}, such as \code{time = "date"}. For \code{plot}, graphical parameters.}
+  \item{weights}{How much each row counts: a column's name, or a number for each row.}
+  \item{progress}{Whether to show a line of progress.}
+  \item{object, x}{A model.}
+  \item{group}{For a model with \code{by}, the number of the group to draw.}
+}
+\details{
+  The \command{forestep} command does the work. It must be on the \env{PATH}, or be named by
+  \code{options(forestep.command = )}.
+}
+\value{
+  A model, which \code{saveRDS} can store. It has these parts.
+  \item{selected}{The selected variables, in order of entry. With \code{by}, those of any group.}
+  \item{steps}{A data frame with each step's winner, the risk once that is in, and both tests.}
+  \item{result}{All that the command's \file{result.json} holds.}
+}
+\seealso{\code{\link{predict.forestep}}, \code{\link{forestep_study}}, \code{\link{forestep_save}}}
+\examples{
+if (nzchar(Sys.which("forestep"))) {
+  fit <- forestep(Petal.Width ~ ., iris)
+  summary(fit)
+  plot(fit)
+}
+}

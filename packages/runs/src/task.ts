@@ -1,0 +1,25 @@
+// A task is one piece of a run's work, which any thread can perform. It names its columns by their hashes.
+import { distinct } from '@forestep/core';
+import { columnsOfForest } from '@forestep/fitting';
+import { assessmentTaskSchema, fitSchema, modelTaskSchema, profileTaskSchema } from '@forestep/stepwise';
+import { evaluationTaskSchema, regressionTaskSchema } from '@forestep/study';
+import * as z from 'zod';
+
+export const taskSchema = z.discriminatedUnion('kind', [
+  fitSchema,
+  assessmentTaskSchema,
+  modelTaskSchema,
+  profileTaskSchema,
+  regressionTaskSchema,
+  evaluationTaskSchema,
+]);
+
+export type Task = z.output<typeof taskSchema>;
+
+export function columnsOfTask(task: Task): string[] {
+  const forest = columnsOfForest(task.forest);
+  if (task.kind === 'model') return distinct([...forest, ...task.correlate.flat(), task.forecast]);
+  return distinct(
+    task.kind === 'evaluation' ? [...forest, task.origins, task.times, ...task.members, task.forecast] : forest,
+  );
+}

@@ -1,0 +1,11 @@
+export { settleBounds } from './bounds.js';
+export { summarizeClimate } from './climate.js';
+export * from './groups.js';
+export * from './options.js';
+export * from './response.js';
+export * from './roles.js';
+export { sampleRows } from './sampling.js';
+export * from './spec.js';
+export * from './store.js';
+export { averageByTime, chooseBlockLength } from './time.js';
+export { checkWeights } from './weights.js';

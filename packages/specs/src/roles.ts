@@ -1,0 +1,107 @@
+// Which column plays which part.
+import { byName, InputError, quote } from '@forestep/core';
+import { type Column, findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
+import type { DataOptions } from './options.js';
+import { checkWeights } from './weights.js';
+
+/** Exact column names. */
+export interface Roles {
+  target: string;
+  minus?: string;
+  /** Set where `minus` is one of the `start` variables, and is not subtracted. */
+  minusIsVariable?: boolean;
+  weights?: string;
+  time?: string;
+  blockBy?: string;
+  /** Sets of candidates that enter as one. */
+  together?: string[][];
+  by: string[];
+  start: string[];
+  /** In order of name. */
+  candidates: string[];
+}
+
+function optional(...names: (string | undefined)[]): string[] {
+  return names.filter((name) => name !== undefined);
+}
+
+/** The columns that have to be read. Options that name no column are refused later, with the whole header at hand. */
+export function neededNames(names: string[], options: DataOptions): string[] {
+  const { target, minus, time, blockBy, weights, by = [], start = [], candidates, exclude = [] } = options;
+  const excluded = new Set(knownNames(names, exclude));
+  const offered = (candidates ? knownNames(names, candidates) : names).filter((name) => !excluded.has(name));
+  return [...knownNames(names, [...optional(target, minus, time, blockBy, weights), ...by, ...start]), ...offered];
+}
+
+function timeColumn(table: Table, name: string): Column {
+  const column = findColumn(table, name, '--time');
+  if (column.doubt) throw new InputError(column.doubt);
+  if (column.levels.length === 0) return column;
+  throw new InputError(
+    `--time: column ${quote(column.name)} must hold dates or numbers, not text such as ${quote(column.levels[0])}.`,
+  );
+}
+
+function togetherSets(table: Table, lists: string[], candidates: string[]): string[][] {
+  const sets = lists.map((list) => matchNames(table, [list], '--together').sort(byName));
+  const all = sets.flat();
+  const stray = all.find((name, index) => !candidates.includes(name) || all.indexOf(name) !== index);
+  if (stray) throw new InputError(`--together: ${quote(stray)} is not a candidate, or is in two sets.`);
+  const lone = sets.find((set) => set.length < 2);
+  if (lone)
+    throw new InputError(
+      `--together needs at least two columns in a set, as in "sin1,cos1", and one set has only ${quote(lone[0] ?? '')}.`,
+    );
+  return sets.sort((a, b) => byName(a[0], b[0]));
+}
+
+/** `raw` columns only feed features, and so compete only where `--candidates` names them. */
+export function resolveRoles(
+  table: Table,
+  options: DataOptions,
+  { startFlag = '--start', raw = [] as string[] } = {},
+): Roles {
+  const target = numeric(findColumn(table, options.target, '--target'), '--target').name;
+  const minus = options.minus && numeric(findColumn(table, options.minus, '--minus'), '--minus').name;
+  const time = options.time && timeColumn(table, options.time).name;
+  const blockBy = options.blockBy && findColumn(table, options.blockBy, '--block-by').name;
+  const weights = options.weights && findColumn(table, options.weights, '--weights').name;
+  if (weights) checkWeights(columnNamed(table, weights), columnNamed(table, target).values);
+  const by = findColumns(table, options.by ?? [], '--by').map(({ name }) => name);
+  const start = matchNames(table, options.start ?? [], startFlag);
+  for (const [flag, names] of [
+    ['--minus', [minus]],
+    ['--weights', [weights]],
+    ['--by', by],
+    ['--block-by', [blockBy]],
+    [startFlag, start],
+  ] as const) {
+    if (names.includes(target)) throw new InputError(`${flag} cannot name the target, ${quote(target)}.`);
+  }
+  const excluded = matchNames(table, options.exclude ?? [], '--exclude');
+  const both = start.find((name) => excluded.includes(name));
+  if (both) throw new InputError(`${quote(both)} is named by both ${startFlag} and --exclude.`);
+
+  const offered = options.candidates ? matchNames(table, options.candidates, '--candidates') : table.names;
+  const timeAsNumber = table.columns.find(({ name, type }) => name === time && type === 'number')?.name;
+  const unasked = options.candidates ? [] : [timeAsNumber, blockBy, weights, ...raw.filter((name) => name !== minus)];
+  const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
+  const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
+  const together = options.together && togetherSets(table, options.together, candidates);
+  return { target, minus, time, blockBy, together, by, start, candidates, weights };
+}
+
+export function columnNamed(table: Table, name: string): Column {
+  const column = table.columns.find((column) => column.name === name);
+  if (!column) throw new Error(`Column ${name} was not read.`);
+  return column;
+}
+
+/** The columns that have a part, in order of name. */
+export function columnsInRoles(
+  table: Table,
+  { target, minus, time, blockBy, weights, by, start, candidates }: Roles,
+): Column[] {
+  const names = new Set([...optional(target, minus, time, blockBy, weights), ...by, ...start, ...candidates]);
+  return table.columns.filter(({ name }) => names.has(name)).sort((a, b) => byName(a.name, b.name));
+}

@@ -1,0 +1,205 @@
+// From a table to the spec of one selection.
+import { byName, counted, extent, InputError, quote } from '@forestep/core';
+import { countShare } from '@forestep/forest';
+import {
+  type Bounds,
+  type Candidate,
+  type Frame,
+  type HeldOutFold,
+  isHonest,
+  type SelectionSpec,
+  type Settings,
+  setAsideText,
+  settingsFor,
+  withoutFold,
+} from '@forestep/stepwise';
+import type { Column, Table } from '@forestep/table';
+import { findRepeats, repeatsWarning } from './repeats.js';
+import { checkResponse, computeResponse, FEWEST_ROWS } from './response.js';
+import { columnNamed, columnsInRoles, type Roles } from './roles.js';
+import { reasonToSetAside } from './screening.js';
+import { type ColumnStore, hashContent } from './store.js';
+import { averageByTime, chooseBlockLength } from './time.js';
+import { droppedWarning, fewTreesWarning, leakWarning, orderWarning, rowNumberWarning } from './warnings.js';
+
+export interface Planning {
+  roles: Roles;
+  settings: Settings;
+  store: ColumnStore;
+  bounds?: Bounds;
+  /** Lets a model have no variable, as where `fit` follows one that has none. */
+  mayBeEmpty?: boolean;
+  /** Gives a table that is too small to select from a model without candidates, in place of an error. */
+  acceptsFewRows?: boolean;
+}
+
+const FEWEST_TIMES = 8;
+const FEWEST_BLOCKS = 4;
+
+/** The blocks, and how many there are. */
+function chooseBlocks(
+  table: Table,
+  response: Float64Array,
+  { roles, store }: Planning,
+): { blocks?: Frame['blocks']; count?: number } {
+  const [flag, name] = roles.blockBy === undefined ? ['--time', roles.time] : ['--block-by', roles.blockBy];
+  if (name === undefined) return {};
+  const { values } = columnNamed(table, name);
+  const series = averageByTime(response, values);
+  const fewest = roles.blockBy === undefined ? FEWEST_TIMES : FEWEST_BLOCKS;
+  if (series.length < fewest) {
+    throw new InputError(
+      `${flag}: column ${quote(name)} has ${counted(series.length, 'distinct value')}, and at least ${fewest} are needed.`,
+    );
+  }
+  const blocks = {
+    times: store.add(values),
+    ...(roles.blockBy === undefined ? { length: chooseBlockLength(series) } : { length: 1, grouped: true }),
+  };
+  return { blocks, count: Math.ceil(series.length / blocks.length) };
+}
+
+function buildFrame(table: Table, known: Float64Array, planning: Planning): Omit<Frame, 'response'> {
+  const { sampleFraction, stability } = planning.settings;
+  const rows = checkResponse(known, planning.roles, planning.acceptsFewRows);
+  const { blocks, count = rows } = chooseBlocks(table, known, planning);
+  for (const units of stability ? [count, count >> 1] : [count]) {
+    const drawn = countShare(units, sampleFraction);
+    if (drawn >= 2 && drawn < units) continue;
+    throw new InputError(
+      `--sample-fraction ${sampleFraction} draws ${drawn} of ${counted(units, blocks ? 'block' : 'row')}${units < count ? ' under --stability' : ''}. A tree needs at least 2, and must leave 1 out.`,
+    );
+  }
+  return { rows, blocks };
+}
+
+/** Replaces the members of each set by one candidate, named by joining their names with a plus. */
+function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
+  const whole = sets.map((set) => singles.filter(({ name }) => set.includes(name))).filter((set) => set.length > 1);
+  const merged = whole.map((set) => ({
+    name: set.map(({ name }) => name).join('+'),
+    variables: set.flatMap(({ variables }) => variables),
+  }));
+  const clash = merged.find(({ name }) => singles.some((single) => single.name === name));
+  if (clash) throw new InputError(`--together: a column is already named ${quote(clash.name)}.`);
+  const inSets = new Set(whole.flat());
+  return [...singles.filter((single) => !inSets.has(single)), ...merged].sort((a, b) => byName(a.name, b.name));
+}
+
+/** Names and content of the columns in use. Their order in the file does not count. */
+function hashData(columns: Column[], store: ColumnStore): string {
+  return hashContent(JSON.stringify(columns.map(({ name, values, levels }) => [name, store.add(values), levels])));
+}
+
+/** Everything here is decided without the held-out rows. Warnings are left to the caller. */
+export function specFor(
+  table: Table,
+  response: Float64Array,
+  planning: Planning,
+  heldOut?: HeldOutFold & { folds: Float64Array },
+): SelectionSpec {
+  const { roles, store, settings, bounds } = planning;
+  const known = heldOut ? withoutFold(response, heldOut.folds, heldOut) : response;
+  const drawing = buildFrame(table, known, planning);
+  const inRoles = columnsInRoles(table, roles);
+  const columns = new Map(inRoles.map((column) => [column.name, column]));
+  const setAside: SelectionSpec['about']['setAside'] = [];
+
+  function usable(names: string[]): Candidate[] {
+    return names.flatMap((name) => {
+      const column = columns.get(name) as Column;
+      const reason = reasonToSetAside(column, known);
+      if (!reason) return { name, variables: [{ name, column: store.add(column.values), levels: column.levels }] };
+      setAside.push({ name, reason });
+      return [];
+    });
+  }
+
+  const start = usable(roles.start);
+  const candidates = joined(usable(roles.candidates), roles.together);
+  if (start.length + candidates.length === 0 && !planning.mayBeEmpty) {
+    const others =
+      setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';
+    throw new InputError(`No column can serve as a variable. ${others}`);
+  }
+  const { target, minus, minusIsVariable, time, blockBy, weights } = roles;
+  const hashNamed = (name?: string): string | undefined =>
+    name === undefined ? undefined : store.add(columnNamed(table, name).values);
+  const forecast = minusIsVariable ? undefined : hashNamed(minus);
+  // Blocks already hold a row together with its copies.
+  const repeats =
+    isHonest(settings) || drawing.blocks ? undefined : findRepeats(known, listValues([...start, ...candidates], store));
+  const frame = {
+    response: store.add(response),
+    ...drawing,
+    ...(repeats && { blocks: { times: store.add(repeats.originals), length: 1, grouped: true } }),
+    heldOut: heldOut && { ...heldOut, folds: store.add(heldOut.folds) },
+    weights: hashNamed(weights),
+    bounds: bounds && { ...bounds, offsets: forecast },
+    unbounded: settings.bounds === 'none' || undefined,
+  };
+  const about = {
+    ...{ target, minus, minusIsVariable, weights, bounds, time, blockBy },
+    rows: { used: frame.rows, dropped: table.rows - frame.rows },
+    repeats: repeats?.count,
+    setAside,
+    warnings: [],
+    dataHash: hashData(inRoles, store),
+  };
+  return { settings: settingsFor(settings, frame.rows), frame, start, candidates, forecast, about };
+}
+
+function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[] {
+  return candidates.flatMap(({ variables }) =>
+    variables.map(({ column }) => store.columns.get(column) as Float64Array),
+  );
+}
+
+function warnOfRepeats(response: Float64Array, spec: SelectionSpec, store: ColumnStore): string[] {
+  const { frame, about, start, candidates, settings } = spec;
+  if (about.repeats) return [repeatsWarning(about.repeats, true)];
+  if (!frame.blocks && !isHonest(settings)) return [];
+  const times = frame.blocks ? [store.columns.get(frame.blocks.times) as Float64Array] : [];
+  const repeats = findRepeats(response, [...listValues([...start, ...candidates], store), ...times]);
+  return repeats ? [repeatsWarning(repeats.count, frame.blocks !== undefined)] : [];
+}
+
+export function dataWarnings(
+  table: Table,
+  response: Float64Array,
+  spec: SelectionSpec,
+  { roles, settings, store }: Planning,
+): string[] {
+  const names = new Set(
+    [...spec.start, ...spec.candidates].flatMap(({ variables }) => variables.map(({ name }) => name)),
+  );
+  const inRoles = columnsInRoles(table, roles);
+  const columns = inRoles.filter(({ name }) => names.has(name));
+  const dates = inRoles.filter(({ type }) => type === 'date').map(({ name }) => name);
+  const unusableStart = spec.about.setAside.filter(({ name }) => roles.start.includes(name));
+  const lacking = (name: string | undefined, what: string): string[] =>
+    name === undefined
+      ? []
+      : droppedWarning(table.rows - extent(columnNamed(table, name).values).count, `${what} in ${quote(name)}`);
+  return [
+    ...((roles.time ?? roles.blockBy)
+      ? [...lacking(roles.time, 'a time'), ...lacking(roles.blockBy, 'a block')]
+      : orderWarning(response, dates)),
+    ...unusableStart.map(({ name, reason }) => `${quote(name)} cannot be a variable (${reason}), so it is left out.`),
+    ...leakWarning(response, columns, extent(response).count),
+    ...warnOfRepeats(response, spec, store),
+    ...rowNumberWarning(columns),
+    ...fewTreesWarning(spec.frame.rows, settings.sampleFraction, settings.trees),
+  ];
+}
+
+/** The spec of a selection on a whole table, with warnings about its data. */
+export function buildSelectionSpec(table: Table, planning: Planning): SelectionSpec {
+  const response = computeResponse(table, planning.roles);
+  const spec = specFor(table, response, planning);
+  if (spec.frame.rows < FEWEST_ROWS) {
+    const warning = `Nothing is selected from ${counted(spec.frame.rows, 'row')}, since at least ${FEWEST_ROWS} are needed.`;
+    return { ...spec, candidates: [], about: { ...spec.about, warnings: [warning] } };
+  }
+  return { ...spec, about: { ...spec.about, warnings: dataWarnings(table, response, spec, planning) } };
+}

@@ -1,0 +1,57 @@
+// The stored layout of a study's result. `result.ts` says what each field means.
+import { formatSchema } from '@forestep/core';
+import { calibrationSchema, diagnosticsSchema, effectSchema } from '@forestep/stepwise';
+import * as z from 'zod';
+import type { StudyResult } from './result.js';
+
+const keySchema = z.record(z.string(), z.string());
+
+const scoresSchema = z.object({
+  crps: z.number(),
+  loss: z.number().optional(),
+  skill: z.number().optional(),
+  variables: z.number(),
+  intervals: z.array(z.object({ level: z.number(), coverage: z.number(), width: z.number() })),
+});
+
+const differenceSchema = z.object({
+  method: z.string(),
+  against: z.string(),
+  mean: z.number(),
+  low: z.number(),
+  high: z.number(),
+});
+
+const foldSchema = z.object({
+  fold: z.string().optional(),
+  error: z.string().optional(),
+  failed: z.boolean().optional(),
+  rows: z.number().optional(),
+  crps: z.record(z.string(), z.number()).optional(),
+  variables: z.record(z.string(), z.array(z.string())).optional(),
+});
+
+export const studyResultSchema = z.object({
+  format: formatSchema,
+  summary: z.record(z.string(), scoresSchema),
+  rows: z.number(),
+  candidates: z.array(z.string()),
+  differences: z.array(differenceSchema),
+  calibration: z.record(z.string(), calibrationSchema),
+  frequencies: z.array(z.object({ method: z.string(), variable: z.string(), share: z.number() })),
+  groups: z.array(
+    z.object({
+      key: keySchema,
+      rows: z.number(),
+      summary: z.record(z.string(), scoresSchema),
+      differences: z.array(differenceSchema),
+      folds: z.array(foldSchema),
+      effects: z.record(z.string(), effectSchema),
+      errors: diagnosticsSchema.shape.errors,
+    }),
+  ),
+  warnings: z.array(z.string()),
+  settings: z.record(z.string(), z.unknown()),
+  dataHash: z.string(),
+  version: z.string(),
+}) satisfies z.ZodType<StudyResult>;

@@ -1,0 +1,92 @@
+// The Python package's option types, and the parameters of its estimator.
+import { respell } from '@forestep/core';
+import { MEMBER_DIMENSION } from '@forestep/table';
+import { toSnakeCase } from '../../services/cli/src/bridge/options.js';
+import { type Field, type Group, listFields, listGroups, NOTICE, SCHEMAS, wrap } from './catalogue.js';
+
+const TYPES: Record<string, string> = {
+  integer: 'int',
+  number: 'float',
+  boolean: 'bool',
+  string: 'str',
+  path: 'str | os.PathLike[str]',
+  table: 'Data',
+  strings: 'Sequence[str]',
+  numbers: 'Sequence[float]',
+  limits: 'Sequence[float | None]',
+  model: 'Model',
+};
+
+/** The bridge also takes these shapes, and writes them as a command line would. */
+const MORE_TYPES: Record<string, string> = {
+  members: 'Mapping[str, str | Sequence[str]]',
+  field: 'Mapping[str, str | Sequence[str]]',
+  thresholds: 'float | Sequence[float] | Mapping[str, float | Sequence[float]]',
+  missing: 'float | Sequence[float]',
+  together: 'Sequence[Sequence[str]]',
+  time: 'Sequence[str]',
+};
+
+/** An estimator gets its target and weights from `fit`, has one model, and selects among the columns of X. */
+const ESTIMATOR_GROUPS = ['Response', 'Candidate', 'Forest', 'Procedure', 'Where'];
+const NOT_FOR_ESTIMATORS = ['target', 'weights', 'by', 'out'];
+const ALSO_FOR_ESTIMATORS = ['stability', 'categories'];
+
+function writeType({ name, kinds }: Field): string {
+  const words = kinds.filter((kind) => kind.startsWith('"'));
+  const types = [
+    ...kinds.map((kind) => TYPES[kind]),
+    words.length > 0 && `Literal[${words.join(', ')}]`,
+    MORE_TYPES[name],
+  ];
+  return types.filter(Boolean).join(' | ');
+}
+
+const describe = ({ description }: Field, indent: string): string =>
+  wrap(respell(description, 'snake_case'), 104).join(`\n${indent}`);
+
+function writeGroup({ name, about, parents, fields }: Group): string {
+  const lines = fields
+    .filter((field) => field.name !== 'target')
+    .map(
+      (field) => `    ${toSnakeCase(field.name)}: ${writeType(field)} | None\n    """${describe(field, '    ')}"""\n`,
+    );
+  const bases = parents.map((parent) => `${parent}Options`).join(', ') || 'TypedDict';
+  return `class ${name}Options(${bases}, total=False):\n    """${about}"""\n\n${lines.join('')}`;
+}
+
+export function writePython(): string {
+  const groups = listGroups(['Select', 'Fit', 'Study', 'Predict', 'Score']);
+  const parameters = [
+    ...groups.filter(({ name }) => ESTIMATOR_GROUPS.includes(name)).flatMap(({ fields }) => fields),
+    ...listFields(SCHEMAS.Select).filter(({ name }) => ALSO_FOR_ESTIMATORS.includes(name)),
+  ].filter(({ name }) => !NOT_FOR_ESTIMATORS.includes(name));
+  return `"""${NOTICE}"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+if TYPE_CHECKING:
+    from ._frames import Data
+    from ._results import Model
+
+MEMBER_DIMENSION = r"(?i)${MEMBER_DIMENSION.source}"
+
+
+${groups.map(writeGroup).join('\n\n')}
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class EstimatorParameters:
+    """Parameters
+    ----------
+${parameters.map((field) => `    ${toSnakeCase(field.name)} : optional\n        ${describe(field, '        ')}\n`).join('')}    progress : bool
+        Whether to show a progress bar.
+    """
+
+${parameters.map((field) => `    ${toSnakeCase(field.name)}: ${writeType(field)} | None = None\n`).join('')}    progress: bool = False
+`;
+}
