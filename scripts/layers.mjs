@@ -1,5 +1,5 @@
 // Checks that imports run one way, and that each package.json lists what is imported and nothing else.
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 
 /** A workspace may import only those in earlier layers. */
@@ -15,6 +15,12 @@ const LAYERS = [
   ['cli'],
 ];
 
+/**
+ * Fastify and bull-board need these, and their newest versions demand Node 22. The root names older ones, which npm then
+ * uses for all, since `overrides` would not reach a user.
+ */
+const HELD_BACK = ['@fastify/static', 'light-my-request'];
+
 const layerOf = (name) => LAYERS.findIndex((layer) => layer.includes(name.replace('@forestep/', '')));
 const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const problems = [];
@@ -23,7 +29,12 @@ const used = new Set();
 for (const folder of ['packages', 'services'].flatMap((top) => readdirSync(top).map((name) => join(top, name)))) {
   // The Python and R packages have no TypeScript.
   if (['python', 'r'].includes(basename(folder))) continue;
-  const { name, dependencies = {} } = manifestOf(folder);
+  const { name, dependencies = {}, exports = {}, scripts } = manifestOf(folder);
+  for (const file of typeof exports === 'string' ? [exports] : Object.values(exports))
+    if (!existsSync(join(folder, file.replace('*.ts', ''))))
+      problems.push(`${name} exports ${file}, which does not exist.`);
+  if (existsSync(join(folder, 'test')) !== 'test' in scripts)
+    problems.push(`${name} needs both tests and a test script.`);
   const imported = new Set();
   for (const file of readdirSync(join(folder, 'src'), { recursive: true }).filter((entry) => entry.endsWith('.ts'))) {
     const path = join(folder, 'src', file);
@@ -45,7 +56,8 @@ for (const folder of ['packages', 'services'].flatMap((top) => readdirSync(top).
   }
 }
 for (const other of Object.keys(manifestOf('.').dependencies))
-  if (!used.has(other)) problems.push(`The root lists ${other}, which no workspace uses.`);
+  if (!used.has(other) && !HELD_BACK.includes(other))
+    problems.push(`The root lists ${other}, which no workspace uses.`);
 if (readFileSync('package-lock.json', 'utf8').includes('"resolved": "http'))
   problems.push('package-lock.json names a registry.');
 

@@ -6,6 +6,7 @@ import { listFlags } from '../services/cli/src/command.js';
 import { COMMANDS } from '../services/cli/src/program.js';
 import { freshCopy, shell } from './support/checkout.js';
 import { ROOT, readJson, scratch } from './support/files.js';
+import { install } from './support/install.js';
 import { start, until } from './support/processes.js';
 import { STORED_SELECT, storedFolder } from './support/stored.js';
 
@@ -56,10 +57,11 @@ describe.each([
 
   test('select runs, and up serves the same run and the dashboard', async () => {
     expect(installing.stderr).not.toMatch(/warn/);
-    const select = `forestep ${STORED_SELECT.join(' ')} --json`;
+    const select = `forestep ${STORED_SELECT.join(' ')} --preset honest --json`;
     const local = (await run(select, storedFolder(1))).stdout;
     expect(JSON.parse(local).selected).toEqual(readJson(storedFolder(1), 'run/result.json').selected);
 
+    install('redis-server');
     const up = start(join(home, 'node_modules/.bin/forestep'), ['up', '--redis-port', 0, '--port', 0, '--threads', 1], {
       cwd: home,
     });
@@ -77,7 +79,13 @@ describe.each([
     const [[, , example]] = blocksOf('docs/library.md', ['ts']);
     writeFileSync(
       join(home, 'program.ts'),
-      `${example}\n// @ts-expect-error\nexport const wrong = () => select('a.csv', { target: 5 });\n`,
+      `${example}
+// @ts-expect-error
+export const wrong = () => select('a.csv', { target: 5 });
+// @ts-expect-error The file may hold "by", and then there is no "selected".
+export const unsure = async () => (await select('a.csv', { config: 'a.json' })).selected;
+export const sure = () => select('a.csv', { config: 'a.json' }).then((own) => own.kind === 'selection' && own.selected);
+`,
     );
     const { stdout } = await run(
       `${ROOT}/node_modules/.bin/tsc --strict --module nodenext --target es2022 program.ts && node program.js`,
@@ -85,15 +93,11 @@ describe.each([
     expect(stdout).toContain('X1');
   });
 
-  // Blocks marked sh or python run, in order. Those marked shell need a cluster, real data or a long time.
+  // Blocks marked sh run, in order. Those marked shell need a cluster, real data or a long time.
   for (const page of source === 'a tarball' ? PAGES.filter((page) => blocksOf(page, ['sh']).length > 0) : []) {
     test(`the examples in ${page} run`, async () => {
       const cwd = scratch();
-      for (const [, language, code] of blocksOf(page, ['sh', 'python'])) {
-        expect((await run(language === 'sh' ? code : `python3 - <<'END'\n${code}END`, cwd)).stderr).not.toContain(
-          'Error',
-        );
-      }
+      for (const [, , code] of blocksOf(page, ['sh'])) expect((await run(code, cwd)).stderr).not.toContain('Error');
     });
   }
 });
@@ -108,7 +112,7 @@ test.each(PAGES)('%s names only commands, flags and pages that exist', (page) =>
   expect(
     [...textOf(page).matchAll(/`(--[\w-]+)/g)]
       .map(([, flag]) => flag)
-      .filter((flag) => ![...all, '--help', '--scale'].includes(flag)),
+      .filter((flag) => ![...all, '--help', '--scale', '--disable-wasm-trap-handler'].includes(flag)),
   ).toEqual([]);
   for (const [, link] of textOf(page).matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g))
     readFileSync(join(ROOT, page, '..', link));

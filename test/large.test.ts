@@ -21,7 +21,8 @@ test('capped forests give nearly the uncapped risk, and calibrated quantiles', a
       risk(data, { ...options, variables: 'X1,X6,X11', ...more }),
     ),
   );
-  expect(capped.risk / whole.risk).toBeCloseTo(1, 1);
+  expect([whole.scoredRows, capped.scoredRows]).toEqual([30_000, 20_000]);
+  expect(Math.abs(capped.risk / whole.risk - 1)).toBeLessThan(0.02);
 
   const { model } = await select(data, { ...options, ...caps, start: 'X1,X6,X11', candidates: 'X1', nodeSize: 20 });
   const fresh = simulate({ model: 2, rows: 5000, columns: 11, seed: 2 });

@@ -1,5 +1,6 @@
 // Without a Docker engine: the image's steps and the compose file's commands, run as plain processes. Only host
 // names, ports and paths are replaced.
+
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -8,6 +9,7 @@ import { parse } from 'yaml';
 import { freshCopy, shell } from '../support/checkout.js';
 import { freePort } from '../support/cluster.js';
 import { ROOT, scratch } from '../support/files.js';
+import { install } from '../support/install.js';
 import { start, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
 
@@ -16,9 +18,9 @@ const { services } = parse(readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8'
 const instructions = (name) => [...dockerfile.matchAll(new RegExp(`^${name} (.*)$`, 'gm'))].map((match) => match[1]);
 
 test('the alert rules pass promtool, Redis has no public port, and the image does not run as root', () => {
-  expect(execFileSync('promtool', ['check', 'rules', join(ROOT, 'infra/alerts.yml')], { encoding: 'utf8' })).toContain(
-    'SUCCESS',
-  );
+  expect(
+    execFileSync(install('promtool'), ['check', 'rules', join(ROOT, 'infra/alerts.yml')], { encoding: 'utf8' }),
+  ).toContain('SUCCESS');
   expect(services.redis.ports).toBeUndefined();
   expect(instructions('USER')).toEqual(['node']);
 });

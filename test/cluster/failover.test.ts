@@ -22,7 +22,7 @@ function withSentinel(use) {
       const [port, config] = [await freePort(), join(scratch(), 'sentinel.conf')];
       const settings = [`monitor main 127.0.0.1 ${primary.port} 1`, 'down-after-milliseconds main 2000'];
       writeFileSync(config, `port ${port}\nbind 127.0.0.1\n${settings.map((line) => `sentinel ${line}\n`).join('')}`);
-      const sentinel = primary.track(start('redis-server', [config, '--sentinel']));
+      const sentinel = primary.track(start(install('redis-server'), [config, '--sentinel']));
       await until(() => sentinel.stdout.includes('+slave'));
       primary.url = `redis+sentinel://127.0.0.1:${await freePort()},127.0.0.1:${port}/main`;
       for (const role of [...HEAD, 'worker']) await primary.started(role, [], sabotaged('slow'));
@@ -89,7 +89,15 @@ test.concurrent('a machine with its own address is cut off in mid-run, and later
       ip(`-n ${host} link set uplink up`);
     }
     const bind = ['--bind', '127.0.0.1', '10.0.0.1', '10.0.1.1'];
-    const server = inside(head, 'redis-server', [...bind, '--requirepass', 'secret', '--dir', scratch(), '--save', '']);
+    const server = inside(head, install('redis-server'), [
+      ...bind,
+      '--requirepass',
+      'secret',
+      '--dir',
+      scratch(),
+      '--save',
+      '',
+    ]);
     await until(() => server.stdout.includes('Ready to accept'));
     for (const role of HEAD) forestep(head, '127.0.0.1', [role]);
     const worker = (index) =>

@@ -6,6 +6,7 @@ import { expect, test } from 'vitest';
 import { freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
 import { ROOT, scratch } from '../support/files.js';
+import { install } from '../support/install.js';
 import { cli, startCli, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
 
@@ -55,7 +56,7 @@ test('TLS and the documented ACL user come through the URL, and services serve h
   const folder = scratch();
   const [cert, key, port] = [join(folder, 'cert.pem'), join(folder, 'key.pem'), await freePort()];
   execFileSync(
-    'openssl',
+    install('openssl'),
     [
       ...'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(' '),
       '-keyout',
@@ -96,7 +97,9 @@ test('TLS and the documented ACL user come through the URL, and services serve h
       const origins = services.map(({ stderr }) => `http://127.0.0.1:${/"port":(\d+)/.exec(stderr)[1]}`);
       for (const origin of origins) {
         expect((await fetch(`${origin}/healthz`)).status).toBe(200);
-        execFileSync('promtool', ['check', 'metrics'], { input: await (await fetch(`${origin}/metrics`)).text() });
+        execFileSync(install('promtool'), ['check', 'metrics'], {
+          input: await (await fetch(`${origin}/metrics`)).text(),
+        });
       }
       await cluster.server.stop();
       await until(async () => (await fetch(`${origins[2]}/healthz`)).status === 503);
@@ -113,6 +116,7 @@ test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', a
   for (const attempt of ['Submitted', 'Joined']) {
     // The second start is in the shell where the first one's URL was exported.
     const port = exported ? [] : ['--redis-port', 0];
+    install('redis-server');
     const up = startCli(['up', '--dir', dir, ...port, '--port', 0, '--threads', 1], {
       env: { FORESTEP_REDIS_URL: exported },
     });
@@ -140,6 +144,7 @@ test('without redis-server, up says how to get it', async () => {
 });
 
 test('up does not say that it is up with a token that the dashboard refuses', async () => {
+  install('redis-server');
   expect(await cli(['up', '--dir', scratch('cluster')], { env: { FORESTEP_TOKEN: 'short' } })).toMatchObject({
     code: 2,
     stdout: '',

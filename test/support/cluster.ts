@@ -5,6 +5,7 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { scratch } from './files.js';
+import { install } from './install.js';
 import { cli, start, startCli, until } from './processes.js';
 
 export async function freePort() {
@@ -35,7 +36,7 @@ export class Cluster {
 
   async startRedis(flags = []) {
     this.server = this.track(
-      start('redis-server', [
+      start(install('redis-server'), [
         '--port',
         this.port,
         '--bind',

@@ -1,6 +1,7 @@
 // Finds the system programs that tests and benchmarks need, and installs those that are missing.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 
 const PROGRAMS = {
@@ -14,9 +15,10 @@ const PROGRAMS = {
   },
   promtool: { 'apt-get': 'prometheus', dnf: 'golang-github-prometheus', apk: 'prometheus', brew: 'prometheus' },
   openssl: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
-  python3: { 'apt-get': 'python3', dnf: 'python3', apk: 'python3', brew: 'python' },
+  python3: { 'apt-get': 'python3 python3-venv', dnf: 'python3', apk: 'python3', brew: 'python' },
   script: { 'apt-get': 'bsdutils', dnf: 'util-linux-script', apk: 'util-linux-misc' },
   ip: { 'apt-get': 'iproute2', dnf: 'iproute', apk: 'iproute2' },
+  R: { 'apt-get': 'r-base-core', dnf: 'R-core', apk: 'R', brew: 'r' },
   Rscript: { 'apt-get': 'r-cran-ranger' },
 };
 const COMMANDS = {
@@ -39,7 +41,10 @@ export function install(program) {
   if (!find(program) && manager) {
     const command = `${COMMANDS[manager]} ${PROGRAMS[program][manager]}`;
     process.stderr.write(`${program} is missing. Installing it: ${command}\n`);
-    const [first, ...rest] = [...(process.getuid?.() === 0 || manager === 'brew' ? [] : ['sudo']), 'sh', '-c', command];
+    // Tests run side by side, and a package manager serves only one of them at a time.
+    const queue = onPath('flock') ? ['flock', join(tmpdir(), 'forestep-install.lock')] : [];
+    const sudo = process.getuid?.() === 0 || manager === 'brew' ? [] : ['sudo'];
+    const [first, ...rest] = [...queue, ...sudo, 'sh', '-c', command];
     spawnSync(first, rest, { stdio: ['inherit', 'ignore', 'inherit'] });
   }
   const path = find(program);

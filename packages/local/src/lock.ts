@@ -1,4 +1,7 @@
 // Keeps two commands out of one folder, also where several machines share it.
+//
+// No library serves here. proper-lockfile lets two processes take over one stale lock, and cannot see that a holder has
+// died. The system's own locks need a native add-on, and are often off on a cluster's file system.
 import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';

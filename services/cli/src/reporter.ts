@@ -2,7 +2,7 @@
 import { duration, printable } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
 import { formatRisk } from '@forestep/stepwise';
-import { isInteractive, paragraph, styled, terminalWidth } from './terminal.js';
+import { cutToWidth, isInteractive, paragraph, styled, terminalWidth } from './terminal.js';
 
 const { stderr } = process;
 const MOST_WARNINGS = 20;
@@ -62,7 +62,7 @@ export class Reporter {
     const now = performance.now();
     if (isInteractive(stderr)) {
       if (now - this.shownAt < REDRAW_MS) return;
-      stderr.write(`\r${printable(progressLine(progress)).slice(0, terminalWidth(stderr) - 1)}\x1b[K`);
+      stderr.write(`\r${cutToWidth(printable(progressLine(progress)), terminalWidth(stderr) - 1)}\x1b[K`);
       this.isDrawn = true;
     } else {
       // A log gets a line for each step, once it is under way, or for each finished run; and one every few seconds.

@@ -1,6 +1,7 @@
 // Everything that reaches the terminal passes here, where control characters from the data are made harmless.
 import { once } from 'node:events';
 import { printable } from '@forestep/core';
+import stringWidth from 'string-width';
 
 type Stream = NodeJS.WriteStream;
 
@@ -18,13 +19,21 @@ export function styled(stream: Stream, style: keyof typeof STYLES, text: string)
   return isInteractive(stream) && !process.env.NO_COLOR ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
 }
 
+/** Cuts a line to so many of the terminal's columns. A Chinese character takes two of them. */
+export function cutToWidth(line: string, width: number): string {
+  const characters = [...line].slice(0, width);
+  while (stringWidth(characters.join('')) > width) characters.pop();
+  return characters.join('');
+}
+
 /** Breaks at spaces to fit the terminal. Into a pipe or a file, a paragraph stays one line. */
 export function paragraph(text: string, stream: Stream = process.stdout): string {
   const width = terminalWidth(stream);
+  if (!Number.isFinite(width)) return printable(text);
   const lines = [''];
   for (const word of printable(text).split(' ')) {
     const line = lines.pop() as string;
-    if (line !== '' && line.length + 1 + word.length > width) lines.push(line, word);
+    if (line !== '' && stringWidth(`${line} ${word}`) > width) lines.push(line, word);
     else lines.push(line === '' ? word : `${line} ${word}`);
   }
   return lines.join('\n');
@@ -33,15 +42,18 @@ export function paragraph(text: string, stream: Stream = process.stdout): string
 /** Aligned columns. Where they do not fit, each row becomes a paragraph. */
 export function table(header: string[], rows: string[][]): string {
   const cells = [header, ...rows].map((row) => row.map((cell) => printable(cell)));
-  const widths = header.map((_, column) => cells.reduce((width, row) => Math.max(width, row[column].length), 0));
+  const widths = header.map((_, column) => cells.reduce((width, row) => Math.max(width, stringWidth(row[column])), 0));
   const isNumeric = header.map((_, column) => rows.every((row) => /^[-+<]?[\d.,e-]*%?$/.test(row[column])));
   const lines = cells.map((row) =>
     row
-      .map((cell, column) => (isNumeric[column] ? cell.padStart(widths[column]) : cell.padEnd(widths[column])))
+      .map((cell, column) => {
+        const padding = ' '.repeat(widths[column] - stringWidth(cell));
+        return isNumeric[column] ? padding + cell : cell + padding;
+      })
       .join('  ')
       .trimEnd(),
   );
-  if (lines.every((line) => line.length <= terminalWidth(process.stdout))) {
+  if (lines.every((line) => stringWidth(line) <= terminalWidth(process.stdout))) {
     return [styled(process.stdout, 'bold', lines[0]), ...lines.slice(1)].join('\n');
   }
   return rows

@@ -1,7 +1,7 @@
 // The JSON routes. docs/cluster.md describes them.
 import { reportHtml } from '@forestep/charts';
 import { batchStatus, cancelBatch, retryBatch, type Store } from '@forestep/cluster';
-import { InputError } from '@forestep/core';
+import { errorMessage, InputError } from '@forestep/core';
 import { assembleModel, packModel } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
@@ -25,7 +25,7 @@ export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor
           return await answer(id, reply);
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
-          return reply.code(status).send({ error: error.message });
+          return reply.code(status).send({ error: errorMessage(error) });
         }
       },
     });
