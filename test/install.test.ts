@@ -7,6 +7,7 @@ import { COMMANDS } from '../services/cli/src/program.js';
 import { freshCopy, shell } from './support/checkout.js';
 import { ROOT, readJson, scratch } from './support/files.js';
 import { install } from './support/install.js';
+import { listExamples, readPage } from './support/pages.js';
 import { start, until } from './support/processes.js';
 import { STORED_SELECT, storedFolder } from './support/stored.js';
 
@@ -16,9 +17,6 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
-const blocksOf = (page, languages) =>
-  [...textOf(page).matchAll(/^```(\w+)\n(.*?)^```/gms)].filter(([, language]) => languages.includes(language));
 
 async function tarball() {
   const folder = scratch();
@@ -76,7 +74,7 @@ describe.each([
   });
 
   test('a strict TypeScript program type-checks, and a wrong one does not', async () => {
-    const [[, , example]] = blocksOf('docs/library.md', ['ts']);
+    const [example] = listExamples('docs/library.md', 'ts');
     writeFileSync(
       join(home, 'program.ts'),
       `${example}
@@ -94,26 +92,26 @@ export const sure = () => select('a.csv', { config: 'a.json' }).then((own) => ow
   });
 
   // Blocks marked sh run, in order. Those marked shell need a cluster, real data or a long time.
-  for (const page of source === 'a tarball' ? PAGES.filter((page) => blocksOf(page, ['sh']).length > 0) : []) {
+  for (const page of source === 'a tarball' ? PAGES.filter((page) => listExamples(page, 'sh').length > 0) : []) {
     test(`the examples in ${page} run`, async () => {
       const cwd = scratch();
-      for (const [, , code] of blocksOf(page, ['sh'])) expect((await run(code, cwd)).stderr).not.toContain('Error');
+      for (const code of listExamples(page, 'sh')) expect((await run(code, cwd)).stderr).not.toContain('Error');
     });
   }
 });
 
 test.each(PAGES)('%s names only commands, flags and pages that exist', (page) => {
   const all = COMMANDS.flatMap(listFlags).map(({ usage }) => usage.split(' ')[0]);
-  const lines = blocksOf(page, ['sh', 'shell']).flatMap(([, , code]) => code.replaceAll('\\\n', '').split('\n'));
+  const lines = listExamples(page, 'sh', 'shell').flatMap((code) => code.replaceAll('\\\n', '').split('\n'));
   for (const [, name, rest] of lines.map((line) => /(?:^|\s)forestep (\w+)([^|#]*)/.exec(line)).filter(Boolean)) {
     const known = listFlags(COMMANDS.find((command) => command.name === name)).map(({ usage }) => usage.split(' ')[0]);
     expect((rest.match(/--[\w-]+/g) ?? []).filter((flag) => !known.includes(flag))).toEqual([]);
   }
   expect(
-    [...textOf(page).matchAll(/`(--[\w-]+)/g)]
+    [...readPage(page).matchAll(/`(--[\w-]+)/g)]
       .map(([, flag]) => flag)
       .filter((flag) => ![...all, '--help', '--scale', '--disable-wasm-trap-handler'].includes(flag)),
   ).toEqual([]);
-  for (const [, link] of textOf(page).matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g))
+  for (const [, link] of readPage(page).matchAll(/\]\(([\w./-]+)(?:#[\w-]+)?\)/g))
     readFileSync(join(ROOT, page, '..', link));
 });

@@ -5,14 +5,14 @@ import { join } from 'node:path';
 import { ROOT } from './files.js';
 import { install } from './install.js';
 
-const FOLDER = join(ROOT, 'node_modules/.cache/python');
 const installed = new Set();
 
-/** Returns the path of an interpreter that has these packages. */
-export function python(packages) {
-  const program = join(FOLDER, 'bin/python');
+/** Returns the path of an interpreter that has these packages. Tests that run side by side each name their own. */
+export function python(packages, name = 'peers') {
+  const folder = join(ROOT, `node_modules/.cache/python-${name}`);
+  const program = join(folder, 'bin/python');
   const options = { stdio: ['ignore', 'ignore', 'inherit'] };
-  if (!existsSync(program)) execFileSync(install('python3'), ['-m', 'venv', FOLDER], options);
+  if (!existsSync(program)) execFileSync(install('python3'), ['-m', 'venv', folder], options);
   const missing = packages.filter((name) => !installed.has(name));
   if (missing.length > 0)
     execFileSync(program, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', ...missing], options);

@@ -1,0 +1,49 @@
+"""run.ts starts these tests, and tells them where the command that runs on the project's own Node is."""
+
+import io
+import json
+import os
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import forestep
+
+COMMAND = json.loads(os.environ["TEST_COMMAND"])
+
+
+def command(*words):
+    ended = subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    return ended.stdout
+
+
+def read_csv(text):
+    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+
+
+@pytest.fixture(scope="session")
+def weather():
+    """Wind moves the forecast's error, cloud its spread, and the site shifts it."""
+    random = np.random.default_rng(1)
+    rows = 480
+    wind, cloud, noise, error = random.normal(size=(4, rows))
+    frame = pd.DataFrame({"wind": wind, "cloud": cloud, "noise": noise, "raw": 10 + 5 * random.normal(size=rows)})
+    frame["site"] = np.tile(["east", "west"], rows // 2)
+    frame["date"] = pd.date_range("2020-01-01", periods=rows // 2, freq="3D").repeat(2)
+    frame["obs"] = frame.raw + 2 * wind + 2 * (frame.site == "east") + error * np.exp(cloud / 2)
+    return frame
+
+
+@pytest.fixture(scope="session")
+def weather_file(weather, tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "weather.csv"
+    weather.to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="session")
+def model(weather):
+    return forestep.select(weather, "obs", minus="raw", time="date")
