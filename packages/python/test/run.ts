@@ -10,7 +10,10 @@ import { CLI } from '../../../test/support/processes.js';
 import { python } from '../../../test/support/python.js';
 
 const PACKAGE = join(ROOT, 'packages/python');
-const program = python(['pytest', 'polars', 'xarray', 'netCDF4', 'ruff', 'mypy', 'pandas-stubs', 'types-tqdm'], 'package');
+const program = python(
+  ['pytest', 'polars', 'xarray', 'netCDF4', 'ruff', 'mypy', 'pandas-stubs', 'types-tqdm'],
+  'package',
+);
 
 function run(words, env = {}) {
   execFileSync(program, ['-m', ...words], { cwd: PACKAGE, stdio: 'inherit', env: { ...process.env, ...env } });
@@ -27,7 +30,10 @@ function typecheck() {
 async function test() {
   const PATH = dirname(program);
   const clone = freshCopy();
-  await shell(`${program} -m pip uninstall -qy forestep && PATH=${PATH} ${program} -m pip install -q ./packages/python`, clone);
+  await shell(
+    `${program} -m pip uninstall -qy forestep && PATH=${PATH} ${program} -m pip install -q ./packages/python`,
+    clone,
+  );
   await shell(`rm -rf ${clone}`, ROOT);
   const examples = scratch('examples.py');
   writeFileSync(examples, listExamples('docs/python.md', 'python').join('\n'));

@@ -23,5 +23,7 @@ const log = readFileSync(join(folder, 'forestep.Rcheck/00check.log'), 'utf8');
 if (!log.includes('Status: OK')) throw new Error(log);
 console.log(log.slice(log.indexOf('* checking examples')));
 
-const { stdout } = await run(`R_LIBS=forestep.Rcheck Rscript -e 'options(warn = 2); source("examples.R", print.eval = TRUE)'`);
+const { stdout } = await run(
+  `R_LIBS=forestep.Rcheck Rscript -e 'options(warn = 2); source("examples.R", print.eval = TRUE)'`,
+);
 if (!stdout.includes('"wind"')) throw new Error(`The manual's examples printed:\n${stdout}`);
