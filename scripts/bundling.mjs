@@ -1,4 +1,4 @@
-// Bundles the workspaces. Chunks stay flat beside thread.js, which the pool finds relative to its own file.
+// This module bundles the workspaces. Chunks stay flat beside thread.js, which the pool finds relative to its own file.
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';

@@ -9,7 +9,7 @@ function licenceIn(folder) {
   return file ? text : text.slice(text.search(/^#* *licen[sc]e/im));
 }
 
-/** The licences of the libraries whose files were bundled. */
+/** Returns the licences of the libraries whose files were bundled. */
 export function collectNotices(inputs) {
   const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
   const notices = [...folders].sort().map((folder) => {

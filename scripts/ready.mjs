@@ -1,4 +1,4 @@
-// Makes a fresh clone runnable: installs when the lock file is newer than the installation, then builds.
+// This module makes a fresh clone runnable: installs when the lock file is newer than the installation, then builds.
 import { execSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 

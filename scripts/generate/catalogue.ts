@@ -1,4 +1,4 @@
-// Every verb's options, read from their schemas, in the terms that the generated files need.
+// This module reads every verb's options from their schemas, in the terms that the generated files need.
 import { featureOptions } from '@forestep/features';
 import * as verbs from '@forestep/library/options';
 import { candidateOptions, responseOptions } from '@forestep/specs';

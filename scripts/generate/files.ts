@@ -1,4 +1,4 @@
-// The files that follow from the option schemas. A test checks that they are current.
+// These files follow from the option schemas. A test checks that they are current.
 import { writePython } from './python.js';
 import { writeRHelp } from './r.js';
 import { writeReference } from './reference.js';

@@ -1,4 +1,4 @@
-// The Python package's option types, and the parameters of its estimator.
+// This module writes the Python package's option types, and the parameters of its estimator.
 import { respell } from '@forestep/core';
 import { MEMBER_DIMENSION } from '@forestep/table';
 import { toSnakeCase } from '../../services/cli/src/bridge/options.js';

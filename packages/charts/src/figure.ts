@@ -1,10 +1,10 @@
-// Draws a plot on the server, so that a page needs no chart library and prints as it is.
+// This module draws a plot on the server, so that a page needs no chart library and prints as it is.
 import { printable } from '@forestep/core';
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { Html, html, scrolling } from './html.js';
 
-/** Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. */
+/** These are Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. */
 export const COLOURS = {
   blue: '#0072b2',
   orange: '#e69f00',
@@ -33,7 +33,7 @@ export const NARROW = 440;
 export const WIDE = 920;
 const CHARACTER = 6.6;
 
-/** A name that fits an axis. */
+/** Shortens a name to fit an axis. */
 export function short(name: string | number, most = 24): string {
   const text = printable(String(name));
   return text.length > most ? `${text.slice(0, most - 1)}…` : text;
@@ -45,7 +45,7 @@ export function marginFor(names: readonly string[]): number {
 
 export interface Figure {
   title: string;
-  /** How to read it. */
+  /** This sentence tells the reader how to read the figure. */
   reading: string;
   legend?: [label: string, colour: string][];
   plot: Plot.PlotOptions;
@@ -53,7 +53,7 @@ export interface Figure {
 
 const { document } = parseHTML('<!doctype html><html></html>');
 
-/** Inside the SVG, so that a saved chart keeps it. */
+/** The legend is drawn inside the SVG, so that a saved chart keeps it. */
 function drawLegend(entries: NonNullable<Figure['legend']>): Html {
   let x = 4;
   return html`<g text-anchor="start">${entries.map(([label, colour]) => {

@@ -1,4 +1,4 @@
-// HTML in which everything is text unless it was made here.
+// This module builds HTML. It escapes every value as text, unless the value was built here.
 import { printable } from '@forestep/core';
 
 export class Html {
@@ -43,7 +43,7 @@ export function list(items: readonly Content[]): Content {
   return items.length > 0 && html`<ul>${items.map((item) => html`<li>${item}</li>`)}</ul>`;
 }
 
-/** Figures side by side, as many as fit. */
+/** Sets figures side by side, as many as fit. */
 export function figures(...items: Content[]): Content {
   return toMarkup(items) !== '' && html`<div class="figures">${items}</div>`;
 }

@@ -1,4 +1,4 @@
-// The frame that the report and the dashboard share.
+// The report and the dashboard share this frame.
 import { createHash } from 'node:crypto';
 import { type Content, Html, html } from './html.js';
 

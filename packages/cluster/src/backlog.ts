@@ -1,20 +1,24 @@
-// How much work is waiting, for scaling the fleet and for saying how long a batch will take. And the last hour of that.
+// This module measures the waiting work, by which the fleet is scaled and time left is estimated. It also keeps the
+// last hour's samples.
 import { sum } from '@forestep/core';
 import * as z from 'zod';
 import { countFleetThreads, type ServiceStatus } from './health.js';
 import type { Store } from './store.js';
 
 export interface Backlog {
-  /** The fits of the open rounds, and as many for each run that has not started. */
+  /** This counts the fits of the open rounds, and as many again for each run that has not started. */
   fits: number;
-  /** On one thread. Once some runs of a batch are done, this covers the whole of the others. */
+  /**
+   * This is the time that the work would take on one thread. Once some runs of a batch are done, this covers the whole
+   * of the others.
+   */
   seconds: number;
   isWhole: boolean;
 }
 
 type Counts = [id: string, fits: number, pendingMs: number, spentMs: number, ...runs: number[]];
 
-/** By the id of each active batch. */
+/** Returns the waiting work of each active batch, by its id. */
 export async function measureBacklogs(store: Store): Promise<Map<string, Backlog>> {
   const all = await store.script<Counts[]>('countBacklogs', []);
   return new Map(

@@ -1,4 +1,4 @@
-// What a client does to a batch: submit, fetch, retry and remove.
+// A client uses these functions to submit, fetch, retry and remove a batch.
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
 import {
   type Batch,
@@ -110,7 +110,7 @@ export async function fetchBatch(store: Store, id: string): Promise<Batch> {
   return parseStored(batchSchema, about, `Run ${id}`);
 }
 
-/** How each run of a finished batch ended. Forests are large, and so are fetched only on request. */
+/** Fetches how each run of a finished batch ended. Forests are large, and so are fetched only on request. */
 export async function fetchEndings(store: Store, id: string, { runs }: Batch, withForests: boolean): Promise<Ending[]> {
   const ids = runs.map((_, index) => makeRunId(id, index));
   const endings: Ending[] = [];

@@ -18,7 +18,7 @@ export async function writeChunks(
   return Math.ceil(bytes.length / CHUNK_BYTES) + 1;
 }
 
-/** Nothing if the value is not there, or not whole. */
+/** Returns undefined if the value is not there, or not whole. */
 export async function readChunks(
   { redis }: Store,
   key: string,
@@ -54,7 +54,9 @@ export async function uploadColumns(
   }
 }
 
-/** Nothing if the column is gone or damaged. A damaged one is marked, so that the next submission replaces it. */
+/**
+ * Returns undefined if the column is gone or damaged. A damaged one is marked, so that the next submission replaces it.
+ */
 export async function fetchColumn(
   store: Store,
   hash: string,

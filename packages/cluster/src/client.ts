@@ -1,4 +1,5 @@
-// What a client needs. It leaves out BullMQ and the services' libraries, which are slow to load.
+// This entry point holds only what a client needs. It leaves out BullMQ and the services' libraries, which are slow to
+// load.
 
 import { InputError } from '@forestep/core';
 import { RunError } from '@forestep/runs';

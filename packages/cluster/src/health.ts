@@ -1,4 +1,4 @@
-// The services' heartbeats, the server's state, and what is wrong with them in plain words.
+// This module reads the services' heartbeats and the server's state, and says in plain words what is wrong.
 import { byteSize, counted, listed } from '@forestep/core';
 import * as z from 'zod';
 import { explainBlock } from './replies.js';
@@ -17,11 +17,13 @@ const heartbeatSchema = z.object({
   memory: z.number(),
   threads: z.number().default(0),
   fits: z.array(z.object({ run: z.string(), label: z.string() })).default([]),
-  /** Of a worker: threads in use on average since its last beat, fits recorded and jobs failed since it started. */
+  /**
+   * A worker reports its mean number of busy threads since its last beat, and the fits and failures since it started.
+   */
   busy: z.number().default(0),
   recorded: z.number().default(0),
   failed: z.number().default(0),
-  /** Why a worker takes no work. */
+  /** A worker says here why it takes no work. */
   problem: z.string().optional(),
 });
 
@@ -59,7 +61,7 @@ export function describeBrokenWorkers(services: ServiceStatus[]): string[] {
   );
 }
 
-/** The services that work of this kernel version needs and lacks, as a sentence. */
+/** Returns a sentence that names the missing services for this kernel version, if any are missing. */
 export function lackingServices(services: ServiceStatus[], kernel: number): string | undefined {
   const live = services.filter(({ gone, problem }) => !gone && !problem);
   const roles = (Object.keys(NOUNS) as ServiceStatus['role'][]).filter(
@@ -78,15 +80,15 @@ export function lackingServices(services: ServiceStatus[], kernel: number): stri
 export interface ServerState {
   version: string;
   usedMemory: number;
-  /** 0 without a limit. */
+  /** This is 0 if the server has no limit. */
   maxMemory: number;
   policy: string;
   appendOnly: boolean;
-  /** Settings and states that put runs at risk. */
+  /** These sentences name the settings and states that put runs at risk. */
   problems: string[];
 }
 
-/** From INFO, which hosted servers allow where they forbid CONFIG. */
+/** The state is read from INFO, which hosted servers allow where they forbid CONFIG. */
 export async function serverState({ redis }: Store): Promise<ServerState> {
   const text = await redis.info();
   const info = Object.fromEntries(text.split('\r\n').map((line) => line.split(':')));
@@ -115,7 +117,10 @@ export async function serverState({ redis }: Store): Promise<ServerState> {
   };
 }
 
-/** Why Redis takes no writes, if it does not. It tries one, since no figure tells exactly when they are refused. */
+/**
+ * Says why Redis takes no writes, if it does not. A write is tried, since no figure tells exactly when they are
+ * refused.
+ */
 export async function writeBlock(store: Store): Promise<string | undefined> {
   return store.redis.set(store.key('probe'), '', 'PX', 1).then(
     () => undefined,
@@ -123,7 +128,7 @@ export async function writeBlock(store: Store): Promise<string | undefined> {
   );
 }
 
-/** A sentence if somebody has paused the queue, as bull-board lets them. */
+/** Returns a sentence if somebody has paused the queue, as bull-board lets them. */
 export async function queuePause(store: Store, kernel: number): Promise<string | undefined> {
   const { prefix, name } = store.queue(kernel);
   return (await store.redis.hexists(`${prefix}:${name}:meta`, 'paused'))

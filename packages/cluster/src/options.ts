@@ -1,4 +1,4 @@
-// Kept apart from the rest of the package, so that help and local runs never load a Redis client.
+// These options are kept apart from the rest of the package, so that help and local runs never load a Redis client.
 import { option, text, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 

@@ -3,13 +3,16 @@ import { type RunSpec, runSpecSchema } from '@forestep/runs';
 import * as z from 'zod';
 import type { Store } from './store.js';
 
-/** Nothing once the run is done, since its result then says everything. */
+/** Returns undefined once the run is done, since the spec is then deleted and the result says everything. */
 export async function fetchSpec(store: Store, run: string): Promise<RunSpec | undefined> {
   const json = await store.redis.get(store.key('run', run, 'spec'));
   return json === null ? undefined : parseStored(runSpecSchema, json, 'Its spec');
 }
 
-/** In pages, so that a run with many candidates does not block the server. JSON gives every number back exactly. */
+/**
+ * Outcomes are fetched in pages, so that a run with many candidates does not block the server. JSON gives every number
+ * back exactly.
+ */
 export async function fetchOutcomes(store: Store, run: string): Promise<Map<string, unknown>> {
   const outcomes = new Map<string, unknown>();
   const anything = z.unknown();

@@ -1,10 +1,10 @@
-// The BullMQ queue of fits. A job only names a pending bundle of tasks; the run's keys hold the truth.
+// This is the BullMQ queue of fits. A job only names a pending bundle of tasks; the run's keys hold the truth.
 import { taskSchema } from '@forestep/runs';
 import { Queue } from 'bullmq';
 import * as z from 'zod';
 import type { Store } from './store.js';
 
-/** Starts the reason of a job whose task failed, as opposed to one that met trouble with Redis. */
+/** A job's reason starts with this text if its task failed, and not if it met trouble with Redis. */
 const TASK_FAILED = 'task failed: ';
 export const ATTEMPTS = 3;
 /** A task that this many workers do not survive ends its run. */
@@ -13,14 +13,14 @@ export const MOST_DEATHS = 7;
 export const jobSchema = z.object({
   run: z.string().regex(/^[0-9a-f]+\.\d+$/),
   task: z.string().regex(/^[0-9a-f]+$/),
-  /** Where it has failed so far. */
+  /** These are the workers on which the job has failed so far. */
   failures: z.array(z.object({ worker: z.string(), host: z.string() })).optional(),
-  /** How many workers died while they ran nothing else, and where the last one was. */
+  /** These say how many workers died while they ran nothing but this job, and where the last one was. */
   loneDeaths: z.number().optional(),
   lastHost: z.string().optional(),
 });
 
-/** What a run's hash of pending bundles holds under a job's `task`. */
+/** This is what a run's hash of pending bundles holds under a job's `task`. */
 export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSchema).min(1) });
 
 export type JobData = z.output<typeof jobSchema>;
@@ -31,7 +31,7 @@ export function parseJobId(id: string): JobData {
   return { run, task };
 }
 
-/** Why a bundle failed, and which of its tasks did, if that is known. */
+/** This says why a bundle failed, and which of its tasks did, if that is known. */
 export interface Blame {
   reason: string;
   label?: string;

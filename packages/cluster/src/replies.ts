@@ -1,8 +1,8 @@
-// Redis's error replies in plain words.
+// This module puts Redis's error replies into plain words.
 import { errorMessage, InputError } from '@forestep/core';
 import type { Address } from './address.js';
 
-/** States in which a server answers but takes no writes. They pass, so runs wait for that. */
+/** In these states a server answers but takes no writes. They do not last, so runs wait until they are over. */
 const BLOCKS: [RegExp, string][] = [
   [/\bOOM\b/, 'is out of memory. Raise maxmemory, or cancel old runs'],
   [/\bMISCONF\b/, 'cannot write to its disk, and takes no changes until it can'],
@@ -11,7 +11,7 @@ const BLOCKS: [RegExp, string][] = [
   [/\b(MOVED|CLUSTERDOWN)\b/, 'is part of a Redis Cluster, which is not supported. Use a single server'],
 ];
 
-/** What ioredis says when a command finds no connection, or loses it. */
+/** Says whether ioredis found no connection for a command, or lost it on the way. */
 export function isCut(error: unknown): boolean {
   return /max retries per request|Stream isn't writeable|Connection is closed|aborted due to connection close/.test(
     errorMessage(error),
@@ -22,13 +22,13 @@ export function isOutOfMemory(error: unknown): boolean {
   return BLOCKS[0][0].test(errorMessage(error));
 }
 
-/** A sentence, if the error says that the server takes no writes. */
+/** Returns a sentence if the error says that the server takes no writes. */
 export function explainBlock(error: unknown, { name }: Address): string | undefined {
   const block = BLOCKS.find(([pattern]) => pattern.test(errorMessage(error)));
   return block && `Redis at ${name} ${block[1]}.`;
 }
 
-/** An answer that trying again will not change. */
+/** Explains a refusal that trying again will not change. */
 export function explainRefusal(error: unknown, { name }: Address): InputError | undefined {
   const message = errorMessage(error);
   if (/WRONGPASS|NOAUTH|invalid password/i.test(message)) {

@@ -1,5 +1,5 @@
-// What the scheduler, the worker and the selection service share: a patient connection, logs, metrics, a heartbeat,
-// loops that survive errors, and a stop within a deadline.
+// The scheduler, the worker and the selection service share this frame. It gives them a patient connection, logs,
+// metrics, a heartbeat, loops that survive errors, and a stop within a deadline.
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -16,7 +16,7 @@ import { explainBlock, explainRefusal } from './replies.js';
 import { listBatches } from './status.js';
 import { Store } from './store.js';
 
-/** How long a service sleeps when it has nothing to do and nobody wakes it. */
+/** A service sleeps this long when it has nothing to do and nobody wakes it. */
 export const IDLE_MS = 250;
 const REPEAT_WARNING_MS = 30_000;
 
@@ -29,9 +29,9 @@ export class Service {
   readonly store: Store;
   readonly log: Logger;
   readonly registry = new Registry();
-  /** What the heartbeat says besides the basics. */
+  /** This supplies what the heartbeat says besides the basics. */
   details: () => Partial<Heartbeat> = () => ({});
-  /** Why the service cannot do its work, if it cannot. */
+  /** This says why the service cannot do its work, if it cannot. */
   problem: string | undefined;
   private readonly connections: Redis[] = [];
   private readonly warnedAt = new Map<string, number>();

@@ -1,4 +1,4 @@
-// What batches and runs are doing. Every read goes through an index; none scans the key space.
+// This module reads what batches and runs are doing. Every read goes through an index; none scans the key space.
 import { FORMAT, InputError, quote } from '@forestep/core';
 import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
@@ -41,7 +41,7 @@ export interface RunStatus extends RunProgress {
 export interface BatchStatus extends Omit<z.output<typeof batchHashSchema>, 'total'> {
   id: string;
   runs: { total: number; done: number; failed: number };
-  /** The first of its runs that are going, or else of those that failed. */
+  /** This is the first of the batch's runs that are going, or else of those that failed. */
   current?: RunStatus;
 }
 
@@ -58,7 +58,7 @@ export function unknownRun(id: string): InputError {
   );
 }
 
-/** Nothing for a index whose data were not fit to run. */
+/** A run whose data were unfit has no status, and its place holds undefined. */
 export async function runStatuses(store: Store, ids: string[]): Promise<(RunStatus | undefined)[]> {
   const pipeline = store.redis.pipeline();
   for (const id of ids) pipeline.hgetall(store.key('run', id)).hlen(store.key('run', id, 'pending'));
@@ -89,7 +89,7 @@ function firstRun(ids: string[]): string | undefined {
   return ids.sort((a, b) => Number(a.split('.')[1]) - Number(b.split('.')[1]))[0];
 }
 
-/** Those of the batches that exist, and that this version can read. */
+/** Returns the status of each of these batches that exists and that this version can read. */
 export async function batchStatuses(store: Store, ids: string[]): Promise<BatchStatus[]> {
   const pipeline = store.redis.pipeline();
   for (const id of ids) {
@@ -138,7 +138,7 @@ export async function batchStatus(store: Store, id: string): Promise<BatchStatus
   return status;
 }
 
-/** Newest first. */
+/** Lists the batches, with the newest first. */
 export async function listBatches(
   store: Store,
   index: 'batches' | 'active' | 'ended',

@@ -10,7 +10,7 @@ const SCRIPTS = { ...batches, ...rounds };
 type Argument = string | number | Buffer;
 type ScriptCaller = Record<string, (args: Argument[]) => Promise<unknown>>;
 
-/** One team's keys on one Redis, and the scripts that change them. */
+/** A store holds one team's keys on one Redis, and the scripts that change them. */
 export class Store {
   /** The braces keep all keys in one hash slot. */
   readonly root: string;
@@ -26,7 +26,7 @@ export class Store {
       redis.defineCommand(name, { numberOfKeys: 1, lua: PRELUDE + body });
   }
 
-  /** The earlier kernel version whose runs this one takes over. */
+  /** Returns the earlier kernel version whose runs this one takes over. */
   get adopts(): number | undefined {
     return this.kernel === HONEST_KERNEL_VERSION + 1 ? HONEST_KERNEL_VERSION : undefined;
   }
@@ -43,7 +43,7 @@ export class Store {
     return this.key(`v${this.kernel}`, name);
   }
 
-  /** Where BullMQ keeps the fits of a kernel version. */
+  /** Says where BullMQ keeps the fits of a kernel version. */
   queue(kernel = this.kernel): { name: string; prefix: string } {
     return { name: `fits-v${kernel}`, prefix: this.key('bull') };
   }
@@ -52,14 +52,14 @@ export class Store {
     return (this.redis as unknown as ScriptCaller)[name]([this.root, this.kernel, ...args]) as Promise<Reply>;
   }
 
-  /** The server's time in milliseconds. */
+  /** Returns the server's time in milliseconds. */
   async now(): Promise<number> {
     const [seconds, microseconds] = await this.redis.time();
     return 1000 * Number(seconds) + Math.floor(Number(microseconds) / 1000);
   }
 }
 
-/** A pipeline's replies. ioredis returns errors among them, where they would pass unnoticed. */
+/** Runs a pipeline, and returns its replies. ioredis returns errors among them, where they would pass unnoticed. */
 export async function runPipeline(pipeline: ChainableCommander): Promise<unknown[]> {
   return ((await pipeline.exec()) ?? []).map(([error, reply]) => {
     if (error) throw error;

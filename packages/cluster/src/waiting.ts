@@ -1,4 +1,4 @@
-// Follows a batch until it ends, and says what it waits for when it does not move.
+// This module follows a batch until it ends, and says what it waits for when it does not move.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { duration, InputError } from '@forestep/core';
 import { type Hooks, ProgressClock, RunError } from '@forestep/runs';

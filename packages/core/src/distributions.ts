@@ -1,13 +1,13 @@
 /// <reference path="./jstat.d.ts" />
 import jStat from 'jstat';
 
-/** P(T ≥ t) for Student's t. It stays accurate far out in the tail, where 1 − cdf would round to 0. */
+/** Returns P(T ≥ t) for Student's t. It stays accurate far out in the tail, where 1 − cdf would round to 0. */
 export function studentTail(t: number, degrees: number): number {
   const tail = jStat.ibeta(degrees / (degrees + t * t), degrees / 2, 0.5) / 2;
   return t > 0 ? tail : 1 - tail;
 }
 
-/** P(Bin(trials, ½) ≥ wins), summed exactly. */
+/** Returns P(Bin(trials, ½) ≥ wins), summed exactly. */
 export function binomialTail(wins: number, trials: number): number {
   let ways = 1n;
   let total = 0n;

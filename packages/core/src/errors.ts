@@ -21,12 +21,12 @@ export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The `code` of a system error, such as ENOENT. */
+/** Returns the `code` of a system error, such as ENOENT. */
 export function errorCode(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
 }
 
-/** " Did you mean …?" if one of the known names is close, and otherwise nothing. */
+/** Returns " Did you mean …?" if one of the known names is close, and otherwise an empty text. */
 export function suggestion(given: string, known: readonly string[]): string {
   let nearest = '';
   let least = Math.max(2, given.length / 2) + 1;
@@ -37,7 +37,7 @@ export function suggestion(given: string, known: readonly string[]): string {
   return nearest && ` Did you mean ${quote(nearest)}?`;
 }
 
-/** A name or a cell, as it appears in a message. */
+/** Quotes a name or a cell for a message. */
 export function quote(text: string): string {
   return `"${text.length > 80 ? `${text.slice(0, 77).replace(/\p{Surrogate}$/u, '')}...` : text}"`;
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { InputError } from './errors.js';
 
-/** The version of everything that is stored: results, models, journals and runs in Redis. */
+/** This is the version of everything that is stored: results, models, journals and runs in Redis. */
 export const FORMAT = 2;
 
 /** Each format only adds to the one before, so the same schemas read them all. */
@@ -9,7 +9,7 @@ export const formatSchema = z.literal([1, FORMAT]);
 
 export type Format = z.output<typeof formatSchema>;
 
-/** The text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */
+/** Returns the text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */
 export function jsonText(bytes: Uint8Array, options?: { fatal: boolean }): string {
   return new TextDecoder(bytes[0] === 0xff ? 'utf-16le' : 'utf-8', options).decode(bytes);
 }

@@ -2,7 +2,10 @@
 import * as z from 'zod';
 import { InputError, quote, suggestion } from './errors.js';
 
-/** What `option` records. `value` stands for the flag's argument: N, X or SECONDS for a number, [N] for one that may be left out, nothing for a switch. */
+/**
+ * The function `option` records this about an option. `value` stands for the flag's argument: N, X or SECONDS for a
+ * number, [N] for one that may be left out, nothing for a switch.
+ */
 export interface OptionInfo {
   description: string;
   value?: string;
@@ -45,7 +48,7 @@ export function toggle(description: string): z.ZodDefault<z.ZodBoolean> {
   return option(z.boolean({ error: 'must be true or false' }).default(false), undefined, description);
 }
 
-/** One text or several. The reader of the option splits them at commas, since a column's name may hold one. */
+/** Accepts one text or several. The reader of the option splits them at commas, since a column's name may hold one. */
 export function texts(): z.ZodType<string[], string | readonly string[]> {
   return z
     .union([text(), z.array(text()).readonly()], { error: 'must be a name or a list of names' })
@@ -58,7 +61,7 @@ export function splitAtCommas(items: readonly string[]): string[] {
 
 type Numbers = number | string | readonly (number | string)[];
 
-/** A number, a list of them, or text with commas. */
+/** Accepts a number, a list of them, or text with commas. */
 export function numbers(error = 'must be a number or a list of numbers'): z.ZodType<number[], Numbers> {
   const item = z.union([z.number(), z.string()]);
   return z
@@ -71,7 +74,7 @@ export function evenLevels(count: number): number[] {
   return Array.from({ length: count }, (_, index) => (index + 1) / (count + 1));
 }
 
-/** A count of evenly spaced quantile levels, or the levels themselves. They come out rising. */
+/** Accepts a count of evenly spaced quantile levels, or the levels themselves. They come out rising. */
 export function quantileLevels(most: number): z.ZodType<number[], Numbers> {
   const error = `must be a count from 1 to ${most}, or levels above 0 and below 1`;
   return numbers(error)

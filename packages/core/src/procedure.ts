@@ -1,11 +1,11 @@
 // A procedure is a generator that asks for rounds of tasks and returns a result. It keeps no state of its own:
 // replaying it over the outcomes reported so far always leads to the same place.
 
-/** The outcomes reported so far, by task id. */
+/** These are the outcomes reported so far, by task id. */
 export type Outcomes = ReadonlyMap<string, unknown>;
 
 export interface Round<Task> {
-  /** What the round is for, as in "step 3". */
+  /** The title says what the round is for, as in "step 3". */
   title: string;
   tasks: Task[];
 }
@@ -14,7 +14,7 @@ export type Procedure<Task, Result> = Generator<Round<Task>, Result, Outcomes>;
 
 export type Advance<Task, Result> = { round: Round<Task>; tasks: Task[] } | { result: Result };
 
-/** The first round that lacks outcomes, with the tasks still needed, or else the result. */
+/** Returns the first round that lacks outcomes, with the tasks still needed, or else the result. */
 export function replay<Task extends { id: string }, Result>(
   procedure: Procedure<Task, Result>,
   outcomes: Outcomes,
@@ -38,7 +38,7 @@ export function* together<Task, Result>(procedures: Procedure<Task, Result>[]): 
   }
 }
 
-/** `together` for two procedures with different results. */
+/** Does what `together` does, for two procedures with different results. */
 export function both<Task, First, Second>(
   first: Procedure<Task, First>,
   second: Procedure<Task, Second>,

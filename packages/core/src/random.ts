@@ -1,9 +1,9 @@
 /// <reference path="./alea.d.ts" />
 import alea from 'seedrandom/lib/alea.js';
 
-/** A stream of random numbers that depends only on the parts of its name. */
+/** This stream of random numbers depends only on the parts of its name. */
 export class Random {
-  /** Uniform on [0, 1). */
+  /** Draws a uniform number from [0, 1). */
   readonly uniform: () => number;
   private spareNormal: number | undefined;
 
@@ -15,12 +15,12 @@ export class Random {
     return Math.floor(this.uniform() * bound);
   }
 
-  /** A seed for the forest kernel. */
+  /** Draws a seed for the forest kernel. */
   seed(): [number, number] {
     return [this.below(2 ** 32), this.below(2 ** 32)];
   }
 
-  /** Standard normal, by Box and Muller's transform. */
+  /** Draws a standard normal number, by Box and Muller's transform. */
   normal(): number {
     const spare = this.spareNormal;
     this.spareNormal = undefined;

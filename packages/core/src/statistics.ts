@@ -10,12 +10,12 @@ export function mean(values: Numbers): number {
   return sum(values) / values.length;
 }
 
-/** Without weights, the plain mean. */
+/** Without weights, this is the plain mean. */
 export function weightedMean(values: Numbers, weights?: Numbers): number {
   return weights ? dot(values, weights) / sum(weights) : mean(values);
 }
 
-/** With n − 1 in the denominator. */
+/** The denominator is n − 1. */
 export function standardDeviation(values: Numbers): number {
   const centre = mean(values);
   let squares = 0;
@@ -36,7 +36,7 @@ export function quantileOfSorted(sorted: Numbers, level: number): number {
   return sorted[below] + (position - below) * (sorted[Math.ceil(position)] - sorted[below]);
 }
 
-/** The smallest and largest value that is not NaN, and how many such values there are. */
+/** Returns the smallest and largest value that is not NaN, and how many such values there are. */
 export function extent(values: Numbers): { min: number; max: number; count: number } {
   let min = Number.POSITIVE_INFINITY;
   let max = Number.NEGATIVE_INFINITY;
@@ -70,7 +70,7 @@ export function exceeds(value: number, threshold: number): boolean {
   return value > threshold && value !== Math.fround(threshold);
 }
 
-/** The least-squares line of y on x. It is flat where x does not vary. */
+/** Returns the least-squares line of y on x. It is flat where x does not vary. */
 export function fittedLine(x: Numbers, y: Numbers): { intercept: number; slope: number } {
   const [meanX, meanY] = [mean(x), mean(y)];
   const centred = Float64Array.from(x, (value) => value - meanX);
@@ -78,7 +78,7 @@ export function fittedLine(x: Numbers, y: Numbers): { intercept: number; slope: 
   return { intercept: meanY - slope * meanX, slope };
 }
 
-/** Pearson's. NaN where either does not vary. */
+/** Returns Pearson's correlation, or NaN where either list does not vary. */
 export function correlation(x: Numbers, y: Numbers): number {
   const [spreadX, spreadY] = [standardDeviation(x), standardDeviation(y)];
   return spreadX > 0 && spreadY > 0 ? (fittedLine(x, y).slope * spreadX) / spreadY : Number.NaN;

@@ -1,10 +1,10 @@
-// Numbers and lists as they read in messages.
+// This module writes numbers and lists as they read in messages.
 
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
 }
 
-/** "a, b and c", or "a, b and 5 more". */
+/** Writes "a, b and c", or "a, b and 5 more". */
 export function listed(items: readonly string[], most = 8): string {
   const shown = items.length > most ? [...items.slice(0, most - 1), `${items.length - most + 1} more`] : items;
   return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
@@ -27,7 +27,7 @@ export function printable(text: string, multiline = false): string {
   );
 }
 
-/** The order of names everywhere. It does not depend on the machine's locale. */
+/** Names are sorted in this order everywhere. It does not depend on the machine's locale. */
 export function byName(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }

@@ -1,4 +1,4 @@
-// Adds a recipe's features to a table.
+// This module adds a recipe's features to a table.
 import { InputError, quote, range } from '@forestep/core';
 import { type Column, filterRows, findColumn, numberColumn, numeric, type Table, withColumns } from '@forestep/table';
 import { type Components, componentColumns, componentNames, learnComponents } from './components.js';
@@ -17,7 +17,7 @@ function readTimes(table: Table, { time }: Recipe): Float64Array {
   return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS).values;
 }
 
-/** The part of a recipe that makes any of these columns. */
+/** Returns the part of a recipe that makes any of these columns. */
 export function recipeFor(recipe: Recipe, wanted: readonly string[]): Recipe {
   const isWanted = (names: string[]): boolean => names.some((name) => wanted.includes(name));
   return {
@@ -58,7 +58,7 @@ export function addFeatures(
   return withColumns(table, added);
 }
 
-/** Components by the name of their field. */
+/** This holds the components by the name of their field. */
 export type Learned = Record<string, Components>;
 
 export async function learn(

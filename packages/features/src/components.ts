@@ -1,4 +1,5 @@
-// Principal components of a field. They are learned from some rows and can then be applied to any.
+// This module computes the principal components of a field. They are learned from some rows and can then be applied to
+// any.
 import { mean, Random, range } from '@forestep/core';
 import { type Column, numberColumn } from '@forestep/table';
 import * as z from 'zod';
@@ -9,7 +10,7 @@ export const componentsSchema = z.object({ means: z.array(z.number()), loadings:
 export type Components = z.output<typeof componentsSchema>;
 type Field = Recipe['fields'][number];
 
-/** Directions carried beyond those wanted, which speeds up their convergence. */
+/** This many directions are carried beyond those wanted, which speeds up their convergence. */
 const SPARE_DIRECTIONS = 8;
 const MOST_ITERATIONS = 100;
 
@@ -17,7 +18,10 @@ export function componentNames({ name, components }: Field): string[] {
   return range(components).map((index) => `${name}_pc${index + 1}`);
 }
 
-/** By subspace iteration, whose time is linear in the grid points. Centred, not scaled; a gap counts as the mean. */
+/**
+ * Learns the components by subspace iteration, whose time is linear in the grid points. The points are centred but not
+ * scaled, and a gap counts as the mean.
+ */
 export async function learnComponents(field: Field, points: Float64Array[], rows: number[]): Promise<Components> {
   const { Matrix, EigenvalueDecomposition, SingularValueDecomposition } = await import('ml-matrix');
   const means = points.map(
@@ -50,7 +54,7 @@ export async function learnComponents(field: Field, points: Float64Array[], rows
   return { means, loadings };
 }
 
-/** Missing where a row has no value of the field at all. */
+/** A row's components are missing if it has no value of the field at all. */
 export function componentColumns(field: Field, points: Float64Array[], { means, loadings }: Components): Column[] {
   return componentNames(field).map((name, index) =>
     numberColumn(name, points[0].length, (row) => {

@@ -33,7 +33,10 @@ export function summaryColumns(ensemble: Ensemble, members: Float64Array[]): Col
   return columns;
 }
 
-/** The members that a new file has, in its order: those of training, and others that the ensemble's `pattern` matches. */
+/**
+ * Returns the members that a new file has, in its order: those of training, and others that the ensemble's `pattern`
+ * matches.
+ */
 export function findMembers(names: readonly string[], ensemble: Ensemble, pattern?: string): string[] {
   const summaries = summaryNames(ensemble);
   const found = new Set(knownNames(names, [...ensemble.columns, ...(pattern === undefined ? [] : [pattern])]));

@@ -1,4 +1,5 @@
-// The key columns on which observations are joined. A forecast belongs with the observation at its valid time.
+// This module finds the key columns on which observations are joined. A forecast belongs with the observation at its
+// valid time.
 import { InputError, quote, splitAtCommas } from '@forestep/core';
 import { type Column, findColumn, findColumns, knownNames, numberColumn, numeric, type Table } from '@forestep/table';
 
@@ -7,7 +8,7 @@ const ISSUE = /issue|init|reference|reftime|^(run|base)/i;
 const LEAD = /lead|^step$|horizon|forecast_?(period|hour)|^lt$|^fxx$/i;
 
 export interface Keys {
-  /** Of the forecasts, and of the observations. */
+  /** `left` holds the forecasts' key columns, and `right` those of the observations. */
   left: Column[];
   right: Column[];
   notes: string[];
@@ -45,7 +46,7 @@ function readGivenKeys(table: Table, observations: Table, on: string[]): Keys {
   return { left: pairs.map(([left]) => left), right: pairs.map(([, right]) => right), notes: [] };
 }
 
-/** The forecasts' valid time, where they give it, or plainly have an issue time and a lead time in hours. */
+/** Returns the forecasts' valid time, if they give it or plainly have an issue time and a lead time in hours. */
 function findValidTime(table: Table, shared: Column | undefined): Column | undefined {
   const dates = table.columns.filter(({ type }) => type === 'date');
   const [valid, lead] = [dates.find(({ name }) => VALID.test(name)), findLead(table)];

@@ -1,4 +1,5 @@
-// Which features are made, from exactly which columns. A model stores this, so that `predict` takes raw members.
+// A recipe says which features are made, and from exactly which columns. A model stores this, so that `predict` takes
+// raw members.
 import { byName, InputError, listed, quote, splitAtCommas } from '@forestep/core';
 import { findColumn, findColumns, knownNames, numeric, type Table } from '@forestep/table';
 import * as z from 'zod';
@@ -10,10 +11,10 @@ const familySchema = z.object({ name: z.string(), columns: z.array(z.string()) }
 export const recipeSchema = z.object({
   ensembles: z.array(familySchema.extend({ thresholds: z.array(z.number()) })),
   fields: z.array(familySchema.extend({ components: z.number() })),
-  /** The date column, where harmonics or a season need one. */
+  /** This names the date column, where harmonics or a season need one. */
   time: z.string().optional(),
   harmonics: z.boolean(),
-  /** The first and last day, as 100 × month + day. */
+  /** These are the first and last day, as 100 × month + day. */
   season: z.tuple([z.number(), z.number()]).optional(),
 });
 
@@ -69,7 +70,7 @@ export function dateColumnName(table: Table, name: string | undefined, flag: str
   );
 }
 
-/** The raw columns that the options name, which have to be read whatever else is. */
+/** Returns the raw columns that the options name, which have to be read whatever else is. */
 export function featureInputs(names: string[], { members = [], field = [], on = [], time }: FeatureOptions): string[] {
   return knownNames(names, [
     ...[...members, ...field].map((item) => splitNamed(item)[1]),
@@ -78,7 +79,7 @@ export function featureInputs(names: string[], { members = [], field = [], on = 
   ]);
 }
 
-/** Nothing if no feature is asked for. */
+/** Returns undefined if no feature is asked for. */
 export function buildRecipe(table: Table, options: FeatureOptions & { target?: string }): Recipe | undefined {
   const { members = [], field = [], thresholds = [], harmonics, season, target } = options;
   if (members.length + field.length + thresholds.length === 0 && !harmonics && !season) return undefined;

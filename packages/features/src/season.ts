@@ -1,7 +1,7 @@
 import { InputError, quote } from '@forestep/core';
 import { type Column, numberColumn } from '@forestep/table';
 
-/** The first and last day, as 100 × month + day. A first day after the last spans New Year. */
+/** A season is its first and last day, each written as 100 × month + day. A first day after the last spans New Year. */
 export type Season = [from: number, to: number];
 
 const DAY = 86_400_000;

@@ -1,7 +1,8 @@
-// Shadows that stay related to the variables already in.
+// This module keeps shadows related to the variables that are already in.
 //
-// A twin of a selected variable carries no news, yet it costs a forest less than plain noise does, and so it beats
-// plain shadows. Shuffling only among rows that are alike in the selected variables gives its shadows the same edge.
+// A near copy of a selected variable brings no new information. Yet a split on it is about as good as one on the
+// original, while a split on noise is wasted, so the copy would beat plain shadows. Shuffling only among rows that are
+// alike in the selected variables makes its shadows near copies too.
 import type { Random } from '@forestep/core';
 import { MISSING, sequence, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
 
@@ -10,7 +11,7 @@ const MOST_STRATA = 256;
 /** A stratum is halved only if the halves differ by this many standard errors in the column. */
 const LEAST_CONTRAST = 2.5;
 
-/** The rows in order of one variable, and the cut between distinct values that is nearest to the middle. */
+/** Returns the rows in order of one variable, and the cut between distinct values that is nearest to the middle. */
 function halve(rows: Uint32Array, keys: Uint32Array): { sorted: Uint32Array; cut: number } {
   const sorted = sortedPositions(valuesAt(keys, rows)).map((at) => rows[at]);
   const middle = rows.length >> 1;
@@ -22,7 +23,7 @@ function halve(rows: Uint32Array, keys: Uint32Array): { sorted: Uint32Array; cut
   return { sorted, cut: 0 };
 }
 
-/** How far apart the column's mean keys are on the two sides, in standard errors. */
+/** Returns how far apart the column's mean keys are on the two sides, in standard errors. */
 function contrast(column: Uint32Array, sorted: Uint32Array, cut: number): number {
   const [counts, sums] = [
     [0, 0],

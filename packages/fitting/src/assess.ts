@@ -1,4 +1,4 @@
-// The whole model on some variables, and its out-of-bag risk.
+// This module fits the whole model on some variables, and gives its out-of-bag risk.
 import { Random } from '@forestep/core';
 import { listUnits, sequence } from '@forestep/forest';
 import { type Fitted, fitModel, pickLevels, withMedian } from '@forestep/model';

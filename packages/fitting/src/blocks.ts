@@ -1,9 +1,9 @@
-// Blocks of consecutive times, and shuffles that keep them whole.
+// This module makes blocks of consecutive times, and shuffles that keep them whole.
 import type { Random } from '@forestep/core';
 import { type Blocks, sequence, sortedPositions } from '@forestep/forest';
 
 export interface TimeBlocks extends Blocks {
-  /** Where each distinct time starts in `rows`, and then the end. */
+  /** This lists where each distinct time starts in `rows`, and then where the last one ends. */
   timeStarts: Uint32Array;
 }
 
@@ -25,8 +25,8 @@ function shuffledWithinTimes({ rows, timeStarts }: TimeBlocks, random: Random): 
 }
 
 /**
- * For each row, the row whose value its shadow takes. Blocks move whole, so that a shadow changes as slowly as its
- * column. Rows of one time are shuffled too; otherwise a station's height would land on the same station again.
+ * Returns for each row the row whose value its shadow takes. Blocks move whole, so that a shadow changes as slowly as
+ * its column. Rows of one time are shuffled too; otherwise a station's height would land on the same station again.
  */
 export function shadowRows(rows: number, blocks: TimeBlocks | undefined, random: Random): Uint32Array {
   if (!blocks) return random.shuffle(sequence(rows));

@@ -1,4 +1,5 @@
-// Keeps forecasts within the target's bounds. Under --minus, a bound on the target is another one on each row's error.
+// This module keeps forecasts within the target's bounds. Under --minus, a bound on the target is another one on each
+// row's error.
 import { difference } from '@forestep/core';
 import type { Bounds, Frame } from '@forestep/stepwise';
 import { type Columns, columnValues } from './columns.js';
@@ -13,7 +14,7 @@ export function limitsAt({ lower, upper }: Bounds = {}, offset?: number): Limits
   ];
 }
 
-/** The limits of the response in each row of the table. */
+/** Returns the limits of the response in each row of the table. */
 export function limitsByRow({ bounds }: Frame, columns: Columns): ((row: number) => Limits) | undefined {
   if (!bounds) return undefined;
   const offsets = bounds.offsets === undefined ? undefined : columnValues(columns, bounds.offsets);

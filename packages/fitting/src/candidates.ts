@@ -1,4 +1,4 @@
-// The out-of-bag forecasts of one candidate's fit.
+// This module makes the out-of-bag forecasts of one candidate's fit.
 import { Random } from '@forestep/core';
 import { layGroundwork, leafSettings, tryCandidate } from '@forestep/model';
 import type { ForestDesign } from '@forestep/stepwise';

@@ -1,8 +1,8 @@
-// Columns, and what a thread keeps of the work done on them.
+// A thread looks up columns here, and caches the work that it has done on them.
 import type { ForestDesign, Frame } from '@forestep/stepwise';
 import { LRUCache } from 'lru-cache';
 
-/** Columns by the hash of their content. */
+/** This holds columns by the hash of their content. */
 export type Columns = ReadonlyMap<string, Float64Array>;
 
 export const RANK_CACHE_BYTES = 64e6;

@@ -1,4 +1,4 @@
-// How a forecast changes with one variable, while the others stay at a chosen row.
+// An effect shows how a forecast changes with one variable, while the others stay at a chosen row.
 import { range, rounded } from '@forestep/core';
 import { MISSING, type Variable } from '@forestep/forest';
 import type { Forecaster } from '@forestep/model';
@@ -11,21 +11,21 @@ const MOST_LEVELS = 12;
 const DENSITY_POINTS = 60;
 const ROWS_LOOKED_AT = 5000;
 
-/** Evenly spaced rows among `count`. */
+/** Returns evenly spaced rows among `count`. */
 export function spreadRows(count: number, most: number): number[] {
   return range(Math.min(count, most)).map((index) => Math.floor((index * count) / Math.min(count, most)));
 }
 
-/** What a model learned from. */
+/** These are the data that a model learned from. */
 export interface Learned {
-  /** Where each training row is in the table. */
+  /** This says where each training row is in the table. */
   rows: Uint32Array;
-  /** The keys of those rows, and the table's whole columns. */
+  /** These are the keys of the training rows. The table's whole columns follow. */
   variables: Variable[];
   inputs: Float64Array[];
 }
 
-/** Each variable's grid, and its value in the row that lies nearest the middle of them all. */
+/** Returns each variable's grid, and its value in the row that lies nearest the middle of them all. */
 export function chooseViews({ rows: used, variables, inputs }: Learned): VariableView[] {
   const rows = spreadRows(used.length, ROWS_LOOKED_AT);
   const oddness = new Float64Array(rows.length);
@@ -88,7 +88,7 @@ export function computeEffect(
   const densities: Effect['densities'] = [];
   predictor.eachDistribution(columnsAt(picked.map((row) => grid[row])), picked.length, (index, values, weights) => {
     const fan = quantiles[picked[index]];
-    // A tenth of the 90% interval, and wide enough for the points to resolve.
+    // The kernel's width is a tenth of the 90% interval, but no less than the points can resolve.
     const density = smoothedDensity(values, weights, points, Math.max((fan[4] - fan[0]) / 10, span / 40));
     densities.push({
       value: shown(grid[picked[index]]),

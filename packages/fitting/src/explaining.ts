@@ -1,5 +1,5 @@
-// How much each variable moved a row's forecast from the typical one: Shapley's shares of the way from the typical row to
-// this one. They add up to the whole difference.
+// This module says how much each variable moved a row's forecast from the typical one. The parts are Shapley's shares
+// of the way from the typical row to this one. They add up to the whole difference.
 import { Random, range } from '@forestep/core';
 import { sequence } from '@forestep/forest';
 
@@ -55,7 +55,7 @@ export function planExplanation(variables: number): Explanation {
   return (variables <= MOST_FOR_ALL_SUBSETS ? overAllSubsets : overSomeOrders)(variables);
 }
 
-/** Each variable's share, from a measure of the forecast of each subset. */
+/** Returns each variable's share, from a measure of the forecast of each subset. */
 export function shareOut({ subsets, terms }: Explanation, measure: (subset: number) => number): Float64Array {
   const shares = new Float64Array(subsets[0].length);
   for (const { variable, from, to, weight } of terms) shares[variable] += weight * (measure(to) - measure(from));

@@ -1,5 +1,5 @@
-// What `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for many rows on several.
-// Each row's answers follow from that row alone, and are on the target's scale.
+// This module answers what `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for
+// many rows on several. Each row's answers follow from that row alone, and are on the target's scale.
 import { difference, dot, evenLevels, exceeds, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
 import { weightedSample } from '@forestep/scores';
@@ -13,23 +13,23 @@ export interface Questions {
   above: readonly number[];
   below: readonly number[];
   mean: boolean;
-  /** How many draws, and how many members of a scenario. */
+  /** These say how many draws are wanted, and how many members of a scenario. */
   draws: number;
   members: number;
-  /** Asks for the CRPS, and for the chances of less than the observation and of at most that. */
+  /** If this is set, the answers hold the CRPS, and the chances of less than the observation and of at most that. */
   verifies: boolean;
-  /** The variables whose shares are wanted. One that a group's model lacks has a share of 0. */
+  /** These are the variables whose shares are wanted. One that a group's model lacks has a share of 0. */
   explained?: readonly string[];
 }
 
-/** A column of numbers for each row. Those of `uniforms` and `members` are as many as the questions say. */
+/** Each column here has a number for each row. Those of `uniforms` and `members` are as many as the questions say. */
 export interface Rows {
   inputs: Float64Array[];
-  /** The `--minus` column, where the model learned its error. */
+  /** This is the `--minus` column, where the model learned its error. */
   offsets?: Float64Array;
   observed?: Float64Array;
   uniforms: Float64Array[];
-  /** The raw ensemble. */
+  /** These are the members of the raw ensemble. */
   members: Float64Array[];
 }
 
@@ -37,18 +37,18 @@ export interface Asked {
   count: number;
   rows: Rows;
   questions: Questions;
-  /** The model's variables, each with its value in the typical row. */
+  /** These are the model's variables, each with its value in the typical row. */
   variables: { name: string; typical: number | null }[];
 }
 
-/** A request to another thread. `key` names the encoded `model`, so that the thread opens it only once. */
+/** This request goes to another thread. `key` names the encoded `model`, so that the thread opens it only once. */
 export interface Forecasting extends Asked {
   key: string;
   model: Uint8Array;
 }
 
 export interface Forecasted {
-  /** A column for each of `nameAnswers`. */
+  /** There is a column for each name that `nameAnswers` gives. */
   answers: Float64Array[];
 }
 
@@ -125,7 +125,9 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
   return columns;
 }
 
-/** Evenly spaced quantiles, dealt to the members in their own order. Ties go by position, and a gap stays a gap. */
+/**
+ * Deals evenly spaced quantiles to the members, in the members' own order. Ties go by position, and a gap stays a gap.
+ */
 function answerScenarios(forecaster: Forecaster, asked: Asked): Float64Array[] {
   const { members, inputs } = asked.rows;
   const columns = emptyColumns(members.length, asked.count);

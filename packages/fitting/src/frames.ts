@@ -1,4 +1,4 @@
-// The rows that a forest learns from, and their blocks.
+// A frame is the rows that a forest learns from, with their blocks.
 import { extent, mean, Random } from '@forestep/core';
 import { type Response, rankResponse, sequence, valuesAt } from '@forestep/forest';
 import { type ForestDesign, type Frame, withoutFold } from '@forestep/stepwise';
@@ -8,7 +8,7 @@ import { type Columns, cached, columnValues } from './columns.js';
 /** Where trees draw a capped sample, weights are gathered in about this many bins, which fit the fastest cache. */
 const CAPPED_BINS = 4000;
 
-/** The frame's response, without that of the held-out fold. Nothing downstream can see those values. */
+/** Returns the frame's response, without that of the held-out fold. Nothing downstream can see those values. */
 export function trainingResponse({ response, heldOut }: Frame, columns: Columns): Float64Array {
   const values = columnValues(columns, response);
   return heldOut ? withoutFold(values, columnValues(columns, heldOut.folds), heldOut) : values;
@@ -43,7 +43,10 @@ function thinned({ frame, seed }: ForestDesign, values: Float64Array): Float64Ar
   return kept;
 }
 
-/** The rows' weights, at a mean of 1. Equal weights are none. Single precision drops what differs between scales. */
+/**
+ * Returns the rows' weights at a mean of 1, or none if they are all equal. They are rounded to single precision, so
+ * that the scale of the weights cannot change a result.
+ */
 function scaleWeights(column: Float64Array, rows: Uint32Array): Float64Array | undefined {
   const weights = valuesAt(column, rows);
   const { min, max } = extent(weights);

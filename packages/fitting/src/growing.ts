@@ -1,4 +1,4 @@
-// Fits what forecasts new rows: the whole model, or an honest forest.
+// This module fits what forecasts new rows: the whole model, or an honest forest.
 import { assembleForest, encodeForest, fitTrees, Predictor } from '@forestep/forest';
 import { encodeModel, type FittedModel, type Forecaster, ModelPredictor } from '@forestep/model';
 import { type Distribution, weightedSample } from '@forestep/scores';
@@ -13,17 +13,17 @@ import { loadTraining, toForestSettings } from './training.js';
 
 export interface Grown extends Learned {
   predictor: Forecaster;
-  /** The training responses, rising. */
+  /** These are the training responses, rising. */
   responses: Float64Array;
-  /** What the model chose for itself. */
+  /** These are the choices that the model made for itself. */
   tuning?: ModelOutcome['tuning'];
   encode(): Uint8Array;
-  /** The scored rows' out-of-bag forecasts. They are valid until the predictor is first used. */
+  /** Returns the scored rows' out-of-bag forecasts. They are valid until the predictor is first used. */
   outOfBag(): {
     risk: number;
     scored?: Scored;
     observed: Float64Array;
-    /** Undefined where every tree drew the row. */
+    /** Returns undefined where every tree drew the row. */
     forecast(row: number): Distribution | undefined;
   };
 }

@@ -1,16 +1,16 @@
-// From out-of-bag quantiles to a risk.
+// This module turns out-of-bag quantiles into a risk.
 import { mean, range, sum, weightedMean } from '@forestep/core';
 import { valuesAt } from '@forestep/forest';
 import type { CustomLoss, ForestDesign } from '@forestep/stepwise';
 import { censor, type Limits } from './bounds.js';
 
-/** Out-of-bag quantiles, row after row, beside the responses. NaN where no tree predicts a row. */
+/** This holds out-of-bag quantiles, row after row, beside the responses. They are NaN where no tree predicts a row. */
 export interface Scored {
   observed: Float64Array;
   quantiles: Float64Array;
   levels: readonly number[];
   weights?: Float64Array;
-  /** For an assessment: the part of the rows to which each belongs. */
+  /** In an assessment, this gives the part of the rows to which each row belongs. */
   parts?: Uint8Array;
 }
 
@@ -21,7 +21,7 @@ export function levelsToScore({ scoring, levels }: Pick<ForestDesign, 'scoring' 
   return scoring === 'squared' ? MEAN_LEVELS : levels;
 }
 
-/** The training rows: their responses, where they are in the table, and which of them are scored. */
+/** These are the training rows: their responses, where they are in the table, and which of them are scored. */
 export interface Scoring {
   observed: Float64Array;
   rows: Uint32Array;
@@ -46,7 +46,7 @@ export function checkScored(rows: number): void {
   if (rows === 0) throw new Error('No scored row is out of bag. Use more --trees or more --score-rows.');
 }
 
-/** Twice the mean pinball loss at each level, over the rows that some tree predicts. */
+/** Returns twice the mean pinball loss at each level, over the rows that some tree predicts. */
 export function lossByLevel({ observed, quantiles, levels, weights }: Scored): number[] {
   const losses = new Float64Array(levels.length);
   let rows = 0;
@@ -63,7 +63,7 @@ export function lossByLevel({ observed, quantiles, levels, weights }: Scored): n
   return Array.from(losses, (loss) => (2 * loss) / rows);
 }
 
-/** The loss of one row under a built-in scoring. */
+/** Returns the loss of one row under a built-in scoring. */
 export function builtInLoss(scoring: Exclude<ForestDesign['scoring'], 'custom'>): CustomLoss {
   if (scoring === 'squared') return (observed, quantiles) => (observed - mean(quantiles)) ** 2;
   return (observed, quantiles, levels) => {
@@ -76,7 +76,7 @@ export function builtInLoss(scoring: Exclude<ForestDesign['scoring'], 'custom'>)
   };
 }
 
-/** The mean loss over the rows that some tree predicts: of all, and of each part that has such rows. */
+/** Returns the mean loss over the rows that some tree predicts: of all, and of each part that has such rows. */
 export function applyLoss(
   loss: CustomLoss,
   { observed, quantiles, levels, parts, weights }: Scored,
@@ -102,7 +102,7 @@ export function applyLoss(
   return { risk: average(scored), partRisks: byPart.flatMap(average) };
 }
 
-/** How many rows some tree predicts. */
+/** Returns how many rows some tree predicts. */
 export function countScored({ observed, quantiles, levels }: Scored): number {
   return observed.filter((_, row) => !Number.isNaN(quantiles[row * levels.length])).length;
 }

@@ -8,13 +8,15 @@ export const LARGEST_SAMPLE = 8_000_000;
 
 type Shape = Pick<ForestDesign, 'frame' | 'trees' | 'nodeSize' | 'sampleFraction' | 'maxSample' | 'scoreRows'>;
 
-/** Roughly what the leaves of all trees take. */
+/** Returns roughly what the leaves of all trees take. */
 export function leafBytes(shape: Shape): number {
   const estimating = sampleSize(shape.frame.rows, shape) / 2;
   return shape.trees * estimating * (shape.nodeSize < 10 ? 7 : 5);
 }
 
-/** Roughly the kernel's memory for one fit: the leaves, the leaf that each scored row reached, and the columns. */
+/**
+ * Returns roughly the kernel's memory for one fit: the leaves, the leaf that each scored row reached, and the columns.
+ */
 export function fitBytes(shape: Shape, variables: number): number {
   const { rows } = shape.frame;
   const perVariable = 4 * rows + 4 * (shape.scoreRows ?? rows) + 20 * sampleSize(rows, shape);
@@ -22,8 +24,8 @@ export function fitBytes(shape: Shape, variables: number): number {
 }
 
 /**
- * Roughly the memory for a whole model: each variable as values, keys and linear terms, each fold's predictions, the
- * scored rows' quantiles, and a forest whose leaves list all the rows that it drew.
+ * Returns roughly the memory for a whole model: each variable as values, keys and linear terms, each fold's
+ * predictions, the scored rows' quantiles, and a forest whose leaves list all the rows that it drew.
  */
 export function modelBytes(shape: Shape, variables: number): number {
   const { rows } = shape.frame;

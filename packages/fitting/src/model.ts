@@ -1,4 +1,4 @@
-// The final model, and the numbers that describe it.
+// This module fits the final model, and computes the numbers that describe it.
 import { correlation, fittedLine, quantileOfSorted, Random, rounded } from '@forestep/core';
 import { rankResponse, valuesAt } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
@@ -39,7 +39,7 @@ function midRanks(values: number[]): Float64Array {
   return placed;
 }
 
-/** Spearman's, on the rows that have both values. */
+/** Returns Spearman's correlation, on the rows that have both values. */
 function rankCorrelation(a: Float64Array, b: Float64Array, used: Uint32Array): number | null {
   const rows = spreadRows(used.length, CORRELATION_ROWS)
     .map((at) => used[at])

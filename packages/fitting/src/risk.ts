@@ -1,4 +1,4 @@
-// The risk of one fit.
+// This module computes the risk of one fit.
 import { dot, weightedMean } from '@forestep/core';
 import { type Forecasts, fitOutOfBag, type Training } from '@forestep/forest';
 import type { ForestDesign } from '@forestep/stepwise';
@@ -8,7 +8,7 @@ import type { Columns } from './columns.js';
 import { checkScored, countScored, lossByLevel, riskOfQuantiles, type Scored, scoreSample } from './losses.js';
 import { loadTraining, toForestSettings } from './training.js';
 
-/** An honest forest's out-of-bag forecasts. They are valid until the thread fits or predicts again. */
+/** This holds an honest forest's out-of-bag forecasts. They are valid until the thread fits or predicts again. */
 export class HonestOutOfBag {
   private readonly limits: ReturnType<typeof limitsByRow>;
 
@@ -27,7 +27,9 @@ export class HonestOutOfBag {
     return scoreSample({ ...training, observed, rows, limits }, this.forecasts.quantiles(plan.levels), plan.levels);
   }
 
-  /** The values that a scored row may take, and their probabilities. Undefined where every tree drew the row. */
+  /**
+   * Returns the values that a scored row may take, and their probabilities, or undefined where every tree drew the row.
+   */
   distribution(at: number): { values: Float64Array; weights: Float64Array } | undefined {
     const { forecasts, limits, training } = this;
     const weights = forecasts.weights(at);
@@ -53,7 +55,7 @@ export function outOfBagRisk(plan: ForestDesign, columns: Columns): { risk: numb
   return new HonestOutOfBag(plan, columns).risk();
 }
 
-/** An honest forest's risk, and on how many rows it was scored. */
+/** Returns an honest forest's risk, and on how many rows it was scored. */
 export function riskAndRows(plan: ForestDesign, columns: Columns): { risk: number; rows: number; scored?: Scored } {
   const outOfBag = new HonestOutOfBag(plan, columns);
   const scored = outOfBag.scored();

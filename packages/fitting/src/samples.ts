@@ -1,5 +1,5 @@
-// Turns a plan's columns into what the model needs. A centre is costly and serves a whole step, so each thread fits it
-// once and keeps it while it has room.
+// This module turns a plan's columns into what the model needs. A centre is costly and serves a whole step, so each
+// thread fits it once and keeps it while it has room.
 import { valuesAt } from '@forestep/forest';
 import {
   type Centre,
@@ -18,9 +18,9 @@ import { prepareRows } from './frames.js';
 import { pickScored, shadowSources } from './training.js';
 
 export interface PlannedSample extends Sample {
-  /** Names the rows and their folds, for whatever is cached about them. */
+  /** The key names the rows and their folds, for whatever is cached about them. */
   key: unknown[];
-  /** The responses as they were given, and where each row is in the table. */
+  /** These are the responses as they were given, and where each row is in the table. */
   observed: Float64Array;
   rows: Uint32Array;
   limits?: (row: number) => Limits;
@@ -61,7 +61,7 @@ export function prepareSample(plan: ForestDesign, columns: Columns): PlannedSamp
   };
 }
 
-/** The centre of the sample's inputs, which are the first of the plan's. `key` names it. */
+/** Returns the centre of the sample's inputs, which are the first of the plan's. `key` names it. */
 export function prepareCentre(
   { inputs, seed, maxSample }: ForestDesign,
   sample: PlannedSample,

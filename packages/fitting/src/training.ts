@@ -1,4 +1,5 @@
-// Turns a plan's columns into what the kernel needs. Each thread ranks a column once and keeps it while it has room.
+// This module turns a plan's columns into what the kernel needs. Each thread ranks a column once and keeps it while it
+// has room.
 
 import { Random } from '@forestep/core';
 import { type ForestSettings, rankVariable, type Training, type Variable } from '@forestep/forest';
@@ -8,7 +9,7 @@ import { shadowRows } from './blocks.js';
 import { type Columns, cached, columnValues } from './columns.js';
 import { prepareRows } from './frames.js';
 
-/** One row from each equal stretch of the sorted response. It depends on the run's seed alone, not on the fit. */
+/** Picks one row from each equal stretch of the sorted response. It depends on the run's seed alone, not on the fit. */
 function scoredRows(rows: number, count: number, seed: number): Uint32Array {
   const random = new Random(seed, 'scored rows');
   const edge = (index: number): number => Math.floor((index * rows) / count);
@@ -19,7 +20,9 @@ export function pickScored({ scoreRows, seed }: ForestDesign, rows: number): Uin
   return scoreRows && scoreRows < rows ? scoredRows(rows, scoreRows, seed) : undefined;
 }
 
-/** For each row, the row whose value the shadow at `index` takes. `variables` are the plan's inputs, unshuffled. */
+/**
+ * Returns for each row the row whose value the shadow at `index` takes. `variables` are the plan's inputs, unshuffled.
+ */
 export function shadowSources(
   plan: ForestDesign,
   { key, response, blocks }: ReturnType<typeof prepareRows>,

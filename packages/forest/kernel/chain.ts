@@ -1,4 +1,4 @@
-// The short cut for small nodes, where most splits are.
+// This is the short cut for small nodes, where most splits are.
 //
 // When every row of a node is a class of its own, all splits have the same criterion. If no values are tied or
 // missing either, the first split of a random variable wins, and the same holds for what remains. The subtree is
@@ -64,7 +64,7 @@ export function planChain(node: usize, size: u32, nodeBits: u32): void {
   for (let index: u32 = 0; index < size; index++) store<u8>(isPeeled + itemAt(node, index), 0);
 }
 
-/** A bit for each link that would send the probe left, and one for the chain's end. */
+/** Returns a bit for each link that would send the probe left, and one for the chain's end. */
 function findExits(probe: u32, count: u32): u32 {
   let exits: u32 = 1;
   for (let link = count; link > 0; ) {

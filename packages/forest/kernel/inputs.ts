@@ -1,24 +1,24 @@
-// What the host sets before it calls the kernel. Rows are numbered in order of the response.
+// The host sets these before it calls the kernel. Rows are numbered in order of the response.
 // biome-ignore-all lint/style/useConst: the host assigns these globals.
 
-/** The key of a missing value. It sorts last, and adding one wraps it round to the front. */
+/** This is the key of a missing value. It sorts last, and adding one wraps it round to the front. */
 export const MISSING: u32 = 0xffffffff;
 
 export let rows: u32 = 0;
-/** u32 for each row: twice its mid-rank in the response. */
+/** This holds a u32 for each row: twice its mid-rank in the response. */
 export let responseRanks: usize = 0;
-/** u32 for each row: the bin that takes its weight. Bins rise with the response. */
+/** This holds a u32 for each row: the bin that takes its weight. Bins rise with the response. */
 export let responseBins: usize = 0;
-/** f64 for each row: the response itself, which only the regression forest needs. */
+/** This holds an f64 for each row: the response itself, which only the regression forest needs. */
 export let responseValues: usize = 0;
 export let bins: u32 = 0;
-/** f64 for each row: its weight, above 0. Without weights this is 0. */
+/** This holds an f64 for each row: its weight, above 0. Without weights the address is 0. */
 export let rowWeights: usize = 0;
 
 export let variables: u32 = 0;
-/** u32 for each variable and row: a number's rank among the distinct values, or a category's level. */
+/** This holds a u32 for each variable and row: a number's rank among the distinct values, or a category's level. */
 export let keys: usize = 0;
-/** u32 for each variable: how many levels it has, or 0 for a number. */
+/** This holds a u32 for each variable: how many levels it has, or 0 for a number. */
 export let categoryLevels: usize = 0;
 
 /** A unit is what gets drawn: a block where `blockStarts` is set, otherwise a row. */
@@ -29,7 +29,7 @@ export let blockRows: usize = 0;
 /** No tree holds more rows than this. */
 export let maxSample: u32 = 0;
 
-/** The rows to be predicted, and for a fit the row and the unit of each. */
+/** The queries are the rows to be predicted. A fit also gets the row and the unit of each. */
 export let queries: u32 = 0;
 export let queryRows: usize = 0;
 export let queryUnits: usize = 0;
@@ -37,26 +37,29 @@ export let queryUnits: usize = 0;
 export let trees: u32 = 0;
 export let nodeSize: u32 = 0;
 export let mtry: u32 = 0;
-/** Rising f64 quantile levels, which make the classes in a node. */
+/** These rising f64 quantile levels make the classes in a node. */
 export let splitLevels: usize = 0;
 export let splitLevelCount: u32 = 0;
-/** Whether to store the splits, so that new rows can be predicted. */
+/** If this is set, the splits are stored, so that new rows can be predicted. */
 export let keepTrees: bool = false;
 
 // Randomized trees take rows in any order, and keys below 2^24.
 
-/** Four i32 for each row, of which the first `scoreCount` are the scores that a split separates: one, or three. */
+/**
+ * This holds four i32 for each row. The first `scoreCount` of them, one or three, are the scores that a split
+ * separates.
+ */
 export let scores: usize = 0;
 export let scoreCount: u32 = 0;
 export let smallestLeaf: u32 = 0;
 export let cutsPerVariable: u32 = 0;
-/** Whether a leaf is a histogram of the response, or else a list of its rows. */
+/** If this is set, a leaf is a histogram of the response. Otherwise it is a list of its rows. */
 export let leavesAreHistograms: bool = false;
-/** The layers of splits in a boosted tree. */
+/** A boosted tree has this many layers of splits. */
 export let depth: u32 = 0;
-/** Whether a boosted tree moves each winning cut to its best place. */
+/** If this is set, a boosted tree moves each winning cut to its best place. */
 export let sharpCuts: bool = false;
 
-/** f64 for each column and row of a ridge regression. */
+/** This holds an f64 for each column and row of a ridge regression. */
 export let numbers: usize = 0;
 export let numberCount: u32 = 0;

@@ -1,10 +1,10 @@
-// Puts a node's rows in classes, by the node's own quantiles of the response.
+// This module puts a node's rows in classes, by the node's own quantiles of the response.
 import { maxSample, splitLevelCount, splitLevels } from './inputs';
 import { allocate, at, itemAt, keyAt, put, realAt } from './memory';
 
-/** u8 for each growing row: its class in the current node. */
+/** This holds a u8 for each growing row: its class in the current node. */
 export let labels: usize = 0;
-/** u32 for each class: its rows in the current node. */
+/** This holds a u32 for each class: its rows in the current node. */
 export let classSizes: usize = 0;
 export let classCount: u32 = 0;
 export let squaredSizes: i64 = 0;
@@ -17,7 +17,7 @@ export function prepareLabels(): void {
   classSizes = allocate(splitLevelCount + 2, 4);
 }
 
-/** The position ⌈size·τ⌉, counted from 0. The margin keeps 10 × 0.7 from rounding up to 8. */
+/** Returns the position ⌈size·τ⌉, counted from 0. The margin keeps 10 × 0.7 from rounding up to 8. */
 export function cutoffPosition(size: u32, level: u32): u32 {
   return u32(max(i32(ceil(f64(size) * realAt(splitLevels, level) - 1e-9)), 1)) - 1;
 }

@@ -1,4 +1,4 @@
-// Leaves, and which leaf each query reached in each tree.
+// This module keeps the leaves, and which leaf each query reached in each tree.
 //
 // A plain leaf is its size and then the bin of each estimating row. A large leaf is indexed by buckets of bins, so
 // that finding a quantile opens only the bucket that holds it: its size with the LARGE flag, the f64 share of each
@@ -19,7 +19,7 @@ const LARGE_FROM: u32 = 256;
 
 /** A bin's bucket is its number shifted right by this. */
 export let bucketShift: u32 = 0;
-/** u32 for each tree and query: the address of its leaf, or 0 where the tree drew the query. */
+/** This holds a u32 for each tree and query: the address of its leaf, or 0 where the tree drew the query. */
 export let reached: usize = 0;
 export let reachedStride: u32 = 0;
 
@@ -36,7 +36,7 @@ export function reachedIn(tree: u32): usize {
   return reached + tree * reachedStride;
 }
 
-/** The most that a tree's leaves and splits can take. */
+/** Returns the most that a tree's leaves and splits can take. */
 export function treeBytes(estimating: u32): u64 {
   return u64(estimating) * 28;
 }
@@ -69,7 +69,7 @@ function largeLeaf(items: usize, size: u32, binOf: usize): usize {
   return leaf;
 }
 
-/** A leaf of the listed items, whose bins are in `binOf`. */
+/** Makes a leaf of the listed items, whose bins are in `binOf`. */
 export function makeLeaf(items: usize, size: u32, binOf: usize): usize {
   if (size >= LARGE_FROM) return largeLeaf(items, size, binOf);
   const leaf = plainLeaf(size);
@@ -77,12 +77,12 @@ export function makeLeaf(items: usize, size: u32, binOf: usize): usize {
   return leaf;
 }
 
-/** The bins of a dense leaf, padded to whole cache lines. */
+/** Counts the bins of a dense leaf, which are padded to whole cache lines. */
 function denseBins(): u32 {
   return (bins + 15) & ~15;
 }
 
-/** A leaf of the listed bins: a dense one if it has at least a third as many rows as there are bins. */
+/** Makes a leaf of the listed bins. It is dense if it has at least a third as many rows as there are bins. */
 export function makeQuickLeaf(list: usize, size: u32, identity: usize): usize {
   if (size * 3 < denseBins()) return makeLeaf(list, size, identity);
   const leaf = take((denseBins() + 1) << 2);

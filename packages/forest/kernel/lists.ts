@@ -1,5 +1,6 @@
-// The growing rows of the current tree, as one sorted list of entries for each variable and a last one for the
-// response. A node is the same range in every list. A split partitions it stably into the other of two banks.
+// This module keeps the growing rows of the current tree, as one sorted list of entries for each variable and a last
+// one for the response. A node is the same range in every list. A split partitions it stably into the other of two
+// banks.
 import { levelPlace } from './categories';
 import { keys, MISSING, maxSample, responseRanks, rows, variables } from './inputs';
 import { allocate, at, itemAt, put, putEntry } from './memory';

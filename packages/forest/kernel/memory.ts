@@ -1,4 +1,4 @@
-// A bump allocator and array access over raw addresses. Each fit starts from an empty heap.
+// This module is a bump allocator, with array access over raw addresses. Each fit starts from an empty heap.
 
 const PAGE: u64 = 65536;
 /** Vector copies may run this far past the end of an array. */
@@ -24,7 +24,7 @@ export function take(bytes: u32): usize {
   return address;
 }
 
-/** Cleared memory for `count` items, aligned to a cache line. */
+/** Returns cleared memory for `count` items, aligned to a cache line. */
 export function allocate(count: u32, itemBytes: u32): usize {
   reserve(u64(count) * itemBytes + 2 * SLACK);
   top = (top + 63) & ~63;

@@ -3,7 +3,7 @@
 import { queries, variables } from './inputs';
 import { allocate, at, put } from './memory';
 
-/** Room for a list of all probes. */
+/** This has room for a list of all probes. */
 export let probeList: usize = 0;
 let probeKeys: usize = 0;
 let capacity: u32 = 0;
@@ -14,7 +14,7 @@ export function prepareProbes(estimating: u32): void {
   probeList = allocate(2, capacity << 2);
 }
 
-/** u32 for each probe: its key in this variable. */
+/** Returns the address of a u32 for each probe: its key in this variable. */
 export function variableProbeKeys(variable: u32): usize {
   return probeKeys + ((variable * capacity) << 2);
 }

@@ -1,4 +1,4 @@
-// Random numbers. Samples come from one stream (SplitMix64). Choices inside a tree come from a hash of the
+// Random samples come from one stream (SplitMix64). Choices inside a tree come from a hash of the
 // node's path instead, so that skipping a branch that no query reaches cannot change another branch.
 // biome-ignore-all lint/correctness/noPrecisionLoss: the literals are u64 in AssemblyScript.
 
@@ -25,7 +25,7 @@ export const LEFT: u32 = 1;
 export const RIGHT: u32 = 2;
 export const FIRST_DRAW: u32 = 3;
 
-/** New random bits from a node's bits: those of a child, or of one of the node's draws. */
+/** Derives new random bits from a node's bits, for a child or for one of the node's draws. */
 export function derive(nodeBits: u32, purpose: u32): u32 {
   let bits = nodeBits + purpose * 0x9e3779b9;
   bits = (bits ^ (bits >> 16)) * 0x85ebca6b;

@@ -1,5 +1,6 @@
-// Breiman's regression forest, for the backMSE baseline: bootstrap samples, splits that lower the squared error, and
-// permutation importance. It shares the sorted lists with the honest forest. Missing values go right.
+// This is Breiman's regression forest, for the backMSE baseline. It has bootstrap samples, splits that lower the
+// squared error, and permutation importance. It shares the sorted lists with the honest forest. Missing values go
+// right.
 import { keys, MISSING, mtry, nodeSize, responseValues, rows, variables } from './inputs';
 import { fillList, markLeft, partitionLists, prepareLists, rootLists, sortedList } from './lists';
 import { allocate, at, itemAt, keyAt, put, putReal, realAt } from './memory';
@@ -8,10 +9,13 @@ import { prepareReciprocals, reciprocals } from './reciprocals';
 import { drawBootstrap, growingCount, growingRows, prepareSampling, shuffleFront } from './sampling';
 import { prepareSorting } from './sorting';
 
-/** f64 for each row: the sum and the number of its out-of-bag predictions. */
+/** These hold an f64 for each row: the sum and the number of its out-of-bag predictions. */
 export let predictionSums: usize = 0;
 export let predictionCounts: usize = 0;
-/** f64 for each variable: the rise in each tree's mean squared error when it is permuted, summed over trees. */
+/**
+ * This holds an f64 for each variable: the rise in each tree's mean squared error when it is permuted, summed over
+ * trees.
+ */
 export let importances: usize = 0;
 
 /** A node is four words: a variable, a threshold and where its two children are; or LEAF, a gap and an f64 mean. */

@@ -1,5 +1,5 @@
-// Weighted ridge regression by conjugate gradients. No matrix of products is formed, so a category costs one pass over
-// the rows however many levels it has, and memory stays in proportion to the table.
+// This is weighted ridge regression by conjugate gradients. No matrix of products is formed, so a category costs one
+// pass over the rows however many levels it has, and memory stays in proportion to the table.
 //
 // The coefficients are those of the `numberCount` f64 columns in `numbers`, of which the first is the unpenalized
 // intercept, and then one for each level of each category in `keys`.
@@ -64,7 +64,7 @@ export function applyRidge(coefficients: usize, target: usize): void {
   }
 }
 
-/** For each level, the sum of its rows' values. */
+/** Sums the values of each level's rows. */
 function sumByLevel(values: usize, target: usize): void {
   let sums = target + (numberCount << 3);
   memory.fill(sums, 0, (size - numberCount) << 3);

@@ -1,14 +1,14 @@
-// Draws a tree's growing and estimating rows, in time that follows the sample and not the table.
+// This module draws a tree's growing and estimating rows, in time that follows the sample and not the table.
 import { blockRows, blockStarts, drawnUnits, maxSample, rows, rowWeights, units } from './inputs';
 import { allocate, at, put, realAt } from './memory';
 import { below, nextBits } from './random';
 
-/** The current tree's rows, each list rising. */
+/** These are the current tree's rows. Each list is in rising order. */
 export let growingRows: usize = 0;
 export let growingCount: u32 = 0;
 export let estimatingRows: usize = 0;
 export let estimatingCount: u32 = 0;
-/** For each unit, one more than the last tree that drew it. */
+/** This holds, for each unit, one more than the last tree that drew it. */
 export let drawnBy: usize = 0;
 
 let deck: usize = 0;

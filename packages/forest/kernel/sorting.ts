@@ -31,7 +31,7 @@ function sortByDigit(from: usize, to: usize, length: u32, shift: u32, mask: u32)
   }
 }
 
-/** Stable radix sort of entries by key. Keys are below `bound`, or missing, and those go last. */
+/** Sorts entries by key, with a stable radix sort. Keys are below `bound`, or missing, and those go last. */
 export function sortEntries(entries: usize, length: u32, bound: u32): void {
   const bits: u32 = 32 - clz(bound | 1);
   const passes: u32 = (bits + WIDEST_DIGIT - 1) / WIDEST_DIGIT;

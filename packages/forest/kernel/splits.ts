@@ -1,4 +1,4 @@
-// Finds the split of a node that best separates its classes.
+// This module finds the split of a node that best separates its classes.
 import { maxSample, mtry, splitLevelCount, variables } from './inputs';
 import { classCount, classSizes, labelRows, labels, squaredSizes } from './labels';
 import { countMissing, responseList, sortedList } from './lists';
@@ -6,7 +6,7 @@ import { allocate, at, itemAt, keyAt, put, realAt } from './memory';
 import { below, derive, FIRST_DRAW } from './random';
 import { reciprocals } from './reciprocals';
 
-/** The split that `findSplit` found. A row goes left if its key is at most the threshold. */
+/** This is the split that `findSplit` found. A row goes left if its key is at most the threshold. */
 export let splitVariable: u32 = 0;
 export let splitThreshold: u32 = 0;
 export let splitMissingLeft: u32 = 0;
@@ -21,7 +21,10 @@ const POSITION_MASK: i64 = (1 << POSITION_BITS) - 1;
 let leftCounts: usize = 0;
 let rotated: usize = 0;
 let tried: usize = 0;
-/** For each variable that shares the best criterion: the variable, the left side's size, and the missing side. */
+/**
+ * For each variable that shares the best criterion, this holds the variable, the left side's size, and the missing
+ * side.
+ */
 let tied: usize = 0;
 
 export function prepareSplits(): void {

@@ -1,5 +1,5 @@
-// Grows one honest tree. Its estimating and out-of-bag rows go down with the growing ones, so pruning happens on
-// the way, and a risk needs no stored tree.
+// This module grows one honest tree. Its estimating and out-of-bag rows go down with the growing ones, so pruning
+// happens on the way, and a risk needs no stored tree.
 import { levelPlace, orderLevels } from './categories';
 import { fillChain, isChain, planChain, routeChain } from './chain';
 import {
@@ -24,9 +24,9 @@ import { derive, LEFT, nextBits, RIGHT } from './random';
 import { drawnBy, drawSample, estimatingCount, estimatingRows, growingCount } from './sampling';
 import { findSplit, splitLeftSize, splitMissingLeft, splitThreshold, splitVariable } from './splits';
 
-/** u32: the current tree's order of levels, one category after another. */
+/** This holds a u32 for each level: its place in the current tree's order. The categories follow one another. */
 export let levelOrders: usize = 0;
-/** The random bits of the current tree's root. */
+/** These are the random bits of the current tree's root. */
 export let rootBits: u32 = 0;
 
 let probeBins: usize = 0;

@@ -1,4 +1,4 @@
-// Boosted randomized trees. `kernel/randomized/boosting.ts` has their layout.
+// This module grows and applies boosted randomized trees. `kernel/randomized/boosting.ts` has their layout.
 import { copyKeys } from './fit.js';
 import { type Kernel, threadKernel } from './kernel.js';
 import type { Variable } from './ranks.js';
@@ -6,7 +6,7 @@ import type { Variable } from './ranks.js';
 export interface BoostingSettings {
   depth: number;
   rate: number;
-  /** The share of the training rows that each tree draws, and the most rows. */
+  /** Each tree draws this share of the training rows, but no more than `maxSample` of them. */
   sampleFraction: number;
   maxSample: number;
   smallestLeaf: number;
@@ -18,7 +18,7 @@ export function wordsPerBoostedTree(depth: number): number {
   return 4 << depth;
 }
 
-/** Boosts on one set of rows and variables. Valid until this thread's kernel is given other work. */
+/** A booster works on one set of rows and variables. It is valid until this thread's kernel is given other work. */
 export class Booster {
   private readonly kernel: Kernel = threadKernel();
   private readonly at: Record<'tree' | 'list' | 'responses' | 'predictions', number>;

@@ -8,7 +8,7 @@ export function joinBytes(parts: ArrayBufferView[]): Uint8Array {
   return bytes;
 }
 
-/** A function that copies out the next so many bytes. It throws a RangeError where they end too early. */
+/** Returns a function that copies out the next so many bytes. It throws a RangeError where they end too early. */
 export function byteReader(bytes: Uint8Array): (length: number) => ArrayBuffer {
   let offset = 0;
   return (length) => {

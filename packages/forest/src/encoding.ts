@@ -1,5 +1,6 @@
-// A forest as bytes: little-endian u32 counts (trees, largest leaf, words, bins, variables, and for each variable its
-// levels and its values), then the support and each variable's values as f64, then the trees' words.
+// A forest is stored as little-endian bytes. First come u32 counts: trees, largest leaf, words, bins, variables, and
+// for each variable its levels and its values. The support and each variable's values follow as f64, and then the
+// trees' words.
 import { byteReader, joinBytes } from './bytes.js';
 import type { Forest } from './predict.js';
 

@@ -8,23 +8,23 @@ export interface Training {
   response: Response;
   variables: Variable[];
   blocks?: Blocks;
-  /** For each row, above 0. An honest tree weighs the rows that fill its leaves, and a randomized one all. */
+  /** Each row has a weight above 0. An honest tree weighs the rows that fill its leaves, and a randomized one all. */
   weights?: Float64Array;
-  /** The rows to predict out of bag; by default, all. */
+  /** These rows are predicted out of bag. By default, all are. */
   scored?: Uint32Array;
 }
 
 export interface ForestSettings extends Sampling {
   trees: number;
   nodeSize: number;
-  /** Variables tried at a split; by default, all. */
+  /** This many variables are tried at a split. By default, all are. */
   mtry?: number;
-  /** The rising quantile levels that make a node's classes. */
+  /** These are the rising quantile levels that make a node's classes. */
   levels: readonly number[];
   seed: readonly [number, number];
 }
 
-/** Each listed row's block; without blocks, the row itself. */
+/** Returns each listed row's block. Without blocks, that is the row itself. */
 export function listUnits(scored: Uint32Array, blocks: Blocks | undefined): Uint32Array {
   if (!blocks) return scored;
   const explainBlock = new Uint32Array(blocks.rows.length);
@@ -101,7 +101,7 @@ export function fitOutOfBag(training: Training, settings: ForestSettings): Forec
   return collectOutOfBag(training);
 }
 
-/** The same forest, with its trees. */
+/** Grows the same forest as `fitOutOfBag`, and keeps its trees. */
 export function fitTrees(training: Training, settings: ForestSettings): { trees: Trees; outOfBag: Forecasts } {
   const kernel = startFit(training, settings, true);
   const writer = new TreeWriter(kernel, training.variables);

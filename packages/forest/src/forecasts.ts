@@ -1,17 +1,20 @@
 import { type Kernel, threadKernel } from './kernel.js';
 
-/** The predicted distributions of some rows, read from the kernel. Valid until this thread fits or predicts again. */
+/**
+ * This reads the predicted distributions of some rows from the kernel. It is valid until this thread fits or predicts
+ * again.
+ */
 export class Forecasts {
   private readonly kernel: Kernel = threadKernel();
   private readonly owner = this.kernel.owner;
 
   constructor(
     readonly count: number,
-    /** The values that carry weight, rising. */
+    /** These are the values that carry weight, in rising order. */
     readonly support: Float64Array,
   ) {}
 
-  /** Row after row, the quantile at each rising level. NaN where no tree predicts the row. */
+  /** Returns the quantile at each rising level, row after row. It is NaN where no tree predicts the row. */
   quantiles(levels: readonly number[]): Float64Array {
     const { kernel, support } = this.checked();
     const levelsAt = kernel.copyIn(Float64Array.from(levels));
@@ -25,7 +28,10 @@ export class Forecasts {
     return quantiles;
   }
 
-  /** A row's probability of each value in `support`, valid until the next call. Nothing if no tree predicts it. */
+  /**
+   * Returns a row's probability of each value in `support`, or undefined if no tree predicts it. The next call
+   * overwrites the answer.
+   */
   weights(row: number): Float64Array | undefined {
     const { kernel, support } = this.checked();
     const total = kernel.call.weigh(row);

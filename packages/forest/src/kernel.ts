@@ -1,18 +1,18 @@
 import kernelBytes from '#kernel';
 
 /**
- * Changes whenever a task's outcome would, or a new kind of task appears. Runs and journals record it, so that outcomes
- * of different versions never mix.
+ * This version changes whenever a task's outcome would, or a new kind of task appears. Runs and journals record it, so
+ * that outcomes of different versions never mix.
  */
 export const KERNEL_VERSION = 2;
 
-/** The version that has only honest forests. This kernel gives the same outcomes for its tasks, and finishes its runs. */
+/** This version has only honest forests. This kernel gives the same outcomes for its tasks, and finishes its runs. */
 export const HONEST_KERNEL_VERSION = 1;
 
-/** The key of a missing value. */
+/** This is the key of a missing value. */
 export const MISSING = 0xffffffff;
 
-/** See `kernel/inputs.ts`. Arrays are copied into the kernel's memory. */
+/** `kernel/inputs.ts` says what each input means. Arrays are copied into the kernel's memory. */
 type Inputs = Partial<
   Record<'rows' | 'bins' | 'variables' | 'units' | 'drawnUnits' | 'maxSample' | 'queries', number> &
     Record<'trees' | 'nodeSize' | 'mtry' | 'splitLevelCount' | 'keepTrees' | 'keys', number> &
@@ -66,10 +66,10 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   weigh(query: number): number;
 }
 
-/** This thread's WebAssembly instance. It holds one forest at a time, and keeps its memory between them. */
+/** Each thread has one WebAssembly instance. It holds one forest at a time, and keeps its memory between them. */
 export class Kernel {
   readonly call: Exports;
-  /** Whose forest is in memory. */
+  /** This is the object whose forest is now in memory. */
   owner: object | undefined;
 
   constructor() {
@@ -110,7 +110,7 @@ export class Kernel {
     return address;
   }
 
-  /** A view, valid until the kernel next allocates. */
+  /** Returns a view that is valid until the kernel next allocates. */
   words(address: number, length?: number): Uint32Array {
     return new Uint32Array(this.call.memory.buffer, address, length);
   }

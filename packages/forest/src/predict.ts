@@ -3,10 +3,10 @@ import { Forecasts } from './forecasts.js';
 import { MISSING, threadKernel } from './kernel.js';
 import { type LoadedTree, loadTrees, type Trees } from './trees.js';
 
-/** Everything that predicts new rows. */
+/** A forest holds everything that is needed to predict new rows. */
 export interface Forest {
   trees: Trees;
-  /** The response that each bin stands for. */
+  /** This gives the response that each bin stands for. */
   support: Float64Array;
   /** A number has its distinct training values, rising; a category has its count of levels. */
   variables: { levels: number; values: Float64Array }[];
@@ -28,7 +28,7 @@ export function assembleForest(trees: Trees, { response, variables }: Training, 
   };
 }
 
-/** The rank of the first training value at or above this one, so that comparing keys compares values. */
+/** Returns the rank of the first training value at or above this one, so that comparing keys compares values. */
 function makeKey(value: number, { levels, values }: Forest['variables'][number]): number {
   if (levels > 0) return value < levels ? value : MISSING;
   if (Number.isNaN(value)) return MISSING;
@@ -56,7 +56,10 @@ function distinctRows(keys: Uint32Array[], count: number): { firsts: number[]; p
   return { firsts, patternOf };
 }
 
-/** Sends rows down stored trees. It loads them into this thread's kernel whenever other work has displaced them. */
+/**
+ * A router sends rows down stored trees. It loads them into this thread's kernel whenever other work has displaced
+ * them.
+ */
 export class Router {
   private loaded: LoadedTree[] = [];
 
@@ -120,7 +123,7 @@ export class Router {
   }
 }
 
-/** Predicts with an honest forest. Its methods take a column for each variable, and the count of rows. */
+/** A predictor forecasts with an honest forest. Its methods take a column for each variable, and the count of rows. */
 export class Predictor {
   private readonly router: Router;
 

@@ -1,4 +1,4 @@
-// Forests of randomized trees. `kernel/randomized/cuts.ts` says how they split.
+// This module grows forests of randomized trees. `kernel/randomized/cuts.ts` says how they split.
 import { type ForestSettings, loadForest, type Training } from './fit.js';
 import { Forecasts } from './forecasts.js';
 import type { Kernel } from './kernel.js';
@@ -8,17 +8,17 @@ export const HISTOGRAM_BINS = 32;
 
 /** The variables' keys must be below 2^24, or missing. */
 export interface RandomizedTraining extends Omit<Training, 'response'> {
-  /** One to three numbers for each row. A split separates their means. */
+  /** Each row has one to three scores. A split separates their means. */
   scores: Float64Array[];
 }
 
 export interface RandomizedSettings extends Omit<ForestSettings, 'levels'> {
-  /** The fewest rows on each side of a split. */
+  /** Each side of a split has at least this many rows. */
   smallestLeaf: number;
   cutsPerVariable: number;
 }
 
-/** The scores as integers, as fine as they can be while no sum of them overflows. */
+/** Turns the scores into integers, as fine as they can be while no sum of them overflows. */
 export function integerScores(scores: Float64Array[], mayRepeatRows = false): Int32Array {
   let largestSum = 0;
   for (const values of scores) {
@@ -58,13 +58,15 @@ export function startRandomizedFit(
   return kernel;
 }
 
-/** A response in `HISTOGRAM_BINS` bins: each row's bin, and each bin's smallest and largest value. */
+/**
+ * This puts a response into `HISTOGRAM_BINS` bins. It has each row's bin, and each bin's smallest and largest value.
+ */
 export interface Histogram {
   bins: Uint32Array;
   ends: Float64Array;
 }
 
-/** Out-of-bag quantiles, row after row, read from histograms. NaN where every tree drew the row. */
+/** Returns out-of-bag quantiles, row after row, read from histograms. They are NaN where every tree drew the row. */
 export function fitHistograms(
   training: RandomizedTraining,
   settings: RandomizedSettings,
@@ -79,7 +81,7 @@ export function fitHistograms(
   return kernel.reals(found, length).slice();
 }
 
-/** A forest whose leaves list the bins of their rows. `trees` is empty unless `keepTrees` is set. */
+/** Grows a forest whose leaves list the bins of their rows. `trees` is empty unless `keepTrees` is set. */
 export function fitRandomizedTrees(
   training: RandomizedTraining,
   settings: RandomizedSettings,

@@ -1,6 +1,8 @@
 import { MISSING } from './kernel.js';
 
-/** The values at these rows. `Float64Array.from` would first copy the rows to the heap, which is slow and large. */
+/**
+ * Returns the values at these rows. `Float64Array.from` would first copy the rows to the heap, which is slow and large.
+ */
 export function valuesAt(column: Float64Array | Uint32Array, rows: Uint32Array): Float64Array {
   const values = new Float64Array(rows.length);
   for (let at = 0; at < rows.length; at++) values[at] = column[rows[at]];
@@ -13,9 +15,9 @@ export function sequence(length: number): Uint32Array {
   return values;
 }
 
-/** The positions of the values that are not NaN, from the smallest value up. Equal values keep their order. */
+/** Returns the positions of the values that are not NaN, from the smallest value up. Equal values keep their order. */
 export function sortedPositions(values: Float64Array): Uint32Array {
-  // A radix sort of the numbers' bits, turned so that they sort as the numbers do.
+  // This is a radix sort of the numbers' bits, which are first turned so that they sort as the numbers do.
   const real = new Float64Array(1);
   const halves = new Uint32Array(real.buffer);
   const low = new Uint32Array(values.length);
@@ -48,7 +50,7 @@ export function sortedPositions(values: Float64Array): Uint32Array {
   return order;
 }
 
-/** The same for numbers without gaps that fit single precision, which takes three passes in place of eight. */
+/** Sorts numbers that have no gaps and fit single precision, which takes three passes in place of eight. */
 export function sortedSingles(values: Float64Array): Uint32Array {
   const count = values.length;
   const singles = new Float32Array(count);
@@ -78,11 +80,11 @@ export function sortedSingles(values: Float64Array): Uint32Array {
   return order;
 }
 
-/** A column as the forest sees it. */
+/** This is a column as the forest sees it. */
 export interface Variable {
-  /** For each row of the response: a number's rank among the distinct values, a category's level, or `MISSING`. */
+  /** Each row's key is a number's rank among the distinct values, a category's level, or `MISSING`. */
   keys: Uint32Array;
-  /** How many levels a category has; 0 for a number. */
+  /** A category has this many levels. For a number it is 0. */
   levels: number;
 }
 
@@ -100,15 +102,15 @@ export function rankVariable(column: Float64Array, levels: number, rows: Uint32A
   return { levels, keys };
 }
 
-/** The rows that have a response, numbered in its order. */
+/** These are the rows that have a response, numbered in its order. */
 export interface Response {
-  /** Where each row is in the table. */
+  /** This says where each row is in the table. */
   rows: Uint32Array;
   values: Float64Array;
-  /** Twice the mid-rank. */
+  /** Each rank is twice the mid-rank, so that ties stay whole numbers. */
   ranks: Uint32Array;
   bins: Uint32Array;
-  /** The response that stands for each bin. */
+  /** This gives the response that stands for each bin. */
   binValues: Float64Array;
 }
 

@@ -18,7 +18,7 @@ function ordered(variable: Variable, { values }: Response): Variable {
   );
 }
 
-/** A Breiman forest's out-of-bag mean squared error, and each variable's permutation importance. */
+/** Returns a Breiman forest's out-of-bag mean squared error, and each variable's permutation importance. */
 export function fitRegression(
   { response, variables }: Training,
   { trees, nodeSize, mtry = variables.length, seed }: Pick<ForestSettings, 'trees' | 'nodeSize' | 'mtry' | 'seed'>,

@@ -2,10 +2,13 @@ import { copyKeys } from './fit.js';
 import { type Kernel, threadKernel } from './kernel.js';
 import type { Variable } from './ranks.js';
 
-/** The terms of a linear model. Its coefficients are an intercept, one for each number, and one for each level. */
+/**
+ * These are the terms of a linear model. Its coefficients are an intercept, one for each number, and one for each
+ * level.
+ */
 export interface Design {
   rows: number;
-  /** Without gaps, and with a variance near 1. */
+  /** These columns have no gaps, and a variance near 1. */
   numbers: Float64Array[];
   categories: Variable[];
 }
@@ -14,7 +17,7 @@ export function countCoefficients({ numbers, categories }: Design): number {
   return categories.reduce((count, { levels }) => count + levels, 1 + numbers.length);
 }
 
-/** Ridge regressions on one design. Valid until this thread's kernel is given other work. */
+/** This solves ridge regressions on one design. It is valid until this thread's kernel is given other work. */
 export class Ridge {
   private readonly kernel: Kernel = threadKernel();
   private readonly size: number;
@@ -46,7 +49,10 @@ export class Ridge {
     };
   }
 
-  /** The coefficients that minimize the weighted squared error plus `penalty` times their squares, found from `start`. */
+  /**
+   * Returns the coefficients that minimize the weighted squared error plus `penalty` times their squares, found from
+   * `start`.
+   */
   solve(
     responses: Float64Array,
     weights: Float64Array,

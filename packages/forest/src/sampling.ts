@@ -1,4 +1,4 @@
-/** Rows that are drawn and left out together. Block b is `rows[starts[b]]` up to `rows[starts[b + 1]]`. */
+/** The rows of a block are drawn and left out together. Block b is `rows[starts[b]]` up to `rows[starts[b + 1]]`. */
 export interface Blocks {
   starts: Uint32Array;
   rows: Uint32Array;
@@ -6,24 +6,24 @@ export interface Blocks {
 
 export interface Sampling {
   sampleFraction: number;
-  /** The most rows that one tree draws. */
+  /** One tree draws at most this many rows. */
   maxSample?: number;
 }
 
 /** Under a cap, a tree still draws this many blocks where the fraction allows, and takes a part of each. */
 const FEWEST_CAPPED_BLOCKS = 200;
 
-/** The share of a count, rounded down. The margin keeps 0.29 × 100 from becoming 28. */
+/** Returns the share of a count, rounded down. The margin keeps 0.29 × 100 from becoming 28. */
 export function countShare(count: number, fraction: number): number {
   return Math.floor(count * fraction + 1e-9);
 }
 
-/** How many rows a tree draws; with blocks, on average. */
+/** Says how many rows a tree draws. With blocks, that is an average. */
 export function sampleSize(rows: number, { sampleFraction, maxSample = rows }: Sampling): number {
   return Math.min(countShare(rows, sampleFraction), maxSample);
 }
 
-/** How many units a tree draws, and a bound on their rows. */
+/** Returns how many units a tree draws, and a bound on their rows. */
 export function planDraws(
   rows: number,
   sampling: Sampling,

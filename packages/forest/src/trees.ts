@@ -1,11 +1,11 @@
-// Trees outside the kernel, in a form that does not depend on its memory layout.
+// This module keeps trees outside the kernel, in a form that does not depend on its memory layout.
 import type { Kernel } from './kernel.js';
 import type { Variable } from './ranks.js';
 
 /**
- * For each tree: the place of each level of each category, then its nodes, a parent before its left and right
- * subtrees. A split is 4 × variable + 2 × (missing goes left) + 1, then the largest key that goes left. A leaf is
- * 2 × its size, then the bin of each of its rows.
+ * Each tree lists the place of each level of each category, and then its nodes, with a parent before its left and right
+ * subtrees. A split is 4 × variable + 2 × (missing goes left) + 1, then the largest key that goes left. A leaf is 2 ×
+ * its size, then the bin of each of its rows.
  */
 export interface Trees {
   count: number;

@@ -1,4 +1,4 @@
-// How much memory a plan needs, so that what cannot fit is refused before it starts.
+// This module estimates the memory that a plan needs, so that what cannot fit is refused before it starts.
 import { byteSize, counted, InputError, sum } from '@forestep/core';
 import { fitBytes, KERNEL_BYTES, LARGEST_SAMPLE, leafBytes, modelBytes, RANK_CACHE_BYTES } from '@forestep/fitting';
 import { sampleSize } from '@forestep/forest';
@@ -6,7 +6,7 @@ import type { Plan, RunSpec } from '@forestep/runs';
 import { designHonestForest, designModel, forSearch, isHonest } from '@forestep/stepwise';
 import { availableMemory } from '@forestep/table';
 
-/** Node itself, and each further thread. */
+/** Node itself takes this much memory, and so does each further thread. */
 const PROCESS_BYTES = 80e6;
 const THREAD_BYTES = 25e6;
 const TYPICAL_VARIABLES = 6;

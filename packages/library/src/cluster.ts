@@ -1,4 +1,4 @@
-// Runs on a cluster.
+// This module runs a plan on a cluster.
 
 import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';

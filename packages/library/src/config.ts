@@ -1,4 +1,4 @@
-// A study file: one JSON object of options.
+// A study file is one JSON object of options.
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { errorMessage, InputError, jsonText, suggestion, unreadable } from '@forestep/core';
@@ -33,8 +33,8 @@ function meantValue(written: unknown, schema: z.ZodType): unknown {
 }
 
 /**
- * The file's options that the command takes. One file thus serves `features`, `select` and `study`. Its paths start
- * from its folder, and null leaves an option at its default.
+ * Returns those of the file's options that the command takes. One file thus serves `features`, `select` and `study`.
+ * Its paths start from its folder, and null leaves an option at its default.
  */
 export function readConfig(path: string, accepted: Record<string, z.ZodType>): Record<string, unknown> {
   const known = [

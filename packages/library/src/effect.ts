@@ -56,7 +56,9 @@ function heldAt(variables: Variables, assignments: string[]): Variables {
   return held;
 }
 
-/** The response's quantiles and density as one variable changes: the numbers behind a report's fan and density. */
+/**
+ * Returns the response's quantiles and density as one variable changes: the numbers behind a report's fan and density.
+ */
 export async function effect(source: ModelSource, request: EffectOptions): Promise<EffectResult> {
   const options = parseOptions(effectOptions, request);
   const model = await loadModel(source);

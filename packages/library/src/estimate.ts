@@ -1,4 +1,4 @@
-// What a plan will cost, from short trial fits on its largest run.
+// This module estimates what a plan will cost, from short trial fits on its largest run.
 
 import { range, sum } from '@forestep/core';
 import type { Plan, RunSpec } from '@forestep/runs';
@@ -32,7 +32,10 @@ export interface Estimate {
 
 const STEPS_SHOWN = 8;
 
-/** The seconds of one run's step, and of what follows if it is the last. `lanes` is how many threads the run has. */
+/**
+ * A pace gives the seconds of one run's step, and of what follows if it is the last. `lanes` is how many threads the
+ * run has.
+ */
 type Pace = (spec: RunSpec, step: number, lanes: number) => { step: number; ending: number };
 
 function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {

@@ -1,4 +1,4 @@
-// Runs a plan where the options say, and fills the --out folder.
+// This module runs a plan where the options say, and fills the --out folder.
 
 import { join } from 'node:path';
 import { findRedisUrl } from '@forestep/cluster/options';
@@ -43,9 +43,9 @@ export async function runOnThreads(plan: Plan, { threads, out }: Where, listener
 
 export interface Planned {
   plan: Plan;
-  /** Makes the same command's plan in format 1, which takes over if such a run is found. */
+  /** This makes the same command's plan in format 1, which takes over if such a run is found. */
   format1?: () => Promise<Plan>;
-  /** How long it took to read the data and make the plan. */
+  /** It took this long to read the data and make the plan. */
   planningSeconds?: number;
   where: Where;
   listeners: Listeners;

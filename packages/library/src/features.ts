@@ -18,7 +18,7 @@ function exportCells(column: Column): Float64Array | (string | null)[] {
   return Array.from(column.values, (_, row) => cellText(column, row) || null);
 }
 
-/** The data with their features, as columns that `select` takes. Components are learned from all rows. */
+/** Returns the data with their features, as columns that `select` takes. Components are learned from all rows. */
 export async function features(
   data: Data,
   options?: FeaturesOptions,

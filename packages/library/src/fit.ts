@@ -1,4 +1,4 @@
-// Fits a model on given variables, without selecting.
+// This module fits a model on given variables, without selecting.
 import { evenLevels, InputError, listed, quote } from '@forestep/core';
 import { addFeatures, inSeason } from '@forestep/features';
 import type { Model } from '@forestep/runs';
@@ -19,7 +19,7 @@ import { parseRequest, writeCommand } from './request.js';
 
 type Header = Model['header'];
 
-/** The options of a saved model's forests, as far as they do not follow from its preset. */
+/** Returns the options of a saved model's forests, as far as they do not follow from its preset. */
 function recallForestOptions({ settings }: Header): Record<string, unknown> {
   if (!settings) return {};
   const own = settings as unknown as Settings;
@@ -33,7 +33,7 @@ function recallForestOptions({ settings }: Header): Record<string, unknown> {
   };
 }
 
-/** What `--like` stands for. With another `preset`, the forests follow that one. */
+/** Returns what `--like` stands for. With another `preset`, the forests follow that one. */
 function recallOptions(header: Header, given: FitOptions): Record<string, unknown> {
   const { target, minus, inputs, settings = {} } = header;
   const { bounds } = settings as Partial<Settings>;

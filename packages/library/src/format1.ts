@@ -15,7 +15,7 @@ export function relabelAsFormat1(plan: Plan): Plan {
 
 const LATER_OPTIONS = ['within', 'thorough', 'bounds', 'weights'];
 
-/** Whether format 1 had these options, and gave them another meaning or name. */
+/** Says whether format 1 had these options, and gave them another meaning or name. */
 export function hadOtherMeaning(options: { preset?: string; methods?: string[]; folds?: unknown }): boolean {
   const { preset, methods = [], folds } = options;
   const isLater = Object.entries(options).some(

@@ -56,7 +56,7 @@ function summarize({ name, type, values, levels, guess }: Column): ColumnSummary
   return { ...summary, levels: levels.length, examples: levels.slice(0, 3) };
 }
 
-/** How data are read: each column's type and range, and every guess. */
+/** Says how data are read: each column's type and range, and every guess. */
 export async function inspect(data: Data, request?: InspectOptions): Promise<Inspection> {
   const { options, listeners } = parseRequest(inspectOptions, request);
   const table = withTimeFromParts(await readTable(data, { ...options, signal: listeners.signal }), options.time);

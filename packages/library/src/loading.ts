@@ -1,4 +1,4 @@
-// Reads the data, joins observations, and adds features.
+// This module reads the data, joins observations, and adds features.
 import { InputError } from '@forestep/core';
 import {
   addFeatures,
@@ -25,7 +25,7 @@ export type JoinOptions = Pick<FeatureOptions, 'observations' | 'on'>;
 export interface Loaded {
   table: Table;
   recipe?: Recipe;
-  /** The pattern that named each ensemble's members, where one did. */
+  /** This holds the pattern that named each ensemble's members, where one did. */
   memberPatterns?: Record<string, string>;
 }
 

@@ -1,4 +1,4 @@
-// Lists, cancels and retries the cluster's runs.
+// This module lists, cancels and retries the cluster's runs.
 import type { RunProgress } from '@forestep/runs';
 import { withCluster } from './connect.js';
 import type { RunsOptions } from './option-types.js';
@@ -40,7 +40,7 @@ export interface RunSummary {
 
 const MOST_LISTED = 1000;
 
-/** The cluster's runs, newest first. */
+/** Returns the cluster's runs, newest first. */
 export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
   const { options } = parseRequest(runsOptions, request);
   const statuses = await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED));

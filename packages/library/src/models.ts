@@ -1,4 +1,4 @@
-// Opening and saving models.
+// This module opens and saves models.
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errorMessage, InputError, unreadable } from '@forestep/core';
@@ -7,7 +7,7 @@ import { openForecaster } from '@forestep/model';
 import { type Model, packModel, unpackModel } from '@forestep/runs';
 import * as z from 'zod';
 
-/** An `--out` folder, a model file, or the `model` of a result. */
+/** This is an `--out` folder, a model file, or the `model` of a result. */
 export type ModelSource = string | Model;
 
 /** Reads a file, or the named file of an `--out` folder. */

@@ -1,4 +1,4 @@
-// The options of each verb, put together from those of the packages.
+// The options of each verb are put together here, from those of the packages.
 
 import { priorityOption, redisOptions } from '@forestep/cluster/options';
 import { numbers, option, quantileLevels, text, texts, toggle, wholeNumber } from '@forestep/core';

@@ -1,4 +1,4 @@
-// From data and options to a plan: the batch, the spec of each run, and their columns.
+// This module turns data and options into a plan: the batch, the spec of each run, and their columns.
 
 import { basename } from 'node:path';
 import { byName } from '@forestep/core';
@@ -45,7 +45,7 @@ export async function loadData(
   return loadTable(data, { ...options, keepsStoredUnits }, { signal, choose: (names) => neededNames(names, options) });
 }
 
-/** Settles which column plays which part, and keeps only those columns. */
+/** These are the settings that the options give to honest forests. */
 export function assignRoles(
   loaded: Loaded,
   options: PlanOptions,

@@ -15,7 +15,7 @@ export async function loadResult(path: string): Promise<Document> {
   return parseDocument(jsonText(bytes), `The result ${file}`);
 }
 
-/** One HTML page that opens offline, from a result or its path. */
+/** Makes one HTML page that opens offline, from a result or its path. */
 export async function report(source: string | StoredDocument): Promise<string> {
   if (typeof source !== 'string') return renderReport(withKind(source));
   const document = await loadResult(source);

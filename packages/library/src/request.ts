@@ -21,7 +21,7 @@ export function parseRequest<Schema extends z.ZodObject>(
   };
 }
 
-/** Options that say where things come from and go, and not what it computes. */
+/** These options say where things come from and go, and do not change what is computed. */
 const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'priority', 'config'];
 
 function shellWord(word: string): string {
@@ -36,7 +36,7 @@ function listValues(name: string, value: unknown): string[] {
   return name === 'bounds' && Array.isArray(value) ? [value.join()] : [value].flat().map(String);
 }
 
-/** The command that gives the same result. It never holds a Redis URL, which may carry a password. */
+/** Returns the command that gives the same result. It never holds a Redis URL, which may carry a password. */
 export function writeCommand(verb: string, data: Data | undefined, given: Record<string, unknown>): string {
   const flags = Object.entries(given)
     .filter(([name, value]) => value !== undefined && value !== false && !PLACEMENT.includes(name))

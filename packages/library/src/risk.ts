@@ -27,7 +27,10 @@ export interface RiskResult {
   warnings: string[];
 }
 
-/** One honest forest's out-of-bag risk: the number that `select` finds for the same set under `honest` or `paper`. */
+/**
+ * Returns one honest forest's out-of-bag risk: the number that `select` finds for the same set under `honest` or
+ * `paper`.
+ */
 export async function risk(data: Data, request: RiskOptions): Promise<RiskResult> {
   const { options, listeners, given } = parseRequest(riskOptions, request);
   const preset = options.preset === 'paper' ? 'paper' : 'honest';

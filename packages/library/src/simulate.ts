@@ -11,7 +11,7 @@ function parseSimulation(request: SimulateOptions | undefined): Simulation {
   return simulation;
 }
 
-/** Columns X1, X2, … and y of a simulation model. */
+/** Simulates a table with the columns X1, X2, … and y. */
 export function simulate(request?: SimulateOptions): Record<string, Float64Array> {
   const simulation = parseSimulation(request);
   const names = simulatedNames(simulation);

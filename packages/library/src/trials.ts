@@ -1,4 +1,4 @@
-// Times the parts of a selection on this machine, with short trial fits.
+// This module times the parts of a selection on this machine, with short trial fits.
 import { range } from '@forestep/core';
 import { assessModel, outOfBagRisk } from '@forestep/fitting';
 import type { Plan, RunSpec } from '@forestep/runs';
@@ -13,7 +13,7 @@ function secondsTaken(work: () => unknown): number {
   return (performance.now() - started) / 1000;
 }
 
-/** The `--start` variables and this many candidates, some of them twice if need be. */
+/** Returns the `--start` variables and this many candidates, some of them twice if need be. */
 function pickCandidates({ start, candidates }: SelectionSpec, count: number): Candidate[] {
   return [...start, ...range(count).flatMap((index) => candidates[index % candidates.length] ?? [])];
 }
@@ -33,14 +33,14 @@ export function timeHonestFit(plan: Plan, spec: RunSpec, variables: number): num
   }
 }
 
-/** Seconds, with three variables unless the name says otherwise. */
+/** These times are in seconds, with three variables unless the name says otherwise. */
 export interface Timings {
-  /** Compiling the code, and preparing the columns. */
+  /** The warm-up is compiling the code and preparing the columns. */
   warmUp: number;
   heat: number;
   fit: number;
   centre: number;
-  /** Without its centre. */
+  /** This leaves out the time of the assessment's centre. */
   assessment: number;
   finalModel: number;
   modelOfAll: number;

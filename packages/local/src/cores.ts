@@ -1,4 +1,5 @@
-// How many threads to start by default. A container or a batch system may allow fewer cores than the machine shows.
+// This module says how many threads to start by default. A container or a batch system may allow fewer cores than the
+// machine shows.
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
@@ -11,7 +12,10 @@ function readOrEmpty(path: string): string {
   }
 }
 
-/** The processor quota of this process's control group and of each one above it, in cores. NaN where there is none. */
+/**
+ * Lists the processor quota, in cores, of this process's control group and of each one above it. It is NaN where there
+ * is none.
+ */
 function listQuotas(root: string): number[] {
   const mount = join(root, 'sys/fs/cgroup');
   return readOrEmpty(join(root, 'proc/self/cgroup'))

@@ -1,4 +1,5 @@
-// Drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand idle.
+// This module drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand
+// idle.
 import { errorMessage } from '@forestep/core';
 import { columnValues } from '@forestep/fitting';
 import {
@@ -24,7 +25,7 @@ interface ActiveRun {
   index: number;
   spec: RunSpec;
   outcomes: Map<string, unknown>;
-  /** Bundles of this round that no thread has yet, last first. */
+  /** These bundles of the round have no thread yet. They are taken from the end. */
   queue: Task[][];
   progress: RunProgress;
   forest?: Uint8Array;
@@ -37,7 +38,7 @@ export interface LocalRun extends Hooks {
 
 class LocalDriver {
   readonly endings: Ending[];
-  /** Set once the caller has its answer, or its error. Late outputs are then ignored. */
+  /** This is set once the caller has its answer, or its error. Late outputs are then ignored. */
   isOver = false;
   private readonly active = new Set<ActiveRun>();
   private readonly clock = new ProgressClock();

@@ -1,5 +1,5 @@
-// The outcomes of a batch's tasks, a line each: a checksum, a space, and the JSON of [index, task id, outcome].
-// The first line holds the format. Only the last line can be torn by a crash, and it is then dropped.
+// A journal has a line for each outcome of a batch: a checksum, a space, and the JSON of [index, task id, outcome]. The
+// first line holds the format. Only the last line can be torn by a crash, and it is then dropped.
 import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, existsSync, fsyncSync, ftruncateSync, openSync, readFileSync } from 'node:fs';
 import { FORMAT, formatSchema, InputError, parseStored } from '@forestep/core';
@@ -14,7 +14,7 @@ function checksum(json: string): string {
 export class Journal {
   private readonly recorded = new Map<number, Map<string, unknown>>();
   private readonly file: number;
-  /** How many outcomes an earlier attempt left. */
+  /** An earlier attempt left this many outcomes. */
   readonly resumed: number = 0;
 
   constructor(path: string) {

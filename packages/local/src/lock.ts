@@ -1,4 +1,4 @@
-// Keeps two commands out of one folder, also where several machines share it.
+// This module keeps two commands out of one folder, also where several machines share it.
 //
 // No library serves here. proper-lockfile lets two processes take over one stale lock, and cannot see that a holder has
 // died. The system's own locks need a native add-on, and are often off on a cluster's file system.
@@ -13,7 +13,10 @@ const STALE_MS = 60_000;
 
 const heldHere = new Set<string>();
 
-/** Changes when a process id is reused. Undefined for a process that has ended; empty where the system does not tell. */
+/**
+ * Returns a start time, which changes when a process id is reused. It is undefined for a process that has ended, and
+ * empty where the system does not tell.
+ */
 function readStartTime(pid: number): string | undefined {
   try {
     process.kill(pid, 0);

@@ -4,7 +4,7 @@ import { estimateCost, type Output } from '@forestep/runs';
 import { retireThread, takeThread } from './spawn.js';
 import type { Reply, Request } from './thread.js';
 
-/** Requests for one thread, which answers them in turn. */
+/** A job is a list of requests for one thread, which answers them in turn. */
 interface Job {
   requests: Request[];
   replies: Reply[];
@@ -23,12 +23,12 @@ export class RequestError extends Error {
 
 const TRIVIAL_MS = 1;
 
-/** Threads that start when there is work for them. One that dies or is ended fails its task and is replaced. */
+/** A pool starts threads when there is work for them. One that dies or is ended fails its task and is replaced. */
 export class ThreadPool {
   private readonly idle: Worker[] = [];
   private readonly busy = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
-  /** For each thread, what removes this pool's listeners. */
+  /** This holds, for each thread, the function that removes this pool's listeners. */
   private readonly unhook = new Map<Worker, () => void>();
 
   constructor(readonly size: number) {}

@@ -1,4 +1,5 @@
-// Starts and ends threads. This file imports nothing of ours, so the command line can use it before it has loaded the rest.
+// This module starts and ends threads. This file imports nothing of ours, so the command line can use it before it has
+// loaded the rest.
 //
 // A thread is never ended just after it worked. V8 may still be compiling for it in the background, and Node 20 then
 // aborts the whole process. So a thread rests first, without keeping the process alive; when the process ends by
@@ -11,7 +12,7 @@ const REST_MS = 1000;
 /** V8 would reserve 512 MB of addresses for each thread's compiled code, which counts against "ulimit -v". */
 const RESERVATIONS = { codeRangeSizeMb: 64 };
 
-/** Threads without an owner, and the timers that will end them. */
+/** These threads have no owner. Each has a timer that will end it. */
 const spares = new Map<Worker, NodeJS.Timeout | undefined>();
 
 function spawn(): Worker {

@@ -1,4 +1,4 @@
-// A worker thread: performs one task at a time. Columns arrive as views of shared memory, not as copies.
+// This is a worker thread, which performs one task at a time. Columns arrive as views of shared memory, not as copies.
 import { parentPort } from 'node:worker_threads';
 import { errorMessage } from '@forestep/core';
 import { type Columns, type Forecasted, type Forecasting, forecastRows } from '@forestep/fitting';

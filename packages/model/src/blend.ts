@@ -1,4 +1,4 @@
-// Weighted means of forecasts.
+// This module finds weighted means of forecasts.
 
 export function weightedSum(parts: Float64Array[], weights: readonly number[]): Float64Array {
   const sums = new Float64Array(parts[0].length);
@@ -11,7 +11,10 @@ export function weightedSum(parts: Float64Array[], weights: readonly number[]): 
 
 const SHARES = 8;
 
-/** Weights in eighths for `count` parts. From the best single part, it moves an eighth at a time while that helps. */
+/**
+ * Returns weights in eighths for `count` parts. From the best single part, it moves an eighth at a time while that
+ * helps.
+ */
 export function findWeights(count: number, loss: (weights: number[]) => number): number[] {
   const parts = Array.from({ length: count }, (_, part) => part);
   let options = parts.map((part) => parts.map((other): number => (other === part ? 1 : 0)));

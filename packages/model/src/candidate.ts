@@ -1,4 +1,5 @@
-// How a candidate is tried: a linear term and a forest forecast what the centre of the selected variables leaves over.
+// A candidate is tried like this: a linear term and a forest forecast what the centre of the selected variables leaves
+// over.
 import { dot, mean } from '@forestep/core';
 import { MISSING, type RandomizedSettings } from '@forestep/forest';
 import { restore } from './domain.js';
@@ -6,15 +7,18 @@ import { clamp, type Input, linearTerms } from './inputs.js';
 import { findResiduals, quickQuantiles } from './residuals.js';
 import type { Folds, Sample } from './sample.js';
 
-/** What all candidates of a step have in common. */
+/** All candidates of a step have this in common. */
 export interface Groundwork {
-  /** The standardized out-of-fold centres of the selected variables. */
+  /** These are the standardized out-of-fold centres of the selected variables. */
   centres: Float64Array;
-  /** Orthonormal vectors that span the selected variables' linear terms. */
+  /** These are orthonormal vectors that span the selected variables' linear terms. */
   basis: Float64Array[];
 }
 
-/** The part of a term that the basis does not explain, at length 1. Nothing is left of a term that it does explain. */
+/**
+ * Returns the part of a term that the basis does not explain, at length 1. Nothing is left of a term that it does
+ * explain.
+ */
 function orthogonalize(term: Float64Array, basis: Float64Array[]): Float64Array | undefined {
   const rest = term.slice();
   for (const vector of basis) {
@@ -52,7 +56,7 @@ function clippedErrors(responses: Float64Array, centres: Float64Array): Float64A
   return errors;
 }
 
-/** For each fold and group, the sum of the values of the group's rows in the other folds. */
+/** Returns, for each fold and group, the sum of the values of the group's rows in the other folds. */
 function sumOutOfFold(
   values: Float64Array,
   groups: Uint32Array | undefined,
@@ -117,8 +121,8 @@ function addLevelEffects(
 }
 
 /**
- * The scored rows' out-of-bag quantiles, with the selected variables in `sample` and the `entrants` on top. A forest alone
- * would hardly see a weak linear effect, least of all that of a variable which is close to a selected one.
+ * Returns the scored rows' out-of-bag quantiles, with the selected variables in `sample` and the `entrants` on top. A
+ * forest alone would hardly see a weak linear effect, least of all that of a variable which is close to a selected one.
  */
 export function tryCandidate(
   sample: Sample,

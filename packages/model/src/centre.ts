@@ -1,6 +1,6 @@
-// The centre of a forecast: a blend of two sequences of boosted trees. The smooth one starts from a ridge regression,
-// and the sharp one from nothing. Each is fitted once for each fold, without that fold's rows, so a training row's centre
-// has not seen its response. A new row's centre is the mean over the folds.
+// The centre of a forecast is a blend of two sequences of boosted trees. The smooth one starts from a ridge regression,
+// and the sharp one from nothing. Each is fitted once for each fold, without that fold's rows, so a training row's
+// centre has not seen its response. A new row's centre is the mean over the folds.
 import { Random, range } from '@forestep/core';
 import { Booster, Ridge, sequence, wordsPerBoostedTree } from '@forestep/forest';
 import { findWeights, weightedSum } from './blend.js';
@@ -8,24 +8,24 @@ import type { Input } from './inputs.js';
 import { designFor, fitLinear } from './linear.js';
 import { errorSize, pickOutOfFold, type Sample } from './sample.js';
 
-/** One sequence of boosted trees, with its weight in the centre. */
+/** This is one sequence of boosted trees, with its weight in the centre. */
 export interface Boosted {
   weight: number;
   depth: number;
   startsLinear: boolean;
-  /** For each fold. */
+  /** Each fold has its own trees. */
   trees: Uint32Array[];
 }
 
 export interface Centre {
-  /** The ridge regression of each fold. */
+  /** These are the coefficients of each fold's ridge regression. */
   coefficients: Float64Array[];
   boosted: Boosted[];
 }
 
 export interface CentreSettings {
   seed: number;
-  /** The most rows that one tree draws. */
+  /** One tree draws at most this many rows. */
   maxSample?: number;
 }
 
@@ -101,7 +101,7 @@ export function fitCentre(sample: Sample, settings: CentreSettings): Centre & { 
   };
 }
 
-/** The mean of the folds' coefficients. */
+/** Returns the mean of the folds' coefficients. */
 export function meanCoefficients({ coefficients }: Centre): Float64Array {
   return weightedSum(
     coefficients,
@@ -109,7 +109,7 @@ export function meanCoefficients({ coefficients }: Centre): Float64Array {
   );
 }
 
-/** The standardized centre of new rows. */
+/** Returns the standardized centre of new rows. */
 export function predictCentre(centre: Centre, inputs: Input[], rows: number): Float64Array {
   if (centre.boosted.length === 0) return new Float64Array(rows);
   const linear = new Ridge(designFor(inputs, rows)).predict(meanCoefficients(centre));

@@ -1,12 +1,12 @@
-// The values that a response can take. A centre is a smooth number, so without this a forecast would smear a pile of
-// zeros and fall between whole numbers.
+// A domain is the set of values that a response can take. A centre is a smooth number, so without this a forecast would
+// smear a pile of zeros and fall between whole numbers.
 import * as z from 'zod';
 
 export const domainSchema = z.object({
-  /** Set where the training responses pile up at their smallest or largest value. */
+  /** These are set where the training responses pile up at their smallest or largest value. */
   lowest: z.number().optional(),
   highest: z.number().optional(),
-  /** Set where every training response is `anchor` plus a multiple of `step`. */
+  /** This is set where every training response is `anchor` plus a multiple of `step`. */
   grid: z.object({ anchor: z.number(), step: z.number() }).optional(),
 });
 

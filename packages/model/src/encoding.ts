@@ -1,6 +1,6 @@
-// A model as bytes: a u32 zero, which tells it from an honest forest; the u32 length of a JSON description; that
-// description; and then its arrays, little-endian. In the description an array is replaced by its length, and the arrays
-// follow in the order in which `layoutSchema` lists them.
+// A model is stored as a u32 zero, which tells it from an honest forest; the u32 length of a JSON description; that
+// description; and then its arrays, little-endian. In the description an array is replaced by its length, and the
+// arrays follow in the order in which `layoutSchema` lists them.
 import { byteReader, decodeForest, joinBytes, Predictor, wordsPerBoostedTree } from '@forestep/forest';
 import * as z from 'zod';
 import { domainSchema } from './domain.js';
@@ -100,10 +100,10 @@ export function decodeModel(bytes: Uint8Array): FittedModel {
   return model;
 }
 
-/** What training showed of a variable. An honest forest does not record whether there were gaps. */
+/** This is what training showed of a variable. An honest forest does not record whether there were gaps. */
 export interface Seen {
   hasGaps?: boolean;
-  /** Of a number: its extremes, and the width of its range without wild values. */
+  /** For a number, these are its extremes, and the width of its range without wild values. */
   span?: { min: number; max: number; width: number };
 }
 

@@ -1,5 +1,5 @@
-// The model: a centre with a forest of its residuals, and a forest of the response itself. Their quantiles are averaged.
-// Every choice is made on out-of-bag forecasts, which leave out whole blocks.
+// The model is a centre with a forest of its residuals, and a forest of the response itself. Their quantiles are
+// averaged. Every choice is made on out-of-bag forecasts, which leave out whole blocks.
 import { Random } from '@forestep/core';
 import { fitRandomizedTrees, rankResponse, sampleSize, type Trees } from '@forestep/forest';
 import { findWeights, weightedSum } from './blend.js';
@@ -20,47 +20,52 @@ import {
 import type { Sample } from './sample.js';
 import { learnSlopes, type Slopes } from './trend.js';
 
-/** One of the model's forests, with its weight in the forecast. */
+/** This is one of the model's forests, with its weight in the forecast. */
 export interface Part {
   weight: number;
-  /** Whether its leaves hold residuals, and not responses. It then has the centre as its last variable. */
+  /**
+   * If this is set, the leaves hold residuals and not responses, and the forest has the centre as its last variable.
+   */
   ofResiduals: boolean;
   trees: Trees;
   support: Float64Array;
 }
 
-/** Everything that forecasts new rows. */
+/** A fitted model holds everything that is needed to forecast new rows. */
 export interface FittedModel {
   origin: number;
   unit: number;
   domain: Domain;
   scales: InputScale[];
   slopes: Slopes[];
-  /** Each variable's values in some training rows, for filling gaps. */
+  /** These are each variable's values in some training rows, for filling gaps. */
   donors: Float64Array[];
   centre: Centre;
   parts: Part[];
-  /** The factor on each quantile's distance from the median. */
+  /** This is the factor on each quantile's distance from the median. */
   stretch: number;
   pulls: Pull[];
 }
 
 export interface ModelSettings extends CentreSettings {
   trees: number;
-  /** Of the forest of residuals. Without it, the best of `NODE_SIZES`. */
+  /** This is the node size of the forest of residuals. Without it, the best of `NODE_SIZES` is used. */
   nodeSize?: number;
   splitLevels: readonly number[];
-  /** The levels at which the choices are judged. */
+  /** These are the levels at which the choices are judged. */
   tuningLevels: readonly number[];
 }
 
 export interface Fitted {
-  /** The scored rows' out-of-bag quantiles at the levels that were asked for. NaN where no tree predicts a row. */
+  /**
+   * These are the scored rows' out-of-bag quantiles at the levels that were asked for. They are NaN where no tree
+   * predicts a row.
+   */
   outOfBag: Float64Array;
   nodeSize: number;
-  /** The weight of the forest of responses. */
+  /** This is the weight of the forest of responses. */
   directWeight: number;
-  /** Set if the model was to be kept. */
+  /** This is set if the model was to be kept. */
   model?: FittedModel;
 }
 
@@ -72,10 +77,10 @@ const STRETCHES = [0.85, 0.9, 0.95, 1, 1.05, 1.1];
 /** The forest of responses makes a model several times as large, so it has to lower the risk by this share. */
 const LEAST_DIRECT_GAIN = 1e-3;
 const LEAST_TRIAL_GAIN = 2e-4;
-/** How many values a forest's leaves tell apart. Large leaves cost time for each, and blur them anyway. */
+/** A forest's leaves tell this many values apart. Large leaves cost time for each, and blur them anyway. */
 const SUPPORT_VALUES = { smallLeaves: 1000, largeLeaves: 250 };
 
-/** Each row's bin, and the value that stands for each bin. */
+/** Returns each row's bin, and the value that stands for each bin. */
 function binValues(values: Float64Array, nodeSize: number): { bins: Uint32Array; support: Float64Array } {
   const ranked = rankResponse(values, nodeSize < 100 ? SUPPORT_VALUES.smallLeaves : SUPPORT_VALUES.largeLeaves);
   const bins = new Uint32Array(values.length);
@@ -83,12 +88,15 @@ function binValues(values: Float64Array, nodeSize: number): { bins: Uint32Array;
   return { bins, support: ranked.binValues };
 }
 
-/** The levels in rising order, with the median among them. */
+/** Returns the levels in rising order, with the median among them. */
 export function withMedian(...lists: (readonly number[])[]): number[] {
   return [...new Set([0.5, ...lists.flat()])].sort((a, b) => a - b);
 }
 
-/** From rows of quantiles at the levels `all`, those at `wanted`, moved from the median by the factor `stretch`. */
+/**
+ * Takes rows of quantiles at the levels `all`, picks those at `wanted`, and moves them from the median by the factor
+ * `stretch`.
+ */
 export function pickLevels(
   quantiles: Float64Array,
   all: readonly number[],
@@ -107,7 +115,7 @@ export function pickLevels(
   return picked;
 }
 
-/** The pinball loss of standardized quantiles, once they are on the response's scale. It overwrites them. */
+/** Returns the pinball loss of standardized quantiles. It first puts them on the response's scale, in place. */
 function tuningLoss(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
   const { origin, unit, values } = sample.response;
   const observed = atScored(values, sample);
@@ -128,7 +136,7 @@ function tuningLoss(sample: Sample, levels: readonly number[]): (quantiles: Floa
   };
 }
 
-/** The option with the lowest loss, found by going downhill from the one at `start`. */
+/** Returns the option with the lowest loss, found by going downhill from the one at `start`. */
 function descend<Option>(options: Option[], start: number, loss: (option: Option) => number): Option {
   if (options.length === 1) return options[0];
   let best = { at: start, loss: loss(options[start]) };
@@ -222,7 +230,10 @@ function fillFrom(quantiles: Float64Array, others: Float64Array): Float64Array {
   return quantiles;
 }
 
-/** Whether a little of a small forest of responses improves the `others`. A whole one is the costliest part of a model. */
+/**
+ * Says whether a little of a small forest of responses improves the `others`. A whole one is the costliest part of a
+ * model.
+ */
 function mayGainByMixing(sample: Sample, others: Float64Array, settings: ModelSettings): boolean {
   if (settings.trees <= 2 * TUNING_TREES) return true;
   const levels = [...settings.tuningLevels];

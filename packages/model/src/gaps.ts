@@ -1,20 +1,22 @@
-// A gap in a variable that had none in training. The model cannot have learned what it means, so the forecast is the
-// mixture of those for the values that similar training rows had.
+// This module handles a gap in a variable that had none in training. The model cannot have learned what it means, so
+// the forecast is the mixture of those for the values that similar training rows had.
 import { correlation, range } from '@forestep/core';
 import type { Input, InputScale } from './inputs.js';
 import { denseAtEnds } from './residuals.js';
 
 const DONORS = 480;
 const NEIGHBOURS = 96;
-/** How many of the neighbours fill a gap, and in how many quantiles each of their forecasts is read. */
+/** This many neighbours fill a gap, and each of their forecasts is read in this many quantiles. */
 export const FILLINGS = 32;
 const CELLS = 40;
 export const FILLING_LEVELS = range(CELLS).map((cell) => denseAtEnds((cell + 0.5) / CELLS));
 const SHARES = range(CELLS).map((cell) => (denseAtEnds((cell + 1) / CELLS) - denseAtEnds(cell / CELLS)) / FILLINGS);
-/** How much it counts that a category differs, where a number counts by its squared correlation with the gap. */
+/**
+ * A differing category counts this much, whereas a number counts by its squared correlation with the gap's variable.
+ */
 const CATEGORY_LINK = 0.3;
 
-/** Each variable's values in some training rows, which are spread evenly over the response. */
+/** Returns each variable's values in some training rows, which are spread evenly over the response. */
 export function pickDonors(inputs: Input[]): Float64Array[] {
   return inputs.map(({ values }) => {
     const count = Math.min(DONORS, values.length);
@@ -30,7 +32,7 @@ export class GapFiller {
     private readonly scales: InputScale[],
   ) {}
 
-  /** The variables in which the row has a gap of a kind that training never showed. */
+  /** Returns the variables in which the row has a gap of a kind that training never showed. */
   findGaps(columns: Float64Array[], row: number): number[] {
     const gaps: number[] = [];
     for (let index = 0; index < columns.length; index++)
@@ -38,7 +40,10 @@ export class GapFiller {
     return gaps;
   }
 
-  /** The donors that fill a row's gaps: among the nearest, those that are evenly spread in the first gap's variable. */
+  /**
+   * Returns the donors that fill a row's gaps: among the nearest, those that are evenly spread in the first gap's
+   * variable.
+   */
   chooseDonors(cells: number[], gaps: number[]): number[] {
     const { donors, scales } = this;
     const distances = new Float64Array(donors[0].length);
@@ -59,7 +64,7 @@ export class GapFiller {
     return range(FILLINGS).map((filling) => near[Math.floor(((filling + 0.5) * near.length) / FILLINGS)]);
   }
 
-  /** How much each variable says about this one. A correlation that chance explains says nothing. */
+  /** Returns how much each variable says about this one. A correlation that chance explains says nothing. */
   private linksTo(gap: number): number[] {
     const { donors, scales } = this;
     const links =
@@ -78,7 +83,7 @@ export class GapFiller {
   }
 }
 
-/** The quantiles at rising `levels` of the mixture of `FILLINGS` forecasts, each given at `FILLING_LEVELS`. */
+/** Returns the quantiles at rising `levels` of the mixture of `FILLINGS` forecasts, each given at `FILLING_LEVELS`. */
 export function mixFillings(quantiles: Float64Array, levels: readonly number[]): number[] {
   const order = range(quantiles.length).sort((a, b) => quantiles[a] - quantiles[b]);
   let [at, reached] = [0, SHARES[order[0] % CELLS]];

@@ -1,14 +1,16 @@
-// How the model sees a variable: as keys for its trees, and as terms for its linear part.
+// The model sees a variable in two ways: as keys for its trees, and as terms for its linear part.
 import { mean, range } from '@forestep/core';
 import { MISSING, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
 import * as z from 'zod';
 
 export const inputScaleSchema = z.object({
-  /** How many levels a category has; 0 for a number. The other fields describe a number. */
+  /** A category has this many levels, and a number has 0. The other fields describe a number. */
   levels: z.number().int().nonnegative(),
-  /** Rising training values, evenly spaced among the distinct ones. Keys run evenly from one to the next. */
+  /**
+   * The knots are rising training values, evenly spaced among the distinct ones. Keys run evenly from one to the next.
+   */
   knots: z.array(z.number()),
-  /** The range of the training values, without wild ones. */
+  /** These span the training values, without wild ones. */
   low: z.number(),
   high: z.number(),
   mean: z.number(),
@@ -18,7 +20,7 @@ export const inputScaleSchema = z.object({
 
 export type InputScale = z.output<typeof inputScaleSchema>;
 
-/** One variable in some rows. */
+/** This is one variable in some rows. */
 export interface Input extends Variable {
   scale: InputScale;
   values: Float64Array;
@@ -27,7 +29,7 @@ export interface Input extends Variable {
 const MOST_KNOTS = 257;
 const KEYS_BETWEEN_KNOTS = 4096;
 
-/** The range of sorted values, but no wider than three times that of the middle 98%. */
+/** Returns the range of sorted values, but no wider than three times that of the middle 98%. */
 export function tameRange(sorted: Float64Array): [low: number, high: number] {
   const outer = Math.ceil(0.01 * (sorted.length - 1));
   const [least, low, high, most] = [0, outer, -1 - outer, -1].map((index) => sorted.at(index) as number);
@@ -93,7 +95,7 @@ export function scaleInput(values: Float64Array, scale: InputScale): Input {
   return { scale, values, levels: scale.levels, keys: findKeys(values, scale) };
 }
 
-/** A number's standardized values, with gaps at the mean. Where training had gaps, a second term marks them. */
+/** Returns a number's standardized values, with gaps at the mean. Where training had gaps, a second term marks them. */
 export function linearTerms({ scale, values }: Input): Float64Array[] {
   const { levels, low, high, mean, deviation, hasGaps } = scale;
   if (levels > 0) return [];

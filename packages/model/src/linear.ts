@@ -1,10 +1,10 @@
-// The linear part of the centre: a ridge regression for each fold.
+// The linear part of the centre is a ridge regression for each fold.
 import { range } from '@forestep/core';
 import { type Design, Ridge } from '@forestep/forest';
 import { type Input, linearTerms } from './inputs.js';
 import { errorSize, pickOutOfFold, type Sample } from './sample.js';
 
-/** Times the number of rows. Each solution starts the search for the next. */
+/** Each penalty is multiplied by the number of rows. Each solution starts the search for the next. */
 const PENALTIES = [10, 1, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5, 1e-7];
 const TOLERANCE = 1e-5;
 /** Errors count in full up to this many times their mean size. */
@@ -12,7 +12,7 @@ const HUBER = 3;
 
 export interface LinearFit {
   coefficients: Float64Array;
-  /** Of every row, also those that it learned from. */
+  /** Every row has a prediction, also those that the fit learned from. */
   predictions: Float64Array;
 }
 
@@ -20,7 +20,7 @@ export function designFor(inputs: Input[], rows: number): Design {
   return { rows, numbers: inputs.flatMap(linearTerms), categories: inputs.filter(({ levels }) => levels > 0) };
 }
 
-/** Huber's weights for the errors of an earlier fit, and 0 in the fold that is left out. */
+/** Returns Huber's weights for the errors of an earlier fit, and 0 in the fold that is left out. */
 function weighRows(
   { response, folds, weights: given }: Sample,
   fold: number,
@@ -43,7 +43,7 @@ function weighRows(
   return { weights, size: total / count };
 }
 
-/** One fit for each fold, without that fold's rows, at the penalty that predicts those rows best. */
+/** Fits once for each fold, without that fold's rows, at the penalty that predicts those rows best. */
 export function fitLinear(sample: Sample, penalties = PENALTIES): LinearFit[] {
   const { response, inputs, folds } = sample;
   const rows = folds.ofRow.length;

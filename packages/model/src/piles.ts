@@ -14,7 +14,7 @@ export const pullSchema = z.object({
 
 export type Pull = z.output<typeof pullSchema>;
 
-/** Each stands for an equal share of a forecast. */
+/** Each of these levels stands for an equal share of a forecast. */
 export const PILE_LEVELS = range(20).map((level) => (2 * level + 1) / 40);
 /** A pull fades out over this many times its length. */
 const FADE = 3;
@@ -58,7 +58,7 @@ export function learnPulls(sample: Sample, quantiles: Float64Array): Pull[] {
   });
 }
 
-/** In place. The values keep their order. */
+/** The values are changed in place, and keep their order. */
 export function pullToPiles(values: Float64Array, pulls: Pull[]): Float64Array {
   for (const { side, from, by } of pulls) {
     for (let cell = 0; cell < values.length; cell++) {

@@ -1,4 +1,4 @@
-// Forecasts of new rows.
+// This module forecasts new rows with a fitted model.
 import { range } from '@forestep/core';
 import { Router } from '@forestep/forest';
 import { weightedSum } from './blend.js';
@@ -11,9 +11,9 @@ import { pullToPiles } from './piles.js';
 import { asVariable, denseAtEnds, shiftRows } from './residuals.js';
 import { extrapolate } from './trend.js';
 
-/** What a fitted model of any kind offers. Its methods take a column for each variable, and the count of rows. */
+/** Every kind of fitted model offers this. Its methods take a column for each variable, and the count of rows. */
 export interface Forecaster {
-  /** Row after row, the quantile at each rising level. */
+  /** Returns the quantile at each rising level, row after row. */
   quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array;
   /** Visits each row with the values that it may take, rising, and the probability of each. */
   eachDistribution(

@@ -1,4 +1,4 @@
-// Forests on what a centre leaves over.
+// These forests learn what a centre leaves over.
 import { dot, standardDeviation } from '@forestep/core';
 import {
   fitHistograms,
@@ -13,7 +13,7 @@ import {
 import type { Sample } from './sample.js';
 
 export interface Residuals {
-  /** Each row's standardized centre, and its standardized response less that. */
+  /** These hold each row's standardized centre, and its standardized response less that centre. */
   centres: Float64Array;
   values: Float64Array;
   scores: Float64Array[];
@@ -25,7 +25,7 @@ export function denseAtEnds(share: number): number {
   return share * share * (3 - 2 * share);
 }
 
-/** Each row's class among those that end at these levels. Equal values share a class. */
+/** Returns each row's class among those that end at these levels. Equal values share a class. */
 function classify(values: Float64Array, order: Uint32Array, levels: readonly number[]): Uint32Array {
   const classes = new Uint32Array(values.length);
   const cutoffs = levels.map((level) => values[order[Math.max(1, Math.ceil(level * order.length - 1e-9)) - 1]]);
@@ -53,7 +53,7 @@ function makeHistogram(values: Float64Array, order: Uint32Array): Histogram {
   return { bins, ends };
 }
 
-/** Uncorrelated polynomials of the classes' mid-ranks: a rising score for location, and a U for spread. */
+/** Scores the classes by uncorrelated polynomials of their mid-ranks: a rising one for location, and a U for spread. */
 function scoreClasses(classes: Uint32Array, count: number): Float64Array[] {
   const shares = new Float64Array(count);
   for (const own of classes) shares[own] += 1 / classes.length;
@@ -82,7 +82,9 @@ function scoreClasses(classes: Uint32Array, count: number): Float64Array[] {
   return basis.slice(1).map((scores) => valuesAt(scores, classes));
 }
 
-/** The residuals themselves, at a variance of 1. Unlike ranks, they show a split where a few rows are far off. */
+/**
+ * Returns the residuals themselves, at a variance of 1. Unlike ranks, they show a split where a few rows are far off.
+ */
 function scoreSizes(responses: Float64Array, centres: Float64Array): Float64Array {
   const sizes = new Float64Array(centres.length);
   for (let row = 0; row < sizes.length; row++) sizes[row] = responses[row] - centres[row];
@@ -100,7 +102,7 @@ export function findResiduals({ response }: Sample, centres: Float64Array, split
   return { centres, values, scores, histogram: makeHistogram(values, order) };
 }
 
-/** Standardized centres as one more variable. The spread often follows the centre. */
+/** Turns standardized centres into one more variable. The spread often follows the centre. */
 export function asVariable(centres: Float64Array): Variable {
   const keys = new Uint32Array(centres.length);
   const middle = 2 ** 23;
@@ -129,7 +131,10 @@ export function atScored(values: Float64Array, { scored }: Pick<Sample, 'scored'
   return scored ? valuesAt(values, scored) : values;
 }
 
-/** The scored rows' standardized out-of-bag quantiles, centre included, from a forest whose leaves are histograms. */
+/**
+ * Returns the scored rows' standardized out-of-bag quantiles, centre included, from a forest whose leaves are
+ * histograms.
+ */
 export function quickQuantiles(
   training: Omit<RandomizedTraining, 'scores'>,
   { centres, scores, histogram }: Residuals,

@@ -1,4 +1,4 @@
-// The rows that a model learns from.
+// A sample is the rows that a model learns from.
 import { mean, Random } from '@forestep/core';
 import { type Blocks, listUnits, sequence } from '@forestep/forest';
 import { type Domain, learnDomain } from './domain.js';
@@ -10,11 +10,11 @@ export interface Standardized {
   unit: number;
   domain: Domain;
   values: Float64Array;
-  /** The same with wild values pulled in, for whatever takes a mean. */
+  /** This is the same response with wild values pulled in, for whatever takes a mean. */
   tamed: Float64Array;
 }
 
-/** Each row's fold. A block is never divided. */
+/** This gives each row's fold. A block is never divided. */
 export interface Folds {
   count: number;
   ofRow: Uint8Array;
@@ -25,9 +25,9 @@ export interface Sample {
   inputs: Input[];
   folds: Folds;
   blocks?: Blocks;
-  /** Above 0, with a mean of 1. */
+  /** The weights are above 0, and have a mean of 1. */
   weights?: Float64Array;
-  /** The rows whose forecasts are scored; by default, all. */
+  /** The forecasts of these rows are scored. By default, all are. */
   scored?: Uint32Array;
 }
 
@@ -56,14 +56,14 @@ export function dealFolds(rows: number, blocks: Blocks | undefined, seed: number
   return { count, ofRow: new Uint8Array(listUnits(sequence(rows), blocks).map((unit) => places[unit] % count)) };
 }
 
-/** For each row, the prediction of the fit that left its fold out. */
+/** Picks for each row the prediction of the fit that left its fold out. */
 export function pickOutOfFold(predictions: Float64Array[], { ofRow }: Folds): Float64Array {
   const picked = new Float64Array(ofRow.length);
   for (let row = 0; row < picked.length; row++) picked[row] = predictions[ofRow[row]][row];
   return picked;
 }
 
-/** The root of Huber's loss, which a few large errors do not dominate. Centres are compared by it. */
+/** Returns the root of Huber's loss, which a few large errors do not dominate. Centres are compared by it. */
 export function errorSize({ response, weights }: Sample, predictions: Float64Array): number {
   const responses = response.tamed;
   const rows = responses.length;

@@ -1,9 +1,10 @@
-// What a forecast does beyond the training range of a number. Trees are flat there, so a slope carries the trend on.
+// This module says what a forecast does beyond the training range of a number. Trees are flat there, so a slope carries
+// the trend on.
 import { mean, range } from '@forestep/core';
 import { type Centre, meanCoefficients, predictCentre } from './centre.js';
 import { clamp, countLinearTerms, type Input, type InputScale, scaleInput } from './inputs.js';
 
-/** The standardized change for each width of the training range, below it and above it. */
+/** This is the standardized change for each width of the training range, below it and above it. */
 export type Slopes = [below: number, above: number];
 
 /** A trend is followed for this many widths of the training range, and then held. */
@@ -43,12 +44,12 @@ export function learnSlopes(centre: Centre, inputs: Input[]): Slopes[] {
   });
 }
 
-/** How many widths of the training range a value lies above it, or below it if negative. */
+/** Returns how many widths of the training range a value lies above it, or below it if negative. */
 function excess(value: number, { knots, low, high }: InputScale): number {
   return (value - clamp(value, knots[0], knots[knots.length - 1])) / (high - low) || 0;
 }
 
-/** The standardized shift of each row's whole forecast. */
+/** Returns the standardized shift of each row's whole forecast. */
 export function extrapolate(slopes: Slopes[], inputs: Input[], rows: number): Float64Array {
   const shifts = new Float64Array(rows);
   for (const [index, { values, scale }] of inputs.entries()) {

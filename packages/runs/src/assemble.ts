@@ -1,4 +1,4 @@
-// Puts the endings of a batch's runs together into what the user asked for.
+// This module puts the endings of a batch's runs together into what the user asked for.
 
 import { resultSchema } from '@forestep/stepwise';
 import {
@@ -20,7 +20,7 @@ export function soleResult([ending]: Ending[]): unknown {
   return ending.result;
 }
 
-/** Each run with its run's result, or with why there is none. */
+/** Pairs each run with its result, or with the reason why there is none. */
 function pairWithEndings<Schema extends z.ZodType>(
   batch: Batch,
   endings: Ending[],
@@ -62,9 +62,9 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
   return { document: { ...result, warnings: [...warnings, ...result.warnings] } };
 }
 
-/** The result, and any tidy tables by their file names. */
+/** Returns the result, and any tidy tables by their file names. */
 export function assemble(batch: Batch, endings: Ending[]): { document: Document; tables: Record<string, CsvTable> } {
   const { document, tables = {} } = assembled(batch, endings);
-  // Through JSON, so that a result is the same value whether it comes from a thread, a file or Redis.
+  // The result goes through JSON, so that it is the same value whether it comes from a thread, a file or Redis.
   return { document: withKind(JSON.parse(JSON.stringify(document))), tables };
 }

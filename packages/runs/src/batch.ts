@@ -7,40 +7,40 @@ import * as z from 'zod';
 
 export const keySchema = z.record(z.string(), z.string());
 
-/** A group's principal components, by field. */
+/** These are a group's principal components, by field. */
 export const learnedSchema = z.record(z.string(), componentsSchema);
 
 export const storedBatchSchema = z.object({
   format: formatSchema,
   kernel: z.number(),
   kind: z.enum(['selection', 'groups', 'risk', 'study', 'experiment']),
-  /** What messages and reports call the work, and the command that repeats it. */
+  /** Messages and reports call the work by its title. The command repeats the work. */
   title: z.string(),
   command: z.string(),
   dataHash: z.string(),
-  /** A hash of all that the runs compute and the model stores. The first release did not record it. */
+  /** This is a hash of all that the runs compute and the model stores. The first release did not record it. */
   work: z.string().optional(),
   settings: z.record(z.string(), z.unknown()),
-  /** How the data were read. `predict` has to do the same. */
+  /** This records how the data were read. `predict` has to do the same. */
   inputs: z.object({
     by: z.array(z.string()),
     missing: z.array(z.string()).optional(),
     spread: z.array(z.string()).optional(),
     features: recipeSchema.optional(),
-    /** The pattern that named each ensemble's members. */
+    /** This holds the pattern that named each ensemble's members. */
     memberPatterns: z.record(z.string(), z.string()).optional(),
     reading: readingSchema.optional(),
     timesAreDates: z.boolean().optional(),
   }),
-  /** About the data as a whole. */
+  /** These warnings are about the data as a whole. */
   warnings: z.array(z.string()),
-  /** One for each run. With an error, its data were not fit to run. */
+  /** Each run has an entry here. It holds an error if the run's data were unfit. */
   members: z.array(
     z.object({
       key: keySchema,
       fold: z.string().optional(),
       learned: learnedSchema.optional(),
-      /** The target's quantiles in training. */
+      /** These are the target's quantiles in training. */
       climate: z.array(z.number()).optional(),
       error: z.string().optional(),
     }),
@@ -56,7 +56,7 @@ export function toStoredBatch({ runs, ...batch }: Batch): z.output<typeof stored
   return { ...batch, members: runs };
 }
 
-/** How a run ended. */
+/** A run ends with a result, or with the reason why it has none. */
 export type Ending = { result: unknown; forest?: Uint8Array } | { error: string };
 
 /** A run could not finish, for a reason that is not the user's input. */

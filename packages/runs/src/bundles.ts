@@ -1,8 +1,9 @@
-// How long tasks take, and which of them travel together. This only orders and packs work, and never changes an outcome.
+// This module estimates how long tasks take, and decides which of them travel together. This only orders and packs
+// work, and never changes an outcome.
 import { listed, sum } from '@forestep/core';
 import type { Task } from './task.js';
 
-/** A task's rough time in milliseconds. */
+/** Estimates a task's time in milliseconds. */
 export function estimateCost({ forest }: Task): number {
   const { trees, frame, scoreRows = frame.rows, inputs, method } = forest;
   const rows = Math.min(frame.rows, scoreRows);
@@ -11,7 +12,7 @@ export function estimateCost({ forest }: Task): number {
   return 4e-4 * frame.rows + 1.5e-6 * trees * rows * (inputs.length + 12);
 }
 
-/** What a thread spends on the centre that a step's fits share, unless it has that already. */
+/** Returns what a thread spends on the centre that a step's fits share, unless it has that already. */
 function estimateCentreCost({ forest }: Task): number {
   return 2e-3 * forest.frame.rows * forest.inputs.length;
 }
@@ -37,7 +38,7 @@ export function bundleTasks(tasks: Task[], idle: number): Task[][] {
   return [...alone, ...Array.from({ length: count }, (_, bundle) => fits.slice(edge(bundle), edge(bundle + 1)))];
 }
 
-/** What messages call a bundle. */
+/** Names a bundle for messages. */
 export function labelBundle(tasks: Pick<Task, 'label'>[]): string {
   return listed(
     tasks.map(({ label }) => label),

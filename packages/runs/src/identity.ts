@@ -11,9 +11,9 @@ function listValues({ command }: Batch, flag: string): string {
 }
 
 /**
- * Whether a stored batch with the same kind, data and settings is the same work in all else. The first release did not
- * record that. Its data then leave open only whether a column with another role was also a candidate, and what a model
- * takes as missing, so its command has to agree in those.
+ * Says whether a stored batch with the same kind, data and settings is the same work in all else. The first release did
+ * not record that. Its data then leave open only whether a column with another role was also a candidate, and what a
+ * model takes as missing, so its command has to agree in those.
  */
 export function isSameWork(stored: Batch, batch: Batch): boolean {
   if (stored.work !== undefined) return stored.work === batch.work;

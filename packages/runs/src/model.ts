@@ -13,7 +13,10 @@ const headerSchema = z.object({
   minusIsVariable: z.boolean().optional(),
   bounds: boundsSchema.optional(),
   inputs: storedBatchSchema.shape.inputs,
-  /** Those of the run that made the model. The first release stored none, and no `risk` or `climate` either. */
+  /**
+   * These are the settings of the run that made the model. The first release stored none, and no `risk` or `climate`
+   * either.
+   */
   settings: storedBatchSchema.shape.settings.optional(),
   groups: z
     .array(
@@ -39,7 +42,7 @@ export interface Model {
 
 const LARGEST_MODEL = 4e9;
 
-/** Nothing if no run left a forest. */
+/** Returns undefined if no run of the batch produced a model, as in a study. */
 export function assembleModel(batch: Batch, endings: Ending[]): Model | undefined {
   const fitted = endings.flatMap((ending, run) =>
     'result' in ending && ending.forest
@@ -59,7 +62,8 @@ export function assembleModel(batch: Batch, endings: Ending[]): Model | undefine
   const { format, inputs, settings } = batch;
   const header = { format, version: VERSION, target, minus, minusIsVariable, bounds, inputs, settings, groups };
   return {
-    // Through JSON and the schema, so that the bytes are the same whether the batch was planned here or fetched.
+    // The header goes through JSON and the schema, so that its bytes are the same whether the batch was planned here or
+    // fetched.
     header: headerSchema.parse(JSON.parse(JSON.stringify(header))),
     forests: fitted.map(({ forest }) => forest),
   };

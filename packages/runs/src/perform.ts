@@ -13,17 +13,17 @@ import { fitRegression } from '@forestep/forest';
 import type { Task } from './task.js';
 
 export interface Output {
-  /** JSON, for `advance`. */
+  /** The outcome is plain JSON, which `advance` reads. */
   outcome: unknown;
-  /** From a model task: the encoded forest. */
+  /** A model task also gives the encoded forest. */
   forest?: Uint8Array;
-  /** Under a custom loss: what the caller needs to fill in the outcome's risk. */
+  /** Under a custom loss, the caller needs these quantiles to fill in the outcome's risk. */
   scored?: Scored;
-  /** How long a thread took over it. */
+  /** A thread took this long over the task. */
   milliseconds?: number;
 }
 
-/** A pure function: the same task and columns give the same output on every thread and machine. */
+/** This function is pure: the same task and columns give the same output on every thread and machine. */
 export async function perform(task: Task, columns: Columns): Promise<Output> {
   switch (task.kind) {
     case 'fit': {

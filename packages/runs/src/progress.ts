@@ -55,7 +55,7 @@ export function findBest(tasks: Task[], outcomes: Outcomes, known?: RunProgress[
   return best;
 }
 
-/** The pace since counting began. Work done before then, as in a resumed run, does not distort it. */
+/** This measures the pace since counting began. Work done before then, as in a resumed run, does not distort it. */
 class Pace {
   private readonly since = performance.now();
 
@@ -68,7 +68,7 @@ class Pace {
   }
 }
 
-/** Adds estimates of the time left. */
+/** This clock adds estimates of the time left to a progress report. */
 export class ProgressClock {
   private stage?: { name: string; pace: Pace };
   private overall?: Pace;

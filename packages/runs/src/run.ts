@@ -8,7 +8,7 @@ import type { Task } from './task.js';
 
 export const runSpecSchema = z.discriminatedUnion('kind', [
   selectionSpecSchema.extend({ kind: z.literal('selection') }),
-  /** The risk of the `start` variables. */
+  /** This kind of run gives only the risk of the `start` variables. */
   selectionSpecSchema.extend({ kind: z.literal('risk') }),
   foldSpecSchema,
   trialSpecSchema,
@@ -34,12 +34,12 @@ function startProcedure(spec: RunSpec, onStep?: (step: Step) => void): Procedure
   }
 }
 
-/** The tasks that a run still needs, or its result. */
+/** Returns the tasks that a run still needs, or its result. */
 export function advance(spec: RunSpec, outcomes: Outcomes, onStep?: (step: Step) => void): Advance<Task, unknown> {
   return replay(startProcedure(spec, onStep), outcomes);
 }
 
-/** Every column that a run's tasks may ask for. */
+/** Returns every column that a run's tasks may ask for. */
 export function columnsOfRun(spec: RunSpec): string[] {
   const variables = [...spec.start, ...spec.candidates].flatMap(({ variables }) =>
     variables.map(({ column }) => column),

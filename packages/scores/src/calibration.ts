@@ -1,13 +1,13 @@
 import { evenLevels, mean, quantileOfSorted, type Random, range, rounded, sum } from '@forestep/core';
 
-/** Counts of values from 0 to 1 in equal bins. */
+/** Counts values from 0 to 1 in equal bins. */
 function histogram(values: ArrayLike<number>, bins: number): number[] {
   const counts = range(bins).fill(0);
   for (let index = 0; index < values.length; index++) counts[Math.min(bins - 1, Math.floor(values[index] * bins))]++;
   return counts;
 }
 
-/** How many members lie below y. Ties are shared out at random. */
+/** Counts the members that lie below y. Ties are shared out at random. */
 export function rankAmong(members: ArrayLike<number>, y: number, uniform: number): number {
   let below = 0;
   let equal = 0;
@@ -24,7 +24,7 @@ export interface ReliabilityBin {
   count: number;
 }
 
-/** For each tenth of forecast probability, its mean and how often the event happened. */
+/** Returns, for each tenth of forecast probability, its mean and how often the event happened. */
 function reliability(probabilities: number[], happened: boolean[]): ReliabilityBin[] {
   const bins = range(10).map((): number[] => []);
   for (const [row, probability] of probabilities.entries()) bins[Math.min(9, Math.floor(10 * probability))].push(row);
@@ -37,7 +37,10 @@ function reliability(probabilities: number[], happened: boolean[]): ReliabilityB
     }));
 }
 
-/** For each tenth of the rows, in order of the forecast quantile: its mean, and that quantile of the observations. */
+/**
+ * Sorts the rows by their forecast quantile. For each tenth of them it returns that quantile's mean, and the same
+ * quantile of the observations.
+ */
 function quantileReliability(quantiles: number[], observations: number[], level: number): ReliabilityBin[] {
   const order = range(quantiles.length).sort((a, b) => quantiles[a] - quantiles[b]);
   return range(10)
@@ -50,13 +53,13 @@ function quantileReliability(quantiles: number[], observations: number[], level:
     }));
 }
 
-/** The events whose probability is verified: the response exceeds these quantiles of its training rows. */
+/** The verified events are that the response exceeds these quantiles of its training rows. */
 export const EVENT_LEVELS = [0.25, 0.5, 0.75, 0.9];
 export const QUARTILES = [0.25, 0.5, 0.75];
 /** A forecast without members is ranked among these of its quantiles. */
 export const RANK_LEVELS = evenLevels(9);
 
-/** One row's forecast beside what happened. `chances` and `events` follow EVENT_LEVELS. */
+/** This is one row's forecast beside what happened. `chances` and `events` follow EVENT_LEVELS. */
 export interface Verified {
   y: number;
   pit: number;
@@ -109,7 +112,7 @@ export function calibrate(
 const RESAMPLES = 1000;
 
 /**
- * A 95% interval for the mean of values that are correlated in time. Blocks of consecutive times are resampled
+ * Returns a 95% interval for the mean of values that are correlated in time. Blocks of consecutive times are resampled
  * whole, with all rows of each time, so correlation between stations is kept as well.
  */
 export function blockBootstrap(

@@ -1,11 +1,11 @@
 import { normalCdf, normalDensity, normalQuantile } from '@forestep/core';
 
-/** A forecast, with everything that scores need. */
+/** This is a forecast, with everything that scores need. */
 export interface Distribution {
   quantile(level: number): number;
-  /** P(X < y) and P(X ≤ y). They differ where y itself has weight. */
+  /** Returns P(X < y) and P(X ≤ y). They differ where y itself has weight. */
   cdf(y: number): [below: number, atMost: number];
-  /** The exact continuous ranked probability score. */
+  /** Returns the exact continuous ranked probability score. */
   crps(y: number): number;
 }
 
@@ -23,7 +23,7 @@ export function gaussian(mean: number, deviation: number): Distribution {
   };
 }
 
-/** The first index at which a rising array passes the test, or its length. */
+/** Returns the first index at which a rising array passes the test, or else its length. */
 function firstWhere(values: Float64Array, passes: (value: number) => boolean): number {
   let low = 0;
   for (let high = values.length; low < high; ) {
@@ -34,10 +34,14 @@ function firstWhere(values: Float64Array, passes: (value: number) => boolean): n
   return low;
 }
 
-/** Rising values with weights that sum to 1; without weights, equal ones. Once made, each score takes log time. */
+/**
+ * Makes a distribution of rising values, whose weights sum to 1 and are equal by default. Once it is made, each score
+ * takes log time.
+ */
 export function weightedSample(values: Float64Array, weights?: Float64Array): Distribution {
   const count = values.length;
-  // Sums over the first i values. Measuring from a value in the middle keeps a large offset from costing digits.
+  // These are sums over the first i values. Measuring from a value in the middle keeps a large offset from costing
+  // digits.
   const origin = values[count >> 1];
   const mass = new Float64Array(count + 1);
   const moment = new Float64Array(count + 1);
@@ -62,7 +66,7 @@ export function weightedSample(values: Float64Array, weights?: Float64Array): Di
         ) - 1
       ],
     cdf: (y) => [massBefore((value) => value >= y), massBefore((value) => value > y)],
-    // E|X − y| − ½E|X − X′|
+    // The CRPS is E|X − y| − ½E|X − X′|.
     crps(y) {
       const split = firstWhere(values, (value) => value > y);
       return (y - origin) * (2 * mass[split] - mass[count]) + moment[count] - 2 * moment[split] - halfSpread;
@@ -70,13 +74,16 @@ export function weightedSample(values: Float64Array, weights?: Float64Array): Di
   };
 }
 
-/** The probability integral transform. At a tie it falls at random within the jump, so it is uniform if calibrated. */
+/**
+ * Returns the probability integral transform. At a tie it falls at random within the jump, so it is uniform if
+ * calibrated.
+ */
 export function pit(forecast: Distribution, y: number, uniform: number): number {
   const [below, atMost] = forecast.cdf(y);
   return below + uniform * (atMost - below);
 }
 
-/** A weighted sample's density at the given points, by a Gaussian kernel. */
+/** Returns a weighted sample's density at the given points, by a Gaussian kernel. */
 export function smoothedDensity(
   values: Float64Array,
   weights: Float64Array,

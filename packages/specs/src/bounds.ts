@@ -1,4 +1,4 @@
-// The limits of the target: those that were given, or else where its values pile up at an end.
+// The limits of the target are those that were given, or else an end at which its values pile up.
 import { counted, exceeds, InputError, quote } from '@forestep/core';
 import { findPiles } from '@forestep/model';
 import { type Bounds, isHonest, type Settings } from '@forestep/stepwise';

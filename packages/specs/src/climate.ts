@@ -6,7 +6,7 @@ import { columnNamed, type Roles } from './roles.js';
 
 const QUANTILES = 200;
 
-/** The target's distribution over the rows that a model learns from, as evenly spaced quantiles. */
+/** Returns the target's distribution over the rows that a model learns from, as evenly spaced quantiles. */
 export function summarizeClimate(table: Table, roles: Roles): number[] {
   const [target, response] = [columnNamed(table, roles.target).values, computeResponse(table, roles)];
   const rows = sortedPositions(target).filter((row) => !Number.isNaN(response[row]));

@@ -1,13 +1,13 @@
-// Rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise then looks useful.
-// Rows of a few discrete columns are equal by chance, and those are separate observations.
+// This module finds rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise
+// then looks useful. Rows of a few discrete columns are equal by chance, and those are separate observations.
 import { counted, quantileOfSorted, range } from '@forestep/core';
 import { sortedPositions } from '@forestep/forest';
 import { sharedValues } from '@forestep/table';
 
 export interface Repeats {
-  /** How many rows repeat an earlier one. */
+  /** This many rows repeat an earlier one. */
   count: number;
-  /** For each row, the first row that is equal to it. */
+  /** This gives, for each row, the first row that is equal to it. */
   originals: Float64Array;
 }
 
@@ -29,7 +29,7 @@ function mixIn(hashes: Int32Array, values: Float64Array): void {
   }
 }
 
-/** For each row that has a response, the first row with the same values in all columns. */
+/** Returns, for each row that has a response, the first row with the same values in all columns. */
 function findOriginals(response: Float64Array, columns: Float64Array[]): Float64Array {
   const hashes = new Int32Array(2 * response.length);
   for (const values of columns) mixIn(hashes, values);
@@ -57,7 +57,7 @@ function spread(rows: number[], most: number): number[] {
   return rows.length <= most ? rows : range(most).map((at) => rows[Math.floor((at * rows.length) / most)]);
 }
 
-/** How many of the distinct rows would equal a typical copy if the columns were independent. */
+/** Returns how many of the distinct rows would equal a typical copy if the columns were independent. */
 function expectMatches(columns: Float64Array[], distinct: number[], copies: number[]): number {
   const [sample, judged] = [spread(distinct, ROWS_COUNTED), spread(copies, GROUPS_JUDGED)];
   const matches = Float64Array.from(judged, () => distinct.length);
@@ -71,7 +71,7 @@ function expectMatches(columns: Float64Array[], distinct: number[], copies: numb
   return quantileOfSorted(matches.sort(), 0.5);
 }
 
-/** Undefined where no rows are equal, or chance explains them. */
+/** Returns undefined where no rows are equal, or where chance explains them. */
 export function findRepeats(response: Float64Array, variables: Float64Array[]): Repeats | undefined {
   const columns = [response, ...variables];
   const originals = findOriginals(response, columns);

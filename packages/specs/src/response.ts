@@ -5,7 +5,7 @@ import { columnNamed, type Roles } from './roles.js';
 
 export const FEWEST_ROWS = 20;
 
-/** The target less the forecast. NaN in rows that cannot be used: those without a response, time, block or weight. */
+/** Returns the target less the forecast. It is NaN in rows that lack a response, time, block or weight. */
 export function computeResponse(
   table: Table,
   { target, minus, minusIsVariable, time, blockBy, weights }: Roles,

@@ -1,23 +1,23 @@
-// Which column plays which part.
+// This module settles which column plays which part.
 import { byName, InputError, quote } from '@forestep/core';
 import { type Column, findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
 import type { DataOptions } from './options.js';
 import { checkWeights } from './weights.js';
 
-/** Exact column names. */
+/** Every name here is a column's exact name. */
 export interface Roles {
   target: string;
   minus?: string;
-  /** Set where `minus` is one of the `start` variables, and is not subtracted. */
+  /** This is set where `minus` is one of the `start` variables, and is not subtracted. */
   minusIsVariable?: boolean;
   weights?: string;
   time?: string;
   blockBy?: string;
-  /** Sets of candidates that enter as one. */
+  /** Each of these sets of candidates enters as one. */
   together?: string[][];
   by: string[];
   start: string[];
-  /** In order of name. */
+  /** The candidates are in order of name. */
   candidates: string[];
 }
 
@@ -25,7 +25,10 @@ function optional(...names: (string | undefined)[]): string[] {
   return names.filter((name) => name !== undefined);
 }
 
-/** The columns that have to be read. Options that name no column are refused later, with the whole header at hand. */
+/**
+ * Returns the columns that have to be read. Options that name no column are refused later, with the whole header at
+ * hand.
+ */
 export function neededNames(names: string[], options: DataOptions): string[] {
   const { target, minus, time, blockBy, weights, by = [], start = [], candidates, exclude = [] } = options;
   const excluded = new Set(knownNames(names, exclude));
@@ -97,7 +100,7 @@ export function columnNamed(table: Table, name: string): Column {
   return column;
 }
 
-/** The columns that have a part, in order of name. */
+/** Returns the columns that have a part, in order of name. */
 export function columnsInRoles(
   table: Table,
   { target, minus, time, blockBy, weights, by, start, candidates }: Roles,

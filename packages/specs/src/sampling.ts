@@ -5,7 +5,7 @@ import { type Candidate, modelRows, type SelectionSpec } from '@forestep/stepwis
 import { sharedValues } from '@forestep/table';
 import type { ColumnStore } from './store.js';
 
-/** `count` of the rows that have a response, in their own order. Each has the same chance. */
+/** Draws `count` of the rows that have a response, and keeps their order. Each has the same chance. */
 function drawRows(response: Float64Array, available: number, count: number, seed: number): Uint32Array {
   const random = new Random(seed, 'rows of a large table');
   const rows = sequence(count);
@@ -24,7 +24,7 @@ function countDistinct(values: Float64Array): number {
   return count;
 }
 
-/** The spec on at most as many rows as a model uses. The sampled columns are added to the store. */
+/** Returns the spec on at most as many rows as a model uses. The sampled columns are added to the store. */
 export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: ColumnStore): Spec {
   const { frame, settings, about } = spec;
   const count = modelRows(settings);

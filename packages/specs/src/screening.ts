@@ -1,6 +1,6 @@
 import type { Column } from '@forestep/table';
 
-/** Why a column cannot be a variable, judged on the rows that have a response. */
+/** Returns why a column cannot be a variable, judged on the rows that have a response. */
 export function reasonToSetAside({ type, values, isIndex }: Column, response: Float64Array): string | undefined {
   if (isIndex) return 'row index';
   let first = Number.NaN;

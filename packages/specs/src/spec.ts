@@ -1,4 +1,4 @@
-// From a table to the spec of one selection.
+// This module turns a table into the spec of one selection.
 import { byName, counted, extent, InputError, quote } from '@forestep/core';
 import { countShare } from '@forestep/forest';
 import {
@@ -27,16 +27,16 @@ export interface Planning {
   settings: Settings;
   store: ColumnStore;
   bounds?: Bounds;
-  /** Lets a model have no variable, as where `fit` follows one that has none. */
+  /** This lets a model have no variable, as where `fit` follows one that has none. */
   mayBeEmpty?: boolean;
-  /** Gives a table that is too small to select from a model without candidates, in place of an error. */
+  /** With this, a table that is too small to select from gets a model without candidates, in place of an error. */
   acceptsFewRows?: boolean;
 }
 
 const FEWEST_TIMES = 8;
 const FEWEST_BLOCKS = 4;
 
-/** The blocks, and how many there are. */
+/** Returns the blocks, and how many there are. */
 function chooseBlocks(
   table: Table,
   response: Float64Array,
@@ -86,7 +86,7 @@ function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
   return [...singles.filter((single) => !inSets.has(single)), ...merged].sort((a, b) => byName(a.name, b.name));
 }
 
-/** Names and content of the columns in use. Their order in the file does not count. */
+/** Hashes the names and content of the columns in use. Their order in the file does not count. */
 function hashData(columns: Column[], store: ColumnStore): string {
   return hashContent(JSON.stringify(columns.map(({ name, values, levels }) => [name, store.add(values), levels])));
 }
@@ -193,7 +193,7 @@ export function dataWarnings(
   ];
 }
 
-/** The spec of a selection on a whole table, with warnings about its data. */
+/** Returns the spec of a selection on a whole table, with warnings about its data. */
 export function buildSelectionSpec(table: Table, planning: Planning): SelectionSpec {
   const response = computeResponse(table, planning.roles);
   const spec = specFor(table, response, planning);

@@ -4,7 +4,7 @@ export function hashContent(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('hex').slice(0, 32);
 }
 
-/** The columns that runs refer to, by the hash of their content. Equal columns are held once. */
+/** A store holds the columns that runs refer to, by the hash of their content. Equal columns are held once. */
 export class ColumnStore {
   readonly columns = new Map<string, Float64Array>();
   private readonly hashes = new WeakMap<Float64Array, string>();

@@ -1,4 +1,4 @@
-// How long the response remembers itself.
+// This module measures the response's autocorrelation, from which the length of a time block follows.
 import { mean } from '@forestep/core';
 import { sortedPositions } from '@forestep/forest';
 
@@ -6,7 +6,7 @@ const FORGOTTEN = 0.1;
 /** Lags are summed over at most this many products each, which bounds the time on very long series. */
 const MOST_PRODUCTS = 20_000;
 
-/** The mean response at each distinct time, in order of time. */
+/** Returns the mean response at each distinct time, in order of time. */
 export function averageByTime(response: Float64Array, times: Float64Array): number[] {
   const rows = sortedPositions(times).filter((row) => !Number.isNaN(response[row]));
   const series: number[] = [];
@@ -18,7 +18,7 @@ export function averageByTime(response: Float64Array, times: Float64Array): numb
   return series;
 }
 
-/** A function from lag to autocorrelation. */
+/** Returns a function from lag to autocorrelation. */
 export function prepareAutocorrelation(series: ArrayLike<number>): (lag: number) => number {
   const centre = mean(series);
   const stride = Math.ceil(series.length / MOST_PRODUCTS);
@@ -32,7 +32,10 @@ export function prepareAutocorrelation(series: ArrayLike<number>): (lag: number)
   return (lag) => (variance > 0 ? covariance(lag) / variance : 0);
 }
 
-/** One time if the series forgets at once. Otherwise twice the lag at which it does, up to a twentieth of all times. */
+/**
+ * A block is one time if the series is uncorrelated at lag 1. Otherwise it is twice the first uncorrelated lag, up to a
+ * twentieth of all times.
+ */
 export function chooseBlockLength(series: number[]): number {
   const longest = Math.max(1, Math.floor(series.length / 20));
   const autocorrelation = prepareAutocorrelation(series);

@@ -1,4 +1,4 @@
-// Signs, visible before any forest, that a result may mislead.
+// These warnings are signs that a result may mislead, which show before any forest is grown.
 import { counted, dot, listed, mean, quote } from '@forestep/core';
 import type { Column } from '@forestep/table';
 import { prepareAutocorrelation } from './time.js';
@@ -19,7 +19,7 @@ function removeComponent(vector: Float64Array, direction: Float64Array, length: 
   for (let row = 0; row < vector.length; row++) vector[row] -= weight * direction[row];
 }
 
-/** Greedy least squares on a sample of rows: do a few columns add up to the response? */
+/** Warns if a few columns add up to the response, which greedy least squares on a sample of rows shows. */
 export function leakWarning(response: Float64Array, columns: Column[], used: number): string[] {
   const stride = Math.ceil(used / LEAK_ROWS);
   const rows: number[] = [];

@@ -19,17 +19,17 @@ export const assessmentTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('assessment'),
   forest: forestDesignSchema,
-  /** The levels of `partRisks`, where they are not those of the loss. */
+  /** These are the levels of `partRisks`, where they are not those of the loss. */
   partLevels: z.array(z.number().gt(0).lt(1)).optional(),
 });
 
 const assessmentSchema = z.object({
   risk: z.number(),
-  /** The risk in each of some parts of the rows that hardly depend on each other. All sets have the same parts. */
+  /** These are the risks in parts of the rows that hardly depend on each other. All sets have the same parts. */
   partRisks: z.array(z.number()),
-  /** How many rows, or blocks of rows, the model learned from. */
+  /** The model learned from this many rows, or blocks of rows. */
   units: z.number(),
-  /** The pinball loss at each of `PROFILE_LEVELS`. */
+  /** This holds the pinball loss at each of `PROFILE_LEVELS`. */
   profile: z.array(z.number()),
 });
 
@@ -70,7 +70,7 @@ function allowForFlattery({ units }: Assessment, steps: Step[]): number {
   return steps.length > 0 ? 0 : 25 / (units * units);
 }
 
-/** Whether `full` beats `own` by more than the share `within`, and by more than chance and the share `allowed`. */
+/** Says whether `full` beats `own` by more than the share `within`, and by more than chance and the share `allowed`. */
 function leadsClearly(
   full: Assessment,
   own: Assessment,
@@ -88,9 +88,9 @@ const LUCK = 2;
 const FEW_VARIABLES = 10;
 
 /**
- * How much too low the risk of the chosen variables is, because those kept for skill were picked for their luck. Without
- * this allowance a selection stops too early. Luck needs candidates to pick from, so none is allowed for once half of them
- * are in.
+ * Returns how much too low the risk of the chosen variables is, because those kept for skill were picked for their
+ * luck. Without this allowance a selection stops too early. Luck needs candidates to pick from, so none is allowed for
+ * once half of them are in.
  */
 function allowForLuck({ candidates, start }: SelectionSpec, chosen: readonly Candidate[], steps: Step[]): number {
   if (chosen.length - start.length >= Math.max(FEW_VARIABLES, candidates.length >> 1)) return 0;
@@ -100,8 +100,8 @@ function allowForLuck({ candidates, start }: SelectionSpec, chosen: readonly Can
 }
 
 /**
- * Whether the `entrants` go in although the tests reject them. The first time, all candidates together must clearly lower
- * the risk. From then on it is enough that the risk is not yet within `within` of theirs.
+ * Says whether the `entrants` go in although the tests reject them. The first time, all candidates together must
+ * clearly lower the risk. From then on it is enough that the risk is not yet within `within` of theirs.
  */
 export function* isKeptForSkill(
   spec: SelectionSpec,

@@ -1,4 +1,4 @@
-// One step's contest. Every candidate runs a heat with a short forest, and only the best get a full one.
+// Each step is a contest. Every candidate runs a heat with a short forest, and only the best get a full one.
 import type { Outcomes, Procedure } from '@forestep/core';
 import { type Fit, fitsOnTop, readRisk } from './fits.js';
 import type { Step } from './result.js';
@@ -8,11 +8,11 @@ import type { Candidate, SelectionSpec } from './spec.js';
 const FEWEST_HEAT_TREES = 16;
 const FEWEST_FINALISTS = 4;
 
-/** What competes in a step: one candidate, or two that are tried as a pair. */
+/** An entry competes in a step. It is one candidate, or two that are tried as a pair. */
 export interface Entry {
   entrants: Candidate[];
   fit: Fit;
-  /** The same as `fit` where there are no heats. */
+  /** Where there are no heats, this is the same as `fit`. */
   heat: Fit;
 }
 
@@ -41,7 +41,7 @@ function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[
   });
 }
 
-/** Each remaining candidate on top of those already in, in order of name. */
+/** Returns each remaining candidate on top of those already in, in order of name. */
 export function listSingles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
   const remaining = spec.candidates.filter((candidate) => !chosen.includes(candidate));
   return makeEntries(
@@ -51,7 +51,7 @@ export function listSingles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
   );
 }
 
-/** The `count` entries with the best heats, in their own order. */
+/** Returns the `count` entries with the best heats, in their own order. */
 function pickBest(entries: Entry[], outcomes: Outcomes, count: number): Entry[] {
   const best = new Set(
     entries.toSorted((a, b) => readRisk(outcomes, a.heat) - readRisk(outcomes, b.heat)).slice(0, count),
@@ -59,7 +59,7 @@ function pickBest(entries: Entry[], outcomes: Outcomes, count: number): Entry[] 
   return entries.filter((entry) => best.has(entry));
 }
 
-/** All pairs if the budget allows, and otherwise those among the candidates that did best alone. */
+/** Returns all pairs if the budget allows, and otherwise those among the candidates that did best alone. */
 export function listPairs(spec: SelectionSpec, chosen: Candidate[], singles: Entry[], outcomes: Outcomes): Entry[] {
   const affordable = Math.floor((1 + Math.sqrt(1 + 8 * (spec.settings.pairs ?? 0))) / 2);
   const pool = pickBest(singles, outcomes, affordable).flatMap(({ entrants }) => entrants);

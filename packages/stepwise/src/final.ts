@@ -1,4 +1,4 @@
-// The final model, and the result around it.
+// This module plans the final model, and builds the result around it.
 import { counted, type Procedure, VERSION } from '@forestep/core';
 import { sampleSize } from '@forestep/forest';
 import * as z from 'zod';
@@ -23,13 +23,13 @@ import { type Candidate, hashSchema, namedVariableSchema, type SelectionSpec } f
 import { checkStability } from './stability.js';
 import { runnersUp } from './wording.js';
 
-/** Fits the final model, keeps its trees, and describes it. */
+/** This task fits the final model, keeps its trees, and describes it. */
 export const modelTaskSchema = z.object({
   ...taskFields,
   kind: z.literal('model'),
   forest: forestDesignSchema,
   variables: z.array(namedVariableSchema),
-  /** Pairs of columns whose rank correlation is wanted. */
+  /** These are pairs of columns whose rank correlation is wanted. */
   correlate: z.array(z.tuple([hashSchema, hashSchema])),
   forecast: hashSchema.optional(),
 });
@@ -66,7 +66,7 @@ export function* tuned({ settings, frame }: SelectionSpec, forest: ForestDesign)
   return { ...final, nodeSize: best.forest.nodeSize };
 }
 
-/** What forecasts with these chosen under the spec's settings. */
+/** Designs the final model on the `chosen` variables, under the spec's settings. */
 export function* designFinal(spec: SelectionSpec, chosen: Candidate[]): Procedure<Fit, ForestDesign> {
   return isHonest(spec.settings) ? yield* tuned(spec, designHonestForest(spec, chosen)) : designModel(spec, chosen);
 }
@@ -91,7 +91,7 @@ function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Sel
   return warnings;
 }
 
-/** The runners-up of each accepted step, with the two columns to correlate where both are single numbers. */
+/** Returns the runners-up of each accepted step, with the two columns to correlate where both are single numbers. */
 function listRivals(
   spec: SelectionSpec,
   steps: Step[],

@@ -21,7 +21,10 @@ const levelsSchema = z.array(z.number().gt(0).lt(1)).min(1).max(199);
 
 export const forestDesignSchema = z.object({
   frame: frameSchema,
-  /** A shadow names the shuffle of its column's rows. With `alike`, among rows that are alike in the other inputs. */
+  /**
+   * A shadow names the shuffle of its column's rows. With `alike`, it is shuffled only among rows that are alike in the
+   * other inputs.
+   */
   inputs: z.array(
     z.object({
       column: hashSchema,
@@ -34,18 +37,18 @@ export const forestDesignSchema = z.object({
   nodeSize: count,
   sampleFraction: z.number().gt(0).lt(1),
   mtry: count.optional(),
-  /** Of the risk, and of the classes in a node. */
+  /** These are the quantile levels of the risk, and those that make the classes in a node. */
   levels: levelsSchema,
   splitLevels: levelsSchema,
   scoring: scoringSchema.optional(),
   maxSample: count.optional(),
   scoreRows: count.optional(),
-  /** The run's seed, and the name of this forest's own stream. */
+  /** These are the run's seed, and the name of this forest's own random stream. */
   seed: z.number(),
   stream: z.string(),
   /**
-   * Absent for an honest forest. A `candidate` forest learns what the centre of the other inputs leaves over, with the
-   * last `entrants` inputs on top. A `model` is the whole model of all inputs.
+   * An honest forest has no method. A `candidate` forest learns what the centre of the other inputs leaves over, with
+   * the last `entrants` inputs on top. A `model` is the whole model of all inputs.
    */
   method: z
     .discriminatedUnion('name', [
@@ -56,18 +59,18 @@ export const forestDesignSchema = z.object({
 });
 
 export const taskFields = {
-  /** Unique within a run. */
+  /** The id is unique within a run. */
   id: z.string(),
-  /** What messages call the task. */
+  /** Messages call the task by this label. */
   label: z.string(),
 };
 
 export const fitSchema = z.object({
   ...taskFields,
   kind: z.literal('fit'),
-  /** Set where the fit competes for a step. */
+  /** This is set where the fit competes for a step. */
   candidate: z.string().optional(),
-  /** Asks for the outcome `{ risk, rows }`, with the count of scored rows, in place of the risk alone. */
+  /** This asks for the outcome `{ risk, rows }`, with the count of scored rows, in place of the risk alone. */
   countsRows: z.boolean().optional(),
   forest: forestDesignSchema,
 });
@@ -75,7 +78,7 @@ export const fitSchema = z.object({
 export type ForestDesign = z.output<typeof forestDesignSchema>;
 export type Fit = z.output<typeof fitSchema>;
 
-/** A candidate, or one of its numbered shadows. */
+/** This is a candidate, or one of its numbered shadows. */
 export type Entrant = Candidate & { shadow?: number; alike?: boolean };
 
 function nameEntrant({ name, shadow, alike }: Entrant): string {
@@ -86,7 +89,7 @@ function sorted(entered: readonly Entrant[]): Entrant[] {
   return entered.toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1));
 }
 
-/** In the order in which they enter the forest. */
+/** Lists the variables in the order in which they enter the forest. */
 export function listVariables(entered: readonly Entrant[]): Variable[] {
   return sorted(entered).flatMap(({ variables }) => variables);
 }
@@ -95,7 +98,7 @@ export function listNamedVariables(entered: readonly Entrant[]): NamedVariable[]
   return listVariables(entered).map(({ name, levels }) => ({ name, levels }));
 }
 
-/** An honest forest of these entered. */
+/** Designs an honest forest on the `entered` candidates. */
 export function designHonestForest({ settings, frame }: SelectionSpec, entered: readonly Entrant[]): ForestDesign {
   const inputs = sorted(entered).flatMap((entrant) =>
     entrant.variables.map(({ column, levels }) => ({
@@ -139,7 +142,7 @@ function candidateForest(spec: SelectionSpec, base: ForestDesign, entrants: read
   };
 }
 
-/** The model that forecasts with these entered. */
+/** Designs the model that forecasts with the `entered` candidates. */
 export function designModel(spec: SelectionSpec, entered: readonly Entrant[]): ForestDesign {
   const { finalTrees, nodeSize } = spec.settings;
   return {

@@ -1,4 +1,4 @@
-// The tests of a step's winner.
+// This module tests a step's winner.
 import { both, mean, type Outcomes, type Procedure, range } from '@forestep/core';
 import { type Entry, holdFinal, listPairs, listSingles, shorten } from './contest.js';
 import { type Fit, fitsOnTop, makeFit, readRisk } from './fits.js';
@@ -12,7 +12,7 @@ const FEWEST_PAIRS = 10;
 /** The other shadows are fitted only if these leave the verdict in doubt. */
 export const FIRST_SHADOWS = 8;
 
-/** Where a selection stands. The outcomes of the heats of `singles` are known. */
+/** A position says where a selection stands. The outcomes of the heats of `singles` are known. */
 export interface Position {
   chosen: Candidate[];
   singles: Entry[];
@@ -22,7 +22,7 @@ export interface Position {
 export interface Verdict {
   step: Step;
   winner: Entry;
-  /** Where the selection stands if the winner enters. It is known once the binomial test has been made. */
+  /** The selection moves to this position if the winner enters. It is known once the binomial test has been made. */
   next?: Position;
 }
 

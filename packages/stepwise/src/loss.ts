@@ -1,15 +1,15 @@
-// What a selection minimizes. Every loss but squared error is a mean of pinball losses at some levels.
+// A loss is what a selection minimizes. Every loss but squared error is a mean of pinball losses at some levels.
 import { evenLevels, InputError, quote, rounded } from '@forestep/core';
 import * as z from 'zod';
 
 /** A row's loss, from its response and its out-of-bag quantiles at `levels`. Lower is better. */
 export type CustomLoss = (observed: number, quantiles: Float64Array, levels: readonly number[]) => number;
 
-/** How a worker scores. A custom loss is applied by the caller, since a function cannot travel. */
+/** This says how a worker scores a fit. A custom loss is applied by the caller, since a function cannot travel. */
 export const scoringSchema = z.union([z.object({ scale: z.number() }), z.enum(['squared', 'custom'])]);
 
 export interface Loss {
-  /** As it is written in a result; for a function, its source. */
+  /** This is the name as a result shows it. For a function, it is the source text. */
   name: string;
   levels: number[];
   splitLevels: number[];

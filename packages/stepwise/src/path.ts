@@ -1,4 +1,4 @@
-// The path of a selection: what it achieves with no variable, with the first one, and so on.
+// The path of a selection is what it achieves with no variable, with the first one, and so on.
 import { counted, type Outcomes, range, rounded } from '@forestep/core';
 import * as z from 'zod';
 import { type AssessmentTask, assessAll, assessmentTask, PROFILE_LEVELS, readAssessment } from './assessment.js';
@@ -8,7 +8,7 @@ import type { Result, Selection } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
 import { computeGain } from './wording.js';
 
-/** One honest forest's out-of-bag pinball loss at each of its levels. */
+/** This task gives one honest forest's out-of-bag pinball loss at each of its levels. */
 export const profileTaskSchema = z.object({ ...taskFields, kind: z.literal('profile'), forest: forestDesignSchema });
 
 export type ProfileTask = z.output<typeof profileTaskSchema>;

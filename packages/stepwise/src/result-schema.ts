@@ -1,4 +1,4 @@
-// The stored layout of a result. `result.ts` says what each field means.
+// This is the stored layout of a result. `result.ts` says what each field means.
 import { formatSchema } from '@forestep/core';
 import * as z from 'zod';
 import { diagnosticsSchema, variableViewSchema } from './diagnostics.js';
@@ -6,7 +6,7 @@ import type { Result } from './result.js';
 import { settingsSchema } from './settings.js';
 import { aboutSchema, namedVariableSchema } from './spec.js';
 
-/** Risks by candidate. Unlike z.record, this keeps a column named __proto__. */
+/** This holds risks by candidate. Unlike z.record, this keeps a column named __proto__. */
 const risksSchema = z.custom<Record<string, number>>(
   (value) => typeof value === 'object' && value !== null && Object.values(value).every(Number.isFinite),
 );

@@ -1,4 +1,4 @@
-// The result of a selection, as users get it.
+// These types describe the result of a selection, as users get it.
 import type { Format } from '@forestep/core';
 import type { Diagnostics, VariableView } from './diagnostics.js';
 import type { Bounds, Settings } from './settings.js';

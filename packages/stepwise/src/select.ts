@@ -1,4 +1,4 @@
-// Forward selection, after Velthoen, Cai and Jongbloed.
+// This is forward selection, after Velthoen, Cai and Jongbloed.
 //
 // Start with no variable. Fit a forest for each remaining candidate on top of the variables so far, and call the one with
 // the lowest out-of-bag risk the winner. The winner enters if it passes the tests, or else if the model still falls short
@@ -14,7 +14,7 @@ import type { Selection, Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
 import { forSearch } from './thinning.js';
 
-/** The verdicts of one step. The last of them decides whether the selection goes on. */
+/** Returns the verdicts of one step. The last of them decides whether the selection goes on. */
 function* takeStep(
   spec: SelectionSpec,
   position: Position,

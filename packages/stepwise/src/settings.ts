@@ -139,22 +139,24 @@ export function resolveSettings(options: MethodOptions): Settings {
   };
 }
 
-/** The settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`. */
+/**
+ * Returns the settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`.
+ */
 export function honestSettings(options: MethodOptions): Settings {
   return resolveSettings(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
 }
 
-/** Whether honest forests do all the work. In format 1 they did so under the preset `default` too. */
+/** Says whether honest forests do all the work. In format 1 they did so under the preset `default` too. */
 export function isHonest({ within }: Settings): boolean {
   return within === undefined;
 }
 
-/** Whether the search leaves out fits that can hardly change its course. */
+/** Says whether the search leaves out fits that can hardly change its course. */
 export function takesShortcuts(settings: Settings): boolean {
   return !isHonest(settings) && !settings.thorough;
 }
 
-/** The oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */
+/** Returns the oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */
 export function versionsFor({ settings, frame }: SelectionSpec): { format: Format; kernel: number } {
   if (!isHonest(settings) || frame.weights || frame.bounds || frame.heldOut?.onlyPast)
     return { format: FORMAT, kernel: KERNEL_VERSION };

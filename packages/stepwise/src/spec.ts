@@ -1,4 +1,4 @@
-// What a selection is asked to do. It names its columns by the hash of their content and holds no data.
+// A spec says what a selection is asked to do. It names its columns by the hash of their content and holds no data.
 import * as z from 'zod';
 import { boundsSchema, settingsSchema } from './settings.js';
 
@@ -9,10 +9,10 @@ export const namedVariableSchema = z.object({ name: z.string(), levels: z.array(
 
 const variableSchema = namedVariableSchema.extend({ column: hashSchema });
 
-/** What enters a forest as a whole: usually one variable. */
+/** A candidate enters a forest as a whole. It is usually one variable. */
 const candidateSchema = z.object({ name: z.string(), variables: z.array(variableSchema).min(1) });
 
-/** The rows that forests learn from: those whose response is not NaN. */
+/** A frame is the rows that forests learn from: those whose response is not NaN. */
 export const frameSchema = z.object({
   response: hashSchema,
   rows: z.number().int().positive(),
@@ -20,24 +20,27 @@ export const frameSchema = z.object({
   blocks: z
     .object({ times: hashSchema, length: z.number().int().positive(), grouped: z.boolean().optional() })
     .optional(),
-  /** Leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher one. */
+  /**
+   * This leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher
+   * one.
+   */
   heldOut: z.object({ folds: hashSchema, fold: z.number(), onlyPast: z.boolean().optional() }).optional(),
   weights: hashSchema.optional(),
-  /** On the target's scale. The response is the target less the column `offsets`, where there is one. */
+  /** The bounds are on the target's scale. The response is the target less the column `offsets`, where there is one. */
   bounds: boundsSchema.extend({ offsets: hashSchema.optional() }).optional(),
-  /** Set where not even a pile at an end of the response is a bound. */
+  /** This is set where not even a pile at an end of the response is a bound. */
   unbounded: z.boolean().optional(),
-  /** Keeps the random half of the rows that has this number. */
+  /** This keeps the random half of the rows that has this number. */
   half: z.number().optional(),
-  /** Keeps no more than `rows` of the rows, at random. */
+  /** This keeps no more than `rows` of the rows, at random. */
   thinned: z.boolean().optional(),
 });
 
-/** What was learned about the data before any forest; a result repeats it. */
+/** This is what was learned about the data before any forest was grown. A result repeats it. */
 export const aboutSchema = z.object({
   target: z.string(),
   minus: z.string().optional(),
-  /** Set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
+  /** This is set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
   minusIsVariable: z.boolean().optional(),
   weights: z.string().optional(),
   bounds: boundsSchema.optional(),
@@ -45,7 +48,7 @@ export const aboutSchema = z.object({
   blockBy: z.string().optional(),
   /** `sampled` is set where the model learned from only so many of the `used` rows, drawn at random. */
   rows: z.object({ used: z.number(), dropped: z.number(), sampled: z.number().optional() }),
-  /** How many rows repeat an earlier one, where they were sampled together with it. */
+  /** This many rows repeat an earlier one, and were sampled together with it. */
   repeats: z.number().optional(),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
@@ -56,9 +59,9 @@ export const selectionSpecSchema = z.object({
   settings: settingsSchema,
   frame: frameSchema,
   start: z.array(candidateSchema),
-  /** In order of name. */
+  /** The candidates are in order of name. */
   candidates: z.array(candidateSchema),
-  /** The `--minus` column. */
+  /** This is the `--minus` column. */
   forecast: hashSchema.optional(),
   about: aboutSchema,
 });
@@ -70,7 +73,7 @@ export type HeldOutFold = Omit<NonNullable<Frame['heldOut']>, 'folds'>;
 export type SelectionSpec = z.output<typeof selectionSpecSchema>;
 export type NamedVariable = z.output<typeof namedVariableSchema>;
 
-/** A copy of the response in which the rows of a held-out fold are missing. */
+/** Returns a copy of the response in which the rows of a held-out fold are missing. */
 export function withoutFold(
   response: Float64Array,
   folds: Float64Array,

@@ -1,4 +1,4 @@
-// Repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
+// This module repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
 import { byName, mean, type Procedure, range, together } from '@forestep/core';
 import type { AssessmentTask } from './assessment.js';
 import type { Fit } from './fits.js';

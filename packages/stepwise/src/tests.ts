@@ -1,4 +1,4 @@
-// The two tests that accept a winner.
+// These two tests accept or reject a winner.
 
 import { binomialTail, mean, standardDeviation, studentTail } from '@forestep/core';
 import type { Step } from './result.js';
@@ -19,15 +19,18 @@ export function shadowSkew(variables: number, blocks: Frame['blocks']): number {
   return (isBlocked ? 1.5 : 1) / variables ** 2;
 }
 
-/** The same where a candidate has a linear term. Its gain is as skewed among many variables as among few. */
+/** This is the skew where a candidate has a linear term. Its gain is as skewed among many variables as among few. */
 export const RESIDUAL_SKEW = 1.25;
 
-/** Wilson and Hilferty's cube root, which makes a standardized gamma variable nearly normal. */
+/** Applies Wilson and Hilferty's cube root, which makes a standardized gamma variable nearly normal. */
 function unskewed(score: number, skew: number): number {
   return skew === 0 ? score : (6 / skew) * (Math.cbrt(1 + (skew * score) / 2) - 1) + skew / 6;
 }
 
-/** Could the winner's risk be one more shadow's? It was the best of `contestants`, which multiplies the chance. */
+/**
+ * Tests whether the winner's risk could be one more shadow's. It was the best of `contestants`, which multiplies the
+ * chance.
+ */
 export function shadowCheck(
   risk: number,
   shadows: number[],

@@ -1,4 +1,4 @@
-// A result in plain words, for the terminal and the report alike.
+// This module puts a result into plain words, for the terminal and the report alike.
 import { byName, counted, listed } from '@forestep/core';
 import type { Result, Selection, Stability, Step } from './result.js';
 import { searchRows } from './thinning.js';
@@ -15,12 +15,12 @@ export function formatPercent(share: number): string {
   return `${(100 * share).toFixed(1).replace('-0.0', '0.0')}%`;
 }
 
-/** How much lower `after` is, as a share of `before`. */
+/** Returns how much lower `after` is, as a share of `before`. */
 export function computeGain(before: number, after: number): number {
   return before > 0 ? 1 - after / before : 0;
 }
 
-/** The other candidates that got a full forest, best first. */
+/** Returns the other candidates that got a full forest, best first. */
 export function runnersUp({ risks, winner, short }: Step): [name: string, risk: number][] {
   return Object.entries(risks)
     .filter(([name]) => name !== winner && !short?.includes(name))
@@ -78,7 +78,7 @@ export function responseName({
   return minus === undefined || minusIsVariable ? target : `${target} minus ${minus}`;
 }
 
-/** The answer in two sentences. */
+/** Returns the answer in two sentences. */
 export function describeAnswer(result: Result): string {
   const { selected, baselineRisk, risk, rows } = result;
   if (selected.length === 0) {
@@ -88,7 +88,10 @@ export function describeAnswer(result: Result): string {
   return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(computeGain(baselineRisk, risk))}.`;
 }
 
-/** What selecting cost, and which variables did not pass the tests. Empty where honest forests did all the work. */
+/**
+ * Says what selecting cost, and which variables did not pass the tests. It is empty where honest forests did all the
+ * work.
+ */
 export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, stop, steps }: Result): string {
   if (fullRisk === undefined || (steps.length === 0 && stop.reason === 'exhausted')) return '';
   const kept =
@@ -112,7 +115,7 @@ function describeBounds({ bounds, forest, target, minus, minusIsVariable }: Resu
   return ` It forecasts nothing ${limits.join(' or ')}${why}.${how}`;
 }
 
-/** The final model in a sentence or two. */
+/** Returns the final model in a sentence or two. */
 export function describeModel(result: Result): string {
   const { forest } = result;
   const { trees, nodeSize, risk, tuning } = forest;
@@ -146,7 +149,7 @@ export function whyStopped({ stop, steps }: Selection): string {
   }
 }
 
-/** Which rows the forests used, and how. */
+/** Returns which rows the forests used, and how. */
 export function howSampled({ rows, settings, time, blockLength, blockBy, weights }: Result): string {
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
@@ -192,7 +195,7 @@ function tabulateGroup(group: string, result: Result | undefined): string[] {
   ];
 }
 
-/** A row for each group, without columns that none fills, and a note if the table needs one. */
+/** Returns a row for each group, without columns that none fills, and a note if the table needs one. */
 export function tabulateGroups(groups: [name: string, result?: Result][]): {
   header: string[];
   rows: string[][];

@@ -1,4 +1,4 @@
-// How many fits a step takes, for a dry run.
+// This module counts the fits of a step, for a dry run.
 import { countFinalists, heatTrees } from './contest.js';
 import { FIRST_SHADOWS } from './judge.js';
 import { takesShortcuts } from './settings.js';

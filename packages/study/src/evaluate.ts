@@ -1,4 +1,4 @@
-// Runs on a worker: one method forecasts the held-out rows of one fold, and each row is scored.
+// This runs on a worker: one method forecasts the held-out rows of one fold, and each row is scored.
 
 import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
 import {
@@ -36,13 +36,13 @@ interface Sample {
 interface Fold {
   task: EvaluationTask;
   columns: Columns;
-  /** With the held-out rows blanked. Methods learn from this alone. */
+  /** This is the response with the held-out rows blanked. Methods learn from this alone. */
   known: Float64Array;
   training: number[];
   heldOut: number[];
-  /** Whether each row has limits of its own. */
+  /** This is set if each row has limits of its own. */
   isShifted: boolean;
-  /** The distribution of a sample, within the limits of the held-out row at `index`. */
+  /** Returns the distribution of a sample, within the limits of the held-out row at `index`. */
   bounded(index: number, sample: Sample): Distribution;
   /** Takes the forecast of the held-out row at `index`, and the members to rank it among if it has any. */
   score(index: number, forecast: Distribution, members?: Float64Array): void;
@@ -53,7 +53,7 @@ const NORMAL_POINTS = 1000;
 
 type Notes = Partial<Omit<Evaluation, 'rows'>>;
 
-/** The training responses' own distribution. */
+/** Returns the training responses' own distribution. */
 function findClimate({
   task,
   columns,

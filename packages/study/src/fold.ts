@@ -1,4 +1,5 @@
-// One run of a study: a group with one fold held out. It selects on the rest, and then every method forecasts the fold.
+// One run of a study is a group with one fold held out. It selects on the rest, and then every method forecasts the
+// fold.
 
 import { type Procedure, together } from '@forestep/core';
 import {
@@ -29,7 +30,7 @@ const methodSchema = z.enum(METHODS);
 const numbers = z.array(z.number());
 
 const heldOutColumns = {
-  /** Each row's number in the file, and its time. */
+  /** These are each row's number in the file, and its time. */
   origins: hashSchema,
   times: hashSchema,
   members: z.array(hashSchema),
@@ -40,7 +41,7 @@ export const foldSpecSchema = selectionSpecSchema.extend({
   kind: z.literal('fold'),
   methods: z.array(methodSchema),
   backward: backwardSchema,
-  /** For the methods that are honest forests, where the spec's own settings are not. */
+  /** Methods that are honest forests use these settings, where the spec's own are for another model. */
   honest: settingsSchema.optional(),
   ...heldOutColumns,
 });
@@ -53,9 +54,9 @@ export const evaluationTaskSchema = z.object({
   /** Its frame and inputs serve the other methods too. */
   forest: forestDesignSchema,
   variables: z.array(namedVariableSchema),
-  /** The variable whose effect is drawn. */
+  /** This is the variable whose effect is drawn. */
   effect: z.string().optional(),
-  /** Asks for each row's loss beside its CRPS. */
+  /** This asks for each row's loss beside its CRPS. */
   scoresLoss: z.boolean().optional(),
   ...heldOutColumns,
 });
@@ -69,7 +70,7 @@ const observedSchema = z.object({
   events: numbers,
 });
 
-/** For each held-out row, or null where the method has no forecast. */
+/** Each held-out row has its scores, or null where the method has no forecast. */
 const rowScoresSchema = z
   .object({
     crps: z.number(),
@@ -83,7 +84,7 @@ const rowScoresSchema = z
 
 const evaluationSchema = z.object({
   rows: z.array(rowScoresSchema),
-  /** How many ranks an observation can have. */
+  /** An observation can have this many ranks. */
   ranks: z.number(),
   variables: z.array(z.string()),
   effect: effectSchema.optional(),

@@ -1,4 +1,4 @@
-// How a study's rows are divided into folds. All groups have the same folds.
+// This module divides a study's rows into folds. All groups have the same folds.
 import { InputError, listed, quote, range } from '@forestep/core';
 import { dateColumnName, findSeasonYear, type Recipe } from '@forestep/features';
 import { columnNamed, computeResponse, type Roles } from '@forestep/specs';
@@ -7,9 +7,9 @@ import type { StudyOptions } from './options.js';
 
 export interface Folding {
   labels: string[];
-  /** The index of a row's fold, in the whole table or in a group's part of it. */
+  /** Returns the index of a row's fold, in the whole table or in a group's part of it. */
   foldAt(table: Table, row: number): number;
-  /** Whether a fold's model learns from earlier folds alone. */
+  /** If this is set, a fold's model learns from earlier folds alone. */
   onlyPast?: boolean;
 }
 

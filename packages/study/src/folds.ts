@@ -1,4 +1,4 @@
-// Cuts each group into folds, and makes a run of each.
+// This module cuts each group into folds, and makes a run of each.
 import { counted, InputError, listed, quote, range } from '@forestep/core';
 import { learn, type Recipe, withLearned } from '@forestep/features';
 import {
@@ -21,10 +21,10 @@ export interface StudyPlanning extends Planning {
   recipe?: Recipe;
   folding: Folding;
   methods: Method[];
-  /** The raw ensemble's columns. */
+  /** These are the raw ensemble's columns. */
   members: string[];
   backward: FoldSpec['backward'];
-  /** The settings of the methods that are honest forests. */
+  /** These are the settings of the methods that are honest forests. */
   honest: Settings;
 }
 

@@ -1,4 +1,4 @@
-// The methods that a study compares. All that sets one apart from another is in this table.
+// A study compares these methods. All that sets one apart from another is in this table.
 
 export interface MethodTraits {
   /** A method uses the variables that forward selection or backward elimination keeps, or all of them, or none. */

@@ -30,7 +30,7 @@ export const studyOptions = z.object({
 
 export type StudyOptions = z.output<typeof studyOptions>;
 
-/** The named ones among `known`, in its order. */
+/** Returns the named methods, in the order of `known`. */
 export function chosenMethods<Name extends string>(given: string[], known: readonly Name[]): Name[] {
   const names = splitAtCommas(given).map((name) => name.toLowerCase());
   const unknown = names.find((name) => !known.includes(name as Name)) ?? (names.length === 0 ? '' : undefined);

@@ -1,4 +1,4 @@
-// The simulation models of Velthoen, Cai and Jongbloed, and a model of pure noise.
+// These are the simulation models of Velthoen, Cai and Jongbloed, and a model of pure noise.
 import { option, Random, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 
@@ -24,7 +24,7 @@ export const simulateOptions = z.object({
 
 export type Simulation = z.output<typeof simulateOptions>;
 
-/** The mean and standard deviation of y, given X1, X6 and X11. */
+/** Each model gives the mean and standard deviation of y, from X1, X6 and X11. */
 const MODELS: ((x1: number, x6: number, x11: number) => [number, number])[] = [
   () => [0, 1],
   (x1, x6, x11) => [x1 + x6 / 2 + x11 / 4, 1],

@@ -1,4 +1,4 @@
-// Scores and calibration over the held-out rows of some folds.
+// This module computes scores and calibration over the held-out rows of some folds.
 
 import { mean, Random, weightedMean } from '@forestep/core';
 import { blockBootstrap, calibrate, QUARTILES } from '@forestep/scores';
@@ -15,7 +15,7 @@ const INTERVALS = [
   [0.9, 0.05, 0.95],
 ];
 
-/** The rows of some folds that every method forecast, so that all are judged on the same ones. */
+/** This holds the rows that every method forecast, so that all methods are judged on the same ones. */
 export class HeldOut {
   readonly methods: Method[];
   readonly rows: { fold: FoldResult; index: number }[];
@@ -31,7 +31,7 @@ export class HeldOut {
     if (folds[0]?.observed.weights) this.weights = this.observed('weights');
   }
 
-  /** The mean of a number for each row, by the rows' weights. */
+  /** Returns the mean of a number for each row, by the rows' weights. */
   mean(values: number[]): number {
     return weightedMean(values, this.weights);
   }
@@ -84,7 +84,10 @@ export function summarizeMethods(held: HeldOut): Record<string, Scores> {
   });
 }
 
-/** Each method against each later one. Blocks last as long as the difference remembers itself, and at least n^⅓ times. */
+/**
+ * Compares each method with each later one. A bootstrap block spans the lags at which the differences are still
+ * correlated, and at least n^⅓ times.
+ */
 export function compareMethods(held: HeldOut, seed: number): Difference[] {
   const times = held.observed('times');
   if (times.length === 0) return [];
@@ -113,7 +116,7 @@ export function calibrateMethods(held: HeldOut): Record<string, Calibration> {
   });
 }
 
-/** For the methods that choose: how often each variable was used, most often first. */
+/** Counts how often the methods that choose variables used each one. The most used come first. */
 export function countFrequencies(
   folds: Record<string, string[]>[],
 ): { method: string; variable: string; share: number }[] {

@@ -1,4 +1,4 @@
-// What every format fills: the chosen columns of one table, over one file or several.
+// Every format fills a collector. It holds the chosen columns of one table, over one file or several.
 import { byteSize, counted, InputError, listed, quote, splitAtCommas } from '@forestep/core';
 import { type CellSink, ColumnBuilder, type Cursor } from './cells/builder.js';
 import { warnOfSuspects } from './cells/suspects.js';
@@ -12,7 +12,7 @@ import { type ColumnReading, convertUnits, matchReadings } from './readings.js';
 import type { Column, Table } from './table.js';
 import { findConversion } from './units.js';
 
-/** A chosen column, and its position in the current file. */
+/** This is a chosen column, and its position in the current file. */
 export interface Slot {
   position: number;
   builder: CellSink;
@@ -22,19 +22,19 @@ const INDEX_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
 
 export class Collector implements Cursor {
   rows = 0;
-  /** The reader's position in the current file, in its `unit`. */
+  /** This is the reader's position in the current file, counted in its `unit`. */
   position = 0;
   unit = 'line';
   readonly guesses: Table['guesses'] = {};
   readonly warnings: string[] = [];
   readonly skipped = new SkippedLines();
-  /** The columns that the file itself calls categories. */
+  /** These are the columns that the file itself calls categories. */
   declaredCategories: string[] = [];
-  /** The units that a JSON document gives beside its table, by column. */
+  /** These are the units that a JSON document gives beside its table, by column. */
   statedUnits: Record<string, unknown> | undefined;
-  /** The columns that the current file's folders give it. */
+  /** These are the columns that the current file's folders give it. */
   folderKeys: [name: string, cell: string | null][] = [];
-  /** The current file, as messages call it. */
+  /** This is the current file, as messages call it. */
   file = '';
   private readonly files: string[] = [];
   private names: string[] = [];
@@ -55,7 +55,7 @@ export class Collector implements Cursor {
     return `${this.unit} ${this.position}${this.files.length > 1 ? ` of ${this.file}` : ''}`;
   }
 
-  /** An error at the reader's position. */
+  /** Makes an error that names the reader's position. */
   error(problem: string): InputError {
     return new InputError(`${this.file}, ${this.unit} ${this.position}: ${problem}`);
   }
@@ -101,7 +101,10 @@ export class Collector implements Cursor {
     for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows);
   }
 
-  /** The columns that number the members of a long table. New rows for a model may have their members side by side. */
+  /**
+   * Lists the columns that number the members of a long table. New rows for a model may have their members side by
+   * side.
+   */
   listSpread(names = this.names): string[] {
     const { spread = [], expected } = this.request;
     if (this.guesses.format === 'netcdf' || spread.includes('none')) return [];

@@ -17,7 +17,7 @@ export function csvLine(cells: readonly CsvCell[]): string {
   return `${cells.map(csvCell).join(',')}\n`;
 }
 
-/** A table as CSV, in pieces of a size that suits a stream. */
+/** Returns a table as CSV, in pieces of a size that suits a stream. */
 export function* csvChunks(header: readonly string[], rows: Iterable<readonly CsvCell[]>): Generator<string> {
   let chunk = csvLine(header);
   for (const row of rows) {

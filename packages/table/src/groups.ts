@@ -1,7 +1,7 @@
 import { InputError, quote } from '@forestep/core';
 import { type Column, cellText } from './table.js';
 
-/** A group's cell in each column of `--by`. */
+/** This is a group's cell in each column of `--by`. */
 export type GroupKey = Record<string, string>;
 
 export function describeKey(key: GroupKey): string {
@@ -10,7 +10,7 @@ export function describeKey(key: GroupKey): string {
     .join(', ');
 }
 
-/** The same for cells that are the same number, so that 00983 in one file finds 983 in another. */
+/** Returns one key for cells that are the same number, so that 00983 in one file finds 983 in another. */
 export function matchingKey(cells: readonly string[]): string {
   return JSON.stringify(cells.map((cell) => (/^-?\d{1,15}(\.\d+)?$/.test(cell) ? Number(cell) : cell)));
 }
@@ -20,7 +20,9 @@ function compareRows(columns: Column[], a: number, b: number): number {
   return differing ? differing.values[a] - differing.values[b] : 0;
 }
 
-/** The rows of each combination of cells, in order of those cells. Rows with a missing cell belong to no group. */
+/**
+ * Returns the rows of each combination of cells, in order of those cells. Rows with a missing cell belong to no group.
+ */
 export function groupRows(columns: Column[], rows: number): { key: GroupKey; rows: number[] }[] {
   for (const { name, type, values } of columns) {
     if (type === 'number' && values.some((value) => Math.abs(value) > Number.MAX_SAFE_INTEGER)) {

@@ -5,22 +5,22 @@ export const LIMITS = {
   columns: 100_000,
   cellCharacters: 1_000_000,
   rowCharacters: 16_000_000,
-  /** Distinct cells in one column of text or dates. */
+  /** One column of text or dates may have this many distinct cells. */
   distinctCells: 5_000_000,
   unpackedBytes: 64e9,
   /** Packed data may grow this many times over, once it has passed `freeUnpackedBytes`. */
   unpackingRatio: 500,
   freeUnpackedBytes: 100e6,
-  /** For formats that have to be held in memory whole. */
+  /** This limits the formats that have to be held in memory whole. */
   wholeFileBytes: 1e9,
   /** An unpacked workbook or a JSON array has to fit in a string. */
   workbookBytes: 500e6,
   sheetCells: 50_000_000,
-  /** Values in one NetCDF variable. */
+  /** One NetCDF variable may have this many values. */
   arrayCells: 250_000_000,
 } as const;
 
-/** The machine's memory, or the container's if that is less. */
+/** Returns the machine's memory, or the container's if that is less. */
 export function availableMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
 }

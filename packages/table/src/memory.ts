@@ -4,10 +4,10 @@ import type { Collector } from './collector.js';
 import { knownNames } from './names.js';
 import { readTypedCells, type TypedColumns } from './typed.js';
 
-/** One cell of data in memory. NaN, null and undefined are missing. */
+/** This is one cell of data in memory. NaN, null and undefined are missing. */
 export type Cell = number | string | boolean | bigint | Date | null | undefined;
 
-/** Columns by name, or a list of rows. */
+/** Data in memory are columns by name, or a list of rows. */
 export type DataInMemory = Readonly<Record<string, ArrayLike<Cell>>> | readonly Readonly<Record<string, Cell>>[];
 
 /** Adds whole columns of equal length. `cellsOf` is called only for those that were chosen. */

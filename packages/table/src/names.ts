@@ -1,4 +1,4 @@
-// Finds the columns that options name: exactly if possible, and otherwise regardless of case and padding.
+// This module finds the columns that options name: exactly if possible, and otherwise regardless of case and padding.
 import { InputError, listed, quote, splitAtCommas, suggestion } from '@forestep/core';
 import type { Column, Table } from './table.js';
 
@@ -20,7 +20,7 @@ function fitsPattern(name: string, parts: string[]): boolean {
   return name.length - last.length >= position && name.endsWith(last);
 }
 
-/** The names that one name or pattern stands for. */
+/** Returns the names that one name or pattern stands for. */
 function namesLike(names: readonly string[], wanted: string): string[] {
   if (names.includes(wanted)) return [wanted];
   const folded = fold(wanted);
@@ -36,7 +36,7 @@ function splitPatterns(names: readonly string[], list: readonly string[]): strin
   );
 }
 
-/** The names that a list stands for, passing over what matches nothing. */
+/** Returns the names that a list stands for, passing over what matches nothing. */
 export function knownNames(names: readonly string[], list: readonly string[]): string[] {
   return splitPatterns(names, list).flatMap((pattern) => namesLike(names, pattern));
 }

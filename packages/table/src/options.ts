@@ -44,19 +44,19 @@ export const readOptions = z.object({
 
 export type ReadOptions = z.output<typeof readOptions>;
 
-/** How to read, and which columns. */
+/** A request says how to read, and which columns. */
 export interface ReadRequest extends ReadOptions {
-  /** Picks the columns to read from all names. By default, all. */
+  /** This picks the columns to read from all names. By default, all are read. */
   choose?: (names: string[]) => string[];
-  /** Picks the columns whose cells are wanted as written. */
+  /** This picks the columns whose cells are wanted as written. */
   copy?: (names: string[]) => string[];
-  /** A model's columns. With this, every row under the header that names them is a row of the table. */
+  /** These are a model's columns. With this, every row under the header that names them is a row of the table. */
   expected?: Expectation;
-  /** The column that is to be the time. */
+  /** This is the column that is to be the time. */
   time?: string;
-  /** Leaves lead times in the units in which they are stored, as the first release did. */
+  /** This leaves lead times in the units in which they are stored, as the first release did. */
   keepsStoredUnits?: boolean;
-  /** Lets `numbers`, `categories` and `dates` name columns of another file. */
+  /** This lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;
 }

@@ -10,7 +10,7 @@ import type { Table } from './table.js';
 import { readText } from './text/read.js';
 import { TypedColumns } from './typed.js';
 
-/** A path, "-" for standard input, several paths to be stacked, or data in memory. */
+/** This is a path, "-" for standard input, several paths to be stacked, or data in memory. */
 export type Data = string | readonly string[] | DataInMemory;
 
 export function listPaths(data: Data | TypedColumns): readonly string[] | undefined {
@@ -28,7 +28,7 @@ const READERS = {
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
 };
 
-/** The options that only some formats take. */
+/** Only some formats take these options. */
 const TAKEN_BY: Partial<Record<keyof ReadOptions, string[]>> = {
   encoding: ['text', 'jsonl'],
   delimiter: ['text'],

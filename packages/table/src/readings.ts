@@ -1,5 +1,5 @@
-// How a table's columns were read. A model stores this, so that new rows are read in the same way and nothing is guessed
-// from their neighbours.
+// A reading records how a table's columns were read. A model stores this, so that new rows are read in the same way and
+// nothing is guessed from their neighbours.
 import { extent, quote } from '@forestep/core';
 import * as z from 'zod';
 import { knownNames } from './names.js';
@@ -9,11 +9,11 @@ import { findConversion } from './units.js';
 const columnReadingSchema = z.object({
   name: z.string(),
   type: z.enum(['number', 'category', 'date']),
-  /** The numbers that were guessed to mean missing, and the range of the others. */
+  /** These are the numbers that were guessed to mean missing, and the range of the others. */
   sentinels: z.array(z.number()).optional(),
   range: z.tuple([z.number(), z.number()]).optional(),
   hasGaps: z.boolean().optional(),
-  /** Set where a word such as NA was a level. */
+  /** This is set where a word such as NA was a level. */
   isLiteral: z.boolean().optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
   units: z.string().optional(),
@@ -55,7 +55,7 @@ export function describeReading({ columns, guesses }: Table): Reading {
   };
 }
 
-/** The readings by the names that a new file gives those columns. */
+/** Returns the readings by the names that a new file gives those columns. */
 export function matchReadings(names: readonly string[], { columns }: Reading): Map<string, ColumnReading> {
   const own = new Set(names);
   const [exact, others] = [true, false].map((has) => columns.filter(({ name }) => own.has(name) === has));

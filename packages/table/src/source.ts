@@ -1,4 +1,4 @@
-// The bytes of a file or of standard input, unpacked if they are gzip.
+// A source gives the bytes of a file or of standard input, unpacked if they are gzip.
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
@@ -8,15 +8,15 @@ import { LIMITS } from './limits.js';
 
 export interface Source {
   name: string;
-  /** The first few kilobytes, or all there is. */
+  /** The head is the first few kilobytes, or all there is. */
   head: Buffer;
-  /** All bytes, the head included. They can be read once. */
+  /** The chunks hold all bytes, including the head. They can be read once. */
   chunks: AsyncIterable<Buffer>;
   /** Lets go of the file, however much of it was read. */
   close(): Promise<void>;
-  /** A path from which the same bytes can be had again. */
+  /** The same bytes can be read again from this path. */
   reopen?: string;
-  /** Set if the bytes are those of a regular file. */
+  /** This is set if the bytes are those of a regular file. */
   file?: { path: string; size: number };
 }
 
@@ -80,7 +80,7 @@ async function* gunzipped({ name, chunks }: Source): AsyncGenerator<Buffer> {
   }
 }
 
-/** "-" is standard input. */
+/** The path "-" stands for standard input. */
 export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
   const name = path === '-' ? 'standard input' : path;
   async function* bytes(): AsyncGenerator<Buffer> {
@@ -102,7 +102,7 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
   return status?.isFile() ? { ...source, reopen, file: { path, size: status.size } } : source;
 }
 
-/** For formats that cannot be read as a stream. */
+/** Reads all bytes, for formats that cannot be read as a stream. */
 export async function wholeFile({ name, chunks, file }: Source): Promise<Buffer> {
   const parts: Buffer[] = [];
   let size = 0;

@@ -5,44 +5,47 @@ export type ColumnType = 'number' | 'category' | 'date' | 'text';
 export interface Column {
   name: string;
   type: ColumnType;
-  /** Numbers, milliseconds since 1970 in UTC, or positions in `levels`. NaN is missing. Threads share the memory. */
+  /**
+   * The values are numbers, milliseconds since 1970 in UTC, or positions in `levels`. NaN is missing. Threads share the
+   * memory.
+   */
   values: Float64Array;
-  /** For a category or text: the distinct cells, sorted. */
+  /** A category or text has its distinct cells here, sorted. */
   levels: string[];
-  /** How numbers with leading zeros were written, so that a code such as 00983 stays whole as a key. */
+  /** This records how numbers with leading zeros were written, so that a code such as 00983 stays whole as a key. */
   spellings?: Map<number, string>;
-  /** The unnamed row labels that R and pandas write. */
+  /** This marks the unnamed row labels that R and pandas write. */
   isIndex?: boolean;
-  /** The numbers that were guessed to mean missing. */
+  /** These are the numbers that were guessed to mean missing. */
   sentinels?: number[];
-  /** Set where only an empty cell is missing, so that NA is a level. */
+  /** This is set where only an empty cell is missing, so that NA is a level. */
   isLiteral?: boolean;
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
-  /** For a time that was put together from other columns, their names. */
+  /** A time that was put together from other columns has their names here. */
   parts?: string[];
-  /** As the file states them. */
+  /** These are the units as the file states them. */
   units?: string;
-  /** Why the values cannot be relied on. */
+  /** This says why the values cannot be relied on. */
   doubt?: string;
-  /** What was guessed about the cells, for `inspect`. */
+  /** This says what was guessed about the cells, for `inspect`. */
   guess?: string;
-  /** Cells that were not taken as written. They are reported wherever the column is used. */
+  /** These are about cells that were not taken as written. They are reported wherever the column is used. */
   warnings: string[];
 }
 
 export interface Table {
-  /** What messages call the table. */
+  /** Messages call the table by this name. */
   source: string;
   rows: number;
-  /** Each row's position as it was read, once rows have been picked. */
+  /** Once rows have been picked, this gives each row's position as it was read. */
   origins?: Float64Array;
-  /** Every column of the file, also those that were not read. */
+  /** These name every column of the file, also those that were not read. */
   names: string[];
   columns: Column[];
-  /** The cells of the columns that were asked for as written. */
+  /** These are the cells of the columns that were asked for as written. */
   written?: Map<string, string[]>;
   skipped?: Skipped[];
-  /** What was guessed about the file, by the name of the option that overrides it. */
+  /** This holds what was guessed about the file, by the name of the option that overrides it. */
   guesses: Record<string, string | number>;
   warnings: string[];
 }
@@ -61,7 +64,7 @@ export function isoDate(time: number): string {
   return new Date(time).toISOString().replace(/T00:00:00\.000Z$|\.000(?=Z$)/, '');
 }
 
-/** A cell as text; empty if it is missing. */
+/** Returns a cell as text, which is empty if the cell is missing. */
 export function cellText(column: Column, row: number): string {
   const value = column.values[row];
   if (Number.isNaN(value)) return '';
@@ -69,7 +72,7 @@ export function cellText(column: Column, row: number): string {
   return column.type === 'date' ? isoDate(value) : column.levels[value];
 }
 
-/** The given rows of a column; −1 gives a missing cell. Levels that no longer occur are dropped. */
+/** Returns the given rows of a column; −1 gives a missing cell. Levels that no longer occur are dropped. */
 export function takeColumn(column: Column, rows: ArrayLike<number>): Column {
   const { values } = numberColumn(column.name, rows.length, (row) => column.values[rows[row]]);
   if (column.levels.length === 0) return { ...column, values };
@@ -84,7 +87,7 @@ export function takeRows(table: Table, rows: ArrayLike<number>): Table {
   return { ...table, origins, rows: rows.length, columns: table.columns.map((column) => takeColumn(column, rows)) };
 }
 
-/** The rows that pass a test. The table itself, uncopied, if all do. */
+/** Keeps the rows that pass a test. If all do, it returns the table itself and no copy. */
 export function filterRows(table: Table, keep: (row: number) => boolean): Table {
   const rows: number[] = [];
   for (let row = 0; row < table.rows; row++) if (keep(row)) rows.push(row);

@@ -1,4 +1,4 @@
-// One time from several columns, as in YEAR,MO,DY or date,hour.
+// This module makes one time from several columns, as in YEAR,MO,DY or date,hour.
 import { counted, extent, InputError, quote } from '@forestep/core';
 import { makeDay, parseClock } from './cells/dates.js';
 import { findColumns } from './names.js';
@@ -7,7 +7,10 @@ import { type Column, cellText, numberColumn, type Table, withColumns } from './
 const HOUR = 3_600_000;
 const DAY_OF_YEAR = /doy|jday|julian|day|^d[yd]$/i;
 
-/** Hours, minutes and seconds in columns of their own, or one column of clock times, of hours, or of hhmm. */
+/**
+ * The clock may be hours, minutes and seconds in columns of their own, or one column of clock times, of hours, or of
+ * hhmm.
+ */
 function readClock(parts: Column[]): (row: number) => number {
   const [first, minutes, seconds] = parts;
   if (!first) return () => 0;
@@ -26,7 +29,7 @@ function readClock(parts: Column[]): (row: number) => number {
   };
 }
 
-/** The day, and the columns that are left for the clock. */
+/** Reads the day, and returns the columns that are left for the clock. */
 function readDay([first, second, ...rest]: Column[]): [day: (row: number) => number, clock: Column[]] {
   if (first.type === 'date') return [(row) => first.values[row], [second, ...rest]];
   const yearAt = (row: number): number => (first.values[row] >= 1000 ? first.values[row] : Number.NaN);

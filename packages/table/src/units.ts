@@ -1,4 +1,4 @@
-// Units that weather data come in, and how to get from one to another.
+// This module knows the units that weather data come in, and how to get from one to another.
 import { rounded } from '@forestep/core';
 
 /** A value times `scale`, plus `offset`, is in the kind's base unit. */
@@ -29,7 +29,7 @@ function simplify(units: string): string {
   return units.toLowerCase().replace(/[\s_*^()[\]]/g, '');
 }
 
-/** Undefined where either unit is unknown, or they measure different things. */
+/** Returns undefined where either unit is unknown, or they measure different things. */
 export function findConversion(from: string, to: string): ((value: number) => number) | 'same' | undefined {
   const [source, target] = [from, to].map((units) => UNITS.find(([spelling]) => spelling.test(simplify(units))));
   if (simplify(from) === simplify(to) || (source && source === target)) return 'same';

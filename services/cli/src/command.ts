@@ -5,11 +5,14 @@ import type { Reporter } from './reporter.js';
 import { findTopic, MAIN_OPTIONS, TOPICS } from './topics.js';
 
 export interface Call {
-  /** The positional arguments. */
+  /** These are the positional arguments. */
   words: string[];
-  /** As typed, with numbers converted. The library checks them, hence `never`: they fit whatever it asks for. */
+  /**
+   * These are the options as typed, with numbers converted. The library checks them, hence `never`: they fit whatever
+   * it asks for.
+   */
   options: never;
-  /** The options that only the command line has. */
+  /** Only the command line has these options. */
   switches: Partial<Record<keyof typeof SWITCHES, boolean>>;
   signal: AbortSignal;
   reporter: Reporter;
@@ -22,28 +25,28 @@ const SWITCHES = {
   quiet: toggle('show no progress'),
 };
 
-/** The typed options, with the terminal listening. */
+/** Returns the typed options, with the terminal listening. */
 export function buildRequest({ options, reporter, switches }: Call): never {
   return { ...(options as object), ...reporter.listeners(switches.quiet) } as never;
 }
 
 export interface CommandSpec {
   name: string;
-  /** In commander's notation, as in "<model> <data...>". */
+  /** The arguments are in commander's notation, as in "<model> <data...>". */
   arguments?: string;
   summary: string;
   example: string;
   options: z.ZodObject;
   switches?: (keyof typeof SWITCHES)[];
-  /** May resolve to an exit code. */
+  /** The promise may resolve to an exit code. */
   run(call: Call): Promise<unknown>;
 }
 
 export interface Flag extends OptionInfo {
   name: string;
-  /** As in "--node-size <N>". */
+  /** The usage reads like "--node-size <N>". */
   usage: string;
-  /** With the default. */
+  /** The help includes the default. */
   help: string;
   topic: string;
 }

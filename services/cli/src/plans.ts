@@ -5,7 +5,7 @@ import { print, printBlocks, printJson } from './terminal.js';
 import { showDocument } from './views/document.js';
 import { estimateView } from './views/estimate.js';
 
-/** The switches of every command that makes a plan. */
+/** Every command that makes a plan has these switches. */
 export const PLAN_SWITCHES: CommandSpec['switches'] = ['detach', 'dryRun', 'json', 'quiet'];
 
 export async function runPlan(planned: Planned, call: Call): Promise<unknown> {

@@ -34,7 +34,7 @@ export function relaunch(): void {
   });
 }
 
-/** In the relaunched process: ends it if its launcher is killed, which cannot pass that on. */
+/** The relaunched process calls this. It then ends if its launcher is killed, which cannot pass that on. */
 export function followLauncher(): void {
   if (process.env[PARENT] !== String(process.ppid)) return;
   const launcher = process.ppid;

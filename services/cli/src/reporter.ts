@@ -1,4 +1,4 @@
-// Progress and notices on stderr: one line that is redrawn on a terminal, and plain lines anywhere else.
+// Progress and notices go to stderr, as one line that is redrawn on a terminal, and as plain lines anywhere else.
 import { duration, printable } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
 import { formatRisk } from '@forestep/stepwise';

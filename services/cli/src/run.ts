@@ -1,4 +1,4 @@
-// Runs the command line: signals, errors and exit codes.
+// This module runs the command line: signals, errors and exit codes.
 import { errorCode, errorMessage, InputError } from '@forestep/core';
 import { CommanderError } from 'commander';
 import { createProgram } from './program.js';

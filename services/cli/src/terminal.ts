@@ -39,7 +39,7 @@ export function paragraph(text: string, stream: Stream = process.stdout): string
   return lines.join('\n');
 }
 
-/** Aligned columns. Where they do not fit, each row becomes a paragraph. */
+/** Prints aligned columns. Where they do not fit, each row becomes a paragraph. */
 export function table(header: string[], rows: string[][]): string {
   const cells = [header, ...rows].map((row) => row.map((cell) => printable(cell)));
   const widths = header.map((_, column) => cells.reduce((width, row) => Math.max(width, stringWidth(row[column])), 0));

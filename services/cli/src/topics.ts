@@ -1,4 +1,4 @@
-// The headings under which the help and the reference list the options.
+// The help and the reference list the options under these headings.
 import { redisOptions } from '@forestep/cluster/options';
 import { featureOptions } from '@forestep/features';
 import { candidateOptions, responseOptions } from '@forestep/specs';

@@ -1,4 +1,4 @@
-// The JSON routes. docs/cluster.md describes them.
+// These are the JSON routes, which docs/cluster.md describes.
 import { reportHtml } from '@forestep/charts';
 import { batchStatus, cancelBatch, retryBatch, type Store } from '@forestep/cluster';
 import { errorMessage, InputError } from '@forestep/core';

@@ -36,7 +36,7 @@ function addHeaders(app: FastifyInstance): void {
 interface Setup {
   options: DashboardOptions;
   token?: string;
-  /** Hears of each route, which lets the list of them be checked. */
+  /** This hears of each route, which lets a test check the list of them. */
   onRoute?: (route: RouteOptions) => void;
 }
 

@@ -1,4 +1,4 @@
-// Serving behind a proxy's path. The proxy may pass that path on, or strip it.
+// This module serves the dashboard behind a proxy's path. The proxy may pass that path on, or strip it.
 
 /** Puts the path before every link of our own markup. Text from the data cannot match, since its quotes are escaped. */
 export function behind(basePath: string, markup: string): string {

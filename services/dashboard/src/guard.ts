@@ -1,4 +1,4 @@
-// Who may see and change what. It runs before every route, bull-board's and unknown ones included.
+// The guard decides who may see and change what. It runs before every route, bull-board's and unknown ones included.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { isIP } from 'node:net';
 import { hostname } from 'node:os';

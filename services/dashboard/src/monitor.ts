@@ -1,4 +1,4 @@
-// The state of the whole cluster, read through its indexes.
+// This module reads the state of the whole cluster through its indexes.
 import {
   type Backlog,
   type BatchStatus,
@@ -23,16 +23,16 @@ import { duration, errorMessage, sum } from '@forestep/core';
 import type { Queue } from 'bullmq';
 
 export interface RunRow extends BatchStatus {
-  /** Of the whole batch where it has several runs, and otherwise of the current step. */
+  /** This covers the whole batch where it has several runs, and otherwise the current step. */
   secondsLeft?: number;
 }
 
 export interface Overview {
   trouble: string[];
-  /** Absent while Redis is away. */
+  /** This is absent while Redis is away. */
   cluster?: {
     fitsPerSecond: number;
-    /** The waiting work, in fits and in seconds of one thread. */
+    /** The backlog is the waiting work, in fits and in seconds of one thread. */
     backlog: { fits: number; seconds: number };
     history: Sample[];
     queue: { waiting: number; active: number; oldestSeconds: number };
@@ -49,7 +49,7 @@ const STALLED_MS = 120_000;
 const MOST_ACTIVE = 500;
 const MOST_ENDED = 30;
 
-/** How fast a counter has risen lately. */
+/** This measures how fast a counter has risen lately. */
 class Rate {
   private readonly samples: [time: number, count: number][] = [];
 

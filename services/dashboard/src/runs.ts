@@ -1,4 +1,4 @@
-// One batch, and one of its runs, as far as they have come.
+// This module reads one batch, and one of its runs, as far as they have come.
 import {
   type BatchStatus,
   batchStatus,
@@ -18,7 +18,7 @@ import { isHonest, listSingles, makeFit, type Step } from '@forestep/stepwise';
 
 export interface RunDetail extends BatchStatus {
   command: string;
-  /** One for each group or fold. Without `run`, its data were not fit to run. */
+  /** There is a part for each group or fold. It has no `run` if its data were unfit. */
   parts: (Pick<Batch['runs'][number], 'key' | 'fold' | 'error'> & { run?: RunStatus })[];
 }
 
@@ -43,7 +43,7 @@ export async function runDetail(store: Store, id: string): Promise<RunDetail> {
 const MOST_SEARCHED = 5000;
 const MOST_FOUND = 200;
 
-/** The newest runs that have every word of the query in their id, title, state, kind or day of submission. */
+/** Returns the newest runs that have every word of the query in their id, title, state, kind or day of submission. */
 export async function searchRuns(store: Store, query: string): Promise<BatchStatus[]> {
   const words = query.toLowerCase().split(/\s+/);
   const matches = ({ id, title, state, kind, created }: BatchStatus): boolean => {
@@ -56,13 +56,13 @@ export async function searchRuns(store: Store, query: string): Promise<BatchStat
 export interface LiveSteps {
   baselineRisk?: number;
   steps: Step[];
-  /** The risks so far of the step that awaits its verdict, and of the one being fitted. */
+  /** These are the risks so far of the step that awaits its verdict, and of the one being fitted. */
   undecided: Record<string, number>[];
-  /** Whether the risks are those of quick forests, and not of the whole model. */
+  /** This is set if the risks are those of quick forests, and not of the whole model. */
   quick: boolean;
 }
 
-/** Replays a run that is still going. Nothing once it is done. */
+/** Replays a run that is still going. Returns undefined once it is done. */
 export async function liveSteps(store: Store, id: string, index: number): Promise<LiveSteps | undefined> {
   const run = makeRunId(id, index);
   const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);

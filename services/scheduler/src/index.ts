@@ -1,4 +1,4 @@
-// Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
+// This module admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
 import {
   countFleetThreads,
   IDLE_MS,

@@ -1,4 +1,4 @@
-// Wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
+// This module wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
 import { randomUUID } from 'node:crypto';
 import {
   countFleetThreads,

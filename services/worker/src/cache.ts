@@ -1,4 +1,4 @@
-/** Gets a column into the memory that `allocate` gives. */
+/** A fetch puts a column into the memory that `allocate` gives. */
 type Fetch = (hash: string, allocate: (bytes: number) => Uint8Array) => Promise<Float64Array>;
 
 interface Entry {
@@ -8,8 +8,9 @@ interface Entry {
 }
 
 /**
- * Columns in shared memory, least recently used first out. Those in use stay, whatever the limit. An evicted buffer
- * is used again where it fits: the collector frees shared memory only once every thread has let go, which is late.
+ * This cache keeps columns in shared memory, and evicts the least recently used first. Those in use stay, whatever the
+ * limit. An evicted buffer is used again where it fits: the collector frees shared memory only once every thread has
+ * let go, which is late.
  */
 export class ColumnCache {
   bytes = 0;

@@ -1,4 +1,5 @@
-// Performs one job: reads its bundle of tasks, gets the columns, fits on a thread, and records the outcomes.
+// This module performs one job: reads its bundle of tasks, gets the columns, fits on a thread, and records the
+// outcomes.
 import {
   fetchColumn,
   type JobData,
@@ -17,7 +18,7 @@ import { ColumnCache } from './cache.js';
 interface Held extends JobData {
   step?: string;
   label: string;
-  /** Set once the task is with the pool. */
+  /** This is set once the task is with the pool. */
   since?: number;
   stop: AbortController;
 }

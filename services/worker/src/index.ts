@@ -1,4 +1,5 @@
-// Takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit takes.
+// This module takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit
+// takes.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Service, type WorkerOptions } from '@forestep/cluster';
 import { counted, mean, rounded } from '@forestep/core';

@@ -1,13 +1,13 @@
-// When an elastic worker leaves by itself.
+// This module decides when an elastic worker leaves by itself.
 import type { WorkerOptions } from '@forestep/cluster';
 
 /** An elastic worker waits this long for Redis, unless `--idle-exit` or `--away-exit` says otherwise. */
 const AWAY_SECONDS = 300;
 
 export class Leaving {
-  /** Aborts when the worker should finish its fits and go. */
+  /** This aborts when the worker should finish its fits and go. */
   readonly signal: AbortSignal;
-  /** Set if it leaves because Redis stayed away. */
+  /** This is set if the worker leaves because Redis stayed away. */
   awaySeconds: number | undefined;
   private readonly controller = new AbortController();
   private busyAt = Date.now();
@@ -20,7 +20,7 @@ export class Leaving {
     this.signal = AbortSignal.any([stopping, this.controller.signal]);
   }
 
-  /** How long the fits in hand may take. With a short lifetime, half of it. */
+  /** The fits in hand may take this long, but no more than half of a short lifetime. */
   get drainSeconds(): number {
     const { drain, lifetime = Number.POSITIVE_INFINITY } = this.options;
     return Math.min(drain, lifetime / 2);

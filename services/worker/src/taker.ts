@@ -1,4 +1,4 @@
-// Decides what becomes of each job: whether this worker runs it now, and who is to blame if it fails.
+// This module decides what becomes of each job: whether this worker runs it now, and who is to blame if it fails.
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -21,7 +21,7 @@ const MOST_WORKERS = 6;
 const PASS_ON_MS = 250;
 
 export class Taker {
-  /** The jobs that have failed here since one last succeeded. */
+  /** These jobs have failed here since one last succeeded. */
   readonly failing = new Set<string>();
   private isRunningSuspect = false;
 

@@ -4,7 +4,7 @@ import { errorMessage, evenLevels, Random, range } from '@forestep/core';
 import type { ThreadPool } from '@forestep/local';
 import type { Task } from '@forestep/runs';
 
-/** The risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
+/** These are the risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
 const KNOWN_RISKS = [0.11686148327185045, 0.09970261004493987];
 const ROWS = 200;
 const PATIENCE_MS = 60_000;

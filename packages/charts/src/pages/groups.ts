@@ -1,4 +1,4 @@
-// A selection for each group, and a study.
+// These pages show a selection for each group, and a study.
 import { counted, listed, mean, range, sum } from '@forestep/core';
 import type { GroupedResult } from '@forestep/runs';
 import { type Calibration, responseName, tabulateGroups } from '@forestep/stepwise';
@@ -19,7 +19,7 @@ import { inOrderOfEntry, stepsTable } from './selection.js';
 
 const MOST_DETAILED = 60;
 
-/** The first is open, so that a printout shows one of each figure. */
+/** The first group is unfolded, so that a printout shows one of each figure. */
 function groupDetails<Group extends { key: GroupKey }>(groups: Group[], contentOf: (group: Group) => Content): Content {
   return [
     groups

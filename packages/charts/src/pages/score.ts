@@ -1,4 +1,4 @@
-// The report of `forestep score`.
+// This page is the report of `forestep score`.
 import { driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/study';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure } from '../figure.js';

@@ -1,4 +1,4 @@
-// Whether forecasts mean what they say.
+// These plots show whether the forecasts are calibrated.
 import { sum } from '@forestep/core';
 import type { Calibration } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';

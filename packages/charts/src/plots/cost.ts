@@ -1,4 +1,4 @@
-// What selecting cost.
+// This plot shows what selecting cost: the risk against the number of variables.
 import type { Result } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, short, WIDE } from '../figure.js';

@@ -1,11 +1,14 @@
-// What a model does with a variable, and what there was to correct.
+// These plots show what a model does with a variable, and what error the raw forecast had.
 import { rounded } from '@forestep/core';
 import type { Diagnostics, Effect } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, NARROW, short, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
 
-/** From low to high values. It differs in lightness as well as hue, and shows on white and on black. */
+/**
+ * This colour ramp runs from low to high values. It differs in lightness as well as hue, and shows on white and on
+ * black.
+ */
 const RAMP = ['#3b4cc0', '#56b4e9', '#8a8a8a', '#e69f00', '#d55e00'];
 
 const compact = (value: number | string): string => short(typeof value === 'number' ? rounded(value, 3) : value, 9);

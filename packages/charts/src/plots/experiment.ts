@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, WIDE } from '../figure.js';
 import type { Html } from '../html.js';
 
-/** The paper's figure, for one model. */
+/** Draws the paper's figure of signal and noise variables for one model. */
 export function signalAndNoise(cells: ExperimentResult['cells'], model: number): Html {
   const own = cells.filter((cell) => cell.model === model);
   const bars = own.flatMap((cell) => [

@@ -1,11 +1,11 @@
-// Many groups at once, laid out along lead time.
+// These plots show many groups at once, laid out along lead time.
 import { countFrequencies } from '@forestep/study';
 import type { GroupKey } from '@forestep/table';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, marginFor, methodColour, NARROW, short, WIDE } from '../figure.js';
 import type { Content } from '../html.js';
 
-/** The `--by` column that is a lead time by its name, and otherwise the last. */
+/** Returns the `--by` column whose name marks it as a lead time, and otherwise the last one. */
 export function findLeadColumn(key: GroupKey): string | undefined {
   const names = Object.keys(key);
   return names.find((name) => /lead|^lt$|step|horizon|offset/i.test(name)) ?? names.at(-1);

@@ -4,7 +4,7 @@ import type { Html } from '../html.js';
 
 const LINES = [COLOURS.blue, COLOURS.orange];
 
-/** One or two fields of the points over time, by their labels. The first is filled. */
+/** Draws one or two fields of the points over time, under their labels. The first is filled. */
 export function timeSeries(
   title: string,
   reading: string,

@@ -1,4 +1,4 @@
-// How a selection went.
+// These plots show how a selection went, step by step.
 import { extent } from '@forestep/core';
 import type { Diagnostics, Stability, Step } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
@@ -14,7 +14,7 @@ export function riskByStep(
   const all = [...steps.map(({ risks }) => risks), ...undecided];
   const dots = all.flatMap((risks, index) => {
     const entries = Object.entries(risks).filter(([name]) => name !== steps[index]?.winner);
-    // Spread by position in the alphabet, so that dots do not hide each other.
+    // Dots are spread sideways by their place in the alphabet, so that they do not hide each other.
     return entries.map(([name, risk], place) => ({
       name,
       risk,

@@ -72,8 +72,9 @@ wake('scheduler')
 return state == 'uploading' and redis.call('LLEN', batch .. ':queued') or #failed`;
 
 /**
- * Marks a batch for removal and stops its runs. With a second argument, only if it is still in that set, which keeps
- * expiry from removing a batch that was just retried. Its first write frees memory, so it runs on a full server.
+ * Marks a batch for removal and stops its runs. A second argument names a set that the batch must still be in, which
+ * keeps expiry from removing a batch that was just retried. The first write frees memory, so the script runs on a full
+ * server.
  */
 export const cancelBatch = `
 local id, onlyIfIn = unpack(ARGV)
@@ -123,7 +124,10 @@ redis.call('UNLINK', batch, batch .. ':about', batch .. ':queued', batch .. ':ru
 redis.call('ZREM', key('doomed'), id)
 return 0`;
 
-/** For each active batch: its id, pending fits and their milliseconds, milliseconds spent, and runs going, queued and done. */
+/**
+ * Returns for each active batch its id, its pending fits and their milliseconds, the milliseconds spent, and its runs
+ * that are going, queued and done.
+ */
 export const countBacklogs = `
 local all = {}
 for _, id in ipairs(redis.call('ZRANGE', key('active'), 0, 1999)) do

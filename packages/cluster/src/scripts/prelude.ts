@@ -10,7 +10,7 @@ local function now()
 end
 local function batchOf(run) return string.match(run, '^[^.]+') end
 local function stateOf(kind, id) return redis.call('HGET', key(kind, id), 'state') end
--- Only a hint, since services also poll. An ACL user may have no channels.
+-- The message is only a hint, since services also poll. An ACL user may have no channels.
 local function wake(role) redis.pcall('PUBLISH', key('wake', role), '') end
 local function makeDue(run, version)
   redis.call('ZADD', lane('due', version), 0, run)

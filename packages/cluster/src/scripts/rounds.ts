@@ -55,7 +55,10 @@ if not run then return false end
 redis.call('ZADD', lane('due'), now() + ARGV[1], run)
 return {run, redis.call('HGET', key('run', run), 'round') or '', redis.call('ZCARD', lane('issued'))}`;
 
-/** Compare-and-set on the round's token. The fixed arguments are followed by the key and JSON of each bundle. */
+/**
+ * Opens the next round, but only if the round's token is still the one that the caller saw. The fixed arguments are
+ * followed by the key and JSON of each bundle.
+ */
 export const openRound = `
 local run, seen, token, stage, total, done, cost, stride = unpack(ARGV, 1, 8)
 if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
@@ -73,10 +76,10 @@ wake('scheduler')
 return 1`;
 
 /**
- * Fair queueing. A run's score is the virtual time at which its next task would end, and the lowest goes first.
- * Only enough tasks to keep the threads busy are handed out, so nothing new waits behind a backlog, and the cost of
- * one task does not depend on the backlog's size. Returns whether tasks remain, then job ids, with a !
- * before those of an urgent batch.
+ * Hands out tasks by fair queueing. A run's score is the virtual time at which its next task would end, and the lowest
+ * goes first. Only enough tasks to keep the threads busy are handed out, so nothing new waits behind a backlog, and the
+ * cost of one task does not depend on the backlog's size. Returns whether tasks remain, then job ids, with a ! before
+ * those of an urgent batch.
  */
 export const claimTasks = `
 local fewest, budget, most = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])

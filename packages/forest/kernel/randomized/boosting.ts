@@ -1,4 +1,4 @@
-// Gradient boosting with randomized trees, on Huber's loss.
+// This is gradient boosting with randomized trees, on Huber's loss.
 //
 // A tree is complete, so rows go down it without a branch. It is a list of pairs of words. Pair 0 holds the bits that
 // order its levels. Pair n has the children 2n and 2n + 1, and holds a split as `nodes.ts` does, or in the last layer an

@@ -1,25 +1,25 @@
-// Finds the split of a randomized tree: each variable offers a cut at random between its extremes in the node, and the
-// cut that best separates the rows' scores wins. Four variables share a vector. Scores are integers, so their sums are
-// exact in any order.
+// This module finds the split of a randomized tree: each variable offers a cut at random between its extremes in the
+// node, and the cut that best separates the rows' scores wins. Four variables share a vector. Scores are integers, so
+// their sums are exact in any order.
 import { cutsPerVariable, mtry, scoreCount, scores, smallestLeaf, variables } from '../inputs';
 import { at } from '../memory';
 import { below, derive, FIRST_DRAW } from '../random';
 import { matrix, rowBytes } from './matrix';
 
-/** The cut that `findCut` found. A row goes left if its key is at most the threshold. */
+/** This is the cut that `findCut` found. A row goes left if its key is at most the threshold. */
 export let cutVariable: u32 = 0;
 export let cutThreshold: u32 = 0;
 export let cutMissingLeft: u32 = 0;
 
-/** The threshold that has all values on its left, and only gaps on its right. */
+/** This is the threshold that has all values on its left, and only gaps on its right. */
 export const APART: u32 = 0x7fffffff;
 
 /** A node whose cuts all leave a side too small draws again, up to this many times in all. */
 const ATTEMPTS: u32 = 3;
-/** Added to the merit of the variables that `mtry` drew. The others win only where none of those can split. */
+/** This is added to the merit of the variables that `mtry` drew. The others win only where none of those can split. */
 const DRAWN: i32 = 1 << 30;
 
-/** The sum of each of the rows' scores. */
+/** Sums each of the rows' scores. */
 export function sumScores(list: usize, size: u32): v128 {
   const rowScores = scores;
   let sums = i32x4.splat(0);
@@ -29,7 +29,7 @@ export function sumScores(list: usize, size: u32): v128 {
   return sums;
 }
 
-/** `derive` for four purposes at once. */
+/** Does what `derive` does, for four purposes at once. */
 function deriveFour(nodeBits: u32, first: u32): v128 {
   const purposes = i32x4.add(i32x4.splat(first), i32x4(0, 1, 2, 3));
   let bits = i32x4.add(i32x4.splat(nodeBits), i32x4.mul(purposes, i32x4.splat(0x9e3779b9)));
@@ -38,7 +38,7 @@ function deriveFour(nodeBits: u32, first: u32): v128 {
   return v128.xor(bits, i32x4.shr_u(bits, 16));
 }
 
-/** The squared difference between the sides' mean scores, times the squares of both sizes. */
+/** Returns the squared difference between the sides' mean scores, times the squares of both sizes. */
 function contrast(left: v128, total: v128, leftSizes: v128, rightSizes: v128): v128 {
   const difference = f32x4.sub(
     f32x4.mul(f32x4.convert_i32x4_s(left), rightSizes),
@@ -47,11 +47,12 @@ function contrast(left: v128, total: v128, leftSizes: v128, rightSizes: v128): v
   return f32x4.mul(difference, difference);
 }
 
-// The best cut so far in each lane. A merit is the leading bits of the criterion, which compare as integers, plus one.
+// These hold the best cut so far in each lane. A merit is the leading bits of the criterion, which compare as integers,
+// plus one.
 let bestMerits: v128 = i32x4.splat(0);
 let bestVariables: v128 = i32x4.splat(0);
 let bestLimits: v128 = i32x4.splat(0);
-/** Four times the left side's size, plus two if the node has gaps, plus one if they go left. */
+/** This is four times the left side's size, plus two if the node has gaps, plus one if they go left. */
 let bestSides: v128 = i32x4.splat(0);
 
 /** Tries the four variables from `first` on. */

@@ -1,5 +1,5 @@
-// Grows one randomized tree of a forest. Every drawn row both shapes the tree and fills its leaves, and the queries that
-// the tree did not draw go down with them.
+// This module grows one randomized tree of a forest. Every drawn row both shapes the tree and fills its leaves, and the
+// queries that the tree did not draw go down with them.
 import {
   categoryLevels,
   keepTrees,
@@ -22,7 +22,7 @@ import { cutMissingLeft, cutThreshold, cutVariable, findCut, sumScores } from '.
 import { addHistogram, prepareHistograms } from './histograms';
 import { levelKey, partitionRows, prepareMatrix, shuffleLevels } from './matrix';
 
-/** u32: each level's key in the current tree, one category after another. */
+/** This holds a u32 for each level: its key in the current tree. The categories follow one another. */
 export let levelKeys: usize = 0;
 export let treeBits: u32 = 0;
 

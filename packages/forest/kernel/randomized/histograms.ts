@@ -1,12 +1,12 @@
-// A forecast as a histogram of 32 bins. A leaf adds its own to a query's in eight vector steps, whatever its size, so a
-// risk takes time in proportion to the rows.
+// A forecast is kept here as a histogram of 32 bins. A leaf adds its own to a query's in eight vector steps, whatever
+// its size, so a risk takes time in proportion to the rows.
 import { queries, responseBins } from '../inputs';
 import { allocate, at, putReal, realAt } from '../memory';
 
 export const HISTOGRAM_BINS: u32 = 32;
 const BYTES: u32 = HISTOGRAM_BINS * 4;
 
-/** f32 for each query and bin: the sum of its leaves' shares. */
+/** This holds an f32 for each query and bin: the sum of its leaves' shares. */
 export let histograms: usize = 0;
 let counts: usize = 0;
 

@@ -1,10 +1,10 @@
-// The keys of all variables, row after row, so that one vector holds four variables of a row.
+// The matrix holds the keys of all variables, row after row, so that one vector holds four variables of a row.
 import { categoryLevels, keys, MISSING, rows, variables } from '../inputs';
 import { allocate, at, put } from '../memory';
 import { derive } from '../random';
 
 export let matrix: usize = 0;
-/** Bytes from one row to the next. The cells after the last variable are 0, so they never split. */
+/** One row starts this many bytes after the last. The cells after the last variable are 0, so they never split. */
 export let rowBytes: u32 = 0;
 
 export function prepareMatrix(): void {
@@ -17,7 +17,10 @@ export function prepareMatrix(): void {
   }
 }
 
-/** A level's key in one tree. The order is random, so a category with many levels cannot fit noise better than a number. */
+/**
+ * Returns a level's key in one tree. The order is random, so a category with many levels cannot fit noise better than a
+ * number.
+ */
 export function levelKey(treeBits: u32, variable: u32, level: u32): u32 {
   return level === MISSING ? MISSING : derive(derive(treeBits, variable), level) >> 8;
 }

@@ -1,13 +1,15 @@
-// Moves a random cut to the best place on its variable, so that a step in the response is met exactly.
+// This module moves a random cut to the best place on its variable, so that a step in the response is met exactly.
 import { MISSING, scores, smallestLeaf } from '../inputs';
 import { at } from '../memory';
 import { matrix, rowBytes } from './matrix';
 
 const BINS: u32 = 256;
-/** For each bin an i64: the sum of its rows' first scores in the high half, and their count in the low half. */
+/**
+ * This holds an i64 for each bin: the sum of its rows' first scores in the high half, and their count in the low half.
+ */
 const cells: usize = memory.data(BINS * 8, 16);
 
-/** The best threshold among `BINS` even steps between the node's extremes. Gaps stay on their side. */
+/** Returns the best threshold among `BINS` even steps between the node's extremes. Gaps stay on their side. */
 export function sharpenCut(list: usize, size: u32, variable: u32, threshold: u32, missingLeft: u32, total: i32): u32 {
   const column = matrix + (variable << 2);
   const stride = rowBytes;

@@ -1,4 +1,4 @@
-// Has each group's model answer for its rows, and puts the answers back in the order of the file.
+// This module has each group's model answer for its rows, and puts the answers back in the order of the file.
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { range } from '@forestep/core';
@@ -7,10 +7,10 @@ import { ThreadPool } from '@forestep/local';
 import type { Route } from './routes.js';
 
 export interface Answering {
-  /** Of the file. */
+  /** The file has this many rows. */
   rows: number;
   questions: Questions;
-  /** What the questions need besides the inputs, for the rows of the file at these places. */
+  /** Returns what the questions need besides the inputs, for the rows of the file at these places. */
   extras(places: number[]): Pick<Asked['rows'], 'observed' | 'uniforms' | 'members'>;
   threads: number;
   signal?: AbortSignal;
@@ -97,7 +97,7 @@ export async function* answerInOrder(routes: Route[], answering: Answering): Asy
   }
 }
 
-/** All answers by name. */
+/** Returns all answers by name. */
 export async function collectAnswers(routes: Route[], answering: Answering): Promise<Record<string, Float64Array>> {
   const names = nameAnswers(answering.questions);
   const columns = names.map(() => new Float64Array(answering.rows));

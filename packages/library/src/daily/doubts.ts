@@ -1,4 +1,5 @@
-// What in new rows the model was not trained for. Each kind is counted for each column, over all groups.
+// This module finds what in new rows the model was not trained for. Each kind is counted for each column, over all
+// groups.
 import { counted, listed, quote, rounded } from '@forestep/core';
 import type { Seen } from '@forestep/model';
 

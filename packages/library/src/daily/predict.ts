@@ -1,4 +1,4 @@
-// Forecasts of new rows.
+// This module forecasts new rows.
 import { InputError, listed, quote, Random, range } from '@forestep/core';
 import { splitNamed } from '@forestep/features';
 import { nameAnswers } from '@forestep/fitting';
@@ -25,7 +25,7 @@ export interface Prediction {
   warnings: string[];
 }
 
-/** The names or patterns of the raw members: those of one of the model's ensembles, or else what was given. */
+/** Returns the names or patterns of the raw members: those of one of the model's ensembles, or else what was given. */
 function listScenarioColumns({ header }: Model, given: string): { list: string[]; isKnown: boolean } {
   const { features, memberPatterns } = header.inputs;
   const ensemble = features?.ensembles.find(({ name }) => name === given);
@@ -39,8 +39,8 @@ function listScenarioColumns({ header }: Model, given: string): { list: string[]
 }
 
 /**
- * What seeds each row's draws: its cells, and how many equal rows came before it. A row's draws then do not change with
- * the rest of the file, and equal rows still get different ones.
+ * Returns what seeds each row's draws: its cells, and how many equal rows came before it. A row's draws then do not
+ * change with the rest of the file, and equal rows still get different ones.
  */
 function nameRows(routes: Route[], rows: number, kept: string[][]): string[] {
   const names = range(rows).map(() => '');

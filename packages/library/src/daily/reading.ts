@@ -1,4 +1,5 @@
-// Reads new rows as a model's training rows were read, and adds the features that they do not bring themselves.
+// This module reads new rows as a model's training rows were read, and adds the features that they do not bring
+// themselves.
 import { counted, extent, InputError, listed, quote } from '@forestep/core';
 import {
   addFeatures,
@@ -25,7 +26,7 @@ import { type JoinOptions, readWithObservations } from '../loading.js';
 type Header = Model['header'];
 
 export interface Wanted {
-  /** Columns to read besides those that the model needs, and those to copy as written. */
+  /** These name the columns to read besides those that the model needs, and the columns to copy as written. */
   also: string[];
   copied?: string[];
   signal?: AbortSignal;
@@ -68,7 +69,7 @@ export function recallReading({ inputs }: Header, given: ReadRequest): ReadReque
   };
 }
 
-/** An ensemble's members in a file with these names. There may be more or fewer than in training. */
+/** Returns an ensemble's members in a file with these names. There may be more or fewer than in training. */
 export function membersIn({ inputs }: Header, names: string[], ensemble: Ensemble): string[] {
   return findMembers(names, ensemble, inputs.memberPatterns?.[ensemble.name]);
 }

@@ -1,4 +1,4 @@
-// Sends each new row to its group's model, with the values of that model's variables.
+// This module sends each new row to its group's model, with the values of that model's variables.
 import { counted, extent, InputError, listed, quote, range, sum } from '@forestep/core';
 import { type Recipe, withLearned } from '@forestep/features';
 import type { Forecaster } from '@forestep/model';
@@ -21,15 +21,15 @@ const NEEDS = 'The model cannot be used';
 
 type Header = Model['header'];
 
-/** One group's model, and its rows. */
+/** A route is one group's model, with its rows. */
 export interface Route {
   group: Header['groups'][number];
   forecaster: Forecaster;
   encoded: Uint8Array;
-  /** Where the rows are in the file, rising. */
+  /** These are the rows' places in the file, in rising order. */
   places: number[];
   inputs: Float64Array[];
-  /** The `--minus` column, where the model learned its error. */
+  /** This is the `--minus` column, where the model learned its error. */
   offsets?: Float64Array;
 }
 
@@ -54,7 +54,7 @@ export function matchGroups({ inputs: { by }, groups }: Header): (cells: string[
   return (cells) => known.get(JSON.stringify(cells.map((cell, at) => matchers[at](cell))));
 }
 
-/** The rows that go to each of the model's groups. */
+/** Returns the rows that go to each of the model's groups. */
 function divideRows(header: Header, table: Table, doubts: Doubts): number[][] {
   const { by } = header.inputs;
   if (by.length === 0) return [range(table.rows)];

@@ -1,4 +1,4 @@
-// Verifies a saved model on new observations.
+// This module verifies a saved model on new observations.
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { counted, errorMessage, InputError, quote, Random, VERSION } from '@forestep/core';
@@ -21,7 +21,7 @@ import { numbersIn, routeRows } from './routes.js';
 
 type Header = Model['header'];
 
-/** The loss in which the model's risk was measured. A user's own function is not stored. */
+/** Returns the loss in which the model's risk was measured. A user's own function is not stored. */
 function recallLoss({
   settings,
 }: Header): { levels: readonly number[]; loss: ReturnType<typeof builtInLoss> } | undefined {
@@ -31,7 +31,7 @@ function recallLoss({
   return { levels: levelsToScore({ scoring, levels: quantiles }), loss: builtInLoss(scoring) };
 }
 
-/** The members of the ensemble whose mean or median is the `--minus` forecast, or one of whose members is. */
+/** Returns the members of the ensemble whose mean or median is the `--minus` forecast, or one of whose members is. */
 function findRawEnsemble(header: Header, names: string[]): string[] {
   const { minus, inputs } = header;
   const ensemble = inputs.features?.ensembles.find(({ name, columns }) =>

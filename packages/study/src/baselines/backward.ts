@@ -1,5 +1,5 @@
-// backMSE, after Gregorutti, Michel and Saint-Pierre: drop the least important variable until none is left, and take
-// the set with the lowest out-of-bag mean squared error.
+// backMSE follows Gregorutti, Michel and Saint-Pierre. It drops the least important variable until none is left, and
+// takes the set with the lowest out-of-bag mean squared error.
 import { mean, option, type Procedure, range, sum, wholeNumber } from '@forestep/core';
 import {
   type Candidate,

@@ -1,5 +1,5 @@
-// Maximum likelihood for y ~ N(xᵀβ, exp(zᵀγ)), by Fisher scoring. The information is block-diagonal, so β and γ take
-// turns: weighted least squares for β, and a step for γ that is halved until the likelihood rises.
+// This module maximizes the likelihood of y ~ N(xᵀβ, exp(zᵀγ)) by Fisher scoring. The information is block-diagonal, so
+// β and γ take turns: weighted least squares for β, and a step for γ that is halved until the likelihood rises.
 import { dot } from '@forestep/core';
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 
@@ -15,7 +15,7 @@ const TOLERANCE = 1e-9;
 /** A column is collinear if the others explain all but this share of it. */
 const LEAST_NOVELTY = 1e-9;
 
-/** Nothing if the columns are collinear. */
+/** Returns undefined if the columns are collinear. */
 function leastSquares(columns: Float64Array[], target: Float64Array, weights?: Float64Array): number[] | undefined {
   const gram = new Matrix(columns.length, columns.length);
   const moments = columns.map((column, i) => {
@@ -48,7 +48,7 @@ export function combine(columns: Float64Array[], coefficients: number[]): Float6
   return result;
 }
 
-/** The log-likelihood of the residuals, each row's inverse variance, and the score's terms for γ. */
+/** Returns the log-likelihood of the residuals, each row's inverse variance, and the score's terms for γ. */
 function assess(
   residuals: Float64Array,
   logVariances: Float64Array,

@@ -1,8 +1,11 @@
-// Nonhomogeneous Gaussian regression, with terms chosen stepwise by BIC.
+// NGR is nonhomogeneous Gaussian regression. Its terms are chosen stepwise by BIC.
 import { extent, mean, range, standardDeviation } from '@forestep/core';
 import { combine, type Likelihood, maximizeLikelihood } from './likelihood.js';
 
-/** A column over all rows, those to learn from and those to predict. A category has its count of levels. */
+/**
+ * An input is a column over all rows, both those to learn from and those to predict. A category has its count of
+ * levels.
+ */
 export interface NgrInput {
   values: Float64Array;
   levels: number;
@@ -11,9 +14,9 @@ export interface NgrInput {
 export interface NgrForecast {
   means: Float64Array;
   deviations: Float64Array;
-  /** The inputs that have a term. */
+  /** These are the inputs that have a term. */
   used: number[];
-  /** Fits that did not converge. Their terms were left out. */
+  /** This many fits did not converge. Their terms were left out. */
   failures: number;
 }
 
@@ -24,13 +27,13 @@ interface Term {
 }
 
 interface Model {
-  /** The terms of the mean, and of the log variance. */
+  /** These are the terms of the mean, and of the log variance. */
   parts: [number[], number[]];
   fit: Likelihood;
   bic: number;
 }
 
-/** Standardized on the training rows, with gaps at the mean. A category gives a term for each level. */
+/** Terms are standardized on the training rows, with gaps at the mean. A category gives a term for each level. */
 function listTerms(inputs: NgrInput[], training: number[], fresh: number[]): Term[] {
   return inputs.flatMap(({ values, levels }, input) => {
     const readers =
@@ -86,7 +89,7 @@ export function forecastByNgr(
     return fit?.converged ? { parts, fit, bic: computeBic(fit, y.length) } : undefined;
   }
 
-  /** The best model with one term more or one fewer, in either part. It keeps five rows for each term. */
+  /** Returns the best model with one term more or one fewer, in either part. It keeps five rows for each term. */
   function bestNeighbour(model: Model): Model {
     const isFull = 5 * (model.parts.flat().length + 3) > y.length;
     let best = model;

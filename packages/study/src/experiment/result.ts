@@ -1,4 +1,5 @@
-// How many signal and noise variables each method selected: by trial, and as means over each cell of the grid.
+// This module counts the signal and noise variables that each method selected, by trial and as means over each cell of
+// the grid.
 import { type Format, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
 import type { CsvTable, GroupKey } from '@forestep/table';
 import * as z from 'zod';

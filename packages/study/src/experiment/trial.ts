@@ -3,7 +3,7 @@ import { type AssessmentTask, type Fit, type Step, selectionSpecSchema, selectVa
 import * as z from 'zod';
 import { backwardSchema, type RegressionTask, selectBackward } from '../baselines/backward.js';
 
-/** One method on one simulated table. */
+/** A trial is one method on one simulated table. */
 export const trialSpecSchema = selectionSpecSchema.extend({
   kind: z.literal('trial'),
   backward: backwardSchema.optional(),

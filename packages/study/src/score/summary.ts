@@ -1,11 +1,11 @@
-// A saved model's scores on new observations: overall, by group and by month.
+// This module sums up a saved model's scores on new observations: overall, by group and by month.
 import { groupBy, Random, sum, weightedMean } from '@forestep/core';
 import { blockBootstrap } from '@forestep/scores';
 import { averageByTime, chooseBlockLength } from '@forestep/specs';
 import type { GroupKey } from '@forestep/table';
 import type { Interval } from '../result.js';
 
-/** The ends of the central 90%, 80% and 50% intervals. */
+/** These are the ends of the central 90%, 80% and 50% intervals. */
 export const SCORED_LEVELS = [0.05, 0.1, 0.25, 0.75, 0.9, 0.95];
 const INTERVALS = [
   { level: 0.5, low: 2, high: 3 },
@@ -16,7 +16,7 @@ const INTERVALS = [
 export const MARGIN = 1.1;
 const FEWEST_JUDGED = 10;
 
-/** One row's forecast beside its observation, on the target's scale. */
+/** This is one row's forecast beside its observation, on the target's scale. */
 export interface ScoredRow {
   observed: number;
   weight: number;
@@ -24,13 +24,13 @@ export interface ScoredRow {
   crps: number;
   pit: number;
   mean: number;
-  /** At `SCORED_LEVELS`. */
+  /** The quantiles are at `SCORED_LEVELS`. */
   quantiles: number[];
-  /** The CRPS of the training climate, of the raw forecast, and of the raw ensemble. */
+  /** These are the CRPS of the training climate, of the raw forecast, and of the raw ensemble. */
   climate?: number;
   raw?: number;
   ensemble?: number;
-  /** The loss in which the model's risk was measured, and that risk. */
+  /** These are the row's loss, of the kind in which the model's risk was measured, and that risk. */
   loss?: number;
   expected?: number;
 }
@@ -101,7 +101,7 @@ function average(rows: ScoredRow[], read: (row: ScoredRow) => number): number {
   );
 }
 
-/** On the rows that have the reference. */
+/** Compares the model with a reference, on the rows that have that reference. */
 function compare(all: ScoredRow[], name: 'climate' | 'raw' | 'ensemble'): Reference | undefined {
   const rows = all.filter((row) => row[name] !== undefined);
   if (rows.length === 0) return undefined;

@@ -1,4 +1,4 @@
-// A model's scores in plain words and tables, for the terminal and the report alike.
+// This module puts a model's scores into plain words and tables, for the terminal and the report alike.
 import { counted, listed, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { type CsvTable, describeKey } from '@forestep/table';
@@ -20,7 +20,7 @@ export function scoreAnswer(result: ScoreResult): string {
   return `On ${counted(rows, 'row')}, the forecasts of ${target} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
 }
 
-/** Whether the model still does as its own risk led one to expect. */
+/** Says whether the model still does as its own risk led one to expect. */
 export function driftText({ drift, groups }: ScoreResult): string {
   if (!drift) return '';
   const { loss, expected, isWorse } = drift;
@@ -34,7 +34,9 @@ export function driftText({ drift, groups }: ScoreResult): string {
     : `The model holds up: ${figures}.`;
 }
 
-/** A table for the whole, then for the groups and the months where there are any, and all of them as one CSV. */
+/**
+ * Returns a table for the whole, then for the groups and the months where there are any, and all of them as one CSV.
+ */
 export function scoreTables(result: ScoreResult): { texts: TextTable[]; csv: CsvTable } {
   const parts: [heading: string, [label: string, scores: Verification][]][] = [
     ['All', [['all rows', result]]],

@@ -1,5 +1,5 @@
-// Collects a column's cells as they stream by. Numbers are stored at once. Any other cell is a word, stored once;
-// what the column is gets decided at the end, from all of its cells.
+// This module collects a column's cells as they stream by. Numbers are stored at once. Any other cell is a word, stored
+// once; what the column is gets decided at the end, from all of its cells.
 import { counted, InputError, quote } from '@forestep/core';
 import { LIMITS } from '../limits.js';
 import { sharedValues } from '../table.js';
@@ -10,16 +10,16 @@ import { type DecimalMark, parseNumber, parseSimpleNumber } from './numbers.js';
 export interface Word {
   code: number;
   count: number;
-  /** Where it first appears, as in "line 12". */
+  /** This says where the word first appears, as in "line 12". */
   place: string;
 }
 
-/** Says where the reader is. */
+/** A cursor says where the reader is. */
 export interface Cursor {
   place(): string;
 }
 
-/** What a reader gives a column's cells to. */
+/** A reader gives a column's cells to a sink. */
 export interface CellSink {
   readonly name: string;
   useMark(mark: DecimalMark, settled: boolean): void;
@@ -31,7 +31,7 @@ export interface CellSink {
 export interface CellRules {
   missingWords: ReadonlySet<string>;
   forced?: 'number' | 'category' | 'date';
-  /** Whether words such as NA are levels. */
+  /** If this is set, words such as NA are levels. */
   isLiteral?: boolean;
 }
 
@@ -39,15 +39,18 @@ const MOST_LONG_CODES = 1000;
 
 export class ColumnBuilder implements CellSink {
   values: Float64Array = sharedValues(0);
-  /** For each row, its word's code plus one. Made when the first word appears. */
+  /** This holds, for each row, its word's code plus one. It is made when the first word appears. */
   wordCodes: Uint32Array | undefined;
   readonly words = new Map<string, Word>();
   readonly spellings = new Map<number, string>();
-  /** The rows of each whole number that is too long to be held exactly, while there are few enough to be codes. */
+  /**
+   * This holds the rows of each whole number that is too long to be held exactly, while there are few enough to be
+   * codes.
+   */
   longCodes: Map<string, number[]> | undefined = new Map();
-  /** Words that were taken as numbers with a flag, by their codes. */
+  /** These words were taken as numbers with a flag. They are listed with their codes. */
   flagged: [code: number, cell: string][] = [];
-  /** Set by formats that mark their dates. */
+  /** Formats that mark their dates set this. */
   holdsDates = false;
   /** A whole column that came with its type takes the place of the cells. */
   typed: TypedColumn | undefined;
@@ -93,13 +96,13 @@ export class ColumnBuilder implements CellSink {
     return parseNumber(cell, this.mark);
   }
 
-  /** A cell of a format that has a mark of its own for a gap. The text NA is then a word, which may be a level. */
+  /** Takes a cell of a format that has its own mark for a gap. The text NA is then a word, which may be a level. */
   setTyped(row: number, value: unknown): void {
     if (value !== 'NA' || this.rules.missingWords.has(value)) this.setValue(row, value);
     else this.setWord(row, this.words.get(value) ?? this.addWord(value));
   }
 
-  /** A cell of a typed format, or of a column in memory. */
+  /** Takes a cell of a typed format, or of a column in memory. */
   setValue(row: number, value: unknown): void {
     if (value instanceof Date) {
       this.holdsDates = true;
@@ -179,14 +182,14 @@ export class ColumnBuilder implements CellSink {
   }
 }
 
-/** Without padding, and without the quotes that a parser leaves on a padded cell. */
+/** Removes the padding, and the quotes that a parser leaves on a padded cell. */
 export function trimCell(cell: string): string {
   const trimmed = cell.trim();
   const isQuoted = trimmed !== cell && trimmed.length > 1 && trimmed.startsWith('"') && trimmed.endsWith('"');
   return isQuoted ? trimmed.slice(1, -1).replaceAll('""', '"').trim() : trimmed;
 }
 
-/** A copy. A slice would keep the whole chunk of the file alive. */
+/** Returns a copy of the cell. A slice would keep the whole chunk of the file alive. */
 export function detached(cell: string): string {
   return cell.length < 13 ? cell : Buffer.from(cell, 'utf16le').toString('utf16le');
 }

@@ -1,9 +1,9 @@
-// Dates as milliseconds in UTC. A date without a zone is taken as UTC, so the machine's zone never matters.
+// Dates are held as milliseconds in UTC. A date without a zone is taken as UTC, so the machine's zone never matters.
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
 const DAY = 86_400_000;
-/** English, German, Dutch, French and Spanish, whole or shortened. */
+/** Months may be named in English, German, Dutch, French and Spanish, whole or shortened. */
 const MONTHS = [
   /^(jan(uary?|uari|v|vier)?|jän(ner)?|ene(ro)?)$/,
   /^(feb(ruary?|ruari|rero)?|f[ée]v(r|rier)?)$/,
@@ -18,7 +18,7 @@ const MONTHS = [
   /^nov(ember|embre|iembre)?$/,
   /^(de[cz](ember)?|déc(embre)?|dic(iembre)?)$/,
 ];
-/** Hours east of UTC. Names that several zones share, such as CST and IST, are left out. */
+/** This gives each zone's hours east of UTC. Names that several zones share, such as CST and IST, are left out. */
 const ZONES = new Map(
   Object.entries({
     0: 'z utc gmt ut wet',
@@ -42,7 +42,7 @@ const ZONES = new Map(
 const TIME = String.raw`(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*([ap]m)?`;
 const ZONE = String.raw`\s*\(?(${[...ZONES.keys()].join('|')})?\)?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?:\[[\w/+-]+\])?`;
 const CLOCK = new RegExp(String.raw`(?:t|,?\s+|_)${TIME}${ZONE}$`);
-/** What stands between the start of an interval and its end. */
+/** This is what stands between the start of an interval and its end. */
 const UNTIL = / [-–] | to | bis |(?<=\d{4}-\d\d-\d\d\S*)\/|(?<= \d\d:\d\d)[-–](?=(?:1[3-9]|2\d):\d\d$)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ :]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
@@ -86,7 +86,7 @@ function parseDay(text: string, order: DateOrder): number {
   return makeDay(expandYear(year), month, Number(day));
 }
 
-/** NaN if the cell is no date in that order. */
+/** Returns NaN if the cell is no date in that order. */
 export function parseDate(cell: string, order: DateOrder): number {
   if (cell.length > 80) return Number.NaN;
   const text = cell.toLowerCase().replace(WEEKDAY, '');
@@ -98,7 +98,7 @@ export function parseDate(cell: string, order: DateOrder): number {
   return isEnd ? parseMoment(start, order) : Number.NaN;
 }
 
-/** A time of day in milliseconds, or NaN. Of an interval, its start. */
+/** Returns a time of day in milliseconds, or NaN. An interval stands for its start. */
 export function parseClock(cell: string): number {
   const [start] = cell.toLowerCase().split(/ ?[-–] ?(?=\d\d?:\d\d$)/);
   return parseMoment(`1970-01-01 ${start}`, 'ymd');
@@ -128,16 +128,16 @@ export function looksLikeDate(cell: string): boolean {
   return !Number.isNaN(parseDate(cell, 'dmy')) || !Number.isNaN(parseDate(cell, 'mdy'));
 }
 
-/** Days since Excel's epoch, to the second. */
+/** Converts days since Excel's epoch to a time, rounded to the second. */
 export function fromExcelSerial(serial: number): number {
   return Math.abs(serial) < 3e6 ? Math.round(((serial - 25569) * DAY) / 1000) * 1000 : Number.NaN;
 }
 
 export interface ParsedDates {
   times: number[];
-  /** Set where the order matters. */
+  /** This is set where the order matters. */
   order?: DateOrder;
-  /** A cell that reads both ways, if the column cannot settle the order. */
+  /** This is a cell that reads both ways, if the column cannot settle the order. */
   ambiguous?: string;
 }
 

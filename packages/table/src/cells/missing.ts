@@ -38,7 +38,7 @@ function standsApart(sentinel: number, values: Float64Array, threshold: number):
   return gap > Math.abs(sentinel) / 2 && gap > (sentinel === -99 || sentinel > 0 ? 3 : 1) * span;
 }
 
-/** Values such as -999 at an end of the column, far from the rest. */
+/** Returns values such as -999 at an end of the column, far from the rest. */
 export function findSentinels(values: Float64Array): number[] {
   const { min, max } = extent(values);
   const found: number[] = [];
@@ -58,7 +58,7 @@ export function findSentinels(values: Float64Array): number[] {
   return found;
 }
 
-/** Values such as -999 that lie far outside the range known from training. Each is judged alone. */
+/** Returns values such as -999 that lie far outside the range known from training. Each is judged alone. */
 export function findSentinelsBeyond(values: Float64Array, range: readonly [number, number]): number[] {
   const outside = new Set(values.filter((value) => value < range[0] || value > range[1]));
   const ends = Float64Array.from(range);

@@ -13,8 +13,8 @@ function finite(value: number): number {
 }
 
 /**
- * The common case, at speed: digits with a sign and a decimal mark, given by its character code. NaN for anything
- * else, and for leading zeros. Up to 15 digits, one division rounds exactly as the full conversion does.
+ * Reads the common case at speed: digits with a sign and a decimal mark, which is given by its character code. Anything
+ * else gives NaN, as do leading zeros. Up to 15 digits, one division rounds exactly as the full conversion does.
  */
 export function parseSimpleNumber(cell: string, mark: number): number {
   const length = cell.length;
@@ -44,7 +44,7 @@ function undress(cell: string): string {
     .replace(/^([+-]?)[$€£¥]\s?|\s?[$€£¥%]$/g, '$1');
 }
 
-/** A trimmed cell's number, or NaN. */
+/** Returns a trimmed cell's number, or NaN. */
 export function parseNumber(cell: string, mark: DecimalMark): number {
   if (cell.length > LONGEST) return Number.NaN;
   let digits = undress(cell);
@@ -59,7 +59,7 @@ export function looksLikeNumber(cell: string): boolean {
   return !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
 }
 
-/** The decimal mark that most of the cells demand. Cells such as 12 or 1,234 demand none. */
+/** Returns the decimal mark that most of the cells demand. Cells such as 12 or 1,234 demand none. */
 export function demandedMark(cells: readonly string[]): DecimalMark | undefined {
   let lead = 0;
   let demands = 0;

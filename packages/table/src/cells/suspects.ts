@@ -1,4 +1,4 @@
-// Numbers that may be codes for a missing value, although they are not plain enough to be taken as such.
+// Suspects are numbers that may be codes for a missing value, although they are not plain enough to be taken as such.
 import { counted, quote } from '@forestep/core';
 import type { Column } from '../table.js';
 import { looksLikeSentinel } from './missing.js';
@@ -7,7 +7,7 @@ interface End {
   column: Column;
   value: number;
   count: number;
-  /** Its distance from the other values, over their range. */
+  /** This is the value's distance from the others, over their range. */
   apart: number;
 }
 

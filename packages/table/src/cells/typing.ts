@@ -1,4 +1,4 @@
-// Decides what a finished column is: numbers, dates, a category or free text.
+// This module decides what a finished column is: numbers, dates, a category or free text.
 import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
 import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
@@ -10,9 +10,9 @@ import { findSentinels, findSentinelsBeyond, isMissingAmongNumbers } from './mis
 
 export interface TypingRules {
   dateOrder?: DateOrder;
-  /** The numbers that mean missing. Without them, sentinels are guessed. */
+  /** These are the numbers that mean missing. Without them, sentinels are guessed. */
   sentinels?: number[];
-  /** How a model read this column in training. */
+  /** This says how a model read the column in training. */
   known?: ColumnReading;
   isTime?: boolean;
 }
@@ -24,7 +24,7 @@ const NAMES_A_DATE = /(^|[^a-z])(date|datum|day|time|datetime|timestamp|fecha|ze
 
 const ONLY_A_DATE = /^(\w+[ _.])?(date|datum|fecha|datetime|timestamp)$|^(day|time|zeit)$/i;
 
-/** Whether the numbers nearly always move one way, by a month at most. */
+/** Says whether the numbers nearly always move one way, by a month at most. */
 function runsLikeDays(values: Float64Array): boolean {
   const steps = values
     .subarray(1)
@@ -76,7 +76,7 @@ function dropSentinels(column: Column, { sentinels: given, known }: TypingRules)
   }
 }
 
-/** How a column of numbers spells dates, if it does. */
+/** Says how a column of numbers spells dates, if it does. */
 function numericDates(
   { name, values }: Column,
   forced: boolean,
@@ -172,7 +172,7 @@ function hasManyValues(values: Float64Array): boolean {
   return values.some((value) => seen.add(value).size > 20);
 }
 
-/** Whether two different codes are the same number, because they are too long for one. */
+/** Says whether two different codes are the same number, because they are too long for one. */
 function hasClashingCodes({ longCodes }: ColumnBuilder): boolean {
   const codes = [...(longCodes?.keys() ?? [])];
   return new Set(codes.map(Number)).size < codes.length;

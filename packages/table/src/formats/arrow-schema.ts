@@ -2,14 +2,14 @@
 // their own schema, which is a FlatBuffer.
 
 const DURATION_TYPE = 18;
-/** For seconds, milliseconds, microseconds and nanoseconds. */
+/** An hour has this many seconds, milliseconds, microseconds and nanoseconds. */
 const PER_HOUR = [3600, 3.6e6, 3.6e9, 3.6e12];
 
-/** For each column of durations, how many of its units make an hour. */
+/** Says, for each column of durations, how many of its units make an hour. */
 export function findDurations(base64: string): Map<string, number> {
   const bytes = Buffer.from(base64, 'base64');
   const follow = (at: number): number => at + bytes.readUInt32LE(at);
-  /** Where a table's field is, or 0 if it has its default. */
+  /** Returns the position of a table's field, or 0 if the field has its default. */
   function fieldAt(table: number, index: number): number {
     const layout = table - bytes.readInt32LE(table);
     const offset = 4 + 2 * index < bytes.readUInt16LE(layout) ? bytes.readUInt16LE(layout + 4 + 2 * index) : 0;

@@ -1,4 +1,4 @@
-// Tells formats apart by their content, never by a file's name.
+// This module tells formats apart by their content, never by a file's name.
 import { InputError } from '@forestep/core';
 import type { ReadOptions } from '../options.js';
 import type { Source } from '../source.js';
@@ -7,7 +7,7 @@ import { evidentEncoding } from '../text/decoding.js';
 const IN_R = 'In R, load it and call write.csv(x, "data.csv").';
 const UNPACK = 'Unpack it first; gzip is the only packing that is read.';
 
-/** Patterns on the first bytes in hexadecimal, with what the file is and how to convert it. */
+/** Each entry has a pattern on the first bytes in hexadecimal, what such a file is, and how to convert it. */
 const UNREAD: [RegExp, string, string][] = [
   [
     /^(..){0,100}47524942(..){3}0[12]/,

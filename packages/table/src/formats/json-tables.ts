@@ -1,11 +1,11 @@
-// One JSON object that holds a whole table: as lists of equal length, as a list of records, or as pandas writes it.
+// One JSON object may hold a whole table: as lists of equal length, as a list of records, or as pandas writes it.
 import { groupBy } from '@forestep/core';
 
 export interface JsonTable {
-  /** The keys that lead to it. */
+  /** These keys lead to the table. */
   path: string;
   columns: [name: string, cells: unknown[]][];
-  /** Where the object states them beside the table, under the table's key with "_units". */
+  /** The object may state the units beside the table, under the table's key with "_units". */
   units?: Record<string, unknown>;
 }
 
@@ -17,7 +17,7 @@ function isObject(value: unknown): value is Json {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** A list, or pandas' object of cells by row number. */
+/** Takes the cells from a list, or from pandas' object of cells by row number. */
 function asCells(value: unknown): unknown[] | undefined {
   const isIndexed =
     isObject(value) && Object.keys(value).length > 1 && Object.keys(value).every((key) => /^\d+$/.test(key));
@@ -25,7 +25,7 @@ function asCells(value: unknown): unknown[] | undefined {
   return cells?.some(isObject) ? undefined : cells;
 }
 
-/** Every table in the object, the largest first. */
+/** Returns every table in the object, the largest first. */
 export function findJsonTables(object: Json, path = '', units?: unknown): JsonTable[] {
   const { columns: names, data } = object;
   if (Array.isArray(names) && Array.isArray(data) && data.every(Array.isArray))

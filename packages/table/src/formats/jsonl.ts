@@ -1,5 +1,5 @@
-// JSON Lines, one JSON array of objects, or one object that holds a table.
-// Any record may bring a new key, so a first pass collects the names.
+// This module reads JSON Lines, one JSON array of objects, or one object that holds a table. Any record may bring a new
+// key, so a first pass collects the names.
 import { byteSize, counted, errorMessage, InputError, listed, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { LIMITS } from '../limits.js';
@@ -33,7 +33,9 @@ function parse(text: string, collector: Collector): unknown {
   }
 }
 
-/** The records of the table in a lone object. For a model that expects a list's members, the object is one row. */
+/**
+ * Returns the records of the table in a lone object. For a model that expects a list's members, the object is one row.
+ */
 function openDocument(object: object, collector: Collector): unknown[] {
   const [table, ...others] = findJsonTables(object as Record<string, unknown>);
   const expected = collector.request.expected?.names ?? [];

@@ -1,4 +1,4 @@
-// Reads one row group of one column at a time, so memory holds little besides the finished columns.
+// This module reads one row group of one column at a time, so memory holds little besides the finished columns.
 
 import { range } from '@forestep/core';
 import {
@@ -24,7 +24,7 @@ function addConvertedTypes({ schema }: FileMetaData): void {
   }
 }
 
-/** A column of the table: a `stored` one, a member of a stored list, or a key of the file's folders. */
+/** A field is a column of the table: a `stored` one, a member of a stored list, or a key of the file's folders. */
 interface Field {
   name: string;
   stored?: string;

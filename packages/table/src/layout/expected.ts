@@ -1,4 +1,5 @@
-// The layout of a file of new rows. A model knows its columns, so the header is the row that names them.
+// This module finds the layout of a file of new rows. A model knows its columns, so the header is the row that names
+// them.
 
 import { knownNames } from '../names.js';
 import type { ReadOptions, ReadRequest } from '../options.js';
@@ -9,7 +10,10 @@ import { isUnit, isValue, type Layout, type SampleRow } from './lines.js';
 const ROWS_SEARCHED = 300;
 const NAMES_SOUGHT = 40;
 
-/** The first of the rows that name most of the expected columns. A legend names some too, but is not as wide as the table. */
+/**
+ * Returns the first of the rows that name most of the expected columns. A legend names some too, but is not as wide as
+ * the table.
+ */
 export function findNamingRow(rows: SampleRow[], { names }: Expectation): { row?: SampleRow; count: number } {
   const width = rows.findLast(({ cells, isComment }) => !isComment && cells.some(Boolean))?.cells.length;
   const sought = names.slice(0, NAMES_SOUGHT);
@@ -38,7 +42,7 @@ function isSubheading({ cells }: SampleRow, header: string[], expected: Expectat
   return cells.some(isStated) || (units.length > 0 && 2 * filled.filter(isUnit).length >= filled.length);
 }
 
-/** Undefined where no row names an expected column. */
+/** Returns undefined where no row names an expected column. */
 function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: ReadOptions): Layout | undefined {
   const row =
     options.headerLine === undefined

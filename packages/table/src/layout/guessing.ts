@@ -1,4 +1,4 @@
-// Finds the header and the first row of data among the first rows of a text table or a sheet.
+// This module finds the header and the first row of data among the first rows of a text table or a sheet.
 import { counted, InputError, range } from '@forestep/core';
 import { looksLikeDate } from '../cells/dates.js';
 import type { ReadOptions } from '../options.js';
@@ -6,13 +6,13 @@ import { findLevels } from './levels.js';
 import { commonWidth, countFilled, isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
 import { chooseTable, withoutRemarks } from './tables.js';
 
-/** What the body of the table looks like, judged by the later rows of the sample. */
+/** This describes the body of the table, judged by the later rows of the sample. */
 class Body {
   readonly width: number;
-  /** The columns that hold any cell, and those that hold numbers or dates. */
+  /** These are the columns that hold any cell, and those that hold numbers or dates. */
   readonly used: number[];
   readonly valued: number[];
-  /** The words that the body has in each column. */
+  /** These are the words that the body has in each column. */
   private readonly words: Set<string>[];
 
   constructor(rows: SampleRow[]) {
@@ -29,7 +29,7 @@ class Body {
     });
   }
 
-  /** Words where the body has values, less the values there. */
+  /** Counts the row's words in columns where the body has values, less its values there. */
   wordiness({ cells }: SampleRow): number {
     const shift = cells.length === this.width - 1 ? 1 : 0;
     const above = this.valued.map((column) => cells[column - shift] ?? '');
@@ -41,7 +41,10 @@ class Body {
     return row.cells.length >= this.width - 1 && countFilled(row) >= needed;
   }
 
-  /** Whether a row with words among its values is still one of the body's: it has a date, a known level, or only a flag. */
+  /**
+   * Says whether a row with words among its values is still one of the body's: it has a date, a known level, or only a
+   * flag.
+   */
   hasFlags({ cells }: SampleRow): boolean {
     const flags = new Set(this.valued.map((column) => cells[column] ?? '').filter(isWord));
     if (cells.length !== this.width || flags.size > 2) return false;
@@ -63,7 +66,9 @@ class Body {
   }
 }
 
-/** Names that are numbers: pandas' 0, 1, 2, or a few words beside members' numbers or years. */
+/**
+ * Says whether the row holds names that are numbers: pandas' 0, 1, 2, or a few words beside members' numbers or years.
+ */
 function isNumericHeader(row: SampleRow, body: Body): boolean {
   const numbers = row.cells.filter(isValue).map(Number);
   const hasWord = body.valued.some((column) => isWord(row.cells[column] ?? ''));
@@ -156,7 +161,7 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
     const nameRows = levels?.nameRows ?? [header];
     const last = nameRows.at(-1) as SampleRow;
     const below = plain.filter(({ line }) => line > last.line);
-    // Units, or a rule under the names.
+    // The row holds units, or a rule under the names.
     const isRule = ({ cells }: SampleRow): boolean =>
       valued.length > 0 && !cells.some(isValue) && cells.some((cell) => isUnit(cell) || /^[=:-]{3,}$/.test(cell));
     const isFirst = (row: SampleRow): boolean => (body.wordiness(row) > 0 ? body.hasFlags(row) : !isRule(row));
@@ -178,7 +183,7 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
   return { header: range(body.width).map(() => ''), headerLine: 0, dataLine, nameRows: [], subheadings: [], valued };
 }
 
-/** The names in a header row that is known to be one, and the columns that hold values. */
+/** Returns the names in a header row that is known to be one, and the columns that hold values. */
 export function nameColumns(sample: SampleRow[], header: SampleRow): { header: string[]; valued: number[] } {
   const own = withoutRemarks(
     chooseTable(

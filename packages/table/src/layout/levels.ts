@@ -1,4 +1,4 @@
-// Names on two levels, as in a pivot table. They are joined with a dot, as in t2m.1.
+// Names may be on two levels, as in a pivot table. They are joined with a dot, as in t2m.1.
 import { isValue, type SampleRow } from './lines.js';
 
 function hasRepeats(names: string[]): boolean {
@@ -6,7 +6,10 @@ function hasRepeats(names: string[]): boolean {
   return new Set(filled).size < filled.length;
 }
 
-/** An empty upper cell continues the one to its left, as a merged cell does. Undefined unless all names then differ. */
+/**
+ * An empty upper cell continues the one to its left, as a merged cell does. Returns undefined unless all names then
+ * differ.
+ */
 function joinLevels(upper: string[], lower: string[]): string[] | undefined {
   let group = '';
   const names = lower.map((name, column) => {

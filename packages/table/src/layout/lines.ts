@@ -1,33 +1,33 @@
-// The first lines of a text table or a sheet, and what their cells look like.
+// This module describes the first lines of a text table or a sheet, and what their cells look like.
 import { looksLikeDate } from '../cells/dates.js';
 import { isMissing, isMissingAmongNumbers } from '../cells/missing.js';
 import { looksLikeNumber, parseSimpleNumber } from '../cells/numbers.js';
 
 export interface SampleRow {
   line: number;
-  /** How many lines it spans. */
+  /** The row spans this many lines. */
   lines: number;
-  /** Trimmed, and without a leading #. */
+  /** The cells are trimmed, and have lost a leading #. */
   cells: string[];
   isComment: boolean;
 }
 
 export interface Layout {
-  /** Empty where a column has no name. */
+  /** A name is empty where the column has none. */
   header: string[];
-  /** 0 without a header. */
+  /** This is 0 if there is no header. */
   headerLine: number;
   dataLine: number;
-  /** The lines that hold names, and the rows under them that hold units or formats. */
+  /** These are the lines that hold names, and the rows under them that hold units or formats. */
   nameRows: SampleRow[];
   subheadings: SampleRow[];
-  /** The columns that hold numbers or dates. */
+  /** These are the columns that hold numbers or dates. */
   valued: number[];
 }
 
 const UNIT =
   /^[[(].*[\])]$|[°%²³µ]|^[a-z]{1,3}[/ ][a-z]{1,3}\S{0,3}$|^(-+|m|mm|cm|km|s|h|min|k|c|f|kg|g|pa|hpa|kpa|mbar|kn|kt|deg\w*|units?|okta|utc|ppm|[ymd/.-]{8,})$/i;
-/** The width and type of a field, as in 15s, F8.2 or %5d. */
+/** This matches the width and type of a field, as in 15s, F8.2 or %5d. */
 const FORMAT = /^(\d+[sdn]|[AIF]\d+\.\d+|%[\d.]*[sdfg])$/;
 
 export function isUnit(cell: string): boolean {
@@ -49,7 +49,7 @@ export function countFilled({ cells }: Pick<SampleRow, 'cells'>): number {
   return cells.filter(Boolean).length;
 }
 
-/** The commonest number of cells. Rows of values count for more than prose. */
+/** Returns the commonest number of cells. Rows of values count for more than prose. */
 export function commonWidth(rows: SampleRow[]): number {
   const weights = new Map<number, number>([[0, 0]]);
   for (const { cells, isComment } of rows) {

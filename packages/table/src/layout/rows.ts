@@ -1,4 +1,5 @@
-// Takes the rows below a header, from text or from a sheet. Every other line is recorded as skipped, with its reason.
+// This module takes the rows below a header, from text or from a sheet. Every other line is recorded as skipped, with
+// its reason.
 import { counted, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
 import type { Collector, Slot } from '../collector.js';
@@ -22,7 +23,7 @@ interface Held {
 export class RowReader {
   readonly slots: Slot[];
   private readonly width: number;
-  /** Rows without a value. What follows shows whether they are data, a footer, or the start of another table. */
+  /** These rows have no value. What follows shows whether they are data, a footer, or the start of another table. */
   private held: Held[] = [];
   private short: { count: number; first: Held; last: Held } | undefined;
   private remarks: { count: number; first: Held } | undefined;

@@ -1,4 +1,4 @@
-// Several tables in one file, such as a few facts about the site, then hourly values, then daily ones.
+// One file may hold several tables, such as a few facts about the site, then hourly values, then daily ones.
 import { isValue, isWord, type SampleRow } from './lines.js';
 
 /** In a wide row, this many cells are enough to tell. */
@@ -8,7 +8,10 @@ export function hasValue(cells: string[]): boolean {
   return cells.slice(0, CELLS_JUDGED).some(isValue);
 }
 
-/** Whether cells without a value name the columns of the `next` row: they are distinct words above its values and gaps. */
+/**
+ * Says whether cells without a value name the columns of the `next` row: they are distinct words above its values and
+ * gaps.
+ */
 export function namesRow(cells: string[], next: string[]): boolean {
   // Some writers pad names and rows with separators, and not with equally many.
   if (cells.length !== next.length && (cells.at(-1) !== '' || next.at(-1) !== '')) return false;
@@ -18,7 +21,7 @@ export function namesRow(cells: string[], next: string[]): boolean {
   return hasValue(next) && words.length >= Math.max(2, above.length - 1) && new Set(words).size === words.length;
 }
 
-/** Each table with the lines that lead up to it. A header that is only repeated starts none. */
+/** Returns each table with the lines that lead up to it. A header that is only repeated starts none. */
 function splitTables(rows: SampleRow[]): SampleRow[][] {
   const tables: SampleRow[][] = [[]];
   const seen = new Set<string>();
@@ -39,7 +42,7 @@ function splitTables(rows: SampleRow[]): SampleRow[][] {
   return tables;
 }
 
-/** The first table that has at least half as many values as the largest, or with `isFirst` simply the first. */
+/** Returns the first table that has at least half as many values as the largest, or with `isFirst` simply the first. */
 export function chooseTable(rows: SampleRow[], isFirst: boolean): SampleRow[] {
   const tables = splitTables(rows);
   if (isFirst || tables.length === 1) return tables[0];

@@ -1,15 +1,15 @@
-// Bytes to text with \n line ends.
+// This module decodes bytes to text with \n line ends.
 import { isAscii } from 'node:buffer';
 import { InputError, quote } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import type { Source } from '../source.js';
 
-/** Decodes a chunk, or flushes without one. */
+/** A decoder takes a chunk. Called without one, it returns what it still holds. */
 type Decoder = (chunk?: Buffer) => string;
 
 const MARKS = { efbbbf: 'utf-8', fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'utf-16le', feff: 'utf-16be' };
 
-/** From a byte-order mark, or from the zero bytes that UTF-16 puts beside digits and separators. */
+/** Tells the encoding from a byte-order mark, or from the zero bytes that UTF-16 puts beside digits and separators. */
 export function evidentEncoding(head: Buffer): string | undefined {
   const start = head.toString('hex', 0, 4);
   const marked = Object.entries(MARKS).find(([mark]) => start.startsWith(mark));

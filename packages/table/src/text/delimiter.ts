@@ -1,4 +1,4 @@
-// Finds the delimiter of a text table from its start.
+// This module finds the delimiter of a text table from its start.
 import { InputError, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
 import { findNamingRow } from '../layout/expected.js';
@@ -9,7 +9,7 @@ import { parseRecords, SPACES } from './records.js';
 
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
 const NAMED: Record<string, string> = { tab: '\t', '\\t': '\t', space: SPACES, comma: ',', semicolon: ';', bar: '|' };
-/** For a table of one column. */
+/** A table of one column gets this delimiter, which text does not contain. */
 const NONE = '\x1f';
 
 export function delimiterName(delimiter: string): string {
@@ -20,7 +20,10 @@ function quotesIn(text: string): number {
   return text.split('"').length - 1;
 }
 
-/** The lines, each with its number. A quoted cell that spans a few lines joins them; a lone quote in a title does not. */
+/**
+ * Returns the lines, each with its number. A quoted cell that spans a few lines joins them; a lone quote in a title
+ * does not.
+ */
 function logicalLines(sample: string): { line: number; text: string }[] {
   const lines = sample.split('\n');
   const joined: { line: number; text: string }[] = [];
@@ -45,7 +48,7 @@ function splitRows(lines: { line: number; text: string }[], delimiter: string): 
   });
 }
 
-/** The characters that a delimiter explains: those in rows of its commonest width, and above all in values. */
+/** Counts the characters that a delimiter explains: those in rows of its commonest width, and above all in values. */
 function merit(rows: SampleRow[]): number {
   const width = commonWidth(rows);
   if (width < 2) return 0;

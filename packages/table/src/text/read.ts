@@ -1,4 +1,4 @@
-// Streams a delimited text table into columns.
+// This module streams a delimited text table into columns.
 import { counted, InputError } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { findLayout } from '../layout/expected.js';
@@ -15,7 +15,7 @@ const SAMPLE_CHARACTERS = 60_000;
 const SAMPLE_LINES = 1000;
 const TOO_LONG = `the row is longer than the limit of ${counted(LIMITS.rowCharacters, 'character')}.`;
 
-/** The whole lines at the start: enough to get past a preamble, also where lines are very long. */
+/** Returns the whole lines at the start: enough to get past a preamble, also where lines are very long. */
 async function takeSample(
   source: Source,
   collector: Collector,

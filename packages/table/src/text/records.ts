@@ -1,14 +1,14 @@
-// Text to records of cells.
+// This module splits text into records of cells.
 import Papa from 'papaparse';
 
-/** Stands for runs of blanks. */
+/** This delimiter stands for runs of blanks. */
 export const SPACES = ' ';
 
 export interface Parsed {
   records: string[][];
-  /** The unfinished last record. */
+  /** This is the unfinished last record. */
   rest: string;
-  /** The first record whose quotes do not close properly. */
+  /** This is the first record whose quotes do not close properly. */
   badQuote?: number;
 }
 
@@ -40,7 +40,7 @@ export function parseRecords(text: string, delimiter: string, isLast: boolean): 
   return { records: data, rest: tidy.slice(meta.cursor) + text.slice(end), badQuote };
 }
 
-/** The lines that a record spans. */
+/** Returns the lines that a record spans. */
 export function linesIn(record: readonly string[]): number {
   let lines = 1;
   for (const cell of record) for (let at = cell.indexOf('\n'); at >= 0; at = cell.indexOf('\n', at + 1)) lines++;

@@ -1,4 +1,5 @@
-// Turns data and options as Python and R write them into those of the library, whose schemas then judge them.
+// This module turns data and options as Python and R write them into those of the library, whose schemas then judge
+// them.
 import { InputError, quote, suggestion } from '@forestep/core';
 import type { Data, Model } from '@forestep/library';
 import { unpackModel } from '@forestep/runs';

@@ -1,4 +1,4 @@
-// What the Python and R packages can ask for. Each verb is one call of the library.
+// The Python and R packages can ask for these verbs. Each verb is one call of the library.
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { respell } from '@forestep/core';

@@ -1,4 +1,4 @@
-// The bytes between the engine and the Python and R packages. Numbers cross as their bits, and never as text.
+// The engine talks to the Python and R packages in this format. Numbers cross as their bits, and never as text.
 //
 // A value starts with one letter. Counts are 32-bit, and everything is little-endian.
 //   N, T, F   null, true, false        S   a count, and UTF-8 bytes     L   a count, and values

@@ -7,7 +7,7 @@ import { upOptions } from '../up/options.js';
 
 type Runner<Schema extends z.ZodObject> = (options: z.output<Schema>, stopping: AbortSignal) => Promise<void>;
 
-/** A command that runs until a signal stops it. Its code is loaded only then. */
+/** Makes a command that runs until a signal stops it. Its code is loaded only then. */
 function service<Schema extends z.ZodObject>(
   about: Omit<CommandSpec, 'run'> & { options: Schema },
   load: () => Promise<Runner<Schema>>,

@@ -14,7 +14,7 @@ async function tryPort(port: number): Promise<number | undefined> {
   }
 }
 
-/** The port that was asked for, or else the usual one, or else any that is free. */
+/** Returns the port that was asked for, or else the usual one, or else any that is free. */
 export async function choosePort(flag: string, given: number | undefined, usual: number): Promise<number> {
   const port = (await tryPort(given ?? usual)) ?? (given === undefined ? await tryPort(0) : undefined);
   if (port === undefined) throw new InputError(`${flag}: port ${given} is in use.`);

@@ -1,4 +1,4 @@
-// A Redis of our own: on loopback only, with an append-only file, and never evicting.
+// This module starts a Redis of our own. It listens on loopback only, has an append-only file, and never evicts.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { InputError } from '@forestep/core';

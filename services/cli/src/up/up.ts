@@ -1,5 +1,5 @@
-// A whole cluster on this machine. Each part is a process in a group of its own, so that Ctrl-C reaches only this
-// one, which stops the services before Redis.
+// This module runs a whole cluster on one machine. Each part is a process in a group of its own, so that Ctrl-C reaches
+// only this one, which stops the services before Redis.
 
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -66,7 +66,10 @@ async function serve(options: UpOptions, url: string, about: string[], stopping:
   }
 }
 
-/** The port of a URL that an earlier `up` printed: one on loopback, without a password, where nothing listens now. */
+/**
+ * Returns the port of a URL that an earlier `up` printed: one on loopback, without a password, where nothing listens
+ * now.
+ */
 async function findOwnPort(url: string): Promise<number | undefined> {
   const port = /^redis:\/\/127\.0\.0\.1:(\d+)$/.exec(url)?.[1];
   return port === undefined ? undefined : choosePort('--redis-port', Number(port), 0).catch(() => undefined);

@@ -1,4 +1,4 @@
-// The last hour, from the samples that the scheduler keeps in Redis.
+// These charts show the last hour, from the samples that the scheduler keeps in Redis.
 import { type Content, figures, section, timeSeries } from '@forestep/charts';
 import { SAMPLE_MS, type Sample } from '@forestep/cluster';
 

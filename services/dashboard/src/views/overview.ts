@@ -4,7 +4,7 @@ import { byteSize, counted, duration, sum } from '@forestep/core';
 import type { Overview, RunRow } from '../monitor.js';
 import { historyView } from './history.js';
 
-/** A page's parts by id. The browser replaces those that change. */
+/** This holds a page's parts by id. The browser replaces those that change. */
 export type Parts = Record<string, Content>;
 
 export function drawTrouble({ trouble }: Overview): Content {

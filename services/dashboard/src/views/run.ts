@@ -48,7 +48,7 @@ function drawCell(id: string, parts: Part[]): Content {
   return html`<progress aria-label="${text} runs" value="${done}" max="${total}"></progress> ${text}<br>${going && html`<a href="/runs/${id}/${going.index}">${going.run?.stage}</a>`} ${failed > 0 && html`<span class="bad">${failed} failed</span>`}`;
 }
 
-/** Stations down and lead times across. A cell counts its folds. */
+/** Draws a grid with stations down and lead times across. A cell counts its folds. */
 export function drawGrid({ id, parts: all, kind }: RunDetail): Content {
   const parts = all.map((part, index): Part => ({ ...part, index }));
   const across =

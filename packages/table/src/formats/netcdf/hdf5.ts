@@ -125,7 +125,7 @@ function variablesIn(file: InstanceType<typeof h5wasm.File>, { name }: Source, w
   return atFullLength(variables);
 }
 
-/** The variables of the root group. They can be read only during `use`. */
+/** Opens the variables of the root group. They can be read only during `use`. */
 export async function withHdf5Variables(
   source: Source,
   warnings: string[],

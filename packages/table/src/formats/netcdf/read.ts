@@ -1,5 +1,5 @@
-// Lays a NetCDF file's arrays out as a table: a row for each combination of its dimensions, which become key columns.
-// An ensemble's dimension becomes member columns instead.
+// This module lays a NetCDF file's arrays out as a table: a row for each combination of its dimensions, which become
+// key columns. An ensemble's dimension becomes member columns instead.
 import { counted, InputError, listed, quote, range, splitAtCommas, suggestion } from '@forestep/core';
 import type { Collector } from '../../collector.js';
 import { LIMITS } from '../../limits.js';
@@ -24,7 +24,7 @@ function spreadDimensions(variables: NetcdfVariable[], { request, file }: Collec
   return given;
 }
 
-/** A function from a position among `outer` to its part of the position in a variable with `dimensions`. */
+/** Returns a function from a position among `outer` to its part of the position in a variable with `dimensions`. */
 function offsetIn(dimensions: Dimension[], outer: Dimension[]): (position: number) => number {
   const terms = dimensions.flatMap(({ name, size }, axis) => {
     const at = outer.findIndex((other) => other.name === name);

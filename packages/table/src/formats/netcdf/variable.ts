@@ -1,21 +1,22 @@
-// A NetCDF variable of either version, and the CF conventions that give its values their meaning.
+// This module describes a NetCDF variable of either version, and applies the CF conventions that give its values their
+// meaning.
 import { counted, extent, quote } from '@forestep/core';
 import { parseDate } from '../../cells/dates.js';
 import { findConversion } from '../../units.js';
 
 export interface NetcdfVariable {
   name: string;
-  /** Slowest first. The length of a string is no dimension here. */
+  /** The slowest dimension comes first. The length of a string is no dimension here. */
   dimensions: { name: string; size: number }[];
   attributes: Record<string, unknown>;
   read(): ArrayLike<number | bigint | string>;
-  /** Where a cell is in what `read` returns, or −1. Set if less was stored than the dimensions hold. */
+  /** Returns where a cell is in what `read` returns, or −1. It is set if less was stored than the dimensions hold. */
   positionOf?(index: number): number;
   /** Brings a number into the units that `attributes` state. */
   convert?(value: number): number;
 }
 
-/** What a cell holds if it was never written. */
+/** A cell that was never written holds one of these values. */
 const DEFAULT_FILLS = new Map<unknown, number>([
   [Int16Array, -32_767],
   [Uint16Array, 65_535],
@@ -34,7 +35,7 @@ function numbersIn(attribute: unknown): number[] {
   return typeof attribute === 'object' ? Array.from(attribute as ArrayLike<number>, Number) : [Number(attribute)];
 }
 
-/** The shortest decimal that is the same 32-bit number, so that a key reads 49.35 and not 49.349998. */
+/** Returns the shortest decimal that is the same 32-bit number, so that a key reads 49.35 and not 49.349998. */
 function shortest(value: number): number {
   return (
     [6, 7, 8].map((digits) => Number(value.toPrecision(digits))).find((short) => Math.fround(short) === value) ?? value
@@ -122,7 +123,9 @@ function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
   return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
 }
 
-/** A function from a position in the variable to its cell, with fill values, scale, offset and times applied. */
+/**
+ * Returns a function from a position in the variable to its cell, with fill values, scale, offset and times applied.
+ */
 export function decode(variable: NetcdfVariable, warnings: string[]): Cells {
   const cellAt = decodeStored(variable, warnings);
   const { positionOf } = variable;
@@ -141,7 +144,7 @@ export function withLeadInHours(variable: NetcdfVariable): NetcdfVariable {
     : variable;
 }
 
-/** Fixed-width, zero-padded strings. */
+/** Splits the bytes into strings of a fixed width, which are padded with zeros. */
 export function stringsIn(bytes: Uint8Array, width: number): string[] {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   return Array.from(

@@ -1,4 +1,5 @@
-// Opens a workbook through read-excel-file, after checking its size and rewriting what that library cannot read.
+// This module opens a workbook through read-excel-file, after checking its size and rewriting what that library cannot
+// read.
 import { byteSize, counted, InputError } from '@forestep/core';
 import { unzipSync, zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
@@ -12,9 +13,9 @@ export interface Sheet {
 }
 
 export interface Workbook {
-  /** In the workbook's order. A chart has no rows. */
+  /** The sheets are in the workbook's order. A chart has no rows. */
   sheets: Sheet[];
-  /** The time that a cell holding 0 stands for. */
+  /** A cell that holds 0 stands for this time. */
   epoch: number;
   hasUnsavedFormulas: boolean;
 }
