@@ -30,7 +30,7 @@ test("a user's own loss gives the built-in one's numbers", async () => {
   await expect(risk(data, { target: 'y', variables: 'a', loss: () => Number.NaN })).rejects.toThrow(
     /must return a finite number/,
   );
-  await expect(risk(data, { target: 'y', variables: 'a', loss: 'quantile' })).rejects.toThrow(/--loss must be/);
+  await expect(risk(data, { target: 'y', variables: 'a', loss: 'quantile' })).rejects.toThrow(/`loss` must be/);
 });
 
 test('a sine and its cosine enter together', async () => {

@@ -94,5 +94,5 @@ test('a study file may be written by R or PowerShell, and a wrong value is still
     Buffer.from('\ufeff{"target": "obs", "candidates": "p1,p2", "trees": "20"}\r\n', 'utf16le'),
   ])
     expect((await run(content)).steps).toEqual(plain.steps);
-  await expect(run('{"target": "obs", "trees": "many"}')).rejects.toThrow(/--trees must be .*, not "many"/);
+  await expect(run('{"target": "obs", "trees": "many"}')).rejects.toThrow(/`trees` must be .*, not "many"/);
 });

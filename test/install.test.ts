@@ -49,7 +49,9 @@ describe.each([
   const run = (command, cwd = home) => shell(`PATH=${home}/node_modules/.bin:$PATH\n${command}`, cwd);
   let installing = null;
   beforeAll(async () => {
-    writeFileSync(join(home, 'package.json'), '{ "private": true, "type": "module" }');
+    // BullMQ's optional add-on has an install script, about which newer npm asks. forestep must work without it.
+    const manifest = { private: true, type: 'module', allowScripts: { 'msgpackr-extract': false } };
+    writeFileSync(join(home, 'package.json'), JSON.stringify(manifest));
     installing = await shell(`npm install --no-audit --no-fund ${await make()}`, home);
   }, 600_000);
 

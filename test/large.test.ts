@@ -35,7 +35,7 @@ test('capped forests give nearly the uncapped risk, and calibrated quantiles', a
 
 test('work that cannot fit in memory is refused at the start, with the options that help', async () => {
   await expect(select(simpleTable(30_000), { target: 'y', preset: 'paper', trees: 100_000 })).rejects.toThrow(
-    /would need about .* GB.*--max-sample and --score-rows/,
+    /would need about .* GB.*`maxSample` and `scoreRows`/,
   );
 });
 

@@ -63,9 +63,9 @@ describe('bounds', () => {
 
   test.each([
     ['0,', /lies outside them in \d+ rows/],
-    ['5,1', /--bounds must be/],
-    ['0', /--bounds must be/],
-    ['low,', /--bounds must be/],
+    ['5,1', /`bounds` must be/],
+    ['0', /`bounds` must be/],
+    ['low,', /`bounds` must be/],
   ])('--bounds %s is refused', (bounds, message) =>
     expect(select(simpleTable(), { ...QUICK, bounds })).rejects.toThrow(message),
   );

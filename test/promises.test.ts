@@ -59,8 +59,11 @@ describe.each([1, 2])('format %i', (format) => {
       const resumed = await library.result(running, { redis: cluster.url });
       // What format 1 called the default is now the preset honest.
       const today = await cliJson([...command, '--preset', format === 1 ? 'honest' : 'default'], { cwd: stored });
-      expect(resumed).toEqual({ ...today, format, settings: { ...today.settings, preset: 'default' } });
-      expect(await cliJson([...command, '--redis', cluster.url], { cwd: stored })).toEqual(resumed);
+      const expected = { ...today, format, settings: { ...today.settings, preset: 'default' } };
+      expect({ ...resumed, kind: resumed.kind }).toEqual(expected);
+      // The JSON of format 1 has no kind.
+      const printed = await cliJson([...command, '--redis', cluster.url], { cwd: stored });
+      expect(printed).toEqual({ ...expected, kind: format === 1 ? undefined : 'selection' });
       await cluster.redis.hset(`{forestep}:batch:${running}`, 'format', 99);
       await expect(library.result(running, { redis: cluster.url })).rejects.toThrow(/has format 99/);
     }));

@@ -60,7 +60,7 @@ test('a wild input is announced, and its forecast is held', async () => {
 
 test('--within is refused where it cannot act, or makes no sense', async () => {
   for (const options of [{ within: 0.02, preset: 'paper' }, { within: 5 }, { within: 'some' }])
-    await expect(select(simpleTable(), { target: 'y', ...options })).rejects.toThrow(/--within/);
+    await expect(select(simpleTable(), { target: 'y', ...options })).rejects.toThrow(/`within`/);
 });
 
 test('groups that are too small to select anything are told to pool', async () => {

@@ -133,11 +133,11 @@ test('rows without a time, a lacking year, repeated rows and a hopeless group ea
 
 test.each([
   [forecastTable({ years: 1 }), {}, /a single year, 2015/],
-  [DATA, { members: 'wind.*' }, /--members: .* no column that matches "wind\.\*"/],
+  [DATA, { members: 'wind.*' }, /`members`: .* no column that matches "wind\.\*"/],
   [DATA, { methods: 'ngrr' }, /Did you mean "ngr"/],
-  [DATA, { methods: 'ensemble', members: undefined, minus: undefined }, /needs --members/],
-  [DATA, { time: 'p1' }, /--folds year needs dates/],
-  [DATA, { season: '13-01:02-01' }, /--season must be/],
+  [DATA, { methods: 'ensemble', members: undefined, minus: undefined }, /needs `members`/],
+  [DATA, { time: 'p1' }, /`folds` year needs dates/],
+  [DATA, { season: '13-01:02-01' }, /`season` must be/],
 ])('bad study %# is refused with its cause', async (data, options, message) => {
   await expect(study(data, { ...OPTIONS, ...options })).rejects.toThrow(message);
 });

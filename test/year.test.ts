@@ -150,8 +150,8 @@ describe('fit', () => {
     }));
 
   test.each([
-    [{ target: 'y' }, /--variables is required/],
-    [{ variables: 'a' }, /--target is required/],
+    [{ target: 'y' }, /`variables` is required/],
+    [{ variables: 'a' }, /`target` is required/],
     [{ target: 'y', variables: 'day' }, /"day" cannot be a variable/],
     [{ like: 'nowhere' }, /nowhere/],
   ])('refuses %j', (options, message) => expect(fit(days(1), options)).rejects.toThrow(message));
@@ -191,7 +191,7 @@ describe('a study', () => {
     ];
     expect([byTime.summary.forest.skill > 0.1, bySite.summary.forest.skill < 0.03]).toEqual([true, true]);
     expect([byTime, bySite].map(({ warnings }) => warnings.join().includes('--folds blocks'))).toEqual([true, false]);
-    await expect(study(data, { ...options, blockBy: undefined, folds: 'blocks' })).rejects.toThrow(/needs --block-by/);
+    await expect(study(data, { ...options, blockBy: undefined, folds: 'blocks' })).rejects.toThrow(/needs `blockBy`/);
   });
 
   test("scores the loss that it selected for, also a user's own", async () => {

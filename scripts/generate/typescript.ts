@@ -35,7 +35,9 @@ function writeGroup({ name, about, parents, fields }: Group): string {
   return `/** ${about} */
 export interface Whole${name}Options${body}
 /** With a \`config\` file, even the \`target\` may come from there. */
-export type ${name}Options = Whole${name}Options | (Partial<Whole${name}Options> & { config: string });
+export type ${name}Options = Whole${name}Options | (Partial<Whole${name}Options> & {
+/** A JSON file of options, which may hold the required ones. */
+config: string });
 `;
 }
 

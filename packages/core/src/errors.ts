@@ -6,12 +6,18 @@ export class InputError extends Error {
   /** Tells this error from others. */
   override readonly name = 'InputError';
 
-  /** `withFlags` is the message as the command prints it. `message` names the options as the library does. */
+  /** This is the message as the command prints it. `message` names the options as the library does. */
+  readonly withFlags: string;
+
   constructor(
-    readonly withFlags: string = '',
-    options?: { cause?: unknown },
+    withFlags: string = '',
+    options?: {
+      /** This is the error that led to this one. */
+      cause?: unknown;
+    },
   ) {
     super(respell(withFlags, 'camelCase'), options);
+    this.withFlags = withFlags;
   }
 }
 

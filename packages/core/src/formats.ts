@@ -7,6 +7,7 @@ export const FORMAT = 2;
 /** Each format only adds to the one before, so the same schemas read them all. */
 export const formatSchema = z.literal([1, FORMAT]);
 
+/** A format is the version of a stored layout. */
 export type Format = z.output<typeof formatSchema>;
 
 /** Returns the text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */

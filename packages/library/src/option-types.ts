@@ -179,7 +179,9 @@ export interface WholeSelectOptions extends ResponseOptions, CandidateOptions, F
 }
 
 /** With a `config` file, even the `target` may come from there. */
-export type SelectOptions = WholeSelectOptions | (Partial<WholeSelectOptions> & { config: string });
+export type SelectOptions = WholeSelectOptions | (Partial<WholeSelectOptions> & {
+/** A JSON file of options, which may hold the required ones. */
+config: string });
 
 /** The options of `fit`. */
 export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions, ReadOptions, Listeners {
@@ -241,7 +243,9 @@ export interface WholeStudyOptions extends CandidateOptions, ForestOptions, Proc
 }
 
 /** With a `config` file, even the `target` may come from there. */
-export type StudyOptions = WholeStudyOptions | (Partial<WholeStudyOptions> & { config: string });
+export type StudyOptions = WholeStudyOptions | (Partial<WholeStudyOptions> & {
+/** A JSON file of options, which may hold the required ones. */
+config: string });
 
 /** The options of `predict`. */
 export interface PredictOptions extends ReadOptions, Listeners {

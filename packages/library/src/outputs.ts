@@ -31,7 +31,10 @@ export interface FittedGroups extends GroupedResult {
 }
 
 /** Any result. A selection also has its `model`. */
-export type Finished = Document & { readonly model?: Model };
+export type Finished = Document & {
+  /** What `predict`, `score` and `saveModel` take. A study has none. */
+  readonly model?: Model;
+};
 
 const tidyTables = new WeakMap<Document, Record<string, CsvTable>>();
 

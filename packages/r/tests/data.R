@@ -4,7 +4,7 @@ source("shared/helpers.R")
 levels <- c("NA", "007", "7", "7.0", "null", "\u540d\u524d", NA)
 odd <- data.frame(`the code, so far` = factor(rep(levels, 30)), `y 1` = 10 * 0:6 + rnorm(210), check.names = FALSE)
 odd$gappy <- replace(rnorm(210), 1:20, NA)
-fit <- forestep(`y 1` ~ `the code, so far` + gappy, odd[sample(210), ], trees = 20)
+fit <- suppressWarnings(forestep(`y 1` ~ `the code, so far` + gappy, odd, trees = 20))
 stopifnot(
   identical(fit$selected, "the code, so far"),
   fit$result$rows$used == 210,

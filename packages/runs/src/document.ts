@@ -54,10 +54,16 @@ export type StoredDocument = Result | GroupedResult | StudyResult | ExperimentRe
 
 /** Any result. Its `kind` says which it is. */
 export type Document =
-  | (Result & { kind: 'selection' })
-  | (GroupedResult & { kind: 'groups' })
-  | (StudyResult & { kind: 'study' })
-  | (ExperimentResult & { kind: 'experiment' });
+  | (Result & Tagged<'selection'>)
+  | (GroupedResult & Tagged<'groups'>)
+  | (StudyResult & Tagged<'study'>)
+  | (ExperimentResult & Tagged<'experiment'>);
+
+/** A result that a function returns always has its `kind`. */
+interface Tagged<Kind> {
+  /** Tells this result from the other kinds. */
+  kind: Kind;
+}
 
 const SCHEMAS = {
   selection: resultSchema,

@@ -1,5 +1,6 @@
 import type { Skipped } from './layout/skipping.js';
 
+/** A column holds one of these. Dates and free text cannot be variables. */
 export type ColumnType = 'number' | 'category' | 'date' | 'text';
 
 export interface Column {

@@ -89,9 +89,9 @@ test('a Parquet folder gives its keys as columns', async () => {
 });
 
 test.each([
-  [{ sheet: '2' }, 'a,b\n1,2\n', /--sheet is for xlsx files/],
-  [{ delimiter: ';' }, '{"a":1}\n', /--delimiter is for text files/],
-  [{ spread: ['member'] }, 'a,b\n1,2\n', /--spread.*"member"/],
+  [{ sheet: '2' }, 'a,b\n1,2\n', /`sheet` is for xlsx files/],
+  [{ delimiter: ';' }, '{"a":1}\n', /`delimiter` is for text files/],
+  [{ spread: ['member'] }, 'a,b\n1,2\n', /`spread`.*"member"/],
 ])('%o is an error where it cannot apply', (options, text, message) =>
   expect(tableOf(text, options)).rejects.toThrow(message),
 );
