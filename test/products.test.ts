@@ -113,7 +113,7 @@ test('weights decide which variable is selected, and are no candidate', async ()
 test.each([
   [(row) => (row === 4 ? -1 : 1), /"w" is negative in 1 row, first in data row 5/],
   [(row) => (row < 2 ? null : 1), /"w" is missing in 2 rows/],
-  [() => 0, /"w" is 0 in every row/],
+  [() => 0, /"w" is zero in every row/],
   [(row) => `w${row % 3}`, /must hold numbers/],
 ])('bad weights are refused: %#', (weigh, message) =>
   expect(

@@ -181,7 +181,7 @@ describe('a study', () => {
       time: 'day',
       blockBy: 'site',
       candidates: 'height',
-      methods: 'forest,none',
+      methods: 'full,none',
       nodeSize: 3,
       trees: 50,
     };
@@ -189,7 +189,7 @@ describe('a study', () => {
       await study(data, { ...options, folds: 3 }),
       await study(data, { ...options, folds: 'blocks' }),
     ];
-    expect([byTime.summary.forest.skill > 0.1, bySite.summary.forest.skill < 0.03]).toEqual([true, true]);
+    expect([byTime.summary.full.skill > 0.1, bySite.summary.full.skill < 0.03]).toEqual([true, true]);
     expect([byTime, bySite].map(({ warnings }) => warnings.join().includes('--folds blocks'))).toEqual([true, false]);
     await expect(study(data, { ...options, blockBy: undefined, folds: 'blocks' })).rejects.toThrow(/needs `blockBy`/);
   });

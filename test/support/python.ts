@@ -13,9 +13,9 @@ export function python(packages, name = 'peers') {
   const program = join(folder, 'bin/python');
   const options = { stdio: ['ignore', 'ignore', 'inherit'] };
   if (!existsSync(program)) execFileSync(install('python3'), ['-m', 'venv', folder], options);
-  const missing = packages.filter((name) => !installed.has(name));
+  const missing = packages.filter((own) => !installed.has(`${name}/${own}`));
   if (missing.length > 0)
-    execFileSync(program, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', ...missing], options);
-  for (const name of missing) installed.add(name);
+    execFileSync(program, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '--no-compile', ...missing], options);
+  for (const own of missing) installed.add(`${name}/${own}`);
   return program;
 }

@@ -20,8 +20,16 @@ def command(*words):
     return ended.stdout
 
 
+def parse_numbers(cells):
+    """Python's own `float` gives the nearest double, which some versions of pandas do not."""
+    try:
+        return cells.map(float)
+    except ValueError:
+        return cells
+
+
 def read_csv(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(text), dtype=str).apply(parse_numbers)
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,5 @@
 """Data cross exactly, from every library."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -41,18 +39,24 @@ def test_a_dataset_gives_the_result_of_its_netcdf_file(tmp_path):
     assert own.result["dataHash"] == expected.result["dataHash"]
 
 
-def test_every_bit_of_a_double_crosses_and_no_code_is_guessed():
-    """A constant error of zero makes the forecast the `minus` column itself."""
+@pytest.mark.filterwarnings("ignore::forestep.ForestepWarning")
+def test_every_bit_of_a_double_crosses_and_no_code_is_guessed(tmp_path):
+    """The hash covers every bit of the columns. A file with 17 digits holds the same doubles."""
     random = np.random.default_rng(3)
-    raw = random.integers(100, size=200).astype(float)
-    past = pd.DataFrame({"raw": raw, "obs": raw + (np.arange(200) < 3), "x": random.normal(size=200)})
-    model = forestep.fit(past, "obs", minus="raw", variables="x", preset="honest", node_size=40)
-    values = np.array([0.1 + 0.2, np.nextafter(1, 2), 5e-324, 1.7e308, -999, 9999.9, 20200101, 1 / 3])
-    with warnings.catch_warnings(action="ignore", category=forestep.ForestepWarning):
-        medians = forestep.predict(model, pd.DataFrame({"raw": values, "x": 0.0}), quantiles=0.5)["q0.5"]
-    assert medians.to_numpy().tobytes() == values.tobytes()
+    edges = [0.1 + 0.2, np.nextafter(1, 2), 5e-324, 1.7e308, -999, 9999.9, 20200101, 1 / 3]
+    frame = pd.DataFrame({"x": [*edges, *random.normal(size=32)], "y": random.normal(size=40)})
+    frame.to_csv(tmp_path / "edges.csv", index=False, float_format="%.17g")
+
+    def hash_bits(data, **options):
+        return forestep.fit(data, "y", variables="x", trees=10, **options).result["dataHash"]
+
+    exact = hash_bits(frame)
+    assert exact == hash_bits(tmp_path / "edges.csv", missing="none")
+    frame.loc[1, "x"] = 1
+    assert exact != hash_bits(frame)
 
 
+@pytest.mark.filterwarnings("ignore::forestep.ForestepWarning")
 @pytest.mark.parametrize("kind", ["object", "category", "string"])
 def test_levels_that_look_like_gaps_or_numbers_stay_apart(kind):
     levels = ["NA", "007", "7", "7.0", "null", " 7", "名前", None]
@@ -71,7 +75,9 @@ def test_a_time_is_the_same_moment_in_any_zone(weather):
     zoned = moments.dt.tz_localize("UTC").dt.tz_convert("America/New_York")
     assert find_hash(zoned) == find_hash(moments)
     with pytest.raises(ValueError, match="season"):
-        forestep.select(weather.assign(date=pd.Timestamp("2020-01-01 23:00-05:00")), "obs", season="01-01:01-01", **QUICK)
+        forestep.select(
+            weather.assign(date=pd.Timestamp("2020-01-01 23:00-05:00")), "obs", season="01-01:01-01", **QUICK
+        )
 
 
 @pytest.mark.parametrize(

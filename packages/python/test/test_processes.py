@@ -30,7 +30,9 @@ def is_alive(pid):
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
 def test_the_engine_ends_with_its_caller_and_leaves_no_file(sent, tmp_path):
     environment = {**os.environ, "TMPDIR": str(tmp_path)}
-    with subprocess.Popen([sys.executable, "-c", ENDLESS], stderr=subprocess.PIPE, env=environment, cwd=tmp_path) as own:
+    with subprocess.Popen(
+        [sys.executable, "-c", ENDLESS], stderr=subprocess.PIPE, env=environment, cwd=tmp_path
+    ) as own:
         own.stderr.read(1)
         (engine,) = Path(f"/proc/{own.pid}/task/{own.pid}/children").read_text().split()
         assert is_alive(engine)
@@ -64,6 +66,8 @@ def test_the_packaged_command_runs_a_cluster_that_gives_the_local_result(model, 
 
 
 def test_the_examples_of_the_manual_run(tmp_path):
-    ended = subprocess.run([sys.executable, "-W", "error", os.environ["TEST_EXAMPLES"]], cwd=tmp_path, capture_output=True)
+    ended = subprocess.run(
+        [sys.executable, "-W", "error", os.environ["TEST_EXAMPLES"]], cwd=tmp_path, capture_output=True
+    )
     assert ended.returncode == 0, ended.stderr.decode()
     assert b"wind" in ended.stdout

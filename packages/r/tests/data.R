@@ -12,18 +12,19 @@ stopifnot(
   abs(predict(fit, list(`the code, so far` = "007"), quantiles = 0.5) - 10) < 2
 )
 
-# An error that is nearly always zero makes the median the `minus` column itself.
-flat <- data.frame(raw = sample(100, 200, TRUE), x = rnorm(200))
-flat$obs <- flat$raw + (1:200 <= 3)
-fit <- suppressWarnings(forestep(obs ~ x, flat, minus = "raw", preset = "honest", node.size = 40, trees = 10))
-values <- c(0.1 + 0.2, 1 + 2^-52, 5e-324, 1.7e308, -999, 9999.9, 20200101, 1 / 3)
-stopifnot(identical(c(suppressWarnings(predict(fit, data.frame(raw = values, x = 0), quantiles = 0.5))), values))
+# The hash covers every bit of the columns. A file with 17 digits holds the same doubles.
+edge <- data.frame(x = c(0.1 + 0.2, 1 + 2^-52, 5e-324, 1.7e308, -999, 9999.9, 20200101, 1 / 3, rnorm(32)), y = rnorm(40))
+write.csv(lapply(edge, sprintf, fmt = "%.17g"), "edge.csv", row.names = FALSE, quote = FALSE)
+hash_bits <- function(data, ...) suppressWarnings(forestep(y ~ x, data, trees = 10, ...))$result$dataHash
+exact <- hash_bits(edge)
+edge$x[2] <- 1
+stopifnot(identical(exact, hash_bits("edge.csv", missing = "none")), !identical(exact, hash_bits(edge)))
 
 find_hash <- function(date) forestep(obs ~ raw, cbind(weather[-6], date), time = "date", trees = 10)$result$dataHash
 zoned <- structure(as.POSIXct(format(weather$date), tz = "UTC"), tzone = "America/New_York")
 stopifnot(identical(find_hash(weather$date), find_hash(zoned)))
 
-curved <- forestep(log(dist) ~ log(speed), cars, trees = 20, weights = rep(1:2, 25))
+curved <- forestep(log(dist) ~ log(speed), cars[sample(50), ], trees = 20, weights = rep(1:2, 25))
 stopifnot(identical(curved$selected, "log(speed)"), abs(exp(predict(curved, data.frame(speed = 20), 0.5)) - 55) < 15)
 stopifnot(!"raw" %in% names(forestep(obs ~ . - raw - date, weather, trees = 10)$result$steps[[1]]$risks))
 

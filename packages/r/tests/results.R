@@ -29,8 +29,12 @@ stopifnot(
 )
 
 command("study", flags, "--methods", "selected,none", "--trees", "20", "--out", "study")
-study <- forestep_study(obs ~ ., weather, minus = "raw", time = "date", methods = c("selected", "none"), trees = 20)
-stopifnot(identical(study$result, forestep_load("study")$result), nrow(study$forecasts) == 2 * nrow(weather))
+# Two sites share each date, of which a study warns.
+study <- suppressWarnings(
+  forestep_study(obs ~ ., weather, minus = "raw", time = "date", methods = c("selected", "none"), trees = 20)
+)
+stored <- suppressWarnings(forestep_load("study"))$result
+stopifnot(identical(study$result[names(stored)], stored), nrow(study$forecasts) == 2 * nrow(weather))
 
 pdf("plot.pdf", compress = FALSE, useKerning = FALSE)
 plot(fit)

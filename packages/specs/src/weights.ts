@@ -16,6 +16,6 @@ export function checkWeights(column: Column, target: Float64Array): Float64Array
     );
   }
   if (extent(used).max === 0 && extent(target).count > 0)
-    throw new InputError(`--weights: ${quote(name)} is 0 in every row, so nothing would count.`);
+    throw new InputError(`--weights: ${quote(name)} is zero in every row, so nothing would count.`);
   return values;
 }

@@ -110,7 +110,9 @@ def call(request: dict[str, Any], progress: bool | None = False) -> dict[str, An
     pipe = subprocess.PIPE
     # In a session of its own the engine does not get a terminal's Ctrl-C, so that Python alone decides what that means.
     with (
-        subprocess.Popen([*find_command(), "bridge"], stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True) as process,
+        subprocess.Popen(
+            [*find_command(), "bridge"], stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+        ) as process,
         ThreadPoolExecutor(1) as reader,
     ):
         complaints = reader.submit(cast(IO[bytes], process.stderr).read)

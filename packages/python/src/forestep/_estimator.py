@@ -91,7 +91,9 @@ class ForestepRegressor(EstimatorParameters, SelectorMixin, RegressorMixin, Base
         check_is_fitted(self)
         frame = self._read(X, reset=False)
         if quantiles is None:
-            return predict(self.model_, frame, quantiles=0.5, mean=True, threads=self.threads)["mean"].to_numpy(copy=True)
+            return predict(self.model_, frame, quantiles=0.5, mean=True, threads=self.threads)["mean"].to_numpy(
+                copy=True
+            )
         given = np.asarray(quantiles, dtype=np.float64)
         if given.ndim > 1 or given.size == 0 or not ((given > 0) & (given < 1)).all():
             raise ValueError(f"`quantiles` must be levels above 0 and below 1, not {quantiles!r}.")

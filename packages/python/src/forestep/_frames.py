@@ -74,7 +74,9 @@ def _from_xarray(data: Any, spread: Any) -> pd.DataFrame:
     units = {str(name): dataset[name].attrs.get("units") for name in along}
     for name, variable in dataset.variables.items():
         own = [dimension for dimension in variable.dims if dimension in across]
-        for position in np.ndindex(*(dataset.sizes[dimension] for dimension in own)) if name not in dataset.dims else ():
+        for position in (
+            np.ndindex(*(dataset.sizes[dimension] for dimension in own)) if name not in dataset.dims else ()
+        ):
             member = dict(zip(own, position, strict=True))
             parts = [labels(dimension).values[at] for dimension, at in member.items()]
             label = ".".join([str(name), *(str(part).removesuffix(".0") for part in parts)])
@@ -88,7 +90,7 @@ def _from_xarray(data: Any, spread: Any) -> pd.DataFrame:
 def to_pandas(data: Any, spread: Any = None) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame):
         return data
-    if library_name(data) == "polars" and hasattr(data, "columns"):
+    if library_name(data) == "polars" and hasattr(data, "collect_schema"):
         return _from_polars(data)
     if library_name(data) == "xarray":
         return _from_xarray(data, spread)
