@@ -22,7 +22,7 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           // These run the built package, which Vite must leave as it is.
           server: { deps: { external: [/\/dist\//] } },
-          globalSetup: 'test/support/setup.ts',
+          globalSetup: ['test/support/setup.ts', 'test/support/engine.ts'],
         },
       },
     ],

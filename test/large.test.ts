@@ -6,8 +6,8 @@ import { simpleTable } from './support/data.js';
 test('the caps switch on only for large tables, never under the paper preset, and the result says so', async () => {
   const settingsOf = async (rows, preset) =>
     (await select(simpleTable(rows), { target: 'y', candidates: 'a', trees: 3, shadows: 0, preset })).settings;
-  expect(await settingsOf(50_000, 'default')).toMatchObject({ maxSample: 10_000, scoreRows: 20_000 });
-  for (const settings of [await settingsOf(2000, 'default'), await settingsOf(50_000, 'paper')]) {
+  expect(await settingsOf(21_000, 'default')).toMatchObject({ maxSample: 10_000, scoreRows: 20_000 });
+  for (const settings of [await settingsOf(2000, 'default'), await settingsOf(21_000, 'paper')]) {
     expect([settings.maxSample, settings.scoreRows]).toEqual([undefined, undefined]);
   }
 });

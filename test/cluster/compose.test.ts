@@ -35,7 +35,9 @@ test('the image builds, and the composed services become healthy and give the lo
   timeout: 600_000,
 }, async () => {
   const [build, image, volume, work] = [freshCopy(), scratch(), scratch(), scratch()];
-  for (const command of instructions('RUN')) await shell(command, build);
+  // The installation tests compile a fresh copy already, so this build may take the kernel from turbo's cache.
+  const cached = { TURBO_CACHE_DIR: join(ROOT, '.turbo/cache') };
+  for (const command of instructions('RUN')) await shell(command, build, cached);
   for (const [, from, to] of instructions('COPY --from=build').map((line) => /^\/app\/(\S+) (\S+)/.exec(line))) {
     cpSync(join(build, from), join(image, to), { recursive: true, verbatimSymlinks: true });
   }

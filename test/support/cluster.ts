@@ -6,7 +6,10 @@ import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { scratch } from './files.js';
 import { install } from './install.js';
-import { cli, start, startCli, until } from './processes.js';
+import { CLI, start, until } from './processes.js';
+
+const startCli = (args, options) =>
+  start(process.execPath, [process.env.FORESTEP_TEST_ENGINE ?? CLI, ...args], options);
 
 export async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -73,7 +76,7 @@ export class Cluster {
   }
 
   cli(args) {
-    return cli([...args, '--redis', this.url]);
+    return this.client(args).ended;
   }
 
   /** Waits until a service has logged its start, and returns it. */

@@ -37,11 +37,13 @@ export async function cliJson(args, options) {
   return JSON.parse(stdout);
 }
 
-/** Waits for a condition and returns its value. */
+/** Waits for a condition and returns its value. A costly condition is checked less often, to leave the cores free. */
 export async function until(condition, seconds = 90) {
-  for (const deadline = Date.now() + 1000 * seconds; Date.now() < deadline; await sleep(20)) {
+  for (const deadline = Date.now() + 1000 * seconds; Date.now() < deadline; ) {
+    const started = Date.now();
     const value = await condition();
     if (value) return value;
+    await sleep(Math.min(250, 20 + 3 * (Date.now() - started)));
   }
   throw new Error(`Still waiting after ${seconds} s for ${condition}`);
 }

@@ -15,7 +15,11 @@ export function python(packages, name = 'peers') {
   if (!existsSync(program)) execFileSync(install('python3'), ['-m', 'venv', folder], options);
   const missing = packages.filter((own) => !installed.has(`${name}/${own}`));
   if (missing.length > 0)
-    execFileSync(program, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '--no-compile', ...missing], options);
+    execFileSync(
+      program,
+      ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '--no-compile', ...missing],
+      options,
+    );
   for (const own of missing) installed.add(`${name}/${own}`);
   return program;
 }

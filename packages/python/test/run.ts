@@ -43,6 +43,8 @@ async function test() {
     TEST_COMMAND: JSON.stringify([process.execPath, CLI]),
     TEST_REDIS: install('redis-server'),
     TEST_EXAMPLES: examples,
+    // The tests start the engine some two hundred times.
+    NODE_COMPILE_CACHE: scratch('compiled'),
   });
 }
 
