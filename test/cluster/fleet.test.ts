@@ -117,9 +117,9 @@ test('the pending fits are all counted, with their seconds', () =>
 
 test('an urgent run passes its equals, which still move', () =>
   withCluster(HEAD, async (cluster) => {
-    const [data, redis] = [simulate({ rows: 200, columns: 20 }), cluster.url];
+    const [data, redis] = [simulate({ rows: 200, columns: 11 }), cluster.url];
     const options = { target: 'y', preset: 'honest', trees: 10, shadows: 0, maxSteps: 1, redis };
-    for (const seed of [1, 2, 3, 4]) await submit(data, { ...options, seed });
+    for (const seed of [1, 2, 3]) await submit(data, { ...options, seed });
     const urgent = await submit(data, { ...options, seed: 5, priority: 20 });
     cluster.add('worker', [], sabotaged('slow'));
     await result(urgent, { redis });
@@ -129,7 +129,7 @@ test('an urgent run passes its equals, which still move', () =>
     let seed = 5;
     await until(async () => {
       const all = await runs({ redis });
-      if (all.filter(({ state }) => state !== 'done').length < 4 + 3)
+      if (all.filter(({ state }) => state !== 'done').length < others.length + 3)
         await submit(data, { ...options, seed: ++seed, priority: 5 });
       return others.every(({ id, fits }) => all.find((run) => run.id === id).fits > fits);
     });

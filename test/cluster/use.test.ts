@@ -35,7 +35,7 @@ test('a run outlives its client, is joined by the same work, gives the local fil
     await until(async () => (await cluster.redis.keys(`*${id}*`)).length === 0);
   }));
 
-test('a small run passes a hundred large ones, which share their columns', () =>
+test.concurrent('a small run passes a hundred large ones, which share their columns', () =>
   withCluster(['scheduler', 'selection'], async (cluster) => {
     const redis = cluster.url;
     const large = simulate({ rows: 1500 });
@@ -52,7 +52,7 @@ test('a small run passes a hundred large ones, which share their columns', () =>
     expect(jobs.filter((line) => !line.includes(id)).length).toBeLessThan(60);
   }));
 
-test('TLS and the documented ACL user come through the URL, and services serve health and metrics without logging the password', async () => {
+test.concurrent('TLS and the documented ACL user come through the URL, and services serve health and metrics without logging the password', async () => {
   const folder = scratch();
   const [cert, key, port] = [join(folder, 'cert.pem'), join(folder, 'key.pem'), await freePort()];
   execFileSync(

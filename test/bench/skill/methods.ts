@@ -51,9 +51,17 @@ const here = (file) => join(import.meta.dirname, file);
 const byBooster = (name) => (split) =>
   byPeer(python(['lightgbm', 'ngboost', 'pandas']), [here('boosters.py'), name], split);
 
+/** These selections stop early, and give the picture its curve. */
+export const CAPPED = [2, 3, 4, 6].map((steps) => [
+  `--max-steps ${steps}`,
+  (split) => byForestep(split, { maxSteps: steps }),
+]);
+
 export const METHODS = {
   forestep: (split) => byForestep(split, JSON.parse(process.env.OPTIONS ?? '{}')),
   ranger: (split) => byPeer(install('Rscript'), [here('ranger.R')], split),
   LightGBM: byBooster('lightgbm'),
   NGBoost: byBooster('ngboost'),
+  '--within off': (split) => byForestep(split, { within: 'off' }),
+  ...Object.fromEntries(CAPPED),
 };
