@@ -48,6 +48,7 @@ function groupForecasts(table: Table, others: Column[], memberOf: Uint32Array, c
 /** A column that is the same for all members stays one column, unless a model `expects` its members. */
 export function spreadMembers(table: Table, list: string[], expects: string[] = []): Table {
   const keys = findColumns(table, list, '--spread');
+  if (table.rows === 0) return table;
   const members = groupRows(keys, table.rows);
   const memberOf = new Uint32Array(table.rows).fill(members.length);
   for (const [member, { rows }] of members.entries()) for (const row of rows) memberOf[row] = member;

@@ -95,3 +95,18 @@ test.each([
 ])('%o is an error where it cannot apply', (options, text, message) =>
   expect(tableOf(text, options)).rejects.toThrow(message),
 );
+
+test.each([', ', ',  ', ' , ', '; ', ' | '])('short whole numbers are separated by %j', async (between) => {
+  const text = csv(['year', 'month', 'day', 't'].join(between), (row) => [2021, 3, 1 + row, row / 2].join(between));
+  const { columns } = await tableOf(text);
+  expect(columns.map(({ name, values }) => [name, values[3]])).toEqual([
+    ['year', 2021],
+    ['month', 3],
+    ['day', 4],
+    ['t', 1.5],
+  ]);
+});
+
+test('a long ensemble may have no rows', async () => {
+  expect((await tableOf('date,member,t\n', { spread: ['member'] })).rows).toBe(0);
+});

@@ -54,7 +54,8 @@ function merit(rows: SampleRow[]): number {
   if (width < 2) return 0;
   let explained = 0;
   for (const { cells } of rows.filter((row) => row.cells.length === width)) {
-    for (const cell of cells) explained += Math.min(cell.length, 30) * (isValue(cell) ? 1 : 0.2);
+    // Splitting "1, 2" at the blank leaves "1,", which would pass for a number with a decimal comma.
+    for (const cell of cells) explained += Math.min(cell.length, 30) * (isValue(cell) && !cell.endsWith(',') ? 1 : 0.2);
   }
   return explained;
 }
