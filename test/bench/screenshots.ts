@@ -6,11 +6,12 @@ import { launchBrowser } from '../support/browser.js';
 import { dashboardOf } from '../support/cluster.js';
 import { forecastTable } from '../support/data.js';
 import { csvFile, ROOT, scratch } from '../support/files.js';
+import { until } from '../support/processes.js';
 import { withTwoThreads } from './cluster.js';
 import { simulatedFile } from './measure.js';
 
 const browser = await launchBrowser();
-const page = await browser.newPage({ viewport: { width: 1000, height: 880 } });
+const page = await browser.newPage({ viewport: { width: 1000, height: 1100 } });
 const save = (name) => page.screenshot({ path: join(ROOT, 'docs/images', name) });
 
 const [data, out] = [simulatedFile(1000), scratch('run')];
@@ -23,21 +24,19 @@ await withTwoThreads(async (cluster) => {
   // Rates and times left need a dashboard that has been watching.
   const origin = await dashboardOf(cluster);
   await select(data, { target: 'y', trees: 50, redis });
+  const stations = [...'ABCDEFGHIJKLMNOPQRSTUVWX'];
+  const table = csvFile(forecastTable({ stations, years: 6, days: 183, extra: 20 }), 'stations.csv');
+  await submit(table, { target: 'obs', minus: 't_mean', members: 't.*', by: 'station', preset: 'paper', redis });
+  // The charts need a few samples.
+  await until(async () => (await cluster.redis.llen('{forestep}:history')) >= 6, 200);
   await submit(data, { target: 'y', preset: 'paper', redis });
-  await submit(csvFile(forecastTable({ stations: [...'ABCDEFGH'], days: 183, extra: 12 }), 'stations.csv'), {
-    target: 'obs',
-    minus: 't_mean',
-    members: 't.*',
-    by: 'station',
-    redis,
-  });
-  await cluster.moreFits(200);
-  await page.setViewportSize({ width: 1000, height: 800 });
+  await cluster.moreFits(30);
+  await page.setViewportSize({ width: 1000, height: 1100 });
   await page.goto(origin);
   // The picture is public, and this machine's name is not.
+  const hosts = ':is(#workers td:nth-child(1), #services td:nth-child(2))';
   await page.addStyleTag({
-    content:
-      '#services td:nth-child(2) { font-size: 0 } #services td:nth-child(2)::after { content: "localhost"; font-size: 15px }',
+    content: `${hosts} { font-size: 0 } ${hosts}::after { content: "localhost"; font-size: 15px }`,
   });
   await save('dashboard.png');
 });

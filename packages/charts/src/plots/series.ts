@@ -18,6 +18,7 @@ export function timeSeries(
     legend: lines.length > 1 ? lines.map(({ label, colour }) => [label, colour]) : undefined,
     plot: {
       height: 190,
+      marginRight: 32,
       x: { label: 'Time (UTC)', type: 'utc', ticks: 4, tickFormat: '%H:%M:%S' },
       y: { label: lines.length > 1 ? null : lines[0].label, zero: true, nice: true, ticks: 4 },
       marks: [

@@ -80,7 +80,7 @@ export function overviewParts(overview: Overview): Parts {
     'Active runs': activeCount,
     'Fits a second': fitsPerSecond.toFixed(1),
     'Pending fits': backlog.fits,
-    'Work waiting': `${duration(backlog.seconds)} × 1 thread`,
+    'Work (1 thread)': duration(backlog.seconds),
     'Oldest job': duration(queue.oldestSeconds),
     'Redis memory': `${byteSize(redis.usedMemory)}${redis.maxMemory > 0 ? ` of ${byteSize(redis.maxMemory)}` : ''}`,
   };
