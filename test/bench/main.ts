@@ -2,6 +2,7 @@
 
 import { cpus, totalmem } from 'node:os';
 import { feeding, latency, million, overhead, throughput } from './cluster.js';
+import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
@@ -20,6 +21,7 @@ const SECTIONS = {
   wide,
   caps,
   loading,
+  handover,
   overhead,
   throughput,
   million,

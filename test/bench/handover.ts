@@ -1,0 +1,21 @@
+// What a large data frame costs on its way from Python: one short selection, from there and from the library.
+import { execFileSync } from 'node:child_process';
+import { appendFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { select, simulate } from 'forestep';
+import { ROOT, scratch } from '../support/files.js';
+import { python } from '../support/python.js';
+import { alternate, heading, row, seconds } from './measure.js';
+
+export async function handover() {
+  const program = python([join(ROOT, 'packages/python')], 'handover');
+  const [data, file] = [simulate({ rows: 1_000_000, columns: 50 }), scratch('doubles')];
+  for (const values of Object.values(data)) appendFileSync(file, values);
+  const args = [join(import.meta.dirname, 'handover.py'), file, Object.keys(data).join()];
+  heading('A short selection on 1,000,000 by 50 (seconds)', 'Python', 'Library', 'Added');
+  const [there, here] = await alternate([
+    () => Number(execFileSync(program, args, { encoding: 'utf8' })),
+    () => seconds(() => select(data, { target: 'y', maxSteps: 1, within: 'off', trees: 10 })),
+  ]);
+  row(there, here, there - here);
+}
