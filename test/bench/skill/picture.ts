@@ -40,9 +40,16 @@ export function drawPicture(points, tables) {
       Plot.dot(own, { ...at, fill: BLUE, r: 6 }),
       Plot.text(own, { ...label, fill: BLUE, fontWeight: 'bold' }),
       Plot.dot(peers, { ...at, fill: GREY, r: 5 }),
-      Plot.text(peers, { ...label, fill: GREY }),
+      // Neighbours are labelled on opposite sides, so that close scores stay legible.
+      ...peers
+        .toSorted((a, b) => a.ratio - b.ratio)
+        .map((peer, rank) =>
+          Plot.text([peer], { ...label, fill: GREY, ...(rank % 2 ? { textAnchor: 'end', dx: -11 } : {}) }),
+        ),
     ],
   });
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  svg.querySelector('style').remove();
+  svg.insertAdjacentHTML('afterbegin', '<title>Held-out error against the number of variables</title>');
   writeFileSync(join(ROOT, 'docs/images/skill.svg'), `${svg.outerHTML}\n`);
 }
