@@ -3,7 +3,7 @@ import { register } from 'node:module';
 
 const hook = `export async function load(url, context, next) {
   const loaded = await next(url, context);
-  if (!url.includes('/dist/') || url.includes('/node_modules/')) return loaded;
-  return { ...loaded, source: String(loaded.source).replace(/KERNEL_VERSION = \\d+/, 'KERNEL_VERSION = 99') };
+  if (!loaded.source || url.includes('/node_modules/')) return loaded;
+  return { ...loaded, source: String(loaded.source).replace(/\\bKERNEL_VERSION = \\d+/, 'KERNEL_VERSION = 99') };
 }`;
 register(`data:text/javascript,${encodeURIComponent(hook)}`);
