@@ -39,7 +39,7 @@ function createWorker(service: Service, taker: Taker, threads: number): Worker {
     connection: store.redis,
     prefix,
     // The jobs beyond the threads hide the round trips to Redis.
-    concurrency: threads + Math.ceil(threads / 2),
+    concurrency: 2 * threads,
     lockDuration: LOCK_MS,
     lockRenewTime: LOCK_MS / 3,
     stalledInterval: STALL_CHECK_MS,
