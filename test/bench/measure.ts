@@ -39,10 +39,12 @@ export async function alternate(sides, repeats = REPEATS) {
   return times.map(median);
 }
 
+/** Runs a program that times itself, and returns the seconds that it prints. */
+export const printedSeconds = (program, args, options) =>
+  Number(execFileSync(program, args, { encoding: 'utf8', ...options }));
+
 export const peer = (...args) =>
-  Number(
-    execFileSync(install('Rscript'), [join(ROOT, 'test/bench/peer.R'), ...args.map(String)], { encoding: 'utf8' }),
-  );
+  printedSeconds(install('Rscript'), [join(ROOT, 'test/bench/peer.R'), ...args.map(String)]);
 
 const simulated = new Map();
 

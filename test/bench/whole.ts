@@ -1,11 +1,10 @@
 // A whole default selection beside one ranger forest, and beside other selectors. Every side has one thread.
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { readTable } from '@forestep/table';
 import { csvFile } from '../support/files.js';
 import { python } from '../support/python.js';
 import { shared } from '../support/shared.js';
-import { alternate, heading, measured, peer, row, simulatedFile, wallOf } from './measure.js';
+import { alternate, heading, measured, peer, printedSeconds, row, simulatedFile, wallOf } from './measure.js';
 
 const REAL = [
   { name: 'hannover.csv', target: 'obs', minus: 't2m_mean', time: 'date' },
@@ -59,8 +58,7 @@ export async function whole() {
 export async function selectors() {
   const program = python(['Boruta', 'scikit-learn', 'pandas']);
   const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const rival = (...args) =>
-    Number(execFileSync(program, [join(import.meta.dirname, 'rivals.py'), ...args], { encoding: 'utf8', env }));
+  const rival = (...args) => printedSeconds(program, [join(import.meta.dirname, 'rivals.py'), ...args], { env });
   heading('Other selectors, one run each (seconds)', 'Data', 'Variables', 'forestep', 'Boruta', 'Forward selection');
   for (const own of await realCases()) {
     const { wall, stdout } = await measured(selectOnOneThread(own));
