@@ -7,7 +7,7 @@ const LAYERS = [
   ['core'],
   ['forest', 'scores', 'table'],
   ['model', 'stepwise', 'features'],
-  ['fitting', 'specs'],
+  ['fitting', 'forecasting', 'specs'],
   ['study'],
   ['runs'],
   ['local', 'cluster', 'charts'],

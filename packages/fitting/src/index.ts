@@ -2,7 +2,6 @@ export * from './assess.js';
 export * from './bounds.js';
 export * from './columns.js';
 export * from './effects.js';
-export * from './forecasting.js';
 export * from './frames.js';
 export * from './growing.js';
 export * from './losses.js';

@@ -1,7 +1,8 @@
 // This is a worker thread, which performs one task at a time. Columns arrive as views of shared memory, not as copies.
 import { parentPort } from 'node:worker_threads';
 import { errorMessage } from '@forestep/core';
-import { type Columns, type Forecasted, type Forecasting, forecastRows } from '@forestep/fitting';
+import type { Columns } from '@forestep/fitting';
+import { type Forecasted, type Forecasting, forecastRows } from '@forestep/forecasting';
 import type { Task } from '@forestep/runs';
 import { type Output, perform } from '@forestep/runs/perform';
 

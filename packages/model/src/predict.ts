@@ -21,6 +21,16 @@ export interface Forecaster {
     count: number,
     visit: (row: number, values: Float64Array, weights: Float64Array) => void,
   ): void;
+  /** How to move a forecast without leaving what the response can be. Without it, any number will do. */
+  scale?: ResponseScale;
+}
+
+export interface ResponseScale {
+  /** Takes a response to the scale that the model learned. */
+  forward(value: number): number;
+  back(value: number): number;
+  /** Returns the nearest value that the response can take. */
+  snap(value: number): number;
 }
 
 const CELLS = 500;
@@ -48,6 +58,12 @@ function tidy(values: Float64Array, { unit, domain }: FittedModel): Float64Array
 export class ModelPredictor implements Forecaster {
   private readonly routers: Router[];
   private readonly filler: GapFiller;
+  readonly scale: ResponseScale = {
+    forward: (value) => value,
+    back: (value) => value,
+    snap: (value) =>
+      tidy(restore(Float64Array.of(value), { origin: 0, unit: 1, domain: this.model.domain }), this.model)[0],
+  };
 
   constructor(private readonly model: FittedModel) {
     this.filler = new GapFiller(model.donors, model.scales);
@@ -58,8 +74,12 @@ export class ModelPredictor implements Forecaster {
     );
   }
 
-  quantiles(columns: Float64Array[], count: number, levels: readonly number[]): Float64Array {
+  quantiles(given: Float64Array[], count: number, levels: readonly number[]): Float64Array {
     const { filler, model } = this;
+    // This model takes an unseen level as a gap.
+    const columns = model.scales.map(({ levels: known }, index) =>
+      known > 0 ? given[index].map((code) => (code < known ? code : Number.NaN)) : given[index],
+    );
     const quantiles = this.quantilesAsGiven(columns, count, levels);
     const gappy = range(count).flatMap((row) => {
       const gaps = filler.findGaps(columns, row);

@@ -1,2 +1,3 @@
 export * from './calibration.js';
 export * from './distribution.js';
+export * from './limits.js';

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { range } from '@forestep/core';
-import { type Asked, answerQuestions, type Forecasted, nameAnswers, type Questions } from '@forestep/fitting';
+import { type Asked, answerQuestions, type Forecasted, nameAnswers, type Questions } from '@forestep/forecasting';
 import { ThreadPool } from '@forestep/local';
 import type { Route } from './routes.js';
 

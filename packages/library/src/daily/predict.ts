@@ -1,7 +1,7 @@
 // This module forecasts new rows.
 import { InputError, listed, quote, Random, range } from '@forestep/core';
 import { splitNamed } from '@forestep/features';
-import { nameAnswers } from '@forestep/fitting';
+import { nameAnswers } from '@forestep/forecasting';
 import type { Model } from '@forestep/runs';
 import { cellText, csvLine, type Data, findColumn, matchNames, type Table } from '@forestep/table';
 import { chooseThreads } from '../execute.js';

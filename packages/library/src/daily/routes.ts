@@ -37,13 +37,15 @@ export function numbersIn(table: Table, name: string, role = NEEDS): Float64Arra
   return numeric(findColumn(table, name, role), role).values;
 }
 
+/** A gap is NaN, and a level that training did not have gets the code after the last. */
 function codeLevels(column: Column, name: string, levels: string[], doubts: Doubts): Float64Array {
   const [match, codes] = [matchCells(levels), new Map(levels.map((level, code) => [level, code]))];
   return column.values.map((_, row) => {
     const cell = cellText(column, row);
     const code = codes.get(match(cell) ?? '');
-    if (code === undefined && cell !== '') doubts.noteUnseen(name, cell);
-    return code ?? Number.NaN;
+    if (code !== undefined || cell === '') return code ?? Number.NaN;
+    doubts.noteUnseen(name, cell);
+    return levels.length;
   });
 }
 

@@ -1,10 +1,10 @@
 // This module answers what `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for
 // many rows on several. Each row's answers follow from that row alone, and are on the target's scale.
-import { difference, dot, evenLevels, exceeds, groupBy, range, rounded } from '@forestep/core';
+import { difference, evenLevels, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
-import { weightedSample } from '@forestep/scores';
+import { censor, limitsAt, weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
-import { censor, limitsAt } from './bounds.js';
+import { chanceOf, FAR_SHARES, farChanceOf, meanOf, roundBeside, type Side } from './chances.js';
 import { planExplanation, shareOut } from './explaining.js';
 
 export interface Questions {
@@ -87,16 +87,24 @@ function answerQuantiles(forecaster: Forecaster, asked: Asked): Float64Array[] {
   );
 }
 
-function chanceAbove(values: Float64Array, weights: Float64Array, threshold: number): number {
-  let chance = 0;
-  for (let bin = values.length - 1; bin >= 0 && exceeds(values[bin], threshold); bin--) chance += weights[bin];
-  return Math.min(1, rounded(chance, 10));
-}
-
-function chanceBelow(values: Float64Array, weights: Float64Array, threshold: number): number {
-  let chance = 0;
-  for (let bin = 0; bin < values.length && exceeds(-values[bin], -threshold); bin++) chance += weights[bin];
-  return Math.min(1, rounded(chance, 10));
+/** Replaces each chance of 0 by that of the forecast's far tail, in place. */
+function refineChances(
+  forecaster: Forecaster,
+  asked: Asked,
+  columns: Float64Array[],
+  thresholds: readonly number[],
+  side: Side,
+): void {
+  const rows = range(asked.count).filter((row) => columns.some((chances) => chances[row] === 0));
+  if (rows.length === 0) return;
+  const levels = side > 0 ? FAR_SHARES.map((share) => 1 - share) : FAR_SHARES.toReversed();
+  const inputs = asked.rows.inputs.map((values) => Float64Array.from(rows, (row) => values[row]));
+  const [quantiles, convert] = [forecaster.quantiles(inputs, rows.length, levels), onTarget(asked)];
+  for (const [at, row] of rows.entries()) {
+    const own = quantiles.subarray(at * levels.length, (at + 1) * levels.length).map((value) => convert(value, row));
+    if (side < 0) own.reverse();
+    for (const [index, chances] of columns.entries()) chances[row] ||= farChanceOf(own, thresholds[index], side);
+  }
 }
 
 function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64Array[] {
@@ -110,10 +118,13 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
     const asResponse = (value: number): number => (offset === undefined ? value : difference(value, offset));
     const values = bounds ? censor(given.slice(), limitsAt(bounds, offset)) : given;
     const answers = [
-      ...above.map((threshold) => chanceAbove(values, weights, asResponse(threshold))),
-      ...below.map((threshold) => chanceBelow(values, weights, asResponse(threshold))),
-      ...(mean ? [rounded(convert(dot(values, weights), row), 10)] : []),
+      ...above.map((threshold) => chanceOf(values, weights, asResponse(threshold), 1)),
+      ...below.map((threshold) => chanceOf(values, weights, asResponse(threshold), -1)),
     ];
+    if (mean) {
+      const own = meanOf(values, weights);
+      answers.push(roundBeside(convert(own.mean, row), own.spread));
+    }
     if (draws > 0 || verifies) {
       const forecast = weightedSample(values, weights);
       for (const uniforms of rows.uniforms) answers.push(convert(forecast.quantile(uniforms[row]), row));
@@ -122,6 +133,8 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
     }
     for (const [column, answer] of answers.entries()) columns[column][row] = answer;
   });
+  refineChances(forecaster, asked, columns.slice(0, above.length), above, 1);
+  refineChances(forecaster, asked, columns.slice(above.length, above.length + below.length), below, -1);
   return columns;
 }
 
