@@ -1,5 +1,6 @@
 export * from './csv.js';
 export * from './groups.js';
+export { type HeldArray, HeldDataset, HeldFrame } from './held.js';
 export type { Skipped } from './layout/skipping.js';
 export { availableMemory, LIMITS } from './limits.js';
 export type { Cell, DataInMemory } from './memory.js';

@@ -2,6 +2,7 @@ import { errorMessage, InputError, toFlag } from '@forestep/core';
 import { Collector } from './collector.js';
 import { detectFormat } from './formats/detect.js';
 import { listParts } from './formats/partitions.js';
+import { HeldData } from './held.js';
 import { type DataInMemory, readMemory, readTyped } from './memory.js';
 import type { ReadOptions, ReadRequest } from './options.js';
 import { openSource, type Source } from './source.js';
@@ -72,7 +73,8 @@ export async function readTable(data: Data | TypedColumns, request: ReadRequest 
   const paths = listPaths(data);
   if (!paths) {
     checkOptions(request, 'in memory', 'the data');
-    if (data instanceof TypedColumns) readTyped(data, collector);
+    if (data instanceof HeldData) await data.readInto(collector);
+    else if (data instanceof TypedColumns) readTyped(data, collector);
     else readMemory(data as DataInMemory, collector);
   }
   for (const { path, keys } of (await Promise.all((paths ?? []).map(listParts))).flat()) {

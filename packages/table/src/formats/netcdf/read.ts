@@ -37,7 +37,19 @@ function offsetIn(dimensions: Dimension[], outer: Dimension[]): (position: numbe
   };
 }
 
-function layOut(all: NetcdfVariable[], collector: Collector): void {
+interface ArrangedColumn {
+  name: string;
+  /** The variable that holds the cells. */
+  variable: string;
+  units?: string;
+  cells(): CellAt;
+}
+
+/** Settles the table's rows and columns. It reads only coordinates and the links of ragged arrays. */
+export function arrange(
+  all: NetcdfVariable[],
+  collector: Collector,
+): { columns: ArrangedColumn[]; rowDimensions: Dimension[] } {
   const bounds = all.map(({ attributes }) => attributes.bounds);
   const stored = withoutRaggedness(all.filter(({ name }) => !bounds.includes(name)));
   const variables = collector.request.keepsStoredUnits ? stored : stored.map(withLeadInHours);
@@ -74,6 +86,7 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
   const unitsIn = (variable?: NetcdfVariable): string | undefined => variable?.attributes.units?.toString();
   const columns = rowDimensions.map((dimension) => ({
     name: dimension.name,
+    variable: dimension.name,
     units: unitsIn(findCoordinate(dimension)),
     cells: () => compose(readLabels(dimension), offsetIn([dimension], rowDimensions)),
   }));
@@ -92,6 +105,7 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
       const name = [variable.name, ...labels.map((labelAt) => labelAt(member))].join('.');
       columns.push({
         name,
+        variable: variable.name,
         units: unitsIn(variable),
         cells: () => compose(decoded(variable), offsetIn(variable.dimensions, rowDimensions), shift),
       });
@@ -102,6 +116,11 @@ function layOut(all: NetcdfVariable[], collector: Collector): void {
       `${collector.file}: ${listed(misfits)} left out, for not lying along ${listed(rowDimensions.map(({ name }) => name))}. --spread turns a dimension into columns.`,
     );
   }
+  return { columns, rowDimensions };
+}
+
+export function layOut(all: NetcdfVariable[], collector: Collector): void {
+  const { columns, rowDimensions } = arrange(all, collector);
   addColumns(
     collector,
     columns.map(({ name }) => name),
