@@ -1,21 +1,18 @@
-// Columns and forests are hashes of numbered chunks, so that no command blocks the server. The field "bytes" is
+// Columns and pieces are hashes of numbered chunks, so that no command blocks the server. The field "bytes" is
 // written last, and says that the value is whole.
 import { hashContent } from '@forestep/specs';
+import { CHUNK_BYTES } from './scripts/prelude.js';
 import type { Store } from './store.js';
 
-const CHUNK_BYTES = 1 << 20;
-
-/** Returns how many fields were written. */
 export async function writeChunks(
   content: Uint8Array,
   put: (field: string, value: Buffer | number) => Promise<unknown>,
-): Promise<number> {
+): Promise<void> {
   const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
     await put(String(start / CHUNK_BYTES), bytes.subarray(start, start + CHUNK_BYTES));
   }
   await put('bytes', bytes.length);
-  return Math.ceil(bytes.length / CHUNK_BYTES) + 1;
 }
 
 /** Returns undefined if the value is not there, or not whole. */
@@ -61,9 +58,9 @@ export async function fetchColumn(
   store: Store,
   hash: string,
   allocate: (bytes: number) => Uint8Array,
-): Promise<Float64Array | undefined> {
+): Promise<Uint8Array | undefined> {
   const bytes = await readChunks(store, store.key('column', hash), allocate);
-  if (bytes && hashContent(bytes) === hash) return new Float64Array(bytes.buffer);
+  if (bytes && hashContent(bytes) === hash) return bytes;
   await store.redis.hdel(store.key('column', hash), 'bytes');
   return undefined;
 }

@@ -1,10 +1,11 @@
 export { type Address, parseAddress } from './address.js';
 export * from './backlog.js';
-export { fetchColumn, writeChunks } from './chunks.js';
+export { fetchColumn } from './chunks.js';
 export * from './client.js';
 export { createConnection } from './connection.js';
 export * from './options.js';
 export * from './outcomes.js';
+export * from './pieces.js';
 export * from './queue.js';
 export { explainRefusal } from './replies.js';
 export * from './service.js';

@@ -1,44 +1,48 @@
-// This module drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand
-// idle.
+// Drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand idle.
 import { errorMessage } from '@forestep/core';
 import { columnValues } from '@forestep/fitting';
 import {
-  advance,
+  advanceWithPieces,
   bundleTasks,
   columnsOfTask,
   type Ending,
   findBest,
   type Hooks,
   labelRun,
+  MODEL_TASK,
   type Output,
   type Plan,
   ProgressClock,
+  pieceOf,
   type RunProgress,
   type RunSpec,
   type Task,
   withCustomLoss,
 } from '@forestep/runs';
 import type { Journal } from './journal.js';
+import { RunPieces } from './pieces.js';
 import { RequestError, type ThreadPool } from './pool.js';
 
 interface ActiveRun {
   index: number;
   spec: RunSpec;
   outcomes: Map<string, unknown>;
-  /** These bundles of the round have no thread yet. They are taken from the end. */
+  /** The round's bundles that have no thread yet. They are taken from the end. */
   queue: Task[][];
   progress: RunProgress;
-  forest?: Uint8Array;
+  pieces: RunPieces;
 }
 
 export interface LocalRun extends Hooks {
   pool: ThreadPool;
   journal?: Journal;
+  /** Takes each run's ending as it comes. The driver then keeps nothing of that run, and does not return its ending. */
+  onEnding?: (index: number, ending: Ending) => void;
 }
 
 class LocalDriver {
   readonly endings: Ending[];
-  /** This is set once the caller has its answer, or its error. Late outputs are then ignored. */
+  /** Whether the caller has its answer, or its error. Late outputs are then ignored. */
   isOver = false;
   private readonly active = new Set<ActiveRun>();
   private readonly clock = new ProgressClock();
@@ -76,7 +80,8 @@ class LocalDriver {
     const spec = this.plan.specs[index];
     if (spec) {
       const progress = { group: labelRun(this.plan.batch.runs[index]), stage: '', done: 0, total: 0 };
-      const run = { index, spec, outcomes: this.options.journal?.take(index) ?? new Map(), queue: [], progress };
+      const outcomes = this.options.journal?.take(index) ?? new Map();
+      const run = { index, spec, outcomes, queue: [], progress, pieces: new RunPieces() };
       this.active.add(run);
       this.advance(run);
     }
@@ -84,9 +89,9 @@ class LocalDriver {
   }
 
   private advance(run: ActiveRun): void {
-    const next = advance(run.spec, run.outcomes);
+    const next = advanceWithPieces(run.spec, run.outcomes, (hash) => run.pieces.has(hash));
     if ('result' in next) {
-      this.end(run, { result: next.result, forest: run.forest });
+      this.end(run, { result: next.result, forest: run.pieces.copyOut(pieceOf(run.outcomes.get(MODEL_TASK))) });
       return;
     }
     const { title, tasks } = next.round;
@@ -103,7 +108,8 @@ class LocalDriver {
 
   private end(run: ActiveRun, ending: Ending): void {
     this.active.delete(run);
-    this.endings[run.index] = ending;
+    if (this.options.onEnding) this.options.onEnding(run.index, ending);
+    else this.endings[run.index] = ending;
     this.runs.done++;
   }
 
@@ -111,6 +117,7 @@ class LocalDriver {
     const requests = tasks.map((task) => ({
       task,
       columns: new Map(columnsOfTask(task).map((hash) => [hash, columnValues(this.plan.columns, hash)])),
+      pieces: task.pieces && new Map(task.pieces.map((hash) => [hash, run.pieces.share(hash)])),
     }));
     this.running++;
     const outputs = await this.options.pool
@@ -133,10 +140,10 @@ class LocalDriver {
     return this.plan.loss ? withCustomLoss(this.plan.loss, task, output) : output;
   }
 
-  private record(run: ActiveRun, task: Task, { outcome, forest }: Output): void {
-    // A forest is too large for the journal, so a resumed run grows it again.
-    if (forest) run.forest = forest;
-    else this.options.journal?.record(run.index, task.id, outcome);
+  private record(run: ActiveRun, task: Task, { outcome, piece }: Output): void {
+    if (piece) run.pieces.add(pieceOf(outcome) as string, piece);
+    // The model's outcome is large, and of no use without its piece. That of a piece made again is there already.
+    if (task.id !== MODEL_TASK && !run.outcomes.has(task.id)) this.options.journal?.record(run.index, task.id, outcome);
     run.outcomes.set(task.id, outcome);
     run.progress.done++;
     run.progress.best = findBest([task], run.outcomes, run.progress.best);

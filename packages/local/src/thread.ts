@@ -1,21 +1,29 @@
-// This is a worker thread, which performs one task at a time. Columns arrive as views of shared memory, not as copies.
+// A worker thread, which performs one task at a time. Columns and large pieces arrive as views of shared memory.
 import { parentPort } from 'node:worker_threads';
 import { errorMessage } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
 import { type Forecasted, type Forecasting, forecastRows } from '@forestep/forecasting';
 import type { Task } from '@forestep/runs';
-import { type Output, perform } from '@forestep/runs/perform';
+import { type Output, type Pieces, perform } from '@forestep/runs/perform';
 
-export type Request = { task: Task; columns: Columns } | { forecast: Forecasting };
+export type Request = { task: Task; columns: Columns; pieces?: Pieces } | { forecast: Forecasting };
 
 export type Reply = Output | Forecasted | { error: string };
+
+/** A piece is handed over with its buffer, so it must have that to itself. */
+function isolate(piece: Uint8Array): Uint8Array {
+  const isAlone = piece.buffer instanceof ArrayBuffer && piece.length === piece.buffer.byteLength;
+  return isAlone && !Buffer.isBuffer(piece) ? piece : new Uint8Array(piece);
+}
 
 parentPort?.on('message', async (request: Request) => {
   try {
     if ('forecast' in request) return parentPort?.postMessage(forecastRows(request.forecast));
     const started = performance.now();
-    const output = { ...(await perform(request.task, request.columns)), milliseconds: performance.now() - started };
-    parentPort?.postMessage(output, output.forest ? [output.forest.buffer as ArrayBuffer] : []);
+    const output = await perform(request.task, request.columns, request.pieces);
+    const piece = output.piece && isolate(output.piece);
+    const milliseconds = performance.now() - started;
+    parentPort?.postMessage({ ...output, piece, milliseconds }, piece ? [piece.buffer as ArrayBuffer] : []);
   } catch (error) {
     const isMemory = error instanceof WebAssembly.RuntimeError && error.message.includes('unreachable');
     const message = isMemory

@@ -10,21 +10,31 @@ import {
   toForestSettings,
 } from '@forestep/fitting';
 import { fitRegression } from '@forestep/forest';
+import { hashContent } from '@forestep/specs';
 import type { Task } from './task.js';
 
+/** The pieces that a task names, by their hashes. Their memory may be shared, and is the task's only while it runs. */
+export type Pieces = ReadonlyMap<string, Uint8Array>;
+
 export interface Output {
-  /** The outcome is plain JSON, which `advance` reads. */
+  /** Plain JSON, which `advance` reads. Where there is a piece, an object with the piece's hash as its field `piece`. */
   outcome: unknown;
-  /** A model task also gives the encoded forest. */
-  forest?: Uint8Array;
-  /** Under a custom loss, the caller needs these quantiles to fill in the outcome's risk. */
+  /** Bytes for later tasks, or the run's model. Their buffer leaves the thread, so the task must not keep it. */
+  piece?: Uint8Array;
+  /** The quantiles from which the caller fills in the outcome's risk, under a custom loss. */
   scored?: Scored;
-  /** A thread took this long over the task. */
+  /** How long a thread took over the task. */
   milliseconds?: number;
 }
 
-/** This function is pure: the same task and columns give the same output on every thread and machine. */
-export async function perform(task: Task, columns: Columns): Promise<Output> {
+/** The same task, columns and pieces give the same output on every thread and machine. */
+export async function perform(task: Task, columns: Columns, pieces: Pieces = new Map()): Promise<Output> {
+  const output = await compute(task, columns, pieces);
+  const { outcome, piece } = output;
+  return piece ? { ...output, outcome: { ...(outcome as object), piece: hashContent(piece) } } : output;
+}
+
+async function compute(task: Task, columns: Columns, _pieces: Pieces): Promise<Output> {
   switch (task.kind) {
     case 'fit': {
       if (task.countsRows) {
@@ -34,8 +44,10 @@ export async function perform(task: Task, columns: Columns): Promise<Output> {
       const { risk, scored } = outOfBagRisk(task.forest, columns);
       return { outcome: risk, scored };
     }
-    case 'model':
-      return fitFinalModel(task, columns);
+    case 'model': {
+      const { forest, ...output } = fitFinalModel(task, columns);
+      return { ...output, piece: forest };
+    }
     case 'assessment':
       return assessModel(task, columns);
     case 'profile':

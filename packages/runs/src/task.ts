@@ -1,4 +1,4 @@
-// A task is one piece of a run's work, which any thread can perform. It names its columns by their hashes.
+// A task is one part of a run's work, which any thread can perform. It names its columns and pieces by their hashes.
 import { distinct } from '@forestep/core';
 import { columnsOfForest } from '@forestep/fitting';
 import { assessmentTaskSchema, fitSchema, modelTaskSchema, profileTaskSchema } from '@forestep/stepwise';

@@ -63,6 +63,8 @@ export const taskFields = {
   id: z.string(),
   /** Messages call the task by this label. */
   label: z.string(),
+  /** The pieces that the task reads, by the hashes that earlier outcomes of its run gave. */
+  pieces: z.array(hashSchema).optional(),
 };
 
 export const fitSchema = z.object({

@@ -1,53 +1,56 @@
-/** A fetch puts a column into the memory that `allocate` gives. */
-type Fetch = (hash: string, allocate: (bytes: number) => Uint8Array) => Promise<Float64Array>;
+export type Allocate = (bytes: number) => Uint8Array;
+
+/** A fetch puts a column or a piece into the memory that `allocate` gives, or throws. */
+type Fetch = (hash: string, allocate: Allocate) => Promise<void>;
 
 interface Entry {
-  values: Promise<Float64Array>;
+  fetched: Promise<void>;
   buffer?: SharedArrayBuffer;
   users: number;
 }
 
 /**
- * This cache keeps columns in shared memory, and evicts the least recently used first. Those in use stay, whatever the
- * limit. An evicted buffer is used again where it fits: the collector frees shared memory only once every thread has
- * let go, which is late.
+ * Keeps columns and pieces in shared memory by their hashes, and evicts the least recently used first. Those in use stay,
+ * whatever the limit. An evicted buffer is used again where it fits: the collector frees shared memory only once every
+ * thread has let go, which is late.
  */
-export class ColumnCache {
+export class ContentCache {
   bytes = 0;
   private readonly entries = new Map<string, Entry>();
 
-  constructor(
-    private readonly limit: number,
-    private readonly fetch: Fetch,
-  ) {}
+  constructor(private readonly limit: number) {}
 
-  async with<Value>(hashes: string[], use: (columns: Map<string, Float64Array>) => Promise<Value>): Promise<Value> {
-    const held = hashes.map((hash) => this.hold(hash));
+  async with<Value>(
+    hashes: string[],
+    fetch: Fetch,
+    use: (bufferOf: (hash: string) => SharedArrayBuffer) => Promise<Value>,
+  ): Promise<Value> {
+    const held = hashes.map((hash) => this.hold(hash, fetch));
     try {
-      const columns = await Promise.all(held.map(({ values }) => values));
-      return await use(new Map(hashes.map((hash, index) => [hash, columns[index]])));
+      await Promise.all(held.map(({ fetched }) => fetched));
+      return await use((hash) => this.entries.get(hash)?.buffer as SharedArrayBuffer);
     } finally {
       // A buffer must not be handed on while a fetch may still write to it.
-      await Promise.allSettled(held.map(({ values }) => values));
+      await Promise.allSettled(held.map(({ fetched }) => fetched));
       for (const entry of held) entry.users--;
     }
   }
 
-  private hold(hash: string): Entry {
-    const entry = this.entries.get(hash) ?? this.load(hash);
+  private hold(hash: string, fetch: Fetch): Entry {
+    const entry = this.entries.get(hash) ?? this.load(hash, fetch);
     entry.users++;
     this.entries.delete(hash);
     this.entries.set(hash, entry);
     return entry;
   }
 
-  private load(hash: string): Entry {
+  private load(hash: string, fetch: Fetch): Entry {
     const entry = { users: 0 } as Entry;
-    entry.values = this.fetch(hash, (bytes) => {
+    entry.fetched = fetch(hash, (bytes) => {
       entry.buffer = this.makeRoom(bytes);
       return new Uint8Array(entry.buffer);
     });
-    entry.values.catch(() => this.drop(hash, entry));
+    entry.fetched.catch(() => this.drop(hash, entry));
     return entry;
   }
 

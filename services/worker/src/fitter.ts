@@ -1,19 +1,19 @@
-// This module performs one job: reads its bundle of tasks, gets the columns, fits on a thread, and records the
-// outcomes.
+// Performs one job: reads its bundle of tasks, gets its columns and pieces, fits on a thread, and records the outcomes.
 import {
   fetchColumn,
+  fetchPiece,
   type JobData,
   pendingSchema,
   runPipeline,
   type Service,
+  uploadPiece,
   type WorkerOptions,
-  writeChunks,
 } from '@forestep/cluster';
 import { errorMessage, InputError, parseStored, sum } from '@forestep/core';
 import { RequestError, type ThreadPool } from '@forestep/local';
-import { columnsOfTask, findBest, labelBundle, type Output, type Task } from '@forestep/runs';
+import { columnsOfTask, findBest, labelBundle, type Output, pieceOf, piecesOfTasks, type Task } from '@forestep/runs';
 import { Counter, Histogram } from 'prom-client';
-import { ColumnCache } from './cache.js';
+import { type Allocate, ContentCache } from './cache.js';
 
 interface Held extends JobData {
   step?: string;
@@ -27,6 +27,12 @@ const NOT_NEEDED = 'its run no longer needs it';
 const HANDED_BACK = 'the worker is stopping';
 
 export class HandedBack extends Error {}
+
+class LostPiece extends Error {
+  constructor(readonly hash: string) {
+    super(`the piece ${hash} is gone from Redis or damaged`);
+  }
+}
 
 /** `label` names the task that failed in a thread. Such a failure may be the machine's, where the others are the data's. */
 export class TaskFailure extends Error {
@@ -45,7 +51,7 @@ export class TaskFailure extends Error {
 export class Fitter {
   readonly held = new Set<Held>();
   readonly counts = { recorded: 0, failed: 0 };
-  private readonly cache: ColumnCache;
+  private readonly cache: ContentCache;
   private readonly fits: Counter<'outcome'>;
   private readonly seconds: Histogram;
 
@@ -68,13 +74,8 @@ export class Fitter {
       registers,
     });
     for (const outcome of ['recorded', 'dropped', 'failed']) this.fits.inc({ outcome }, 0);
-    this.cache = new ColumnCache(1e6 * options.cacheMb, async (hash, allocate) => {
-      const column = await fetchColumn(service.store, hash, allocate);
-      if (!column)
-        throw new TaskFailure('one of its columns is gone from Redis or damaged; submit the run again to replace it');
-      return column;
-    });
-    service.gauge('column_cache_bytes', 'Columns held by the worker.', () => this.cache.bytes);
+    this.cache = new ContentCache(1e6 * options.cacheMb);
+    service.gauge('column_cache_bytes', 'Columns and pieces held by the worker.', () => this.cache.bytes);
   }
 
   /** Throws a `TaskFailure` if the fit fails, `HandedBack` if the worker is stopping, and anything else for Redis's sake. */
@@ -128,11 +129,14 @@ export class Fitter {
     if (json === null) return 0;
     const { step, tasks } = parseStored(pendingSchema, json, 'its description');
     Object.assign(held, { step, label: labelBundle(tasks) });
-    const outputs = await this.fit(tasks, held);
-    const forest = outputs.find((output) => output.forest)?.forest;
-    const putField = (field: string, value: Buffer | number): Promise<unknown> =>
-      store.script('putForestField', [run, held.task, field, value]);
-    const forestFields = forest ? await writeChunks(forest, putField) : 0;
+    const outputs = await this.fit(tasks, held).catch(async (error: unknown) => {
+      if (!(error instanceof LostPiece)) throw error;
+      log.warn({ run, step, candidate: held.label, piece: error.hash }, 'a piece is lost, and will be made again');
+      await store.script('losePiece', [run, held.task, error.hash]);
+    });
+    if (!outputs) return 0;
+    for (const { outcome, piece } of outputs)
+      if (piece) await uploadPiece(store, held, pieceOf(outcome) as string, piece);
     const outcomes = new Map(tasks.map(({ id }, index) => [id, outputs[index].outcome]));
     const best = findBest(tasks, outcomes);
     const counted = await store.script('recordOutcomes', [
@@ -142,7 +146,6 @@ export class Fitter {
         best?.candidate ?? '',
         best?.risk ?? '',
         Math.ceil(sum(outputs.map(({ milliseconds = 0 }) => milliseconds))),
-        forestFields,
       ],
       ...[...outcomes].flatMap(([id, outcome]) => [id, JSON.stringify(outcome)]),
     ]);
@@ -154,12 +157,22 @@ export class Fitter {
   }
 
   private fit(tasks: Task[], held: Held): Promise<Output[]> {
+    const { store } = this.service;
     const needs = tasks.map(columnsOfTask);
-    return this.cache.with([...new Set(needs.flat())], (all) => {
+    const pieces = piecesOfTasks(tasks);
+    async function fetch(hash: string, allocate: Allocate): Promise<void> {
+      if (pieces.includes(hash)) {
+        if (!(await fetchPiece(store, held.run, hash, allocate))) throw new LostPiece(hash);
+      } else if (!(await fetchColumn(store, hash, allocate))) {
+        throw new TaskFailure('one of its columns is gone from Redis or damaged; submit the run again to replace it');
+      }
+    }
+    return this.cache.with([...new Set([...needs.flat(), ...pieces])], fetch, (bufferOf) => {
       held.since = Date.now();
       const requests = tasks.map((task, index) => ({
         task,
-        columns: new Map(needs[index].map((hash) => [hash, all.get(hash) as Float64Array])),
+        columns: new Map(needs[index].map((hash) => [hash, new Float64Array(bufferOf(hash))])),
+        pieces: task.pieces && new Map(task.pieces.map((hash) => [hash, new Uint8Array(bufferOf(hash))])),
       }));
       return this.pool.run(requests, held.stop.signal).catch((error: unknown) => {
         throw new TaskFailure(errorMessage(error), tasks[error instanceof RequestError ? error.index : 0].label);

@@ -116,6 +116,7 @@ local size = tonumber(redis.call('HGET', batch, 'members'))
 local rest = math.max(0, size - 200)
 for index = rest, size - 1 do
   local run = key('run', id .. '.' .. index)
+  freePieces(id .. '.' .. index)
   redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':result', run .. ':forest')
 end
 redis.call('HSET', batch, 'members', rest)

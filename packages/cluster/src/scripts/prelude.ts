@@ -1,5 +1,9 @@
 // Each script is one atomic step. KEYS[1] is the prefix of all keys, and ARGV[1] the caller's kernel version.
 // docs/architecture.md lists the keys.
+
+/** A larger chunk saves round trips, and blocks the server for longer. Stored values depend on it. */
+export const CHUNK_BYTES = 1 << 20;
+
 export const PRELUDE = `
 local function key(...) return KEYS[1] .. ':' .. table.concat({...}, ':') end
 local kernel = table.remove(ARGV, 1)
@@ -36,6 +40,15 @@ local function endRun(run, state)
   redis.call('ZADD', key('ended'), now(), id)
   -- A failed batch keeps its columns for a retry.
   if failed == 0 then redis.call('SADD', key('spent'), id) end
+end
+local function isWhole(chunks)
+  local bytes = tonumber(redis.call('HGET', chunks, 'bytes'))
+  return bytes and redis.call('HLEN', chunks) == math.ceil(bytes / ${CHUNK_BYTES}) + 1
+end
+local function freePieces(run)
+  local pieces = key('run', run, 'pieces')
+  for _, hash in ipairs(redis.call('SMEMBERS', pieces)) do redis.call('UNLINK', key('run', run, 'piece', hash)) end
+  redis.call('UNLINK', pieces)
 end
 local function isLive(run) return stateOf('run', run) == 'running' and stateOf('batch', batchOf(run)) == 'running' end
 `;

@@ -112,24 +112,32 @@ while #claimed <= 500 do
 end
 return claimed`;
 
-export const putForestField = `
-local run, task, field, value = unpack(ARGV)
-if redis.call('HEXISTS', key('run', run, 'pending'), task) == 1 then
-  redis.call('HSET', key('run', run, 'forest'), field, value)
-end`;
+export const putPieceField = `
+local run, task, hash, field, value = unpack(ARGV)
+if redis.call('HEXISTS', key('run', run, 'pending'), task) == 0 then return end
+redis.call('HSET', key('run', run, 'piece', hash), field, value)
+if field == '0' or field == 'bytes' then redis.call('SADD', key('run', run, 'pieces'), hash) end`;
+
+/** Gives up a pending bundle that cannot read a piece. Once its round is over, the piece is made again. */
+export const losePiece = `
+local run, task, hash = unpack(ARGV)
+if redis.call('HDEL', key('run', run, 'pending'), task) == 1 then
+  redis.call('UNLINK', key('run', run, 'piece', hash))
+  redis.call('SREM', key('run', run, 'pieces'), hash)
+  if redis.call('HLEN', key('run', run, 'pending')) == 0 then makeDue(run) end
+end
+redis.call('ZREM', lane('issued'), run .. '-' .. task)`;
 
 /**
  * Only the first report of a pending bundle counts. The last one of a round makes the run due. The fixed arguments name
- * the bundle's best candidate, its milliseconds and the size of its forest. The id and outcome of each task follow.
+ * the bundle's best candidate and its milliseconds. The id and outcome of each task follow.
  */
 export const recordOutcomes = `
-local run, task, candidate, risk, spent, forestFields = unpack(ARGV, 1, 6)
--- A failover can lose the first chunks of a forest. The job then counts as lost, and is done again.
-if redis.call('HLEN', key('run', run, 'forest')) < tonumber(forestFields) then return 0 end
+local run, task, candidate, risk, spent = unpack(ARGV, 1, 5)
 local counts = redis.call('HDEL', key('run', run, 'pending'), task)
 if counts == 1 then
-  local fits = (#ARGV - 6) / 2
-  for index = 7, #ARGV, 2 do redis.call('HSETNX', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
+  local fits = (#ARGV - 5) / 2
+  for index = 6, #ARGV, 2 do redis.call('HSET', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
   redis.call('HINCRBY', key('run', run), 'done', fits)
   redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
   redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', fits)
@@ -144,9 +152,23 @@ end
 redis.call('ZREM', lane('issued'), run .. '-' .. task)
 return counts`;
 
+/** Keeps the piece that is the run's model, and frees the others. Earlier releases wrote a model straight to its place. */
 export const finishRun = `
-local run, seen, result = unpack(ARGV)
+local run, seen, result, model = unpack(ARGV)
 if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+if model ~= '' then
+  local piece = key('run', run, 'piece', model)
+  -- A failover can lose the first chunks of a piece, which is then made again.
+  if not isWhole(piece) then
+    redis.call('UNLINK', piece)
+    redis.call('SREM', key('run', run, 'pieces'), model)
+    makeDue(run)
+    return 0
+  end
+  redis.call('RENAME', piece, key('run', run, 'forest'))
+  redis.call('HSET', key('run', run), 'model', model)
+end
+freePieces(run)
 redis.call('SET', key('run', run, 'result'), result)
 redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'spec'))
 endRun(run, 'done')
