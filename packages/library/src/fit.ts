@@ -1,4 +1,4 @@
-// This module fits a model on given variables, without selecting.
+// Fitting a model on given variables, without selecting.
 import { evenLevels, InputError, listed, quote } from '@forestep/core';
 import { addFeatures, inSeason } from '@forestep/features';
 import type { Model } from '@forestep/runs';
@@ -19,25 +19,29 @@ import { parseRequest, writeCommand } from './request.js';
 
 type Header = Model['header'];
 
-/** Returns the options of a saved model's forests, as far as they do not follow from its preset. */
-function recallForestOptions({ settings }: Header): Record<string, unknown> {
+/** Returns a saved model's options. Another `preset` brings its own forests, and keeps what is asked of them. */
+function recallForestOptions({ settings }: Header, given: FitOptions): Record<string, unknown> {
   if (!settings) return {};
   const own = settings as unknown as Settings;
   const { preset, trees, finalTrees, nodeSize, sampleFraction, mtry, loss, quantiles, splitQuantiles, seed } = own;
   const areDeciles = quantiles.join() === evenLevels(9).join();
-  return {
-    ...{ preset, trees, finalTrees, nodeSize, sampleFraction, mtry, loss, splitQuantiles, seed },
+  const asked = {
+    ...{ loss, seed, sampleFraction, mtry },
     quantiles: (loss === 'crps' || loss.startsWith('custom')) && !areDeciles ? quantiles : undefined,
+  };
+  if ((given.preset ?? preset) !== preset) return asked;
+  return {
+    ...{ ...asked, preset, trees, finalTrees, nodeSize, splitQuantiles },
     maxSample: own.maxSample ?? 'all',
     scoreRows: own.scoreRows ?? 'all',
   };
 }
 
-/** Returns what `--like` stands for. With another `preset`, the forests follow that one. */
+/** Returns what `--like` stands for. */
 function recallOptions(header: Header, given: FitOptions): Record<string, unknown> {
   const { target, minus, inputs, settings = {} } = header;
   const { bounds } = settings as Partial<Settings>;
-  const forest = given.preset === undefined ? recallForestOptions(header) : {};
+  const forest = recallForestOptions(header, given);
   if (String(forest.loss).startsWith('custom') && given.loss === undefined)
     throw new InputError(
       '--like: the model was made with a loss function, which it cannot store. Give the loss again.',

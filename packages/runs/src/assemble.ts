@@ -39,7 +39,7 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
   const { format, settings, dataHash, warnings } = batch;
   if (batch.kind === 'groups') {
     const groups = pairWithEndings(batch, endings, resultSchema);
-    const selections = groups.map(({ result }) => result?.selected);
+    const selections = groups.map(({ result }) => (result?.steps.length ? result.selected : undefined));
     return { document: { format, groups, warnings: [...warnings, ...poolingAdvice(batch, selections, 'groups')] } };
   }
   if (batch.kind === 'study') {

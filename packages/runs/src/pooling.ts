@@ -3,7 +3,10 @@ import type { Batch } from './batch.js';
 
 const MANY = { least: 3, share: 0.25 };
 
-/** Says how to pool the groups, where many of their runs selected nothing. A run without a result has no selection. */
+/**
+ * Says how to pool the groups, where many of their runs selected nothing. A run has no selection if it has no result, or
+ * if its variables were given.
+ */
 export function poolingAdvice(
   { inputs, settings }: Batch,
   selections: (string[] | undefined)[],

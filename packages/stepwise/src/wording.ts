@@ -150,7 +150,7 @@ export function whyStopped({ stop, steps }: Selection): string {
 }
 
 /** Returns which rows the forests used, and how. */
-export function howSampled({ rows, settings, time, blockLength, blockBy, weights }: Result): string {
+export function howSampled({ rows, settings, steps, time, blockLength, blockBy, weights }: Result): string {
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
   if (blockBy) parts.push(`Rows with the same ${blockBy} are sampled and left out together.`);
@@ -158,7 +158,7 @@ export function howSampled({ rows, settings, time, blockLength, blockBy, weights
   if (settings.loss !== 'crps') parts.push(`The loss is ${settings.loss.replace(/^custom.*/s, 'your own')}.`);
   if (settings.maxSample) parts.push(`Each tree draws at most ${counted(settings.maxSample, 'row')} (--max-sample).`);
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);
-  if (rows.used > searchRows(settings))
+  if (steps.length > 0 && rows.used > searchRows(settings))
     parts.push(`The variables were chosen on ${counted(searchRows(settings), 'random row')}.`);
   if (rows.sampled)
     parts.push(`The model learned from ${counted(rows.sampled, 'random row')}; raise --max-sample for more.`);
