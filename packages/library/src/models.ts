@@ -1,13 +1,14 @@
-// This module opens and saves models.
+// Opening and saving models.
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errorMessage, InputError, unreadable } from '@forestep/core';
 import { FILES, writeAtomically } from '@forestep/local';
 import { openForecaster } from '@forestep/model';
 import { type Model, packModel, unpackModel } from '@forestep/runs';
+import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
 
-/** This is an `--out` folder, a model file, or the `model` of a result. */
+/** An `--out` folder, a model file, or the `model` of a result. */
 export type ModelSource = string | Model;
 
 /** Reads a file, or the named file of an `--out` folder. */
@@ -36,9 +37,24 @@ export function saveModel(model: Model, path: string): void {
   writeAtomically(path, packModel(model));
 }
 
-export function openGroup({ forests }: Model, group: number): ReturnType<typeof openForecaster> {
+type OpenGroup = ReturnType<typeof openForecaster>;
+
+/** The bytes of the groups that stay decoded. More saves a service with many models from decoding, and costs memory. */
+const MOST_DECODED = 128e6;
+
+const decoded = new LRUCache<object, OpenGroup>({ maxSize: MOST_DECODED });
+
+/** Decodes a group's model, unless that was done lately. */
+export function openGroup({ forests }: Model, group: number): OpenGroup {
+  const bytes = forests[group];
+  const opened = decoded.get(bytes) ?? decodeGroup(bytes);
+  decoded.set(bytes, opened, { size: bytes.length });
+  return opened;
+}
+
+function decodeGroup(bytes: Uint8Array): OpenGroup {
   try {
-    return openForecaster(forests[group]);
+    return openForecaster(bytes);
   } catch (error) {
     const cause =
       error instanceof z.ZodError ? `its field ${error.issues[0].path.join('.')} is wrong` : errorMessage(error);
