@@ -16,8 +16,6 @@ export async function bundle({ outdir, entryPoints, external }) {
     target: 'node20',
     external,
     metafile: true,
-    // write-file-atomic is CommonJS, and mixes its own path into the names of temporary files.
-    define: { __filename: 'import.meta.url' },
     // bull-board's eval only finds its own files, and is not reached: the dashboard names them.
     logOverride: { 'direct-eval': 'silent' },
     // Bundled CommonJS asks for Node's own modules through `require`.

@@ -1,7 +1,171 @@
-import writeFileAtomic from 'write-file-atomic';
+// Every write is whole, or fails with an error that names the file.
+//
+// write-file-atomic does not serve here: it takes a short write for a whole one, and needs all the content at once.
+import { randomBytes } from 'node:crypto';
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { errorCode, errorMessage, InputError } from '@forestep/core';
+import { RunError } from '@forestep/runs';
 
-/** A reader sees the old file or the new one, never a part, also after a crash. */
-export function writeAtomically(path: string, content: string | Uint8Array | Iterable<string>): void {
-  const parts = typeof content === 'string' || content instanceof Uint8Array ? [content] : [...content];
-  writeFileAtomic.sync(path, Buffer.concat(parts.map((part) => (typeof part === 'string' ? Buffer.from(part) : part))));
+export type Content = string | Uint8Array | Iterable<string | Uint8Array>;
+
+/** The system takes at most 2 GB in one call. */
+const MOST_AT_ONCE = 1 << 30;
+
+/** Faults of the path that the user gave. */
+const BAD_PATHS: Record<string, string> = {
+  EEXIST: 'it is a file',
+  EISDIR: 'it is a folder',
+  ENOENT: 'its folder does not exist',
+  ENOTDIR: 'a part of the path is not a folder',
+  ENAMETOOLONG: 'the name is too long',
+  EACCES: 'permission is denied',
+  EROFS: 'the disk is read-only',
+};
+
+const LACKS_OF_ROOM: Record<string, string> = {
+  ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file would pass the limit on file sizes',
+};
+
+/** Returns an `InputError` for a bad path, and a `RunError` for any other fault of the system. Both keep its `code`. */
+export function unwritable(path: string, error: unknown): unknown {
+  const code = errorCode(error);
+  if (code === undefined || error instanceof InputError || error instanceof RunError) return error;
+  const remedy = code in LACKS_OF_ROOM ? ' Make room, and run the same command again.' : '';
+  const message = `Cannot write ${path}: ${BAD_PATHS[code] ?? LACKS_OF_ROOM[code] ?? errorMessage(error)}.${remedy}`;
+  return Object.assign(new (code in BAD_PATHS ? InputError : RunError)(message, { cause: error }), { code });
+}
+
+/** Runs `write`, and gives any fault of the system a message that names the file. */
+export function writing<Value>(path: string, write: () => Value): Value {
+  try {
+    return write();
+  } catch (error) {
+    throw unwritable(path, error);
+  }
+}
+
+export function makeFolder(folder: string): void {
+  writing(folder, () => mkdirSync(folder, { recursive: true }));
+}
+
+/** A full disk first shows as a short write, and only the next one fails. Returns the number of bytes. */
+export function writeFully(file: number, content: string | Uint8Array, position?: number): number {
+  const bytes = typeof content === 'string' ? Buffer.from(content) : content;
+  for (let done = 0; done < bytes.length; ) {
+    const length = Math.min(MOST_AT_ONCE, bytes.length - done);
+    done += writeSync(
+      file,
+      bytes.subarray(done, done + length),
+      0,
+      length,
+      position === undefined ? null : position + done,
+    );
+  }
+  return bytes.length;
+}
+
+/** Returns fewer bytes than asked for only at the end of the file. */
+export function readFully(file: number, position: number, length: number): Buffer {
+  const bytes = Buffer.allocUnsafe(length);
+  let done = 0;
+  for (let read = 1; read > 0 && done < length; done += read) {
+    const rest = bytes.subarray(done, done + MOST_AT_ONCE);
+    read = readSync(file, rest, 0, rest.length, position + done);
+  }
+  return bytes.subarray(0, done);
+}
+
+/** The waits add up to five seconds, which trades outlasting a virus scanner against reporting a true refusal late. */
+const RETRY_MS = [10, 20, 40, 80, 160, 320, 640, 1280, 2450];
+
+/** On Windows a file cannot be renamed or removed while a virus scanner or an indexer has it open. */
+export function despiteScanners(change: () => void): void {
+  for (const wait of RETRY_MS) {
+    try {
+      change();
+      return;
+    } catch (error) {
+      if (!['EPERM', 'EACCES', 'EBUSY'].includes(errorCode(error) ?? '')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
+    }
+  }
+  change();
+}
+
+export function renameFile(from: string, to: string): void {
+  despiteScanners(() => renameSync(from, to));
+}
+
+export function removeFile(path: string): void {
+  despiteScanners(() => rmSync(path, { force: true }));
+}
+
+function inheritAccess(file: number, { uid, gid, mode }: Stats): void {
+  for (const inherit of [() => fchownSync(file, uid, gid), () => fchmodSync(file, mode)]) {
+    try {
+      inherit();
+    } catch {
+      // Only root may give a file away, and some file systems know neither owners nor modes.
+    }
+  }
+}
+
+function writeParts(file: number, content: Content): void {
+  for (const part of typeof content === 'string' || content instanceof Uint8Array ? [content] : content)
+    writeFully(file, part);
+}
+
+function withFile(path: string, flags: string, use: (file: number) => void): void {
+  const file = openSync(path, flags);
+  try {
+    use(file);
+  } finally {
+    closeSync(file);
+  }
+}
+
+const DRAFT = /\.[0-9a-f]{8}\.draft$/;
+
+/** A reader sees the old file or the new one, never a part, also after a crash. The content is written as it comes. */
+export function writeAtomically(path: string, content: Content): void {
+  writing(path, () => {
+    const old = statSync(path, { throwIfNoEntry: false });
+    // A device or a pipe must not be replaced, and a folder is refused.
+    if (old && !old.isFile()) return withFile(path, 'w', (file) => writeParts(file, content));
+    const target = old ? realpathSync(path) : path;
+    const draft = `${target}.${randomBytes(4).toString('hex')}.draft`;
+    try {
+      withFile(draft, 'wx', (file) => {
+        if (old) inheritAccess(file, old);
+        writeParts(file, content);
+        fsyncSync(file);
+      });
+      renameFile(draft, target);
+    } finally {
+      removeFile(draft);
+    }
+  });
+}
+
+/** Removes what a process that was killed in the middle of a write left behind. The caller holds the folder's lock. */
+export function removeDrafts(folder: string): void {
+  for (const name of readdirSync(folder)) if (DRAFT.test(name)) removeFile(join(folder, name));
 }

@@ -1,9 +1,9 @@
 // An --out folder belongs to one batch. run.json says which.
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, errorMessage, InputError, listed, parseStored, toFlag } from '@forestep/core';
+import { InputError, listed, parseStored, toFlag } from '@forestep/core';
 import { type Batch, batchSchema, isSameWork, toStoredBatch } from '@forestep/runs';
-import { writeAtomically } from './files.js';
+import { makeFolder, removeDrafts, unwritable, writeAtomically } from './files.js';
 import { lockFolder } from './lock.js';
 
 export const FILES = {
@@ -38,22 +38,20 @@ function adopt(folder: string, batch: Batch): void {
   const difference = stored ? describeDifference(stored, batch) : stranger && `a ${stranger} of an unknown run`;
   if (difference)
     throw new InputError(`--out: ${folder} holds ${difference}. Choose another folder, or delete this one.`);
-  writeAtomically(join(folder, FILES.batch), `${JSON.stringify(toStoredBatch(batch), null, 2)}\n`);
+  if (!stored) writeAtomically(join(folder, FILES.batch), `${JSON.stringify(toStoredBatch(batch), null, 2)}\n`);
 }
 
 /** Makes the folder this batch's, or refuses it untouched. Returns the release of its lock. */
 export function claimFolder(folder: string, batch: Batch): () => void {
   let release: (() => void) | undefined;
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     release = lockFolder(folder);
     adopt(folder, batch);
+    removeDrafts(folder);
     return release;
   } catch (error) {
     release?.();
-    if (error instanceof InputError) throw error;
-    throw new InputError(
-      `--out: cannot write to ${folder}: ${errorCode(error) === 'EEXIST' ? 'it is a file' : errorMessage(error)}.`,
-    );
+    throw unwritable(folder, error);
   }
 }

@@ -1,11 +1,12 @@
-// This module keeps two commands out of one folder, also where several machines share it.
+// A lock keeps two commands out of one folder, also where several machines share it.
 //
 // No library serves here. proper-lockfile lets two processes take over one stale lock, and cannot see that a holder has
 // died. The system's own locks need a native add-on, and are often off on a cluster's file system.
-import { readFileSync, renameSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, statSync, utimesSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { errorCode, InputError } from '@forestep/core';
+import { removeFile, renameFile, writeFully } from './files.js';
 
 /** The holder touches its lock this often. Another machine cannot see the process, so it goes by that. */
 const TOUCH_MS = 5000;
@@ -35,12 +36,22 @@ function readStartTime(pid: number): string | undefined {
 
 /** Returns false if the file exists. */
 function create(path: string, content: string): boolean {
+  let file: number;
   try {
-    writeFileSync(path, content, { flag: 'wx' });
-    return true;
+    file = openSync(path, 'wx');
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
     throw error;
+  }
+  try {
+    writeFully(file, content);
+    return true;
+  } catch (error) {
+    // On a full disk the lock stays empty, and would keep the next command out for a minute.
+    removeFile(path);
+    throw error;
+  } finally {
+    closeSync(file);
   }
 }
 
@@ -85,8 +96,8 @@ function acquire(path: string, mine: string): string | undefined {
     const again = readLock(path);
     // The claim was just written, so its time is the file server's own.
     const rival = again && describeHolder(path, again, statSync(claim).mtimeMs);
-    if (again && !rival) return void renameSync(claim, path);
-    rmSync(claim);
+    if (again && !rival) return void renameFile(claim, path);
+    removeFile(claim);
     if (rival) return rival;
   }
   return undefined;
@@ -111,6 +122,6 @@ export function lockFolder(folder: string): () => void {
   return () => {
     clearInterval(touching);
     heldHere.delete(path);
-    if (isMine()) rmSync(path, { force: true });
+    if (isMine()) removeFile(path);
   };
 }

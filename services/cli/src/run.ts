@@ -1,5 +1,7 @@
-// This module runs the command line: signals, errors and exit codes.
+// The command line's signals, errors and exit codes.
+import { fstatSync } from 'node:fs';
 import { errorCode, errorMessage, InputError } from '@forestep/core';
+import { writeFully } from '@forestep/local/files';
 import { CommanderError } from 'commander';
 import { createProgram } from './program.js';
 import { Reporter } from './reporter.js';
@@ -19,6 +21,17 @@ for (const name of ['SIGINT', 'SIGTERM'] as const) {
     if (performance.now() - signalledAt > ECHO_MS) process.exit(EXIT.interrupted);
     interruption.abort();
   });
+}
+// Where the output is a file, Node takes a short write for a whole one, and a full disk would cut it without a word.
+if (fstatSync(process.stdout.fd).isFile()) {
+  process.stdout._write = (chunk: Uint8Array, _, done) => {
+    try {
+      writeFully(process.stdout.fd, chunk);
+    } catch (error) {
+      return done(error as Error);
+    }
+    done();
+  };
 }
 // A reader such as `head` may leave early, which is no failure.
 process.stdout.on('error', (error) => {

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { errorMessage, InputError, parseOptions } from '@forestep/core';
+import { parseOptions } from '@forestep/core';
 import { effect, report } from '@forestep/library';
 import { effectOptions, reportOptions } from '@forestep/library/options';
 import { FILES, writeAtomically } from '@forestep/local';
@@ -20,11 +20,7 @@ export const explainingCommands: CommandSpec[] = [
       const html = await report(source);
       if (given === '-') return print(html);
       const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), FILES.report);
-      try {
-        writeAtomically(path, html);
-      } catch (error) {
-        throw new InputError(`--out: cannot write ${path}: ${errorMessage(error)}`);
-      }
+      writeAtomically(path, html);
       return reporter.say(`Wrote ${path}.`);
     },
   },

@@ -1,0 +1,48 @@
+import { closeSync, constants, fstatSync, fsyncSync, ftruncateSync, openSync } from 'node:fs';
+import { readFully, writeFully, writing } from './files.js';
+
+/** A file of records that grows at its end. A record that cannot be written whole is taken back. */
+export class GrowingFile {
+  private readonly file: number;
+  private end: number;
+
+  constructor(readonly path: string) {
+    // Windows cannot truncate a file that is open for appending, so every write names its position instead.
+    this.file = writing(path, () => openSync(path, constants.O_RDWR | constants.O_CREAT));
+    this.end = fstatSync(this.file).size;
+  }
+
+  get size(): number {
+    return this.end;
+  }
+
+  read(position: number, length: number): Buffer {
+    return readFully(this.file, position, Math.min(length, this.end - position));
+  }
+
+  truncate(size: number): void {
+    writing(this.path, () => ftruncateSync(this.file, size));
+    this.end = size;
+  }
+
+  /** Returns where the record starts. */
+  append(...parts: (string | Uint8Array)[]): number {
+    const start = this.end;
+    try {
+      for (const part of parts) this.end += writing(this.path, () => writeFully(this.file, part, this.end));
+      return start;
+    } catch (error) {
+      this.truncate(start);
+      throw error;
+    }
+  }
+
+  /** Waits until the disk has everything. */
+  flush(): void {
+    writing(this.path, () => fsyncSync(this.file));
+  }
+
+  close(): void {
+    writing(this.path, () => closeSync(this.file));
+  }
+}
