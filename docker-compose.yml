@@ -2,8 +2,8 @@
 name: forestep
 
 x-service: &service
-  build: { context: ., dockerfile: infra/Dockerfile }
-  # One image for all, so that "up --build" refreshes the command's too.
+  # One image for all, so that "up --build" refreshes the command's too. Only the scheduler builds it, since parallel
+  # builds of one tag clash.
   image: forestep:local
   pull_policy: never
   restart: unless-stopped
@@ -13,8 +13,10 @@ x-service: &service
   tmpfs: [/tmp]
   # Longer than --drain, so that workers can finish or hand back their fits.
   stop_grace_period: 30s
+  # So the image is built whichever service is asked for.
   depends_on:
     redis: { condition: service_healthy }
+    scheduler: { condition: service_started }
   environment: &environment
     FORESTEP_REDIS_URL: redis://:${REDIS_PASSWORD:?set REDIS_PASSWORD}@redis:6379
   healthcheck:
@@ -57,6 +59,9 @@ services:
 
   scheduler:
     <<: *service
+    build: { context: ., dockerfile: infra/Dockerfile }
+    depends_on:
+      redis: { condition: service_healthy }
     command: [scheduler, --health-host, 0.0.0.0, --health-port, "9100"]
 
   selection:

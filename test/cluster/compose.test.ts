@@ -2,7 +2,7 @@
 // names, ports and paths are replaced.
 
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -26,9 +26,32 @@ test('the alert rules pass promtool, Redis has no public port, and the image doe
 });
 
 test('every service has the one image and a temporary folder, and the command a folder to write to', () => {
-  const own = Object.values(services).filter(({ build }) => build);
+  const { redis: _, ...others } = services;
+  const own = Object.values(others);
   expect(own.map(({ image, tmpfs }) => [image, tmpfs])).toEqual(own.map(() => ['forestep:local', ['/tmp']]));
+  expect(Object.keys(services).filter((name) => services[name].build)).toEqual(['scheduler']);
+  expect(own.filter(({ build, depends_on }) => !build && !depends_on.scheduler)).toEqual([]);
   expect(services.cli.volumes[0].endsWith(`:${services.cli.working_dir}`)).toBe(true);
+});
+
+test.each([
+  ['a plain job', { SLURM_JOB_ID: '9' }, ' --lifetime 93784'],
+  [
+    "the task of an array that has the array's id",
+    { SLURM_JOB_ID: '7', SLURM_ARRAY_JOB_ID: '7', SLURM_ARRAY_TASK_ID: '2' },
+    ' --lifetime 130',
+  ],
+  ['a job without a limit', { SLURM_JOB_ID: '5' }, ''],
+])('under Slurm, %s gives its worker its own time left', (_, env, flags) => {
+  const folder = scratch();
+  const programs = {
+    squeue: 'case $3 in 7) printf "59:00\\n2:10\\n";; 7_2) echo 2:10;; 9) echo 1-02:03:04;; 5) echo UNLIMITED;; esac',
+    forestep: 'echo "$@"',
+  };
+  for (const [name, text] of Object.entries(programs))
+    writeFileSync(join(folder, name), `#!/bin/sh\n${text}\n`, { mode: 0o755 });
+  const options = { env: { PATH: `${folder}:${process.env.PATH}`, ...env }, encoding: 'utf8' };
+  expect(execFileSync('bash', [join(ROOT, 'infra/worker.sbatch')], options)).toBe(`worker --idle-exit 300${flags}\n`);
 });
 
 test('the image builds, and the composed services become healthy and give the local result', {
@@ -62,9 +85,10 @@ test('the image builds, and the composed services become healthy and give the lo
         .replace(new RegExp(Object.keys(places).join('|'), 'g'), (place) => places[place]);
     const env = Object.fromEntries(Object.entries(service.environment).map(([name, value]) => [name, local(value)]));
     const run = ([program, ...args]) => start(program, args, { cwd: service.working_dir ? work : image, env });
-    const entry = service.build
-      ? JSON.parse(instructions('ENTRYPOINT')[0]).map((word) => word.replace('/app', image))
-      : [];
+    const entry =
+      service !== services.redis
+        ? JSON.parse(instructions('ENTRYPOINT')[0]).map((word) => word.replace('/app', image))
+        : [];
     const [form, ...check] = (service.healthcheck.test ?? []).map(local);
     return {
       start: (more) => run([...entry, ...(service.command ?? []).map(local), ...more]),
@@ -78,7 +102,7 @@ test('the image builds, and the composed services become healthy and give the lo
     for (const service of [...Object.values(permanent), services.worker]) {
       const container = await containerOf(service);
       expect(await container.isHealthy()).toBe(false);
-      running.push(container.start(service.build ? [] : ['--bind', '127.0.0.1']));
+      running.push(container.start(service === services.redis ? ['--bind', '127.0.0.1'] : []));
       await until(container.isHealthy);
     }
     await expectLocalResult((await containerOf(cli)).start([...SELECT, '--json', '--out', 'run']));
