@@ -44,8 +44,10 @@ describe.concurrent('a clear state', () => {
   test('a fit that kills every worker that takes it fails its run', () =>
     withCluster(HEAD, async (cluster) => {
       const client = cluster.client([...SELECT, '--candidates', 'c']);
-      while (client.code === undefined)
+      while (client.code === undefined) {
         await Promise.race([cluster.add('worker', [], sabotaged('kill', 'c')).ended, client.ended]);
+        await cluster.expireLocks();
+      }
       expect(client).toMatchObject({ code: 1, stderr: expect.stringMatching(/The fit of .* failed: 7 workers died/) });
     }));
 

@@ -1,12 +1,11 @@
 // Redis loses writes, fails over, or cannot be reached from one machine.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { Cluster, freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { scratch } from '../support/files.js';
 import { install } from '../support/install.js';
-import { CLI, start, until } from '../support/processes.js';
+import { CLI, start, startCli, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
 
 const HEAD = ['scheduler', 'selection'];
@@ -19,12 +18,9 @@ function withSentinel(use) {
       const link = await primary.proxy();
       await replica.redis.replicaof('127.0.0.1', new URL(link.url).port);
       await until(async () => (await replica.redis.info('replication')).includes('master_link_status:up'));
-      const [port, config] = [await freePort(), join(scratch(), 'sentinel.conf')];
-      const settings = [`monitor main 127.0.0.1 ${primary.port} 1`, 'down-after-milliseconds main 2000'];
-      writeFileSync(config, `port ${port}\nbind 127.0.0.1\n${settings.map((line) => `sentinel ${line}\n`).join('')}`);
-      const sentinel = primary.track(start(install('redis-server'), [config, '--sentinel']));
+      const sentinel = await primary.startSentinel();
       await until(() => sentinel.stdout.includes('+slave'));
-      primary.url = `redis+sentinel://127.0.0.1:${await freePort()},127.0.0.1:${port}/main`;
+      primary.url = `redis+sentinel://127.0.0.1:${await freePort()},127.0.0.1:${sentinel.port}/main`;
       for (const role of [...HEAD, 'worker']) await primary.started(role, [], sabotaged('slow'));
       await use({ primary, replica, link });
     }),
@@ -53,6 +49,35 @@ describe.concurrent('with Sentinel, the result is the local one after the primar
       expect(client.stderr).toContain('so it is submitted again');
     }));
 });
+
+test.concurrent('a frozen sentinel is passed over, and a command that has no other one ends', () =>
+  withCluster([], async (cluster) => {
+    const [frozen, sound] = await Promise.all([cluster.startSentinel(), cluster.startSentinel()]);
+    frozen.child.kill('SIGSTOP');
+    const alone = cluster.track(startCli(['runs', '--redis', `redis+sentinel://127.0.0.1:${frozen.port}/main`]));
+    cluster.url = `redis+sentinel://127.0.0.1:${frozen.port},127.0.0.1:${sound.port}/main`;
+    for (const role of [...HEAD, 'worker']) cluster.add(role);
+    await expectLocalResult(cluster.client([...SELECT, '--json']));
+    expect(await alone.ended).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("Check the sentinels' addresses"),
+    });
+  }));
+
+test.concurrent('a client that is frozen for longer than any time-out does not blame the server', () =>
+  withCluster([], async (cluster) => {
+    const proxy = Object.assign(await cluster.proxy(), { delayMs: 300 });
+    const client = cluster.track(startCli([...SELECT, '--detach', '--redis', proxy.url]));
+    // The answer to its first script is then on its way.
+    await until(() => cluster.redis.zcard('{forestep}:batches'));
+    client.child.kill('SIGSTOP');
+    const connections = async () => /total_connections_received:\d+/.exec(await cluster.redis.info('stats'))[0];
+    const before = await connections();
+    await sleep(12_500);
+    client.child.kill('SIGCONT');
+    expect(await client.ended).toMatchObject({ code: 0, stderr: expect.stringContaining('Submitted run') });
+    expect(await connections()).toBe(before);
+  }));
 
 test.concurrent('an interrupted upload is named, and submitting again completes it', () =>
   withCluster([], async (cluster) => {

@@ -53,7 +53,8 @@ test.concurrent('a fit that kills its workers does not fail the run whose long f
       () => true,
     );
     const env = { ...sabotaged('kill', 'killer'), SABOTAGE_LONG: 'long' };
-    while ((await Promise.race([cluster.add('worker', ['--threads', 2], env).ended, isOver])) !== true);
+    while ((await Promise.race([cluster.add('worker', ['--threads', 2], env).ended, isOver])) !== true)
+      await cluster.expireLocks();
     await expect(result(guilty, { redis })).rejects.toThrow(
       `the last 5 with no other fit, most lately on ${hostname()}`,
     );
@@ -86,6 +87,22 @@ describe.concurrent('an elastic worker', () => {
       cluster.add('worker');
       await expectLocalResult(client);
     }));
+
+  // The first connection is the worker's own, and the second the one on which it waits for jobs.
+  test.each([0, 1, 2])('keeps its lifetime when Redis falls silent after %i connections', (answers) =>
+    withCluster([], async (cluster) => {
+      const proxy = Object.assign(await cluster.proxy(), { answers });
+      const worker = cluster.add('worker', ['--lifetime', 8, '--drain', 1], {
+        FORESTEP_REDIS_URL: proxy.url,
+        NODE_OPTIONS: "--import data:text/javascript,process.on('exit',()=>console.error('uptime',process.uptime()))",
+      });
+      await until(() => proxy.answers <= 0 || worker.code !== undefined);
+      if (answers === 2) cluster.server.child.kill('SIGSTOP');
+      const { code, stderr } = await worker.ended;
+      expect(code).toBe(0);
+      expect(Number(/uptime (\S+)\s*$/.exec(stderr)[1])).toBeLessThan(8.5);
+    }),
+  );
 
   test('fails when Redis stays away', () =>
     withCluster([], async (cluster) => {

@@ -3,7 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { dashboardOf, freePort, monitored, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
 import { csvFile } from '../support/files.js';
+import { installFromConda } from '../support/install.js';
 import { cli, cliJson, until } from '../support/processes.js';
+import { addTeam } from './team.js';
 import { expectLocalResult, SELECT } from './work.js';
 
 const HEAD = ['scheduler', 'selection'];
@@ -40,6 +42,26 @@ describe.concurrent('the result is the local one', () => {
       expect(stderr).toContain('does not allow INFO');
       expect(JSON.parse(stdout)).toEqual(await cliJson(select));
     }));
+
+  test.for([
+    ['redis-server', '6.2'],
+    ['valkey-server', '9'],
+  ])('on %s %s, for the documented ACL user', async ([name, version], { skip }) => {
+    const program = await installFromConda(name, version);
+    if (!program) skip('Other servers come from conda-forge, and micromamba is not on the PATH.');
+    await withCluster(
+      [],
+      async (cluster) => {
+        await addTeam(cluster);
+        cluster.url = cluster.url.replace('//', '//team:s3cr%40t@');
+        const services = [...HEAD, 'worker'].map((role) => cluster.add(role, ['--prefix', 'team']));
+        await expectLocalResult(cluster.client([...SELECT, '--prefix', 'team', '--json']));
+        expect(services.map(({ stderr }) => stderr).join()).not.toMatch(/"level":[45]0/);
+      },
+      [],
+      program,
+    );
+  });
 
   test('on a server where INFO is renamed', () =>
     withCluster([...HEAD, 'worker'], async (cluster) => expectLocalResult(cluster.client([...SELECT, '--json'])), [

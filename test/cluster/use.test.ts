@@ -5,9 +5,10 @@ import { result, simulate, submit } from 'forestep';
 import { expect, test } from 'vitest';
 import { freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { simpleTable } from '../support/data.js';
-import { ROOT, scratch } from '../support/files.js';
+import { scratch } from '../support/files.js';
 import { install } from '../support/install.js';
 import { cli, startCli, until } from '../support/processes.js';
+import { addTeam } from './team.js';
 import { expectLocalResult, SELECT } from './work.js';
 
 test('a run outlives its client, is joined by the same work, gives the local files, and frees its columns', () =>
@@ -70,22 +71,7 @@ test.concurrent('TLS and the documented ACL user come through the URL, and servi
   await withCluster(
     [],
     async (cluster) => {
-      const [, rules] = /`(~\{team\}[^`]*)`/.exec(readFileSync(join(ROOT, 'docs/cluster.md'), 'utf8'));
-      await cluster.redis.acl('SETUSER', 'team', 'on', '>s3cr@t', ...rules.split(' '));
-      const team = cluster.redis.duplicate({ username: 'team', password: 's3cr@t' });
-      for (const command of [
-        'FLUSHALL',
-        'FLUSHDB',
-        'SWAPDB 0 1',
-        'KEYS *',
-        'SCAN 0',
-        'RANDOMKEY',
-        'DEL {other}:fits',
-        'SHUTDOWN',
-      ])
-        await expect(team.call(...command.split(' ')), command).rejects.toThrow(/NOPERM/);
-      await expect(team.eval("return redis.call('FLUSHALL')", 0)).rejects.toThrow(/permission|can't run/);
-      team.disconnect();
+      await addTeam(cluster);
       const untrusted = `rediss://team:s3cr%40t@127.0.0.1:${port}`;
       expect((await cli(['runs', '--redis', untrusted])).stderr).toContain('certificate');
       cluster.url = `${untrusted}?ca=${encodeURIComponent(cert)}`;

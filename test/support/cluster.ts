@@ -1,6 +1,6 @@
 // A real Redis and real service processes, on loopback.
 import { once } from 'node:events';
-import { existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
+import { existsSync, readdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
@@ -24,8 +24,9 @@ export class Cluster {
   closers = [];
   folder = scratch();
 
-  static async start(roles = ['scheduler', 'selection', 'worker'], redisFlags = []) {
+  static async start(roles = ['scheduler', 'selection', 'worker'], redisFlags = [], program = undefined) {
     const cluster = new Cluster();
+    cluster.program = program;
     cluster.port = await freePort();
     cluster.url = `redis://127.0.0.1:${cluster.port}`;
     await cluster.startRedis(redisFlags);
@@ -39,7 +40,7 @@ export class Cluster {
 
   async startRedis(flags = []) {
     this.server = this.track(
-      start(install('redis-server'), [
+      start(this.program ?? install('redis-server'), [
         '--port',
         this.port,
         '--bind',
@@ -99,6 +100,26 @@ export class Cluster {
     };
   }
 
+  /** Starts a sentinel that knows this server as "main", and returns it with its `port`. */
+  async startSentinel(downAfterMs = 2000) {
+    const [port, config] = [await freePort(), scratch('sentinel.conf')];
+    const settings = [`monitor main 127.0.0.1 ${this.port} 1`, `down-after-milliseconds main ${downAfterMs}`];
+    writeFileSync(config, `port ${port}\nbind 127.0.0.1\n${settings.map((line) => `sentinel ${line}\n`).join('')}`);
+    const sentinel = this.track(start(install('redis-server'), [config, '--sentinel']));
+    await until(() => sentinel.stdout.includes('+monitor'));
+    return Object.assign(sentinel, { port });
+  }
+
+  /** Lets the locks of workers that are known to be dead run out now, where a test is not about that wait. */
+  async expireLocks() {
+    const [active] = await this.redis.keys('{forestep}:bull:*:active');
+    if (!active) return;
+    const queue = active.replace(/active$/, '');
+    const jobs = await this.redis.lrange(active, 0, -1);
+    await this.redis.del(`${queue}stalled-check`, ...jobs.map((job) => `${queue}${job}:lock`));
+    if (jobs.length > 0) await this.redis.sadd(`${queue}stalled`, jobs);
+  }
+
   async fits() {
     return Number(await this.redis.get('{forestep}:fits'));
   }
@@ -109,11 +130,15 @@ export class Cluster {
     await until(async () => (await this.fits()) >= wanted, seconds);
   }
 
-  /** A way to Redis that can be cut or delayed. New connections go to its `port`, and come from the loopback address given. */
+  /**
+   * A way to Redis that can be cut or delayed. New connections go to its `port`, and come from the loopback address given.
+   * After as many as it `answers`, they meet silence.
+   */
   async proxy(localAddress = undefined) {
     const sockets = new Set();
-    const proxy = { isCut: false, port: this.port, delayMs: 0 };
+    const proxy = { isCut: false, port: this.port, delayMs: 0, answers: Number.POSITIVE_INFINITY };
     const server = createServer((near) => {
+      if (proxy.answers-- <= 0) return void sockets.add(near.on('error', () => {}));
       const far = connect({ port: proxy.port, host: '127.0.0.1', localAddress });
       for (const [from, to] of [
         [near, far],
@@ -132,7 +157,7 @@ export class Cluster {
       proxy.isCut = true;
       for (const socket of sockets) socket.destroy();
     };
-    this.closers.push(() => server.close());
+    this.closers.push(proxy.cut, () => server.close());
     return proxy;
   }
 
@@ -144,8 +169,8 @@ export class Cluster {
   }
 }
 
-export async function withCluster(roles, use, redisFlags = []) {
-  const cluster = await Cluster.start(roles, redisFlags);
+export async function withCluster(roles, use, redisFlags = [], program = undefined) {
+  const cluster = await Cluster.start(roles, redisFlags, program);
   try {
     return await use(cluster);
   } finally {

@@ -1,8 +1,10 @@
 // Finds the system programs that tests and benchmarks need, and installs those that are missing.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
+import { ROOT } from './files.js';
 
 const PROGRAMS = {
   'redis-server': { 'apt-get': 'redis-server', dnf: 'redis', apk: 'redis', brew: 'redis' },
@@ -34,6 +36,19 @@ const onPath = (name) =>
     .map((folder) => join(folder, name))
     .find(existsSync);
 const find = (program) => [program, ...(PROGRAMS[program].also ?? [])].map(onPath).find(Boolean);
+
+/** Returns a server of conda-forge, for versions that no system package has, or undefined without micromamba. */
+export async function installFromConda(name, version) {
+  const prefix = join(ROOT, 'node_modules/.cache', `${name}-${version}`);
+  const path = join(prefix, 'bin', name);
+  if (existsSync(path)) return path;
+  if (!onPath('micromamba')) return undefined;
+  process.stderr.write(`Installing ${name} ${version} from conda-forge into ${prefix}\n`);
+  const queue = onPath('flock') ? ['flock', join(tmpdir(), 'forestep-conda.lock')] : [];
+  const [first, ...rest] = [...queue, 'micromamba', 'create', '-q', '-y', '-p', prefix, '-c', 'conda-forge'];
+  await promisify(execFile)(first, [...rest, `${name}=${version}`]);
+  return path;
+}
 
 /** Returns the program's path. It throws, and never skips, if the program cannot be had. */
 export function install(program) {

@@ -4,9 +4,39 @@ import { Redis, type RedisOptions } from 'ioredis';
 import type { Address } from './address.js';
 import { explainRefusal } from './replies.js';
 
+/** A longer wait bears a slower network, and keeps a person with a wrong URL waiting. */
 const CONNECT_MS = 3000;
+/** The same for each sentinel, before the next one is asked. */
+const SENTINEL_MS = 2000;
 /** A connection that answers nothing for this long is cut. It exceeds the 10 s for which BullMQ may block. */
 const SILENCE_MS = 12_000;
+const TICK_MS = 250;
+
+/**
+ * Calls `giveUp` once `isSilent` has held for this long, and returns what ends the watch. It counts ticks and not the
+ * clock: while this process is busy or frozen it cannot hear an answer, so that time says nothing about the server.
+ */
+function watchSilence(milliseconds: number, isSilent: () => boolean, giveUp: () => void): () => void {
+  let ticks = 0;
+  const timer = setInterval(() => {
+    ticks = isSilent() ? ticks + 1 : 0;
+    if (ticks * TICK_MS >= milliseconds) giveUp();
+  }, TICK_MS);
+  return () => clearInterval(timer);
+}
+
+/** Cuts the present socket if commands wait on it and nothing arrives. ioredis then connects again. */
+function cutWhenSilent(redis: Redis): void {
+  const { stream } = redis;
+  let heard = 0;
+  function isSilent(): boolean {
+    const before = heard;
+    heard = stream.bytesRead;
+    return heard === before && redis.commandQueue.length > 0;
+  }
+  const giveUp = (): unknown => stream.destroy(new Error(`it has not answered for ${SILENCE_MS / 1000} s`));
+  if (!stream.destroyed) stream.once('close', watchSilence(SILENCE_MS, isSilent, giveUp));
+}
 
 function tolerateRefusal(error: unknown): string {
   if (/NOPERM|unknown command/.test(errorMessage(error))) return '';
@@ -14,17 +44,18 @@ function tolerateRefusal(error: unknown): string {
 }
 
 /**
- * ioredis is ready once INFO says that the server has loaded its data. Where INFO is denied or renamed, it now gives an
- * empty text, also on the copies with which BullMQ waits for jobs.
+ * Prepares a connection, and the copies with which BullMQ waits for jobs. ioredis is ready once INFO says that the server
+ * has loaded its data, so a denied or renamed INFO gives an empty text.
  */
-function withOptionalInfo(redis: Redis): Redis {
+function prepare(redis: Redis): Redis {
+  redis.on('connect', () => cutWhenSilent(redis));
   const [info, duplicate] = [redis.info.bind(redis), redis.duplicate.bind(redis)];
   return Object.assign(redis, {
     info(callback?: (error: unknown, text?: string) => void): Promise<unknown> {
       const text = info().catch(tolerateRefusal);
       return callback ? text.then((own) => callback(null, own), callback) : text;
     },
-    duplicate: (override?: Partial<RedisOptions>) => withOptionalInfo(duplicate(override) as Redis),
+    duplicate: (override?: Partial<RedisOptions>) => prepare(duplicate(override) as Redis),
   });
 }
 
@@ -38,7 +69,7 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     // BullMQ's scripts and ours are written for the flat replies of RESP2.
     protocol: 2,
     connectTimeout: CONNECT_MS,
-    socketTimeout: SILENCE_MS,
+    sentinelCommandTimeout: SENTINEL_MS,
     keepAlive: 5000,
     disconnectTimeout: 100,
     retryStrategy: (attempt) => Math.min(100 * attempt, 1000),
@@ -53,7 +84,7 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     maxRetriesPerRequest: patient ? null : 0,
   });
   // Errors reach callers through their commands. Without a listener ioredis would print them, password and all.
-  return withOptionalInfo(redis.on('error', () => {}));
+  return prepare(redis.on('error', () => {}));
 }
 
 function adviceFor(reason: string, { client }: Address): string {
@@ -63,16 +94,26 @@ function adviceFor(reason: string, { client }: Address): string {
   return `Check the URL, and use ${client.tls ? 'redis:// if it has no TLS' : 'rediss:// if it needs TLS'}.`;
 }
 
-/** Connects or fails within a few seconds. */
+/** Connects or fails within a few seconds, and a few more for each sentinel. */
 export async function connect(address: Address): Promise<Redis> {
   const redis = createConnection(address, false);
-  let timer: NodeJS.Timeout | undefined;
+  const patience = CONNECT_MS + 2 * SENTINEL_MS * (address.client.sentinels?.length ?? 0);
+  let endWatch = (): void => {};
   try {
     await new Promise((resolve, reject) => {
       const silence = (): Error =>
         new Error(`it does not answer${redis.status === 'connect' ? ', or is still loading its data' : ''}`);
-      timer = setTimeout(() => reject(silence()), CONNECT_MS);
-      redis.once('ready', resolve).once('error', reject);
+      endWatch = watchSilence(
+        patience,
+        () => true,
+        () => reject(silence()),
+      );
+      let triedAt = performance.now();
+      redis.once('ready', resolve).on('error', (error) => {
+        // An attempt that took long may have run into a time-out only because this process was busy.
+        if (performance.now() - triedAt < SENTINEL_MS || explainRefusal(error, address)) reject(error);
+        triedAt = performance.now();
+      });
     });
     return redis;
   } catch (error) {
@@ -83,6 +124,6 @@ export async function connect(address: Address): Promise<Redis> {
       new RunError(`Cannot reach Redis at ${address.name}: ${reason}. ${adviceFor(reason, address)}`)
     );
   } finally {
-    clearTimeout(timer);
+    endWatch();
   }
 }

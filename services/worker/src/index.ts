@@ -1,5 +1,4 @@
-// This module takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit
-// takes.
+// Takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit takes.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Service, type WorkerOptions } from '@forestep/cluster';
 import { counted, mean, rounded } from '@forestep/core';
@@ -107,7 +106,7 @@ export async function runWorker(options: WorkerOptions, stopping: AbortSignal): 
   try {
     pool.warm();
     service.problem = await runTrial(pool, leaving.signal);
-    await service.run(work);
+    await Promise.race([service.run(work), leaving.untilLastMoment()]);
   } finally {
     clearInterval(glancing);
     pool.close();

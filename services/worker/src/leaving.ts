@@ -1,13 +1,16 @@
-// This module decides when an elastic worker leaves by itself.
+// Decides when an elastic worker leaves by itself.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { WorkerOptions } from '@forestep/cluster';
 
 /** An elastic worker waits this long for Redis, unless `--idle-exit` or `--away-exit` says otherwise. */
 const AWAY_SECONDS = 300;
+/** What a process needs in order to exit. */
+const EXIT_MS = 400;
 
 export class Leaving {
-  /** This aborts when the worker should finish its fits and go. */
+  /** Aborts when the worker should finish its fits and go. */
   readonly signal: AbortSignal;
-  /** This is set if the worker leaves because Redis stayed away. */
+  /** How long Redis has stayed away, if that is why the worker leaves. */
   awaySeconds: number | undefined;
   private readonly controller = new AbortController();
   private busyAt = Date.now();
@@ -24,6 +27,13 @@ export class Leaving {
   get drainSeconds(): number {
     const { drain, lifetime = Number.POSITIVE_INFINITY } = this.options;
     return Math.min(drain, lifetime / 2);
+  }
+
+  /** Resolves when the lifetime is over, and the worker must go whatever it still waits for. */
+  async untilLastMoment(): Promise<void> {
+    const { lifetime = Number.POSITIVE_INFINITY } = this.options;
+    const left = (): number => 1000 * (lifetime - process.uptime()) - EXIT_MS;
+    while (left() > 0) await sleep(Math.min(left(), 60_000), undefined, { ref: false });
   }
 
   noteWork(): void {
