@@ -10,12 +10,16 @@ import {
   type Recipe,
   splitNamed,
 } from '@forestep/features';
+import { storedBatch } from '@forestep/local';
 import {
+  checkDeclarations,
   type Data,
   knownNames,
+  listDeclarations,
   type ReadOptions,
   type ReadRequest,
   readTable,
+  recallRules,
   type Table,
   withTimeFromParts,
 } from '@forestep/table';
@@ -35,9 +39,15 @@ export async function readWithObservations(data: Data, request: ReadRequest & Jo
   if (on && !observations) throw new InputError('--on needs --observations.');
   if (!observations) return withTimeFromParts(await readTable(data, request), request.time);
   // The two files may be laid out differently, and each may lack a column that a type option names.
-  const shared = { missing, dateOrder, signal, expected, numbers, categories, dates, typesAreOptional: true };
+  const { readAs, angles, edition, hasPlainMissing } = request;
+  const cells = { missing, readAs, angles, dateOrder, edition, hasPlainMissing };
+  const shared = { ...cells, signal, expected, numbers, categories, dates, typesAreOptional: true };
   const table = await readTable(data, { ...request, ...shared, choose: undefined });
-  const joined = withTimeFromParts(joinObservations(table, await readTable(observations, shared), on), request.time);
+  const observed = await readTable(observations, shared);
+  const names = [...table.names, ...observed.names];
+  if (!expected)
+    checkDeclarations(listDeclarations(request, names), { source: `${table.source} with its observations`, names });
+  const joined = withTimeFromParts(joinObservations(table, observed, on), request.time);
   const unknown = [...(numbers ?? []), ...(categories ?? []), ...(dates ?? [])].find(
     (name) => knownNames(joined.names, [name]).length === 0,
   );
@@ -45,14 +55,19 @@ export async function readWithObservations(data: Data, request: ReadRequest & Jo
   return joined;
 }
 
-/** `choose` names the columns that are needed besides the features' own. Without it, all are read. */
+/** `choose` names the columns that are needed besides the features' own. Without it, all are read. The
+ * run in an `out` folder goes on with the rules by which it was first read. */
 export async function loadTable(
   data: Data,
-  options: FeatureOptions & ReadOptions & Pick<ReadRequest, 'keepsStoredUnits'> & { target?: string },
+  options: FeatureOptions &
+    ReadOptions &
+    Pick<ReadRequest, 'edition' | 'hasPlainMissing'> & { target?: string; out?: string },
   { signal, choose }: { signal?: AbortSignal; choose?: (names: string[]) => string[] },
 ): Promise<Loaded> {
+  const stored = options.out === undefined ? undefined : storedBatch(options.out);
   const table = await readWithObservations(data, {
     ...options,
+    ...(stored && recallRules(stored.inputs, options.missing)),
     signal,
     choose: choose && ((names) => [...choose(names), ...featureInputs(names, options)]),
   });

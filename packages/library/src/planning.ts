@@ -3,7 +3,6 @@
 import { basename } from 'node:path';
 import { byName } from '@forestep/core';
 import { type FeatureOptions, learn, listRawColumns, withLearned } from '@forestep/features';
-import { storedBatch } from '@forestep/local';
 import { type Batch, buildPlan, type Plan, type PlannedRun, type RunSpec } from '@forestep/runs';
 import {
   buildSelectionSpec,
@@ -39,10 +38,7 @@ export async function loadData(
 ): Promise<Loaded> {
   // A mistake in the options shows before a large file is read.
   resolveSettings(options);
-  // A folder of the first release holds lead times as they were stored.
-  const stored = options.out === undefined ? undefined : storedBatch(options.out);
-  const keepsStoredUnits = stored && stored.work === undefined;
-  return loadTable(data, { ...options, keepsStoredUnits }, { signal, choose: (names) => neededNames(names, options) });
+  return loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
 }
 
 /** These are the settings that the options give to honest forests. */

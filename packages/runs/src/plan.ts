@@ -62,7 +62,9 @@ export function buildPlan(
     })),
   };
   checkSomeRun(batch);
-  batch.work = hashContent(JSON.stringify([specs, batch.runs, batch.inputs]));
+  // Data that two editions of the reading rules read alike are the same work.
+  const reading = batch.inputs.reading && { ...batch.inputs.reading, edition: undefined };
+  batch.work = hashContent(JSON.stringify([specs, batch.runs, { ...batch.inputs, reading }]));
   return { batch, specs, loss, columns: pickColumns(specs, store) };
 }
 

@@ -1,9 +1,13 @@
 // Every format fills a collector. It holds the chosen columns of one table, over one file or several.
-import { byteSize, counted, InputError, listed, quote, splitAtCommas } from '@forestep/core';
+import { byteSize, counted, InputError, listed, quote } from '@forestep/core';
 import { type CellSink, ColumnBuilder, type Cursor } from './cells/builder.js';
+import { checkDeclarations, type Declared, listDeclarations, resolveDeclarations } from './cells/declared.js';
+import { unifySpellings } from './cells/spelling.js';
+import { dropHiddenCodes } from './cells/strays.js';
 import { warnOfSuspects } from './cells/suspects.js';
 import { finishColumn } from './cells/typing.js';
 import { WrittenCells } from './cells/written.js';
+import { EDITION, isEdition } from './editions.js';
 import { SkippedLines } from './layout/skipping.js';
 import { availableMemory, LIMITS } from './limits.js';
 import { knownNames, matchNames, uniqueNames } from './names.js';
@@ -45,11 +49,10 @@ export class Collector implements Cursor {
   private known = new Map<string, ColumnReading>();
   private readonly units = new Map<string, string>();
   private capacity = 0;
-  private readonly missing: string[] | undefined;
+  private readonly declared = new Map<string, Declared>();
+  private hasMissingByColumn = false;
 
-  constructor(readonly request: ReadRequest) {
-    this.missing = request.missing && splitAtCommas(request.missing).filter((cell) => cell !== 'none');
-  }
+  constructor(readonly request: ReadRequest) {}
 
   place(): string {
     return `${this.unit} ${this.position}${this.files.length > 1 ? ` of ${this.file}` : ''}`;
@@ -112,22 +115,31 @@ export class Collector implements Cursor {
   }
 
   finish(): Table {
-    const sentinels = this.missing?.map(Number).filter(Number.isFinite);
-    const times = knownNames(this.names, this.request.time === undefined ? [] : [this.request.time]);
+    const { request } = this;
+    const [times, angles, exact] = [[request.time ?? []].flat(), request.angles, request.categories].map(
+      (list = []) => new Set(knownNames(this.names, list)),
+    );
     const columns = [...this.builders.values()].map((builder): Column => {
-      const known = this.known.get(builder.name);
-      const dateOrder = this.request.dateOrder ?? known?.dateOrder;
+      const { name } = builder;
+      const known = this.known.get(name);
       const typed = finishColumn(builder, this.rows, {
-        dateOrder,
-        sentinels,
+        dateOrder: request.dateOrder ?? known?.dateOrder,
+        declared: this.declared.get(name) as Declared,
+        edition: request.edition,
         known,
-        isTime: times.includes(builder.name),
+        isTime: times.has(name),
+        isAngle: angles.has(name),
       });
-      const read = { ...typed, units: this.units.get(builder.name) };
+      const isExact = exact.has(name) || known?.keepsSpellings || this.declaredCategories.includes(name);
+      const read = { ...(isEdition(3, request) ? unifySpellings(typed, isExact) : typed), units: this.units.get(name) };
       const column = known ? convertUnits(read, known) : read;
-      return column.name === this.index ? { ...column, isIndex: true } : column;
+      return name === this.index ? { ...column, isIndex: true } : column;
     });
-    if (!this.missing && !this.request.expected) warnOfSuspects(columns);
+    if (!request.expected) {
+      const guessed = columns.filter(({ name }) => this.declared.get(name)?.guessesCodes);
+      if (isEdition(3, request)) dropHiddenCodes(guessed);
+      warnOfSuspects(guessed, request);
+    }
     // Separators at the ends of lines make columns with neither a name nor a cell.
     const blank = new Set(
       columns
@@ -141,6 +153,8 @@ export class Collector implements Cursor {
       columns: columns.filter(({ name }) => !blank.has(name)),
       written: new Map([...this.copies].map(([name, { cells }]) => [name, cells])),
       guesses: this.guesses,
+      edition: request.edition ?? EDITION,
+      hasMissingByColumn: this.hasMissingByColumn || undefined,
       skipped: this.skipped.ranges.sort((a, b) => (a.file === b.file ? a.from - b.from : 0)),
       warnings: [...new Set([...this.warnings, ...this.skipped.listWarnings()])],
     };
@@ -153,7 +167,7 @@ export class Collector implements Cursor {
     if (request.expected) this.known = matchReadings(names, request.expected);
     for (const [name, { type }] of this.known) forced.set(name, type);
     const literal = new Set([...this.known].flatMap(([name, { isLiteral }]) => (isLiteral ? name : [])));
-    const guessesNothing = splitAtCommas(request.missing ?? []).includes('none');
+    const declaredFor = this.resolveDeclarations();
     for (const [option, type] of [
       ['numbers', 'number'],
       ['categories', 'category'],
@@ -164,16 +178,32 @@ export class Collector implements Cursor {
         ? knownNames(names, list)
         : matchNames({ source: this.file, names }, list, `--${option}`);
       for (const name of named) forced.set(name, type);
-      if (type === 'category' && guessesNothing) for (const name of named) literal.add(name);
+      if (type === 'category') for (const name of named) if (declaredFor(name).guessesNothing) literal.add(name);
     }
     // Until a long table has been spread, the names that were chosen do not exist.
     const chosen = new Set((!this.listSpread(names).length && request.choose?.(names)) || names);
-    const missingWords = new Set(this.missing);
     for (const name of names.filter((name) => chosen.has(name))) {
-      const rules = { missingWords, forced: forced.get(name), isLiteral: literal.has(name) || undefined };
+      const declared = declaredFor(name);
+      const values = new Map([...(this.known.get(name)?.readAs ?? []), ...declared.values]);
+      this.declared.set(name, { ...declared, values });
+      const rules = {
+        missingWords: declared.missing,
+        forced: forced.get(name),
+        isLiteral: literal.has(name) || undefined,
+      };
       this.builders.set(name, new ColumnBuilder(name, this, rules));
     }
     for (const name of request.copy?.(names) ?? []) this.copies.set(name, new WrittenCells(name));
+  }
+
+  private resolveDeclarations(): (name: string) => Declared {
+    const { names, request } = this;
+    const declarations = listDeclarations(request, names);
+    this.hasMissingByColumn = declarations.some(({ columns, value }) => columns && value === undefined);
+    // New rows need not have every column that a model's options name.
+    if (!request.expected && !request.typesAreOptional) checkDeclarations(declarations, { source: this.file, names });
+    const declaredFor = resolveDeclarations(declarations, names);
+    return request.missing?.length === 0 ? (name) => ({ ...declaredFor(name), guessesCodes: false }) : declaredFor;
   }
 
   private noteUnits(name: string, units: string | undefined): void {

@@ -1,4 +1,6 @@
-import { InputError, quote } from '@forestep/core';
+import { groupBy, InputError, quote } from '@forestep/core';
+import { truthOf } from './cells/meanings.js';
+import { tidySpaces } from './cells/spelling.js';
 import { type Column, cellText } from './table.js';
 
 /** This is a group's cell in each column of `--by`. */
@@ -46,17 +48,29 @@ export function groupRows(columns: Column[], rows: number): { key: GroupKey; row
     }));
 }
 
-function foldCase(cell: string): string {
-  return matchingKey([cell.toLowerCase()]);
-}
+/** Ever looser ways in which two cells are the same. */
+const LIKENESSES: ((cell: string) => unknown)[] = [
+  (cell) => cell,
+  tidySpaces,
+  (cell) => matchingKey([tidySpaces(cell).toLowerCase()]),
+];
 
 /**
- * Finds a cell among those that a model knows: as written if it can, and otherwise as the same number or in another
- * case, where only one of them is that.
+ * Finds a cell among those that a model knows: as written if it can, and otherwise as the same number, in another case
+ * or spacing, or as another word for yes or no, where only one of them is that.
  */
 export function matchCells(known: readonly string[]): (cell: string) => string | undefined {
-  const exact = new Set(known);
-  const alike = new Map<string, string | undefined>();
-  for (const cell of exact) alike.set(foldCase(cell), alike.has(foldCase(cell)) ? undefined : cell);
-  return (cell) => (exact.has(cell) ? cell : alike.get(foldCase(cell)));
+  const cells = [...new Set(known)];
+  const areTruths = cells.every((cell) => truthOf(cell) !== undefined);
+  const indexes = [...LIKENESSES, ...(areTruths ? [truthOf] : [])].map((keyOf) => ({
+    keyOf,
+    alike: groupBy(cells, keyOf),
+  }));
+  return (cell) => {
+    for (const { keyOf, alike } of indexes) {
+      const found = alike.get(keyOf(cell));
+      if (found) return found.length === 1 ? found[0] : undefined;
+    }
+    return undefined;
+  };
 }

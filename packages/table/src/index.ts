@@ -1,4 +1,6 @@
+export { checkDeclarations, listDeclarations, writeFlag } from './cells/declared.js';
 export * from './csv.js';
+export { type Edition, isEdition } from './editions.js';
 export * from './groups.js';
 export { type HeldArray, HeldDataset, HeldFrame } from './held.js';
 export type { Skipped } from './layout/skipping.js';
@@ -7,7 +9,7 @@ export type { Cell, DataInMemory } from './memory.js';
 export { findColumn, findColumns, knownNames, matchNames, numeric } from './names.js';
 export * from './options.js';
 export * from './read.js';
-export { describeReading, type Expectation, type Reading, readingSchema } from './readings.js';
+export { describeReading, type Expectation, type Reading, readingSchema, recallRules } from './readings.js';
 export { MEMBER_DIMENSION } from './spreading.js';
 export * from './table.js';
 export { withTimeFromParts } from './times.js';

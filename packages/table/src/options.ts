@@ -1,5 +1,6 @@
 import { oneOf, option, text, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
+import type { Edition } from './editions.js';
 import type { Expectation } from './readings.js';
 
 export const readOptions = z.object({
@@ -24,7 +25,12 @@ export const readOptions = z.object({
   missing: option(
     texts().optional(),
     'LIST',
-    'cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA as a level of --categories',
+    'cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as -999; "none" guesses none, and keeps NA as a level of --categories',
+  ),
+  readAs: option(
+    texts().optional(),
+    'CELL=NUMBER',
+    "the number that a cell stands for: in all columns, as in T=0.01 or '<1=0', or in one, as in rain:T=0.01",
   ),
   dateOrder: option(oneOf('dmy', 'mdy', 'ymd').optional(), 'ORDER', 'how to read 01/02/03: dmy, mdy or ymd'),
   numbers: option(texts().optional(), 'COLS', 'columns to read as numbers'),
@@ -54,8 +60,12 @@ export interface ReadRequest extends ReadOptions {
   expected?: Expectation;
   /** This is the column that is to be the time. */
   time?: string;
-  /** This leaves lead times in the units in which they are stored, as the first release did. */
-  keepsStoredUnits?: boolean;
+  /** The rules to read by; by default the newest. */
+  edition?: Edition;
+  /** Takes every item of `missing` as a cell, even one such as speed=99. */
+  hasPlainMissing?: boolean;
+  /** The columns that hold directions, which may be written as compass points. */
+  angles?: string[];
   /** This lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;

@@ -2,6 +2,7 @@
 // nothing is guessed from their neighbours.
 import { extent, quote } from '@forestep/core';
 import * as z from 'zod';
+import type { Edition } from './editions.js';
 import { knownNames } from './names.js';
 import type { Column, Table } from './table.js';
 import { findConversion } from './units.js';
@@ -17,12 +18,18 @@ const columnReadingSchema = z.object({
   isLiteral: z.boolean().optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
   units: z.string().optional(),
+  trace: z.number().optional(),
+  readAs: z.array(z.tuple([z.string(), z.number()])).optional(),
+  keepsSpellings: z.boolean().optional(),
 });
 
 export const readingSchema = z.object({
   columns: z.array(columnReadingSchema),
   delimiter: z.string().optional(),
   decimal: z.enum(['.', ',']).optional(),
+  /** Edition 2 did not record itself. */
+  edition: z.literal([1, 2, 3]).optional(),
+  hasMissingByColumn: z.boolean().optional(),
 });
 
 export type ColumnReading = z.output<typeof columnReadingSchema>;
@@ -31,9 +38,12 @@ export type Reading = z.output<typeof readingSchema>;
 /** A model expects the columns `names`. It may know how to read only some of them. */
 export interface Expectation extends Reading {
   names: string[];
+  /** Says whether a cell is a level or a group that the model knows. */
+  isLevel?(cell: string): boolean;
 }
 
-function describeColumn({ name, type, values, sentinels, isLiteral, dateOrder, units }: Column): ColumnReading {
+function describeColumn(column: Column): ColumnReading {
+  const { name, type, values, sentinels, isLiteral, dateOrder, units, trace, readAs, keepsSpellings } = column;
   const { min, max, count } = extent(values);
   return {
     name,
@@ -44,14 +54,33 @@ function describeColumn({ name, type, values, sentinels, isLiteral, dateOrder, u
     isLiteral,
     dateOrder,
     units,
+    trace,
+    readAs,
+    keepsSpellings,
   };
 }
 
-export function describeReading({ columns, guesses }: Table): Reading {
+export function describeReading({ columns, guesses, edition, hasMissingByColumn }: Table): Reading {
   return {
     columns: columns.filter(({ parts }) => !parts).map(describeColumn),
     delimiter: guesses.delimiter as string | undefined,
     decimal: guesses.decimal as Reading['decimal'],
+    edition: edition === 2 ? undefined : edition,
+    hasMissingByColumn,
+  };
+}
+
+/**
+ * Returns the rules by which a model's or a folder's data were read. Its `missing` keeps the meaning that it had, unless
+ * another is `given`.
+ */
+export function recallRules(
+  { reading, missing }: { reading?: Reading; missing?: string[] },
+  given = missing,
+): { edition: Edition; hasPlainMissing: boolean } {
+  return {
+    edition: reading ? (reading.edition ?? 2) : 1,
+    hasPlainMissing: !reading?.hasMissingByColumn && String(given) === String(missing),
   };
 }
 

@@ -1,3 +1,4 @@
+import type { Edition } from './editions.js';
 import type { Skipped } from './layout/skipping.js';
 
 /** A column holds one of these. Dates and free text cannot be variables. */
@@ -21,6 +22,12 @@ export interface Column {
   sentinels?: number[];
   /** This is set where only an empty cell is missing, so that NA is a level. */
   isLiteral?: boolean;
+  /** The number that a trace was read as. */
+  trace?: number;
+  /** The cells that were declared to stand for numbers. */
+  readAs?: [cell: string, value: number][];
+  /** Whether levels that differ only in spelling were kept apart. */
+  keepsSpellings?: boolean;
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** A time that was put together from other columns has their names here. */
   parts?: string[];
@@ -46,6 +53,10 @@ export interface Table {
   /** These are the cells of the columns that were asked for as written. */
   written?: Map<string, string[]>;
   skipped?: Skipped[];
+  /** The rules by which the table was read. */
+  edition?: Edition;
+  /** Whether --missing named columns. */
+  hasMissingByColumn?: boolean;
   /** This holds what was guessed about the file, by the name of the option that overrides it. */
   guesses: Record<string, string | number>;
   warnings: string[];

@@ -52,7 +52,7 @@ test("a column's name alone does not make numbers dates", async () => {
 
 test('a far value that recurs is warned of, and the named option makes it missing', async () => {
   const text = csv('ozone,warmth', (row) => (row % 9 === 4 ? '-200,-200' : `${row / 4},${15 - row}`));
-  expect(warningsOf(await tableOf(text))).toMatch(/"ozone" has -200 in 3 rows.*--missing=-200/);
+  expect(warningsOf(await tableOf(text))).toMatch(/"ozone" has -200 in 3 rows.*--missing ozone=-200/);
   expect((await read(text, { missing: ['-200'] })).warmth[4]).toBe('');
   expect(warningsOf(await tableOf(csv('rain,y', (row) => `${row % 3 ? 0 : row},${row}`)))).toBe('');
 });

@@ -16,9 +16,11 @@ import {
   type Data,
   type Expectation,
   knownNames,
+  matchCells,
   type Reading,
   type ReadOptions,
   type ReadRequest,
+  recallRules,
   type Table,
 } from '@forestep/table';
 import { type JoinOptions, readWithObservations } from '../loading.js';
@@ -57,15 +59,19 @@ function inferReading({ groups, inputs }: Header): Reading {
 export function expectColumns(header: Header, also: string[] = []): Expectation {
   const { features, reading = inferReading(header) } = header.inputs;
   const raw = [...(features?.time ? [features.time] : []), ...listRawColumns(features)];
-  return { ...reading, names: [...new Set([...listNeeded(header), ...also, ...raw])] };
+  const isLevel = (cell: string): boolean =>
+    header.groups.some(({ key, variables }) => {
+      return matchCells([...Object.values(key), ...variables.flatMap(({ levels }) => levels)])(cell) !== undefined;
+    });
+  return { ...reading, isLevel, names: [...new Set([...listNeeded(header), ...also, ...raw])] };
 }
 
-/** A model of format 1 learned its lead times as they were stored. */
+/** Returns what a model remembers of the options and rules by which its data were read. */
 export function recallReading({ inputs }: Header, given: ReadRequest): ReadRequest {
   return {
     spread: given.spread ?? inputs.spread,
     time: given.time ?? inputs.features?.time,
-    keepsStoredUnits: !inputs.reading,
+    ...recallRules(inputs, given.missing),
   };
 }
 

@@ -48,8 +48,8 @@ export class ColumnBuilder implements CellSink {
    * codes.
    */
   longCodes: Map<string, number[]> | undefined = new Map();
-  /** These words were taken as numbers with a flag. They are listed with their codes. */
-  flagged: [code: number, cell: string][] = [];
+  /** The words that were taken as numbers, with their codes. */
+  readonly replaced: [code: number, cell: string][] = [];
   /** Formats that mark their dates set this. */
   holdsDates = false;
   /** A whole column that came with its type takes the place of the cells. */
@@ -94,6 +94,12 @@ export class ColumnBuilder implements CellSink {
 
   parse(cell: string): number {
     return parseNumber(cell, this.mark);
+  }
+
+  /** For a number inside a word, which had no say in the choice of the decimal mark. */
+  parseEither(cell: string): number {
+    const value = this.parse(cell);
+    return Number.isNaN(value) ? parseNumber(cell, this.mark === '.' ? ',' : '.') : value;
   }
 
   /** Takes a cell of a format that has its own mark for a gap. The text NA is then a word, which may be a level. */

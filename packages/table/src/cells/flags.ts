@@ -2,6 +2,7 @@
 import { counted, extent, quote } from '@forestep/core';
 import type { Column } from '../table.js';
 import type { ColumnBuilder } from './builder.js';
+import { replaceWords } from './meanings.js';
 
 /** The letters k and m are left out, since they may multiply the number. */
 const FLAGGED = /^(.*\d) ?([*#!?†‡^]{1,2}|[a-jln-z]|\([a-z]\))$/i;
@@ -24,11 +25,7 @@ export function readFlaggedNumbers(column: Column, builder: ColumnBuilder, hasMa
   const areFlags =
     new Set(found.map(({ flag }) => flag)).size <= MOST_KINDS && words - count <= extent(column.values).count + count;
   if (!areFlags && builder.forced !== 'number') return;
-  const numbers = new Map(found.map(({ word, value }) => [word.code + 1, value]));
-  for (let row = 0; row < column.values.length; row++)
-    column.values[row] = numbers.get(builder.wordCodes?.[row] ?? 0) ?? column.values[row];
-  for (const { cell } of found) builder.words.delete(cell);
-  builder.flagged = found.map(({ cell, word }) => [word.code, cell]);
+  replaceWords(column, builder, new Map(found.map(({ cell, value }) => [cell, value])));
   column.warnings.push(
     `Column ${quote(column.name)} has a flag after the number in ${counted(count, 'cell')}, such as ${quote(found[0].cell)} on ${found[0].word.place}. The numbers are read without it.`,
   );

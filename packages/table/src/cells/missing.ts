@@ -1,4 +1,7 @@
-import { extent } from '@forestep/core';
+import { counted, extent, quote } from '@forestep/core';
+import { type Edition, isEdition } from '../editions.js';
+import type { Column } from '../table.js';
+import { adviseMissing } from './declared.js';
 
 const ALWAYS = new Set(
   ['', 'na', 'n/a', 'nan', '-nan', 'nat', 'null', '?', '<na>', '\\n', 'n.a.', '(null)', '#na', '#n/a', '#nv'].concat([
@@ -21,6 +24,14 @@ export function isMissingAmongNumbers(cell: string): boolean {
   return AMONG_NUMBERS.has(cell.toLowerCase()) || /^[-–—.*/]{1,8}$/.test(cell);
 }
 
+const GAP_WORD =
+  /^(m{1,4}|x{1,5}|miss|msng|unk(nown)?|unavailable|invalid|n\.?v\.?|(no|not)[ _-]?(data|value|available|measured|recorded|reported))$/i;
+
+/** Says whether a word is commonly written for a gap, although it could be a level too. */
+export function mayMeanMissing(cell: string): boolean {
+  return GAP_WORD.test(cell);
+}
+
 const SENTINEL = /^-?(9{3,}(\.9+)?|99\.9+)$|^-(99|8888|7777|32768|32767)$/;
 
 export function looksLikeSentinel(value: number): boolean {
@@ -28,7 +39,7 @@ export function looksLikeSentinel(value: number): boolean {
   return SENTINEL.test(String(Number(value.toPrecision(7)))) || Math.abs(value / 9.96921e36 - 1) < 1e-5;
 }
 
-function standsApart(sentinel: number, values: Float64Array, threshold: number): boolean {
+export function standsApart(sentinel: number, values: Float64Array, threshold: number): boolean {
   const others = extent(values.map((value) => (value === sentinel || value <= threshold ? Number.NaN : value)));
   if (others.count === 0) return sentinel <= -999;
   const gap = sentinel < 0 ? others.min - sentinel : sentinel - others.max;
@@ -63,4 +74,22 @@ export function findSentinelsBeyond(values: Float64Array, range: readonly [numbe
   const outside = new Set(values.filter((value) => value < range[0] || value > range[1]));
   const ends = Float64Array.from(range);
   return [...outside].filter((value) => looksLikeSentinel(value) && standsApart(value, ends, Number.NEGATIVE_INFINITY));
+}
+
+/** Makes gaps of a code. A guess gets a warning. */
+export function dropCode(column: Column, code: number, rules: { isGuess: boolean; edition?: Edition }): void {
+  const { name, values } = column;
+  // Binary formats often hold 32-bit numbers, in which -999.9 is not quite that.
+  const single = Math.fround(code);
+  let count = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] !== code && values[row] !== single) continue;
+    values[row] = Number.NaN;
+    count++;
+  }
+  if (!rules.isGuess || count === 0) return;
+  const remedy = isEdition(3, rules) ? adviseMissing(name, ['none']) : '--missing none';
+  column.warnings.push(
+    `Column ${quote(name)}: ${code} is read as missing in ${counted(count, 'row')}. If it is a real value, pass ${remedy}.`,
+  );
 }

@@ -1,6 +1,8 @@
 // Suspects are numbers that may be codes for a missing value, although they are not plain enough to be taken as such.
 import { counted, quote } from '@forestep/core';
+import { type Edition, isEdition } from '../editions.js';
 import type { Column } from '../table.js';
+import { adviseMissing } from './declared.js';
 import { looksLikeSentinel } from './missing.js';
 
 interface End {
@@ -42,7 +44,7 @@ function findEnds(column: Column): End[] {
  * Warns of a value at an end of a column that recurs far from the rest. Less distance is enough for a run of nines, and
  * none where the same value is missing or suspect in another column.
  */
-export function warnOfSuspects(columns: Column[]): void {
+export function warnOfSuspects(columns: Column[], rules: { edition?: Edition }): void {
   const ends = columns
     .filter(({ type }) => type === 'number')
     .flatMap(findEnds)
@@ -56,8 +58,14 @@ export function warnOfSuspects(columns: Column[]): void {
     (end) => isFar(end) || (known.has(end.value) && (end.apart > 0.1 || looksLikeSentinel(end.value))),
   );
   for (const { column, value, count } of suspects) {
+    const [ifCode, ifValue] = isEdition(3, rules)
+      ? [
+          adviseMissing(column.name, [value]),
+          adviseMissing(column.name, column.sentinels?.length ? ['none', ...column.sentinels] : ['none']),
+        ]
+      : [`--missing=${[...known].join()}`, `--missing ${[...sentinels].join() || 'none'}`];
     column.warnings.push(
-      `Column ${quote(column.name)} has ${value} in ${counted(count, 'row')}, which is read as a value but looks like a code. If it means missing, pass --missing=${[...known].join()}; if not, --missing ${[...sentinels].join() || 'none'}.`,
+      `Column ${quote(column.name)} has ${value} in ${counted(count, 'row')}, which is read as a value but looks like a code. If it means missing, pass ${ifCode}; if not, ${ifValue}.`,
     );
   }
 }

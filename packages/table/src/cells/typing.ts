@@ -1,18 +1,22 @@
 // This module decides what a finished column is: numbers, dates, a category or free text.
 import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
+import { type Edition, isEdition } from '../editions.js';
 import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
 import { type TypedColumn, takeTypedColumn } from '../typed.js';
 import type { ColumnBuilder, Word } from './builder.js';
 import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
+import { adviseMissing, type Declared } from './declared.js';
 import { readFlaggedNumbers } from './flags.js';
-import { findSentinels, findSentinelsBeyond, isMissingAmongNumbers } from './missing.js';
+import { readAsDeclared, readCensoredCells, readCompassPoints, readTruths } from './meanings.js';
+import { dropCode, findSentinels, findSentinelsBeyond, isMissingAmongNumbers, mayMeanMissing } from './missing.js';
 
 export interface TypingRules {
   dateOrder?: DateOrder;
-  /** These are the numbers that mean missing. Without them, sentinels are guessed. */
-  sentinels?: number[];
-  /** This says how a model read the column in training. */
+  declared: Declared;
+  edition?: Edition;
+  isAngle?: boolean;
+  /** How a model read the column in training. */
   known?: ColumnReading;
   isTime?: boolean;
 }
@@ -40,15 +44,17 @@ function cellsIn(words: Words): number {
   return sum(words.map(([, { count }]) => count));
 }
 
-function strayWarning(name: string, strays: Words, expected: string): string[] {
+function strayWarning(name: string, strays: Words, expected: string, rules: TypingRules): string[] {
   if (strays.length === 0) return [];
   const examples = listed(
     strays.map(([cell, { place }]) => `${quote(cell)} on ${place}`),
     4,
   );
   const count = counted(cellsIn(strays), 'cell that is', 'cells that are');
+  const cells = strays.map(([cell]) => cell);
+  const isBrief = isEdition(3, rules) && cells.length <= 3 && cells.every((cell) => /^[^,=]{1,20}$/.test(cell));
   return [
-    `Column ${quote(name)} has ${count} not ${expected}, read as missing: ${examples}. Correct the file, or confirm with --missing.`,
+    `Column ${quote(name)} has ${count} not ${expected}, read as missing: ${examples}. Correct the file, or confirm with ${isBrief ? adviseMissing(name, cells) : '--missing'}.`,
   ];
 }
 
@@ -57,23 +63,14 @@ function guessSentinels(values: Float64Array, known: ColumnReading | undefined):
   return [...new Set([...(known.sentinels ?? []), ...(known.range ? findSentinelsBeyond(values, known.range) : [])])];
 }
 
-function dropSentinels(column: Column, { sentinels: given, known }: TypingRules): void {
-  const { values } = column;
-  if (!given) column.sentinels = guessSentinels(values, known);
-  for (const sentinel of given ?? column.sentinels ?? []) {
-    // Binary formats often hold 32-bit numbers, in which -999.9 is not quite that.
-    const single = Math.fround(sentinel);
-    let count = 0;
-    for (let row = 0; row < values.length; row++) {
-      if (values[row] !== sentinel && values[row] !== single) continue;
-      values[row] = Number.NaN;
-      count++;
-    }
-    if (given || count === 0) continue;
-    column.warnings.push(
-      `Column ${quote(column.name)}: ${sentinel} is read as missing in ${counted(count, 'row')}. If it is a real value, pass --missing none.`,
-    );
-  }
+function dropDeclared(column: Column, { missing }: Declared): void {
+  for (const code of [...missing].map(Number).filter(Number.isFinite)) dropCode(column, code, { isGuess: false });
+}
+
+function dropSentinels(column: Column, { declared, known, edition }: TypingRules): void {
+  dropDeclared(column, declared);
+  if (declared.guessesCodes) column.sentinels = guessSentinels(column.values, known);
+  for (const code of column.sentinels ?? []) dropCode(column, code, { isGuess: true, edition });
 }
 
 /** Says how a column of numbers spells dates, if it does. */
@@ -101,9 +98,10 @@ function numericDates(
   throw new InputError(`--dates: the numbers in column ${quote(name)} are not yyyymmdd, Excel serials or Unix times.`);
 }
 
-function asNumbers(column: Column, builder: ColumnBuilder, strays: Words, { isTime = false }: TypingRules): Column {
+function asNumbers(column: Column, builder: ColumnBuilder, strays: Words, rules: TypingRules): Column {
+  const { isTime = false } = rules;
   const dates = builder.forced === 'number' ? undefined : numericDates(column, builder.forced === 'date', isTime);
-  const warnings = [...column.warnings, ...strayWarning(column.name, strays, dates ? 'a date' : 'a number')];
+  const warnings = [...column.warnings, ...strayWarning(column.name, strays, dates ? 'a date' : 'a number', rules)];
   if (!dates && builder.forced === 'date') return { ...column, type: 'date', warnings };
   if (!dates) return { ...column, warnings, spellings: builder.spellings };
   for (const [row, value] of column.values.entries()) column.values[row] = dates.convert(value);
@@ -132,7 +130,7 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
   const doubt =
     ambiguous &&
     `Column ${quote(name)} does not show whether the day or the month comes first, as in ${quote(ambiguous)}. Pass --date-order dmy or --date-order mdy.`;
-  const warnings = [...strayWarning(name, strays, 'a date'), ...(doubt ? [doubt] : [])];
+  const warnings = [...strayWarning(name, strays, 'a date', rules), ...(doubt ? [doubt] : [])];
   return {
     ...column,
     type: 'date',
@@ -149,7 +147,7 @@ function isFreeText({ levels, values }: Column): boolean {
 
 function asLevels(column: Column, builder: ColumnBuilder): Column {
   const { values } = column;
-  const words = new Map([...builder.flagged, ...[...builder.words].map(([cell, { code }]) => [code, cell] as const)]);
+  const words = new Map([...builder.replaced, ...[...builder.words].map(([cell, { code }]) => [code, cell] as const)]);
   const cellAt = (row: number): string | undefined =>
     words.get((builder.wordCodes?.[row] ?? 0) - 1) ??
     (Number.isNaN(values[row]) ? undefined : (builder.spellings.get(values[row]) ?? String(values[row])));
@@ -162,14 +160,28 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
   return {
     ...column,
     levels,
+    trace: undefined,
+    readAs: undefined,
     isLiteral: builder.rules.isLiteral ?? (codes.has('NA') || undefined),
     type: isText && builder.forced !== 'category' ? 'text' : 'category',
   };
 }
 
-function hasManyValues(values: Float64Array): boolean {
+function hasManyValues(values: Float64Array, many = 20): boolean {
   const seen = new Set<number>();
-  return values.some((value) => seen.add(value).size > 20);
+  return values.some((value) => seen.add(value).size > many);
+}
+
+/**
+ * Says whether the words, however many, only mark the gaps between measurements. An unknown word takes more evidence,
+ * since it could be a level beside some codes.
+ */
+function areGapsAmongMeasurements({ values }: Column, words: Words): boolean {
+  const unknown = words.filter(([cell]) => !mayMeanMissing(cell));
+  if (unknown.length > 2 || unknown.some(([cell]) => /\d/.test(cell))) return false;
+  const numbers = values.filter((value) => !Number.isNaN(value));
+  const hasDecimals = numbers.some((value) => value % 1 !== 0);
+  return unknown.length === 0 ? hasDecimals || hasManyValues(numbers, 3) : hasManyValues(numbers, hasDecimals ? 4 : 12);
 }
 
 /** Says whether two different codes are the same number, because they are too long for one. */
@@ -178,11 +190,23 @@ function hasClashingCodes({ longCodes }: ColumnBuilder): boolean {
   return new Set(codes.map(Number)).size < codes.length;
 }
 
-function finishTyped(typed: TypedColumn, builder: ColumnBuilder, { sentinels, known }: TypingRules): Column {
+function finishTyped(typed: TypedColumn, builder: ColumnBuilder, { declared, known }: TypingRules): Column {
   const column = { ...takeTypedColumn(typed, builder.rules.missingWords), name: builder.name };
-  // A model that was trained on a file goes on treating that file's codes as missing.
-  if (typed.type === 'number') dropSentinels(column, { sentinels: sentinels ?? known?.sentinels ?? [] });
+  if (typed.type === 'number') {
+    dropDeclared(column, declared);
+    readAsDeclared(column, builder, declared.values);
+    // A model that was trained on a file goes on treating that file's codes as missing.
+    for (const code of (declared.guessesCodes && known?.sentinels) || []) dropCode(column, code, { isGuess: false });
+  }
   return typed.type === 'string' && !builder.forced && isFreeText(column) ? { ...column, type: 'text' } : column;
+}
+
+/** Reads the words that stand for numbers. Returns the warnings that hold if the column stays one of numbers. */
+function readMeanings(column: Column, builder: ColumnBuilder, rules: TypingRules): string[] {
+  if (builder.words.size === 0 || builder.forced === 'date') return [];
+  if (rules.isAngle) readCompassPoints(column, builder);
+  if (rules.known || isEdition(3, rules)) readTruths(column, builder, rules.known);
+  return isEdition(3, rules) ? readCensoredCells(column, builder, rules.known) : [];
 }
 
 export function finishColumn(builder: ColumnBuilder, rows: number, rules: TypingRules): Column {
@@ -192,10 +216,13 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
   if (forced === 'category' || (!forced && hasClashingCodes(builder))) return asLevels(column, builder);
   if (builder.words.size > 0 && !builder.holdsDates && forced !== 'date')
     readFlaggedNumbers(column, builder, hasManyValues(column.values) && extent(column.values).count > rows / 2);
-  const words: Words = [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
-  if (builder.holdsDates) return asDates(column, builder, words, rules) as Column;
+  const listWords = (): Words => [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
+  if (builder.holdsDates) return asDates(column, builder, listWords(), rules) as Column;
 
+  if (forced !== 'date') readAsDeclared(column, builder, rules.declared.values);
   dropSentinels(column, rules);
+  const ifNumbers = readMeanings(column, builder, rules);
+  const words = listWords();
   const numbers = extent(column.values).count;
   const others = cellsIn(words);
   // Words among numbers are strays, unless there are many of them among a few codes, as in 1, 2, 3 and 4+.
@@ -203,7 +230,8 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
     others <= numbers &&
     !(rules.known?.type === 'date' && others > 0) &&
     (others <= 2 || others <= numbers / 20 || hasManyValues(column.values));
-  if (areStrays || forced === 'number') return asNumbers(column, builder, words, rules);
+  if (areStrays || forced === 'number' || (!forced && isEdition(3, rules) && areGapsAmongMeasurements(column, words)))
+    return asNumbers({ ...column, warnings: [...column.warnings, ...ifNumbers] }, builder, words, rules);
   const dates = asDates(column, builder, words, rules);
   if (dates) return dates;
 

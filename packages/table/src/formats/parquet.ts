@@ -11,6 +11,7 @@ import {
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import type { Collector } from '../collector.js';
+import { isEdition } from '../editions.js';
 import { LIMITS } from '../limits.js';
 import { checkUnpackedSize, type Source, wholeFile } from '../source.js';
 import { findDurations } from './arrow-schema.js';
@@ -68,7 +69,7 @@ export async function readParquet(source: Source, collector: Collector): Promise
   if (rows !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
 
   const arrowSchema = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
-  const durations = arrowSchema && !collector.request.keepsStoredUnits ? findDurations(arrowSchema) : undefined;
+  const durations = arrowSchema && isEdition(2, collector.request) ? findDurations(arrowSchema) : undefined;
   const fields: Field[] = [];
   for (const tree of parquetSchema(metadata).children) {
     const { name } = tree.element;

@@ -1,11 +1,13 @@
 // This module finds the layout of a file of new rows. A model knows its columns, so the header is the row that names
 // them.
 
+import { looksCensored, truthOf } from '../cells/meanings.js';
+import { mayMeanMissing } from '../cells/missing.js';
 import { knownNames } from '../names.js';
 import type { ReadOptions, ReadRequest } from '../options.js';
 import { type Expectation, matchReadings } from '../readings.js';
 import { guessLayout, nameColumns } from './guessing.js';
-import { isUnit, isValue, type Layout, type SampleRow } from './lines.js';
+import { isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
 
 const ROWS_SEARCHED = 300;
 const NAMES_SOUGHT = 40;
@@ -42,6 +44,20 @@ function isSubheading({ cells }: SampleRow, header: string[], expected: Expectat
   return cells.some(isStated) || (units.length > 0 && 2 * filled.filter(isUnit).length >= filled.length);
 }
 
+/** Units that no pattern knows are still words where the model has numbers, in a row without a value or a known level. */
+function describesColumns({ cells }: SampleRow, header: string[], expected: Expectation): boolean {
+  const readings = matchReadings(header, expected);
+  const isCell = (cell: string, position: number): boolean =>
+    isValue(cell) ||
+    looksCensored(cell) ||
+    mayMeanMissing(cell) ||
+    truthOf(cell) !== undefined ||
+    Boolean(expected.isLevel?.(cell)) ||
+    Boolean(readings.get(header[position])?.readAs?.some(([declared]) => declared === cell));
+  const hasWord = cells.some((cell, position) => isWord(cell) && readings.get(header[position])?.type === 'number');
+  return header.length > 1 && hasWord && !cells.some(isCell);
+}
+
 /** Returns undefined where no row names an expected column. */
 function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: ReadOptions): Layout | undefined {
   const row =
@@ -57,7 +73,11 @@ function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: R
   )
     return undefined;
   const below = rows.filter(({ line }) => line > row.line).slice(0, 3);
-  const first = below.findIndex((own) => !isSubheading(own, header, expected));
+  const isOverValues = ({ line }: SampleRow): boolean =>
+    below.some((own) => own.line > line && valued.some((column) => isValue(own.cells[column] ?? '')));
+  const first = below.findIndex(
+    (own) => !isSubheading(own, header, expected) && !(isOverValues(own) && describesColumns(own, header, expected)),
+  );
   const subheadings = first < 0 ? below : below.slice(0, first);
   const last = subheadings.at(-1) ?? row;
   const dataLine = options.dataLine ?? last.line + last.lines;

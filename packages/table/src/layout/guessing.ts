@@ -1,9 +1,11 @@
 // This module finds the header and the first row of data among the first rows of a text table or a sheet.
 import { counted, InputError, range } from '@forestep/core';
 import { looksLikeDate } from '../cells/dates.js';
-import type { ReadOptions } from '../options.js';
+import { looksCensored } from '../cells/meanings.js';
+import { isEdition } from '../editions.js';
+import type { ReadRequest } from '../options.js';
 import { findLevels } from './levels.js';
-import { commonWidth, countFilled, isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
+import { commonWidth, countFilled, isProse, isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
 import { chooseTable, withoutRemarks } from './tables.js';
 
 /** This describes the body of the table, judged by the later rows of the sample. */
@@ -92,6 +94,20 @@ function bestHeader(candidates: SampleRow[], body: Body): SampleRow | undefined 
   }, undefined);
 }
 
+/** Returns the lines that are sentences. Only blanks split one into a cell for each word, unless it is a comment. */
+function findProse(rows: SampleRow[], body: Body): Set<SampleRow> {
+  const start = rows.findIndex((row) => !row.isComment && body.isData(row) && body.isFull(row));
+  const above = rows.slice(0, Math.max(0, start));
+  const lastRemark = above.findLastIndex(
+    ({ cells, isComment }) => isComment && cells.length !== body.width && /\p{L}{3}/u.test(cells.join()),
+  );
+  return new Set(
+    above.filter((row, at) =>
+      row.isSplitAtBlanks || row.isComment ? isProse(row, row.isComment && at < lastRemark) : false,
+    ),
+  );
+}
+
 function guessHeader(rows: SampleRow[], body: Body): SampleRow | undefined {
   if (body.valued.length === 0) return rows.find((row) => !row.isComment && body.isFull(row));
   const fits = (row: SampleRow): boolean =>
@@ -127,7 +143,7 @@ function refuseMisfit(above: SampleRow | undefined, first: SampleRow, source: st
   );
 }
 
-export function guessLayout(sample: SampleRow[], source: string, options: ReadOptions): Layout {
+export function guessLayout(sample: SampleRow[], source: string, options: ReadRequest): Layout {
   let rows = sample.filter((row) => countFilled(row) > 0);
   // Where most rows start with #, it is part of their first cell.
   if (rows.slice(-20).every((row, index) => row.isComment || (index === 0 && rows.length > 1))) {
@@ -142,11 +158,12 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
   const plain = rows.filter((row) => !row.isComment && row.line >= (options.dataLine ?? options.headerLine ?? 0));
   if (plain.length === 0) throw new InputError(`${source} is empty${rows.length > 0 ? ' from that line on' : ''}.`);
   const body = new Body(plain);
+  const prose = isEdition(3, options) ? findProse(rows, body) : new Set<SampleRow>();
 
   const header =
     options.headerLine === undefined
       ? guessHeader(
-          rows.filter(({ line }) => line < (options.dataLine ?? Number.POSITIVE_INFINITY)),
+          rows.filter((row) => row.line < (options.dataLine ?? Number.POSITIVE_INFINITY) && !prose.has(row)),
           body,
         )
       : rows.find(({ line }) => line === options.headerLine);
@@ -164,7 +181,12 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
     // The row holds units, or a rule under the names.
     const isRule = ({ cells }: SampleRow): boolean =>
       valued.length > 0 && !cells.some(isValue) && cells.some((cell) => isUnit(cell) || /^[=:-]{3,}$/.test(cell));
-    const isFirst = (row: SampleRow): boolean => (body.wordiness(row) > 0 ? body.hasFlags(row) : !isRule(row));
+    const isCensored = ({ cells }: SampleRow): boolean => {
+      const words = valued.map((column) => cells[column] ?? '').filter(isWord);
+      return isEdition(3, options) && words.every(looksCensored);
+    };
+    const isFirst = (row: SampleRow): boolean =>
+      body.wordiness(row) > 0 ? body.hasFlags(row) || isCensored(row) : !isRule(row);
     const dataLine = options.dataLine ?? (below.slice(0, 4).find(isFirst) ?? below[0])?.line ?? last.line + last.lines;
     const subheadings = below.filter((row) => row.line < dataLine && !isFirst(row));
     return {
@@ -178,7 +200,8 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadOp
   }
 
   const first = plain.find((row) => body.isData(row) && row.cells.length === body.width) ?? plain[0];
-  if (options.headerLine === undefined) refuseMisfit(rows[rows.indexOf(first) - 1], first, source);
+  const above = rows[rows.indexOf(first) - 1];
+  if (options.headerLine === undefined && !prose.has(above)) refuseMisfit(above, first, source);
   const dataLine = options.dataLine ?? first.line;
   return { header: range(body.width).map(() => ''), headerLine: 0, dataLine, nameRows: [], subheadings: [], valued };
 }

@@ -10,6 +10,8 @@ export interface SampleRow {
   /** The cells are trimmed, and have lost a leading #. */
   cells: string[];
   isComment: boolean;
+  /** Whether runs of blanks separate the cells. */
+  isSplitAtBlanks?: boolean;
 }
 
 export interface Layout {
@@ -43,6 +45,26 @@ export function isValue(cell: string): boolean {
 
 export function isWord(cell: string): boolean {
   return !isMissing(cell) && !isMissingAmongNumbers(cell) && !isValue(cell);
+}
+
+const PROSE_WORD = /^(the|of|and|for|with|by|are|was|were|this|these|that|please|you|der|und|für|von|les|des|et)$/i;
+
+/**
+ * Says whether a line is a sentence or a title that only happens to have a word for each column. `isFar` says that other
+ * comments stand between it and the data.
+ */
+export function isProse({ cells }: SampleRow, isFar: boolean): boolean {
+  const isPlain = cells.every((cell) => /^[\p{L}'’ -]+[.,;:!]?$/u.test(cell));
+  const words = isFar ? cells.flatMap((cell) => cell.split(' ')) : cells;
+  // A name in capitals, such as ET, is no word of a sentence.
+  const count = words.filter((word) => PROSE_WORD.test(word) && /\p{Ll}/u.test(word)).length;
+  if (!isPlain) return count > 1 || (/^\p{Lu}\p{Ll}+:$/u.test(cells[0]) && !cells[1]?.endsWith(':'));
+  return (
+    count > 0 ||
+    /\p{Ll}{4}[.!]$/u.test(cells.at(-1) ?? '') ||
+    cells[0].endsWith(':') ||
+    (isFar && /^\p{Lu}\p{Ll}/u.test(cells[0]))
+  );
 }
 
 export function countFilled({ cells }: Pick<SampleRow, 'cells'>): number {

@@ -64,6 +64,13 @@ export class RowReader {
       else if (row.line > headerLine && this.collector.request.dataLine) this.skip(row, 'before --data-line');
       else this.skip(row, 'above the header');
     }
+    // Forecasts are matched with their rows by position, so every line that gets none is named.
+    for (const { line, cells } of this.takesAll ? subheadings.filter((row) => row.line < dataLine) : []) {
+      const text = quote(cells.join(' ').trim());
+      this.collector.warnings.push(
+        `${this.collector.file} has units or formats on line ${line}, which is left out: ${text}.`,
+      );
+    }
   }
 
   /** Takes the row at the collector's position, which spans `lines`. */
@@ -180,8 +187,10 @@ export class RowReader {
   }
 
   private mayBeFooter(cells: string[]): boolean {
-    if (this.width === 1 || (this.takesAll && cells.length === this.width)) return false;
+    if (this.width === 1) return false;
     const first = trimCell(cells[0]);
+    if (this.takesAll && cells.length === this.width)
+      return TOTAL.test(first) && !this.collector.request.expected?.isLevel?.(first);
     if (TOTAL.test(first)) return true;
     if (cells.length === this.width && !(this.width > 2 && isBlank(cells[1]))) return false;
     const isProse = cells.every((cell) => !isValue(trimCell(cell)));

@@ -51,6 +51,7 @@ export async function readText(source: Source, collector: Collector): Promise<vo
   const { sample, texts } = await takeSample(source, collector);
   const arff = findArff(sample, source.name);
   const { delimiter, rows } = splitSample(sample, arff ? { delimiter: ',' } : collector.request);
+  for (const row of rows) row.isSplitAtBlanks = delimiter === SPACES;
   const layout = arff?.layout ?? findLayout(rows, source.name, collector.request);
   collector.declaredCategories = arff?.categories ?? [];
   collector.guesses.delimiter = delimiterName(delimiter);

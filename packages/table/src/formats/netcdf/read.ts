@@ -2,6 +2,7 @@
 // key columns. An ensemble's dimension becomes member columns instead.
 import { counted, InputError, listed, quote, range, splitAtCommas, suggestion } from '@forestep/core';
 import type { Collector } from '../../collector.js';
+import { isEdition } from '../../editions.js';
 import { LIMITS } from '../../limits.js';
 import { addColumns } from '../../memory.js';
 import { type Source, wholeFile } from '../../source.js';
@@ -52,7 +53,7 @@ export function arrange(
 ): { columns: ArrangedColumn[]; rowDimensions: Dimension[] } {
   const bounds = all.map(({ attributes }) => attributes.bounds);
   const stored = withoutRaggedness(all.filter(({ name }) => !bounds.includes(name)));
-  const variables = collector.request.keepsStoredUnits ? stored : stored.map(withLeadInHours);
+  const variables = isEdition(2, collector.request) ? stored.map(withLeadInHours) : stored;
   if (variables.length === 0) throw new InputError(`${collector.file} holds no variables.`);
   const spread = spreadDimensions(variables, collector);
   collector.guesses.spread = spread.join() || 'none';
@@ -69,7 +70,8 @@ export function arrange(
         `${collector.file}: ${quote(variable.name)} has more than the limit of ${counted(LIMITS.arrayCells, 'value')}. Cut the file down, as with ncks.`,
       );
     }
-    if (latest?.variable !== variable) latest = { variable, cellAt: decode(variable, collector.warnings) };
+    if (latest?.variable !== variable)
+      latest = { variable, cellAt: decode(variable, collector.warnings, isEdition(3, collector.request)) };
     return latest.cellAt;
   }
   const findCoordinate = ({ name }: Dimension): NetcdfVariable | undefined =>

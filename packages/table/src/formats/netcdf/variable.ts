@@ -27,7 +27,22 @@ const DEFAULT_FILLS = new Map<unknown, number>([
   [Float32Array, 15 * 2 ** 119],
   [Float64Array, 15 * 2 ** 119],
 ]);
-const MILLISECONDS: Record<string, number> = { d: 864e5, h: 36e5, min: 6e4, s: 1e3, mil: 1, mic: 1e-3, n: 1e-6 };
+const MILLISECONDS: Record<string, number> = {
+  week: 6048e5,
+  d: 864e5,
+  h: 36e5,
+  min: 6e4,
+  s: 1e3,
+  mil: 1,
+  mic: 1e-3,
+  n: 1e-6,
+};
+/** The symbols of small units, each with its full name. */
+const SYMBOLS: [RegExp, string][] = [
+  [/^(ms|msecs?)$/i, 'milliseconds'],
+  [/^([uµμ]s|usecs?)$/i, 'microseconds'],
+  [/^(w|wk|weeks?)$/i, 'weeks'],
+];
 const GREGORIAN_REFORM = Date.UTC(1582, 9, 15);
 
 function numbersIn(attribute: unknown): number[] {
@@ -47,14 +62,22 @@ function makeClock(
   { name, attributes }: NetcdfVariable,
   values: Float64Array,
   warnings: string[],
+  knowsSymbols: boolean,
 ): ((value: number) => number) | undefined {
   const { min, max } = extent(values);
   if (attributes.units === undefined)
     return /^(unix)?times?$/i.test(name) && min > 1e8 && max < 4e9 ? (value) => 1000 * value : undefined;
+  const stated = String(attributes.units);
+  const spelledOut = stated.replace(
+    /^\s*(\S+)\s+(?:since|after|from)\s+(?=-?\d)/i,
+    (_, unit: string) => `${SYMBOLS.find(([symbol]) => symbol.test(unit))?.[1] ?? unit} since `,
+  );
   const match =
-    /^\s*(d|h|min|s|mil|mic|n|mon|y)[a-z]* since (\d{1,4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?)(?::(\d\d?))?(?::([\d.]+))?)?\s*(.*)$/i.exec(
-      String(attributes.units),
+    /^\s*(d|h|min|s|mil|mic|n|mon|y|week)[a-z]* since (\d{1,4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?)(?::(\d\d?))?(?::([\d.]+))?)?\s*(.*)$/i.exec(
+      knowsSymbols ? spelledOut : stated.replace(/^\s*week.*/i, ''),
     );
+  if (!match && knowsSymbols && / since /i.test(spelledOut))
+    warnings.push(`"${name}" is in ${stated}, whose unit or start cannot be read, so it is read as numbers.`);
   if (!match) return undefined;
   const [, unit, year, month, day, hours = '0', minutes = '0', seconds = '0', zone] = match;
   const calendar = String(attributes.calendar ?? 'standard').toLowerCase();
@@ -99,7 +122,7 @@ function dropInvalid({ name, attributes }: NetcdfVariable, values: Float64Array,
 
 type Cells = (index: number) => number | string | Date | undefined;
 
-function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
+function decodeStored(variable: NetcdfVariable, warnings: string[], knowsSymbols: boolean): Cells {
   const raw = variable.read();
   if (typeof raw[0] === 'string') return (index) => raw[index] as string;
   const { _FillValue, missing_value, scale_factor, add_offset, _Unsigned } = variable.attributes;
@@ -119,15 +142,16 @@ function decodeStored(variable: NetcdfVariable, warnings: string[]): Cells {
   }
   dropInvalid(variable, values, warnings);
   if (variable.convert) values.set(values.map(variable.convert));
-  const clock = makeClock(variable, values, warnings);
+  const clock = makeClock(variable, values, warnings, knowsSymbols);
   return clock ? (index) => new Date(clock(values[index])) : (index) => values[index];
 }
 
 /**
  * Returns a function from a position in the variable to its cell, with fill values, scale, offset and times applied.
+ * Without `knowsSymbols`, times in units such as ms stay numbers.
  */
-export function decode(variable: NetcdfVariable, warnings: string[]): Cells {
-  const cellAt = decodeStored(variable, warnings);
+export function decode(variable: NetcdfVariable, warnings: string[], knowsSymbols = true): Cells {
+  const cellAt = decodeStored(variable, warnings, knowsSymbols);
   const { positionOf } = variable;
   return positionOf ? (index) => cellAt(positionOf(index)) : cellAt;
 }
