@@ -149,10 +149,12 @@ export interface ReadOptions {
   /** The line on which the data start. */
   dataLine?: number;
   /**
-   * Cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA as a
-   * level of `categories`.
+   * Cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as -999;
+   * "none" guesses none, and keeps NA as a level of `categories`.
    */
   missing?: string | readonly string[];
+  /** The number that a cell stands for: in all columns, as in T=0.01 or '<1=0', or in one, as in rain:T=0.01. */
+  readAs?: string | readonly string[];
   /** How to read 01/02/03: dmy, mdy or ymd. */
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** Columns to read as numbers. */

@@ -86,7 +86,8 @@
     \item{\code{decimal}}{The decimal mark, "." or ","; the other one then groups thousands.}
     \item{\code{header_line}}{The line that holds the names, or 0 if none does.}
     \item{\code{data_line}}{The line on which the data start.}
-    \item{\code{missing}}{Cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA as a level of \code{categories}.}
+    \item{\code{missing}}{Cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as -999; "none" guesses none, and keeps NA as a level of \code{categories}.}
+    \item{\code{read_as}}{The number that a cell stands for: in all columns, as in T=0.01 or '<1=0', or in one, as in rain:T=0.01.}
     \item{\code{date_order}}{How to read 01/02/03: dmy, mdy or ymd.}
     \item{\code{numbers}}{Columns to read as numbers.}
     \item{\code{categories}}{Columns to read as categories, such as numeric codes.}

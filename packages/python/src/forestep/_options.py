@@ -151,8 +151,10 @@ class ReadOptions(TypedDict, total=False):
     data_line: int | None
     """The line on which the data start."""
     missing: str | Sequence[str] | float | Sequence[float] | None
-    """Cells that mean missing, in place of guessed sentinels such as -999; "none" guesses none, and keeps NA
-    as a level of `categories`."""
+    """Cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as
+    -999; "none" guesses none, and keeps NA as a level of `categories`."""
+    read_as: str | Sequence[str] | None
+    """The number that a cell stands for: in all columns, as in T=0.01 or '<1=0', or in one, as in rain:T=0.01."""
     date_order: Literal["dmy", "mdy", "ymd"] | None
     """How to read 01/02/03: dmy, mdy or ymd."""
     numbers: str | Sequence[str] | None
