@@ -4,7 +4,7 @@ import { rankResponse, valuesAt } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
 import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
 import { type Columns, columnValues } from './columns.js';
-import { chooseViews, computeEffect, spreadRows } from './effects.js';
+import { chooseViews, computeEffect, findEnds, spreadRows } from './effects.js';
 import { type Grown, growModel } from './growing.js';
 import type { Scored } from './losses.js';
 
@@ -70,12 +70,14 @@ export function fitFinalModel(
   const views = chooseViews(grown);
   const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
   const forecasts = task.forecast === undefined ? undefined : columnValues(columns, task.forecast);
+  const drawn = variables.slice(0, MOST_EFFECTS);
+  const ends = findEnds(grown.predictor, variables, task.forest.frame.bounds);
   const outcome = {
     risk,
     calibration,
     views,
     tuning: grown.tuning,
-    effects: variables.slice(0, MOST_EFFECTS).map((_, index) => computeEffect(grown.predictor, variables, index)),
+    effects: drawn.map((_, index) => computeEffect(grown.predictor, variables, index, ends)),
     correlations: task.correlate.map(([a, b]) =>
       rankCorrelation(columnValues(columns, a), columnValues(columns, b), grown.rows),
     ),

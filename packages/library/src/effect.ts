@@ -1,5 +1,5 @@
 import { InputError, listed, parseOptions, quote, splitAtCommas } from '@forestep/core';
-import { computeEffect } from '@forestep/fitting';
+import { computeEffect, findEnds } from '@forestep/fitting';
 import type { Model } from '@forestep/runs';
 import type { Effect } from '@forestep/stepwise';
 import { describeKey, matchNames } from '@forestep/table';
@@ -66,8 +66,15 @@ export async function effect(source: ModelSource, request: EffectOptions): Promi
   const variables = heldAt(model.header.groups[group].variables, options.at ?? []);
   const changing = indexIn(variables, options.variable, '--variable');
   const others = variables.filter((_, index) => index !== changing);
+  const { forecaster } = openGroup(model, group);
+  const { bounds, minus, minusIsVariable, groups } = model.header;
+  const ends = findEnds(
+    forecaster,
+    groups[group].variables,
+    minus === undefined || minusIsVariable ? bounds : undefined,
+  );
   return {
-    ...computeEffect(openGroup(model, group).forecaster, variables, changing),
+    ...computeEffect(forecaster, variables, changing, ends),
     at: Object.fromEntries(others.map(({ name, typical, levels }) => [name, levels[typical ?? -1] ?? typical])),
   };
 }

@@ -17,8 +17,15 @@ export interface Effect {
   densities: {
     /** The variable's value. */
     value: number | string;
-    /** The density at each of the `points`. */
+    /** The density at each of the `points`. It leaves out the `piles`. */
     density: number[];
+    /** The bounds that the `points` reach, such as no rain. */
+    piles?: {
+      /** The bound. */
+      at: number;
+      /** The chance of exactly that response. */
+      probability: number;
+    }[];
   }[];
 }
 
@@ -113,7 +120,13 @@ export const effectSchema = z.object({
   levels: numbers,
   quantiles: z.array(numbers),
   points: numbers,
-  densities: z.array(z.object({ value: z.union([z.number(), z.string()]), density: numbers })),
+  densities: z.array(
+    z.object({
+      value: z.union([z.number(), z.string()]),
+      density: numbers,
+      piles: z.array(z.object({ at: z.number(), probability: z.number() })).optional(),
+    }),
+  ),
 });
 
 export const variableViewSchema = z.object({ typical: z.number().nullable(), grid: numbers });

@@ -8,6 +8,7 @@ import {
   chooseViews,
   columnValues,
   computeEffect,
+  findEnds,
   growModel,
   levelsToScore,
   limitsByRow,
@@ -87,13 +88,9 @@ function byForest(fold: Fold): Notes {
   const changing = task.variables.findIndex(({ name }) => name === task.effect);
   if (changing < 0) return {};
   const views = chooseViews(grown);
-  return {
-    effect: computeEffect(
-      grown.predictor,
-      task.variables.map((variable, index) => ({ ...variable, ...views[index] })),
-      changing,
-    ),
-  };
+  const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
+  const ends = findEnds(grown.predictor, variables, task.forest.frame.bounds, [changing]);
+  return { effect: computeEffect(grown.predictor, variables, changing, ends) };
 }
 
 function byNgr({ task, columns, known, training, heldOut, score, bounded }: Fold): Notes {
