@@ -42,9 +42,10 @@ test('every method is scored on the same rows, the tables agree with the summary
     const own = forecasts.filter((row) => row.includes(method));
     expect(own.map((row) => cell(row, 'observed'))).toEqual(own.map((row) => DATA.obs[cell(row, 'row') - 1]));
     expect(own.reduce((total, row) => total + cell(row, 'crps'), 0) / 360).toBeCloseTo(crps, 9);
-    const inside = own.filter(
-      (row) => cell(row, 'q0.1') <= cell(row, 'observed') && cell(row, 'observed') <= cell(row, 'q0.9'),
-    );
+    const inside = own.filter((row) => {
+      const [low, y, high, pit] = ['q0.1', 'observed', 'q0.9', 'pit'].map((name) => cell(row, name));
+      return (y === low ? pit >= 0.1 : y > low) && (y === high ? pit < 0.9 : y < high);
+    });
     expect(inside.length / 360).toBeCloseTo(intervals[1].coverage, 9);
   }
   const members = [1, 2, 3, 4, 5].map((member) => DATA[`t.${member}`][0]);

@@ -68,11 +68,15 @@ export function summarizeMethods(held: HeldOut): Record<string, Scores> {
     const crps = held.mean(held.crps(method));
     const losses = held.scores(method).flatMap((scores) => scores.loss ?? []);
     const loss = losses.length === responses.length ? held.mean(losses) : undefined;
+    const pits = held.scores(method).map(({ pit }) => pit);
     const intervals = INTERVALS.map(([level, ...ends]) => {
       const [low, high] = ends.map((end) => held.quantiles(method, end));
-      // Quantiles are kept to eight digits, and a response that ties with one must still count as inside.
-      const isInside = (y: number, row: number): number =>
-        Number(y >= low[row] - 1e-7 * Math.abs(y) && y <= high[row] + 1e-7 * Math.abs(y));
+      // A response that ties with an end, as at a pile of zeros, is inside if its PIT is. Quantiles have eight digits.
+      function isInside(y: number, row: number): number {
+        const ties = (end: number): boolean => Math.abs(y - end) <= 1e-7 * Math.abs(y);
+        const isAbove = ties(low[row]) ? pits[row] >= ends[0] : y > low[row];
+        return Number(isAbove && (ties(high[row]) ? pits[row] < ends[1] : y < high[row]));
+      }
       return {
         level,
         coverage: held.mean(responses.map(isInside)),
