@@ -23,7 +23,7 @@ const stepSchema = z.object({
   shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
 });
 
-const selectionSchema = z.object({
+export const selectionSchema = z.object({
   selected: z.array(z.string()),
   baselineRisk: z.number(),
   startRisk: z.number().optional(),

@@ -3,7 +3,7 @@ import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { errorsAgainst } from '@forestep/fitting';
 import { describeKey, type GroupKey } from '@forestep/table';
 import type { FoldResult } from './fold.js';
-import type { StudyResult } from './result.js';
+import type { Margin, StudyResult } from './result.js';
 import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './verification.js';
 
 export interface EndedFold {
@@ -50,6 +50,19 @@ function assembleGroup(folds: EndedFold[], seed: number): StudyResult['groups'][
   };
 }
 
+/** Stations share their weather, so a margin's interval has to come from the rows, and not from those of its groups. */
+function assembleMargins(folds: EndedFold[], seed: number): Margin[] | undefined {
+  const columns = Object.keys(folds[0].key);
+  if (columns.length < 2) return undefined;
+  return columns.flatMap((column) =>
+    [...groupBy(folds, ({ key }) => key[column])].map(([value, own]) => {
+      const held = new HeldOut(listResults(own));
+      const rows = held.rows.length;
+      return { column, value, rows, summary: summarizeMethods(held), differences: compareMethods(held, seed) };
+    }),
+  );
+}
+
 export function assembleStudy(folds: EndedFold[], { format, ...about }: About): StudyResult {
   const seed = Number(about.settings.seed);
   const held = new HeldOut(listResults(folds));
@@ -77,6 +90,7 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
     calibration: calibrateMethods(held),
     frequencies: countFrequencies(held.folds.map(variablesUsed)),
     groups: [...groups.values()].map((group) => assembleGroup(group, seed)),
+    margins: format > 1 ? assembleMargins(folds, seed) : undefined,
     ...about,
     warnings,
     version: VERSION,

@@ -15,7 +15,9 @@ import {
   hashSchema,
   listNamedVariables,
   namedVariableSchema,
+  type Selection,
   type Step,
+  selectionSchema,
   selectionSpecSchema,
   selectVariables,
   settingsSchema,
@@ -95,6 +97,8 @@ export const foldResultSchema = z.object({
   candidates: z.array(z.string()),
   observed: observedSchema,
   methods: z.partialRecord(methodSchema, evaluationSchema),
+  /** How the method `selected` chose its variables. Only the dashboard shows it. */
+  selection: selectionSchema.optional(),
 });
 
 export type FoldSpec = z.output<typeof foldSpecSchema>;
@@ -108,6 +112,7 @@ interface Prepared {
   method: EvaluationTask['method'];
   used: Candidate[];
   forest: ForestDesign;
+  selection?: Selection;
 }
 
 /** An honest forest on all variables tries at most this many more than their square root at a split. */
@@ -121,11 +126,12 @@ function* prepare(
   const { variables, forecaster } = TRAITS[method];
   const spec = forecaster === 'model' ? fold : { ...fold, settings: fold.honest ?? fold.settings };
   let used = variables === 'all' ? [...spec.start, ...spec.candidates] : [];
-  if (variables === 'forward') used = findCandidates(spec, (yield* selectVariables(spec, onStep)).selected);
+  const selection = variables === 'forward' ? yield* selectVariables(spec, onStep) : undefined;
+  if (selection) used = findCandidates(spec, selection.selected);
   if (variables === 'backward') used = yield* selectBackward(spec, spec.backward);
 
   if (forecaster === 'model' || variables === 'backward')
-    return { method, used, forest: yield* designFinal(spec, used) };
+    return { method, used, selection, forest: yield* designFinal(spec, used) };
   const forest = designHonestForest(spec, used);
   if (forecaster !== 'honest') return { method, used, forest };
   const count = forest.inputs.length;
@@ -162,5 +168,6 @@ export function* runFold(
     candidates: listNamedVariables([...spec.start, ...spec.candidates]).map(({ name }) => name),
     observed,
     methods: Object.fromEntries(spec.methods.map((method, index) => [method, evaluations[index]])),
+    selection: prepared.find(({ method }) => method === 'selected')?.selection,
   });
 }

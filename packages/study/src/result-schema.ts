@@ -50,6 +50,17 @@ export const studyResultSchema = z.object({
       errors: diagnosticsSchema.shape.errors,
     }),
   ),
+  margins: z
+    .array(
+      z.object({
+        column: z.string(),
+        value: z.string(),
+        rows: z.number(),
+        summary: z.record(z.string(), scoresSchema),
+        differences: z.array(differenceSchema),
+      }),
+    )
+    .optional(),
   warnings: z.array(z.string()),
   settings: z.record(z.string(), z.unknown()),
   dataHash: z.string(),

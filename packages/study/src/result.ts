@@ -6,7 +6,7 @@ import type { Calibration, Effect, ForecastErrors } from '@forestep/stepwise';
 export interface Interval {
   /** The share of observations that it should cover, such as 0.8. */
   level: number;
-  /** The share that it did cover. */
+  /** The share that it did cover. An observation that ties with an end counts if its randomized PIT is inside. */
   coverage: number;
   /** Its mean width. */
   width: number;
@@ -74,6 +74,20 @@ export interface StudyGroup {
   errors?: ForecastErrors;
 }
 
+/** The groups that share one value of a `by` column, taken together. */
+export interface Margin {
+  /** The column of `by`. */
+  column: string;
+  /** Its cell. */
+  value: string;
+  /** How many rows were scored. */
+  rows: number;
+  /** Each method's scores on those rows. */
+  summary: Record<string, Scores>;
+  /** Each pair of methods on those rows. */
+  differences: Difference[];
+}
+
 /** The result of a study. All methods are scored on the same held-out rows. */
 export interface StudyResult {
   /** Tells this result from the other kinds. */
@@ -101,6 +115,8 @@ export interface StudyResult {
   }[];
   /** The groups. Without `by` there is one. */
   groups: StudyGroup[];
+  /** Each value of each `by` column, if there are several columns. A result of format 1 has none. */
+  margins?: Margin[];
   /** What may make the result less trustworthy. */
   warnings: string[];
   /** Every choice that shaped the result. */

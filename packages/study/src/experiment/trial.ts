@@ -1,5 +1,12 @@
 import type { Procedure } from '@forestep/core';
-import { type AssessmentTask, type Fit, type Step, selectionSpecSchema, selectVariables } from '@forestep/stepwise';
+import {
+  type AssessmentTask,
+  type Fit,
+  type Step,
+  selectionSchema,
+  selectionSpecSchema,
+  selectVariables,
+} from '@forestep/stepwise';
 import * as z from 'zod';
 import { backwardSchema, type RegressionTask, selectBackward } from '../baselines/backward.js';
 
@@ -8,7 +15,7 @@ export const trialSpecSchema = selectionSpecSchema.extend({
   kind: z.literal('trial'),
   backward: backwardSchema.optional(),
 });
-export const trialResultSchema = z.object({ selected: z.array(z.string()) });
+export const trialResultSchema = z.object({ selected: z.array(z.string()), selection: selectionSchema.optional() });
 
 export type TrialSpec = z.output<typeof trialSpecSchema>;
 
@@ -17,5 +24,6 @@ export function* runTrial(
   onStep?: (step: Step) => void,
 ): Procedure<Fit | AssessmentTask | RegressionTask, z.output<typeof trialResultSchema>> {
   if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
-  return { selected: (yield* selectVariables(spec, onStep)).selected };
+  const selection = yield* selectVariables(spec, onStep);
+  return { selected: selection.selected, selection };
 }
