@@ -1,14 +1,17 @@
 import * as z from 'zod';
 import { InputError } from './errors.js';
 
-/** This is the version of everything that is stored: results, models, journals and runs in Redis. */
+/** The version of everything that is stored: results, models, journals and runs in Redis. */
 export const FORMAT = 2;
 
 /** Each format only adds to the one before, so the same schemas read them all. */
 export const formatSchema = z.literal([1, FORMAT]);
 
-/** A format is the version of a stored layout. */
+/** The version of a stored layout. */
 export type Format = z.output<typeof formatSchema>;
+
+/** What a later release stored must not be taken for damage, and be made again. */
+export class NewerFormat extends InputError {}
 
 /** Returns the text of a JSON file, without a byte-order mark. Windows PowerShell writes UTF-16. */
 export function jsonText(bytes: Uint8Array, options?: { fatal: boolean }): string {
@@ -17,19 +20,29 @@ export function jsonText(bytes: Uint8Array, options?: { fatal: boolean }): strin
 
 /** Parses stored JSON. `what` starts the message, as in "The model run/model.forestep". */
 export function parseStored<Schema extends z.ZodType>(schema: Schema, json: string, what: string): z.output<Schema> {
-  let value: { format?: unknown } | null;
+  let value: unknown;
   try {
     value = JSON.parse(json);
   } catch {
     throw new InputError(`${what} is damaged: it is not valid JSON.`);
   }
-  if (typeof value?.format === 'number' && value.format > FORMAT) {
-    throw new InputError(
-      `${what} has format ${value.format}, and this version reads up to ${FORMAT}. Upgrade forestep.`,
-    );
-  }
+  return checkStored(schema, value, what);
+}
+
+/** Checks a stored value that is parsed already. `within` is its place in a larger one. */
+export function checkStored<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  what: string,
+  within: PropertyKey[] = [],
+): z.output<Schema> {
+  const format = (value as { format?: unknown } | null)?.format;
+  if (typeof format === 'number' && format > FORMAT)
+    throw new NewerFormat(`${what} has format ${format}, and this version reads up to ${FORMAT}. Upgrade forestep.`);
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new InputError(`${what} is damaged or is not forestep's: ${path.join('.') || 'content'}: ${message}.`);
+  throw new InputError(
+    `${what} is damaged or is not forestep's: ${[...within, ...path].join('.') || 'content'}: ${message}.`,
+  );
 }

@@ -2,6 +2,7 @@ export * from './collections.js';
 export * from './distributions.js';
 export * from './errors.js';
 export * from './formats.js';
+export * from './json.js';
 export * from './options.js';
 export * from './procedure.js';
 export * from './random.js';

@@ -1,15 +1,15 @@
-// This module runs a plan on a cluster.
+// Running a plan on a cluster.
 
 import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
 import { InputError } from '@forestep/core';
-import { claimFolder } from '@forestep/local';
-import type { Batch, Ending, Plan } from '@forestep/runs';
+import type { Harvest } from '@forestep/local';
+import type { Plan } from '@forestep/runs';
 import { type Client, withCluster } from './connect.js';
 import type { Listeners } from './listeners.js';
 import type { ResultOptions } from './option-types.js';
 import { resultOptions } from './options.js';
-import { type Finished, finish } from './outputs.js';
+import { type Finished, produce } from './outputs.js';
 import { parseRequest } from './request.js';
 
 type Placement = RedisOptions & { priority?: number };
@@ -35,32 +35,24 @@ async function send(
   return id;
 }
 
-async function collect(
-  client: Client,
-  store: Store,
-  { id, batch }: { id: string; batch: Batch },
-  listeners: Listeners,
-): Promise<Ending[]> {
-  await client.despiteOutages(store, () => client.waitForBatch(store, id, listeners), listeners.signal);
-  return client.despiteOutages(store, () => client.fetchEndings(store, id, batch, true), listeners.signal);
-}
-
 export function isSubmitted({ batch }: Plan, options: RedisOptions): Promise<boolean> {
-  return withCluster(options, (client, store) => client.hasBatch(store, batch));
+  return withCluster(options, (client, store) => client.despiteOutages(store, () => client.hasBatch(store, batch)));
 }
 
 export function submitPlan(plan: Plan, options: Placement, listeners: Listeners): Promise<string> {
-  return withCluster(options, (client, store) => send(client, store, plan, { ...options, ...listeners }));
+  return withCluster(options, (client, store) =>
+    client.despiteOutages(store, () => send(client, store, plan, { ...options, ...listeners }), listeners.signal),
+  );
 }
 
 /** The client still has the whole plan, so it submits a run again that Redis has lost. */
-export function runOnCluster(plan: Plan, options: Placement, listeners: Listeners): Promise<Ending[]> {
+export function runOnCluster(plan: Plan, options: Placement, listeners: Listeners, harvest: Harvest): Promise<void> {
   return withCluster(options, async (client, store) => {
     const submit = (): Promise<string> => send(client, store, plan, { ...options, ...listeners });
     for (let submissions = 1; ; submissions++) {
       const id = await client.despiteOutages(store, submit, listeners.signal);
       try {
-        return await collect(client, store, { id, batch: plan.batch }, listeners);
+        return await new client.Collector(store, id, plan.batch, harvest).collect(listeners);
       } catch (error) {
         if (!(error instanceof client.LostRun) || submissions === MOST_SUBMISSIONS) throw error;
         listeners.onNotice?.(`Redis lost run ${id}, so it is submitted again.`, 'info');
@@ -75,11 +67,9 @@ export async function result(id: string, request?: ResultOptions): Promise<Finis
   return withCluster(options, async (client, store) => {
     await client.batchStatus(store, id);
     const batch = await client.fetchBatch(store, id);
-    const release = options.out === undefined ? undefined : claimFolder(options.out, batch);
-    try {
-      return await finish(batch, await collect(client, store, { id, batch }, listeners), options.out);
-    } finally {
-      release?.();
-    }
+    return produce(batch, options, async (harvest) => {
+      await new client.Collector(store, id, batch, harvest).collect(listeners);
+      return undefined;
+    });
   });
 }

@@ -1,17 +1,18 @@
-// This module runs a plan where the options say, and fills the --out folder.
+// Running a plan where the options say.
 
 import { join } from 'node:path';
 import { findRedisUrl } from '@forestep/cluster/options';
-import { counted, InputError } from '@forestep/core';
-import { claimFolder, countCores, FILES, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
+import { counted, InputError, listed } from '@forestep/core';
+import { countCores, FILES, type Harvest, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
 import { type Ending, labelRun, type Plan } from '@forestep/runs';
 import type * as z from 'zod';
 import { checkCapacity } from './capacity.js';
 import { isSubmitted, runOnCluster, submitPlan } from './cluster.js';
+import { findFinished } from './finished.js';
 import { FORMAT_1_NOTICE } from './format1.js';
 import type { Listeners } from './listeners.js';
 import type { whereOptions } from './options.js';
-import { type Finished, finish } from './outputs.js';
+import { type Finished, type Finishing, produce } from './outputs.js';
 
 export type Where = z.output<typeof whereOptions>;
 
@@ -28,24 +29,35 @@ export function announceWarnings({ batch, specs }: Plan, { onNotice }: Listeners
   }
 }
 
-export async function runOnThreads(plan: Plan, { threads, out }: Where, listeners: Listeners): Promise<Ending[]> {
+/** Without a `harvest`, returns how each run ended. With one, leaves out the runs that it has, and gives it the others. */
+export async function runOnThreads(
+  plan: Plan,
+  { threads, out }: Where,
+  listeners: Listeners,
+  harvest?: Harvest,
+): Promise<Ending[]> {
   const journal = out === undefined ? undefined : new Journal(join(out, FILES.journal));
   const pool = new ThreadPool(chooseThreads({ threads }));
+  const specs = plan.specs.map((spec, index) => (harvest?.has(index) ? undefined : spec));
   try {
-    if (journal?.resumed)
-      listeners.onNotice?.(`Resuming with ${counted(journal.resumed, 'finished fit')} from ${out}.`, 'info');
-    return await runLocally(plan, { ...listeners, pool, journal });
+    const groups = specs.filter((_, index) => harvest?.has(index)).length;
+    const kept = [
+      counted(journal?.resumed ?? 0, 'finished fit'),
+      ...(groups > 0 ? [counted(groups, 'finished group')] : []),
+    ];
+    if (journal?.resumed || groups > 0) listeners.onNotice?.(`Resuming with ${listed(kept)} from ${out}.`, 'info');
+    return await runLocally({ ...plan, specs }, { ...listeners, pool, journal, onEnding: harvest?.take.bind(harvest) });
   } finally {
     pool.close();
     journal?.close();
   }
 }
 
-export interface Planned {
+export interface Planned extends Pick<Finishing, 'complete'> {
   plan: Plan;
   /** This makes the same command's plan in format 1, which takes over if such a run is found. */
   format1?: () => Promise<Plan>;
-  /** It took this long to read the data and make the plan. */
+  /** How long it took to read the data and make the plan. */
   planningSeconds?: number;
   where: Where;
   listeners: Listeners;
@@ -75,15 +87,18 @@ export async function execute(planned: Planned): Promise<Finished> {
     throw new InputError('--priority is for runs on a cluster, and needs --redis.');
   const plan = await choosePlan(planned);
   const isLocal = findRedisUrl(where) === undefined;
-  checkCapacity(plan, isLocal ? chooseThreads(where) : undefined);
-  const release = where.out === undefined ? undefined : claimFolder(where.out, plan.batch);
-  try {
-    announceWarnings(plan, listeners);
-    const run = isLocal ? runOnThreads : runOnCluster;
-    return await finish(plan.batch, await run(plan, where, listeners), where.out);
-  } finally {
-    release?.();
+  const stored = where.out === undefined ? undefined : await findFinished(where.out, plan.batch);
+  if (stored) {
+    listeners.onNotice?.(`The run in ${where.out} is finished, so this is its stored result.`, 'info');
+    for (const warning of stored.warnings) listeners.onNotice?.(warning, 'warning');
+    return stored;
   }
+  checkCapacity(plan, isLocal ? chooseThreads(where) : undefined);
+  return produce(plan.batch, { out: where.out, complete: planned.complete }, async (harvest) => {
+    announceWarnings(plan, listeners);
+    await (isLocal ? runOnThreads : runOnCluster)(plan, where, listeners, harvest);
+    return undefined;
+  });
 }
 
 /** Hands a plan to the cluster without waiting for it, and returns the run's id. */

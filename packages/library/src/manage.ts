@@ -1,4 +1,4 @@
-// This module lists, cancels and retries the cluster's runs.
+// Listing, cancelling and retrying the cluster's runs.
 import type { RunProgress } from '@forestep/runs';
 import { withCluster } from './connect.js';
 import type { RunsOptions } from './option-types.js';

@@ -1,32 +1,37 @@
 // Opening and saving models.
-import { readFile, stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorMessage, InputError, unreadable } from '@forestep/core';
-import { FILES, writeAtomically } from '@forestep/local';
+import { FILES, openSource, writeAtomically } from '@forestep/local';
 import { openForecaster } from '@forestep/model';
-import { type Model, packModel, unpackModel } from '@forestep/runs';
+import { forestAt, type Model, modelChunks, openModel } from '@forestep/runs';
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
 
 /** An `--out` folder, a model file, or the `model` of a result. */
 export type ModelSource = string | Model;
 
-/** Reads a file, or the named file of an `--out` folder. */
-export async function readStored(path: string, name: string): Promise<{ file: string; bytes: Uint8Array }> {
-  let file = path;
+/** Returns the path of a file, or of the named file in an `--out` folder. */
+export function findStored(path: string, name: string): string {
   try {
-    if ((await stat(path)).isDirectory()) file = join(path, name);
-    return { file, bytes: await readFile(file) };
+    return statSync(path).isDirectory() ? join(path, name) : path;
   } catch (error) {
-    throw unreadable(file, error);
+    throw unreadable(path, error);
   }
 }
 
-/** Opens the model in an `out` folder or a model file. Opening it once saves time over many forecasts. */
+/**
+ * Opens the model in an `out` folder or a model file. Opening it once saves time over many forecasts. A group is read
+ * when a row needs it, and the model stays the same if its file is deleted or replaced by `saveModel`.
+ */
 export async function loadModel(source: ModelSource): Promise<Model> {
   if (typeof source === 'string') {
-    const { file, bytes } = await readStored(source, FILES.model);
-    return unpackModel(bytes, file);
+    const path = findStored(source, FILES.model);
+    try {
+      return openModel(openSource(path), path);
+    } catch (error) {
+      throw unreadable(path, error);
+    }
   }
   if (!source?.header) throw new InputError('The model must be a path, or the "model" of a result.');
   return source;
@@ -34,7 +39,7 @@ export async function loadModel(source: ModelSource): Promise<Model> {
 
 /** Writes a model file, which the command, Python and R can all use. */
 export function saveModel(model: Model, path: string): void {
-  writeAtomically(path, packModel(model));
+  writeAtomically(path, modelChunks(model));
 }
 
 type OpenGroup = ReturnType<typeof openForecaster>;
@@ -42,15 +47,10 @@ type OpenGroup = ReturnType<typeof openForecaster>;
 /** The bytes of the groups that stay decoded. More saves a service with many models from decoding, and costs memory. */
 const MOST_DECODED = 128e6;
 
-const decoded = new LRUCache<object, OpenGroup>({ maxSize: MOST_DECODED });
+const decoded = new LRUCache<symbol, OpenGroup>({ maxSize: MOST_DECODED });
 
-/** Decodes a group's model, unless that was done lately. */
-export function openGroup({ forests }: Model, group: number): OpenGroup {
-  const bytes = forests[group];
-  const opened = decoded.get(bytes) ?? decodeGroup(bytes);
-  decoded.set(bytes, opened, { size: bytes.length });
-  return opened;
-}
+/** A forest itself would be a key that keeps its whole model in memory. */
+const tokens = new WeakMap<object, symbol>();
 
 function decodeGroup(bytes: Uint8Array): OpenGroup {
   try {
@@ -60,4 +60,16 @@ function decodeGroup(bytes: Uint8Array): OpenGroup {
       error instanceof z.ZodError ? `its field ${error.issues[0].path.join('.')} is wrong` : errorMessage(error);
     throw new InputError(`The model is damaged: ${cause}`);
   }
+}
+
+/** Decodes a group's model, unless that was done lately. */
+export function openGroup({ forests }: Model, group: number): OpenGroup {
+  const forest = forestAt(forests, group);
+  const token = tokens.get(forest) ?? Symbol();
+  tokens.set(forest, token);
+  const known = decoded.get(token);
+  if (known) return known;
+  const opened = decodeGroup(forests[group]);
+  decoded.set(token, opened, { size: Math.min(MOST_DECODED, forest.length) });
+  return opened;
 }

@@ -1,5 +1,7 @@
 import { join } from 'node:path';
-import { FILES, writeAtomically } from '@forestep/local';
+import { jsonChunks } from '@forestep/core';
+import { claimFolder, FILES, Harvest, writeAtomically } from '@forestep/local';
+import { removeFile } from '@forestep/local/files';
 import {
   assemble,
   assembleModel,
@@ -7,11 +9,12 @@ import {
   type Document,
   type Ending,
   type GroupedResult,
+  hasFailures,
   type Model,
-  packModel,
 } from '@forestep/runs';
 import type { Result } from '@forestep/stepwise';
 import { type CsvTable, csvChunks } from '@forestep/table';
+import { loadModel, saveModel } from './models.js';
 import { renderReport } from './report.js';
 
 /** A selection with its model. */
@@ -38,22 +41,70 @@ export type Finished = Document & {
 
 const tidyTables = new WeakMap<Document, Record<string, CsvTable>>();
 
-/** Returns the tables that `finish` made for a result, by their file names. */
+/** Returns a result's tidy tables, by their file names. */
 export function findTables(document: Document): Record<string, CsvTable> | undefined {
   return tidyTables.get(document);
 }
 
-export async function finish(batch: Batch, endings: Ending[], out: string | undefined): Promise<Finished> {
-  const { document, tables } = assemble(batch, endings);
-  const model = assembleModel(batch, endings);
-  if (out !== undefined) {
-    if (model) writeAtomically(join(out, FILES.model), packModel(model));
-    for (const [name, { header, rows }] of Object.entries(tables))
-      writeAtomically(join(out, name), csvChunks(header, rows));
-    writeAtomically(join(out, FILES.report), await renderReport(document, batch));
-    // The result comes last: where it exists, so does the rest.
-    writeAtomically(join(out, FILES.result), `${JSON.stringify(document, null, 2)}\n`);
-  }
+/** Gives a result its model and its tables. */
+export function attach(document: Document, model: Model | undefined, tables: Record<string, CsvTable>): Finished {
   tidyTables.set(document, tables);
   return Object.defineProperty(document, 'model', { value: model });
+}
+
+/** Writes the files that show a result: its tables and its report. */
+export async function writeViews(
+  out: string,
+  document: Document,
+  batch: Batch,
+  isWanted = (_: string): boolean => true,
+): Promise<void> {
+  for (const [name, { header, rows }] of Object.entries(findTables(document) ?? {}))
+    if (isWanted(name)) writeAtomically(join(out, name), csvChunks(header, rows));
+  if (isWanted(FILES.report)) writeAtomically(join(out, FILES.report), await renderReport(document, batch));
+}
+
+export interface Finishing {
+  out?: string;
+  /** Makes the whole model from the groups that were fitted. */
+  complete?: (fitted: Model) => Model;
+}
+
+async function finish(batch: Batch, endings: Ending[], { out, complete }: Finishing): Promise<Finished> {
+  const { document, tables } = assemble(batch, endings);
+  const fitted = assembleModel(batch, endings);
+  const model = fitted && (complete?.(fitted) ?? fitted);
+  if (out === undefined) return attach(document, model, tables);
+  if (model) saveModel(model, join(out, FILES.model));
+  // The groups' models are read from the harvest, which is about to go.
+  const finished = attach(document, batch.kind === 'groups' ? await loadModel(out) : model, tables);
+  await writeViews(out, finished, batch);
+  // The result comes last: where it exists, so does the rest.
+  writeAtomically(join(out, FILES.result), jsonChunks(document));
+  return finished;
+}
+
+/**
+ * Claims the folder, has `run` fill a harvest, and makes the result and its files. `run` returns the batch that it ran,
+ * if that is not the one that it began with.
+ */
+export async function produce(
+  batch: Batch,
+  finishing: Finishing,
+  run: (harvest: Harvest) => Promise<Batch | undefined>,
+): Promise<Finished> {
+  const { out } = finishing;
+  const release = out === undefined ? undefined : claimFolder(out, batch);
+  let harvest: Harvest | undefined;
+  try {
+    harvest = new Harvest(batch, out);
+    const finished = await finish((await run(harvest)) ?? batch, harvest.endings, finishing);
+    harvest.close();
+    // Where a run broke, the next attempt still needs the models of the others.
+    if (out !== undefined && !hasFailures(finished)) removeFile(join(out, FILES.harvest));
+    return finished;
+  } finally {
+    harvest?.close();
+    release?.();
+  }
 }

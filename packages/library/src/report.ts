@@ -1,8 +1,7 @@
 import { basename, dirname } from 'node:path';
-import { jsonText } from '@forestep/core';
-import { FILES, storedBatch } from '@forestep/local';
-import { type Batch, type Document, parseDocument, type StoredDocument, withKind } from '@forestep/runs';
-import { readStored } from './models.js';
+import { FILES, readJson, storedBatch } from '@forestep/local';
+import { type Batch, checkDocument, type Document, type StoredDocument, withKind } from '@forestep/runs';
+import { findStored } from './models.js';
 
 /** The chart libraries are large, so they load here and not at start-up. */
 export async function renderReport(document: Document, batch?: Batch): Promise<string> {
@@ -11,8 +10,8 @@ export async function renderReport(document: Document, batch?: Batch): Promise<s
 
 /** Reads the result in an `--out` folder or a JSON file, and checks its format. */
 export async function loadResult(path: string): Promise<Document> {
-  const { file, bytes } = await readStored(path, FILES.result);
-  return parseDocument(jsonText(bytes), `The result ${file}`);
+  const file = findStored(path, FILES.result);
+  return checkDocument(readJson(file, `The result ${file}`), `The result ${file}`);
 }
 
 /** Makes one HTML page that opens offline, from a result or its path. */

@@ -1,14 +1,16 @@
 // An --out folder belongs to one batch. run.json says which.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError, listed, parseStored, toFlag } from '@forestep/core';
-import { type Batch, batchSchema, isSameWork, toStoredBatch } from '@forestep/runs';
+import { checkStored, InputError, jsonChunks } from '@forestep/core';
+import { type Batch, batchSchema, describeDifference, toStoredBatch } from '@forestep/runs';
 import { makeFolder, removeDrafts, unwritable, writeAtomically } from './files.js';
 import { lockFolder } from './lock.js';
+import { readJson } from './reading.js';
 
 export const FILES = {
   batch: 'run.json',
   journal: 'journal.log',
+  harvest: 'groups.part',
   result: 'result.json',
   model: 'model.forestep',
   report: 'report.html',
@@ -16,20 +18,9 @@ export const FILES = {
 
 export function storedBatch(folder: string): Batch | undefined {
   const path = join(folder, FILES.batch);
-  return existsSync(path) ? parseStored(batchSchema, readFileSync(path, 'utf8'), `The file ${path}`) : undefined;
-}
-
-function describeDifference(stored: Batch, batch: Batch): string | undefined {
-  const show = (value: unknown): string => JSON.stringify(value) ?? 'unset';
-  const changed = [...new Set([...Object.keys(stored.settings), ...Object.keys(batch.settings)])]
-    .filter((name) => show(stored.settings[name]) !== show(batch.settings[name]))
-    .map((name) => `${toFlag(name)} was ${show(stored.settings[name])} and is now ${show(batch.settings[name])}`);
-  if (changed.length > 0) return `a run with other settings: ${listed(changed, 3)}`;
-  if (stored.kind !== batch.kind) return 'another kind of run';
-  if (stored.kernel !== batch.kernel)
-    return `a run of kernel version ${stored.kernel}, and this one needs version ${batch.kernel}`;
-  if (stored.dataHash !== batch.dataHash) return 'a run on other data or other columns';
-  return isSameWork(stored, batch) ? undefined : 'a run with other candidates, or on data that were read differently';
+  return existsSync(path)
+    ? checkStored(batchSchema, readJson(path, `The file ${path}`), `The file ${path}`)
+    : undefined;
 }
 
 function adopt(folder: string, batch: Batch): void {
@@ -38,7 +29,7 @@ function adopt(folder: string, batch: Batch): void {
   const difference = stored ? describeDifference(stored, batch) : stranger && `a ${stranger} of an unknown run`;
   if (difference)
     throw new InputError(`--out: ${folder} holds ${difference}. Choose another folder, or delete this one.`);
-  if (!stored) writeAtomically(join(folder, FILES.batch), `${JSON.stringify(toStoredBatch(batch), null, 2)}\n`);
+  if (!stored) writeAtomically(join(folder, FILES.batch), jsonChunks(toStoredBatch(batch)));
 }
 
 /** Makes the folder this batch's, or refuses it untouched. Returns the release of its lock. */

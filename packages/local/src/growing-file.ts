@@ -1,5 +1,23 @@
+import { createHash } from 'node:crypto';
 import { closeSync, constants, fstatSync, fsyncSync, ftruncateSync, openSync } from 'node:fs';
 import { readFully, writeFully, writing } from './files.js';
+
+const CHECKSUM = 8;
+
+function checksum(json: string): string {
+  return createHash('sha256').update(json).digest('hex').slice(0, CHECKSUM);
+}
+
+/** Returns a line of a checksum, a space and the JSON. */
+export function sealLine(json: string): string {
+  return `${checksum(json)} ${json}\n`;
+}
+
+/** Returns the JSON of a line without its end, or undefined if the line is damaged. */
+export function unsealLine(line: string): string | undefined {
+  const json = line.slice(CHECKSUM + 1);
+  return checksum(json) === line.slice(0, CHECKSUM) ? json : undefined;
+}
 
 /** A file of records that grows at its end. A record that cannot be written whole is taken back. */
 export class GrowingFile {

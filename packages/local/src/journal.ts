@@ -1,20 +1,17 @@
 // A journal has a line for each outcome of a batch: a checksum, a space, and the JSON of [index, task id, outcome]. The
 // first line holds the format. Only the last line can be torn by a crash, and it is then dropped.
-import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { FORMAT, type Format, formatSchema, InputError, parseStored } from '@forestep/core';
+import type { ByteSource } from '@forestep/runs';
 import * as z from 'zod';
-import { GrowingFile } from './growing-file.js';
+import { GrowingFile, sealLine, unsealLine } from './growing-file.js';
+import { openSource } from './reading.js';
 
 const entrySchema = z.tuple([z.number().int(), z.string(), z.unknown()]);
-const CHECKSUM = 8;
 const READ_AT_ONCE = 1 << 20;
 
-function checksum(json: string): string {
-  return createHash('sha256').update(json).digest('hex').slice(0, CHECKSUM);
-}
-
 /** Yields each whole line, with the positions of its first byte and of the next line's. */
-function* readLines(file: GrowingFile): Generator<[text: string, start: number, end: number]> {
+function* readLines(file: ByteSource): Generator<[text: string, start: number, end: number]> {
   for (let position = 0, length = READ_AT_ONCE; ; ) {
     const bytes = file.read(position, length);
     let start = 0;
@@ -24,6 +21,30 @@ function* readLines(file: GrowingFile): Generator<[text: string, start: number, 
     if (start === 0) length *= 2;
     position += start;
   }
+}
+
+/** Checks every line, shows `visit` each outcome's JSON and place, and returns where the last whole line ends. */
+function scan(file: ByteSource, path: string, visit?: (json: string, start: number, end: number) => void): number {
+  let [whole, line] = [0, 0];
+  for (const [text, start, end] of readLines(file)) {
+    whole = end;
+    if (++line === 1) {
+      parseStored(z.object({ format: formatSchema }), text, `The journal ${path}`);
+      continue;
+    }
+    const json = unsealLine(text);
+    if (json === undefined)
+      throw new InputError(
+        `The journal ${path} is damaged on line ${line}. Delete that line, or the file to start again.`,
+      );
+    visit?.(json, start, end);
+  }
+  return whole;
+}
+
+/** Throws if there is a journal that could not be resumed. It changes nothing, and so needs no lock. */
+export function checkJournal(path: string): void {
+  if (existsSync(path)) scan(openSource(path), path);
 }
 
 export class Journal {
@@ -37,7 +58,7 @@ export class Journal {
   constructor(path: string, format: Format = FORMAT) {
     this.file = new GrowingFile(path);
     try {
-      const end = this.scan();
+      const end = scan(this.file, path, (json, from, to) => this.note(Number.parseInt(json.slice(1), 10), from, to));
       if (end < this.file.size) this.file.truncate(end);
       if (end === 0) this.file.append(`${JSON.stringify({ format })}\n`);
     } catch (error) {
@@ -46,33 +67,12 @@ export class Journal {
     }
   }
 
-  private get name(): string {
-    return `The journal ${this.file.path}`;
-  }
-
-  /** Checks every line, and returns where the last whole one ends. */
-  private scan(): number {
-    let whole = 0;
-    for (const [text, start, end] of readLines(this.file)) {
-      whole = end;
-      if (start === 0) {
-        parseStored(z.object({ format: formatSchema }), text, this.name);
-        continue;
-      }
-      const json = text.slice(CHECKSUM + 1);
-      if (checksum(json) !== text.slice(0, CHECKSUM)) {
-        throw new InputError(
-          `${this.name} is damaged on line ${this.resumed + 2}. Delete that line, or the file to start again.`,
-        );
-      }
-      const index = Number.parseInt(json.slice(1), 10);
-      const own = this.stretches.get(index) ?? [];
-      if (own.at(-1) === start) own[own.length - 1] = end;
-      else own.push(start, end);
-      this.stretches.set(index, own);
-      this.resumed++;
-    }
-    return whole;
+  private note(index: number, start: number, end: number): void {
+    const own = this.stretches.get(index) ?? [];
+    if (own.at(-1) === start) own[own.length - 1] = end;
+    else own.push(start, end);
+    this.stretches.set(index, own);
+    this.resumed++;
   }
 
   /** Hands over what an earlier attempt recorded for a run. */
@@ -82,7 +82,7 @@ export class Journal {
     for (let at = 0; at < own.length; at += 2) {
       const lines = this.file.read(own[at], own[at + 1] - own[at] - 1).toString();
       for (const line of lines.split('\n')) {
-        const [, id, outcome] = parseStored(entrySchema, line.slice(CHECKSUM + 1), this.name);
+        const [, id, outcome] = parseStored(entrySchema, unsealLine(line) ?? '', `The journal ${this.file.path}`);
         outcomes.set(id, outcome);
       }
     }
@@ -91,8 +91,7 @@ export class Journal {
   }
 
   record(index: number, id: string, outcome: unknown): void {
-    const json = JSON.stringify([index, id, outcome]);
-    this.file.append(`${checksum(json)} ${json}\n`);
+    this.file.append(sealLine(JSON.stringify([index, id, outcome])));
   }
 
   close(): void {

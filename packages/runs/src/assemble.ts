@@ -1,4 +1,4 @@
-// This module puts the endings of a batch's runs together into what the user asked for.
+// The endings of a batch's runs are put together into what the user asked for.
 
 import { resultSchema } from '@forestep/stepwise';
 import {
@@ -20,6 +20,11 @@ export function soleResult([ending]: Ending[]): unknown {
   return ending.result;
 }
 
+/** A result goes through JSON, so that it is the same value whether it comes from a thread, a file or Redis. */
+function throughJson<Value>(value: Value): Value {
+  return JSON.parse(JSON.stringify(value));
+}
+
 /** Pairs each run with its result, or with the reason why there is none. */
 function pairWithEndings<Schema extends z.ZodType>(
   batch: Batch,
@@ -28,8 +33,9 @@ function pairWithEndings<Schema extends z.ZodType>(
 ): (Pick<Batch['runs'][number], 'key' | 'fold' | 'error'> & { result?: z.output<Schema>; failed?: boolean })[] {
   const ended = batch.runs.map(({ key, fold, error }, run) => {
     const ending = endings[run];
-    if ('result' in ending) return { key, fold, result: schema.parse(ending.result) };
-    return error === undefined ? { key, fold, error: ending.error, failed: true } : { key, fold, error };
+    const name = fold === undefined ? { key } : { key, fold };
+    if ('result' in ending) return { ...name, result: schema.parse(ending.result) };
+    return error === undefined ? { ...name, error: ending.error, failed: true } : { ...name, error };
   });
   if (ended.some((run) => 'result' in run)) return ended;
   throw new RunError(ended.find((run) => 'failed' in run)?.error);
@@ -38,7 +44,8 @@ function pairWithEndings<Schema extends z.ZodType>(
 function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument; tables?: Record<string, CsvTable> } {
   const { format, settings, dataHash, warnings } = batch;
   if (batch.kind === 'groups') {
-    const groups = pairWithEndings(batch, endings, resultSchema);
+    // All groups together may be too long for one string.
+    const groups = pairWithEndings(batch, endings, resultSchema.transform(throughJson));
     const selections = groups.map(({ result }) => (result?.steps.length ? result.selected : undefined));
     return { document: { format, groups, warnings: [...warnings, ...poolingAdvice(batch, selections, 'groups')] } };
   }
@@ -65,6 +72,5 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
 /** Returns the result, and any tidy tables by their file names. */
 export function assemble(batch: Batch, endings: Ending[]): { document: Document; tables: Record<string, CsvTable> } {
   const { document, tables = {} } = assembled(batch, endings);
-  // The result goes through JSON, so that it is the same value whether it comes from a thread, a file or Redis.
-  return { document: withKind(JSON.parse(JSON.stringify(document))), tables };
+  return { document: withKind(batch.kind === 'groups' ? document : throughJson(document)), tables };
 }

@@ -4,43 +4,46 @@ import { formatSchema } from '@forestep/core';
 import { componentsSchema, recipeSchema } from '@forestep/features';
 import { describeKey, readingSchema } from '@forestep/table';
 import * as z from 'zod';
+import type { Forest } from './forests.js';
 
 export const keySchema = z.record(z.string(), z.string());
 
-/** These are a group's principal components, by field. */
+/** A group's principal components, by field. */
 export const learnedSchema = z.record(z.string(), componentsSchema);
 
 export const storedBatchSchema = z.object({
   format: formatSchema,
   kernel: z.number(),
   kind: z.enum(['selection', 'groups', 'risk', 'study', 'experiment']),
-  /** Messages and reports call the work by its title. The command repeats the work. */
+  /** What messages and reports call the work, and the command that repeats it. */
   title: z.string(),
   command: z.string(),
   dataHash: z.string(),
-  /** This is a hash of all that the runs compute and the model stores. The first release did not record it. */
+  /** A hash of all that the runs compute and the model stores. The first release did not record it. */
   work: z.string().optional(),
   settings: z.record(z.string(), z.unknown()),
-  /** This records how the data were read. `predict` has to do the same. */
+  /** How the data were read. `predict` has to do the same. */
   inputs: z.object({
     by: z.array(z.string()),
     missing: z.array(z.string()).optional(),
     spread: z.array(z.string()).optional(),
     features: recipeSchema.optional(),
-    /** This holds the pattern that named each ensemble's members. */
+    /** The pattern that named each ensemble's members. */
     memberPatterns: z.record(z.string(), z.string()).optional(),
     reading: readingSchema.optional(),
     timesAreDates: z.boolean().optional(),
   }),
-  /** These warnings are about the data as a whole. */
+  /** The first and last date in training, in milliseconds. */
+  period: z.tuple([z.number(), z.number()]).optional(),
+  /** Warnings about the data as a whole. */
   warnings: z.array(z.string()),
-  /** Each run has an entry here. It holds an error if the run's data were unfit. */
+  /** An entry for each run, with an error if its data were unfit. */
   members: z.array(
     z.object({
       key: keySchema,
       fold: z.string().optional(),
       learned: learnedSchema.optional(),
-      /** These are the target's quantiles in training. */
+      /** The target's quantiles in training. */
       climate: z.array(z.number()).optional(),
       error: z.string().optional(),
     }),
@@ -57,7 +60,7 @@ export function toStoredBatch({ runs, ...batch }: Batch): z.output<typeof stored
 }
 
 /** A run ends with a result, or with the reason why it has none. */
-export type Ending = { result: unknown; forest?: Uint8Array } | { error: string };
+export type Ending = { result: unknown; forest?: Forest } | { error: string };
 
 /** A run could not finish, for a reason that is not the user's input. */
 export class RunError extends Error {
@@ -67,4 +70,9 @@ export class RunError extends Error {
 
 export function labelRun({ key, fold }: Pick<Batch['runs'][number], 'key' | 'fold'>): string {
   return describeKey(fold === undefined ? key : { ...key, fold });
+}
+
+/** Says whether each run of a batch ends with a model. */
+export function hasModels({ kind }: Batch): boolean {
+  return kind === 'selection' || kind === 'groups';
 }

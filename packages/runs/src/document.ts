@@ -1,5 +1,5 @@
 // A document is what a command returns, and what result.json holds: one of four kinds of result.
-import { type Format, formatSchema, parseStored } from '@forestep/core';
+import { checkStored, type Format, formatSchema, parseStored } from '@forestep/core';
 import { type Result, resultSchema } from '@forestep/stepwise';
 import {
   type ExperimentResult,
@@ -36,18 +36,18 @@ export interface GroupedResult {
   warnings: string[];
 }
 
+const groupResultSchema = z.object({
+  key: keySchema,
+  result: resultSchema.optional(),
+  error: z.string().optional(),
+  failed: z.boolean().optional(),
+}) satisfies z.ZodType<GroupResult>;
+
 const groupedResultSchema = z.object({
   format: formatSchema,
-  groups: z.array(
-    z.object({
-      key: keySchema,
-      result: resultSchema.optional(),
-      error: z.string().optional(),
-      failed: z.boolean().optional(),
-    }),
-  ),
+  groups: z.array(z.unknown()),
   warnings: z.array(z.string()),
-}) satisfies z.ZodType<GroupedResult>;
+});
 
 /** A result as it may be stored. Format 1 does not record its `kind`. */
 export type StoredDocument = Result | GroupedResult | StudyResult | ExperimentResult;
@@ -67,7 +67,6 @@ interface Tagged<Kind> {
 
 const SCHEMAS = {
   selection: resultSchema,
-  groups: groupedResultSchema,
   study: studyResultSchema,
   experiment: experimentResultSchema,
 };
@@ -88,7 +87,18 @@ export function withKind(stored: StoredDocument): Document {
 
 /** `what` starts any message, as in "The result run/result.json". */
 export function parseDocument(json: string, what: string): Document {
-  return withKind(parseStored(SCHEMAS[recognize(parseStored(z.unknown(), json, what))], json, what));
+  return checkDocument(parseStored(z.unknown(), json, what), what);
+}
+
+/** Checks a result that is parsed already, and uses that value up: no more than one group is ever held twice. */
+export function checkDocument(value: unknown, what: string): Document {
+  const kind = recognize(value);
+  if (kind !== 'groups') return withKind(checkStored(SCHEMAS[kind], value, what));
+  const outline = checkStored(groupedResultSchema, value, what);
+  (value as GroupedResult).groups = [];
+  for (const [index, group] of outline.groups.entries())
+    outline.groups[index] = checkStored(groupResultSchema, group, what, ['groups', index]);
+  return withKind(outline as GroupedResult);
 }
 
 /** Says whether a run broke. Data that were unfit to run do not count. */

@@ -1,6 +1,6 @@
 // Everything that reaches the terminal passes here, where control characters from the data are made harmless.
 import { once } from 'node:events';
-import { printable } from '@forestep/core';
+import { jsonChunks, printable } from '@forestep/core';
 import stringWidth from 'string-width';
 
 type Stream = NodeJS.WriteStream;
@@ -78,6 +78,6 @@ export function printBlocks(blocks: string[]): Promise<void> {
   return print(`${blocks.filter(Boolean).join('\n\n')}\n`);
 }
 
-export function printJson(value: unknown): Promise<void> {
-  return print(`${printable(JSON.stringify(value, null, 2), true)}\n`);
+export async function printJson(value: unknown): Promise<void> {
+  for (const chunk of jsonChunks(value)) await print(printable(chunk, true));
 }

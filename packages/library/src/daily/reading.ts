@@ -11,7 +11,7 @@ import {
   recipeFor,
   type Season,
 } from '@forestep/features';
-import type { Model } from '@forestep/runs';
+import { listVariables, type Model } from '@forestep/runs';
 import {
   type Data,
   type Expectation,
@@ -35,7 +35,7 @@ export interface Wanted {
 }
 
 function listNeeded({ groups, inputs, minus }: Header): string[] {
-  const variables = groups.flatMap((group) => group.variables.map(({ name }) => name));
+  const variables = listVariables({ groups }).flat();
   return [...new Set([...variables, ...inputs.by, ...(minus === undefined ? [] : [minus])])];
 }
 
