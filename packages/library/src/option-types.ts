@@ -136,8 +136,8 @@ export interface WhereOptions {
 
 /** How the data are read. Each of these overrides a guess. */
 export interface ReadOptions {
-  /** text, jsonl, parquet, xlsx or netcdf; by default the content tells. */
-  format?: 'text' | 'jsonl' | 'parquet' | 'xlsx' | 'netcdf';
+  /** text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells. */
+  format?: 'text' | 'jsonl' | 'parquet' | 'arrow' | 'xlsx' | 'netcdf';
   /** The encoding of text, such as utf-8, utf-16le or windows-1250. */
   encoding?: string;
   /** What separates cells: a character, "tab", or "space" for runs of blanks. */
@@ -168,7 +168,7 @@ export interface ReadOptions {
    * (default: NetCDF's members, thresholds and quantiles).
    */
   spread?: string | readonly string[];
-  /** The sheet of a workbook, by name or number; by default the first with data. */
+  /** The sheet of a workbook, by name or number (default: the first with data); or the file in a zip archive. */
   sheet?: string;
 }
 

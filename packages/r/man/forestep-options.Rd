@@ -80,7 +80,7 @@
 \section{Read options}{
   How the data are read. Each of these overrides a guess.
   \describe{
-    \item{\code{format}}{text, jsonl, parquet, xlsx or netcdf; by default the content tells.}
+    \item{\code{format}}{text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells.}
     \item{\code{encoding}}{The encoding of text, such as utf-8, utf-16le or windows-1250.}
     \item{\code{delimiter}}{What separates cells: a character, "tab", or "space" for runs of blanks.}
     \item{\code{decimal}}{The decimal mark, "." or ","; the other one then groups thousands.}
@@ -93,7 +93,7 @@
     \item{\code{categories}}{Columns to read as categories, such as numeric codes.}
     \item{\code{dates}}{Columns to read as dates, such as Excel serials.}
     \item{\code{spread}}{The column that numbers the members of a long table, or NetCDF dimensions, to become columns; or "none" (default: NetCDF's members, thresholds and quantiles).}
-    \item{\code{sheet}}{The sheet of a workbook, by name or number; by default the first with data.}
+    \item{\code{sheet}}{The sheet of a workbook, by name or number (default: the first with data); or the file in a zip archive.}
   }
 }
 \section{Select options}{

@@ -40,6 +40,10 @@ export class Collector implements Cursor {
   folderKeys: [name: string, cell: string | null][] = [];
   /** This is the current file, as messages call it. */
   file = '';
+  /** The sheet to read, unless --sheet named the file of an archive. */
+  sheet: string | undefined;
+  /** The time zone that the format gives a column of instants. */
+  readonly zones = new Map<string, string>();
   private readonly files: string[] = [];
   private names: string[] = [];
   private unnamed = new Set<string>();
@@ -52,7 +56,9 @@ export class Collector implements Cursor {
   private readonly declared = new Map<string, Declared>();
   private hasMissingByColumn = false;
 
-  constructor(readonly request: ReadRequest) {}
+  constructor(readonly request: ReadRequest) {
+    this.sheet = request.sheet;
+  }
 
   place(): string {
     return `${this.unit} ${this.position}${this.files.length > 1 ? ` of ${this.file}` : ''}`;
@@ -129,9 +135,11 @@ export class Collector implements Cursor {
         known,
         isTime: times.has(name),
         isAngle: angles.has(name),
+        keepsOffsets: request.calendar,
       });
-      const isExact = exact.has(name) || known?.keepsSpellings || this.declaredCategories.includes(name);
+      const isExact = exact.has(name) || known?.keepsSpellings === true;
       const read = { ...(isEdition(3, request) ? unifySpellings(typed, isExact) : typed), units: this.units.get(name) };
+      if (builder.holdsDates || builder.typed) read.zone = this.zones.get(name);
       const column = known ? convertUnits(read, known) : read;
       return name === this.index ? { ...column, isIndex: true } : column;
     });

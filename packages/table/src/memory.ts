@@ -20,6 +20,8 @@ export function addColumns(
 ): void {
   const slots = collector.begin(names, true, units);
   collector.unit = 'row';
+  // A Date is an instant, and so is a time of NetCDF.
+  for (const name of names) collector.zones.set(name, 'UTC');
   collector.reserve(rows);
   for (const { position, builder } of slots) {
     const cellAt = cellsOf(position);
@@ -72,6 +74,7 @@ export function readTyped({ columns, rows }: TypedColumns, collector: Collector)
   collector.reserve(rows);
   for (const { position, builder } of slots) {
     const column = columns[position];
+    if (column.zone) collector.zones.set(column.name, column.zone);
     const type = column.type === 'string' ? 'category' : column.type;
     const wanted =
       builder instanceof ColumnBuilder && (builder.forced ?? (times.includes(column.name) ? 'date' : type));

@@ -5,9 +5,9 @@ import type { Expectation } from './readings.js';
 
 export const readOptions = z.object({
   format: option(
-    oneOf('text', 'jsonl', 'parquet', 'xlsx', 'netcdf').optional(),
+    oneOf('text', 'jsonl', 'parquet', 'arrow', 'xlsx', 'netcdf').optional(),
     'NAME',
-    'text, jsonl, parquet, xlsx or netcdf; by default the content tells',
+    'text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells',
   ),
   encoding: option(text().optional(), 'NAME', 'the encoding of text, such as utf-8, utf-16le or windows-1250'),
   delimiter: option(
@@ -44,7 +44,7 @@ export const readOptions = z.object({
   sheet: option(
     text().optional(),
     'NAME',
-    'the sheet of a workbook, by name or number; by default the first with data',
+    'the sheet of a workbook, by name or number (default: the first with data); or the file in a zip archive',
   ),
 });
 
@@ -66,6 +66,8 @@ export interface ReadRequest extends ReadOptions {
   hasPlainMissing?: boolean;
   /** The columns that hold directions, which may be written as compass points. */
   angles?: string[];
+  /** Keeps the offset from UTC that each time was written with. */
+  calendar?: boolean;
   /** This lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;

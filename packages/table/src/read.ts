@@ -1,6 +1,6 @@
 import { errorMessage, InputError, toFlag } from '@forestep/core';
 import { Collector } from './collector.js';
-import { detectFormat } from './formats/detect.js';
+import { detectFormat, isZip } from './formats/detect.js';
 import { listParts } from './formats/partitions.js';
 import { HeldData } from './held.js';
 import { type DataInMemory, readMemory, readTyped } from './memory.js';
@@ -25,6 +25,7 @@ type Reader = (source: Source, collector: Collector) => Promise<void>;
 const READERS = {
   jsonl: async (): Promise<Reader> => (await import('./formats/jsonl.js')).readJsonLines,
   parquet: async (): Promise<Reader> => (await import('./formats/parquet.js')).readParquet,
+  arrow: async (): Promise<Reader> => (await import('./formats/arrow.js')).readArrow,
   xlsx: async (): Promise<Reader> => (await import('./formats/xlsx/read.js')).readXlsx,
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
 };
@@ -48,20 +49,40 @@ function checkOptions(request: ReadRequest, format: string, source: string): voi
   }
 }
 
+async function readAs(format: keyof typeof READERS | 'text', source: Source, collector: Collector): Promise<void> {
+  collector.guesses.format = format;
+  if (format === 'text') return readText(source, collector);
+  const read = await READERS[format]();
+  await read(source, collector).catch((error: unknown) => {
+    if (error instanceof InputError || collector.request.signal?.aborted) throw error;
+    throw new InputError(
+      `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
+    );
+  });
+}
+
+/** --format names what an archive holds, and an archive inside it can only be a workbook. */
+async function readArchive(source: Source, collector: Collector): Promise<void> {
+  const { openZip } = await import('./formats/zip.js');
+  const { request } = collector;
+  await openZip(source, collector, async (table, { isWorkbook, isNamed }) => {
+    collector.file = table.name;
+    const found = request.format ?? (isWorkbook ? 'xlsx' : detectFormat(table));
+    const format = found === 'zip' ? 'xlsx' : found;
+    collector.sheet = isNamed ? undefined : request.sheet;
+    checkOptions({ ...request, sheet: collector.sheet }, format, table.name);
+    await readAs(format, table, collector);
+  });
+}
+
 async function readFile(source: Source, collector: Collector): Promise<void> {
   Object.assign(collector, { file: source.name, unit: 'line' });
   try {
-    const format = collector.request.format ?? detectFormat(source);
-    collector.guesses.format = format;
-    checkOptions(collector.request, format, source.name);
-    if (format === 'text') return await readText(source, collector);
-    const read = await READERS[format]();
-    await read(source, collector).catch((error: unknown) => {
-      if (error instanceof InputError || collector.request.signal?.aborted) throw error;
-      throw new InputError(
-        `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
-      );
-    });
+    const { request } = collector;
+    const format = request.format && !isZip(source) ? request.format : detectFormat(source);
+    if (format === 'zip') return await readArchive(source, collector);
+    checkOptions(request, format, source.name);
+    await readAs(format, source, collector);
   } finally {
     await source.close();
   }

@@ -47,7 +47,7 @@ export async function peek<Chunk>(
   return { first, ended, all: all(), close };
 }
 
-async function withHead(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {
+export async function withHead(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {
   let bytes = 0;
   const { first, all, close } = await peek(stream, (chunk) => {
     bytes += chunk.length;
@@ -64,20 +64,26 @@ export function checkUnpackedSize(name: string, packed: number, unpacked: number
   );
 }
 
-async function* gunzipped({ name, chunks }: Source): AsyncGenerator<Buffer> {
+async function* gunzipped({ name, chunks }: Source, packed: number): AsyncGenerator<Buffer> {
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES });
   let unpacked = 0;
   try {
     // A failure on either side reaches the loop, so the callback has nothing to do.
     for await (const chunk of pipeline(Readable.from(chunks), gunzip, () => {})) {
       unpacked += chunk.length;
-      checkUnpackedSize(name, gunzip.bytesWritten, unpacked);
+      checkUnpackedSize(name, Math.min(packed, gunzip.bytesWritten), unpacked);
       yield chunk;
     }
   } catch (error) {
     if (!errorCode(error)?.startsWith('Z_')) throw error;
     throw new InputError(`${name} is a truncated or damaged gzip file: ${errorMessage(error)}.`);
   }
+}
+
+/** Returns the source itself unless it is gzip. Inside an archive, the limit follows from its `packed` size there. */
+export async function withoutGzip(source: Source, packed = Number.POSITIVE_INFINITY): Promise<Source> {
+  const isGzip = source.head[0] === 0x1f && source.head[1] === 0x8b;
+  return isGzip ? withHead(source.name, gunzipped(source, packed)) : source;
 }
 
 /** The path "-" stands for standard input. */
@@ -97,8 +103,8 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
   const source = await withHead(name, bytes());
   const status = path === '-' ? undefined : await stat(path);
   const reopen = status?.isFile() ? path : undefined;
-  if (source.head[0] === 0x1f && source.head[1] === 0x8b)
-    return { ...(await withHead(name, gunzipped(source))), reopen };
+  const plain = await withoutGzip(source);
+  if (plain !== source) return { ...plain, reopen };
   return status?.isFile() ? { ...source, reopen, file: { path, size: status.size } } : source;
 }
 

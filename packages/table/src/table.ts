@@ -28,6 +28,10 @@ export interface Column {
   readAs?: [cell: string, value: number][];
   /** Whether levels that differ only in spelling were kept apart. */
   keepsSpellings?: boolean;
+  /** The time zone that the format gives its dates. */
+  zone?: string;
+  /** The minutes east of UTC that each date was written with, where that was asked for. NaN stands for none. */
+  offsets?: Float64Array;
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** A time that was put together from other columns has their names here. */
   parts?: string[];
@@ -87,6 +91,8 @@ export function cellText(column: Column, row: number): string {
 /** Returns the given rows of a column; −1 gives a missing cell. Levels that no longer occur are dropped. */
 export function takeColumn(column: Column, rows: ArrayLike<number>): Column {
   const { values } = numberColumn(column.name, rows.length, (row) => column.values[rows[row]]);
+  const { offsets } = column;
+  if (offsets) return { ...column, values, offsets: Float64Array.from(rows, (row) => offsets[row]) };
   if (column.levels.length === 0) return { ...column, values };
   const used = [...new Set(values)].filter((level) => !Number.isNaN(level)).sort((a, b) => a - b);
   const renumbered = new Map(used.map((level, index) => [level, index]));

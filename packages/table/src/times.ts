@@ -65,5 +65,8 @@ export function withTimeFromParts(table: Table, name: string | undefined): Table
   }
   const warnings =
     count > 0 ? [`--time: ${counted(count, 'row has', 'rows have')} no possible time, such as ${example}.`] : [];
-  return withColumns(table, [{ ...column, type: 'date', parts: parts.map((part) => part.name), warnings }]);
+  const { zone, offsets } = parts[0];
+  return withColumns(table, [
+    { ...column, zone, offsets, type: 'date', parts: parts.map((part) => part.name), warnings },
+  ]);
 }

@@ -11,6 +11,8 @@ export interface TypedColumn {
   values: Float64Array;
   levels?: string[];
   units?: string;
+  /** The dates' time zone, such as Europe/Berlin, UTC or +02:00. Dates without one are read off a wall clock. */
+  zone?: string;
 }
 
 export class TypedColumns {

@@ -138,8 +138,8 @@ class WhereOptions(TypedDict, total=False):
 class ReadOptions(TypedDict, total=False):
     """How the data are read. Each of these overrides a guess."""
 
-    format: Literal["text", "jsonl", "parquet", "xlsx", "netcdf"] | None
-    """text, jsonl, parquet, xlsx or netcdf; by default the content tells."""
+    format: Literal["text", "jsonl", "parquet", "arrow", "xlsx", "netcdf"] | None
+    """text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells."""
     encoding: str | None
     """The encoding of text, such as utf-8, utf-16le or windows-1250."""
     delimiter: str | None
@@ -167,7 +167,7 @@ class ReadOptions(TypedDict, total=False):
     """The column that numbers the members of a long table, or NetCDF dimensions, to become columns; or "none"
     (default: NetCDF's members, thresholds and quantiles)."""
     sheet: str | None
-    """The sheet of a workbook, by name or number; by default the first with data."""
+    """The sheet of a workbook, by name or number (default: the first with data); or the file in a zip archive."""
 
 
 class SelectOptions(ResponseOptions, CandidateOptions, ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):

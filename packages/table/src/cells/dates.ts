@@ -104,6 +104,20 @@ export function parseClock(cell: string): number {
   return parseMoment(`1970-01-01 ${start}`, 'ymd');
 }
 
+/** Returns the milliseconds east of UTC that a match of CLOCK states. */
+function offsetIn(clock: RegExpExecArray): number | undefined {
+  const [name, sign, hours, minutes = '0'] = clock.slice(5);
+  if (sign) return Number(`${sign}1`) * timeOfDay(Number(hours), Number(minutes), 0);
+  return name === undefined ? undefined : 3_600_000 * (ZONES.get(name) ?? 0);
+}
+
+/** Returns the minutes east of UTC that a date is written with, or NaN. */
+export function parseOffset(cell: string): number {
+  const text = cell.toLowerCase();
+  const clock = CLOCK.exec(text.split(UNTIL)[0]);
+  return clock ? (offsetIn(clock) ?? Number.NaN) / 60_000 + 0 : /\dz$/.test(text) ? 0 : Number.NaN;
+}
+
 function parseMoment(text: string, order: DateOrder): number {
   const compact = COMPACT.exec(text);
   if (compact) {
@@ -112,15 +126,14 @@ function parseMoment(text: string, order: DateOrder): number {
   }
   const clock = CLOCK.exec(text);
   if (!clock) return parseDay(text, order);
-  const [, hours, minutes, seconds = '0', half, name, sign, zoneHours, zoneMinutes = '0'] = clock;
+  const [, hours, minutes, seconds = '0', half] = clock;
   const day = parseDay(text.slice(0, clock.index), order);
   // A last number without minutes may be the year or the day, as in 13 Jan 20.
   const whole = minutes === undefined ? parseDay(text, order) : Number.NaN;
   if (!Number.isNaN(whole)) return whole;
   if (half && Number(hours) > 12) return Number.NaN;
   const hour = half ? (Number(hours) % 12) + (half === 'pm' ? 12 : 0) : Number(hours);
-  const offset = sign ? Number(`${sign}1`) * timeOfDay(Number(zoneHours), Number(zoneMinutes), 0) : undefined;
-  const zone = offset ?? 3_600_000 * (ZONES.get(name) ?? 0);
+  const zone = offsetIn(clock) ?? 0;
   return day + timeOfDay(hour, Number(minutes ?? 0), Number(seconds.replace(',', '.'))) - zone;
 }
 

@@ -5,7 +5,7 @@ import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
 import { type TypedColumn, takeTypedColumn } from '../typed.js';
 import type { ColumnBuilder, Word } from './builder.js';
-import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates } from './dates.js';
+import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates, parseOffset } from './dates.js';
 import { adviseMissing, type Declared } from './declared.js';
 import { readFlaggedNumbers } from './flags.js';
 import { readAsDeclared, readCensoredCells, readCompassPoints, readTruths } from './meanings.js';
@@ -16,6 +16,7 @@ export interface TypingRules {
   declared: Declared;
   edition?: Edition;
   isAngle?: boolean;
+  keepsOffsets?: boolean;
   /** How a model read the column in training. */
   known?: ColumnReading;
   isTime?: boolean;
@@ -108,6 +109,11 @@ function asNumbers(column: Column, builder: ColumnBuilder, strays: Words, rules:
   return { ...column, type: 'date', guess: dates.guess, warnings };
 }
 
+function listOffsets({ wordCodes }: ColumnBuilder, words: Words, values: Float64Array): Float64Array {
+  const offsetOf = new Map(words.map(([cell, { code }]) => [code + 1, parseOffset(cell)]));
+  return values.map((_, row) => offsetOf.get(wordCodes?.[row] ?? 0) ?? Number.NaN);
+}
+
 function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: TypingRules): Column | undefined {
   const isCertain = builder.forced === 'date' || builder.holdsDates;
   if (!isCertain && !rules.dateOrder && !words.slice(0, 50).some(([cell]) => looksLikeDate(cell))) return undefined;
@@ -135,6 +141,7 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
     ...column,
     type: 'date',
     guess: order,
+    offsets: rules.keepsOffsets ? listOffsets(builder, words, values) : undefined,
     dateOrder: rules.dateOrder ?? (doubt ? undefined : order),
     doubt,
     warnings,

@@ -1,31 +1,29 @@
-// Parquet has no type for a duration. Arrow, and so pandas and polars, write whole numbers, and put the unit into a copy of
-// their own schema, which is a FlatBuffer.
+// What Arrow's types say about a column. Parquet has no type for a duration or a named zone, so pandas and polars put a
+// copy of their Arrow schema into the file.
+import { type DataType, Type, tableFromIPC } from '@uwdata/flechette';
+import { checkMessages } from './arrow-checks.js';
+import { PER_HOUR } from './fields.js';
 
-const DURATION_TYPE = 18;
-/** An hour has this many seconds, milliseconds, microseconds and nanoseconds. */
-const PER_HOUR = [3600, 3.6e6, 3.6e9, 3.6e12];
+const LISTS: number[] = [Type.List, Type.LargeList, Type.FixedSizeList, Type.ListView, Type.LargeListView];
 
-/** Says, for each column of durations, how many of its units make an hour. */
-export function findDurations(base64: string): Map<string, number> {
+/** Returns the type of a list's members, if they are plain values. */
+export function memberType(type: DataType): DataType | undefined {
+  const member = LISTS.includes(type.typeId) && 'children' in type ? type.children[0].type : undefined;
+  return member && !('children' in member) ? member : undefined;
+}
+
+/** Says how many units of a duration make an hour. */
+export function durationPerHour(type: DataType | undefined): number | undefined {
+  return type?.typeId === Type.Duration ? PER_HOUR[type.unit] : undefined;
+}
+
+export function zoneOf(type: DataType | undefined): string | undefined {
+  return (type?.typeId === Type.Timestamp && type.timezone) || undefined;
+}
+
+export function readStoredTypes(base64: string): Map<string, DataType> {
   const bytes = Buffer.from(base64, 'base64');
-  const follow = (at: number): number => at + bytes.readUInt32LE(at);
-  /** Returns the position of a table's field, or 0 if the field has its default. */
-  function fieldAt(table: number, index: number): number {
-    const layout = table - bytes.readInt32LE(table);
-    const offset = 4 + 2 * index < bytes.readUInt16LE(layout) ? bytes.readUInt16LE(layout + 4 + 2 * index) : 0;
-    return offset && table + offset;
-  }
-  const message = follow(bytes.readInt32LE(0) === -1 ? 8 : 4);
-  const fields = follow(fieldAt(follow(fieldAt(message, 2)), 1));
-  const durations = new Map<string, number>();
-  for (let index = 0; index < bytes.readUInt32LE(fields); index++) {
-    const field = follow(fields + 4 + 4 * index);
-    if (bytes[fieldAt(field, 2)] !== DURATION_TYPE) continue;
-    const [name, unit] = [follow(fieldAt(field, 0)), fieldAt(follow(fieldAt(field, 3)), 0)];
-    durations.set(
-      bytes.toString('utf8', name + 4, name + 4 + bytes.readUInt32LE(name)),
-      PER_HOUR[unit ? bytes.readInt16LE(unit) : 1],
-    );
-  }
-  return durations;
+  checkMessages(bytes);
+  const { fields } = tableFromIPC(new Uint8Array(bytes)).schema;
+  return new Map(fields.map(({ name, type }) => [name, type]));
 }

@@ -5,7 +5,7 @@ import type { Source } from '../source.js';
 import { evidentEncoding } from '../text/decoding.js';
 
 const IN_R = 'In R, load it and call write.csv(x, "data.csv").';
-const UNPACK = 'Unpack it first; gzip is the only packing that is read.';
+const UNPACK = 'Unpack it first; only gzip and zip are read.';
 
 /** Each entry has a pattern on the first bytes in hexadecimal, what such a file is, and how to convert it. */
 const UNREAD: [RegExp, string, string][] = [
@@ -20,9 +20,9 @@ const UNREAD: [RegExp, string, string][] = [
   [/^d0cf11e0/, 'an old Excel workbook (xls), or one with a password', 'Save it as xlsx or CSV, without a password.'],
   [/^504b0304.*6f70656e646f63756d656e74/, 'an OpenDocument spreadsheet', 'Save it as xlsx or CSV.'],
   [
-    /^4152524f573100|^46454131(..){0,3}00/,
-    'Arrow or Feather',
-    'Save it as Parquet, as with pandas.read_feather(FILE).to_parquet("data.parquet").',
+    /^46454131(..){0,3}00/,
+    'Feather of version 1',
+    'Save it as version 2, as with pandas.read_feather(FILE).to_feather("data.feather").',
   ],
   [/^43444605/, 'NetCDF with 64-bit data (CDF-5)', 'Convert it with "nccopy -k nc4 FILE data.nc".'],
   [
@@ -49,13 +49,19 @@ const UNREAD: [RegExp, string, string][] = [
   [/^255044462d/, 'a PDF', 'Export the table as CSV from where it came.'],
 ];
 
-export function detectFormat({ name, head }: Source): NonNullable<ReadOptions['format']> {
+export function isZip({ head }: Source): boolean {
+  return /^504b(0304|0506|0708)/.test(head.toString('hex', 0, 4));
+}
+
+export function detectFormat(source: Source): NonNullable<ReadOptions['format']> | 'zip' {
+  const { name, head } = source;
   const hex = head.toString('hex', 0, 300);
   const unread = UNREAD.find(([pattern]) => pattern.test(hex));
   if (unread) throw new InputError(`${name} is ${unread[1]}, which forestep does not read. ${unread[2]}`);
   if (/^50415231(15|(..){0,60}00)/.test(hex)) return 'parquet';
   if (/^4344460[12]|^894844460d0a1a0a/.test(hex)) return 'netcdf';
-  if (hex.startsWith('504b0304')) return 'xlsx';
+  if (/^4152524f573100|^ffffffff.{6}00/.test(hex)) return 'arrow';
+  if (isZip(source)) return 'zip';
 
   const start = (
     evidentEncoding(head) ? head.toString('latin1').replace(/[\0\xef\xbb\xbf\xfe\xff]/g, '') : head.toString('latin1')

@@ -1,6 +1,5 @@
 // This module reads one row group of one column at a time, so memory holds little besides the finished columns.
 
-import { range } from '@forestep/core';
 import {
   asyncBufferFromFile,
   type FileMetaData,
@@ -12,9 +11,9 @@ import {
 import { compressors } from 'hyparquet-compressors';
 import type { Collector } from '../collector.js';
 import { isEdition } from '../editions.js';
-import { LIMITS } from '../limits.js';
 import { checkUnpackedSize, type Source, wholeFile } from '../source.js';
-import { findDurations } from './arrow-schema.js';
+import { durationPerHour, memberType, readStoredTypes, zoneOf } from './arrow-schema.js';
+import { type Field, listFields, PER_HOUR } from './fields.js';
 
 /** The library knows decimals and dates only by their older annotation, which a writer may leave out. */
 function addConvertedTypes({ schema }: FileMetaData): void {
@@ -25,17 +24,17 @@ function addConvertedTypes({ schema }: FileMetaData): void {
   }
 }
 
-/** A field is a column of the table: a `stored` one, a member of a stored list, or a key of the file's folders. */
-interface Field {
-  name: string;
-  stored?: string;
-  units?: string;
-  read?(cell: unknown): unknown;
-}
-
 function isListOfValues({ element, children }: SchemaTree): boolean {
   const isList = element.converted_type === 'LIST' || element.logical_type?.type === 'LIST';
   return isList && children[0]?.children.length <= 1 && !children[0].children[0]?.children.length;
+}
+
+/** Says how many units of a time of day make an hour, also in a list. */
+function timePerHour(tree: SchemaTree): number | undefined {
+  const [list] = isListOfValues(tree) ? tree.children : [];
+  const { logical_type: logical, converted_type: converted } = (list?.children[0] ?? list ?? tree).element;
+  const unit = logical?.type === 'TIME' ? `TIME_${logical.unit}` : String(converted);
+  return PER_HOUR[['', 'TIME_MILLIS', 'TIME_MICROS', 'TIME_NANOS'].indexOf(unit)];
 }
 
 export async function readParquet(source: Source, collector: Collector): Promise<void> {
@@ -69,25 +68,21 @@ export async function readParquet(source: Source, collector: Collector): Promise
   if (rows !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
 
   const arrowSchema = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
-  const durations = arrowSchema && isEdition(2, collector.request) ? findDurations(arrowSchema) : undefined;
+  const arrowTypes = arrowSchema && isEdition(2, collector.request) ? readStoredTypes(arrowSchema) : undefined;
   const fields: Field[] = [];
   for (const tree of parquetSchema(metadata).children) {
-    const { name } = tree.element;
+    const { name, logical_type: logical } = tree.element;
     let members = 0;
     for (const group of isListOfValues(tree) ? groups : [])
       for (const list of await readCells(name, ...group))
         members = Math.max(members, (list as unknown[] | null)?.length ?? 0);
-    const perHour = durations?.get(name);
-    const read = perHour
-      ? (cell: unknown) => (cell === null || cell === undefined ? null : Number(cell) / perHour)
-      : undefined;
-    if (members === 0) fields.push({ name, stored: name, units: perHour ? 'hours' : undefined, read });
-    for (const member of range(Math.min(members, LIMITS.columns + 1)))
-      fields.push({
-        name: `${name}.${member + 1}`,
-        stored: name,
-        read: (list) => (list as unknown[] | null)?.[member],
-      });
+    const type = arrowTypes?.get(name);
+    const perHour = isEdition(3, collector.request)
+      ? (timePerHour(tree) ?? durationPerHour(type && (memberType(type) ?? type)))
+      : durationPerHour(type);
+    const zone = zoneOf(type) ?? (logical?.type === 'TIMESTAMP' && logical.isAdjustedToUTC ? 'UTC' : undefined);
+    if (zone) collector.zones.set(name, zone);
+    for (const field of listFields(name, members, perHour)) fields.push(field);
   }
   for (const [name, cell] of collector.folderKeys)
     if (!fields.some((field) => field.name === name)) fields.push({ name, read: () => cell });

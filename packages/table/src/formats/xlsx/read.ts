@@ -16,7 +16,7 @@ function formatCell(cell: unknown): string {
 }
 
 function chooseSheet(sheets: Sheet[], collector: Collector): Sheet {
-  const wanted = collector.request.sheet;
+  const wanted = collector.sheet;
   const filled = sheets.filter(({ rows, isHidden }) => rows.length > 1 && !isHidden);
   const withNumbers = filled.find(
     ({ rows }) => rows.slice(0, SAMPLE_ROWS).filter((row) => row.some((cell) => typeof cell === 'number')).length > 1,
