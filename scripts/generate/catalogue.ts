@@ -1,16 +1,16 @@
-// This module reads every verb's options from their schemas, in the terms that the generated files need.
+// Reads every verb's options from their schemas, in the terms that the generated files need.
 import { featureOptions } from '@forestep/features';
 import * as verbs from '@forestep/library/options';
 import { candidateOptions, responseOptions } from '@forestep/specs';
 import { forestOptions, procedureOptions } from '@forestep/stepwise';
 import { simulateOptions } from '@forestep/study';
-import { readOptions } from '@forestep/table';
+import { readOptions, TypedColumns } from '@forestep/table';
 import * as z from 'zod';
 
 /** A kind is the name of a type, or a word in quotes. */
 export interface Field {
   name: string;
-  /** This is a whole sentence, which still names other options by their flags. */
+  /** A whole sentence, which still names other options by their flags. */
   description: string;
   kinds: string[];
   isRequired: boolean;
@@ -63,7 +63,6 @@ const CUSTOM_KINDS: Record<string, string[]> = {
   loss: ['string', 'function'],
   folds: ['"year"', '"forward"', '"blocks"', 'integer'],
   like: ['path', 'model'],
-  observations: ['path', 'table'],
 };
 
 function readKinds(json: z.core.JSONSchema.BaseSchema): string[] {
@@ -76,7 +75,9 @@ function readKinds(json: z.core.JSONSchema.BaseSchema): string[] {
 export function describeField(name: string, schema: z.ZodType): Field {
   const { description, value } = schema.meta() as { description: string; value?: string };
   const { type, defaultValue } = schema.def as { type: string; defaultValue?: unknown };
-  const kinds = CUSTOM_KINDS[name] ?? readKinds(z.toJSONSchema(schema, { io: 'input' }));
+  const takesTable = schema.safeParse(new TypedColumns([])).success;
+  const kinds =
+    CUSTOM_KINDS[name] ?? (takesTable ? ['path', 'table'] : readKinds(z.toJSONSchema(schema, { io: 'input' })));
   const text = `${description}${type === 'default' && value ? ` (default: ${defaultValue})` : ''}.`;
   // A description may start with a value of the option, whose case matters.
   const startsWithValue = /^\w+[,;] |^year /.test(text) && kinds.some((kind) => text.startsWith(kind.slice(1, -1)));

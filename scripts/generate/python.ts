@@ -1,6 +1,5 @@
-// This module writes the Python package's option types, and the parameters of its estimator.
+// Writes the Python package's option types, and the parameters of its estimator.
 import { respell } from '@forestep/core';
-import { MEMBER_DIMENSION } from '@forestep/table';
 import { toSnakeCase } from '../../services/cli/src/bridge/options.js';
 import { type Field, type Group, listFields, listGroups, NOTICE, SCHEMAS, wrap } from './catalogue.js';
 
@@ -15,6 +14,7 @@ const TYPES: Record<string, string> = {
   numbers: 'Sequence[float]',
   limits: 'Sequence[float | None]',
   model: 'Model',
+  generator: 'np.random.RandomState | np.random.Generator',
 };
 
 /** The bridge also takes these shapes, and writes them as a command line would. */
@@ -28,9 +28,27 @@ const MORE_TYPES: Record<string, string> = {
 };
 
 /** An estimator gets its target and weights from `fit`, has one model, and selects among the columns of X. */
-const ESTIMATOR_GROUPS = ['Response', 'Candidate', 'Forest', 'Procedure', 'Where'];
-const NOT_FOR_ESTIMATORS = ['target', 'weights', 'by', 'out'];
-const ALSO_FOR_ESTIMATORS = ['stability', 'categories'];
+const ESTIMATOR_GROUPS = ['Response', 'Candidate', 'Forest', 'Procedure', 'Feature', 'Where'];
+const NOT_FOR_ESTIMATORS = ['target', 'weights', 'by', 'out', 'fallback', 'observations', 'on'];
+const ALSO_FOR_ESTIMATORS = ['stability', 'categories', 'missing'];
+
+/** scikit-learn's names, each of which goes wherever the option that it stands for does. */
+const HABITS: Record<string, Field> = {
+  seed: {
+    name: 'randomState',
+    description: 'Another name for `seed`. A NumPy generator draws one.',
+    kinds: ['integer', 'generator'],
+    isRequired: false,
+  },
+  threads: {
+    name: 'nJobs',
+    description: 'Another name for `threads`, where -1 means one for each core, and -2 all but one.',
+    kinds: ['integer'],
+    isRequired: false,
+  },
+};
+
+const withHabits = (fields: Field[]): Field[] => fields.flatMap((field) => [field, HABITS[field.name] ?? []].flat());
 
 function writeType({ name, kinds }: Field): string {
   const words = kinds.filter((kind) => kind.startsWith('"'));
@@ -46,7 +64,7 @@ const describe = ({ description }: Field, indent: string): string =>
   wrap(respell(description, 'snake_case'), 104).join(`\n${indent}`);
 
 function writeGroup({ name, about, parents, fields }: Group): string {
-  const lines = fields
+  const lines = withHabits(fields)
     .filter((field) => field.name !== 'target')
     .map(
       (field) => `    ${toSnakeCase(field.name)}: ${writeType(field)} | None\n    """${describe(field, '    ')}"""\n`,
@@ -57,10 +75,11 @@ function writeGroup({ name, about, parents, fields }: Group): string {
 
 export function writePython(): string {
   const groups = listGroups(['Select', 'Fit', 'Study', 'Predict', 'Score']);
-  const parameters = [
+  const parameters = withHabits([
     ...groups.filter(({ name }) => ESTIMATOR_GROUPS.includes(name)).flatMap(({ fields }) => fields),
     ...listFields(SCHEMAS.Select).filter(({ name }) => ALSO_FOR_ESTIMATORS.includes(name)),
-  ].filter(({ name }) => !NOT_FOR_ESTIMATORS.includes(name));
+  ]).filter(({ name }) => !NOT_FOR_ESTIMATORS.includes(name));
+  const tables = groups.flatMap(({ fields }) => fields).filter(({ kinds }) => kinds.includes('table'));
   return `"""${NOTICE}"""
 
 from __future__ import annotations
@@ -71,10 +90,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._frames import Data
-    from ._results import Model
+    import numpy as np
 
-MEMBER_DIMENSION = r"(?i)${MEMBER_DIMENSION.source}"
+    from ._results import Model
+    from ._types import Data
+
+#: The options that take a table as well as a path.
+TABLE_OPTIONS = ${JSON.stringify([...new Set(tables.map(({ name }) => toSnakeCase(name)))])}
 
 
 ${groups.map(writeGroup).join('\n\n')}

@@ -1,4 +1,4 @@
-// This module writes the R package's help page of options.
+// Writes the R package's help page of options.
 import { respell } from '@forestep/core';
 import { toSnakeCase } from '../../services/cli/src/bridge/options.js';
 import { type Field, listGroups, NOTICE } from './catalogue.js';

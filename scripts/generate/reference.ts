@@ -1,4 +1,4 @@
-// This module writes the command reference, from the same schemas that make the flags and the help.
+// Writes the command reference, from the same schemas that make the flags and the help.
 import { groupBy } from '@forestep/core';
 import { type Flag, listFlags } from '../../services/cli/src/command.js';
 import { COMMANDS } from '../../services/cli/src/program.js';

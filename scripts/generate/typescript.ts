@@ -1,4 +1,4 @@
-// This module spells out the library's option types, so that an editor can show them.
+// Spells out the library's option types, so that an editor can show them.
 import { respell } from '@forestep/core';
 import { type Field, type Group, listGroups, NOTICE, SCHEMAS, type Verb, wrap } from './catalogue.js';
 

@@ -4,6 +4,7 @@ import { cpus, totalmem } from 'node:os';
 import { feeding, latency, million, overhead, throughput } from './cluster.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
+import { resident } from './resident.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
@@ -22,6 +23,7 @@ const SECTIONS = {
   caps,
   loading,
   handover,
+  resident,
   overhead,
   throughput,
   million,

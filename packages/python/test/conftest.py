@@ -4,6 +4,8 @@ import io
 import json
 import os
 import subprocess
+import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,20 @@ def command(*words):
     ended = subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
     return ended.stdout
+
+
+def is_alive(pid):
+    try:
+        return ") Z" not in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return False
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def parse_numbers(cells):

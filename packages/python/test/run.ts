@@ -11,7 +11,7 @@ import { python } from '../../../test/support/python.js';
 
 const PACKAGE = join(ROOT, 'packages/python');
 const program = python(
-  ['pytest', 'polars', 'xarray', 'netCDF4', 'ruff', 'mypy', 'pandas-stubs', 'types-tqdm'],
+  ['pytest', 'polars', 'xarray', 'netCDF4', 'pyarrow', 'shapely', 'ruff', 'mypy', 'pandas-stubs', 'types-tqdm'],
   'package',
 );
 
@@ -43,7 +43,7 @@ async function test() {
     TEST_COMMAND: JSON.stringify([process.execPath, CLI]),
     TEST_REDIS: install('redis-server'),
     TEST_EXAMPLES: examples,
-    // The tests start the engine some two hundred times.
+    // The tests start the engine and the command some forty times.
     NODE_COMPILE_CACHE: scratch('compiled'),
   });
 }

@@ -6,6 +6,7 @@ from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import forestep
@@ -56,3 +57,50 @@ def test_weights_move_the_forecast(X, y):
     is_east = X.site == "east"
     fitted = ForestepRegressor(trees=10).fit(X[["wind"]], y, sample_weight=np.where(is_east, 1, 0.001))
     assert fitted.predict(X[["wind"]].head(1).assign(wind=0))[0] == pytest.approx(2, abs=0.5)
+
+
+def test_random_state_and_n_jobs_are_the_seed_and_the_threads(X, y):
+    def fit(**parameters):
+        return ForestepRegressor(trees=10, **parameters).fit(X, y).model_.result
+
+    assert fit(random_state=7, n_jobs=-1) == fit(seed=7, threads=1) != fit(random_state=8, n_jobs=-2)
+    assert fit(random_state=np.random.RandomState(0)) == fit(seed=np.random.RandomState(0).randint(2**31 - 1))
+    assert forestep.select(X.assign(y=y), "y", trees=10, random_state=7, n_jobs=1).result == fit(seed=7)
+    with pytest.raises(ValueError, match="same option"):
+        fit(random_state=1, seed=2)
+    with pytest.raises(ValueError, match="n_jobs"):
+        fit(n_jobs=0)
+
+
+def test_importances_share_out_the_fall_in_risk(X, y):
+    fitted = ForestepRegressor(trees=30).fit(X, y)
+    shares = dict(zip(X.columns, fitted.feature_importances_, strict=True))
+    assert shares["wind"] > shares["site"] > shares["cloud"] > shares["noise"] == 0
+    assert sum(shares.values()) == pytest.approx(1)
+    risks = [fitted.model_.result["baselineRisk"], *fitted.steps_.risk[fitted.steps_.accepted]]
+    assert shares["wind"] == pytest.approx((risks[0] - risks[1]) / (risks[0] - risks[-1]))
+
+
+@pytest.mark.filterwarnings("ignore::forestep.ForestepWarning")
+def test_features_of_ensembles_and_seasons_lead_back_to_their_columns(weather):
+    random = np.random.default_rng(5)
+    members = {f"m{member}": weather.wind + random.normal(size=len(weather)) / 3 for member in range(3)}
+    X = weather[["raw", "date"]].assign(raw=1.0, **members)
+    y = 3 * weather.wind + 3 * np.sin(weather.date.dt.day_of_year / 58) + random.normal(size=len(X)) / 2
+    options = {"members": {"m": "m*"}, "time": "date", "harmonics": True, "season": "01-01:11-30", "trees": 20}
+    fitted = clone(ForestepRegressor(**options)).fit(X, y)
+    assert fitted.selected_[0].startswith("m_")
+    assert fitted.get_feature_names_out().tolist() == ["date", "m0", "m1", "m2"]
+    assert fitted.feature_importances_[0] == 0 < fitted.feature_importances_[1]
+    assert fitted.feature_importances_[2] == fitted.feature_importances_[4] > 0
+    assert fitted.predict(X.iloc[3].to_dict()) == fitted.predict(X)[3]
+
+
+def test_the_crps_scorer_gives_the_score_of_the_engine(X, y):
+    folds = [(np.arange(300), np.arange(300, 480))]
+    regressor = ForestepRegressor(trees=10)
+    expected = -forestep.score(clone(regressor).fit(X[:300], y[:300]).model_, X.assign(y=y)[300:]).crps[0]
+    for estimator in (regressor, make_pipeline(FunctionTransformer(), regressor)):
+        assert cross_val_score(estimator, X, y, cv=folds, scoring=forestep.crps_scorer) == [expected]
+    with pytest.raises(ValueError, match="LinearRegression"):
+        forestep.crps_scorer(LinearRegression(), X, y)

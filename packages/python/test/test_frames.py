@@ -3,40 +3,25 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
-import xarray as xr
+import shapely
 
 import forestep
 
 QUICK = {"minus": "raw", "time": "date", "trees": 10}
 
 
-def test_pandas_polars_a_dict_and_a_file_give_one_result(weather, weather_file):
+def test_pandas_polars_arrow_a_dict_records_and_a_file_give_one_result(weather, weather_file):
     columns = {name: own.to_numpy() if name != "site" else own.tolist() for name, own in weather.items()}
     expected = forestep.select(weather_file, "obs", **QUICK).result
-    for data in (weather.set_index("date"), pl.DataFrame(columns).lazy(), columns):
+    others = (pl.DataFrame(columns).lazy(), pa.table(columns), columns, weather.to_dict("records"))
+    for data in (weather.set_index("date"), *others):
         assert forestep.select(data, "obs", **QUICK).result == expected
 
 
 def test_the_columns_of_an_array_are_numbered(weather):
     assert forestep.select(weather[["noise", "raw", "obs"]].to_numpy(), "x2", trees=10).selected == ["x1"]
-
-
-def test_a_dataset_gives_the_result_of_its_netcdf_file(tmp_path):
-    random = np.random.default_rng(2)
-    truth = random.normal(size=(100, 2))
-    data = xr.Dataset(
-        {
-            "t2m": (("time", "station", "member"), truth[..., None] + random.normal(size=(100, 2, 3))),
-            "obs": (("time", "station"), truth),
-        },
-        {"time": pd.date_range("2020-01-01", periods=100), "station": [11, 12], "member": [0, 1, 2]},
-    )
-    data.to_netcdf(tmp_path / "data.nc")
-    options = {"members": {"t2m": "t2m.*"}, "time": "time", "trees": 10}
-    own, expected = (forestep.select(source, "obs", **options) for source in (data, tmp_path / "data.nc"))
-    assert own.selected[0] == "t2m_mean"
-    assert own.result["dataHash"] == expected.result["dataHash"]
 
 
 @pytest.mark.filterwarnings("ignore::forestep.ForestepWarning")
@@ -92,3 +77,58 @@ def test_a_time_is_the_same_moment_in_any_zone(weather):
 def test_data_that_cannot_be_used_are_a_value_error(data, message):
     with pytest.raises(ValueError, match=message):
         forestep.select(data, "y")
+
+
+def test_a_dict_of_scalars_a_series_and_records_are_rows(model, weather):
+    expected = forestep.predict(model, weather.iloc[[4, 9]])
+    np.testing.assert_array_equal(forestep.predict(model, weather.iloc[4].to_dict()), expected[:1])
+    pd.testing.assert_frame_equal(forestep.predict(model, weather.iloc[9]), expected[1:])
+    records = weather.iloc[[4, 9]].to_dict("records")
+    np.testing.assert_array_equal(forestep.predict(model, records), expected)
+    del records[0]["wind"]
+    with pytest.warns(forestep.ForestepWarning, match="wind"):
+        gappy = forestep.predict(model, weather.iloc[[4, 9]].assign(wind=[np.nan, weather.wind[9]]))
+        np.testing.assert_array_equal(forestep.predict(model, records), gappy)
+
+
+def test_an_arrow_dictionary_is_a_category(weather):
+    def find_hash(data):
+        return forestep.fit(data, "obs", variables="code", trees=10).result["dataHash"]
+
+    codes = [7, 30, None, 100] * 120
+    encoded = pa.array(codes).dictionary_encode()
+    expected = find_hash(weather.assign(code=pd.Categorical(codes)))
+    assert expected != find_hash(weather.assign(code=codes))
+    assert find_hash(weather.assign(code=pd.arrays.ArrowExtensionArray(encoded))) == expected
+    assert find_hash(pa.table({"obs": weather.obs, "code": encoded})) == expected
+
+
+class Untouchable:
+    def __str__(self):
+        raise AssertionError("It was converted.")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_column_that_is_not_used_is_neither_converted_nor_refused(model, weather):
+    points = shapely.points(weather[["wind", "cloud"]].to_numpy())
+    odd = weather.assign(geometry=points, mixed=[1, "a"] * 240, coded=pd.Categorical([Untouchable()] * 480))
+    expected = forestep.select(weather, "obs", **QUICK).result["dataHash"]
+    assert forestep.select(odd, "obs", exclude=["mixed", "coded"], **QUICK).result["dataHash"] == expected
+    forecasts = forestep.predict(model, odd, keep="geometry")
+    assert forecasts.geometry.tolist() == points.tolist()
+    pd.testing.assert_frame_equal(forecasts.drop(columns="geometry"), forestep.predict(model, weather))
+    # A join reads both tables whole.
+    plain = odd.drop(columns="coded")
+    scores = forestep.score(model, plain.drop(columns="obs"), observations=plain[["date", "site", "obs", "geometry"]])
+    assert scores.crps[0] == forestep.score(model, weather).crps[0]
+    assert forestep.fit(plain, like=model, trees=10).variables == model.variables
+
+
+def test_a_column_that_is_used_is_never_passed_over_in_silence(model, weather):
+    lists = [[1.0, 2.0]] * len(weather)
+    with pytest.warns(forestep.ForestepWarning, match='"members" holds list, so it is no candidate'):
+        forestep.select(weather.assign(members=lists), "obs", **QUICK)
+    with pytest.raises(ValueError, match='Column "members" holds list'):
+        forestep.select(weather.assign(members=lists), "obs", candidates="wind,members")
+    with pytest.raises(ValueError, match='Column "wind" holds list'):
+        forestep.predict(model, weather.assign(wind=lists))

@@ -12,7 +12,7 @@ import pytest
 from conftest import COMMAND, command, read_csv
 
 import forestep
-from forestep._engine import find_command
+from forestep._process import find_command
 
 SELECT = ["--target", "obs", "--minus", "raw", "--time", "date"]
 

@@ -5,11 +5,11 @@ import re
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 from urllib.request import urlopen
 
 import pytest
+from conftest import is_alive, wait_for
 
 import forestep
 
@@ -17,13 +17,6 @@ ENDLESS = """
 import numpy, forestep
 forestep.select(numpy.random.default_rng(1).normal(size=(5000, 200)), "x0", trees=20000, thorough=True, progress=True)
 """
-
-
-def is_alive(pid):
-    try:
-        return ") Z" not in Path(f"/proc/{pid}/stat").read_text()
-    except OSError:
-        return False
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="It finds the engine in /proc.")
@@ -40,9 +33,8 @@ def test_the_engine_ends_with_its_caller_and_leaves_no_file(sent, tmp_path):
         said = own.stderr.read()
     if sent == signal.SIGINT:
         assert b"KeyboardInterrupt" in said
-    deadline = time.monotonic() + 30
-    while sent == signal.SIGKILL and is_alive(engine) and time.monotonic() < deadline:
-        time.sleep(0.05)
+    else:
+        wait_for(lambda: not is_alive(engine))
     assert not is_alive(engine)
     assert list(tmp_path.iterdir()) == []
 

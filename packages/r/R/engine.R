@@ -1,17 +1,33 @@
-# Runs the engine: one process for each call, which gets a request and sends messages until it replies.
+# A call of the engine: a request, and the messages that services/cli/src/bridge/session.ts describes.
 
-protocol <- 1
+protocol <- 2
 most_warnings <- 20
+fitting_verbs <- c("select", "fit", "study")
+# The engine heeds these, and they may have changed since it started.
+heeded_variables <- c("FORESTEP_REDIS_URL", "FORESTEP_PREFIX")
 
-find_command <- function() {
-  command <- Sys.which(getOption("forestep.command", "forestep"))
-  if (nzchar(command)) return(unname(command))
-  stop(
-    "The forestep command is not on the PATH. Install it from a clone of forestep: with Node 20, run ",
-    "\"npm pack && npm install --global forestep-*.tgz\"; without Node, run \"pip install ./packages/python\". ",
-    "If you have it elsewhere, set options(forestep.command = \"/path/to/forestep\").",
-    call. = FALSE
-  )
+# Marks a table or a model that stays in R. The engine is told `about` it, and `supply` answers what it then needs.
+hold <- function(about, supply) structure(list(about = about, supply = supply), class = "forestep_held")
+
+# A model that the first release saved has no key, so its bytes cross each time.
+hold_model <- function(object) {
+  check_model(object)
+  if (is.null(object$key)) object$model else hold(list(modelKey = object$key), function(need) object$model)
+}
+
+# Returns the request as it is sent, and the suppliers of what it holds back, by the name that the engine will use.
+announce <- function(request) {
+  suppliers <- list()
+  replace_held <- function(value) {
+    if (!inherits(value, "forestep_held")) return(value)
+    about <- if (is.null(value$about$modelKey)) c(list(table = length(suppliers)), value$about) else value$about
+    suppliers[[as.character(about[[1]])]] <<- value$supply
+    about
+  }
+  request <- lapply(request, replace_held)
+  if (!is.null(request$options)) request$options <- lapply(request$options, replace_held)
+  setting <- list(protocol = protocol, folder = getwd(), environment = as.list(Sys.getenv(heeded_variables)))
+  list(request = c(setting, request), suppliers = suppliers)
 }
 
 # Returns functions that show progress on one line, and raise each warning once.
@@ -42,36 +58,49 @@ make_listener <- function(shows_progress) {
   list(hear = hear, warn = warn, clear = function() draw(""))
 }
 
-# Sends a request, and returns the reply. However this ends, the engine has ended too, and no file is left.
-call_engine <- function(request, progress = FALSE) {
-  command <- find_command()
-  files <- c(request = tempfile("forestep"), complaints = tempfile("forestep"))
-  on.exit(unlink(files))
-  output <- file(files[["request"]], "wb")
-  tryCatch(write_value(c(list(protocol = protocol), request), output), finally = close(output))
-
-  listener <- make_listener(progress)
-  pid <- NULL
+# Returns the last message. It is NULL if the engine was gone, and the request is safe to give to another.
+converse <- function(announced, listener) {
+  engine <- borrow_engine()
+  is_heard <- FALSE
+  # Only an engine that has the whole of a message, and owes an answer, can be at work.
+  is_working <- FALSE
   last <- NULL
-  launch <- c(if (.Platform$OS.type == "unix") "exec", shQuote(command), "bridge", paste0(c("<", "2>"), shQuote(files)))
-  engine <- pipe(paste(launch, collapse = " "), "rb")
-  on.exit(after = FALSE, add = TRUE, {
-    if (is.null(last) && !is.null(pid)) tools::pskill(pid)
-    close(engine)
-    listener$clear()
+  on.exit(if (isFALSE(last$isLast)) give_back(engine) else if (is_working) stop_engine(engine) else disconnect(engine))
+  say <- function(message) {
+    is_working <<- FALSE
+    send_message(message, engine$socket)
+    is_working <<- TRUE
+  }
+  tryCatch(forestep_end = function(condition) NULL, {
+    say(announced$request)
+    while (is.null(last)) {
+      heard <- read_value(engine$socket)
+      is_heard <- TRUE
+      if (!is.null(heard$need)) {
+        say(announced$suppliers[[as.character(heard$need[[1]])]](heard$need))
+      } else if (is.null(heard$reply) && is.null(heard$error)) {
+        listener$hear(heard)
+      } else {
+        last <- heard
+      }
+    }
   })
-  while (is.null(last)) {
-    heard <- tryCatch(read_value(engine), forestep_end = function(condition) list(ended = TRUE))
-    if (any(c("reply", "error", "ended") %in% names(heard))) last <- heard else listener$hear(heard)
-    if (!is.null(heard$pid)) pid <- heard$pid
+  is_working <- FALSE
+  if (is.null(last) && (!engine$is_used || (is_heard && announced$request$verb %in% fitting_verbs))) {
+    stop(errorCondition("The engine ended without a result. It may have run out of memory.", class = "forestep_run_error"))
   }
+  engine$is_used <- TRUE
+  last
+}
 
+# Sends a request, and returns the reply. If the call is interrupted, its work has stopped when this ends.
+call_engine <- function(request, progress = FALSE) {
+  announced <- announce(request)
+  listener <- make_listener(progress)
+  on.exit(listener$clear())
+  last <- NULL
+  while (is.null(last)) last <- converse(announced, listener)
   if (!is.null(last$error)) stop(errorCondition(last$error, class = paste0("forestep_", last$kind, "_error")))
-  if (is.null(last$reply)) {
-    said <- paste(utils::tail(readLines(files[["complaints"]], warn = FALSE), 20), collapse = "\n")
-    hint <- if (is.null(pid)) "It may be older than this package; upgrade it. " else "It may have run out of memory. "
-    stop("The command ", command, " ended without a result. ", hint, said, call. = FALSE)
-  }
   for (text in last$reply$warnings) listener$warn(text)
   last$reply
 }

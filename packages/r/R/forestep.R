@@ -14,6 +14,7 @@ make_model <- function(reply, formula = NULL) {
     text = if (is.null(result)) paste0("A forestep model of ", toString(variables), ".") else reply$text,
     json = reply$json,
     model = reply$model,
+    key = reply$modelKey,
     variables = variables,
     formula = if (length(c(parts$response, parts$computed)) > 0) formula
   ))
@@ -29,31 +30,68 @@ check_model <- function(object) {
 }
 
 # Returns new rows with the computed terms that the model uses.
-send_new_rows <- function(object, data, with_response) {
+add_model_terms <- function(object, data, with_response) {
   check_model(object)
-  if (is.null(object$formula)) return(send_data(data))
+  if (is.null(object$formula)) return(data)
   parts <- read_formula(object$formula)
   used <- Filter(function(term) name_term(term) %in% object$variables, parts$computed)
-  send_data(add_terms(data, c(if (with_response) parts$response, used), environment(object$formula)))
+  add_terms(data, c(if (with_response) parts$response, used), environment(object$formula))
 }
 
-forestep <- function(formula, data, ..., weights = NULL, progress = interactive()) {
-  request <- apply_formula(formula, data, weights, list(...))
+forestep <- function(formula, data, ..., weights = NULL, subset = NULL, x, y, progress = interactive()) {
+  if (!missing(x) || is.list(formula) || is.matrix(formula)) {
+    if (missing(y) && missing(data) && (missing(x) || missing(formula))) stop("`y` is required.", call. = FALSE)
+    joined <- join_x_and_y(if (missing(x)) formula else x, if (!missing(y)) y else if (missing(data)) formula else data)
+    formula <- joined$formula
+    data <- joined$data
+  } else {
+    data <- as_frame(data)
+    weights <- find_weights(data, substitute(weights), weights, parent.frame())
+    subset <- look_in(data, substitute(subset), subset, parent.frame())
+  }
+  request <- apply_formula(formula, data, weights, subset, list(...))
   make_model(call_engine(c(list(verb = "select"), request), progress), formula)
 }
 
-forestep_study <- function(formula, data, ..., weights = NULL, progress = interactive()) {
-  make_study(call_engine(c(list(verb = "study"), apply_formula(formula, data, weights, list(...))), progress))
+forestep_study <- function(formula, data, ..., weights = NULL, subset = NULL, progress = interactive()) {
+  data <- as_frame(data)
+  weights <- find_weights(data, substitute(weights), weights, parent.frame())
+  subset <- look_in(data, substitute(subset), subset, parent.frame())
+  request <- apply_formula(formula, data, weights, subset, list(...))
+  make_study(call_engine(c(list(verb = "study"), request), progress))
 }
 
-forestep_refit <- function(object, data, ..., progress = interactive()) {
-  data <- send_new_rows(object, data, TRUE)
-  options <- send_options(list(like = object$model, ...))
-  make_model(call_engine(list(verb = "fit", data = data, options = options), progress), object$formula)
+forestep_refit <- function(object, data, ..., weights = NULL, subset = NULL, progress = interactive()) {
+  data <- as_frame(data)
+  weights <- find_weights(data, substitute(weights), weights, parent.frame())
+  subset <- look_in(data, substitute(subset), subset, parent.frame())
+  chosen <- choose_rows(add_model_terms(object, data, TRUE), weights, subset)
+  options <- send_options(list(like = object, weights = chosen$weights, ...))
+  make_model(call_engine(list(verb = "fit", data = hold_data(chosen$data), options = options), progress), object$formula)
 }
 
-predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ...) {
-  if (missing(newdata)) stop("`newdata` is required, since a model does not keep its training rows.", call. = FALSE)
+# Rows with observations, such as `recent`, need the model's terms too.
+send_forecast_options <- function(object, options) {
+  if (is.data.frame(options$recent)) options$recent <- add_model_terms(object, options$recent, TRUE)
+  send_options(options)
+}
+
+forecast_rows <- function(object, newdata, ...) {
+  data <- hold_data(add_model_terms(object, newdata, FALSE))
+  options <- send_forecast_options(object, list(...))
+  request <- list(verb = "predict", model = hold_model(object), data = data, options = options)
+  receive_frame(call_engine(request)$tables$forecasts)
+}
+
+predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ..., type = c("quantiles", "response")) {
+  if (missing(newdata)) {
+    stop("`newdata` is required. For the training rows, fitted() gives out-of-bag medians.", call. = FALSE)
+  }
+  if (match.arg(type) == "response") {
+    if (!missing(quantiles)) stop("type = \"response\" gives the mean, and takes no `quantiles`.", call. = FALSE)
+    means <- forecast_rows(object, newdata, quantiles = 0.5, mean = TRUE, ...)$mean
+    return(stats::setNames(means, if (length(rownames(newdata)) == length(means)) rownames(newdata)))
+  }
   if (!is.numeric(quantiles) || length(quantiles) == 0 || !isTRUE(all(quantiles > 0 & quantiles < 1))) {
     stop("`quantiles` must be levels above 0 and below 1.", call. = FALSE)
   }
@@ -61,16 +99,20 @@ predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ...) {
   # seq(0.1, 0.9, 0.1) has 0.30000000000000004 where it means 0.3.
   quantiles <- as.double(sprintf("%.14g", quantiles))
   levels <- sort(unique(quantiles))
-  request <- list(verb = "predict", model = object$model, data = send_new_rows(object, newdata, FALSE))
-  reply <- call_engine(c(request, list(options = send_options(list(quantiles = levels, ...)))))
-  forecasts <- do.call(cbind, receive_frame(reply$tables$forecasts))
+  forecasts <- forecast_rows(object, newdata, quantiles = levels, ...)
+  # A matrix cannot hold the text of `status`.
+  if (all(vapply(forecasts, is.numeric, NA))) forecasts <- do.call(cbind, forecasts)
   forecasts[, c(match(quantiles, levels), seq_len(ncol(forecasts))[-seq_along(levels)]), drop = FALSE]
 }
 
-forestep_score <- function(object, newdata, ...) {
-  data <- send_new_rows(object, newdata, TRUE)
-  reply <- call_engine(list(verb = "score", model = object$model, data = data, options = send_options(list(...))))
-  structure(receive_frame(reply$tables$scores), text = reply$text)
+forestep_score <- function(object, newdata, ..., weights = NULL, subset = NULL) {
+  newdata <- as_frame(newdata)
+  weights <- find_weights(newdata, substitute(weights), weights, parent.frame())
+  subset <- look_in(newdata, substitute(subset), subset, parent.frame())
+  chosen <- choose_rows(add_model_terms(object, newdata, TRUE), weights, subset)
+  options <- send_options(list(weights = chosen$weights, ...))
+  reply <- call_engine(list(verb = "score", model = hold_model(object), data = hold_data(chosen$data), options = options))
+  structure(receive_frame(reply$tables$scores), text = reply$text, result = reply$document)
 }
 
 forestep_load <- function(path) {
@@ -81,8 +123,7 @@ forestep_load <- function(path) {
 }
 
 forestep_save <- function(object, path) {
-  check_model(object)
-  writeBin(object$model, path)
+  call_engine(list(verb = "save", model = hold_model(object), json = object$json, path = path.expand(path)))
   invisible(path)
 }
 

@@ -42,7 +42,7 @@ read_formula <- function(formula) {
 # Adds a column for each term such as log(x).
 add_terms <- function(data, terms, environment) {
   if (length(terms) == 0) return(data)
-  if (is.character(data)) stop("A term such as ", name_term(terms[[1]]), " needs a data frame.", call. = FALSE)
+  if (is_path(data)) stop("A term such as ", name_term(terms[[1]]), " needs a data frame.", call. = FALSE)
   data <- as_frame(data)
   for (term in terms) {
     values <- eval(term, data, environment)
@@ -54,21 +54,63 @@ add_terms <- function(data, terms, environment) {
   data
 }
 
-# Returns a request's data and options. `weights` is a column's name, or a number for each row.
-apply_formula <- function(formula, data, weights, options) {
-  parts <- read_formula(formula)
-  if (!is.character(data)) {
-    data <- as_frame(data)
-    parts$exclude <- setdiff(parts$exclude, setdiff(all.vars(formula[[2]]), names(data)))
+# Evaluates `weights` or `subset`. An expression that names a column is evaluated in the data, as by lm. Any other is
+# the argument's own `value`, which is right through any number of wrappers.
+look_in <- function(data, expression, value, environment) {
+  if (!is_path(data) && any(all.vars(expression) %in% names(data))) eval(expression, data, environment) else value
+}
+
+# Returns a column's name, a number for each row, or NULL. A bare column goes by name, so that it is no candidate.
+find_weights <- function(data, expression, value, environment) {
+  name <- if (is.name(expression)) as.character(expression)
+  if (is_path(data)) {
+    is_defined <- is.null(name) || (exists(name, environment) && !is.function(value))
+    return(if (is_defined) value else name)
   }
-  data <- add_terms(data, c(parts$response, parts$computed), environment(formula))
+  if (isTRUE(name %in% names(data))) name else look_in(data, expression, value, environment)
+}
+
+# Returns the data with a column for numeric `weights` and only the rows of `subset`, and the name of the weights.
+choose_rows <- function(data, weights, subset) {
+  if (is_path(data) && (is.numeric(weights) || !is.null(subset))) {
+    stop("`subset`, and `weights` as numbers, need a data frame.", call. = FALSE)
+  }
   if (is.numeric(weights)) {
-    if (length(weights) != NROW(data)) stop("`weights` needs a number for each row of a data frame.", call. = FALSE)
+    if (length(weights) != nrow(data)) stop("`weights` needs a number for each row of a data frame.", call. = FALSE)
     data[["(weights)"]] <- weights
     weights <- "(weights)"
   }
+  if (is.logical(subset)) {
+    if (!length(subset) %in% c(1, nrow(data))) stop("`subset` needs TRUE or FALSE for each row.", call. = FALSE)
+    subset <- which(rep_len(subset, nrow(data)))
+  }
+  if (!is.null(subset)) {
+    rows <- if (is.character(subset)) match(subset, rownames(data)) else if (is.numeric(subset)) seq_len(nrow(data))[subset]
+    if (is.null(rows) || anyNA(rows)) stop("`subset` must be a condition, or name or number rows of the data.", call. = FALSE)
+    data <- data[rows, , drop = FALSE]
+  }
+  list(data = data, weights = weights)
+}
+
+# Returns a request's data and options.
+apply_formula <- function(formula, data, weights, subset, options) {
+  parts <- read_formula(formula)
+  if (!is_path(data)) parts$exclude <- setdiff(parts$exclude, setdiff(all.vars(formula[[2]]), names(data)))
+  chosen <- choose_rows(add_terms(data, c(parts$response, parts$computed), environment(formula)), weights, subset)
   exclude <- c(parts$exclude, options$exclude)
   options$exclude <- if (length(exclude) > 0) exclude
-  own <- Filter(Negate(is.null), list(target = parts$target, candidates = parts$candidates, weights = weights))
-  list(data = send_data(data), options = send_options(c(own, options)))
+  own <- Filter(Negate(is.null), list(target = parts$target, candidates = parts$candidates, weights = chosen$weights))
+  list(data = hold_data(chosen$data), options = send_options(c(own, options)))
+}
+
+# Returns the formula and the data that candidates `x` and a response `y` stand for.
+join_x_and_y <- function(x, y) {
+  if (is_path(x)) stop("The first argument must be a formula such as y ~ ., or a table of candidates.", call. = FALSE)
+  x <- as_frame(x)
+  if (is.data.frame(y) && length(y) == 1) y <- y[[1]]
+  if (!is.numeric(y) || NCOL(y) != 1 || NROW(y) != nrow(x)) stop("`y` needs a number for each row of `x`.", call. = FALSE)
+  target <- "y"
+  while (target %in% names(x)) target <- paste0(target, "_")
+  x[[target]] <- as.vector(y)
+  list(formula = stats::reformulate(".", target, env = baseenv()), data = x)
 }

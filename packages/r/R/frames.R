@@ -5,7 +5,7 @@ as_levels <- function(type, cells) {
   list(type = type, values = as_doubles(match(cells, levels) - 1), levels = as.list(levels))
 }
 
-describe_column <- function(name, column) {
+describe_column <- function(column) {
   if (inherits(column, "integer64")) {
     cells <- as.character(column)
     # Whole numbers too long for a double are codes, and two of them must not become one.
@@ -16,7 +16,9 @@ describe_column <- function(name, column) {
   } else if (inherits(column, "Date")) {
     list(type = "date", values = as_doubles(864e5 * as.double(column)))
   } else if (inherits(column, "POSIXt")) {
-    list(type = "date", values = as_doubles(1000 * as.double(as.POSIXct(column))))
+    zone <- c(attr(column, "tzone"), "")[1]
+    times <- list(type = "date", values = as_doubles(1000 * as.double(as.POSIXct(column))))
+    c(times, if (nzchar(zone)) list(zone = zone))
   } else if (inherits(column, "difftime")) {
     list(type = "number", values = as_doubles(as.double(column, units = "hours")), units = "hours")
   } else if (is.numeric(column) || (is.logical(column) && all(is.na(column)))) {
@@ -24,25 +26,31 @@ describe_column <- function(name, column) {
   } else if (is.character(column) || is.logical(column)) {
     as_levels("string", as.character(column))
   } else {
-    stop("Column \"", name, "\" is a ", class(column)[1], ". Make it numbers, text, dates or a factor.", call. = FALSE)
+    # The engine refuses it only if it is used.
+    kind <- c(setdiff(class(column), "AsIs"), typeof(column))[1]
+    list(unusable = if (inherits(column, "sfc")) "geometry" else "objects", holds = paste("a", kind))
   }
 }
 
 # A path stays as it is. A matrix inside a frame, such as an ensemble, becomes columns name.1, name.2 and so on.
-send_data <- function(data) {
-  if (is.character(data) && is.null(dim(data))) return(as.list(path.expand(data)))
+hold_data <- function(data) {
+  if (is_path(data)) return(as.list(path.expand(data)))
   data <- as_frame(data)
-  columns <- lapply(seq_along(data), function(at) {
-    column <- data[[at]]
-    name <- names(data)[at]
-    parts <- if (is.matrix(column)) lapply(seq_len(ncol(column)), function(part) column[, part]) else list(column)
-    if (length(parts) > 1) name <- paste0(name, ".", seq_along(parts))
-    unname(Map(function(own, part) c(list(name = own), describe_column(own, part)), name, parts))
-  })
-  list(columns = unlist(columns, recursive = FALSE))
+  widths <- vapply(data, function(column) if (is.matrix(column)) ncol(column) else 1L, 0L, USE.NAMES = FALSE)
+  source <- rep(seq_along(data), widths)
+  part <- sequence(widths)
+  names <- paste0(names(data)[source], ifelse(widths[source] > 1, paste0(".", part), ""))
+  convert <- function(at) {
+    column <- .subset2(data, source[at])
+    c(list(name = names[at]), describe_column(if (is.matrix(column)) column[, part[at]] else column))
+  }
+  hold(list(names = as.list(names), rows = nrow(data)), function(need) lapply(unlist(need$parts) + 1, convert))
 }
 
+is_path <- function(data) is.character(data) && is.null(dim(data))
+
 as_frame <- function(data) {
+  if (is_path(data)) return(data)
   if (is.data.frame(data)) return(as.data.frame(data))
   if (is.matrix(data) || is.list(data)) return(as.data.frame(data, optional = is.list(data), stringsAsFactors = FALSE))
   stop("The data must be a data frame, a matrix or a path, not a ", class(data)[1], ".", call. = FALSE)
@@ -62,15 +70,19 @@ receive_frame <- function(columns) {
   list2DF(cells)
 }
 
+# In these options, the names of a vector are part of the value.
+named_options <- c("members", "field", "thresholds", "against", "missing", "read_as")
+
 # Options may be written as node_size, node.size or nodeSize.
 send_options <- function(options) {
   if (length(options) == 0) return(NULL)
   if (is.null(names(options)) || !all(nzchar(names(options)))) stop("Every option needs a name.", call. = FALSE)
   names(options) <- tolower(gsub("([A-Z])", "_\\1", chartr(".", "_", names(options))))
   Map(function(name, value) {
-    if (is.data.frame(value)) return(send_data(value))
+    if (is.data.frame(value)) return(hold_data(value))
+    if (inherits(value, "forestep")) return(hold_model(value))
     if (is.function(value) || is.language(value)) stop("`", name, "` cannot be a ", class(value)[1], ".", call. = FALSE)
-    if (name %in% c("out", "config", "observations") && is.character(value)) return(path.expand(value))
-    if (name %in% c("members", "field", "thresholds") && !is.null(names(value))) as.list(value) else value
+    if (name %in% c("out", "config", "observations", "recent") && is.character(value)) return(path.expand(value))
+    if (name %in% named_options && !is.null(names(value))) as.list(value) else value
   }, names(options), options)
 }

@@ -11,9 +11,11 @@
   \code{summary} shows each step, and \code{plot} draws the risk against the variables.
 }
 \usage{
-forestep(formula, data, ..., weights = NULL, progress = interactive())
+forestep(formula, data, ..., weights = NULL, subset = NULL, x, y,
+  progress = interactive())
 
-forestep_refit(object, data, ..., progress = interactive())
+forestep_refit(object, data, ..., weights = NULL, subset = NULL,
+  progress = interactive())
 
 \method{print}{forestep}(x, ...)
 
@@ -25,14 +27,20 @@ forestep_refit(object, data, ..., progress = interactive())
   \item{formula}{The response and the candidates, as in \code{y ~ .}, \code{y ~ . - id} or \code{y ~ a + log(b)}.}
   \item{data}{A data frame, a matrix, or the path of a file. Rows with gaps are kept, unless they lack the response.}
   \item{...}{Any of the \link{forestep-options}, such as \code{time = "date"}. For \code{plot}, graphical parameters.}
-  \item{weights}{How much each row counts: a column's name, or a number for each row.}
+  \item{weights}{How much each row counts: a column, its name, or a number for each row.}
+  \item{subset}{The rows to use. Like \code{weights}, it is looked for in \code{data} first, as by \code{lm}.}
+  \item{x, y}{In place of a formula and data, a table of candidates and the response. They may be given without their
+    names, as in \code{forestep(x, y)}. For the methods, \code{x} is a model.}
   \item{progress}{Whether to show a line of progress.}
-  \item{object, x}{A model.}
+  \item{object}{A model.}
   \item{group}{For a model with \code{by}, the number of the group to draw.}
 }
 \details{
   The \command{forestep} command does the work. It must be on the \env{PATH}, or be named by
-  \code{options(forestep.command = )}.
+  \code{options(forestep.command = )}. It starts on first use, and stays until R ends or five idle minutes have passed.
+
+  With \pkg{generics} or \pkg{broom}, \code{tidy} gives the steps. With \pkg{parsnip}, \code{"forestep"} is an engine of
+  \code{rand_forest}, for the modes \code{"quantile regression"} and \code{"regression"}.
 }
 \value{
   A model, which \code{saveRDS} can store. It has these parts.

@@ -5,10 +5,11 @@
   Holds out each year in turn, selects on the rest, and scores the selected model beside other methods.
 }
 \usage{
-forestep_study(formula, data, ..., weights = NULL, progress = interactive())
+forestep_study(formula, data, ..., weights = NULL, subset = NULL,
+  progress = interactive())
 }
 \arguments{
-  \item{formula, data, weights, progress}{As in \code{\link{forestep}}.}
+  \item{formula, data, weights, subset, progress}{As in \code{\link{forestep}}.}
   \item{...}{Any of the \link{forestep-options}. A study needs \code{time}, and often has \code{by} and \code{folds}.}
 }
 \value{

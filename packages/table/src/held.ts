@@ -20,22 +20,25 @@ function listChosen({ request, guesses }: Collector, names: string[]): number[] 
   return [...new Set(trial.begin(names).map(({ position }) => position))];
 }
 
-/** A data frame. `fetch` returns the columns at the given positions, in memory that the table takes over. */
+/**
+ * A data frame. `fetch` returns the columns at the given positions, in memory that the table takes over, and undefined
+ * for one that is to be left out.
+ */
 export class HeldFrame extends HeldData {
   constructor(
     private readonly names: string[],
     private readonly length: number,
-    private readonly fetch: (positions: number[]) => Promise<TypedColumn[]>,
+    private readonly fetch: (positions: number[]) => Promise<(TypedColumn | undefined)[]>,
   ) {
     super();
   }
 
   async readInto(collector: Collector): Promise<void> {
     const unread = new Float64Array(this.length);
-    const columns = this.names.map((name): TypedColumn => ({ name, type: 'number', values: unread }));
+    const columns = this.names.map((name): TypedColumn | undefined => ({ name, type: 'number', values: unread }));
     const chosen = listChosen(collector, this.names);
     for (const [at, column] of (await this.fetch(chosen)).entries()) columns[chosen[at]] = column;
-    readTyped(new TypedColumns(columns), collector);
+    readTyped(new TypedColumns(columns.filter((column) => column !== undefined)), collector);
   }
 }
 

@@ -3,15 +3,16 @@
 Start with `select`, or with `ForestepRegressor` in scikit-learn. The options are the command's flags, with underscores.
 """
 
+from importlib import import_module
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from ._engine import ForestepWarning, RunError
-from ._functions import fit, load, predict, score, select, study
+from ._functions import fit, load, predict, predict_dataset, score, select, study
 from ._results import Model, Study
 
 if TYPE_CHECKING:
-    from ._estimator import ForestepRegressor
+    from ._estimator import ForestepRegressor, crps_scorer
 
 __version__ = version("forestep")
 __all__ = [
@@ -20,9 +21,11 @@ __all__ = [
     "Model",
     "RunError",
     "Study",
+    "crps_scorer",
     "fit",
     "load",
     "predict",
+    "predict_dataset",
     "score",
     "select",
     "study",
@@ -31,8 +34,6 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # scikit-learn takes a second to import, which a morning's forecast need not wait for.
-    if name == "ForestepRegressor":
-        from ._estimator import ForestepRegressor
-
-        return ForestepRegressor
+    if name in ("ForestepRegressor", "crps_scorer"):
+        return getattr(import_module("._estimator", __name__), name)
     raise AttributeError(f"module 'forestep' has no attribute {name!r}")

@@ -1,23 +1,24 @@
-"""Runs the engine: one process for each call, which gets a request and sends messages until it replies."""
+"""A call of the engine: a request, and the messages that `services/cli/src/bridge/session.ts` describes."""
 
 import os
-import subprocess
 import sys
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from abc import ABC, abstractmethod
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import Any, cast
 
-import nodejs_wheel
 from tqdm import tqdm
 
-from ._wire import decode, encode
+from ._process import Engine, borrow_engine
+from ._wire import encode
 
-PROTOCOL = 1
+PROTOCOL = 2
 MOST_WARNINGS = 20
-SECONDS_TO_STOP = 3
 PACKAGE = Path(__file__).parent
+FITTING = ("select", "fit", "study")
+#: The engine heeds these, and they may have changed since it started.
+ENVIRONMENT = ("FORESTEP_REDIS_URL", "FORESTEP_PREFIX")
 
 
 class ForestepWarning(UserWarning):
@@ -28,10 +29,16 @@ class RunError(RuntimeError):
     """A run could not finish, for a reason that is not the input."""
 
 
-def find_command() -> list[str]:
-    home = Path(nodejs_wheel.__file__).parent
-    node = home / "node.exe" if os.name == "nt" else home / "bin" / "node"
-    return [str(node), str(PACKAGE / "engine" / "cli.js")]
+class Held(ABC):
+    """A table or a model that stays in Python. The engine is told of it, and asks for the parts that it needs."""
+
+    @abstractmethod
+    def announce(self, number: int) -> dict[str, Any]:
+        """Returns what stands for it in a request."""
+
+    @abstractmethod
+    def supply(self, need: dict[str, Any]) -> Any:
+        """Answers the engine's need."""
 
 
 class _Listener:
@@ -72,61 +79,61 @@ class _Listener:
             self.bar.close()
 
 
-def _converse(process: "subprocess.Popen[bytes]", request: dict[str, Any], listener: _Listener) -> dict[str, Any]:
-    """Returns the last message, which is empty if the engine died."""
-    stdin, stdout = cast(IO[bytes], process.stdin), cast(IO[bytes], process.stdout)
-    with suppress(BrokenPipeError), stdin:
-        stdin.writelines(encode({"protocol": PROTOCOL, **request}))
-    with suppress(EOFError):
-        while "reply" not in (message := decode(stdout)) and "error" not in message:
-            listener.hear(message)
-        return cast(dict[str, Any], message)
-    return {}
+def _announce(request: dict[str, Any]) -> tuple[dict[str, Any], dict[Any, Held]]:
+    """Returns the request as it is sent, and what it holds back, by the number or key that the engine will name."""
+    held: dict[Any, Held] = {}
 
-
-def _end(process: "subprocess.Popen[bytes]", is_finished: bool) -> None:
-    """The engine gets a moment to close its journal and unlock its folder."""
-    if not is_finished:
-        process.terminate()
-    cast(IO[bytes], process.stdout).close()
-    try:
-        process.wait(SECONDS_TO_STOP)
-    except subprocess.TimeoutExpired:
-        pass
-    finally:
-        process.kill()
-        process.wait()
-
-
-def call(request: dict[str, Any], progress: bool | None = False) -> dict[str, Any]:
-    """Sends a request, and returns the reply. However this ends, the engine has ended too."""
-    for name, value in request.get("options", {}).items():
+    def announce(name: str, value: Any) -> Any:
+        if isinstance(value, Held):
+            sent = value.announce(len(held))
+            held[sent.get("modelKey", len(held))] = value
+            return sent
         try:
             list(encode(value))
         except TypeError as error:
             raise ValueError(f"`{name}` cannot be a {error}.") from None
+        return value
 
-    listener, last = _Listener(progress), {}
-    pipe = subprocess.PIPE
-    # In a session of its own the engine does not get a terminal's Ctrl-C, so that Python alone decides what that means.
-    with (
-        subprocess.Popen(
-            [*find_command(), "bridge"], stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
-        ) as process,
-        ThreadPoolExecutor(1) as reader,
-    ):
-        complaints = reader.submit(cast(IO[bytes], process.stderr).read)
-        try:
-            last = _converse(process, request, listener)
-        finally:
-            _end(process, bool(last))
-            listener.close()
+    sent = {name: announce(name, value) for name, value in request.items() if name != "options"}
+    sent["options"] = {name: announce(name, value) for name, value in request.get("options", {}).items()}
+    with suppress(FileNotFoundError):
+        sent["folder"] = os.getcwd()
+    return {**sent, "protocol": PROTOCOL, "environment": {name: os.environ.get(name) for name in ENVIRONMENT}}, held
+
+
+def _converse(engine: Engine, request: dict[str, Any], held: dict[Any, Held], listener: _Listener) -> dict[str, Any]:
+    """Returns the last message. It is empty if the engine was gone, and the request is safe to give to another."""
+    engine.is_ready, is_heard = False, False
+    with suppress(EOFError):
+        engine.send(request)
+        while "reply" not in (message := engine.receive()) and "error" not in message:
+            is_heard = True
+            if need := message.get("need"):
+                engine.send(held[need.get("model", need.get("table"))].supply(need))
+            else:
+                listener.hear(message)
+        engine.is_ready, engine.is_used = message.get("isLast") is False, True
+        return message
+    engine.stop()
+    if engine.is_used and not (is_heard and request["verb"] in FITTING):
+        return {}
+    cause = engine.last_words or "It may have run out of memory."
+    raise RunError(f"The engine ended with code {engine.process.returncode}. {cause}")
+
+
+def call(request: dict[str, Any], progress: bool | None = False) -> dict[str, Any]:
+    """Sends a request, and returns the reply. If the call is interrupted, its engine has ended when this does."""
+    sent, held = _announce(request)
+    listener, last = _Listener(progress), cast(dict[str, Any], {})
+    try:
+        while not last:
+            with borrow_engine(is_long=request["verb"] in FITTING) as engine:
+                last = _converse(engine, sent, held, listener)
+    finally:
+        listener.close()
 
     if "error" in last:
         raise (ValueError if last["kind"] == "input" else RunError)(last["error"])
-    if "reply" not in last:
-        said = complaints.result().decode(errors="replace").strip()[-2000:]
-        raise RunError(f"The engine ended with code {process.returncode}. {said or 'It may have run out of memory.'}")
     for warning in last["reply"].get("warnings", []):
         listener.warn(warning)
     return cast(dict[str, Any], last["reply"])

@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
-    from ._frames import Data
-    from ._results import Model
+    import numpy as np
 
-MEMBER_DIMENSION = r"(?i)(^|_)(ens|ensemble|members?|realizations?|realisations?|thresholds?|quantiles?|percentiles?)($|_|\d)|^number$"
+    from ._results import Model
+    from ._types import Data
+
+#: The options that take a table as well as a path.
+TABLE_OPTIONS = ["observations"]
 
 
 class ResponseOptions(TypedDict, total=False):
@@ -73,6 +76,8 @@ class ForestOptions(TypedDict, total=False):
     """The most rows on which risk is scored, or all (default: 20000; paper: all)."""
     seed: int | None
     """The seed of all randomness (default: 1)."""
+    random_state: int | np.random.RandomState | np.random.Generator | None
+    """Another name for `seed`. A NumPy generator draws one."""
 
 
 class ProcedureOptions(TypedDict, total=False):
@@ -124,6 +129,8 @@ class WhereOptions(TypedDict, total=False):
 
     threads: int | None
     """Threads to fit on (default: one for each core)."""
+    n_jobs: int | None
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
     out: str | os.PathLike[str] | None
     """A folder for the results; the same command resumes from it."""
     redis: str | None
@@ -245,6 +252,8 @@ class PredictOptions(ReadOptions, total=False):
     """Add this many random draws from each forecast."""
     seed: int | None
     """The seed of the draws (default: 1)."""
+    random_state: int | np.random.RandomState | np.random.Generator | None
+    """Another name for `seed`. A NumPy generator draws one."""
     scenarios: str | None
     """Add calibrated members in the rank order of this raw ensemble."""
     explain: bool | None
@@ -255,6 +264,8 @@ class PredictOptions(ReadOptions, total=False):
     """Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank."""
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
+    n_jobs: int | None
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
 
 
 class ScoreOptions(ReadOptions, total=False):
@@ -273,6 +284,8 @@ class ScoreOptions(ReadOptions, total=False):
     """A folder for report.html, scores.csv and score.json, or an .html file."""
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
+    n_jobs: int | None
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -321,6 +334,8 @@ class EstimatorParameters:
         The most rows on which risk is scored, or all (default: 20000; paper: all).
     seed : optional
         The seed of all randomness (default: 1).
+    random_state : optional
+        Another name for `seed`. A NumPy generator draws one.
     alpha : optional
         The level of the tests that accept a variable (default: 0.05).
     within : optional
@@ -338,8 +353,22 @@ class EstimatorParameters:
         The most pairs to try at one step (default: 300).
     final_trees : optional
         Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000).
+    members : optional
+        An ensemble's members, as in t2m='t2m.*'; adds NAME_mean, _sd, _q25, _q50 and _q75.
+    thresholds : optional
+        Add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble.
+    harmonics : optional
+        Add the sine and cosine of the day of the year in `time`, for a year and half a year.
+    field : optional
+        A field's grid points; adds its principal components NAME_pc1 and so on.
+    components : optional
+        Principal components of each field (default: 3).
+    season : optional
+        Keep only these days of each year, as in 04-15:10-15.
     threads : optional
         Threads to fit on (default: one for each core).
+    n_jobs : optional
+        Another name for `threads`, where -1 means one for each core, and -2 all but one.
     redis : optional
         The cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or
         redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL).
@@ -349,6 +378,9 @@ class EstimatorParameters:
         On a cluster, give this run N times the usual share of the workers; without N, 100.
     stability : optional
         Repeat on this many random halves of the rows, and count how often each variable is chosen.
+    missing : optional
+        Cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as
+        -999; "none" guesses none, and keeps NA as a level of `categories`.
     categories : optional
         Columns to read as categories, such as numeric codes.
     progress : bool
@@ -374,6 +406,7 @@ class EstimatorParameters:
     max_sample: int | Literal["all"] | None = None
     score_rows: int | Literal["all"] | None = None
     seed: int | None = None
+    random_state: int | np.random.RandomState | np.random.Generator | None = None
     alpha: float | None = None
     within: float | str | None = None
     max_steps: int | None = None
@@ -382,10 +415,18 @@ class EstimatorParameters:
     pairs: bool | None = None
     pair_budget: int | None = None
     final_trees: int | None = None
+    members: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None
+    thresholds: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | Sequence[float]] | None = None
+    harmonics: bool | None = None
+    field: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None
+    components: int | None = None
+    season: str | None = None
     threads: int | None = None
+    n_jobs: int | None = None
     redis: str | None = None
     prefix: str | None = None
     priority: bool | int | None = None
     stability: int | None = None
+    missing: str | Sequence[str] | float | Sequence[float] | None = None
     categories: str | Sequence[str] | None = None
     progress: bool = False

@@ -1,14 +1,31 @@
 """What selections and studies return."""
 
+import hashlib
 import html
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from . import _frames
-from ._engine import call
+from . import _types
+from ._columns import receive_frame
+from ._engine import Held, call
+
+
+class _HeldModel(Held):
+    """The bytes of a model file. The engine knows them by their hash, so they cross only if it lacks them."""
+
+    def __init__(self, packed: bytes) -> None:
+        self._packed = packed
+        self._key = hashlib.sha256(packed).hexdigest()
+
+    def announce(self, number: int) -> dict[str, Any]:
+        return {"modelKey": self._key}
+
+    def supply(self, need: dict[str, Any]) -> bytes:
+        return self._packed
 
 
 class _Result:
@@ -17,12 +34,12 @@ class _Result:
         self.result: dict[str, Any] = reply.get("document", {})
         self._json: str | None = reply.get("json")
         self._text: str = reply.get("text", "")
-        self._tables = {name: _frames.receive_frame(own) for name, own in reply.get("tables", {}).items()}
+        self._tables = {name: receive_frame(own) for name, own in reply.get("tables", {}).items()}
 
     def __repr__(self) -> str:
         return self._text
 
-    def report(self, path: _frames.Path | None = None) -> str:
+    def report(self, path: _types.Path | None = None) -> str:
         """Returns the report as one HTML page, and writes it to `path` if that is given."""
         if self._json is None:
             raise ValueError("A model file has no report. Load the folder that `out` wrote.")
@@ -49,6 +66,10 @@ class Model(_Result):
         self.variables: list[str] = sorted({name for group in reply["variables"] for name in group})
         self._text = self._text or f"A forestep model of {', '.join(self.variables) or 'no variable'}."
 
+    @cached_property
+    def _held(self) -> _HeldModel:
+        return _HeldModel(self._bytes)
+
     @property
     def selected(self) -> list[str]:
         """The selected variables in order of entry. With `by`, those of any group; `steps` tells them apart."""
@@ -64,17 +85,12 @@ class Model(_Result):
             raise ValueError("A model file has no steps. Load the folder that `out` wrote.")
         return self._tables["steps"]
 
-    def save(self, path: _frames.Path) -> None:
-        """Writes a model file, which `load`, R and the command can all use."""
+    def save(self, path: _types.Path) -> None:
+        """Writes a model file with its steps and report, which `load`, R and the command can all use."""
         target = Path(path)
         if target.is_dir():
             raise ValueError(f"{target} is a folder. Name a file, such as model.forestep.")
-        partial = target.with_name(f"{target.name}.{os.getpid()}.partial")
-        try:
-            partial.write_bytes(self._bytes)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        call({"verb": "save", "model": self._held, "json": self._json, "path": os.fspath(path)})
 
 
 class Study(_Result):

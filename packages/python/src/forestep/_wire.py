@@ -35,11 +35,12 @@ def encode(value: Any) -> Iterator[bytes | memoryview]:
         text = os.fsdecode(value).encode()
         yield _head(b"S", len(text)) + text
     elif isinstance(value, bytes):
-        yield _head(b"B", len(value)) + value
+        yield _head(b"B", len(value))
+        yield value
     elif isinstance(value, Doubles):
         values = np.ascontiguousarray(value.values, dtype="<f8")
         yield _head(b"V", len(values))
-        yield values.data
+        yield values.view("u1").data
     elif isinstance(value, Mapping):
         yield _head(b"M", len(value))
         for name, item in value.items():

@@ -1,4 +1,4 @@
-// This module turns results into tables of columns, from which Python and R make data frames.
+// Results as tables of columns, from which Python and R make data frames.
 import { distinct } from '@forestep/core';
 import type { Document, Result } from '@forestep/library';
 import { type CsvCell, type CsvTable, cellText, type Table } from '@forestep/table';

@@ -1,112 +1,110 @@
-// The Python and R packages can ask for these verbs. Each verb is one call of the library.
-import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { respell } from '@forestep/core';
+// What the Python and R packages can ask for. Each verb is one call of the library.
 import * as library from '@forestep/library';
+import { expectColumns } from '@forestep/library/daily/reading';
 import { execute } from '@forestep/library/execute';
 import { fitOptions, predictOptions, scoreOptions, selectOptions, studyOptions } from '@forestep/library/options';
-import { findTables } from '@forestep/library/outputs';
 import { plannedSelection } from '@forestep/library/select';
-import { FILES } from '@forestep/local';
-import { listProblems, listWarnings, packModel, parseDocument } from '@forestep/runs';
-import { scoreTables, studyTables } from '@forestep/study';
-import { readTable } from '@forestep/table';
+import { parseDocument } from '@forestep/runs';
+import { scoreTables } from '@forestep/study';
+import { HeldDataset } from '@forestep/table';
 import type * as z from 'zod';
-import { drawDocument } from '../views/document.js';
 import { scoreView } from '../views/study.js';
-import { type SentColumn, tableToFrame, tabulate, toColumn, toFrame } from './frames.js';
-import { receiveData, receiveModel, receiveOptions, type SentData } from './options.js';
+import { type SentColumn, toColumn, toFrame } from './frames.js';
+import { isSentModel, receiveModel, type SentModel } from './models.js';
+import { receiveOptions } from './options.js';
+import { describe, describeStored, type Reply, toText } from './replies.js';
+import { type Ask, isSentTable, receiveData, type SentData, type Uses } from './tables.js';
 
 export interface Request {
   protocol: number;
   verb: string;
+  /** The caller's working folder, and its variables that the engine heeds. One that is not set is empty. */
+  folder?: string;
+  environment?: Record<string, string>;
   data: SentData;
-  /** A model is a path, or the bytes of a model file. */
-  model: string | Uint8Array;
-  options?: Record<string, unknown>;
-  /** This is a result's JSON, of which a report is wanted. */
-  json: string;
+  model?: SentModel | null;
+  options?: Record<string, unknown> | null;
+  /** A result's JSON, for a report or to be saved with its model. */
+  json?: string | null;
+  /** Where to save. */
+  path?: string;
   /** scikit-learn expects an estimator to fit any table. One that is too small to select from then gets no variable. */
   acceptsFewRows?: boolean;
 }
 
-export interface Reply {
-  /** A result comes both as values and as the text of result.json. */
-  document?: object;
-  json?: string;
-  /** This is what the command would print, or the HTML of a report. */
-  text?: string;
-  tables?: Record<string, SentColumn[]>;
-  model?: Uint8Array;
-  /** These are the columns that each group's model uses. */
-  variables?: string[][];
-  warnings?: string[];
+function listWords(value: unknown): string[] {
+  if (typeof value === 'string') return [value, ...value.split(/[=+]/)];
+  if (!value || typeof value !== 'object' || isSentTable(value) || isSentModel(value)) return [];
+  return Object.values(value).flatMap(listWords);
 }
 
-const toText = (blocks: string[]): string => respell(blocks.filter(Boolean).join('\n\n'), 'snake_case');
-
-function describeModel(model: library.Model | undefined): Reply {
-  const variables = model?.header.groups.map((group) => group.variables.map(({ name }) => name));
-  return { model: model && packModel(model), variables };
-}
-
-function describe(document: library.Document & { model?: library.Model }, model = document.model): Reply {
-  const files = findTables(document) ?? (document.kind === 'study' ? studyTables(document, [], false) : {});
-  const tables = Object.entries({ ...tabulate(document), ...files });
+function describeUses({ verb, model, options }: Request, listeners: library.Listeners, ask: Ask): Uses {
+  const { exclude, keep, out: _, like, ...naming } = options ?? {};
+  const source = (model ?? like) as SentModel | null | undefined;
   return {
-    document: { ...document, kind: document.kind },
-    json: JSON.stringify(document),
-    text: toText(drawDocument(document)),
-    tables: Object.fromEntries(tables.map(([name, table]) => [name.replace('.csv', ''), toFrame(table)])),
-    ...describeModel(model),
-    warnings: [...listWarnings(document), ...listProblems(document)],
+    excluded: listWords(exclude),
+    kept: listWords(keep),
+    takesAll: ['select', 'study'].includes(verb) && !naming.candidates,
+    async listNamed() {
+      if (!source) return listWords(naming);
+      const { header } = await receiveModel(source, ask);
+      const { weights, blockBy, time } = header.settings ?? {};
+      const roles = verb === 'predict' ? [] : [header.target, weights, blockBy, time];
+      return listWords([naming, expectColumns(header).names, header.inputs.memberPatterns, roles]);
+    },
+    warn: (message) => listeners.onNotice?.(message, 'warning'),
   };
 }
 
-async function load(path: string): Promise<Reply> {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return describeModel(await library.loadModel(path));
-  const document = await library.loadResult(path);
-  const hasModel = existsSync(join(path, FILES.model));
-  const reply = { ...describe(document, hasModel ? await library.loadModel(path) : undefined), warnings: [] };
-  if (document.kind !== 'study') return reply;
-  const categories = [...Object.keys(document.groups[0].key), 'fold'];
-  const forecasts = await readTable(join(path, 'forecasts.csv'), { categories, missing: ['none'], headerLine: 1 });
-  return { ...reply, tables: { ...reply.tables, forecasts: tableToFrame(forecasts) } };
+function describeForecasts(prediction: library.Prediction, data: library.Data, { header }: library.Model): Reply {
+  const { columns, kept, warnings } = prediction;
+  const forecasts = Object.entries(columns).map(([name, values]): SentColumn => ({ name, type: 'number', values }));
+  const tables = { forecasts, kept: Object.entries(kept).map(([name, cells]) => toColumn(name, cells)) };
+  if (!(data instanceof HeldDataset)) return { tables, warnings };
+  const { target, inputs } = header;
+  const units = inputs.reading?.columns.find(({ name }) => name === target)?.units;
+  return { tables, warnings, layout: { dimensions: data.rowDimensions, target, units } };
 }
 
-export async function answer(request: Request, listeners: library.Listeners): Promise<Reply> {
-  const data = (): library.Data => receiveData(request.data);
+export async function answer(request: Request, listeners: library.Listeners, ask: Ask): Promise<Reply> {
+  const uses = describeUses(request, listeners, ask);
+  const data = (): Promise<library.Data> => receiveData(request.data, ask, uses);
+  const model = (): Promise<library.Model> => receiveModel(request.model as SentModel, ask);
   // The library checks the options, hence `never`: they fit whatever it asks for.
-  const options = (schema: z.ZodObject): never =>
-    ({ ...receiveOptions(request.options ?? {}, schema), ...listeners }) as never;
+  async function options(schema: z.ZodObject): Promise<never> {
+    const received = new Map<string, unknown>();
+    for (const [name, value] of Object.entries(request.options ?? {})) {
+      if (isSentModel(value)) received.set(name, await receiveModel(value, ask));
+      else if (isSentTable(value)) received.set(name, await receiveData(value, ask, uses));
+    }
+    return { ...receiveOptions(request.options ?? {}, schema, received), ...listeners } as never;
+  }
+
   switch (request.verb) {
     case 'select':
-      return describe(await execute(await plannedSelection(data(), options(selectOptions), request.acceptsFewRows)));
-    case 'fit':
-      return describe(await library.fit(data(), options(fitOptions)));
-    case 'study':
-      return describe((await library.study(data(), options(studyOptions))) as library.Document);
-    case 'predict': {
-      const { columns, kept, warnings } = await library.predict(
-        receiveModel(request.model),
-        data(),
-        options(predictOptions),
+      return describe(
+        await execute(await plannedSelection(await data(), await options(selectOptions), request.acceptsFewRows)),
       );
-      const forecasts = Object.entries(columns).map(([name, values]): SentColumn => ({ name, type: 'number', values }));
-      return {
-        tables: { forecasts, kept: Object.entries(kept).map(([name, cells]) => toColumn(name, cells)) },
-        warnings,
-      };
+    case 'fit':
+      return describe(await library.fit(await data(), await options(fitOptions)));
+    case 'study':
+      return describe((await library.study(await data(), await options(studyOptions))) as library.Document);
+    case 'predict': {
+      const [own, rows] = [await model(), await data()];
+      return describeForecasts(await library.predict(own, rows, await options(predictOptions)), rows, own);
     }
     case 'score': {
-      const result = await library.score(receiveModel(request.model), data(), options(scoreOptions));
+      const result = await library.score(await model(), await data(), await options(scoreOptions));
       const tables = { scores: toFrame(scoreTables(result).csv) };
       return { document: result, text: toText(scoreView(result)), tables, warnings: result.warnings };
     }
     case 'load':
-      return load(request.model as string);
+      return describeStored(request.model as string);
+    case 'save':
+      library.saveModel(await model(), request.path as string);
+      return {};
     case 'report':
-      return { text: await library.report(parseDocument(request.json, 'The result')) };
+      return { text: await library.report(parseDocument(request.json as string, 'The result')) };
     default:
       throw new library.InputError(`This release of the engine cannot ${request.verb}. Upgrade the forestep command.`);
   }

@@ -1,30 +1,36 @@
-// The engine talks to the Python and R packages in this format. Numbers cross as their bits, and never as text.
+// The format in which the engine talks to the Python and R packages. Numbers cross as their bits, and never as text.
 //
 // A value starts with one letter. Counts are 32-bit, and everything is little-endian.
 //   N, T, F   null, true, false        S   a count, and UTF-8 bytes     L   a count, and values
 //   I, D      an integer, a double     B   a count, and bytes           M   a count, and names each with a value
 //                                      V   a count, and doubles
-import { readSync } from 'node:fs';
 import { InputError } from '@forestep/core';
 import { sharedValues } from '@forestep/table';
 
-const MOST_AT_ONCE = 1 << 30;
+const bytesIn = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
-function fill<Target extends ArrayBufferView>(file: number, target: Target): Target {
-  const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
-  for (let done = 0; done < bytes.length; ) {
-    const count = readSync(file, bytes, done, Math.min(MOST_AT_ONCE, bytes.length - done), null);
-    if (count === 0) throw new InputError('The request ends early. This command serves the Python and R packages.');
-    done += count;
-  }
+/** Yields each stretch of memory that the stream has to fill next. */
+type Reading<Value> = Generator<Uint8Array, Value, void>;
+
+function* fill<Target extends ArrayBufferView>(target: Target): Reading<Target> {
+  if (target.byteLength > 0) yield bytesIn(target);
   return target;
 }
 
-/** Reads one value from a file descriptor. Doubles go straight into memory that the threads share. */
-export function readValue(file: number): unknown {
-  const take = (length: number): Buffer => fill(file, Buffer.alloc(length));
-  const count = (): number => take(4).readUInt32LE();
-  const tag = take(1).toString('latin1');
+const take = (length: number): Reading<Buffer> => fill(Buffer.allocUnsafe(length));
+
+function* readCount(): Reading<number> {
+  return (yield* take(4)).readUInt32LE();
+}
+
+function* readItems(count: number): Reading<unknown[]> {
+  const items: unknown[] = [];
+  while (items.length < count) items.push(yield* readValue());
+  return items;
+}
+
+function* readValue(): Reading<unknown> {
+  const tag = (yield* take(1)).toString('latin1');
   switch (tag) {
     case 'N':
       return null;
@@ -32,22 +38,51 @@ export function readValue(file: number): unknown {
     case 'F':
       return tag === 'T';
     case 'I':
-      return take(4).readInt32LE();
+      return (yield* take(4)).readInt32LE();
     case 'D':
-      return take(8).readDoubleLE();
+      return (yield* take(8)).readDoubleLE();
     case 'S':
-      return take(count()).toString();
+      return (yield* take(yield* readCount())).toString();
     case 'B':
-      return take(count());
+      // A buffer of its own, so that an array of any width can lie over it.
+      return yield* fill(Buffer.alloc(yield* readCount()));
     case 'V':
-      return fill(file, sharedValues(count()));
+      return yield* fill(sharedValues(yield* readCount()));
     case 'L':
-      return Array.from({ length: count() }, () => readValue(file));
-    case 'M':
-      return Object.fromEntries(Array.from({ length: count() }, () => [readValue(file), readValue(file)]));
+      return yield* readItems(yield* readCount());
+    case 'M': {
+      const entries: unknown[][] = [];
+      for (let left = yield* readCount(); left > 0; left--) entries.push(yield* readItems(2));
+      return Object.fromEntries(entries);
+    }
     default:
       throw new InputError('The request is damaged. This command serves the Python and R packages.');
   }
+}
+
+/** Yields the values in a stream, however it is cut into chunks. Doubles go straight into memory that threads share. */
+export async function* decodeValues(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): AsyncGenerator<unknown> {
+  let reading: Reading<unknown> | undefined;
+  let unfilled: Uint8Array = new Uint8Array();
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; ) {
+      if (!reading) {
+        reading = readValue();
+        unfilled = reading.next().value as Uint8Array;
+      }
+      const piece = chunk.subarray(at, at + unfilled.length);
+      unfilled.set(piece);
+      at += piece.length;
+      unfilled = unfilled.subarray(piece.length);
+      if (unfilled.length > 0) continue;
+      const step = reading.next();
+      if (step.done) {
+        reading = undefined;
+        yield step.value;
+      } else unfilled = step.value;
+    }
+  }
+  if (reading) throw new InputError('The request ends early. This command serves the Python and R packages.');
 }
 
 function head(tag: string, count: number): Buffer {
@@ -55,8 +90,6 @@ function head(tag: string, count: number): Buffer {
   bytes.writeInt32LE(count, 1);
   return bytes;
 }
-
-const bytesIn = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
 function append(parts: Uint8Array[], value: unknown): void {
   if (value === null || value === undefined) parts.push(Buffer.from('N'));
