@@ -1,3 +1,4 @@
+export * from './circle.js';
 export * from './collections.js';
 export * from './distributions.js';
 export * from './errors.js';

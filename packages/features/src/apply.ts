@@ -1,6 +1,17 @@
-// This module adds a recipe's features to a table.
+// Adds a recipe's features to a table.
 import { InputError, quote, range } from '@forestep/core';
-import { type Column, filterRows, findColumn, numberColumn, numeric, type Table, withColumns } from '@forestep/table';
+import {
+  type Column,
+  filterRows,
+  findColumn,
+  knownNames,
+  numberColumn,
+  numeric,
+  type Table,
+  withColumns,
+} from '@forestep/table';
+import { vectorNames, withVector, wrapAngles } from './angles.js';
+import { calendarColumns } from './calendar.js';
 import { type Components, componentColumns, componentNames, learnComponents } from './components.js';
 import { type Ensemble, summaryColumns, summaryNames } from './ensembles.js';
 import { dateColumnName, type Recipe } from './recipe.js';
@@ -13,42 +24,37 @@ function readValues(table: Table, names: string[]): Float64Array[] {
   return names.map((name) => numeric(exact.get(name) ?? findColumn(table, name, NEEDS), NEEDS).values);
 }
 
-function readTimes(table: Table, { time }: Recipe): Float64Array {
-  return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS).values;
+function findTimes(table: Table, { time }: Recipe): Column {
+  return findColumn(table, dateColumnName(table, time, 'A feature'), NEEDS);
 }
 
-/** Returns the part of a recipe that makes any of these columns. */
-export function recipeFor(recipe: Recipe, wanted: readonly string[]): Recipe {
-  const isWanted = (names: string[]): boolean => names.some((name) => wanted.includes(name));
+/** Returns the part of a recipe that makes any of the `wanted` columns, for a table that has these `names`. */
+export function recipeFor(recipe: Recipe, wanted: readonly string[], names: readonly string[] = []): Recipe {
+  const vectors = recipe.vectors?.filter((angle) => vectorNames(angle).some((name) => wanted.includes(name)));
+  const lacking = [...wanted, ...(vectors ?? []).filter((angle) => knownNames(names, [angle]).length === 0)];
+  const isWanted = (made: string[]): boolean => made.some((name) => lacking.includes(name));
+  const parts = recipe.calendar?.parts.filter((part) => isWanted([part])) ?? [];
   return {
     ...recipe,
     ensembles: recipe.ensembles.filter((ensemble) => isWanted(summaryNames(ensemble))),
     fields: recipe.fields.filter((field) => isWanted(componentNames(field))),
     harmonics: recipe.harmonics && isWanted(HARMONICS),
+    calendar: parts.length > 0 ? { ...recipe.calendar, parts } : undefined,
+    vectors,
   };
 }
 
 export function inSeason(table: Table, recipe: Recipe): Table {
   const { season } = recipe;
   if (!season) return table;
-  const times = readTimes(table, recipe);
+  const times = findTimes(table, recipe).values;
   // Rows without a time stay, to be counted where they are dropped.
   const kept = filterRows(table, (row) => Number.isNaN(times[row]) || isInSeason(times[row], season));
   if (kept.rows === 0) throw new InputError(`--season: no row of ${table.source} lies in the season.`);
   return kept;
 }
 
-/** Adds what follows from each row alone. Components are left empty, to be learned for each group and fold. */
-export function addFeatures(
-  table: Table,
-  recipe: Recipe,
-  findMembers = (ensemble: Ensemble): string[] => ensemble.columns,
-): Table {
-  const added = [
-    ...recipe.ensembles.flatMap((ensemble) => summaryColumns(ensemble, readValues(table, findMembers(ensemble)))),
-    ...(recipe.harmonics ? harmonicColumns(readTimes(table, recipe)) : []),
-    ...recipe.fields.flatMap(componentNames).map((name) => numberColumn(name, table.rows, () => Number.NaN)),
-  ];
+function withFeatures(table: Table, added: Column[]): Table {
   const taken = new Set(table.names);
   const clash = added.find(({ name }) => taken.size === taken.add(name).size);
   if (clash)
@@ -58,7 +64,30 @@ export function addFeatures(
   return withColumns(table, added);
 }
 
-/** This holds the components by the name of their field. */
+/** Adds what follows from each row alone. Components are left empty, to be learned for each group and fold. */
+export function addFeatures(
+  given: Table,
+  recipe: Recipe,
+  findMembers = (ensemble: Ensemble): string[] => ensemble.columns,
+): Table {
+  const { ensembles, angles, vectors = [], calendar } = recipe;
+  const table = angles
+    ? wrapAngles(given, [...angles, ...ensembles.filter(({ isAngle }) => isAngle).flatMap(findMembers)])
+    : given;
+  let featured = withFeatures(table, [
+    ...ensembles.flatMap((ensemble) => summaryColumns(ensemble, readValues(table, findMembers(ensemble)))),
+    ...(recipe.harmonics ? harmonicColumns(findTimes(table, recipe).values) : []),
+    ...(calendar ? calendarColumns(findTimes(table, recipe), calendar) : []),
+    ...recipe.fields.flatMap(componentNames).map((name) => numberColumn(name, table.rows, () => Number.NaN)),
+  ]);
+  for (const name of vectors) {
+    const { table: marked, added } = withVector(featured, findColumn(featured, name, NEEDS), name);
+    featured = withFeatures(marked, added);
+  }
+  return featured;
+}
+
+/** The components by the name of their field. */
 export type Learned = Record<string, Components>;
 
 export async function learn(

@@ -1,4 +1,6 @@
+export { alignDirections, alignTarget, warnOfDirections } from './angles.js';
 export * from './apply.js';
+export { adviseCalendar } from './calendar.js';
 export { componentsSchema } from './components.js';
 export { type Ensemble, findMembers, summaryNames } from './ensembles.js';
 export * from './join.js';

@@ -1,10 +1,30 @@
 import { counted, InputError, listed, quote, range } from '@forestep/core';
-import { type Column, cellText, knownNames, matchingKey, type Table, takeColumn, withColumns } from '@forestep/table';
+import {
+  type Column,
+  cellText,
+  isEdition,
+  knownNames,
+  matchCells,
+  matchingKey,
+  type Table,
+  takeColumn,
+  withColumns,
+} from '@forestep/table';
 import { findKeys, findLead } from './keys.js';
 
 function keyAt(columns: Column[], row: number): string | undefined {
   const cells = columns.map((column) => cellText(column, row));
   return cells.includes('') ? undefined : matchingKey(cells);
+}
+
+/** Gives a key's levels the spellings that they have in the `other` file. One that both files share keeps its own. */
+function spellAs(column: Column, other: Column): Column {
+  const [match, own] = [matchCells(other.levels), new Set(column.levels)];
+  const respell = (level: string): string => {
+    const found = match(level);
+    return found === undefined || own.has(found) ? level : found;
+  };
+  return { ...column, levels: column.levels.map(respell) };
 }
 
 function describeRow(columns: Column[], row: number): string {
@@ -29,7 +49,8 @@ function warnOfSharedObservations(table: Table, keys: Column[], partners: number
 /** Gives each row of `table` the other columns of its row in `observations`, and counts what did not match. */
 export function joinObservations(table: Table, observations: Table, on: string[] | undefined): Table {
   const shared = observations.names.filter((name) => knownNames(table.names, [name]).length > 0);
-  const { left, right, notes } = findKeys(table, observations, on);
+  const { left, right: keys, notes } = findKeys(table, observations, on);
+  const right = isEdition(3, table) ? keys.map((column, at) => spellAs(column, left[at])) : keys;
   const doubt = [...left, ...right].find((column) => column.doubt)?.doubt;
   if (doubt) throw new InputError(doubt);
 
@@ -44,10 +65,10 @@ export function joinObservations(table: Table, observations: Table, on: string[]
   }
   const partners = range(table.rows).map((row) => rowOf.get(keyAt(left, row)) ?? -1);
   const alone = partners.filter((row) => row < 0).length;
-  const keys = listed(left.map(({ name }) => quote(name)));
+  const names = listed(left.map(({ name }) => quote(name)));
   if (alone === table.rows) {
     throw new InputError(
-      `--observations: no row matches on ${keys}. The first rows have ${describeRow(left, 0)}, and ${describeRow(right, 0)}.`,
+      `--observations: no row matches on ${names}. The first rows have ${describeRow(left, 0)}, and ${describeRow(right, 0)}.`,
     );
   }
   const unused = observations.rows - new Set(partners.filter((row) => row >= 0)).size;
@@ -59,7 +80,7 @@ export function joinObservations(table: Table, observations: Table, on: string[]
   const warnings = [
     ...notes,
     ...warnOfSharedObservations(table, left, partners),
-    ...(unmatched.length > 0 ? [`Joined on ${keys}: ${unmatched.join(', and ')}.`] : []),
+    ...(unmatched.length > 0 ? [`Joined on ${names}: ${unmatched.join(', and ')}.`] : []),
     ...(ignored.length > 0
       ? [`Both files have ${listed(ignored.map(quote))}; those of ${table.source} are used.`]
       : []),

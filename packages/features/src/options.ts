@@ -14,6 +14,12 @@ export const featureOptions = z.object({
     'add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble',
   ),
   harmonics: toggle('add the sine and cosine of the day of the year in --time, for a year and half a year'),
+  calendar: toggle("add hour_of_day and day_of_week from --time, in the time's own zone"),
+  angles: option(
+    texts().optional(),
+    'COLS',
+    'columns or ensembles that are directions in degrees, such as of the wind; the target may be one',
+  ),
   field: option(
     texts().optional(),
     'NAME=COLS',

@@ -1,21 +1,27 @@
-// A recipe says which features are made, and from exactly which columns. A model stores this, so that `predict` takes
+// A recipe says which features are made, and from exactly which columns. A model stores it, so that `predict` takes
 // raw members.
 import { byName, InputError, listed, quote, splitAtCommas } from '@forestep/core';
-import { findColumn, findColumns, knownNames, numeric, type Table } from '@forestep/table';
+import { findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
 import * as z from 'zod';
+import { calendarSchema, learnCalendar } from './calendar.js';
+import { listAngleSummaries } from './ensembles.js';
 import type { FeatureOptions } from './options.js';
 import { parseSeason } from './season.js';
 
 const familySchema = z.object({ name: z.string(), columns: z.array(z.string()) });
 
 export const recipeSchema = z.object({
-  ensembles: z.array(familySchema.extend({ thresholds: z.array(z.number()) })),
+  ensembles: z.array(familySchema.extend({ thresholds: z.array(z.number()), isAngle: z.boolean().optional() })),
   fields: z.array(familySchema.extend({ components: z.number() })),
-  /** This names the date column, where harmonics or a season need one. */
+  /** The date column, where harmonics, a season or the calendar need one. */
   time: z.string().optional(),
   harmonics: z.boolean(),
-  /** These are the first and last day, as 100 × month + day. */
+  /** The first and last day, as 100 × month + day. */
   season: z.tuple([z.number(), z.number()]).optional(),
+  calendar: calendarSchema.optional(),
+  /** Every column that holds directions, and those of them that get a sine and a cosine. */
+  angles: z.array(z.string()).optional(),
+  vectors: z.array(z.string()).optional(),
 });
 
 export type Recipe = z.output<typeof recipeSchema>;
@@ -71,30 +77,86 @@ export function dateColumnName(table: Table, name: string | undefined, flag: str
 }
 
 /** Returns the raw columns that the options name, which have to be read whatever else is. */
-export function featureInputs(names: string[], { members = [], field = [], on = [], time }: FeatureOptions): string[] {
+export function featureInputs(names: string[], options: FeatureOptions): string[] {
+  const { members = [], field = [], on = [], angles = [], time } = options;
   return knownNames(names, [
     ...[...members, ...field].map((item) => splitNamed(item)[1]),
     ...on,
+    ...angles,
     ...(time ? [time] : []),
   ]);
 }
 
+/** The options of a selection that bear on its features. */
+interface Parts {
+  target?: string;
+  minus?: string;
+  candidates?: string[];
+  start?: string[];
+}
+
+/** An ensemble holds directions if --angles names it, or any of its members or summaries. */
+function markAngles(table: Table, recipe: Recipe, list: string[], parts: Parts): Recipe {
+  const aliases = (ensemble: Recipe['ensembles'][number]): string[] => [
+    ensemble.name,
+    ...listAngleSummaries({ ...ensemble, isAngle: true }),
+  ];
+  const names = [...new Set([...table.names, ...recipe.ensembles.flatMap(aliases)])];
+  const named = matchNames({ source: table.source, names }, list, '--angles');
+  const ensembles = recipe.ensembles.map((ensemble) => {
+    if (![...aliases(ensemble), ...ensemble.columns].some((name) => named.includes(name))) return ensemble;
+    if (ensemble.thresholds.length === 0) return { ...ensemble, isAngle: true };
+    throw new InputError(
+      `--thresholds cannot apply to ${quote(ensemble.name)}, which holds directions. Name another ensemble, as in rain=0.1.`,
+    );
+  });
+  const point = recipe.fields.flatMap(({ columns }) => columns).find((name) => named.includes(name));
+  if (point)
+    throw new InputError(`--field cannot take directions, such as ${quote(point)}. Use the wind's two components.`);
+  const members = ensembles.flatMap(({ isAngle, columns }) => (isAngle ? columns : []));
+  const columns = named.filter((name) => table.columns.some((column) => column.name === name));
+  const angles = [...new Set([...columns, ...members, ...ensembles.flatMap(listAngleSummaries)])].sort(byName);
+  const among = (...lists: (string | string[] | undefined)[]): string[] =>
+    knownNames(
+      angles,
+      lists.flatMap((own) => own ?? []),
+    );
+  const [[target], [minus]] = [parts.target, parts.minus].map((name) => among(name));
+  if (minus !== undefined && target === undefined)
+    throw new InputError(`--angles names ${quote(minus)}, the forecast of --minus, so it has to name the target too.`);
+  // A member is a variable only where it is asked for.
+  const asked = among(parts.minus, parts.candidates, parts.start);
+  const idle = new Set(members.filter((name) => !asked.includes(name)));
+  return { ...recipe, ensembles, angles, vectors: angles.filter((name) => name !== target && !idle.has(name)) };
+}
+
+/** The forecast of a direction is one too, named or not. */
+function listAngles(table: Table, { angles = [], target, minus }: FeatureOptions & Parts): string[] {
+  const isDirection = target !== undefined && knownNames(knownNames(table.names, angles), [target]).length > 0;
+  return isDirection && minus !== undefined ? [...angles, minus] : angles;
+}
+
 /** Returns undefined if no feature is asked for. */
-export function buildRecipe(table: Table, options: FeatureOptions & { target?: string }): Recipe | undefined {
-  const { members = [], field = [], thresholds = [], harmonics, season, target } = options;
-  if (members.length + field.length + thresholds.length === 0 && !harmonics && !season) return undefined;
+export function buildRecipe(table: Table, options: FeatureOptions & Parts): Recipe | undefined {
+  const { members = [], field = [], thresholds = [], harmonics, calendar, season, target } = options;
+  const angles = listAngles(table, options);
+  const needsTime = harmonics ? '--harmonics' : calendar ? '--calendar' : season && '--season';
+  if (members.length + field.length + thresholds.length + angles.length === 0 && !needsTime) return undefined;
   const families = listFamilies(table, members, '--members', target);
   const thresholdsFor = parseThresholds(thresholds, families);
-  return {
+  const time = needsTime ? dateColumnName(table, options.time, needsTime) : undefined;
+  const recipe = {
     ensembles: families.map((family) => ({ ...family, thresholds: thresholdsFor(family) })),
     fields: listFamilies(table, field, '--field', target).map((family) => ({
       ...family,
       components: Math.min(options.components, family.columns.length),
     })),
-    time: harmonics || season ? dateColumnName(table, options.time, harmonics ? '--harmonics' : '--season') : undefined,
+    time,
     harmonics,
     season: season === undefined ? undefined : parseSeason(season),
+    ...(calendar && { calendar: learnCalendar(findColumn(table, time as string, '--time')) }),
   };
+  return angles.length > 0 ? markAngles(table, recipe, angles, options) : recipe;
 }
 
 export function listRawColumns(recipe: Recipe | undefined): string[] {

@@ -1,4 +1,4 @@
-import { learn, withLearned } from '@forestep/features';
+import { learn, warnOfDirections, withLearned } from '@forestep/features';
 import { type Column, cellText, csvChunks, type Data, type Table } from '@forestep/table';
 import { loadTable } from './loading.js';
 import type { FeaturesOptions } from './option-types.js';
@@ -8,7 +8,8 @@ import { parseRequest } from './request.js';
 async function featureTable(data: Data, request: FeaturesOptions | undefined): Promise<Table> {
   const { options, listeners } = parseRequest(featuresOptions, request);
   const { table, recipe } = await loadTable(data, options, listeners);
-  for (const warning of [...table.warnings, ...table.columns.flatMap(({ warnings }) => warnings)])
+  const ofColumns = table.columns.flatMap(({ warnings }) => warnings);
+  for (const warning of new Set([...table.warnings, ...ofColumns, ...warnOfDirections(table.columns, recipe)]))
     listeners.onNotice?.(warning, 'warning');
   return withLearned(table, recipe, await learn(table, recipe));
 }

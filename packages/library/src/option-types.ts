@@ -102,6 +102,10 @@ export interface FeatureOptions {
   thresholds?: string | readonly string[];
   /** Add the sine and cosine of the day of the year in `time`, for a year and half a year. */
   harmonics?: boolean;
+  /** Add hour_of_day and day_of_week from `time`, in the time's own zone. */
+  calendar?: boolean;
+  /** Columns or ensembles that are directions in degrees, such as of the wind; the target may be one. */
+  angles?: string | readonly string[];
   /** A field's grid points; adds its principal components NAME_pc1 and so on. */
   field?: string | readonly string[];
   /** Principal components of each field (default: 3). */

@@ -60,6 +60,8 @@
     \item{\code{members}}{An ensemble's members, as in t2m='t2m.*'; adds NAME_mean, _sd, _q25, _q50 and _q75.}
     \item{\code{thresholds}}{Add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble.}
     \item{\code{harmonics}}{Add the sine and cosine of the day of the year in \code{time}, for a year and half a year.}
+    \item{\code{calendar}}{Add hour_of_day and day_of_week from \code{time}, in the time's own zone.}
+    \item{\code{angles}}{Columns or ensembles that are directions in degrees, such as of the wind; the target may be one.}
     \item{\code{field}}{A field's grid points; adds its principal components NAME_pc1 and so on.}
     \item{\code{components}}{Principal components of each field (default: 3).}
     \item{\code{season}}{Keep only these days of each year, as in 04-15:10-15.}

@@ -20,6 +20,7 @@ import { columnNamed, columnsInRoles, type Roles } from './roles.js';
 import { reasonToSetAside } from './screening.js';
 import { type ColumnStore, hashContent } from './store.js';
 import { averageByTime, chooseBlockLength } from './time.js';
+import { variablesOf, withoutRepeatedVectors } from './vectors.js';
 import { droppedWarning, fewTreesWarning, leakWarning, orderWarning, rowNumberWarning } from './warnings.js';
 
 export interface Planning {
@@ -109,14 +110,20 @@ export function specFor(
     return names.flatMap((name) => {
       const column = columns.get(name) as Column;
       const reason = reasonToSetAside(column, known);
-      if (!reason) return { name, variables: [{ name, column: store.add(column.values), levels: column.levels }] };
+      const describe = (own: Column): Candidate['variables'][number] => ({
+        name: own.name,
+        column: store.add(own.values),
+        levels: own.levels,
+      });
+      if (!reason) return { name, variables: variablesOf(table, column).map(describe) };
       setAside.push({ name, reason });
       return [];
     });
   }
 
-  const start = usable(roles.start);
-  const candidates = joined(usable(roles.candidates), roles.together);
+  const offered = withoutRepeatedVectors(table, roles);
+  const start = usable(offered.start);
+  const candidates = joined(usable(offered.candidates), roles.together);
   if (start.length + candidates.length === 0 && !planning.mayBeEmpty) {
     const others =
       setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';

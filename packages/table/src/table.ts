@@ -28,6 +28,8 @@ export interface Column {
   readAs?: [cell: string, value: number][];
   /** Whether levels that differ only in spelling were kept apart. */
   keepsSpellings?: boolean;
+  /** A direction's sine and cosine, which stand for it as variables. */
+  vector?: [string, string];
   /** The time zone that the format gives its dates. */
   zone?: string;
   /** The minutes east of UTC that each date was written with, where that was asked for. NaN stands for none. */

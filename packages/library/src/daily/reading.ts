@@ -23,7 +23,9 @@ import {
   recallRules,
   type Table,
 } from '@forestep/table';
+import { alignNewRows, forecastsDirections } from '../directions.js';
 import { type JoinOptions, readWithObservations } from '../loading.js';
+import { matchGroups } from './routes.js';
 
 type Header = Model['header'];
 
@@ -58,7 +60,7 @@ function inferReading({ groups, inputs }: Header): Reading {
 
 export function expectColumns(header: Header, also: string[] = []): Expectation {
   const { features, reading = inferReading(header) } = header.inputs;
-  const raw = [...(features?.time ? [features.time] : []), ...listRawColumns(features)];
+  const raw = [...(features?.time ? [features.time] : []), ...listRawColumns(features), ...(features?.vectors ?? [])];
   const isLevel = (cell: string): boolean =>
     header.groups.some(({ key, variables }) => {
       return matchCells([...Object.values(key), ...variables.flatMap(({ levels }) => levels)])(cell) !== undefined;
@@ -71,6 +73,8 @@ export function recallReading({ inputs }: Header, given: ReadRequest): ReadReque
   return {
     spread: given.spread ?? inputs.spread,
     time: given.time ?? inputs.features?.time,
+    angles: inputs.features?.angles,
+    calendar: inputs.features?.calendar !== undefined,
     ...recallRules(inputs, given.missing),
   };
 }
@@ -114,12 +118,14 @@ export async function readNewRows(
     recipeFor(
       features,
       [...needed, ...copied].filter((name) => knownNames(names, [name]).length === 0),
+      names,
     );
   function choose(names: string[]): string[] {
     const recipe = recipeGiven(names);
     const members = recipe?.ensembles.flatMap((ensemble) => membersIn(header, names, ensemble)) ?? [];
     const time = features?.time ? [features.time] : [];
-    return [...knownNames(names, [...needed, ...also, ...listRawColumns(recipe), ...time]), ...members];
+    const raw = [...listRawColumns(recipe), ...(recipe?.vectors ?? [])];
+    return [...knownNames(names, [...needed, ...also, ...raw, ...time]), ...members];
   }
   const table = await readWithObservations(data, {
     ...options,
@@ -134,5 +140,8 @@ export async function readNewRows(
   if (!recipe) return { table };
   const warnings = [...table.warnings, ...checkMembers(header, table, recipe), ...seasonWarning(table, recipe)];
   const findOwn = (ensemble: Ensemble): string[] => membersIn(header, table.names, ensemble);
-  return { table: addFeatures({ ...table, warnings }, recipe, findOwn), recipe };
+  const featured = addFeatures({ ...table, warnings }, recipe, findOwn);
+  if (!forecastsDirections(header)) return { table: featured, recipe };
+  const members = features?.ensembles.filter(({ isAngle }) => isAngle).flatMap(findOwn) ?? [];
+  return { table: alignNewRows(header, featured, members, matchGroups(header)), recipe };
 }

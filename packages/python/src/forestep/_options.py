@@ -111,6 +111,10 @@ class FeatureOptions(TypedDict, total=False):
     """Add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble."""
     harmonics: bool | None
     """Add the sine and cosine of the day of the year in `time`, for a year and half a year."""
+    calendar: bool | None
+    """Add hour_of_day and day_of_week from `time`, in the time's own zone."""
+    angles: str | Sequence[str] | None
+    """Columns or ensembles that are directions in degrees, such as of the wind; the target may be one."""
     field: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
     """A field's grid points; adds its principal components NAME_pc1 and so on."""
     components: int | None
@@ -359,6 +363,10 @@ class EstimatorParameters:
         Add counts of members above these values, as in rain=0.1,5; without NAME= for every ensemble.
     harmonics : optional
         Add the sine and cosine of the day of the year in `time`, for a year and half a year.
+    calendar : optional
+        Add hour_of_day and day_of_week from `time`, in the time's own zone.
+    angles : optional
+        Columns or ensembles that are directions in degrees, such as of the wind; the target may be one.
     field : optional
         A field's grid points; adds its principal components NAME_pc1 and so on.
     components : optional
@@ -418,6 +426,8 @@ class EstimatorParameters:
     members: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None
     thresholds: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | Sequence[float]] | None = None
     harmonics: bool | None = None
+    calendar: bool | None = None
+    angles: str | Sequence[str] | None = None
     field: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None = None
     components: int | None = None
     season: str | None = None
