@@ -110,3 +110,14 @@ def test_bad_options_are_value_errors_in_python_names(weather, options, message)
     with pytest.raises(ValueError, match=message) as caught:
         forestep.select(weather, "obs", **options)
     assert "--" not in str(caught.value)
+
+
+def test_a_saved_model_keeps_its_steps_its_order_and_its_report(model, tmp_path):
+    model.save(tmp_path / "first")
+    forestep.load(tmp_path / "first").save(tmp_path / "second")
+    loaded = forestep.load(tmp_path / "second")
+    assert loaded.selected == model.selected != sorted(model.selected)
+    pd.testing.assert_frame_equal(loaded.steps, model.steps)
+    assert (loaded.result, repr(loaded), loaded.report()) == (model.result, repr(model), model.report())
+    with pytest.raises(ValueError, match="no out-of-bag values"):
+        loaded.fitted  # noqa: B018

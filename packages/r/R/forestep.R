@@ -1,7 +1,7 @@
 # The functions that users call. Their help pages are in man/.
 
 # A model holds only plain values, so it survives saveRDS. A formula is kept only if new rows need its terms.
-make_model <- function(reply, formula = NULL) {
+make_model <- function(reply, formula = NULL, data = NULL) {
   result <- reply$document
   variables <- unique(as.character(unlist(reply$variables)))
   results <- if (identical(result$kind, "groups")) lapply(result$groups, `[[`, "result") else list(result)
@@ -16,8 +16,13 @@ make_model <- function(reply, formula = NULL) {
     model = reply$model,
     key = reply$modelKey,
     variables = variables,
+    out_of_bag = if (!is.null(reply$outOfBag)) lapply(reply$outOfBag, label_rows, data),
     formula = if (length(c(parts$response, parts$computed)) > 0) formula
   ))
+}
+
+label_rows <- function(values, data) {
+  stats::setNames(replace(values, is.nan(values), NA), if (length(rownames(data)) == length(values)) rownames(data))
 }
 
 make_study <- function(reply) {
@@ -50,7 +55,8 @@ forestep <- function(formula, data, ..., weights = NULL, subset = NULL, x, y, pr
     subset <- look_in(data, substitute(subset), subset, parent.frame())
   }
   request <- apply_formula(formula, data, weights, subset, list(...))
-  make_model(call_engine(c(list(verb = "select"), request), progress), formula)
+  reply <- call_engine(list(verb = "select", data = hold_data(request$data), options = request$options), progress)
+  make_model(reply, formula, request$data)
 }
 
 forestep_study <- function(formula, data, ..., weights = NULL, subset = NULL, progress = interactive()) {
@@ -58,7 +64,7 @@ forestep_study <- function(formula, data, ..., weights = NULL, subset = NULL, pr
   weights <- find_weights(data, substitute(weights), weights, parent.frame())
   subset <- look_in(data, substitute(subset), subset, parent.frame())
   request <- apply_formula(formula, data, weights, subset, list(...))
-  make_study(call_engine(c(list(verb = "study"), request), progress))
+  make_study(call_engine(list(verb = "study", data = hold_data(request$data), options = request$options), progress))
 }
 
 forestep_refit <- function(object, data, ..., weights = NULL, subset = NULL, progress = interactive()) {
@@ -67,7 +73,8 @@ forestep_refit <- function(object, data, ..., weights = NULL, subset = NULL, pro
   subset <- look_in(data, substitute(subset), subset, parent.frame())
   chosen <- choose_rows(add_model_terms(object, data, TRUE), weights, subset)
   options <- send_options(list(like = object, weights = chosen$weights, ...))
-  make_model(call_engine(list(verb = "fit", data = hold_data(chosen$data), options = options), progress), object$formula)
+  reply <- call_engine(list(verb = "fit", data = hold_data(chosen$data), options = options), progress)
+  make_model(reply, object$formula, chosen$data)
 }
 
 # Rows with observations, such as `recent`, need the model's terms too.
@@ -89,8 +96,7 @@ predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ..., type = 
   }
   if (match.arg(type) == "response") {
     if (!missing(quantiles)) stop("type = \"response\" gives the mean, and takes no `quantiles`.", call. = FALSE)
-    means <- forecast_rows(object, newdata, quantiles = 0.5, mean = TRUE, ...)$mean
-    return(stats::setNames(means, if (length(rownames(newdata)) == length(means)) rownames(newdata)))
+    return(label_rows(forecast_rows(object, newdata, quantiles = 0.5, mean = TRUE, ...)$mean, newdata))
   }
   if (!is.numeric(quantiles) || length(quantiles) == 0 || !isTRUE(all(quantiles > 0 & quantiles < 1))) {
     stop("`quantiles` must be levels above 0 and below 1.", call. = FALSE)
@@ -128,7 +134,7 @@ forestep_save <- function(object, path) {
 }
 
 forestep_report <- function(object, path) {
-  if (is.null(object$json)) stop("A model file has no report. Load the folder that `out` wrote.", call. = FALSE)
+  if (is.null(object$json)) stop("This model has no report. Load the folder that `out` wrote.", call. = FALSE)
   writeBin(charToRaw(call_engine(list(verb = "report", json = object$json))$text), path)
   invisible(path)
 }

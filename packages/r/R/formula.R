@@ -92,7 +92,7 @@ choose_rows <- function(data, weights, subset) {
   list(data = data, weights = weights)
 }
 
-# Returns a request's data and options.
+# Returns the rows to use, and a request's options.
 apply_formula <- function(formula, data, weights, subset, options) {
   parts <- read_formula(formula)
   if (!is_path(data)) parts$exclude <- setdiff(parts$exclude, setdiff(all.vars(formula[[2]]), names(data)))
@@ -100,7 +100,7 @@ apply_formula <- function(formula, data, weights, subset, options) {
   exclude <- c(parts$exclude, options$exclude)
   options$exclude <- if (length(exclude) > 0) exclude
   own <- Filter(Negate(is.null), list(target = parts$target, candidates = parts$candidates, weights = chosen$weights))
-  list(data = hold_data(chosen$data), options = send_options(c(own, options)))
+  list(data = chosen$data, options = send_options(c(own, options)))
 }
 
 # Returns the formula and the data that candidates `x` and a response `y` stand for.

@@ -1,4 +1,17 @@
-# Printing and plotting.
+# Out-of-bag values, printing and plotting.
+
+find_out_of_bag <- function(object, name) {
+  if (!is.null(object$out_of_bag)) return(object$out_of_bag[[name]])
+  stop(
+    "This model has no out-of-bag values. They come with a fit by the default preset on up to 100,000 rows, and ",
+    "forestep_save() does not keep them. forestep_study() gives held-out forecasts for any preset.",
+    call. = FALSE
+  )
+}
+
+fitted.forestep <- function(object, ...) find_out_of_bag(object, "fitted")
+
+residuals.forestep <- function(object, ...) find_out_of_bag(object, "residuals")
 
 print.forestep <- function(x, ...) {
   if (identical(x$result$kind, "selection")) {
@@ -24,7 +37,7 @@ print.forestep_study <- print.summary.forestep
 summary.forestep_study <- function(object, ...) object$summary
 
 plot.forestep <- function(x, group = 1, ...) {
-  if (is.null(x$result)) stop("A model file has no steps to plot. Load the folder that `out` wrote.", call. = FALSE)
+  if (is.null(x$result)) stop("This model file has no steps to plot. Load the folder that `out` wrote.", call. = FALSE)
   own <- if (identical(x$result$kind, "groups")) x$result$groups[[group]] else list(result = x$result)
   result <- own$result
   if (is.null(result)) stop("This group has no model. ", own$error, call. = FALSE)

@@ -1,6 +1,8 @@
 \name{forestep}
 \alias{forestep}
 \alias{forestep_refit}
+\alias{fitted.forestep}
+\alias{residuals.forestep}
 \alias{print.forestep}
 \alias{summary.forestep}
 \alias{plot.forestep}
@@ -8,7 +10,9 @@
 \description{
   \code{forestep} adds variables one at a time for as long as they improve the forecast of the response's whole
   distribution, and fits a model on them. \code{forestep_refit} fits the same variables on newer data.
-  \code{summary} shows each step, and \code{plot} draws the risk against the variables.
+  \code{summary} shows each step, and \code{plot} draws the risk against the variables. \code{fitted} gives each
+  training row's median, as forecast without that row, and \code{residuals} the response less that. Both are \code{NA} in
+  a row that was not used, and need the default preset and at most 100,000 rows.
 }
 \usage{
 forestep(formula, data, ..., weights = NULL, subset = NULL, x, y,
@@ -16,6 +20,10 @@ forestep(formula, data, ..., weights = NULL, subset = NULL, x, y,
 
 forestep_refit(object, data, ..., weights = NULL, subset = NULL,
   progress = interactive())
+
+\method{fitted}{forestep}(object, ...)
+
+\method{residuals}{forestep}(object, ...)
 
 \method{print}{forestep}(x, ...)
 

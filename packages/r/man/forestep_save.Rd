@@ -4,7 +4,7 @@
 \alias{forestep_report}
 \title{Exchange Models, and Write Reports}
 \description{
-  \code{forestep_save} writes a model file, which Python and the command can use too. \code{forestep_load} opens such a
+  \code{forestep_save} writes a model file with its steps and report, which Python and the command can use too. \code{forestep_load} opens such a
   file, or a folder that the option \code{out} wrote. \code{forestep_report} writes one HTML page that opens offline.
 }
 \usage{

@@ -16,6 +16,7 @@ forestep_save(fit, "own.forestep")
 forecasts <- predict(readRDS("fit.rds"), weather, quantiles = c(0.9, 0.1), above = 12)
 printed <- read.csv(text = command("predict", "own.forestep", "weather.csv", "--quantiles", "0.1,0.9", "--above", "12"))
 stopifnot(
+  identical(forestep_load("own.forestep")[c("selected", "steps", "result")], fit[c("selected", "steps", "result")]),
   is.matrix(forecasts),
   identical(colnames(forecasts), c("q0.9", "q0.1", "above12")),
   identical(forecasts, predict(loaded, weather, quantiles = c(0.9, 0.1), above = 12)),

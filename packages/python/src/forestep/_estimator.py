@@ -49,6 +49,8 @@ class ForestepRegressor(EstimatorParameters, SelectorMixin, RegressorMixin, Base
         parts to the columns that it is computed from.
     steps_ : pandas.DataFrame
         A row for each step, with its winner, the risk once that is in, and both tests.
+    oob_prediction_ : ndarray of shape (n_samples,)
+        Each training row's median, as forecast without that row.
     model_ : Model
         The model, for `forestep.predict`, `forestep.score`, its report, and saving.
 
@@ -99,13 +101,21 @@ class ForestepRegressor(EstimatorParameters, SelectorMixin, RegressorMixin, Base
                 options[role] = _find_free_name(wanted, [name for name, _ in frame.columns])
                 _add_numbers(frame, options[role], given)
         reply = call({"verb": "select", "data": frame, "options": options, "acceptsFewRows": True}, progress)
-        self.model_ = Model(reply)
+        self.model_ = Model(reply, frame.index)
         own = {unicodedata.normalize("NFC", name): name for name in self._list_names()}
         self.selected_ = [own.get(name, name) for name in self.model_.selected]
         self.steps_ = self.model_.steps
         self.feature_importances_ = np.array([float(reply["importances"].get(name, 0)) for name in own])
         self._sources = reply["sources"]
         return self
+
+    @property
+    def oob_prediction_(self) -> npt.NDArray[np.float64]:
+        check_is_fitted(self)
+        try:
+            return self.model_.fitted.to_numpy()
+        except ValueError as error:
+            raise AttributeError(str(error)) from None
 
     def predict(self, X: Any, quantiles: npt.ArrayLike | None = None) -> npt.NDArray[np.float64]:
         """Returns each row's forecast mean. With a list of `quantiles` it returns a column for each, in their order."""

@@ -18,7 +18,20 @@ from ._types import Data, Path, is_paths, library_name
 if TYPE_CHECKING:
     import xarray
 
-ROLES = ("target", "time", "by", "site", "block_by", "weights", "minus", "start", "candidates", "variables", "on", "spread")
+ROLES = (
+    "target",
+    "time",
+    "by",
+    "site",
+    "block_by",
+    "weights",
+    "minus",
+    "start",
+    "candidates",
+    "variables",
+    "on",
+    "spread",
+)
 
 
 def _list_names(options: Mapping[str, Any]) -> set[str]:
@@ -50,6 +63,10 @@ def _build_request(
     }
 
 
+def _fit_model(request: dict[str, Any], progress: bool | None) -> Model:
+    return Model(call(request, progress), request["data"].index if isinstance(request["data"], Frame) else None)
+
+
 def select(
     data: Data, target: str | None = None, *, progress: bool | None = None, **options: Unpack[SelectOptions]
 ) -> Model:
@@ -60,12 +77,12 @@ def select(
     or notebook has one.
     The options that most people need are `time`, `minus`, `by`, `exclude`, `members`, `bounds` and `out`.
     """
-    return Model(call(_build_request("select", data, {"target": target, **options}), progress))
+    return _fit_model(_build_request("select", data, {"target": target, **options}), progress)
 
 
 def fit(data: Data, target: str | None = None, *, progress: bool | None = None, **options: Unpack[FitOptions]) -> Model:
     """Fits a model on the given `variables` without selecting, or refits the model `like` on newer data."""
-    return Model(call(_build_request("fit", data, {"target": target, **options}), progress))
+    return _fit_model(_build_request("fit", data, {"target": target, **options}), progress)
 
 
 def study(

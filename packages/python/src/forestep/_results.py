@@ -13,6 +13,11 @@ from . import _types
 from ._columns import receive_frame
 from ._engine import Held, call
 
+NO_OUT_OF_BAG = (
+    "This model has no out-of-bag values. They come with a fit by the default preset on up to 100,000 rows, and `save` "
+    "does not keep them. `study` gives held-out forecasts for any preset."
+)
+
 
 class _HeldModel(Held):
     """The bytes of a model file. The engine knows them by their hash, so they cross only if it lacks them."""
@@ -30,7 +35,7 @@ class _HeldModel(Held):
 
 class _Result:
     def __init__(self, reply: dict[str, Any]) -> None:
-        #: All that the command's result.json holds, under the same names. It is empty for a bare model file.
+        #: All that the command's result.json holds, under the same names. It is empty if the model's file had none.
         self.result: dict[str, Any] = reply.get("document", {})
         self._json: str | None = reply.get("json")
         self._text: str = reply.get("text", "")
@@ -42,7 +47,7 @@ class _Result:
     def report(self, path: _types.Path | None = None) -> str:
         """Returns the report as one HTML page, and writes it to `path` if that is given."""
         if self._json is None:
-            raise ValueError("A model file has no report. Load the folder that `out` wrote.")
+            raise ValueError("This model has no report. Load the folder that `out` wrote.")
         page: str = call({"verb": "report", "json": self._json})["text"]
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
@@ -59,16 +64,23 @@ class _Result:
 class Model(_Result):
     """A fitted model, with the selection that made it. It can be pickled, and a notebook shows its report."""
 
-    def __init__(self, reply: dict[str, Any]) -> None:
+    # A model that the first release pickled has none.
+    _out_of_bag: pd.DataFrame | None = None
+
+    def __init__(self, reply: dict[str, Any], index: "pd.Index[Any] | None" = None) -> None:
         super().__init__(reply)
-        self._bytes: bytes = reply["model"]
+        #: The model file's bytes, or the path of a huge one.
+        self._bytes: bytes | str = reply["model"]
+        if values := reply.get("outOfBag"):
+            is_row_for_row = index is not None and len(index) == len(values["fitted"])
+            self._out_of_bag = pd.DataFrame(values, index if is_row_for_row else None, copy=True)
         #: The columns that the model uses, in order of name. With `by`, those of any group.
         self.variables: list[str] = sorted({name for group in reply["variables"] for name in group})
         self._text = self._text or f"A forestep model of {', '.join(self.variables) or 'no variable'}."
 
     @cached_property
-    def _held(self) -> _HeldModel:
-        return _HeldModel(self._bytes)
+    def _held(self) -> _HeldModel | str:
+        return self._bytes if isinstance(self._bytes, str) else _HeldModel(self._bytes)
 
     @property
     def selected(self) -> list[str]:
@@ -82,8 +94,23 @@ class Model(_Result):
     def steps(self) -> pd.DataFrame:
         """A row for each step, with its winner, the risk once that is in, and both tests."""
         if "steps" not in self._tables:
-            raise ValueError("A model file has no steps. Load the folder that `out` wrote.")
+            raise ValueError("This model file has no steps. Load the folder that `out` wrote.")
         return self._tables["steps"]
+
+    @property
+    def fitted(self) -> "pd.Series[float]":
+        """Each training row's median, as forecast without that row. It is NaN in a row that was not used."""
+        return self._find_out_of_bag("fitted")
+
+    @property
+    def residuals(self) -> "pd.Series[float]":
+        """Each training row's target, less its `fitted` value."""
+        return self._find_out_of_bag("residuals")
+
+    def _find_out_of_bag(self, name: str) -> "pd.Series[float]":
+        if self._out_of_bag is None:
+            raise ValueError(NO_OUT_OF_BAG)
+        return self._out_of_bag[name].copy()
 
     def save(self, path: _types.Path) -> None:
         """Writes a model file with its steps and report, which `load`, R and the command can all use."""

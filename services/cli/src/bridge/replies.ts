@@ -1,11 +1,13 @@
 // What the packages get of a result or a model.
 import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { respell } from '@forestep/core';
 import { type Document, loadModel, loadResult, type Model } from '@forestep/library';
+import { findStored } from '@forestep/library/models';
+import type { OutOfBag } from '@forestep/library/out-of-bag';
 import { findTables } from '@forestep/library/outputs';
 import { FILES } from '@forestep/local';
-import { listProblems, listWarnings, packModel } from '@forestep/runs';
+import { listProblems, listVariables, listWarnings, packModel, parseDocument, storedResult } from '@forestep/runs';
 import { studyTables } from '@forestep/study';
 import { readTable } from '@forestep/table';
 import { drawDocument } from '../views/document.js';
@@ -20,8 +22,8 @@ export interface Reply {
   /** What the command would print, or the HTML of a report. */
   text?: string;
   tables?: Record<string, SentColumn[]>;
-  /** The bytes of a model file, and the key by which a request can name them. */
-  model?: Uint8Array;
+  /** The bytes of a model file, and the key by which a request can name them; or the path of a huge one. */
+  model?: Uint8Array | string;
   modelKey?: string;
   /** The columns that each group's model uses. */
   variables?: string[][];
@@ -29,30 +31,47 @@ export interface Reply {
   sources?: string[];
   /** Each of those columns' share of the fall in risk. */
   importances?: Record<string, number>;
+  /** A value for each row of the data, if the model has kept them. */
+  outOfBag?: OutOfBag;
   /** What a dataset's forecasts need to become arrays again. */
   layout?: { dimensions: string[]; target: string; units?: string };
   warnings?: string[];
 }
 
+const LARGEST_AS_BYTES = 1e9;
+
 export const toText = (blocks: string[]): string => respell(blocks.filter(Boolean).join('\n\n'), 'snake_case');
 
-function describeModel(model: Model | undefined): Reply {
+/** A model too large to cross as bytes stays in its `file`, if it has one. */
+function describeModel(model: Model | undefined, file: string | undefined): Reply {
   if (!model) return {};
-  const variables = model.header.groups.map((group) => group.variables.map(({ name }) => name));
-  const sources = [...new Set(variables.flat())].flatMap((name) => traceSources(model, name));
+  const variables = listVariables(model.header);
+  const sources = [...new Set([...new Set(variables.flat())].flatMap((name) => traceSources(model, name)))];
+  if (file !== undefined && statSync(file).size > LARGEST_AS_BYTES) return { model: resolve(file), variables, sources };
   const packed = packModel(model);
-  return { model: packed, modelKey: hashModel(packed), variables, sources: [...new Set(sources)] };
+  return { model: packed, modelKey: hashModel(packed), variables, sources };
 }
 
-export function describe(document: Document & { model?: Model }, model = document.model): Reply {
+/** Returns undefined for a result that is longer than a string can be. */
+function toJson(document: Document): string | undefined {
+  try {
+    return JSON.stringify(document);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+/** `stored` is the folder or the file that holds the model, if there is one. */
+export function describe(document: Document & { model?: Model }, stored?: string, model = document.model): Reply {
   const files = findTables(document) ?? (document.kind === 'study' ? studyTables(document, [], false) : {});
   const tables = Object.entries({ ...tabulate(document), ...files });
   return {
     document: { ...document, kind: document.kind },
-    json: JSON.stringify(document),
+    json: toJson(document),
     text: toText(drawDocument(document)),
     tables: Object.fromEntries(tables.map(([name, table]) => [name.replace('.csv', ''), toFrame(table)])),
-    ...describeModel(model),
+    ...describeModel(model, model && stored && findStored(stored, FILES.model)),
     importances: model && document.kind === 'selection' ? measureImportances(document, model) : undefined,
     warnings: [...listWarnings(document), ...listProblems(document)],
   };
@@ -60,10 +79,16 @@ export function describe(document: Document & { model?: Model }, model = documen
 
 /** Describes a model file, or a folder that `out` wrote. */
 export async function describeStored(path: string): Promise<Reply> {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return describeModel(await loadModel(path));
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    const model = await loadModel(path);
+    const json = storedResult(model);
+    if (json === undefined) return describeModel(model, path);
+    // The bytes leave the result out, since it crosses beside them.
+    return { ...describe(parseDocument(json, `The result in ${path}`), path, { ...model }), warnings: [] };
+  }
   const document = await loadResult(path);
   const hasModel = existsSync(join(path, FILES.model));
-  const reply = { ...describe(document, hasModel ? await loadModel(path) : undefined), warnings: [] };
+  const reply = { ...describe(document, path, hasModel ? await loadModel(path) : undefined), warnings: [] };
   if (document.kind !== 'study') return reply;
   const categories = [...Object.keys(document.groups[0].key), 'fold'];
   const forecasts = await readTable(join(path, 'forecasts.csv'), { categories, missing: ['none'], headerLine: 1 });

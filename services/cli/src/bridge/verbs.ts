@@ -1,10 +1,12 @@
 // What the Python and R packages can ask for. Each verb is one call of the library.
 import * as library from '@forestep/library';
 import { expectColumns } from '@forestep/library/daily/reading';
-import { execute } from '@forestep/library/execute';
+import { execute, type Planned } from '@forestep/library/execute';
+import { plannedFit } from '@forestep/library/fit';
 import { fitOptions, predictOptions, scoreOptions, selectOptions, studyOptions } from '@forestep/library/options';
+import { findOutOfBag } from '@forestep/library/out-of-bag';
 import { plannedSelection } from '@forestep/library/select';
-import { parseDocument } from '@forestep/runs';
+import { parseDocument, withResult } from '@forestep/runs';
 import { scoreTables } from '@forestep/study';
 import { HeldDataset } from '@forestep/table';
 import type * as z from 'zod';
@@ -66,6 +68,18 @@ function describeForecasts(prediction: library.Prediction, data: library.Data, {
   return { tables, warnings, layout: { dimensions: data.rowDimensions, target, units } };
 }
 
+async function fitModel({ data, options }: Request, planned: Planned): Promise<Reply> {
+  const finished = await execute(planned);
+  const reply = describe(finished, planned.where.out);
+  const values = finished.model && findOutOfBag(planned.plan.batch, finished.model);
+  if (!values) return reply;
+  // The frame's last rows may have been left out. `spread` makes one row of several.
+  const isSpread = options?.spread ?? finished.model?.header.inputs.spread;
+  const rows = isSentTable(data) && 'rows' in data && !isSpread ? data.rows : values.fitted.length;
+  const pad = (own: Float64Array): Float64Array => Float64Array.from({ length: rows }, (_, row) => own[row]);
+  return { ...reply, outOfBag: { fitted: pad(values.fitted), residuals: pad(values.residuals) } };
+}
+
 export async function answer(request: Request, listeners: library.Listeners, ask: Ask): Promise<Reply> {
   const uses = describeUses(request, listeners, ask);
   const data = (): Promise<library.Data> => receiveData(request.data, ask, uses);
@@ -82,11 +96,12 @@ export async function answer(request: Request, listeners: library.Listeners, ask
 
   switch (request.verb) {
     case 'select':
-      return describe(
-        await execute(await plannedSelection(await data(), await options(selectOptions), request.acceptsFewRows)),
+      return fitModel(
+        request,
+        await plannedSelection(await data(), await options(selectOptions), request.acceptsFewRows),
       );
     case 'fit':
-      return describe(await library.fit(await data(), await options(fitOptions)));
+      return fitModel(request, await plannedFit(await data(), await options(fitOptions)));
     case 'study':
       return describe((await library.study(await data(), await options(studyOptions))) as library.Document);
     case 'predict': {
@@ -100,9 +115,11 @@ export async function answer(request: Request, listeners: library.Listeners, ask
     }
     case 'load':
       return describeStored(request.model as string);
-    case 'save':
-      library.saveModel(await model(), request.path as string);
+    case 'save': {
+      const own = await model();
+      library.saveModel(request.json ? withResult(own, request.json) : own, request.path as string);
       return {};
+    }
     case 'report':
       return { text: await library.report(parseDocument(request.json as string, 'The result')) };
     default:
