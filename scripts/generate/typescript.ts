@@ -21,7 +21,10 @@ function writeField({ name, description, kinds, isRequired }: Field): string {
   const lines = wrap(respell(description, 'camelCase').replaceAll('*/', '*\\/'), 110);
   const comment =
     lines.length > 1 ? `/**\n${lines.map((line) => `   * ${line}\n`).join('')}   */` : `/** ${lines[0]} */`;
-  const type = [...new Set(kinds.map((kind) => TYPES[kind] ?? kind.replaceAll('"', "'")))].join(' | ');
+  const type =
+    name === 'recent'
+      ? 'Data'
+      : [...new Set(kinds.map((kind) => TYPES[kind] ?? kind.replaceAll('"', "'")))].join(' | ');
   return `  ${comment}\n  ${name}${isRequired ? '' : '?'}: ${type};\n`;
 }
 
@@ -45,6 +48,7 @@ export function writeTypeScript(): string {
   return `// ${NOTICE}
 import type { Model } from '@forestep/runs';
 import type { CustomLoss } from '@forestep/stepwise';
+import type { Data } from '@forestep/table';
 import type { Listeners } from './listeners.js';
 
 ${listGroups(Object.keys(SCHEMAS) as Verb[])

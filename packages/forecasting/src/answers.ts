@@ -1,62 +1,96 @@
-// This module answers what `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for
+// Answers what `predict` and `score` ask of a model about some rows. It runs in the caller's thread, or for
 // many rows on several. Each row's answers follow from that row alone, and are on the target's scale.
 import { difference, evenLevels, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
 import { censor, limitsAt, weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
+import { sketchForecasts, withCorrections } from './adapting/corrected.js';
+import { type Correction, KNOTS, type Sketch } from './adapting/sketch.js';
 import { chanceOf, FAR_SHARES, farChanceOf, meanOf, roundBeside, type Side } from './chances.js';
 import { planExplanation, shareOut } from './explaining.js';
+
+/** A number, or the name of a column that gives each row its own. */
+export type Threshold = number | string;
 
 export interface Questions {
   bounds?: Bounds;
   levels: readonly number[];
-  above: readonly number[];
-  below: readonly number[];
+  above: readonly Threshold[];
+  below: readonly Threshold[];
   mean: boolean;
-  /** These say how many draws are wanted, and how many members of a scenario. */
+  /** How many draws are wanted, and how many members of a scenario. */
   draws: number;
   members: number;
-  /** If this is set, the answers hold the CRPS, and the chances of less than the observation and of at most that. */
+  /** Asks for the CRPS, and the chances of less than the observation and of at most that. */
   verifies: boolean;
-  /** These are the variables whose shares are wanted. One that a group's model lacks has a share of 0. */
+  /** The variables whose shares are wanted. One that a group's model lacks has a share of 0. */
   explained?: readonly string[];
+  /** Asks how far the correction moved the median, and by what factor it stretched the forecast. */
+  showsCorrections?: boolean;
+  /** Asks for the sketch of the uncorrected forecast, which `readSketch` reads. */
+  sketches?: boolean;
 }
 
-/** Each column here has a number for each row. Those of `uniforms` and `members` are as many as the questions say. */
+export const NO_QUESTIONS: Questions = {
+  levels: [],
+  above: [],
+  below: [],
+  mean: false,
+  draws: 0,
+  members: 0,
+  verifies: false,
+};
+
+/** Each column has a number for each row. Those of `uniforms` and `members` are as many as the questions say. */
 export interface Rows {
   inputs: Float64Array[];
-  /** This is the `--minus` column, where the model learned its error. */
+  /** The `--minus` column, where the model learned its error. */
   offsets?: Float64Array;
   observed?: Float64Array;
-  uniforms: Float64Array[];
-  /** These are the members of the raw ensemble. */
-  members: Float64Array[];
+  uniforms?: Float64Array[];
+  /** The members of the raw ensemble. */
+  members?: Float64Array[];
+  /** The columns that thresholds name. */
+  thresholds?: Map<string, Float64Array>;
+  corrections?: Correction[];
 }
 
 export interface Asked {
   count: number;
   rows: Rows;
   questions: Questions;
-  /** These are the model's variables, each with its value in the typical row. */
+  /** The model's variables, each with its value in the typical row. */
   variables: { name: string; typical: number | null }[];
 }
 
-/** This request goes to another thread. `key` names the encoded `model`, so that the thread opens it only once. */
+/** A request to another thread. `key` names the encoded `model`, so that the thread opens it only once. */
 export interface Forecasting extends Asked {
   key: string;
   model: Uint8Array;
 }
 
 export interface Forecasted {
-  /** There is a column for each name that `nameAnswers` gives. */
+  /** A column for each name that `nameAnswers` gives. */
   answers: Float64Array[];
 }
 
-export function nameAnswers({ levels, above, below, mean, draws, members, verifies, explained }: Questions): string[] {
+export function nameChance(side: 'above' | 'below', threshold: Threshold): string {
+  return typeof threshold === 'number' ? `${side}${threshold}` : `${side}_${threshold}`;
+}
+
+const SKETCH_NAMES = ['low', 'high', ...KNOTS.map((score) => `knot${score}`)];
+
+export function readSketch(answers: Record<string, Float64Array>, row: number): Sketch {
+  const [low, high, ...knots] = SKETCH_NAMES.map((name) => answers[name][row]);
+  return { low, high, knots };
+}
+
+export function nameAnswers(questions: Questions): string[] {
+  const { levels, above, below, mean, draws, members, verifies, explained } = questions;
   return [
     ...levels.map((level) => `q${rounded(level, 10)}`),
-    ...above.map((threshold) => `above${threshold}`),
-    ...below.map((threshold) => `below${threshold}`),
+    ...above.map((threshold) => nameChance('above', threshold)),
+    ...below.map((threshold) => nameChance('below', threshold)),
     ...(mean ? ['mean'] : []),
     ...range(draws).map((draw) => `draw${draw + 1}`),
     ...(verifies ? ['crps', 'less', 'atMost'] : []),
@@ -65,7 +99,13 @@ export function nameAnswers({ levels, above, below, mean, draws, members, verifi
       `typical_${measure}`,
       ...(explained ?? []).map((name) => `${measure}_${name}`),
     ]),
+    ...(questions.showsCorrections ? ['shift', 'stretch'] : []),
+    ...(questions.sketches ? SKETCH_NAMES : []),
   ];
+}
+
+function thresholdAt({ thresholds }: Rows, threshold: Threshold, row: number): number {
+  return typeof threshold === 'number' ? threshold : (thresholds?.get(threshold)?.[row] ?? Number.NaN);
 }
 
 function emptyColumns(width: number, count: number): Float64Array[] {
@@ -81,6 +121,7 @@ function onTarget({ rows: { offsets }, questions }: Asked): (value: number, row:
 function answerQuantiles(forecaster: Forecaster, asked: Asked): Float64Array[] {
   const { count, rows, questions } = asked;
   const { levels } = questions;
+  if (levels.length === 0) return [];
   const [quantiles, convert] = [forecaster.quantiles(rows.inputs, count, levels), onTarget(asked)];
   return emptyColumns(levels.length, count).map((column, level) =>
     column.map((_, row) => convert(quantiles[row * levels.length + level], row)),
@@ -92,7 +133,7 @@ function refineChances(
   forecaster: Forecaster,
   asked: Asked,
   columns: Float64Array[],
-  thresholds: readonly number[],
+  thresholds: readonly Threshold[],
   side: Side,
 ): void {
   const rows = range(asked.count).filter((row) => columns.some((chances) => chances[row] === 0));
@@ -103,7 +144,8 @@ function refineChances(
   for (const [at, row] of rows.entries()) {
     const own = quantiles.subarray(at * levels.length, (at + 1) * levels.length).map((value) => convert(value, row));
     if (side < 0) own.reverse();
-    for (const [index, chances] of columns.entries()) chances[row] ||= farChanceOf(own, thresholds[index], side);
+    for (const [index, chances] of columns.entries())
+      if (chances[row] === 0) chances[row] = farChanceOf(own, thresholdAt(asked.rows, thresholds[index], row), side);
   }
 }
 
@@ -118,8 +160,8 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
     const asResponse = (value: number): number => (offset === undefined ? value : difference(value, offset));
     const values = bounds ? censor(given.slice(), limitsAt(bounds, offset)) : given;
     const answers = [
-      ...above.map((threshold) => chanceOf(values, weights, asResponse(threshold), 1)),
-      ...below.map((threshold) => chanceOf(values, weights, asResponse(threshold), -1)),
+      ...above.map((threshold) => chanceOf(values, weights, asResponse(thresholdAt(rows, threshold, row)), 1)),
+      ...below.map((threshold) => chanceOf(values, weights, asResponse(thresholdAt(rows, threshold, row)), -1)),
     ];
     if (mean) {
       const own = meanOf(values, weights);
@@ -127,8 +169,8 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
     }
     if (draws > 0 || verifies) {
       const forecast = weightedSample(values, weights);
-      for (const uniforms of rows.uniforms) answers.push(convert(forecast.quantile(uniforms[row]), row));
-      const y = rows.observed && asResponse(rows.observed[row]);
+      for (const uniforms of rows.uniforms ?? []) answers.push(convert(forecast.quantile(uniforms[row]), row));
+      const y = !verifies ? undefined : rows.observed && asResponse(rows.observed[row]);
       if (y !== undefined) answers.push(forecast.crps(y), ...forecast.cdf(y));
     }
     for (const [column, answer] of answers.entries()) columns[column][row] = answer;
@@ -142,7 +184,7 @@ function answerFromDistributions(forecaster: Forecaster, asked: Asked): Float64A
  * Deals evenly spaced quantiles to the members, in the members' own order. Ties go by position, and a gap stays a gap.
  */
 function answerScenarios(forecaster: Forecaster, asked: Asked): Float64Array[] {
-  const { members, inputs } = asked.rows;
+  const { members = [], inputs } = asked.rows;
   const columns = emptyColumns(members.length, asked.count);
   if (members.length === 0) return columns;
   const convert = onTarget(asked);
@@ -202,10 +244,48 @@ function answerExplanations(forecaster: Forecaster, asked: Asked): Float64Array[
   return [...medians, ...widths];
 }
 
-export function answerQuestions(forecaster: Forecaster, asked: Asked): Float64Array[] {
-  return [answerQuantiles, answerFromDistributions, answerScenarios, answerExplanations].flatMap((answer) =>
-    answer(forecaster, asked),
+function answerSketches(forecaster: Forecaster, { count, rows, questions }: Asked): Float64Array[] {
+  if (!questions.sketches) return [];
+  const { observed = new Float64Array(count).fill(Number.NaN), offsets } = rows;
+  const responses = offsets ? observed.map((value, row) => difference(value, offsets[row])) : observed;
+  const sketches = sketchForecasts(forecaster, rows, responses, questions.bounds);
+  return [
+    Float64Array.from(sketches, ({ low }) => low),
+    Float64Array.from(sketches, ({ high }) => high),
+    ...KNOTS.map((_, knot) => Float64Array.from(sketches, ({ knots }) => knots[knot])),
+  ];
+}
+
+type Posed = [Forecaster, Asked];
+
+function answerCorrections(plain: Posed, corrected: Posed): Float64Array[] {
+  const { count, rows, questions } = plain[1];
+  if (!questions.showsCorrections) return [];
+  const [[before], [after]] = [plain, corrected].map(([forecaster, asked]) =>
+    answerQuantiles(forecaster, { ...asked, questions: { ...questions, levels: [0.5] } }),
   );
+  return [
+    after.map((median, row) => difference(median, before[row])),
+    Float64Array.from(range(count), (row) => rounded(rows.corrections?.[row].stretch ?? 1)),
+  ];
+}
+
+function applyCorrections(base: Forecaster, asked: Asked): Posed {
+  const { rows, questions } = asked;
+  if (!rows.corrections) return [base, asked];
+  const { forecaster, inputs } = withCorrections(base, rows, rows.corrections, questions.bounds);
+  return [forecaster, { ...asked, rows: { ...rows, inputs } }];
+}
+
+/** Explanations and sketches are those of the model's own forecast, and all else is that of the corrected one. */
+export function answerQuestions(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  const corrected = applyCorrections(forecaster, asked);
+  return [
+    ...[answerQuantiles, answerFromDistributions, answerScenarios].flatMap((answer) => answer(...corrected)),
+    ...answerExplanations(forecaster, asked),
+    ...answerCorrections([forecaster, asked], corrected),
+    ...answerSketches(forecaster, asked),
+  ];
 }
 
 let opened: { key: string; forecaster: Forecaster } | undefined;

@@ -9,6 +9,7 @@ export function passes(value: number, threshold: number, side: Side): boolean {
 }
 
 export function chanceOf(values: Float64Array, weights: Float64Array, threshold: number, side: Side): number {
+  if (Number.isNaN(threshold)) return Number.NaN;
   let chance = 0;
   for (let bin = side > 0 ? values.length - 1 : 0; passes(values[bin], threshold, side); bin -= side)
     chance += weights[bin];

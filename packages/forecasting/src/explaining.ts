@@ -1,4 +1,4 @@
-// This module says how much each variable moved a row's forecast from the typical one. The parts are Shapley's shares
+// How much each variable moved a row's forecast from the typical one. The parts are Shapley's shares
 // of the way from the typical row to this one. They add up to the whole difference.
 import { Random, range } from '@forestep/core';
 import { sequence } from '@forestep/forest';

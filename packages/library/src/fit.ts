@@ -49,6 +49,8 @@ function recallOptions(header: Header, given: FitOptions): Record<string, unknow
   return {
     ...{ target, minus, by: inputs.by, missing: inputs.missing, spread: inputs.spread },
     time: settings.time ?? inputs.features?.time,
+    site: settings.site,
+    fallback: settings.fallback,
     blockBy: settings.blockBy,
     weights: settings.weights,
     bounds: typeof bounds === 'object' ? [bounds.lower, bounds.upper] : bounds,

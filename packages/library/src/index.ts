@@ -2,7 +2,16 @@
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
 export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';
-export type { ExperimentResult, ScoreResult, StudyResult, Verification } from '@forestep/study';
+export type {
+  Comparison,
+  EventScores,
+  ExperimentResult,
+  Fault,
+  ScoreResult,
+  StudyResult,
+  Verdict,
+  Verification,
+} from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
 export { result } from './cluster.js';
 export { type Prediction, predict, predictCsv } from './daily/predict.js';

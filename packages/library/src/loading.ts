@@ -61,13 +61,14 @@ export async function loadTable(
   data: Data,
   options: FeatureOptions &
     ReadOptions &
-    Pick<ReadRequest, 'edition' | 'hasPlainMissing'> & { target?: string; out?: string },
+    Pick<ReadRequest, 'edition' | 'hasPlainMissing'> & { target?: string; out?: string; site?: string },
   { signal, choose }: { signal?: AbortSignal; choose?: (names: string[]) => string[] },
 ): Promise<Loaded> {
   const stored = options.out === undefined ? undefined : storedBatch(options.out);
   const table = await readWithObservations(data, {
     ...options,
     ...(stored && recallRules(stored.inputs, options.missing)),
+    categories: options.site === undefined ? options.categories : [...(options.categories ?? []), options.site],
     signal,
     choose: choose && ((names) => [...choose(names), ...featureInputs(names, options)]),
   });

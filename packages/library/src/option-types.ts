@@ -1,6 +1,7 @@
 // Written from the option schemas by "npm run generate". Do not edit.
 import type { Model } from '@forestep/runs';
 import type { CustomLoss } from '@forestep/stepwise';
+import type { Data } from '@forestep/table';
 import type { Listeners } from './listeners.js';
 
 /** What is predicted, and how the rows depend on each other. */
@@ -32,6 +33,10 @@ export interface CandidateOptions {
   together?: string | readonly string[];
   /** Make one model for each group of rows. */
   by?: string | readonly string[];
+  /** The stations of one pooled model: a category that is always in, and may have new levels later. */
+  site?: string;
+  /** With `by`, also fit one pooled model, which answers for groups that are new or too small. */
+  fallback?: boolean;
 }
 
 /** How forests are grown and scored. */
@@ -210,6 +215,10 @@ export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions,
   like?: string | Model;
   /** Make one model for each group of rows. */
   by?: string | readonly string[];
+  /** The stations of one pooled model: a category that is always in, and may have new levels later. */
+  site?: string;
+  /** With `by`, also fit one pooled model, which answers for groups that are new or too small. */
+  fallback?: boolean;
   /** Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000). */
   finalTrees?: number;
   /** A JSON file of options, named as in the library; flags override it. */
@@ -217,7 +226,7 @@ export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions,
 }
 
 /** The options of `study`. */
-export interface WholeStudyOptions extends CandidateOptions, ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, Listeners {
+export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, Listeners {
   /** The column to predict. */
   target: string;
   /** A forecast of the target; the forest then models its error. */
@@ -228,6 +237,18 @@ export interface WholeStudyOptions extends CandidateOptions, ForestOptions, Proc
   blockBy?: string;
   /** How much each row counts, in the forecast and in the risk. */
   weights?: string;
+  /** The columns to choose from (default: all others). */
+  candidates?: string | readonly string[];
+  /** Columns to leave out. */
+  exclude?: string | readonly string[];
+  /** Columns that are always in. */
+  start?: string | readonly string[];
+  /** Columns that enter as one candidate; repeat the flag for each set. */
+  together?: string | readonly string[];
+  /** Make one model for each group of rows. */
+  by?: string | readonly string[];
+  /** The stations of one pooled model: a category that is always in, and may have new levels later. */
+  site?: string;
   /** A JSON file of options, named as in the library; flags override it. */
   config?: string;
   /**
@@ -257,9 +278,9 @@ config: string });
 export interface PredictOptions extends ReadOptions, Listeners {
   /** Quantile levels: a count or a list (default: 9). */
   quantiles?: number | string | readonly (number | string)[];
-  /** Add the probability that the target exceeds each of these. */
+  /** Add the probability that the target exceeds each of these numbers or columns. */
   above?: number | string | readonly (number | string)[];
-  /** Add the probability that the target is less than each of these. */
+  /** Add the probability that the target is less than each of these numbers or columns. */
   below?: number | string | readonly (number | string)[];
   /** Add the forecast's mean. */
   mean?: boolean;
@@ -273,6 +294,16 @@ export interface PredictOptions extends ReadOptions, Listeners {
   explain?: boolean;
   /** Columns to copy to the output as they are written, such as the date. */
   keep?: string | readonly string[];
+  /** Earlier rows with their observations; the model's errors on them correct each forecast's level and width. */
+  recent?: Data;
+  /** With `recent`, add how far the median was shifted, and by what factor the forecast was stretched. */
+  corrections?: boolean;
+  /** The dates that the forecasts are for, for `recent` (default: the model's). */
+  time?: string;
+  /** The stations, each of which has errors of its own (default: the model's). */
+  site?: string;
+  /** Add a column that is ok or says what is doubtful, and write every row; `strict` then blanks doubtful rows. */
+  status?: boolean;
   /** Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank. */
   strict?: boolean;
   /** Threads for a file of many rows (default: one for each core). */
@@ -281,8 +312,26 @@ export interface PredictOptions extends ReadOptions, Listeners {
 
 /** The options of `score`. */
 export interface ScoreOptions extends ReadOptions, Listeners {
-  /** The dates, for the scores by month (default: the model's). */
+  /** The dates, for the scores by month and for `adapt` (default: the model's). */
   time?: string;
+  /** The stations, each of which has errors of its own (default: the model's). */
+  site?: string;
+  /** Score each group of rows with the same cells (default: the model's groups and sites). */
+  by?: string | readonly string[];
+  /**
+   * Replay the correction by recent errors, with observations at least this old: 2d, 36h, or a column of lead
+   * times in hours.
+   */
+  adapt?: string;
+  /** Score the probability that the target exceeds each of these numbers or columns. */
+  above?: number | string | readonly (number | string)[];
+  /** Score the probability that the target is less than each of these numbers or columns. */
+  below?: number | string | readonly (number | string)[];
+  /**
+   * Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag for
+   * each.
+   */
+  against?: string | readonly string[];
   /** How much each row counts. */
   weights?: string;
   /** Join the columns of this file. */

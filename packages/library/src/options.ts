@@ -1,13 +1,13 @@
 // The options of each verb are put together here, from those of the packages.
 
 import { priorityOption, redisOptions } from '@forestep/cluster/options';
-import { numbers, option, quantileLevels, text, texts, toggle, wholeNumber } from '@forestep/core';
+import { option, quantileLevels, splitAtCommas, text, texts, toggle, wholeNumber } from '@forestep/core';
 import { featureOptions } from '@forestep/features';
 import type { Model } from '@forestep/runs';
 import { candidateOptions, responseOptions } from '@forestep/specs';
 import { forestOptions, procedureOptions, stabilityOptions } from '@forestep/stepwise';
 import { experimentOptions as ownExperimentOptions, studyOptions as ownStudyOptions } from '@forestep/study';
-import { readOptions } from '@forestep/table';
+import { type Data, readOptions } from '@forestep/table';
 import * as z from 'zod';
 
 export const whereOptions = z.object({
@@ -34,7 +34,7 @@ export const selectOptions = z.object({
   config,
 });
 
-export const studyOptions = selectOptions.omit({ stability: true }).extend({
+export const studyOptions = selectOptions.omit({ stability: true, fallback: true }).extend({
   time: option(
     text().optional(),
     'COL',
@@ -60,6 +60,8 @@ export const fitOptions = z.object({
     'take the variables, groups and options from this saved model',
   ),
   by: candidateOptions.shape.by,
+  site: candidateOptions.shape.site,
+  fallback: candidateOptions.shape.fallback,
   ...forestOptions.shape,
   finalTrees: procedureOptions.shape.finalTrees,
   ...featureOptions.shape,
@@ -119,16 +121,61 @@ export const riskOptions = z.object({
   ...readOptions.shape,
 });
 
+/** Accepts numbers and names of columns: one, a list, or text with commas. */
+function thresholds(): z.ZodType<(number | string)[], number | string | readonly (number | string)[]> {
+  const error = 'must be a number, a column, or a list of these';
+  const item = z.union([z.number(), z.string()]);
+  const read = (word: string): number | string => (Number.isNaN(Number(word)) ? word : Number(word));
+  return z
+    .union([item, z.array(item).readonly()], { error })
+    .transform((value) => [...new Set(splitAtCommas([value].flat().map(String)).map(read))])
+    .refine((list) => list.length > 0 && list.every((own) => typeof own === 'string' || Number.isFinite(own)), {
+      error,
+    });
+}
+
+const site = option(
+  text().optional(),
+  'COL',
+  "the stations, each of which has errors of its own (default: the model's)",
+);
+
 export const predictOptions = z.object({
   quantiles: option(quantileLevels(999).prefault(9), 'LEVELS', 'quantile levels: a count or a list (default: 9)'),
-  above: option(numbers().optional(), 'LIST', 'add the probability that the target exceeds each of these'),
-  below: option(numbers().optional(), 'LIST', 'add the probability that the target is less than each of these'),
+  above: option(
+    thresholds().optional(),
+    'LIST',
+    'add the probability that the target exceeds each of these numbers or columns',
+  ),
+  below: option(
+    thresholds().optional(),
+    'LIST',
+    'add the probability that the target is less than each of these numbers or columns',
+  ),
   mean: toggle("add the forecast's mean"),
   draws: option(wholeNumber(1, 100_000).optional(), 'N', 'add this many random draws from each forecast'),
   seed: option(wholeNumber(0, Number.MAX_SAFE_INTEGER).default(1), 'N', 'the seed of the draws'),
   scenarios: option(text().optional(), 'NAME', 'add calibrated members in the rank order of this raw ensemble'),
   explain: toggle('add how much each variable moved the median and the 80% width from the typical forecast'),
   keep: option(texts().optional(), 'COLS', 'columns to copy to the output as they are written, such as the date'),
+  recent: option(
+    z
+      .custom<Data>(
+        (value) => (typeof value === 'string' ? value !== '' : typeof value === 'object' && value !== null),
+        { error: 'must be the path of a file, or a table' },
+      )
+      .optional(),
+    'FILE',
+    "earlier rows with their observations; the model's errors on them correct each forecast's level and width",
+  ),
+  corrections: toggle(
+    'with --recent, add how far the median was shifted, and by what factor the forecast was stretched',
+  ),
+  time: option(text().optional(), 'COL', "the dates that the forecasts are for, for --recent (default: the model's)"),
+  site,
+  status: toggle(
+    'add a column that is ok or says what is doubtful, and write every row; --strict then blanks doubtful rows',
+  ),
   strict: toggle(
     'fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank',
   ),
@@ -137,7 +184,33 @@ export const predictOptions = z.object({
 });
 
 export const scoreOptions = z.object({
-  time: option(text().optional(), 'COL', "the dates, for the scores by month (default: the model's)"),
+  time: option(text().optional(), 'COL', "the dates, for the scores by month and for --adapt (default: the model's)"),
+  site,
+  by: option(
+    texts().optional(),
+    'COLS',
+    "score each group of rows with the same cells (default: the model's groups and sites)",
+  ),
+  adapt: option(
+    text().optional(),
+    'DELAY',
+    'replay the correction by recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours',
+  ),
+  above: option(
+    thresholds().optional(),
+    'LIST',
+    'score the probability that the target exceeds each of these numbers or columns',
+  ),
+  below: option(
+    thresholds().optional(),
+    'LIST',
+    'score the probability that the target is less than each of these numbers or columns',
+  ),
+  against: option(
+    texts().optional(),
+    'NAME=COLS',
+    "compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag for each",
+  ),
   weights: option(text().optional(), 'COL', 'how much each row counts'),
   observations: featureOptions.shape.observations,
   on: featureOptions.shape.on,

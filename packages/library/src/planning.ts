@@ -1,16 +1,20 @@
 // This module turns data and options into a plan: the batch, the spec of each run, and their columns.
 
 import { basename } from 'node:path';
-import { byName } from '@forestep/core';
+import { byName, distinct, extent } from '@forestep/core';
 import { type FeatureOptions, learn, listRawColumns, withLearned } from '@forestep/features';
 import { type Batch, buildPlan, type Plan, type PlannedRun, type RunSpec } from '@forestep/runs';
 import {
   buildSelectionSpec,
   ColumnStore,
+  columnNamed,
   columnsInRoles,
+  computeResponse,
   type DataOptions,
+  isFallback,
   neededNames,
   type Planning,
+  poolGroups,
   resolveRoles,
   settleBounds,
   specOrError,
@@ -91,6 +95,15 @@ export function describeWork({
   };
 }
 
+/** Returns the first and last date of the rows that a model learns from. The published method stores what it always did. */
+function findPeriod({ table, roles, settings }: Prepared): Batch['period'] {
+  const time = roles.time === undefined ? undefined : columnNamed(table, roles.time);
+  if (time?.type !== 'date' || settings.preset === 'paper') return undefined;
+  const response = computeResponse(table, roles);
+  const { min, max, count } = extent(time.values.filter((_, row) => !Number.isNaN(response[row])));
+  return count > 0 ? [min, max] : undefined;
+}
+
 /** `chooseStart` gives each group `start` variables of its own. */
 export async function planSelection(
   prepared: Prepared,
@@ -99,10 +112,12 @@ export async function planSelection(
 ): Promise<Plan> {
   const { groups, warnings } = splitIntoGroups(prepared.table, prepared.roles);
   const runs: PlannedRun[] = [];
-  for (const { key, table } of groups) {
+  const { by, fallback } = prepared.roles;
+  for (const { key, table } of fallback ? [...groups, poolGroups(prepared.table, by, groups)] : groups) {
     const learned = await learn(table, prepared.recipe);
     const made = specOrError((): RunSpec => {
-      const roles = { ...prepared.roles, start: chooseStart?.(key) ?? prepared.roles.start };
+      const start = chooseStart?.(key) ?? prepared.roles.start;
+      const roles = { ...prepared.roles, start: fallback && isFallback(key) ? distinct([...by, ...start]) : start };
       return {
         kind: 'selection',
         ...buildSelectionSpec(withLearned(table, prepared.recipe, learned), { ...prepared, roles }),
@@ -118,6 +133,7 @@ export async function planSelection(
   return buildPlan(runs, prepared.store, {
     kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',
     ...describeWork(prepared),
+    period: findPeriod(prepared),
     command,
     warnings: [...prepared.warnings, ...warnings],
   });

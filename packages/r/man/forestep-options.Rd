@@ -22,6 +22,8 @@
     \item{\code{start}}{Columns that are always in.}
     \item{\code{together}}{Columns that enter as one candidate; repeat the flag for each set.}
     \item{\code{by}}{Make one model for each group of rows.}
+    \item{\code{site}}{The stations of one pooled model: a category that is always in, and may have new levels later.}
+    \item{\code{fallback}}{With \code{by}, also fit one pooled model, which answers for groups that are new or too small.}
   }
 }
 \section{Forest options}{
@@ -112,6 +114,11 @@
     \item{\code{time}}{The dates, or numbers that order the rows; required except with \code{folds} blocks.}
     \item{\code{block_by}}{Rows with the same value, such as a site, are sampled and left out together.}
     \item{\code{weights}}{How much each row counts, in the forecast and in the risk.}
+    \item{\code{exclude}}{Columns to leave out.}
+    \item{\code{start}}{Columns that are always in.}
+    \item{\code{together}}{Columns that enter as one candidate; repeat the flag for each set.}
+    \item{\code{by}}{Make one model for each group of rows.}
+    \item{\code{site}}{The stations of one pooled model: a category that is always in, and may have new levels later.}
     \item{\code{config}}{A JSON file of options, named as in the library; flags override it.}
     \item{\code{folds}}{year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past; blocks leaves out whole \code{block_by} groups (default: year).}
     \item{\code{methods}}{Any of selected, full, forest, ngr, backmse, none, ensemble (default: all but backmse; ensemble needs \code{members}, and full the default preset).}
@@ -124,13 +131,18 @@
   The options of predict.
   \describe{
     \item{\code{quantiles}}{Quantile levels: a count or a list (default: 9).}
-    \item{\code{above}}{Add the probability that the target exceeds each of these.}
-    \item{\code{below}}{Add the probability that the target is less than each of these.}
+    \item{\code{above}}{Add the probability that the target exceeds each of these numbers or columns.}
+    \item{\code{below}}{Add the probability that the target is less than each of these numbers or columns.}
     \item{\code{mean}}{Add the forecast's mean.}
     \item{\code{draws}}{Add this many random draws from each forecast.}
     \item{\code{seed}}{The seed of the draws (default: 1).}
     \item{\code{scenarios}}{Add calibrated members in the rank order of this raw ensemble.}
     \item{\code{explain}}{Add how much each variable moved the median and the 80\% width from the typical forecast.}
+    \item{\code{recent}}{Earlier rows with their observations; the model's errors on them correct each forecast's level and width.}
+    \item{\code{corrections}}{With \code{recent}, add how far the median was shifted, and by what factor the forecast was stretched.}
+    \item{\code{time}}{The dates that the forecasts are for, for \code{recent} (default: the model's).}
+    \item{\code{site}}{The stations, each of which has errors of its own (default: the model's).}
+    \item{\code{status}}{Add a column that is ok or says what is doubtful, and write every row; \code{strict} then blanks doubtful rows.}
     \item{\code{strict}}{Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank.}
     \item{\code{threads}}{Threads for a file of many rows (default: one for each core).}
   }
@@ -138,7 +150,13 @@
 \section{Score options}{
   The options of score.
   \describe{
-    \item{\code{time}}{The dates, for the scores by month (default: the model's).}
+    \item{\code{time}}{The dates, for the scores by month and for \code{adapt} (default: the model's).}
+    \item{\code{site}}{The stations, each of which has errors of its own (default: the model's).}
+    \item{\code{by}}{Score each group of rows with the same cells (default: the model's groups and sites).}
+    \item{\code{adapt}}{Replay the correction by recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours.}
+    \item{\code{above}}{Score the probability that the target exceeds each of these numbers or columns.}
+    \item{\code{below}}{Score the probability that the target is less than each of these numbers or columns.}
+    \item{\code{against}}{Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag for each.}
     \item{\code{weights}}{How much each row counts.}
     \item{\code{observations}}{Join the columns of this file.}
     \item{\code{on}}{The key columns for \code{observations}: a, or a=b where its name differs, or issue+lead=b (default: the columns in both files, with the valid time).}

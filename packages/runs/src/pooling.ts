@@ -18,8 +18,10 @@ export function poolingAdvice(
   if (settings.within === undefined || inputs.by.length === 0 || empty < Math.max(MANY.least, MANY.share * done.length))
     return [];
   const names = inputs.by.join();
+  const instead =
+    inputs.by.length > 1 ? `--start ${names}, and add --categories for a code that is a number` : `--site ${names}`;
   const partly = inputs.by.length > 1 ? ` To pool less, do so with only one of ${listed(inputs.by)}.` : '';
   return [
-    `Nothing was selected in ${empty} of ${done.length} ${what}, which may have too few rows. To pool them in one model, replace --by ${names} with --start ${names}, and add --categories for a code that is a number.${partly}`,
+    `Nothing was selected in ${empty} of ${done.length} ${what}, which may have too few rows. To pool them in one model, replace --by ${names} with ${instead}.${partly}`,
   ];
 }

@@ -1,5 +1,7 @@
 export { settleBounds } from './bounds.js';
 export { summarizeClimate } from './climate.js';
+export * from './delays.js';
+export * from './fallback.js';
 export * from './groups.js';
 export * from './options.js';
 export * from './response.js';

@@ -1,4 +1,4 @@
-import { option, text, texts } from '@forestep/core';
+import { option, text, texts, toggle } from '@forestep/core';
 import * as z from 'zod';
 
 export const responseOptions = z.object({
@@ -23,6 +23,12 @@ export const candidateOptions = z.object({
   start: option(texts().optional(), 'COLS', 'columns that are always in'),
   together: option(texts().optional(), 'COLS', 'columns that enter as one candidate; repeat the flag for each set'),
   by: option(texts().optional(), 'COLS', 'make one model for each group of rows'),
+  site: option(
+    text().optional(),
+    'COL',
+    'the stations of one pooled model: a category that is always in, and may have new levels later',
+  ),
+  fallback: toggle('with --by, also fit one pooled model, which answers for groups that are new or too small'),
 });
 
-export type DataOptions = z.output<typeof responseOptions> & z.output<typeof candidateOptions>;
+export type DataOptions = z.output<typeof responseOptions> & Partial<z.output<typeof candidateOptions>>;

@@ -16,6 +16,10 @@ export interface Roles {
   /** Each of these sets of candidates enters as one. */
   together?: string[][];
   by: string[];
+  /** The stations of a pooled model. It is also one of the `start` variables. */
+  site?: string;
+  /** Set where one more model learns from the rows of all groups. */
+  fallback?: true;
   start: string[];
   /** The candidates are in order of name. */
   candidates: string[];
@@ -30,10 +34,13 @@ function optional(...names: (string | undefined)[]): string[] {
  * hand.
  */
 export function neededNames(names: string[], options: DataOptions): string[] {
-  const { target, minus, time, blockBy, weights, by = [], start = [], candidates, exclude = [] } = options;
+  const { target, minus, time, blockBy, weights, site, by = [], start = [], candidates, exclude = [] } = options;
   const excluded = new Set(knownNames(names, exclude));
   const offered = (candidates ? knownNames(names, candidates) : names).filter((name) => !excluded.has(name));
-  return [...knownNames(names, [...optional(target, minus, time, blockBy, weights), ...by, ...start]), ...offered];
+  return [
+    ...knownNames(names, [...optional(target, minus, time, blockBy, weights, site), ...by, ...start]),
+    ...offered,
+  ];
 }
 
 function timeColumn(table: Table, name: string): Column {
@@ -71,11 +78,18 @@ export function resolveRoles(
   const weights = options.weights && findColumn(table, options.weights, '--weights').name;
   if (weights) checkWeights(columnNamed(table, weights), columnNamed(table, target).values);
   const by = findColumns(table, options.by ?? [], '--by').map(({ name }) => name);
-  const start = matchNames(table, options.start ?? [], startFlag);
+  const site = options.site && findColumn(table, options.site, '--site').name;
+  if (site && by.includes(site))
+    throw new InputError(
+      `--site pools the stations in one model, and --by gives each its own. Name ${quote(site)} in only one.`,
+    );
+  if (options.fallback && by.length === 0) throw new InputError('--fallback needs --by.');
+  const start = [...new Set([...optional(site), ...matchNames(table, options.start ?? [], startFlag)])];
   for (const [flag, names] of [
     ['--minus', [minus]],
     ['--weights', [weights]],
     ['--by', by],
+    ['--site', [site]],
     ['--block-by', [blockBy]],
     [startFlag, start],
   ] as const) {
@@ -83,7 +97,8 @@ export function resolveRoles(
   }
   const excluded = matchNames(table, options.exclude ?? [], '--exclude');
   const both = start.find((name) => excluded.includes(name));
-  if (both) throw new InputError(`${quote(both)} is named by both ${startFlag} and --exclude.`);
+  if (both)
+    throw new InputError(`${quote(both)} is named by both ${both === site ? '--site' : startFlag} and --exclude.`);
 
   const offered = options.candidates ? matchNames(table, options.candidates, '--candidates') : table.names;
   const timeAsNumber = table.columns.find(({ name, type }) => name === time && type === 'number')?.name;
@@ -91,7 +106,19 @@ export function resolveRoles(
   const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
   const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
   const together = options.together && togetherSets(table, options.together, candidates);
-  return { target, minus, time, blockBy, together, by, start, candidates, weights };
+  return {
+    target,
+    minus,
+    time,
+    blockBy,
+    together,
+    by,
+    start,
+    candidates,
+    weights,
+    site,
+    fallback: options.fallback || undefined,
+  };
 }
 
 export function columnNamed(table: Table, name: string): Column {

@@ -1,7 +1,7 @@
-// This page is the report of `forestep score`.
-import { driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/study';
+// The report of `forestep score`.
+import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/study';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure } from '../figure.js';
+import { COLOURS, figure, short } from '../figure.js';
 import { type Content, figures, html, list, section, table } from '../html.js';
 import { page } from '../page.js';
 import { histograms } from '../plots/calibration.js';
@@ -20,7 +20,7 @@ function crpsByMonth({ months }: ScoreResult): Content {
     months.length > 1 &&
     figure({
       title: 'CRPS by month',
-      reading: 'Lower is better. A lasting rise that the raw forecast does not share calls for a refit.',
+      reading: 'Lower is better. A lasting rise that the raw forecast does not share calls for adapting, or a refit.',
       legend: series.map(({ name, colour }) => [name, colour]),
       plot: {
         x: { label: 'Month', type: 'utc', ticks: 5, inset: 8 },
@@ -35,14 +35,62 @@ function crpsByMonth({ months }: ScoreResult): Content {
   );
 }
 
-export function scoreHtml(result: ScoreResult): string {
-  const title = `Scores of ${result.target}`;
+function biasByMonth({ months, target }: ScoreResult): Content {
+  const points = months.map(({ month, bias }) => ({ date: new Date(month), bias }));
+  const position = { x: 'date', y: 'bias' };
+  return (
+    months.length > 1 &&
+    figure({
+      title: 'Bias by month',
+      reading: 'Above 0, the forecasts were too high. A step points to an upgrade, or to a changed instrument.',
+      plot: {
+        x: { label: 'Month', type: 'utc', ticks: 5, inset: 8 },
+        y: { label: `Mean forecast less ${short(target)}` },
+        marks: [
+          Plot.ruleY([0], { strokeDasharray: '4 3' }),
+          Plot.line(points, { ...position, stroke: COLOURS.blue }),
+          Plot.dot(points, { ...position, fill: COLOURS.blue, r: 2.5 }),
+        ],
+      },
+    })
+  );
+}
+
+function reliabilityDiagram({ name, reliability }: NonNullable<ScoreResult['events']>[number]): Content {
+  const position = { x: 'forecast', y: 'observed' };
+  const diagonal = [0, 1].map((end) => [end, end]);
+  return figure({
+    title: `Reliability of ${name}`,
+    reading:
+      'How often the event happened, against its forecast chance. On the diagonal is right. Each dot has its count of rows.',
+    plot: {
+      x: { label: 'Forecast probability', domain: [0, 1], inset: 10 },
+      y: { label: 'Observed frequency', domain: [0, 1], insetTop: 12, insetBottom: 6 },
+      r: { range: [1.5, 7] },
+      marks: [
+        Plot.line(diagonal, { strokeDasharray: '4 3', strokeWidth: 1 }),
+        Plot.line(reliability, { ...position, stroke: COLOURS.blue }),
+        Plot.dot(reliability, { ...position, r: 'count', fill: COLOURS.blue }),
+        Plot.text(reliability, { ...position, text: 'count', dy: -13, fontSize: 10 }),
+      ],
+    },
+  });
+}
+
+const CRPS =
+  "The CRPS is the distance between a forecast distribution and the observation, in the target's units. For a single number it is the absolute error. Lower is better.";
+
+/** `source` names the data that were scored. */
+export function scoreHtml(result: ScoreResult, source?: string): string {
+  const title = `Scores of ${result.target}${source ? ` in ${source}` : ''}`;
   const pit = { pit: result.pit, ranks: [], reliability: [], quantileReliability: [] };
   const tables = scoreTables(result).texts.map((own) => table(`Scores: ${own.header[0]}`, own));
   return page(
     title,
     html`<main><h1>${title}</h1><p class="answer">${scoreAnswer(result)}</p><p>${driftText(result)}</p>
-${section('Over time, and calibration', figures(crpsByMonth(result), histograms({ selected: pit }, 'pit')))}
+${result.against && html`<p>${comparisonText(result)}</p>`}<p class="soft">${CRPS}</p>
+${section('Over time, and calibration', figures(crpsByMonth(result), biasByMonth(result), histograms({ selected: pit }, 'pit')))}
+${section('Thresholds', figures(...(result.events ?? []).map(reliabilityDiagram)))}
 ${section('Scores', tables)}${section('Warnings', list(result.warnings))}
 <p class="soft">Drawn by forestep ${result.version}.</p></main>`,
   );

@@ -1,4 +1,4 @@
-// This module has each group's model answer for its rows, and puts the answers back in the order of the file.
+// Has each group's model answer for its rows, and puts the answers back in the order of the file.
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { range } from '@forestep/core';
@@ -7,11 +7,11 @@ import { ThreadPool } from '@forestep/local';
 import type { Route } from './routes.js';
 
 export interface Answering {
-  /** The file has this many rows. */
+  /** How many rows the file has. */
   rows: number;
   questions: Questions;
   /** Returns what the questions need besides the inputs, for the rows of the file at these places. */
-  extras(places: number[]): Pick<Asked['rows'], 'observed' | 'uniforms' | 'members'>;
+  extras(places: number[]): Omit<Asked['rows'], 'inputs' | 'offsets'>;
   threads: number;
   signal?: AbortSignal;
 }
@@ -30,9 +30,11 @@ function askOnThreads(pool: ThreadPool, signal?: AbortSignal): Ask {
   return async (route, asked) => {
     let shared = models.get(route);
     if (!shared) {
-      shared = { key: randomUUID(), model: new Uint8Array(new SharedArrayBuffer(route.encoded.length)) };
-      shared.model.set(route.encoded);
+      const encoded = route.encode();
+      shared = { key: randomUUID(), model: new Uint8Array(new SharedArrayBuffer(encoded.length)) };
+      shared.model.set(encoded);
       models.set(route, shared);
+      if (models.size > pool.size) models.delete(models.keys().next().value as Route);
     }
     const [{ answers }] = await pool.run<Forecasted>([{ forecast: { ...shared, ...asked } }]);
     signal?.throwIfAborted();
@@ -41,10 +43,10 @@ function askOnThreads(pool: ThreadPool, signal?: AbortSignal): Ask {
 }
 
 function askHere(signal?: AbortSignal): Ask {
-  return async ({ forecaster }, asked) => {
+  return async (route, asked) => {
     await nextTurn();
     signal?.throwIfAborted();
-    return answerQuestions(forecaster, asked);
+    return answerQuestions(route.open(), asked);
   };
 }
 
@@ -66,15 +68,19 @@ export async function* answerInOrder(routes: Route[], answering: Answering): Asy
       const starts = range(Math.ceil((done[index] - start) / PIECE)).map((piece) => start + piece * PIECE);
       return starts.map((from) => ({ route, from, to: Math.min(done[index], from + PIECE) }));
     });
+    // Each lane takes the next piece when it is free, so only a few models are open at once.
+    const waiting = pieces.values();
     await Promise.all(
-      pieces.map(async ({ route, from, to }) => {
-        const places = route.places.slice(from, to);
-        const inputs = route.inputs.map((values) => values.slice(from, to));
-        const own = { inputs, offsets: route.offsets?.slice(from, to), ...extras(places) };
-        const variables = route.group.variables.map(({ name, typical }) => ({ name, typical }));
-        const answers = await ask(route, { count: places.length, rows: own, questions, variables });
-        for (const [column, values] of answers.entries())
-          for (let row = 0; row < places.length; row++) columns[column][places[row] - first] = values[row];
+      range(pool?.size ?? 1).map(async () => {
+        for (const { route, from, to } of waiting) {
+          const places = route.places.slice(from, to);
+          const inputs = route.inputs.map((values) => values.slice(from, to));
+          const own = { inputs, offsets: route.offsets?.slice(from, to), ...extras(places) };
+          const variables = route.group.variables.map(({ name, typical }) => ({ name, typical }));
+          const answers = await ask(route, { count: places.length, rows: own, questions, variables });
+          for (const [column, values] of answers.entries())
+            for (let row = 0; row < places.length; row++) columns[column][places[row] - first] = values[row];
+        }
       }),
     );
     return columns;

@@ -1,4 +1,4 @@
-// This module forecasts new rows.
+// Forecasting new rows.
 import { InputError, listed, quote, Random, range } from '@forestep/core';
 import { splitNamed } from '@forestep/features';
 import { nameAnswers } from '@forestep/forecasting';
@@ -11,7 +11,10 @@ import { predictOptions } from '../options.js';
 import { parseRequest } from '../request.js';
 import { type Answering, answerInOrder, collectAnswers } from './answering.js';
 import { membersIn, readNewRows } from './reading.js';
-import { numbersIn, type Route, routeRows } from './routes.js';
+import { correctByRecent } from './recent.js';
+import { narrowRoutes, numbersIn, type Route, routeRows } from './routes.js';
+import { recallWhereabouts } from './sites.js';
+import { listThresholdColumns, readThresholds } from './thresholds.js';
 
 /** Forecasts, with a place in every column for each row of the data. */
 export interface Prediction {
@@ -21,6 +24,8 @@ export interface Prediction {
   columns: Record<string, Float64Array>;
   /** The `keep` columns, as they were written. */
   kept: Record<string, string[]>;
+  /** With the option `status`: each row's `ok`, or what is doubtful about it. */
+  status?: string[];
   /** What the model was not trained for, such as gaps or values far out of range. */
   warnings: string[];
 }
@@ -77,19 +82,37 @@ async function startPredicting(
   source: ModelSource,
   data: Data,
   request: PredictOptions | undefined,
-): Promise<{ routes: Route[]; answering: Answering } & Pick<Prediction, 'kept' | 'warnings'>> {
+): Promise<{ routes: Route[]; answering: Answering } & Pick<Prediction, 'kept' | 'status' | 'warnings'>> {
   const { options, listeners } = parseRequest(predictOptions, request);
   const { quantiles: levels, above = [], below = [], mean, draws = 0, keep = [], seed } = options;
   const { signal } = listeners;
+  if (options.corrections && options.recent === undefined) throw new InputError('--corrections needs --recent.');
   const model = await loadModel(source);
   const { header } = model;
   const scenarios = options.scenarios === undefined ? undefined : listScenarioColumns(model, options.scenarios);
-  const read = await readNewRows(model, data, options, { also: scenarios?.list ?? [], copied: keep, signal });
+  const { time, site } = recallWhereabouts(header, options);
+  const also = [
+    scenarios?.list ?? [],
+    listThresholdColumns(options),
+    site ?? [],
+    (options.recent && time) || [],
+  ].flat();
+  const read = await readNewRows(model, data, options, { also, copied: keep, signal });
   const { table } = read;
-  const { routes, doubts } = routeRows(model, read);
-  const warnings = [...new Set([...table.warnings, ...table.columns.flatMap((column) => column.warnings), ...doubts])];
-  if (options.strict && doubts.length > 0)
+  const routed = routeRows(model, read, { site, needsSome: !options.status });
+  const { doubts } = routed;
+  const thresholds = readThresholds(table, options, doubts);
+  const running = { threads: chooseThreads(options), signal };
+  const recent =
+    options.recent === undefined ? undefined : await correctByRecent(model, table, routed, options, running);
+  const ofReading = [...table.warnings, ...table.columns.flatMap((column) => column.warnings)];
+  const warnings = [...new Set([...ofReading, ...doubts.list(), ...routed.remarks, ...(recent?.warnings ?? [])])];
+  if (options.strict && !options.status && doubts.list().length > 0)
     throw new InputError(`--strict: the model was not trained for these rows. ${warnings.join(' ')}`);
+  const isRefusing = options.strict && doubts.list().length > 0;
+  if (isRefusing) warnings.push('Under --strict, each row whose status is not "ok" is left blank.');
+  const routes = isRefusing ? narrowRoutes(routed.routes, (place) => !doubts.isDoubtful(place)) : routed.routes;
+  const status = options.status ? range(table.rows).map((place) => doubts.statusOf(place)) : undefined;
 
   const kept = Object.fromEntries(matchNames(table, keep, '--keep').map((name) => [name, copyCells(table, name)]));
   const members = scenarios ? findScenarioMembers(model, table, options.scenarios as string, scenarios) : [];
@@ -97,14 +120,32 @@ async function startPredicting(
   const explained = options.explain
     ? [...new Set(header.groups.flatMap(({ variables }) => variables.map(({ name }) => name)))]
     : undefined;
-  const questions = { levels, above, below, mean, draws, members: members.length, explained, verifies: false };
+  const questions = {
+    levels,
+    above,
+    below,
+    mean,
+    draws,
+    members: members.length,
+    explained,
+    verifies: false,
+    showsCorrections: options.corrections,
+    bounds: header.bounds,
+  };
   const extras: Answering['extras'] = (places) => ({
     uniforms: drawUniforms(draws > 0 ? places.map((place) => names[place]) : [], draws, seed),
     members: members.map((values) => Float64Array.from(places, (place) => values[place])),
+    thresholds: thresholds(places),
+    corrections: recent && places.map((place) => recent.corrections[place]),
   });
   for (const warning of warnings) listeners.onNotice?.(warning, 'warning');
-  const answering = { rows: table.rows, questions: { ...questions, bounds: header.bounds }, extras, signal };
-  return { routes, answering: { ...answering, threads: chooseThreads(options) }, kept, warnings };
+  return {
+    routes,
+    answering: { rows: table.rows, questions, extras, ...running },
+    kept,
+    ...(status && { status }),
+    warnings,
+  };
 }
 
 function findScenarioMembers(
@@ -123,20 +164,24 @@ function findScenarioMembers(
 
 /** Forecasts on the target's scale, one for each row of the data. */
 export async function predict(model: ModelSource, data: Data, options?: PredictOptions): Promise<Prediction> {
-  const { routes, answering, kept, warnings } = await startPredicting(model, data, options);
-  return { rows: answering.rows, columns: await collectAnswers(routes, answering), kept, warnings };
+  const { routes, answering, ...rest } = await startPredicting(model, data, options);
+  return { rows: answering.rows, columns: await collectAnswers(routes, answering), ...rest };
 }
 
 /** The same as CSV, written as it is computed. */
 export async function* predictCsv(model: ModelSource, data: Data, options?: PredictOptions): AsyncGenerator<string> {
-  const { routes, answering, kept } = await startPredicting(model, data, options);
+  const { routes, answering, kept, status } = await startPredicting(model, data, options);
   const copied = Object.values(kept);
-  yield csvLine([...Object.keys(kept), ...nameAnswers(answering.questions)]);
+  yield csvLine([...Object.keys(kept), ...nameAnswers(answering.questions), ...(status ? ['status'] : [])]);
   let first = 0;
   for await (const columns of answerInOrder(routes, answering)) {
     let chunk = '';
     for (let row = 0; row < columns[0].length; row++) {
-      const line = csvLine([...copied.map((cells) => cells[first + row]), ...columns.map((values) => values[row])]);
+      const line = csvLine([
+        ...copied.map((cells) => cells[first + row]),
+        ...columns.map((values) => values[row]),
+        ...(status ? [status[first + row]] : []),
+      ]);
       // Readers skip an empty line, which would shift every later row.
       chunk += line === '\n' ? '""\n' : line;
     }

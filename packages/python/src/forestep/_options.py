@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._types import Data
 
 #: The options that take a table as well as a path.
-TABLE_OPTIONS = ["observations"]
+TABLE_OPTIONS = ["observations","recent"]
 
 
 class ResponseOptions(TypedDict, total=False):
@@ -44,6 +44,10 @@ class CandidateOptions(TypedDict, total=False):
     """Columns that enter as one candidate; repeat the flag for each set."""
     by: str | Sequence[str] | None
     """Make one model for each group of rows."""
+    site: str | None
+    """The stations of one pooled model: a category that is always in, and may have new levels later."""
+    fallback: bool | None
+    """With `by`, also fit one pooled model, which answers for groups that are new or too small."""
 
 
 class ForestOptions(TypedDict, total=False):
@@ -208,13 +212,17 @@ class FitOptions(ForestOptions, FeatureOptions, WhereOptions, ReadOptions, total
     """Take the variables, groups and options from this saved model."""
     by: str | Sequence[str] | None
     """Make one model for each group of rows."""
+    site: str | None
+    """The stations of one pooled model: a category that is always in, and may have new levels later."""
+    fallback: bool | None
+    """With `by`, also fit one pooled model, which answers for groups that are new or too small."""
     final_trees: int | None
     """Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
     config: str | os.PathLike[str] | None
     """A JSON file of options, named as in the library; flags override it."""
 
 
-class StudyOptions(CandidateOptions, ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):
+class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, total=False):
     """The options of `study`."""
 
     minus: str | None
@@ -225,6 +233,18 @@ class StudyOptions(CandidateOptions, ForestOptions, ProcedureOptions, FeatureOpt
     """Rows with the same value, such as a site, are sampled and left out together."""
     weights: str | None
     """How much each row counts, in the forecast and in the risk."""
+    candidates: str | Sequence[str] | None
+    """The columns to choose from (default: all others)."""
+    exclude: str | Sequence[str] | None
+    """Columns to leave out."""
+    start: str | Sequence[str] | None
+    """Columns that are always in."""
+    together: str | Sequence[str] | Sequence[Sequence[str]] | None
+    """Columns that enter as one candidate; repeat the flag for each set."""
+    by: str | Sequence[str] | None
+    """Make one model for each group of rows."""
+    site: str | None
+    """The stations of one pooled model: a category that is always in, and may have new levels later."""
     config: str | os.PathLike[str] | None
     """A JSON file of options, named as in the library; flags override it."""
     folds: int | Literal["year", "forward", "blocks"] | None
@@ -247,9 +267,9 @@ class PredictOptions(ReadOptions, total=False):
     quantiles: float | str | Sequence[float] | None
     """Quantile levels: a count or a list (default: 9)."""
     above: float | str | Sequence[float] | None
-    """Add the probability that the target exceeds each of these."""
+    """Add the probability that the target exceeds each of these numbers or columns."""
     below: float | str | Sequence[float] | None
-    """Add the probability that the target is less than each of these."""
+    """Add the probability that the target is less than each of these numbers or columns."""
     mean: bool | None
     """Add the forecast's mean."""
     draws: int | None
@@ -264,6 +284,18 @@ class PredictOptions(ReadOptions, total=False):
     """Add how much each variable moved the median and the 80% width from the typical forecast."""
     keep: str | Sequence[str] | None
     """Columns to copy to the output as they are written, such as the date."""
+    recent: str | os.PathLike[str] | Data | None
+    """Earlier rows with their observations; the model's errors on them correct each forecast's level and
+    width."""
+    corrections: bool | None
+    """With `recent`, add how far the median was shifted, and by what factor the forecast was stretched."""
+    time: str | Sequence[str] | None
+    """The dates that the forecasts are for, for `recent` (default: the model's)."""
+    site: str | None
+    """The stations, each of which has errors of its own (default: the model's)."""
+    status: bool | None
+    """Add a column that is ok or says what is doubtful, and write every row; `strict` then blanks doubtful
+    rows."""
     strict: bool | None
     """Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank."""
     threads: int | None
@@ -276,7 +308,21 @@ class ScoreOptions(ReadOptions, total=False):
     """The options of `score`."""
 
     time: str | Sequence[str] | None
-    """The dates, for the scores by month (default: the model's)."""
+    """The dates, for the scores by month and for `adapt` (default: the model's)."""
+    site: str | None
+    """The stations, each of which has errors of its own (default: the model's)."""
+    by: str | Sequence[str] | None
+    """Score each group of rows with the same cells (default: the model's groups and sites)."""
+    adapt: str | None
+    """Replay the correction by recent errors, with observations at least this old: 2d, 36h, or a column of
+    lead times in hours."""
+    above: float | str | Sequence[float] | None
+    """Score the probability that the target exceeds each of these numbers or columns."""
+    below: float | str | Sequence[float] | None
+    """Score the probability that the target is less than each of these numbers or columns."""
+    against: str | Sequence[str] | None
+    """Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag
+    for each."""
     weights: str | None
     """How much each row counts."""
     observations: str | os.PathLike[str] | Data | None
@@ -311,6 +357,8 @@ class EstimatorParameters:
         Columns that are always in.
     together : optional
         Columns that enter as one candidate; repeat the flag for each set.
+    site : optional
+        The stations of one pooled model: a category that is always in, and may have new levels later.
     preset : optional
         default; honest, which selects and forecasts with honest forests alone; or paper, the published
         procedure (default: default).
@@ -402,6 +450,7 @@ class EstimatorParameters:
     exclude: str | Sequence[str] | None = None
     start: str | Sequence[str] | None = None
     together: str | Sequence[str] | Sequence[Sequence[str]] | None = None
+    site: str | None = None
     preset: Literal["default", "honest", "paper"] | None = None
     trees: int | None = None
     node_size: int | Literal["auto"] | None = None

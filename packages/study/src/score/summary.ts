@@ -1,39 +1,18 @@
-// This module sums up a saved model's scores on new observations: overall, by group and by month.
-import { groupBy, Random, sum, weightedMean } from '@forestep/core';
-import { blockBootstrap } from '@forestep/scores';
-import { averageByTime, chooseBlockLength } from '@forestep/specs';
+// Sums up a saved model's scores on new observations: overall, by group and by month.
+import { groupBy, sum } from '@forestep/core';
 import type { GroupKey } from '@forestep/table';
 import type { Interval } from '../result.js';
+import { type Comparison, compareWithRivals, type Rival } from './comparisons.js';
+import { type EventScores, scoreEvents } from './events.js';
+import { average, type ScoredRow, shareInside } from './rows.js';
+import { hasHigherLoss, judge, type Verdict } from './verdict.js';
 
-/** These are the ends of the central 90%, 80% and 50% intervals. */
-export const SCORED_LEVELS = [0.05, 0.1, 0.25, 0.75, 0.9, 0.95];
+/** Each central interval, with the places of its ends in `SCORED_LEVELS`. */
 const INTERVALS = [
   { level: 0.5, low: 2, high: 3 },
   { level: 0.8, low: 1, high: 4 },
   { level: 0.9, low: 0, high: 5 },
 ];
-/** A model's own risk is optimistic, so a loss counts as worse only beyond this multiple of it. */
-export const MARGIN = 1.1;
-const FEWEST_JUDGED = 10;
-
-/** This is one row's forecast beside its observation, on the target's scale. */
-export interface ScoredRow {
-  observed: number;
-  weight: number;
-  time?: number;
-  crps: number;
-  pit: number;
-  mean: number;
-  /** The quantiles are at `SCORED_LEVELS`. */
-  quantiles: number[];
-  /** These are the CRPS of the training climate, of the raw forecast, and of the raw ensemble. */
-  climate?: number;
-  raw?: number;
-  ensemble?: number;
-  /** These are the row's loss, of the kind in which the model's risk was measured, and that risk. */
-  loss?: number;
-  expected?: number;
-}
 
 /** A simpler forecast, beside which the model is judged. */
 export interface Reference {
@@ -67,16 +46,22 @@ export interface Verification {
     loss: number;
     /** The risk that it had in training. */
     expected: number;
-    /** True if the loss is more than 10% higher, beyond what chance explains. */
+    /** True if the `verdict` finds a fault here. For a month, true if the loss is surely more than 10% higher. */
     isWorse: boolean;
   };
+  /** The scores of each threshold in `above` and `below`. */
+  events?: EventScores[];
+  /** The model beside each system of `against`, and with `adapt` beside itself without adapting. */
+  against?: Comparison[];
 }
 
 /** What `score` returns: the scores over all rows, and then by group and by month. */
 export interface ScoreResult extends Verification {
-  /** The scores of each group. */
+  /** Whether the model holds up, and if not, what is wrong, where, and since when. */
+  verdict: Verdict;
+  /** The scores of each group of `by`, or else of each of the model's groups and sites. */
   groups: (Verification & {
-    /** The group's cell in each column of `by`. */
+    /** The group's cell in each of those columns. */
     key: GroupKey;
   })[];
   /** The scores of each month. There are none without a column of dates. */
@@ -88,17 +73,12 @@ export interface ScoreResult extends Verification {
   target: string;
   /** The forecast whose error the model learned. */
   minus?: string;
+  /** The delay with which the forecasts followed their recent errors. */
+  adapt?: string;
   /** What the model was not trained for, and rows that could not be scored. */
   warnings: string[];
   /** The release of forestep that made the scores. */
   version: string;
-}
-
-function average(rows: ScoredRow[], read: (row: ScoredRow) => number): number {
-  return weightedMean(
-    rows.map(read),
-    rows.map(({ weight }) => weight),
-  );
 }
 
 /** Compares the model with a reference, on the rows that have that reference. */
@@ -109,21 +89,27 @@ function compare(all: ScoredRow[], name: 'climate' | 'raw' | 'ensemble'): Refere
   return { crps, skill: crps > 0 ? 1 - average(rows, (row) => row.crps) / crps : undefined };
 }
 
-/** The model is worse if its loss passes the margin by more than chance explains, allowing for runs of bad days. */
-function judgeDrift(rows: ScoredRow[]): Verification['drift'] {
+function measureDrift(rows: ScoredRow[], isWorse: boolean): Verification['drift'] {
   if (rows.some(({ loss, expected }) => loss === undefined || expected === undefined)) return undefined;
   const [loss, expected] = (['loss', 'expected'] as const).map((name) => average(rows, (row) => row[name] as number));
-  if (rows.length < FEWEST_JUDGED || loss <= MARGIN * expected) return { loss, expected, isWorse: false };
-  const excesses = rows.map((row) => (row.loss as number) - MARGIN * (row.expected as number));
-  const hasTimes =
-    new Set(rows.map(({ time }) => time)).size >= FEWEST_JUDGED && rows.every(({ time }) => Number.isFinite(time));
-  const times = rows.map(({ time }, row) => (hasTimes ? (time as number) : row));
-  const length = chooseBlockLength(averageByTime(Float64Array.from(excesses), Float64Array.from(times)));
-  const weights = rows.map(({ weight }) => weight);
-  return { loss, expected, isWorse: blockBootstrap(excesses, times, length, new Random('drift'), weights)[0] > 0 };
+  return { loss, expected, isWorse };
 }
 
-function verify(rows: ScoredRow[]): Verification {
+type Part = { key: GroupKey; rows: ScoredRow[] };
+
+export interface Scored {
+  rows: ScoredRow[];
+  /** The model's groups and sites, which are judged, and whether sites share a model. */
+  sites: Part[];
+  arePooled: boolean;
+  /** The groups to report in their place. */
+  groups?: Part[];
+  /** The names of the rows' events, and the other systems. */
+  events: string[];
+  rivals: Rival[];
+}
+
+function verify(rows: ScoredRow[], { events, rivals, rows: all }: Scored, isWorse: boolean): Verification {
   const pit = Array.from({ length: 10 }, () => 0);
   const scale = rows.length / sum(rows.map(({ weight }) => weight));
   for (const row of rows) pit[Math.min(9, Math.floor(10 * row.pit))] += scale * row.weight;
@@ -136,25 +122,28 @@ function verify(rows: ScoredRow[]): Verification {
     bias: average(rows, ({ mean, observed }) => mean - observed),
     intervals: INTERVALS.map(({ level, low, high }) => ({
       level,
-      coverage: average(rows, ({ observed, quantiles }) =>
-        Number(observed >= quantiles[low] && observed <= quantiles[high]),
-      ),
+      coverage: average(rows, (row) => shareInside(row, low, high)),
       width: average(rows, ({ quantiles }) => quantiles[high] - quantiles[low]),
     })),
     pit,
-    drift: judgeDrift(rows),
+    drift: measureDrift(rows, isWorse),
+    events: events.length > 0 ? scoreEvents(rows, events) : undefined,
+    against: rivals.length > 0 ? compareWithRivals(rows, rivals, rows === all) : undefined,
   };
 }
 
-export function summarizeScores(
-  groups: { key: GroupKey; rows: ScoredRow[] }[],
-): Verification & Pick<ScoreResult, 'groups' | 'months'> {
-  const all = groups.flatMap(({ rows }) => rows);
-  const dated = all.filter(({ time }) => Number.isFinite(time));
-  const months = groupBy(dated, ({ time }) => new Date(time as number).toISOString().slice(0, 7));
+export function summarizeScores(scored: Scored): Verification & Pick<ScoreResult, 'verdict' | 'groups' | 'months'> {
+  const { rows, sites, arePooled, groups = sites } = scored;
+  const verdict = judge(rows, sites, arePooled);
+  const failing = new Set(verdict.sites.map(({ key }) => JSON.stringify(key)));
+  const dated = rows.filter(({ time }) => Number.isFinite(time));
+  const months = [...groupBy(dated, ({ time }) => new Date(time as number).toISOString().slice(0, 7))];
   return {
-    ...verify(all),
-    groups: groups.filter(({ key }) => Object.keys(key).length > 0).map(({ key, rows }) => ({ key, ...verify(rows) })),
-    months: [...months.keys()].sort().map((month) => ({ month, ...verify(months.get(month) as ScoredRow[]) })),
+    ...verify(rows, scored, verdict.state === 'worse'),
+    verdict,
+    groups: groups.map(({ key, rows }) => ({ key, ...verify(rows, scored, failing.has(JSON.stringify(key))) })),
+    months: months
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([month, own]) => ({ month, ...verify(own, scored, hasHigherLoss(own, months.length)) })),
   };
 }

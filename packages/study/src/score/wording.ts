@@ -1,14 +1,16 @@
-// This module puts a model's scores into plain words and tables, for the terminal and the report alike.
+// Puts a model's scores into plain words and tables, for the terminal and the report alike.
 import { counted, listed, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
-import { type CsvTable, describeKey } from '@forestep/table';
+import { type CsvCell, type CsvTable, describeKey } from '@forestep/table';
 import type { TextTable } from '../wording.js';
-import { MARGIN, type ScoreResult, type Verification } from './summary.js';
+import type { Comparison } from './comparisons.js';
+import type { ScoreResult, Verification } from './summary.js';
+import type { Fault } from './verdict.js';
 
 const REFERENCES = ['climate', 'raw', 'ensemble'] as const;
 
 export function scoreAnswer(result: ScoreResult): string {
-  const { rows, crps, target, minus, intervals } = result;
+  const { rows, crps, target, minus, intervals, adapt } = result;
   const names = { climate: 'the training climate', raw: `the raw forecast ${minus}`, ensemble: 'the raw ensemble' };
   const comparisons = REFERENCES.flatMap((name) => {
     const skill = result[name]?.skill;
@@ -17,77 +19,179 @@ export function scoreAnswer(result: ScoreResult): string {
       : `${formatPercent(Math.abs(skill))} ${skill < 0 ? 'worse' : 'better'} than ${names[name]}`;
   });
   const compared = comparisons.length > 0 ? ` That is ${listed(comparisons)}.` : '';
-  return `On ${counted(rows, 'row')}, the forecasts of ${target} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
+  return `On ${counted(rows, 'row')}, the forecasts of ${target}${adapt ? `, adapted with the delay ${adapt},` : ''} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
 }
 
-/** Says whether the model still does as its own risk led one to expect. */
-export function driftText({ drift, groups }: ScoreResult): string {
-  if (!drift) return '';
-  const { loss, expected, isWorse } = drift;
-  const figures = `its loss on these rows is ${formatRisk(loss)}, and its risk in training was ${formatRisk(expected)}`;
-  const advice = 'Check the inputs, and unless these rows are from a hard season, refit with "forestep fit --like".';
-  if (isWorse) return `The model has become worse than expected: ${figures}. ${advice}`;
-  const failing = groups.filter((group) => group.drift?.isWorse).map(({ key }) => describeKey(key));
-  if (failing.length > 0) return `The model has become worse than expected for ${listed(failing, 10)}. ${advice}`;
-  return loss > MARGIN * expected
-    ? `The model does somewhat worse than expected, which could be chance: ${figures}.`
-    : `The model holds up: ${figures}.`;
+const signed = (value: number, digits = 3): string => `${value > 0 ? '+' : ''}${rounded(value, digits)}`;
+const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
+
+function describeFault({ kind, value, since }: Fault): string {
+  // One wild observation can give the mean error another sign than that of all others.
+  const by = (size: number): string => (size > 0 ? ` by ${rounded(size, 2)}` : '');
+  const share = Number.isFinite(value) ? `${formatPercent(value - 1)} ` : '';
+  const words = {
+    high: `too high${by(value)}`,
+    low: `too low${by(-value)}`,
+    narrow: `too sure (their 80% intervals cover ${formatPercent(value)})`,
+    wide: `too wide (their 80% intervals cover ${formatPercent(value)})`,
+    climate: `${share}worse than the training climate`,
+    raw: `${share}worse than the raw forecast`,
+    loss: `${share}worse in loss than in training`,
+  };
+  return `${words[kind]}${since ? ` since about ${DATE.format(new Date(since))}` : ''}`;
+}
+
+const MOST_NAMED = 10;
+
+/** Says whether the model holds up, and if not, what is wrong and what to do. */
+export function driftText({ verdict: { state, faults, sites }, drift, rows, groups, adapt }: ScoreResult): string {
+  const what = listed(faults.map(describeFault));
+  if (state === 'too few')
+    return `There are too few rows to judge the model: ${counted(rows, 'row')}, where it takes 20, on ten days or more.`;
+  if (state === 'unsure')
+    return `The model does worse than expected, which could be chance: its forecasts are ${what}.`;
+  if (state === 'holds') {
+    const figures =
+      drift && ` Its loss is ${formatRisk(drift.loss)}, and its risk in training was ${formatRisk(drift.expected)}.`;
+    return `The model holds up: no fault shows in its bias, coverage or skill.${figures ?? ''}`;
+  }
+  const named = sites.map(({ key, faults: [first] }) => `${describeKey(key)} (${describeFault(first)})`);
+  const where = sites.length > 0 && (faults.length === 0 || groups.length > 1) ? listed(named, MOST_NAMED) : '';
+  const finding =
+    faults.length > 0 ? `: its forecasts are ${what}.${where && ` At fault: ${where}.`}` : ` for ${where}.`;
+  const remedy = adapt
+    ? 'refit with "forestep fit --like"'
+    : 'follow the recent errors with "forestep predict --recent"';
+  return `The model has become worse than expected${finding} Check the inputs and the observations, and if they are right, ${remedy}.`;
+}
+
+const describeInterval = ({ difference, low, high }: Comparison): string =>
+  `${signed(difference, 2)}${low === undefined || high === undefined ? '' : ` (${signed(low, 2)} to ${signed(high, 2)})`}`;
+
+/** Says, for each other system, which is better. */
+export function comparisonText({ against = [] }: ScoreResult): string {
+  const sentences = against.map(({ name, kind, own, other, low, high, medianError }) => {
+    const measure = kind === 'quantiles' ? 'quantile score' : 'CRPS';
+    const figures = `${measure} ${formatRisk(own)} against ${formatRisk(other)}`;
+    const median = medianError === undefined ? '' : ` The absolute error of its median is ${formatRisk(medianError)}.`;
+    const subject = kind === 'frozen' ? 'adapting pays' : `the model or ${name} is better`;
+    if (low === undefined || high === undefined)
+      return `There are too few times to say whether ${subject}: ${figures}.${median}`;
+    if (low <= 0 && high >= 0) return `These rows do not show whether ${subject}: ${figures}.${median}`;
+    if (kind === 'frozen') return `Adapting ${high < 0 ? 'pays' : 'does not pay'}: ${figures}.`;
+    return `The model is ${high < 0 ? 'better' : 'worse'} than ${name}: ${figures}.${median}`;
+  });
+  return sentences.join(' ');
+}
+
+function tabulateComparisons(against: Comparison[]): TextTable {
+  return {
+    header: ['Against', 'Taken as', 'Rows', 'Model', 'Other', 'Model minus other (95%)'],
+    rows: against.map((own) => [
+      own.name,
+      {
+        quantiles: `quantiles at ${listed(own.levels?.map(String) ?? [], 5)}`,
+        members: 'members',
+        single: 'a single forecast',
+        frozen: 'the model without adapting',
+      }[own.kind],
+      String(own.rows),
+      formatRisk(own.own),
+      formatRisk(own.other),
+      describeInterval(own),
+    ]),
+  };
+}
+
+const percentOrBlank = (share: number | undefined): string => (share === undefined ? '' : formatPercent(share));
+
+function tabulateEvents(events: NonNullable<Verification['events']>): TextTable {
+  return {
+    header: ['Event', 'Rows', 'Happened', 'Brier score', 'Skill over climate'],
+    rows: events.map(({ name, rows, frequency, brier, skill }) => [
+      name,
+      String(rows),
+      formatPercent(frequency),
+      formatRisk(brier),
+      percentOrBlank(skill),
+    ]),
+  };
+}
+
+/** Returns the tables that only some options give, by the names of their files. */
+function listFurtherTables({ events, against }: ScoreResult): Record<string, CsvTable> {
+  const fields = ['name', 'kind', 'rows', 'own', 'other', 'difference', 'low', 'high'] as const;
+  return {
+    ...(events && {
+      reliability: {
+        header: ['event', 'forecast', 'observed', 'count'],
+        rows: events.flatMap(({ name, reliability }) =>
+          reliability.map((bin) => [name, bin.forecast, bin.observed, bin.count]),
+        ),
+      },
+    }),
+    ...(against && { comparisons: { header: fields, rows: against.map((own) => fields.map((field) => own[field])) } }),
+  };
 }
 
 /**
- * Returns a table for the whole, then for the groups and the months where there are any, and all of them as one CSV.
+ * Returns tables to read: one for the whole, then for the other systems, events, groups and months where there are any.
+ * `csv` has the scores of the whole, the groups and the months, and `more` has the rest.
  */
-export function scoreTables(result: ScoreResult): { texts: TextTable[]; csv: CsvTable } {
+export function scoreTables(result: ScoreResult): {
+  texts: TextTable[];
+  csv: CsvTable;
+  more: Record<string, CsvTable>;
+} {
   const parts: [heading: string, [label: string, scores: Verification][]][] = [
     ['All', [['all rows', result]]],
     ['Group', result.groups.map((group) => [describeKey(group.key), group])],
     ['Month', result.months.map((month) => [month.month, month])],
   ];
+  const { events = [], against = [] } = result;
   const references = REFERENCES.filter((name) => result[name]);
+  const rivals = [...references, ...against.map(({ name }) => name)];
+  const listSkills = (scores: Verification): (number | undefined)[] => [
+    ...references.map((name) => scores[name]?.skill),
+    ...against.map(({ name }) => scores.against?.find((own) => own.name === name)?.skill),
+  ];
+  const listEvents = (scores: Verification): { brier?: number; skill?: number }[] =>
+    events.map(({ name }) => scores.events?.find((own) => own.name === name) ?? {});
   const header = [
-    'Rows',
-    'CRPS',
-    ...references.map((name) => `Skill over ${name}`),
-    'Bias',
-    '50% covers',
-    '80% covers',
-    '90% covers',
-    'Note',
+    ...['Rows', 'CRPS', ...rivals.map((name) => `Skill over ${name}`), ...events.map(({ name }) => `Brier ${name}`)],
+    ...['Bias', '50% covers', '80% covers', '90% covers', 'Note'],
   ];
   const tabulateScores = (scores: Verification): string[] => [
     String(scores.rows),
     formatRisk(scores.crps),
-    ...references.map((name) => (scores[name]?.skill === undefined ? '' : formatPercent(scores[name].skill))),
-    `${scores.bias > 0 ? '+' : ''}${rounded(scores.bias, 3)}`,
+    ...listSkills(scores).map(percentOrBlank),
+    ...listEvents(scores).map(({ brier }) => (brier === undefined ? '' : formatRisk(brier))),
+    signed(scores.bias),
     ...scores.intervals.map(({ coverage }) => formatPercent(coverage)),
     scores.drift?.isWorse ? 'worse than expected' : '',
   ];
-  const texts = parts
-    .filter(([, rows]) => rows.length > 0)
-    .map(([heading, rows]) => ({
-      header: [heading, ...header],
-      rows: rows.map(([label, scores]) => [label, ...tabulateScores(scores)]),
-    }));
+  const [whole, ...split] = parts.map(([heading, rows]) => ({
+    header: [heading, ...header],
+    rows: rows.map(([label, scores]) => [label, ...tabulateScores(scores)]),
+  }));
+  const texts = [whole, tabulateComparisons(against), tabulateEvents(events), ...split].filter(
+    ({ rows }) => rows.length > 0,
+  );
   const csv = {
     header: [
-      ...['part', 'name', 'rows', 'crps', ...references.map((name) => `skill_${name}`), 'bias'],
+      ...['part', 'name', 'rows', 'crps', ...rivals.map((name) => `skill_${name}`), 'bias'],
       ...[50, 80, 90].flatMap((level) => [`coverage${level}`, `width${level}`]),
       ...['loss', 'expected', 'worse'],
+      ...events.flatMap(({ name }) => [`brier_${name}`, `brier_skill_${name}`]),
     ],
     rows: parts.flatMap(([heading, rows]) =>
-      rows.map(([label, { drift, ...scores }]) => [
-        ...[
-          heading.toLowerCase(),
-          label,
-          scores.rows,
-          scores.crps,
-          ...references.map((name) => scores[name]?.skill),
-          scores.bias,
-        ],
+      rows.map(([label, scores]): CsvCell[] => [
+        ...[heading.toLowerCase(), label, scores.rows, scores.crps, ...listSkills(scores), scores.bias],
         ...scores.intervals.flatMap(({ coverage, width }) => [coverage, width]),
-        ...[drift?.loss, drift?.expected, drift?.isWorse],
+        ...[scores.drift?.loss, scores.drift?.expected, scores.drift?.isWorse],
+        ...listEvents(scores).flatMap(({ brier, skill }) => [brier, skill]),
       ]),
     ),
   };
-  return { texts, csv };
+  return { texts, csv, more: listFurtherTables(result) };
 }

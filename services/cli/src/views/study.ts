@@ -1,5 +1,6 @@
 import { listed } from '@forestep/core';
 import {
+  comparisonText,
   driftText,
   type ExperimentResult,
   experimentTable,
@@ -40,6 +41,7 @@ export function scoreView(result: ScoreResult): string[] {
   return [
     styled(process.stdout, 'bold', paragraph(scoreAnswer(result))),
     paragraph(driftText(result)),
+    paragraph(comparisonText(result)),
     ...scoreTables(result).texts.map(show),
     paragraph(
       `PIT: the tenths of the forecasts got ${shares.join(', ')} per cent of the observations. Ten each is calibrated.`,

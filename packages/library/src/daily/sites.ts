@@ -1,0 +1,67 @@
+// The dates and sites of new rows.
+import { InputError, quote } from '@forestep/core';
+import type { Model } from '@forestep/runs';
+import {
+  type Column,
+  cellText,
+  findColumn,
+  knownNames,
+  matchCells,
+  matchingKey,
+  type Table,
+  withTimeFromParts,
+} from '@forestep/table';
+import type { Route } from './routes.js';
+
+type Header = Model['header'];
+
+/** The columns that say when and where a row is. */
+export interface Whereabouts {
+  time?: string;
+  site?: string;
+}
+
+/** Returns the given columns, or else the model's. */
+export function recallWhereabouts({ settings, inputs }: Header, given: Whereabouts = {}): Whereabouts {
+  return {
+    time: given.time ?? (settings?.time as string | undefined) ?? inputs.features?.time,
+    site: given.site ?? (settings?.site as string | undefined),
+  };
+}
+
+/** Returns the dates, if there are any. With `neededBy`, which is a flag, there must be. */
+export function findDates(table: Table, name: string | undefined, neededBy?: string): Float64Array | undefined {
+  if (name === undefined && neededBy) throw new InputError(`${neededBy} needs the rows' dates. Name them with --time.`);
+  if (name === undefined) return undefined;
+  const isThere = knownNames(table.names, [name]).length >= name.split(',').length;
+  const whole = isThere ? withTimeFromParts(table, name) : table;
+  if (!neededBy && knownNames(whole.names, [name]).length !== 1) return undefined;
+  const column = findColumn(whole, name, neededBy ?? '--time');
+  if (column.doubt) throw new InputError(column.doubt);
+  if (column.type === 'date' || (neededBy && column.values.every(Number.isNaN))) return column.values;
+  if (neededBy) throw new InputError(`${neededBy}: column ${quote(column.name)} holds no dates.`);
+  return undefined;
+}
+
+/** Returns the columns that tell one series of forecasts from another: those of `--by`, and the site. */
+export function findSiteColumns({ inputs }: Header, table: Table, site: string | undefined): Column[] {
+  const own = site === undefined ? [] : [findColumn(table, site, '--site')];
+  return [...new Set([...inputs.by.map((name) => findColumn(table, name, '--by')), ...own])];
+}
+
+/**
+ * Returns a function that names a row's site or group. Cells that are the same number, or differ only in case, get one
+ * name in every file, unless they are levels that the model tells apart.
+ */
+export function nameSites({ group }: Route, columns: Column[]): (row: number) => string {
+  const levelsOf = (name: string): string[] =>
+    group.variables.find((variable) => variable.name === name)?.levels ?? [group.key[name] ?? ''];
+  const matchers = columns.map(({ name }) => matchCells(levelsOf(name)));
+  return (row) =>
+    JSON.stringify(
+      columns.map((column, at) => {
+        const cell = cellText(column, row);
+        return matchers[at](cell) ?? [matchingKey([cell.toLowerCase()])];
+      }),
+    );
+}

@@ -1,0 +1,50 @@
+// The thresholds of --above and --below. One that names a column gives each row its own.
+import { counted, quote } from '@forestep/core';
+import { nameChance, type Side, type Threshold } from '@forestep/forecasting';
+import type { Table } from '@forestep/table';
+import type { Doubts } from './doubts.js';
+import { listGaps, numbersIn } from './routes.js';
+
+export interface Thresholds {
+  above?: Threshold[];
+  below?: Threshold[];
+}
+
+export interface Event {
+  /** The name of its chance's column. */
+  name: string;
+  side: Side;
+  threshold: Threshold;
+}
+
+export function listEvents({ above = [], below = [] }: Thresholds): Event[] {
+  return [
+    ...above.map((threshold): Event => ({ name: nameChance('above', threshold), side: 1, threshold })),
+    ...below.map((threshold): Event => ({ name: nameChance('below', threshold), side: -1, threshold })),
+  ];
+}
+
+export function listThresholdColumns({ above = [], below = [] }: Thresholds): string[] {
+  return [...new Set([...above, ...below].filter((threshold) => typeof threshold === 'string'))];
+}
+
+/** Returns a function that gives the named columns in some rows. */
+export function readThresholds(
+  table: Table,
+  given: Thresholds,
+  doubts: Doubts,
+): (places: number[]) => Map<string, Float64Array> {
+  const columns = listThresholdColumns(given).map((name) => {
+    const values = numbersIn(
+      table,
+      name,
+      `${given.above?.includes(name) ? '--above' : '--below'} takes numbers or columns`,
+    );
+    const gaps = listGaps(values);
+    const doubt = `The threshold ${quote(name)} is missing in ${counted(gaps.length, 'row')}, whose chance is left blank.`;
+    doubts.add(doubt, `${name} is missing`, gaps);
+    return { name, values };
+  });
+  return (places) =>
+    new Map(columns.map(({ name, values }) => [name, Float64Array.from(places, (row) => values[row])]));
+}
