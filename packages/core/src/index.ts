@@ -5,6 +5,7 @@ export * from './errors.js';
 export * from './formats.js';
 export * from './json.js';
 export * from './options.js';
+export * from './pinball.js';
 export * from './procedure.js';
 export * from './random.js';
 export * from './spelling.js';
