@@ -22,8 +22,18 @@ for (const name of ['SIGINT', 'SIGTERM'] as const) {
     interruption.abort();
   });
 }
+
+/** On Windows, some consoles and devices cannot be asked what they are. */
+function isFile(descriptor: number): boolean {
+  try {
+    return fstatSync(descriptor).isFile();
+  } catch {
+    return false;
+  }
+}
+
 // Where the output is a file, Node takes a short write for a whole one, and a full disk would cut it without a word.
-if (fstatSync(process.stdout.fd).isFile()) {
+if (isFile(process.stdout.fd)) {
   process.stdout._write = (chunk: Uint8Array, _, done) => {
     try {
       writeFully(process.stdout.fd, chunk);
