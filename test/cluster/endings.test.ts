@@ -62,7 +62,7 @@ describe.concurrent('a clear state', () => {
       expect(code).toBe(1);
       expect(JSON.parse(stdout).groups).toEqual([
         (await cliJson(select)).groups[0],
-        { key: { site: 'odd' }, failed: true, error: expect.stringContaining('sabotage') },
+        { key: { site: 'odd' }, failed: true, error: expect.stringMatching(/The fit of c in step 1 failed.*sabotage/) },
       ]);
     }));
 

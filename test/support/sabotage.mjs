@@ -1,24 +1,28 @@
 // Preloaded into a worker, so that the product needs no hook for tests. It acts on tasks with the given label, or on
 // all but a worker's trial: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
-// Tasks with the label in SABOTAGE_LONG take three seconds.
+// Tasks with the label in SABOTAGE_LONG take three seconds. A run that goes ahead counts as having each candidate's task,
+// and a slow one reports after a few of its fits.
 import { isMainThread, parentPort } from 'node:worker_threads';
 
 const { SABOTAGE: how, SABOTAGE_LABEL: label, SABOTAGE_LONG: long } = process.env;
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
+const labelsOf = ({ task, ahead }) => (task ? [task.label] : ahead.spec.candidates.map(({ name }) => name));
 const isTarget = (own) => (label ? own === label : own !== 'the trial');
 
 if (!isMainThread) {
   const on = parentPort.on.bind(parentPort);
   parentPort.on = (event, listener) =>
     on(event, (message) => {
-      if (long && message.task?.label === long) block(3000);
-      if (event !== 'message' || !isTarget(message.task.label)) return listener(message);
+      if (event !== 'message') return listener(message);
+      if (labelsOf(message).includes(long)) block(3000);
+      if (!labelsOf(message).some(isTarget)) return listener(message);
       if (how === 'throw') throw new Error('sabotage');
       if (how === 'exit') process.exit(7);
       if (how === 'kill') process.kill(process.pid, 'SIGKILL');
       if (how === 'instant') return parentPort.postMessage({ outcome: 1 });
-      block(how === 'hang' ? undefined : 60);
+      if (message.ahead) message.ahead.milliseconds = 5;
+      block(how === 'hang' ? undefined : message.ahead ? 200 : 60);
       return listener(message);
     });
 }

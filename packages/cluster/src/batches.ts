@@ -1,20 +1,10 @@
 // A client uses these functions to submit, fetch, retry and remove a batch.
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
-import {
-  type Batch,
-  batchSchema,
-  type Ending,
-  isSameWork,
-  labelRun,
-  type Plan,
-  RunError,
-  toStoredBatch,
-} from '@forestep/runs';
+import { type Batch, batchSchema, isSameWork, labelRun, type Plan, RunError, toStoredBatch } from '@forestep/runs';
 import { hashContent } from '@forestep/specs';
-import * as z from 'zod';
-import { readChunks, uploadColumns } from './chunks.js';
+import { uploadColumns } from './columns.js';
 import { isOutOfMemory } from './replies.js';
-import { batchStatus, LostRun, runStatuses, unknownRun } from './status.js';
+import { batchStatus, unknownRun } from './status.js';
 import { makeRunId, type Store } from './store.js';
 
 /**
@@ -58,6 +48,24 @@ export async function retryBatch(store: Store, id: string): Promise<number> {
   return store.script('startBatch', [id]);
 }
 
+/** So many specs go into one script. More saves round trips, and blocks the server for longer. */
+const SPEC_BYTES_AT_ONCE = 1 << 18;
+
+async function uploadSpecs(store: Store, id: string, { batch, specs }: Plan, signal?: AbortSignal): Promise<void> {
+  let [runs, bytes]: [string[], number] = [[], 0];
+  for (const [index, spec] of specs.entries()) {
+    if (spec) {
+      const json = JSON.stringify(spec);
+      runs.push(makeRunId(id, index), json, labelRun(batch.runs[index]));
+      bytes += json.length;
+    }
+    if (bytes < SPEC_BYTES_AT_ONCE && index < specs.length - 1) continue;
+    signal?.throwIfAborted();
+    await store.script('addRuns', [id, ...runs]);
+    [runs, bytes] = [[], 0];
+  }
+}
+
 /** Submitting work that failed retries it. */
 export async function submitBatch(
   store: Store,
@@ -87,10 +95,7 @@ export async function submitBatch(
       await sweepBatch(store, id);
     }
     await uploadColumns(store, id, columns, signal);
-    for (const [index, spec] of specs.entries()) {
-      if (spec && state === 'uploading')
-        await store.script('addRun', [makeRunId(id, index), JSON.stringify(spec), labelRun(batch.runs[index])]);
-    }
+    if (state === 'uploading') await uploadSpecs(store, id, plan, signal);
     if ((await store.script('startBatch', [id])) < 0)
       throw new RunError(`Run ${id} was cancelled while it was being submitted.`);
     return { id, joined: state !== 'uploading' };
@@ -108,22 +113,4 @@ export async function fetchBatch(store: Store, id: string): Promise<Batch> {
   const about = await store.redis.get(store.key('batch', id, 'about'));
   if (about === null) throw unknownRun(id);
   return parseStored(batchSchema, about, `Run ${id}`);
-}
-
-/** Fetches how each run of a finished batch ended. Forests are large, and so are fetched only on request. */
-export async function fetchEndings(store: Store, id: string, { runs }: Batch, withForests: boolean): Promise<Ending[]> {
-  const ids = runs.map((_, index) => makeRunId(id, index));
-  const endings: Ending[] = [];
-  for (const [index, status] of (await runStatuses(store, ids)).entries()) {
-    const error = runs[index].error ?? status?.error;
-    const result = error === undefined ? await store.redis.get(store.key('run', ids[index], 'result')) : null;
-    if (error !== undefined) endings.push({ error });
-    else if (result === null)
-      throw new LostRun(`Run ${id} was removed or restarted while its result was being fetched.`);
-    else {
-      const forest = withForests ? await readChunks(store, store.key('run', ids[index], 'forest')) : undefined;
-      endings.push({ result: parseStored(z.unknown(), result, `The result of run ${ids[index]}`), forest });
-    }
-  }
-  return endings;
 }

@@ -43,12 +43,26 @@ function tolerateRefusal(error: unknown): string {
   throw error;
 }
 
+/** Sends the commands of one tick in one write. Redis spends more on a packet than on most commands. */
+function gatherWrites(redis: Redis): void {
+  const send = redis.sendCommand.bind(redis);
+  redis.sendCommand = (...command) => {
+    const { stream } = redis;
+    if (stream?.writableCorked === 0) {
+      stream.cork();
+      process.nextTick(() => stream.uncork());
+    }
+    return send(...command);
+  };
+}
+
 /**
  * Prepares a connection, and the copies with which BullMQ waits for jobs. ioredis is ready once INFO says that the server
  * has loaded its data, so a denied or renamed INFO gives an empty text.
  */
 function prepare(redis: Redis): Redis {
   redis.on('connect', () => cutWhenSilent(redis));
+  gatherWrites(redis);
   const [info, duplicate] = [redis.info.bind(redis), redis.duplicate.bind(redis)];
   return Object.assign(redis, {
     info(callback?: (error: unknown, text?: string) => void): Promise<unknown> {

@@ -1,7 +1,9 @@
 export { type Address, parseAddress } from './address.js';
 export * from './backlog.js';
-export { fetchColumn } from './chunks.js';
+export type { Allocate } from './chunks.js';
 export * from './client.js';
+export { fetchEndings } from './collecting.js';
+export { fetchColumn } from './columns.js';
 export { createConnection } from './connection.js';
 export * from './options.js';
 export * from './outcomes.js';

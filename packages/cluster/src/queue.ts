@@ -1,5 +1,5 @@
-// This is the BullMQ queue of fits. A job only names a pending bundle of tasks; the run's keys hold the truth.
-import { taskSchema } from '@forestep/runs';
+// The BullMQ queue of fits. A job only names a pending bundle of tasks; the run's keys hold the truth.
+import { labelBundle, taskSchema } from '@forestep/runs';
 import { Queue } from 'bullmq';
 import * as z from 'zod';
 import type { Store } from './store.js';
@@ -13,15 +13,22 @@ export const MOST_DEATHS = 7;
 export const jobSchema = z.object({
   run: z.string().regex(/^[0-9a-f]+\.\d+$/),
   task: z.string().regex(/^[0-9a-f]+$/),
-  /** These are the workers on which the job has failed so far. */
+  /** The workers on which the job has failed so far. */
   failures: z.array(z.object({ worker: z.string(), host: z.string() })).optional(),
-  /** These say how many workers died while they ran nothing but this job, and where the last one was. */
+  /** How many workers died while they ran nothing but this job, and where the last one was. */
   loneDeaths: z.number().optional(),
   lastHost: z.string().optional(),
 });
 
-/** This is what a run's hash of pending bundles holds under a job's `task`. */
-export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSchema).min(1) });
+/** What a run's hash of pending bundles holds under a job's `task`. Without `tasks`, the worker runs ahead from `step`. */
+export const pendingSchema = z.object({ step: z.string(), tasks: z.array(taskSchema).min(1).optional() });
+
+export type Pending = z.output<typeof pendingSchema>;
+
+/** Names a job for messages. */
+export function labelPending({ step, tasks }: Pending): string {
+  return tasks ? labelBundle(tasks) : `all from ${step} on`;
+}
 
 export type JobData = z.output<typeof jobSchema>;
 
@@ -31,7 +38,7 @@ export function parseJobId(id: string): JobData {
   return { run, task };
 }
 
-/** This says why a bundle failed, and which of its tasks did, if that is known. */
+/** Why a bundle failed, and which of its tasks did, if that is known. */
 export interface Blame {
   reason: string;
   label?: string;

@@ -25,10 +25,10 @@ const TRIVIAL_MS = 1;
 
 /** A pool starts threads when there is work for them. One that dies or is ended fails its task and is replaced. */
 export class ThreadPool {
-  private readonly idle: Worker[] = [];
+  private idle: Worker[] = [];
   private readonly busy = new Map<Worker, Job>();
   private readonly waiting: Job[] = [];
-  /** This holds, for each thread, the function that removes this pool's listeners. */
+  /** For each thread, the function that removes this pool's listeners. */
   private readonly unhook = new Map<Worker, () => void>();
 
   constructor(readonly size: number) {}
@@ -95,13 +95,17 @@ export class ThreadPool {
       this.idle.push(thread);
       this.release(thread, reply);
     };
-    const lose = (error: string): void => {
-      this.letGo(thread);
-      if (this.idle.includes(thread)) this.idle.splice(this.idle.indexOf(thread), 1);
-      this.release(thread, { error });
+    let crash: string | undefined;
+    // An error may overtake the thread's last answers. They are all in when it exits, so only then is the culprit known.
+    const onError = (error: Error): void => {
+      crash = `its thread crashed: ${errorMessage(error)}`;
+      this.idle = this.idle.filter((other) => other !== thread);
     };
-    const onError = (error: Error): void => lose(`its thread crashed: ${errorMessage(error)}`);
-    const onExit = (code: number): void => lose(`its thread ended with code ${code}`);
+    const onExit = (code: number): void => {
+      this.letGo(thread);
+      this.idle = this.idle.filter((other) => other !== thread);
+      this.release(thread, { error: crash ?? `its thread ended with code ${code}` });
+    };
     thread.on('message', onMessage).on('error', onError).on('exit', onExit);
     this.unhook.set(thread, () => thread.off('message', onMessage).off('error', onError).off('exit', onExit));
     return thread;

@@ -4,11 +4,15 @@ import { errorMessage } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
 import { type Forecasted, type Forecasting, forecastRows } from '@forestep/forecasting';
 import type { Task } from '@forestep/runs';
+import type { Ahead, Report } from '@forestep/runs/ahead';
 import { type Output, type Pieces, perform } from '@forestep/runs/perform';
 
-export type Request = { task: Task; columns: Columns; pieces?: Pieces } | { forecast: Forecasting };
+export type Request =
+  | { task: Task; columns: Columns; pieces?: Pieces }
+  | { ahead: Ahead; columns: Columns; pieces: Pieces }
+  | { forecast: Forecasting };
 
-export type Reply = Output | Forecasted | { error: string };
+export type Reply = Output | Report | Forecasted | { error: string };
 
 /** A piece is handed over with its buffer, so it must have that to itself. */
 function isolate(piece: Uint8Array): Uint8Array {
@@ -19,6 +23,15 @@ function isolate(piece: Uint8Array): Uint8Array {
 parentPort?.on('message', async (request: Request) => {
   try {
     if ('forecast' in request) return parentPort?.postMessage(forecastRows(request.forecast));
+    if ('ahead' in request) {
+      // Only a cluster's threads need the procedures.
+      const { runAhead } = await import('@forestep/runs/ahead');
+      const report = await runAhead(request.ahead, request.columns, request.pieces);
+      return parentPort?.postMessage(
+        report,
+        [...report.pieces.values()].map(({ buffer }) => buffer as ArrayBuffer),
+      );
+    }
     const started = performance.now();
     const output = await perform(request.task, request.columns, request.pieces);
     const piece = output.piece && isolate(output.piece);

@@ -1,4 +1,5 @@
-// This module admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
+// Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   countFleetThreads,
   IDLE_MS,
@@ -15,6 +16,7 @@ import { reconcile } from './reconcile.js';
 /** The queue holds about this much work for each thread, and never fewer than three tasks. */
 const QUEUED_MS = 250;
 const MOST_QUEUED = 1000;
+/** While the threads have work in hand, a longer pause lets one call serve more runs, and needs a fuller queue. */
 const BUSY_MS = 20;
 
 export async function runScheduler(options: SchedulerOptions, stopping: AbortSignal): Promise<void> {
@@ -29,15 +31,18 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
     const enqueue = createEnqueuer(store, queue);
 
     async function dispatch(): Promise<number> {
-      for (const run of await store.script<string[]>('admitRuns', [Math.max(4, threads)]))
-        log.info({ run }, 'admitted');
-      const [remain, ...ids] = await store.script<[number, ...string[]]>('claimTasks', [
-        3 * threads + 2,
-        threads * QUEUED_MS,
-        MOST_QUEUED,
+      const fewest = 3 * threads + 2;
+      const [admitted, [remain, issued, ...ids]] = await Promise.all([
+        store.script<string[]>('admitRuns', [fewest]),
+        store.script<[number, number, ...string[]]>('claimTasks', [fewest, threads * QUEUED_MS, MOST_QUEUED]),
       ]);
+      for (const run of admitted) log.info({ run }, 'admitted');
       if (ids.length > 0) await enqueue(ids);
-      return remain ? (ids.length >= 100 ? 0 : BUSY_MS) : IDLE_MS;
+      if (remain && ids.length >= 100) return 0;
+      if (issued <= 2 * threads) return remain ? BUSY_MS : IDLE_MS;
+      // No message cuts this pause short.
+      await sleep(BUSY_MS);
+      return remain ? 0 : IDLE_MS;
     }
 
     async function tend(): Promise<number> {

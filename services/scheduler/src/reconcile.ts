@@ -1,6 +1,5 @@
 // Every task that was handed out must have a live job. This looks at those that have been out for a while.
-import { type JobData, parseJobId, readBlame, runPipeline, type Service } from '@forestep/cluster';
-import { labelBundle } from '@forestep/runs';
+import { type JobData, labelPending, parseJobId, readBlame, runPipeline, type Service } from '@forestep/cluster';
 import type { Queue } from 'bullmq';
 
 const OVERDUE_MS = 2000;
@@ -8,7 +7,7 @@ const MOST_AT_ONCE = 500;
 
 function labelIn(json: string): string {
   try {
-    return labelBundle(JSON.parse(json).tasks);
+    return labelPending(JSON.parse(json));
   } catch {
     return 'an unreadable task';
   }

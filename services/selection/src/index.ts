@@ -1,5 +1,6 @@
 // Wakes when a round's last outcome lands, calls `advance`, and opens the next round or stores the result.
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   countFleetThreads,
   fetchOutcomes,
@@ -10,15 +11,21 @@ import {
   type ServiceOptions,
   serviceStatuses,
 } from '@forestep/cluster';
-import { type Advance, errorMessage, InputError, mean, sum } from '@forestep/core';
-import { advanceWithPieces, bundleTasks, estimateCost, MODEL_TASK, pieceOf, type Task } from '@forestep/runs';
-import { hashContent } from '@forestep/specs';
+import { type Advance, errorMessage, InputError } from '@forestep/core';
+import { advanceWithPieces, MODEL_TASK, pieceOf, type RunSpec, type Task } from '@forestep/runs';
 import { Counter } from 'prom-client';
+import { planOpening, type Room } from './rounds.js';
 
 const LEASE_MS = 5000;
 const RECOUNT_MS = 1000;
+/** Taking more runs at once saves round trips, and leaves fewer to other copies of the service. */
+const AT_ONCE = 16;
+/** While the threads have work in hand, runs that come due are left to gather for this long. */
+const GATHER_MS = 20;
 
-type Decision = (Advance<Task, unknown> & { model?: string }) | { error: string };
+type Leased = [jobs: number, ready: number, due: number, ...runs: [run: string, round: string, isBarred: number][]];
+
+type Decision = { spec: RunSpec; next: Advance<Task, unknown>; model?: string } | { error: string };
 
 /** Bad stored data ends the run. Trouble with Redis is thrown, and the run comes due again. */
 async function decide({ store }: Service, run: string): Promise<Decision> {
@@ -32,41 +39,32 @@ async function decide({ store }: Service, run: string): Promise<Decision> {
   const [spec, outcomes, pieces] = stored;
   if (!spec) return { error: 'Its spec is gone from Redis.' };
   try {
-    return {
-      ...advanceWithPieces(spec, outcomes, (hash) => pieces.has(hash)),
-      model: pieceOf(outcomes.get(MODEL_TASK)),
-    };
+    const next = advanceWithPieces(spec, outcomes, (hash) => pieces.has(hash));
+    return { spec, next, model: pieceOf(outcomes.get(MODEL_TASK)) };
   } catch (error) {
     return { error: errorMessage(error) };
   }
 }
 
 /** Each write happens only if the round is still the one that was `seen`, so copies of the service cannot clash. */
-async function advanceRun(service: Service, run: string, seen: string, idle: number): Promise<void> {
+async function advanceRun(service: Service, run: string, seen: string, room: Room): Promise<void> {
   const { store, log } = service;
-  const next = await decide(service, run);
-  if ('error' in next) {
-    const reason = `The run cannot advance. ${next.error}`;
+  const decision = await decide(service, run);
+  if ('error' in decision) {
+    const reason = `The run cannot advance. ${decision.error}`;
     if (await store.script('failRun', [run, seen, reason])) log.error({ run, reason }, 'run failed');
-  } else if ('result' in next) {
-    if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), next.model ?? '']))
-      log.info({ run }, 'run done');
-  } else {
-    const { round, tasks } = next;
-    const bundles = bundleTasks(tasks, idle);
-    const cost = Math.max(1e-3, sum(tasks.map(estimateCost)) / bundles.length);
-    // A run's share of the workers is in inverse proportion to its round's size: small runs pass, and none starves.
-    const stride = cost * mean(tasks.map(estimateCost)) * round.tasks.length;
-    // With the kernel version in a bundle's key, the late report of an earlier version's worker cannot count.
-    const pending = bundles.flatMap((own) => [
-      hashContent(JSON.stringify([store.kernel, ...own.map(({ id }) => id)])).slice(0, 20),
-      JSON.stringify({ step: round.title, tasks: own }),
-    ]);
-    const counts = [round.tasks.length, round.tasks.length - tasks.length];
-    if (await store.script('openRound', [run, seen, randomUUID(), round.title, ...counts, cost, stride, ...pending])) {
-      log.info({ run, step: round.title, fits: tasks.length }, 'round opened');
-    }
+    return;
   }
+  const { spec, next, model = '' } = decision;
+  if ('result' in next) {
+    if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), model])) log.info({ run }, 'run done');
+    return;
+  }
+  const { round, tasks } = next;
+  const { pending, cost, stride } = planOpening(spec, next, room);
+  const counts = [round.tasks.length, round.tasks.length - tasks.length];
+  if (await store.script('openRound', [run, seen, randomUUID(), round.title, ...counts, cost, stride, ...pending]))
+    log.info({ run, step: round.title, fits: tasks.length }, 'round opened');
 }
 
 export async function runSelection(options: ServiceOptions, stopping: AbortSignal): Promise<void> {
@@ -86,13 +84,19 @@ export async function runSelection(options: ServiceOptions, stopping: AbortSigna
     return fleet.threads;
   }
   async function step(): Promise<number> {
-    const due = await service.store.script<[run: string, round: string, jobs: number] | null>('leaseDueRun', [
-      LEASE_MS,
-    ]);
-    if (!due) return IDLE_MS;
-    const [run, seen, jobs] = due;
-    await advanceRun(service, run, seen, (await countThreads()) - jobs);
-    advances.inc();
+    const leased = await service.store.script<Leased | null>('leaseDueRuns', [LEASE_MS, AT_ONCE]);
+    if (!leased) return IDLE_MS;
+    const [jobs, ready, due, ...runs] = leased;
+    const threads = Math.max(1, await countThreads());
+    const room = { kernel: service.store.kernel, idle: Math.ceil((threads - jobs) / due) };
+    const isCrowded = jobs + ready + due > threads;
+    await Promise.all(
+      runs.map(([run, seen, isBarred]) =>
+        advanceRun(service, run, seen, { ...room, mayRunAhead: isCrowded && !isBarred }),
+      ),
+    );
+    advances.inc(runs.length);
+    if (jobs > 2 * threads && runs.length < AT_ONCE) await sleep(GATHER_MS);
     return 0;
   }
   await service.run(() => service.loop(step, { wakes: true }));

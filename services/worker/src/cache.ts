@@ -1,4 +1,4 @@
-export type Allocate = (bytes: number) => Uint8Array;
+import type { Allocate } from '@forestep/cluster';
 
 /** A fetch puts a column or a piece into the memory that `allocate` gives, or throws. */
 type Fetch = (hash: string, allocate: Allocate) => Promise<void>;

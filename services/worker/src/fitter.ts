@@ -1,24 +1,26 @@
-// Performs one job: reads its bundle of tasks, gets its columns and pieces, fits on a thread, and records the outcomes.
+// Sees one job through: reads what it is, has it performed, and records the report.
 import {
-  fetchColumn,
-  fetchPiece,
   type JobData,
+  labelPending,
+  type Pending,
   pendingSchema,
   runPipeline,
   type Service,
   uploadPiece,
   type WorkerOptions,
 } from '@forestep/cluster';
-import { errorMessage, InputError, parseStored, sum } from '@forestep/core';
-import { RequestError, type ThreadPool } from '@forestep/local';
-import { columnsOfTask, findBest, labelBundle, type Output, pieceOf, piecesOfTasks, type Task } from '@forestep/runs';
+import { errorMessage, InputError, parseStored } from '@forestep/core';
+import { findBest } from '@forestep/runs';
+import type { Report } from '@forestep/runs/ahead';
 import { Counter, Histogram } from 'prom-client';
-import { type Allocate, ContentCache } from './cache.js';
+import { ContentCache } from './cache.js';
+import { LostPiece, performAhead, performBundle, TaskFailure, type Threads } from './performing.js';
 
 interface Held extends JobData {
   step?: string;
   label: string;
-  /** This is set once the task is with the pool. */
+  runsAhead?: boolean;
+  /** When the job went to the pool. */
   since?: number;
   stop: AbortController;
 }
@@ -28,25 +30,8 @@ const HANDED_BACK = 'the worker is stopping';
 
 export class HandedBack extends Error {}
 
-class LostPiece extends Error {
-  constructor(readonly hash: string) {
-    super(`the piece ${hash} is gone from Redis or damaged`);
-  }
-}
-
-/** `label` names the task that failed in a thread. Such a failure may be the machine's, where the others are the data's. */
-export class TaskFailure extends Error {
-  constructor(
-    message: string,
-    readonly label?: string,
-  ) {
-    super(message);
-  }
-
-  get isOfMachine(): boolean {
-    return this.label !== undefined;
-  }
-}
+/** Running ahead failed, for this `cause`. The run goes on a round at a time, which shows whose fault it was. */
+export class FellBack extends Error {}
 
 export class Fitter {
   readonly held = new Set<Held>();
@@ -57,7 +42,7 @@ export class Fitter {
 
   constructor(
     private readonly service: Service,
-    private readonly pool: ThreadPool,
+    private readonly pool: Threads,
     private readonly options: WorkerOptions,
   ) {
     const registers = [service.registry];
@@ -78,12 +63,15 @@ export class Fitter {
     service.gauge('column_cache_bytes', 'Columns and pieces held by the worker.', () => this.cache.bytes);
   }
 
-  /** Throws a `TaskFailure` if the fit fails, `HandedBack` if the worker is stopping, and anything else for Redis's sake. */
-  async perform(job: JobData): Promise<void> {
+  /**
+   * Throws a `TaskFailure` or `FellBack` if a fit fails, `HandedBack` if the worker is stopping, and anything else for
+   * Redis's sake. A job that `hasStalled` may have killed a worker, so it does not run ahead again.
+   */
+  async perform(job: JobData, hasStalled: boolean): Promise<void> {
     const held: Held = { ...job, label: '', stop: new AbortController() };
     this.held.add(held);
     try {
-      const recorded = await this.fitAndRecord(held);
+      const recorded = await this.fitAndRecord(held, hasStalled);
       this.counts.recorded += recorded;
       this.fits.inc({ outcome: recorded ? 'recorded' : 'dropped' }, recorded || 1);
     } catch (error) {
@@ -94,7 +82,10 @@ export class Fitter {
       this.counts.failed++;
       const candidate = (error instanceof TaskFailure && error.label) || held.label;
       this.service.log.warn({ run: held.run, step: held.step, candidate, reason: errorMessage(error) }, 'fit failed');
-      throw error instanceof InputError ? new TaskFailure(error.withFlags) : error;
+      const cause = error instanceof InputError ? new TaskFailure(error.withFlags) : error;
+      if (!held.runsAhead || !(cause instanceof TaskFailure)) throw cause;
+      await this.service.store.script('dropBundle', [held.run, held.task]);
+      throw new FellBack(cause.message, { cause });
     } finally {
       this.held.delete(held);
     }
@@ -121,62 +112,44 @@ export class Fitter {
   }
 
   /** Returns how many fits were recorded. */
-  private async fitAndRecord(held: Held): Promise<number> {
+  private async fitAndRecord(held: Held, hasStalled: boolean): Promise<number> {
     const { store, log } = this.service;
-    const { run } = held;
+    const { run, task } = held;
     const stopTimer = this.seconds.startTimer();
-    const json = await store.redis.hget(store.key('run', run, 'pending'), held.task);
+    const json = await store.redis.hget(store.key('run', run, 'pending'), task);
     if (json === null) return 0;
-    const { step, tasks } = parseStored(pendingSchema, json, 'its description');
-    Object.assign(held, { step, label: labelBundle(tasks) });
-    const outputs = await this.fit(tasks, held).catch(async (error: unknown) => {
-      if (!(error instanceof LostPiece)) throw error;
-      log.warn({ run, step, candidate: held.label, piece: error.hash }, 'a piece is lost, and will be made again');
-      await store.script('losePiece', [run, held.task, error.hash]);
-    });
-    if (!outputs) return 0;
-    for (const { outcome, piece } of outputs)
-      if (piece) await uploadPiece(store, held, pieceOf(outcome) as string, piece);
-    const outcomes = new Map(tasks.map(({ id }, index) => [id, outputs[index].outcome]));
-    const best = findBest(tasks, outcomes);
-    const counted = await store.script('recordOutcomes', [
-      ...[
-        run,
-        held.task,
-        best?.candidate ?? '',
-        best?.risk ?? '',
-        Math.ceil(sum(outputs.map(({ milliseconds = 0 }) => milliseconds))),
-      ],
-      ...[...outcomes].flatMap(([id, outcome]) => [id, JSON.stringify(outcome)]),
+    const pending = parseStored(pendingSchema, json, 'its description');
+    const { step, tasks } = pending;
+    Object.assign(held, { step, label: labelPending(pending), runsAhead: !tasks });
+    const report = held.runsAhead && hasStalled ? undefined : await this.fit(pending, held);
+    if (!report || report instanceof LostPiece) {
+      log.warn({ run, step, candidate: held.label }, report ? 'a piece is lost' : 'a run no longer runs ahead');
+      await store.script('dropBundle', [run, task, ...(report ? [report.hash] : [])]);
+      return 0;
+    }
+    const { outcomes, pieces, milliseconds } = report;
+    await Promise.all([...pieces].map(([hash, piece]) => uploadPiece(store, run, hash, piece)));
+    const best = tasks && findBest(tasks, new Map(outcomes));
+    const counted = await store.script('recordReport', [
+      ...[run, task, JSON.stringify(outcomes), outcomes.length, Math.ceil(milliseconds)],
+      ...[best?.candidate ?? '', best?.risk ?? '', ...pieces.keys()],
     ]);
     log.debug(
       { run, step, candidate: held.label, seconds: stopTimer() },
       counted ? 'fit recorded' : 'fit was no longer needed',
     );
-    return counted === 1 ? tasks.length : 0;
+    return counted === 1 ? outcomes.length : 0;
   }
 
-  private fit(tasks: Task[], held: Held): Promise<Output[]> {
-    const { store } = this.service;
-    const needs = tasks.map(columnsOfTask);
-    const pieces = piecesOfTasks(tasks);
-    async function fetch(hash: string, allocate: Allocate): Promise<void> {
-      if (pieces.includes(hash)) {
-        if (!(await fetchPiece(store, held.run, hash, allocate))) throw new LostPiece(hash);
-      } else if (!(await fetchColumn(store, hash, allocate))) {
-        throw new TaskFailure('one of its columns is gone from Redis or damaged; submit the run again to replace it');
-      }
-    }
-    return this.cache.with([...new Set([...needs.flat(), ...pieces])], fetch, (bufferOf) => {
-      held.since = Date.now();
-      const requests = tasks.map((task, index) => ({
-        task,
-        columns: new Map(needs[index].map((hash) => [hash, new Float64Array(bufferOf(hash))])),
-        pieces: task.pieces && new Map(task.pieces.map((hash) => [hash, new Uint8Array(bufferOf(hash))])),
-      }));
-      return this.pool.run(requests, held.stop.signal).catch((error: unknown) => {
-        throw new TaskFailure(errorMessage(error), tasks[error instanceof RequestError ? error.index : 0].label);
-      });
-    });
+  private fit({ tasks }: Pending, held: Held): Promise<Report | LostPiece> {
+    const { service, cache, pool } = this;
+    const onStart = (): void => void Object.assign(held, { since: Date.now() });
+    const performance = { store: service.store, cache, pool, run: held.run, signal: held.stop.signal, onStart };
+    return (tasks ? performBundle(performance, tasks) : performAhead(performance, held.label)).catch(
+      (error: unknown) => {
+        if (error instanceof LostPiece) return error;
+        throw error;
+      },
+    );
   }
 }

@@ -7,6 +7,7 @@ import { RunError } from '@forestep/runs';
 import { type Job, Worker } from 'bullmq';
 import { Fitter } from './fitter.js';
 import { Leaving } from './leaving.js';
+import type { Threads } from './performing.js';
 import { Taker } from './taker.js';
 import { runTrial } from './trial.js';
 
@@ -49,11 +50,14 @@ function createWorker(service: Service, taker: Taker, threads: number): Worker {
   }).on('error', (error) => service.warn(error));
 }
 
-export async function runWorker(options: WorkerOptions, stopping: AbortSignal): Promise<void> {
+export async function runWorker(
+  options: WorkerOptions,
+  stopping: AbortSignal,
+  pool: Threads = new ThreadPool(options.threads ?? countCores()),
+): Promise<void> {
   const leaving = new Leaving(options, stopping);
   const service = new Service('worker', { ...options, drain: leaving.drainSeconds }, leaving.signal);
   const { log, store } = service;
-  const pool = new ThreadPool(options.threads ?? countCores());
   const fitter = new Fitter(service, pool, options);
   const taker = new Taker(service, fitter);
   const glances: number[] = [];

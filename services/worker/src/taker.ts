@@ -1,4 +1,4 @@
-// This module decides what becomes of each job: whether this worker runs it now, and who is to blame if it fails.
+// Decides what becomes of each job: whether this worker runs it now, and who is to blame if it fails.
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -12,7 +12,8 @@ import {
 } from '@forestep/cluster';
 import { listed } from '@forestep/core';
 import { DelayedError, type Job, UnrecoverableError, WaitingError } from 'bullmq';
-import { type Fitter, HandedBack, TaskFailure } from './fitter.js';
+import { FellBack, type Fitter, HandedBack } from './fitter.js';
+import { TaskFailure } from './performing.js';
 
 /** A job that has outlived this many workers may be what killed them, and from then on runs alone. */
 const SHARED_DEATHS = 2;
@@ -21,7 +22,7 @@ const MOST_WORKERS = 6;
 const PASS_ON_MS = 250;
 
 export class Taker {
-  /** These jobs have failed here since one last succeeded. */
+  /** The jobs that have failed here since one last succeeded. */
   readonly failing = new Set<string>();
   private isRunningSuspect = false;
 
@@ -44,9 +45,14 @@ export class Taker {
       throw new DelayedError();
     }
     try {
-      await (job.stalledCounter >= SHARED_DEATHS ? this.runAlone(job, data) : this.fitter.perform(data));
+      await (job.stalledCounter >= SHARED_DEATHS
+        ? this.runAlone(job, data)
+        : this.fitter.perform(data, job.stalledCounter > 0));
       this.failing.clear();
     } catch (error) {
+      const failure = error instanceof FellBack ? error.cause : error;
+      if (failure instanceof TaskFailure && failure.isOfMachine) this.failing.add(`${data.run}-${data.task}`);
+      if (error instanceof FellBack) return;
       if (error instanceof TaskFailure) await this.retryOrBlame(job, data, error);
       else if (!(error instanceof HandedBack)) throw error;
       await job.moveToWait(token);
@@ -65,7 +71,7 @@ export class Taker {
     try {
       while (this.fitter.held.size > 0) await sleep(20);
       await job.updateData({ ...data, loneDeaths: loneDeaths + 1, lastHost: hostname() });
-      await this.fitter.perform(data).catch(async (error: unknown) => {
+      await this.fitter.perform(data, true).catch(async (error: unknown) => {
         await job.updateData(data);
         throw error;
       });
@@ -85,8 +91,7 @@ export class Taker {
   }
 
   /** The task is to blame once it has failed often enough, and no other worker is left to try. */
-  private async retryOrBlame(job: Job, data: JobData, { message, label, isOfMachine }: TaskFailure): Promise<void> {
-    if (isOfMachine) this.failing.add(`${data.run}-${data.task}`);
+  private async retryOrBlame(job: Job, data: JobData, { message, label }: TaskFailure): Promise<void> {
     const failures = [...(data.failures ?? []), { worker: this.service.id, host: hostname() }];
     if (failures.length >= ATTEMPTS && !(await this.hasUntriedWorker({ ...data, failures }))) {
       const hosts = listed([...new Set(failures.map(({ host }) => host))]);

@@ -1,8 +1,9 @@
 // A worker proves itself with two small fits whose answers are known. A machine that cannot fit, or that gives other bits,
 // must not take work.
 import { errorMessage, evenLevels, Random, range } from '@forestep/core';
-import type { ThreadPool } from '@forestep/local';
+
 import type { Task } from '@forestep/runs';
+import type { Threads } from './performing.js';
 
 /** These are the risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
 const KNOWN_RISKS = [0.11686148327185045, 0.09970261004493987];
@@ -31,7 +32,7 @@ function makeTrial(): { tasks: Task[]; columns: Map<string, Float64Array> } {
 }
 
 /** Returns what is wrong, if anything is. Every thread is tried, since memory may run out with the later ones. */
-export async function runTrial(pool: ThreadPool, stopping: AbortSignal): Promise<string | undefined> {
+export async function runTrial(pool: Threads, stopping: AbortSignal): Promise<string | undefined> {
   const { tasks, columns } = makeTrial();
   const requests = tasks.map((task) => ({ task, columns }));
   const signal = AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]);

@@ -28,25 +28,37 @@ local id = table.remove(ARGV, 1)
 local state = stateOf('batch', id)
 local lacking = {}
 if not state or state == 'cancelled' or state == 'done' then return lacking end
+redis.call('SADD', key('batch', id, 'columns'), unpack(ARGV))
 for _, hash in ipairs(ARGV) do
-  redis.call('SADD', key('column', hash, 'users'), id)
-  redis.call('SADD', key('batch', id, 'columns'), hash)
-  if redis.call('HEXISTS', key('column', hash), 'bytes') == 0 then lacking[#lacking + 1] = hash end
+  local column = key('column', hash)
+  redis.call('SADD', column .. ':users', id)
+  if redis.call('HEXISTS', column, 'bytes') == 0 then lacking[#lacking + 1] = hash end
 end
 return lacking`;
 
-export const putColumnField = `
-local id, hash, field, value = unpack(ARGV)
-if stateOf('batch', id) == 'uploading' then redis.call('HSET', key('batch', id), 'updated', now()) end
-if redis.call('EXISTS', key('column', hash, 'users')) == 1 then redis.call('HSET', key('column', hash), field, value) end`;
+/** Shows that an upload is alive. Returns whether the batch still needs columns. */
+export const noteUpload = `
+local state = stateOf('batch', ARGV[1])
+if state == 'uploading' then redis.call('HSET', key('batch', ARGV[1]), 'updated', now()) end
+return state and state ~= 'cancelled' and state ~= 'done' and 1 or 0`;
 
-export const addRun = `
-local run, spec, group = unpack(ARGV)
-if stateOf('batch', batchOf(run)) ~= 'uploading' or stateOf('run', run) then return end
-redis.call('SET', key('run', run, 'spec'), spec)
-redis.call('HSET', key('run', run), 'state', 'queued', 'group', group, 'updated', now())
-redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
-redis.call('RPUSH', key('batch', batchOf(run), 'queued'), run)`;
+export const dropUnusedColumns = `
+for _, hash in ipairs(ARGV) do
+  if redis.call('EXISTS', key('column', hash, 'users')) == 0 then redis.call('UNLINK', key('column', hash)) end
+end`;
+
+/** The batch's id is followed by the id, spec and group of each run. */
+export const addRuns = `
+local batch = key('batch', ARGV[1])
+if redis.call('HGET', batch, 'state') ~= 'uploading' then return end
+for index = 2, #ARGV, 3 do
+  local run = key('run', ARGV[index])
+  if redis.call('SETNX', run .. ':spec', ARGV[index + 1]) == 1 then
+    redis.call('HSET', run, 'state', 'queued', 'group', ARGV[index + 2], 'updated', now())
+    redis.call('RPUSH', batch .. ':queued', ARGV[index])
+  end
+end
+redis.call('HSET', batch, 'updated', now())`;
 
 /** Starts an uploaded batch, or puts the failed runs of a batch back in line. Returns how many runs that concerns. */
 export const startBatch = `
@@ -100,8 +112,9 @@ local id = ARGV[1]
 local state = stateOf('batch', id)
 local hashes = (state == 'done' or state == 'cancelled') and redis.call('SPOP', key('batch', id, 'columns'), 200) or {}
 for _, hash in ipairs(hashes) do
-  redis.call('SREM', key('column', hash, 'users'), id)
-  if redis.call('EXISTS', key('column', hash, 'users')) == 0 then redis.call('UNLINK', key('column', hash)) end
+  local column = key('column', hash)
+  redis.call('SREM', column .. ':users', id)
+  if redis.call('EXISTS', column .. ':users') == 0 then redis.call('UNLINK', column) end
 end
 if #hashes > 0 then return 1 end
 redis.call('SREM', key('spent'), id)
@@ -117,7 +130,7 @@ local rest = math.max(0, size - 200)
 for index = rest, size - 1 do
   local run = key('run', id .. '.' .. index)
   freePieces(id .. '.' .. index)
-  redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':result', run .. ':forest')
+  redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':reports', run .. ':result', run .. ':forest')
 end
 redis.call('HSET', batch, 'members', rest)
 if rest > 0 or redis.call('EXISTS', batch .. ':columns') == 1 then return 1 end
@@ -127,7 +140,7 @@ return 0`;
 
 /**
  * Returns for each active batch its id, its pending fits and their milliseconds, the milliseconds spent, and its runs
- * that are going, queued and done.
+ * that are going, queued and done. Last come the milliseconds spent on each run that is going.
  */
 export const countBacklogs = `
 local all = {}
@@ -135,13 +148,14 @@ for _, id in ipairs(redis.call('ZRANGE', key('active'), 0, 1999)) do
   local batch = key('batch', id)
   local spent = redis.call('HGET', batch, 'spent')
   local running = redis.call('SMEMBERS', batch .. ':running')
-  local fits, milliseconds = 0, 0
+  local fits, milliseconds, each = 0, 0, {}
   for _, run in ipairs(running) do
-    local total, done, cost = unpack(redis.call('HMGET', key('run', run), 'total', 'done', 'cost'))
+    local total, done, cost, own = unpack(redis.call('HMGET', key('run', run), 'total', 'done', 'cost', 'spent'))
+    each[#each + 1] = tonumber(own or 0)
     fits = fits + (total or 0) - (done or 0)
     milliseconds = milliseconds + (cost or 0) * redis.call('HLEN', key('run', run, 'pending'))
   end
   all[#all + 1] = {id, fits, math.ceil(milliseconds), tonumber(spent or 0), #running, redis.call('LLEN', batch .. ':queued'),
-    redis.call('SCARD', batch .. ':done')}
+    redis.call('SCARD', batch .. ':done'), each}
 end
 return all`;

@@ -8,9 +8,13 @@ export const PRELUDE = `
 local function key(...) return KEYS[1] .. ':' .. table.concat({...}, ':') end
 local kernel = table.remove(ARGV, 1)
 local function lane(name, version) return key('v' .. (version or kernel), name) end
+local started
 local function now()
-  local time = redis.call('TIME')
-  return time[1] * 1000 + math.floor(time[2] / 1000)
+  if not started then
+    local time = redis.call('TIME')
+    started = time[1] * 1000 + math.floor(time[2] / 1000)
+  end
+  return started
 end
 local function batchOf(run) return string.match(run, '^[^.]+') end
 local function stateOf(kind, id) return redis.call('HGET', key(kind, id), 'state') end
@@ -18,7 +22,7 @@ local function stateOf(kind, id) return redis.call('HGET', key(kind, id), 'state
 local function wake(role) redis.pcall('PUBLISH', key('wake', role), '') end
 local function makeDue(run, version)
   redis.call('ZADD', lane('due', version), 0, run)
-  wake('selection')
+  if redis.call('ZCOUNT', lane('due', version), 0, 0) == 1 then wake('selection') end
 end
 local function clearRound(run, version)
   redis.call('UNLINK', key('run', run, 'pending'), key('run', run, 'todo'))
@@ -51,4 +55,8 @@ local function freePieces(run)
   redis.call('UNLINK', pieces)
 end
 local function isLive(run) return stateOf('run', run) == 'running' and stateOf('batch', batchOf(run)) == 'running' end
+local function isAt(run, round)
+  local state, own = unpack(redis.call('HMGET', key('run', run), 'state', 'round'))
+  return state == 'running' and own == round and stateOf('batch', batchOf(run)) == 'running'
+end
 `;

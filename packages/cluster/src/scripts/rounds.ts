@@ -6,16 +6,18 @@ local most = tonumber(ARGV[1])
 local admitted = {}
 for _, id in ipairs(redis.call('SMEMBERS', lane('waiting'))) do
   local batch = key('batch', id)
-  while redis.call('SCARD', batch .. ':running') < most do
-    local run = redis.call('LPOP', batch .. ':queued')
-    if not run then break end
-    redis.call('SADD', batch .. ':running', run)
+  local room = math.min(1000, most - redis.call('SCARD', batch .. ':running'))
+  local runs = room > 0 and redis.call('LPOP', batch .. ':queued', room) or {}
+  if #runs > 0 then redis.call('SADD', batch .. ':running', unpack(runs)) end
+  for _, run in ipairs(runs) do
     redis.call('HSET', key('run', run), 'state', 'running', 'round', 'admitted at ' .. now(), 'updated', now())
-    makeDue(run)
+    -- Admitted runs come after those that have fits to show, and in their order.
+    redis.call('ZADD', lane('due'), 1 + string.match(run, '%d+$'), run)
     admitted[#admitted + 1] = run
   end
   if redis.call('EXISTS', batch .. ':queued') == 0 then redis.call('SREM', lane('waiting'), id) end
 end
+if #admitted > 0 then wake('selection') end
 return admitted`;
 
 /**
@@ -48,12 +50,22 @@ end
 for _, name in ipairs({'waiting', 'due', 'ready', 'issued', 'clock'}) do redis.call('UNLINK', lane(name, earlier)) end
 return adopted`;
 
-/** Takes a due run for some milliseconds. If the taker dies, the run is due again after that. Also counts the jobs. */
-export const leaseDueRun = `
-local run = redis.call('ZRANGEBYSCORE', lane('due'), 0, now(), 'LIMIT', 0, 1)[1]
-if not run then return false end
-redis.call('ZADD', lane('due'), now() + ARGV[1], run)
-return {run, redis.call('HGET', key('run', run), 'round') or '', redis.call('ZCARD', lane('issued'))}`;
+/**
+ * Takes some due runs for some milliseconds. If the taker dies, they are due again after that. Returns how many jobs are
+ * out, how many runs wait to hand theirs out, and how many are due. Then come each run's id, its round's token, and
+ * whether it is barred from running ahead.
+ */
+export const leaseDueRuns = `
+local due = lane('due')
+local runs = redis.call('ZRANGEBYSCORE', due, 0, now(), 'LIMIT', 0, ARGV[2])
+if #runs == 0 then return false end
+local leased = {redis.call('ZCARD', lane('issued')), redis.call('ZCARD', lane('ready')), redis.call('ZCARD', due)}
+for _, run in ipairs(runs) do
+  redis.call('ZADD', due, now() + ARGV[1], run)
+  local round, barred = unpack(redis.call('HMGET', key('run', run), 'round', 'stepwise'))
+  leased[#leased + 1] = {run, round or '', barred and 1 or 0}
+end
+return leased`;
 
 /**
  * Opens the next round, but only if the round's token is still the one that the caller saw. The fixed arguments are
@@ -61,7 +73,7 @@ return {run, redis.call('HGET', key('run', run), 'round') or '', redis.call('ZCA
  */
 export const openRound = `
 local run, seen, token, stage, total, done, cost, stride = unpack(ARGV, 1, 8)
-if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+if not isAt(run, seen) then return 0 end
 stride = stride / (redis.call('HGET', key('batch', batchOf(run)), 'priority') or 1)
 redis.call('HSET', key('run', run), 'round', token, 'stage', stage, 'total', total, 'cost', cost, 'stride', stride,
   'done', done, 'updated', now())
@@ -78,84 +90,94 @@ return 1`;
 /**
  * Hands out tasks by fair queueing. A run's score is the virtual time at which its next task would end, and the lowest
  * goes first. Only enough tasks to keep the threads busy are handed out, so nothing new waits behind a backlog, and the
- * cost of one task does not depend on the backlog's size. Returns whether tasks remain, then job ids, with a ! before
- * those of an urgent batch.
+ * cost of one task does not depend on the backlog's size. Returns whether tasks remain and how many are out, then job
+ * ids, with a ! before those of an urgent batch.
  */
 export const claimTasks = `
 local fewest, budget, most = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local ready = lane('ready')
 local issued = redis.call('ZCARD', lane('issued'))
-local claimed = {1}
-local time = now()
-while #claimed <= 500 do
-  local run, score = unpack(redis.call('ZRANGE', lane('ready'), 0, 0, 'WITHSCORES'))
-  if not run then
-    redis.call('DEL', lane('clock'))
-    claimed[1] = 0
-    break
-  end
+local runs = redis.call('ZCARD', ready)
+if runs == 0 then return {0, issued} end
+local clock = tonumber(redis.call('GET', lane('clock')) or 0)
+local claimed = {0, 0}
+local marks = {}
+while runs > 0 and #claimed <= 500 do
+  local run, score = unpack(redis.call('ZRANGE', ready, 0, 0, 'WITHSCORES'))
   local cost, stride = unpack(redis.call('HMGET', key('run', run), 'cost', 'stride'))
   if cost and issued >= math.max(fewest, math.min(most, budget / cost)) then break end
   local task = cost and redis.call('LPOP', key('run', run, 'todo'))
   if task then
     issued = issued + 1
-    local mark = redis.call('HEXISTS', key('batch', batchOf(run)), 'priority') == 1 and '!' or ''
-    claimed[#claimed + 1] = mark .. run .. '-' .. task
-    redis.call('ZADD', lane('issued'), time, run .. '-' .. task)
+    local id = batchOf(run)
+    marks[id] = marks[id] or (redis.call('HEXISTS', key('batch', id), 'priority') == 1 and '!' or '')
+    claimed[#claimed + 1] = marks[id] .. run .. '-' .. task
+    redis.call('ZADD', lane('issued'), now(), run .. '-' .. task)
     -- The clock moves with every task. Otherwise a stream of short rounds would always end before a long one.
-    local clock = tonumber(redis.call('GET', lane('clock')) or 0)
-    local moved = math.min(tonumber(score), clock + stride / redis.call('ZCARD', lane('ready')))
-    redis.call('SET', lane('clock'), math.max(clock, moved, score - stride))
-    redis.call('ZINCRBY', lane('ready'), stride, run)
+    clock = math.max(clock, math.min(tonumber(score), clock + stride / runs), score - stride)
+  end
+  if task and redis.call('EXISTS', key('run', run, 'todo')) == 1 then
+    redis.call('ZINCRBY', ready, stride, run)
   else
-    redis.call('ZREM', lane('ready'), run)
+    redis.call('ZREM', ready, run)
+    runs = runs - 1
   end
 end
+if runs == 0 then redis.call('DEL', lane('clock')) elseif #claimed > 2 then redis.call('SET', lane('clock'), clock) end
+claimed[1], claimed[2] = math.min(runs, 1), issued
 return claimed`;
 
-export const putPieceField = `
-local run, task, hash, field, value = unpack(ARGV)
-if redis.call('HEXISTS', key('run', run, 'pending'), task) == 0 then return end
-redis.call('HSET', key('run', run, 'piece', hash), field, value)
-if field == '0' or field == 'bytes' then redis.call('SADD', key('run', run, 'pieces'), hash) end`;
-
-/** Gives up a pending bundle that cannot read a piece. Once its round is over, the piece is made again. */
-export const losePiece = `
+/**
+ * Gives up a pending bundle, whose tasks are asked for again once its round is over. With a piece's hash, that piece is
+ * lost, and is made again first. Without one, running ahead went wrong, and the run goes on a round at a time.
+ */
+export const dropBundle = `
 local run, task, hash = unpack(ARGV)
 if redis.call('HDEL', key('run', run, 'pending'), task) == 1 then
-  redis.call('UNLINK', key('run', run, 'piece', hash))
-  redis.call('SREM', key('run', run, 'pieces'), hash)
-  if redis.call('HLEN', key('run', run, 'pending')) == 0 then makeDue(run) end
+  if hash then
+    redis.call('UNLINK', key('run', run, 'piece', hash))
+    redis.call('SREM', key('run', run, 'pieces'), hash)
+  else
+    redis.call('HSET', key('run', run), 'stepwise', 1)
+  end
+  if redis.call('EXISTS', key('run', run, 'pending')) == 0 then makeDue(run) end
 end
 redis.call('ZREM', lane('issued'), run .. '-' .. task)`;
 
 /**
- * Only the first report of a pending bundle counts. The last one of a round makes the run due. The fixed arguments name
- * the bundle's best candidate and its milliseconds. The id and outcome of each task follow.
+ * Only the first report of a pending bundle counts. The last one of a round makes the run due. It comes with its number
+ * of fits, their milliseconds and their best candidate. The hashes of the pieces that were uploaded for it follow.
  */
-export const recordOutcomes = `
-local run, task, candidate, risk, spent = unpack(ARGV, 1, 5)
-local counts = redis.call('HDEL', key('run', run, 'pending'), task)
-if counts == 1 then
-  local fits = (#ARGV - 5) / 2
-  for index = 6, #ARGV, 2 do redis.call('HSET', key('run', run, 'outcomes'), ARGV[index], ARGV[index + 1]) end
-  redis.call('HINCRBY', key('run', run), 'done', fits)
-  redis.call('HSET', key('batch', batchOf(run)), 'updated', now())
-  redis.call('HINCRBY', key('batch', batchOf(run)), 'fits', fits)
-  redis.call('HINCRBY', key('batch', batchOf(run)), 'spent', spent)
-  redis.call('INCRBY', key('fits'), fits)
-  local best = redis.call('HGET', key('run', run), 'bestRisk')
-  if tonumber(risk) and (not best or tonumber(risk) < tonumber(best)) then
-    redis.call('HSET', key('run', run), 'best', candidate, 'bestRisk', risk)
-  end
-  if redis.call('HLEN', key('run', run, 'pending')) == 0 then makeDue(run) end
+export const recordReport = `
+local id, task, report, fits, spent, candidate, risk = unpack(ARGV, 1, 7)
+local run, batch = key('run', id), key('batch', batchOf(id))
+local counts = redis.call('HDEL', run .. ':pending', task)
+for index = 8, #ARGV do
+  local hash = ARGV[index]
+  if counts == 1 then redis.call('SADD', run .. ':pieces', hash) end
+  local isKept = counts == 1 or redis.call('SISMEMBER', run .. ':pieces', hash) == 1
+  redis.call(isKept and 'PERSIST' or 'UNLINK', key('run', id, 'piece', hash))
 end
-redis.call('ZREM', lane('issued'), run .. '-' .. task)
+if counts == 1 then
+  redis.call('RPUSH', run .. ':reports', report)
+  local done, total, before, best = unpack(redis.call('HMGET', run, 'done', 'total', 'spent', 'bestRisk'))
+  redis.call('HSET', run, 'done', math.min(tonumber(total), (done or 0) + fits), 'spent', (before or 0) + spent)
+  if tonumber(risk) and (not best or tonumber(risk) < tonumber(best)) then
+    redis.call('HSET', run, 'best', candidate, 'bestRisk', risk)
+  end
+  redis.call('HSET', batch, 'updated', now())
+  redis.call('HINCRBY', batch, 'fits', fits)
+  redis.call('HINCRBY', batch, 'spent', spent)
+  redis.call('INCRBY', key('fits'), fits)
+  if redis.call('EXISTS', run .. ':pending') == 0 then makeDue(id) end
+end
+redis.call('ZREM', lane('issued'), id .. '-' .. task)
 return counts`;
 
 /** Keeps the piece that is the run's model, and frees the others. Earlier releases wrote a model straight to its place. */
 export const finishRun = `
 local run, seen, result, model = unpack(ARGV)
-if not isLive(run) or redis.call('HGET', key('run', run), 'round') ~= seen then return 0 end
+if not isAt(run, seen) then return 0 end
 if model ~= '' then
   local piece = key('run', run, 'piece', model)
   -- A failover can lose the first chunks of a piece, which is then made again.
@@ -166,11 +188,12 @@ if model ~= '' then
     return 0
   end
   redis.call('RENAME', piece, key('run', run, 'forest'))
+  redis.call('PERSIST', key('run', run, 'forest'))
   redis.call('HSET', key('run', run), 'model', model)
 end
 freePieces(run)
 redis.call('SET', key('run', run, 'result'), result)
-redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'spec'))
+redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'reports'), key('run', run, 'spec'))
 endRun(run, 'done')
 return 1`;
 

@@ -1,0 +1,109 @@
+// Gets a job's columns and pieces, and has a thread perform it.
+import {
+  type Allocate,
+  fetchColumn,
+  fetchOutcomes,
+  fetchPiece,
+  fetchSpec,
+  listPieces,
+  type Store,
+} from '@forestep/cluster';
+import { distinct, errorMessage, sum } from '@forestep/core';
+import { RequestError, type ThreadPool } from '@forestep/local';
+import { columnsOfRun, columnsOfTask, pieceOf, piecesOfTasks, type Task } from '@forestep/runs';
+import { AHEAD_MS, type Report } from '@forestep/runs/ahead';
+import type { ContentCache } from './cache.js';
+
+export type Threads = Pick<ThreadPool, 'size' | 'busyThreads' | 'run' | 'warm' | 'close'>;
+
+export class LostPiece extends Error {
+  constructor(readonly hash: string) {
+    super(`the piece ${hash} is gone from Redis or damaged`);
+  }
+}
+
+/** `label` names the task that failed in a thread. Such a failure may be the machine's, where the others are the data's. */
+export class TaskFailure extends Error {
+  constructor(
+    message: string,
+    readonly label?: string,
+  ) {
+    super(message);
+  }
+
+  get isOfMachine(): boolean {
+    return this.label !== undefined;
+  }
+}
+
+export interface Performance {
+  store: Store;
+  cache: ContentCache;
+  pool: Threads;
+  run: string;
+  signal: AbortSignal;
+  /** Hears when the job goes to the pool. */
+  onStart(): void;
+}
+
+interface Inputs {
+  columns: string[];
+  pieces: string[];
+}
+
+type View = (own: Inputs) => { columns: Map<string, Float64Array>; pieces: Map<string, Uint8Array> };
+
+function withInputs<Value>(
+  { store, cache, run, onStart }: Performance,
+  { columns, pieces }: Inputs,
+  use: (view: View) => Promise<Value>,
+): Promise<Value> {
+  async function fetch(hash: string, allocate: Allocate): Promise<void> {
+    if (pieces.includes(hash)) {
+      if (!(await fetchPiece(store, run, hash, allocate))) throw new LostPiece(hash);
+    } else if (!(await fetchColumn(store, hash, allocate))) {
+      throw new TaskFailure('one of its columns is gone from Redis or damaged; submit the run again to replace it');
+    }
+  }
+  return cache.with(distinct([...columns, ...pieces]), fetch, (bufferOf) => {
+    onStart();
+    return use((own) => ({
+      columns: new Map(own.columns.map((hash) => [hash, new Float64Array(bufferOf(hash))])),
+      pieces: new Map(own.pieces.map((hash) => [hash, new Uint8Array(bufferOf(hash))])),
+    }));
+  });
+}
+
+export async function performBundle(performance: Performance, tasks: Task[]): Promise<Report> {
+  const needs = tasks.map((task) => ({ columns: columnsOfTask(task), pieces: task.pieces ?? [] }));
+  const all = { columns: needs.flatMap(({ columns }) => columns), pieces: piecesOfTasks(tasks) };
+  const outputs = await withInputs(performance, all, (view) => {
+    const requests = tasks.map((task, index) => ({ task, ...view(needs[index]) }));
+    return performance.pool.run(requests, performance.signal).catch((error: unknown) => {
+      throw new TaskFailure(errorMessage(error), tasks[error instanceof RequestError ? error.index : 0].label);
+    });
+  });
+  return {
+    outcomes: tasks.map(({ id }, index) => [id, outputs[index].outcome]),
+    pieces: new Map(outputs.flatMap(({ outcome, piece }) => (piece ? [[pieceOf(outcome) as string, piece]] : []))),
+    milliseconds: sum(outputs.map(({ milliseconds = 0 }) => milliseconds)),
+  };
+}
+
+export async function performAhead(performance: Performance, label: string): Promise<Report> {
+  const { store, run, pool, signal } = performance;
+  const [spec, outcomes, pieces] = await Promise.all([
+    fetchSpec(store, run),
+    fetchOutcomes(store, run),
+    listPieces(store, run),
+  ]);
+  if (!spec) throw new TaskFailure('its spec is gone from Redis');
+  const inputs = { columns: columnsOfRun(spec), pieces: [...pieces] };
+  const ahead = { spec, outcomes, milliseconds: AHEAD_MS };
+  const [report] = await withInputs(performance, inputs, (view) =>
+    pool.run<Report>([{ ahead, ...view(inputs) }], signal).catch((error: unknown) => {
+      throw new TaskFailure(errorMessage(error), label);
+    }),
+  );
+  return report;
+}
