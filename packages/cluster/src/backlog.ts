@@ -1,33 +1,56 @@
-// This module measures the waiting work, by which the fleet is scaled and time left is estimated. It also keeps the
-// last hour's samples.
+// The waiting work, by which the fleet is scaled and time left is estimated, and the last hour's samples.
 import { sum } from '@forestep/core';
 import * as z from 'zod';
 import { countFleetThreads, type ServiceStatus } from './health.js';
 import type { Store } from './store.js';
 
 export interface Backlog {
-  /** This counts the fits of the open rounds, and as many again for each run that has not started. */
+  /** The fits of the open rounds, and as many again for each run that has not started. */
   fits: number;
-  /**
-   * This is the time that the work would take on one thread. Once some runs of a batch are done, this covers the whole
-   * of the others.
-   */
+  /** The work's time on one thread. Once some runs of a batch are done, it covers the whole of the others. */
   seconds: number;
   isWhole: boolean;
 }
 
-type Counts = [id: string, fits: number, pendingMs: number, spentMs: number, ...runs: number[]];
+type Counts = [
+  id: string,
+  fits: number,
+  pendingMs: number,
+  spentMs: number,
+  running: number,
+  queued: number,
+  done: number,
+  spentByRunning?: number[],
+];
+
+/** A run that is going has at least this share of a usual run left, however long it has taken. */
+const LEAST_LEFT = 0.15;
+
+/**
+ * Returns the work that a batch has left, in the unit of `spent`. Runs are admitted together and end in waves, so what
+ * those that are `going` have spent must be known: taking them to be half done errs threefold at the start of a wave.
+ */
+export function estimateWorkLeft({
+  spent,
+  going,
+  queued,
+  done,
+}: Record<'spent' | 'queued' | 'done', number> & { going: number[] }): number {
+  const ended = Math.max(0, spent - sum(going));
+  // The shortest runs end first, so those that are going also count, with the least that they will take.
+  const usual =
+    (ended + sum(going.map((own) => Math.max(ended / done, own * (1 + LEAST_LEFT))))) / (done + going.length);
+  return usual * queued + sum(going.map((own) => Math.max(usual - own, LEAST_LEFT * usual)));
+}
 
 /** Returns the waiting work of each active batch, by its id. */
 export async function measureBacklogs(store: Store): Promise<Map<string, Backlog>> {
   const all = await store.script<Counts[]>('countBacklogs', []);
   return new Map(
-    all.map(([id, fits, pendingMs, spentMs, running, queued, done]) => {
+    all.map(([id, fits, pendingMs, spent, running, queued, done, going = []]) => {
       const scale = running > 0 ? 1 + queued / running : 0;
-      // A run that is going is on average half done.
-      const wholeMs = (spentMs / (done + running / 2)) * (queued + running / 2);
-      const seconds = Math.max(done > 0 ? wholeMs : 0, scale * pendingMs) / 1000;
-      return [id, { fits: Math.round(scale * fits) || queued + running, seconds, isWhole: done > 0 }];
+      const leftMs = done > 0 ? estimateWorkLeft({ spent, going, queued, done }) : scale * pendingMs;
+      return [id, { fits: Math.round(scale * fits) || queued + running, seconds: leftMs / 1000, isWhole: done > 0 }];
     }),
   );
 }

@@ -1,4 +1,4 @@
-// This module reads the services' heartbeats and the server's state, and says in plain words what is wrong.
+// The services' heartbeats and the server's state, and what is wrong with them in plain words.
 import { byteSize, counted, listed } from '@forestep/core';
 import * as z from 'zod';
 import { explainBlock } from './replies.js';
@@ -17,18 +17,22 @@ const heartbeatSchema = z.object({
   memory: z.number(),
   threads: z.number().default(0),
   fits: z.array(z.object({ run: z.string(), label: z.string() })).default([]),
-  /**
-   * A worker reports its mean number of busy threads since its last beat, and the fits and failures since it started.
-   */
+  /** A worker's mean number of busy threads lately. Its fits and failures since it started follow. */
   busy: z.number().default(0),
   recorded: z.number().default(0),
   failed: z.number().default(0),
-  /** A worker says here why it takes no work. */
+  /** Why a worker takes no work. */
   problem: z.string().optional(),
 });
 
 export type Heartbeat = Omit<z.input<typeof heartbeatSchema>, 'seen'>;
-export type ServiceStatus = z.output<typeof heartbeatSchema> & { id: string; silentMs: number; gone: boolean };
+export type ServiceStatus = z.output<typeof heartbeatSchema> & {
+  id: string;
+  silentMs: number;
+  gone: boolean;
+  /** True if it was alive when Redis stopped taking heartbeats, so that nobody can tell whether it still is. */
+  isUnknown?: boolean;
+};
 
 export async function serviceStatuses(store: Store): Promise<ServiceStatus[]> {
   const [all, now] = await Promise.all([store.redis.hgetall(store.key('services')), store.now()]);
@@ -43,6 +47,19 @@ export async function serviceStatuses(store: Store): Promise<ServiceStatus[]> {
         return [];
       }
     });
+}
+
+/**
+ * Judges the services while Redis takes no writes. Only one that had fallen silent before then is known to be gone.
+ * `writableAt` is the last time at which a write is known to have worked; any heartbeat proves another.
+ */
+export function despiteBlock(services: ServiceStatus[], writableAt: number): ServiceStatus[] {
+  const blockedAt = services.reduce((latest, { seen }) => Math.max(latest, seen), writableAt);
+  return services.map((service) =>
+    service.gone && blockedAt - service.seen <= GONE_AFTER_MS
+      ? { ...service, gone: false, isUnknown: true, fits: [], busy: 0 }
+      : service,
+  );
 }
 
 export function countFleetThreads(services: ServiceStatus[], kernel: number): number {
@@ -80,11 +97,11 @@ export function lackingServices(services: ServiceStatus[], kernel: number): stri
 export interface ServerState {
   version: string;
   usedMemory: number;
-  /** This is 0 if the server has no limit. */
+  /** The server's limit, or 0 if it has none. */
   maxMemory: number;
   policy: string;
   appendOnly: boolean;
-  /** These sentences name the settings and states that put runs at risk. */
+  /** Sentences that name the settings and states that put runs at risk. */
   problems: string[];
 }
 

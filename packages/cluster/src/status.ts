@@ -1,5 +1,5 @@
-// This module reads what batches and runs are doing. Every read goes through an index; none scans the key space.
-import { FORMAT, InputError, quote } from '@forestep/core';
+// What batches and runs are doing. Every read goes through an index; none scans the key space.
+import { FORMAT, InputError, parseStored, quote } from '@forestep/core';
 import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
 import { makeRunId, runPipeline, type Store } from './store.js';
@@ -12,9 +12,11 @@ const batchHashSchema = z.object({
   title: z.string(),
   kind: z.string(),
   total: number,
-  /** This counts every run, also those whose data were unfit. Its name is that of the stored field. */
+  /** The count of runs, with those whose data were unfit. */
   members: number,
   fits: number,
+  /** The milliseconds that its fits have taken on their threads. */
+  spent: number.optional(),
   priority: number.optional(),
   created: number,
   updated: number.optional(),
@@ -41,7 +43,7 @@ export interface RunStatus extends RunProgress {
 export interface BatchStatus extends Omit<z.output<typeof batchHashSchema>, 'total'> {
   id: string;
   runs: { total: number; done: number; failed: number };
-  /** This is the first of the batch's runs that are going, or else of those that failed. */
+  /** The first of the batch's runs that are going, or else of those that failed. */
   current?: RunStatus;
 }
 
@@ -83,6 +85,12 @@ export function fetchRunStatuses(store: Store, { id, members }: BatchStatus): Pr
     store,
     Array.from({ length: members }, (_, index) => makeRunId(id, index)),
   );
+}
+
+/** Returns undefined unless the run is done. */
+export async function fetchRunResult(store: Store, run: string): Promise<unknown> {
+  const json = await store.redis.get(store.key('run', run, 'result'));
+  return json === null ? undefined : parseStored(z.unknown(), json, `The result of run ${run}`);
 }
 
 function firstRun(ids: string[]): string | undefined {

@@ -55,32 +55,39 @@ export function findBest(tasks: Task[], outcomes: Outcomes, known?: RunProgress[
   return best;
 }
 
-/** This measures the pace since counting began. Work done before then, as in a resumed run, does not distort it. */
+/** The pace since counting began. Work done before then, as in a resumed run, does not distort it. */
 class Pace {
   private readonly since = performance.now();
+  private latest: { done: number; at: number };
 
-  constructor(private readonly doneBefore: number) {}
+  constructor(private readonly doneBefore: number) {
+    this.latest = { done: doneBefore, at: this.since };
+  }
 
+  /** Between two endings the estimate counts down, by at most half of what one takes. */
   secondsLeft(done: number, total: number): number | undefined {
-    return done > this.doneBefore
-      ? ((performance.now() - this.since) / 1000 / (done - this.doneBefore)) * (total - done)
-      : undefined;
+    const now = performance.now();
+    if (done !== this.latest.done) this.latest = { done, at: now };
+    if (done <= this.doneBefore) return undefined;
+    const each = (this.latest.at - this.since) / (done - this.doneBefore);
+    return Math.max(0, each * (total - done) - Math.min(now - this.latest.at, each / 2)) / 1000;
   }
 }
 
-/** This clock adds estimates of the time left to a progress report. */
+/** Adds estimates of the time left to a progress report. */
 export class ProgressClock {
-  private stage?: { name: string; pace: Pace };
+  private round?: { name: string; pace: Pace };
   private overall?: Pace;
 
   stamp(run: RunProgress, runs: Progress['runs']): Progress {
-    const name = `${run.group}\n${run.stage}`;
-    if (this.stage?.name !== name) this.stage = { name, pace: new Pace(run.done) };
+    // A stage has several rounds, and the pace of its many quick fits says nothing of its few slow ones.
+    const name = `${run.group}\n${run.stage}\n${run.total}`;
+    if (this.round?.name !== name) this.round = { name, pace: new Pace(run.done) };
     this.overall ??= new Pace(runs.done);
     return {
       ...run,
       runs,
-      secondsLeftInStage: this.stage.pace.secondsLeft(run.done, run.total),
+      secondsLeftInStage: this.round.pace.secondsLeft(run.done, run.total),
       secondsLeft: runs.total > 1 ? this.overall.secondsLeft(runs.done, runs.total) : undefined,
     };
   }
