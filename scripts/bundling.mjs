@@ -2,11 +2,23 @@
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { compileScript, SCRIPT_NAMES } from '../packages/charts/src/scripts.js';
 import { collectNotices } from './notices.mjs';
+
+/** Puts the compiled scripts of the pages in place of the module that compiles them. */
+function inlineScripts(scripts) {
+  const texts = JSON.stringify(Object.fromEntries(SCRIPT_NAMES.map((name, index) => [name, scripts[index].text])));
+  const contents = `const texts = ${texts}; export const readScript = (name) => texts[name];`;
+  return {
+    name: 'scripts',
+    setup: ({ onLoad }) => onLoad({ filter: /charts.src.scripts\.js$/ }, () => ({ contents })),
+  };
+}
 
 /** The `external` libraries stay outside. The licences of all others go into THIRD-PARTY-NOTICES.txt. */
 export async function bundle({ outdir, entryPoints, external }) {
   rmSync(outdir, { recursive: true, force: true });
+  const scripts = SCRIPT_NAMES.map(compileScript);
   const common = {
     outdir,
     bundle: true,
@@ -16,6 +28,7 @@ export async function bundle({ outdir, entryPoints, external }) {
     target: 'node20',
     external,
     metafile: true,
+    plugins: [inlineScripts(scripts)],
     // bull-board's eval only finds its own files, and is not reached: the dashboard names them.
     logOverride: { 'direct-eval': 'silent' },
     // Bundled CommonJS asks for Node's own modules through `require`.
@@ -29,6 +42,9 @@ export async function bundle({ outdir, entryPoints, external }) {
     build({ ...common, chunkNames: 'thread-[hash]', entryPoints: { thread: 'packages/local/src/thread.ts' } }),
   ]);
   const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
-  writeFileSync(join(outdir, 'THIRD-PARTY-NOTICES.txt'), collectNotices(inputs));
+  writeFileSync(
+    join(outdir, 'THIRD-PARTY-NOTICES.txt'),
+    collectNotices([...inputs, ...scripts.flatMap((script) => script.inputs)]),
+  );
   chmodSync(join(outdir, 'cli.js'), 0o755);
 }

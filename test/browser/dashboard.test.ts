@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
+import { KERNEL_VERSION } from '@forestep/forest';
 import { predict, result, runs, submit, submitStudy } from 'forestep';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support/browser.js';
@@ -70,7 +71,7 @@ test('a run appears, fails, is retried, advances and finishes without a reload; 
     expect((await runs({ redis })).map((run) => run.id)).toEqual([id]);
 
     await page.getByRole('link', { name: 'Queues' }).click();
-    await sees('fits-v2');
+    await sees(/fits-v\d/);
     expect(problems).toEqual([]);
   }));
 
@@ -99,7 +100,7 @@ test('without the token, from another origin or host, or when read-only, nothing
     expect(await status(guarded + cancel, 'POST', { authorization, origin: 'http://elsewhere.example' })).toBe(403);
     expect(await status(open + cancel, 'POST', { origin: 'null' })).toBe(403);
     expect(await status(readOnly + cancel, 'POST')).toBe(403);
-    expect(await status(`${readOnly}/queues/api/queues/fits-v2/pause`, 'PUT')).toBe(403);
+    expect(await status(`${readOnly}/queues/api/queues/fits-v${KERNEL_VERSION}/pause`, 'PUT')).toBe(403);
     expect(
       await new Promise((resolve) =>
         get(`${open}/api/overview`, { headers: { host: 'rebound.example' } }, (response) =>
@@ -165,7 +166,10 @@ test('behind a path, narrow and dark, the overview draws the last hour and the w
     await page.getByRole('link', { name: id }).click();
     await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'result.json' }).click()]);
     await page.getByRole('link', { name: 'Queues' }).click();
-    await page.getByText('fits-v2').last().waitFor();
+    await page
+      .getByText(/fits-v\d/)
+      .last()
+      .waitFor();
     expect(problems).toEqual([expect.stringContaining('401')]);
   }));
 

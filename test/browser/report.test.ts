@@ -7,6 +7,7 @@ import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support
 import { forecastTable, simpleTable } from '../support/data.js';
 import { csvFile, scratch } from '../support/files.js';
 import { cli } from '../support/processes.js';
+import { findIllegible } from './legibility.js';
 
 let browser = null;
 beforeAll(async () => {
@@ -73,6 +74,8 @@ test.each([
       readFileSync(await download.path(), 'utf8'),
     );
     expect([saved, problems]).toEqual([['svg', 0], []]);
+    expect(await findIllegible(page)).toEqual([]);
+    expect(await page.locator('main').textContent()).toMatch(/Made from \d+ (rows of <img.*csv|selections)/);
     await page.close();
   },
 );

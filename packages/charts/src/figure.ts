@@ -1,10 +1,11 @@
-// This module draws a plot on the server, so that a page needs no chart library and prints as it is.
-import { printable } from '@forestep/core';
-import * as Plot from '@observablehq/plot';
+// A plot becomes SVG text, so that a page needs no script to show it, and prints as it is.
+import type * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import { drawFitted } from './axes.js';
 import { Html, html, scrolling } from './html.js';
+import { shortenAll, widthOf } from './labels.js';
 
-/** These are Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. */
+/** Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. */
 export const COLOURS = {
   blue: '#0072b2',
   orange: '#e69f00',
@@ -23,6 +24,8 @@ const METHOD_COLOURS: Record<string, string> = {
   backmse: COLOURS.sky,
   none: COLOURS.grey,
   ensemble: COLOURS.pink,
+  adapted: '#7b61c9',
+  decaying: '#8c6d31',
 };
 
 export function methodColour(method: string): string {
@@ -31,57 +34,59 @@ export function methodColour(method: string): string {
 
 export const NARROW = 440;
 export const WIDE = 920;
-const CHARACTER = 6.6;
 
-/** Shortens a name to fit an axis. */
-export function short(name: string | number, most = 24): string {
-  const text = printable(String(name));
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
-}
-
-export function marginFor(names: readonly string[]): number {
-  return 44 + 7.4 * Math.max(4, ...names.map((name) => short(name).length));
-}
+export type Legend = [label: string, colour: string][];
 
 export interface Figure {
   title: string;
-  /** This sentence tells the reader how to read the figure. */
+  /** How to read the figure. */
   reading: string;
-  legend?: [label: string, colour: string][];
+  legend?: Legend;
   plot: Plot.PlotOptions;
 }
 
 const { document } = parseHTML('<!doctype html><html></html>');
 
-/** The legend is drawn inside the SVG, so that a saved chart keeps it. */
-function drawLegend(entries: NonNullable<Figure['legend']>): Html {
-  let x = 4;
-  return html`<g text-anchor="start">${entries.map(([label, colour]) => {
-    const at = x;
-    x += 26 + CHARACTER * short(label, 22).length;
-    return html`<rect x="${at}" y="3" width="11" height="11" fill="${colour}"></rect><text x="${at + 15}" y="13">${short(label, 22)}</text>`;
-  })}</g>`;
+const LEGEND_LINE = 18;
+
+/** The legend is drawn inside the SVG, so that a saved chart keeps it. It takes as many lines as it needs. */
+function drawLegend(entries: Legend, width: number): { markup: Html; height: number } {
+  const label = shortenAll(
+    entries.map(([name]) => name),
+    width - 30,
+  );
+  let [x, y] = [4, 3];
+  const keys = entries.map(([name, colour]) => {
+    const size = 27 + widthOf(label(name));
+    if (x > 4 && x + size > width + 10) [x, y] = [4, y + LEGEND_LINE];
+    x += size;
+    return html`<rect x="${Math.round(x - size)}" y="${y}" width="11" height="11" fill="${colour}"></rect><text x="${Math.round(x - size + 15)}" y="${y + 10}">${label(name)}</text>`;
+  });
+  return { markup: html`<g class="legend" text-anchor="start">${keys}</g>`, height: y + LEGEND_LINE };
 }
 
 export function figure({ title, reading, legend, plot }: Figure): Html {
-  const { width = NARROW, x, y } = plot;
-  const svg = Plot.plot({
+  const { width = NARROW, height = 270, marginTop = 16, marginBottom = 44, x, y } = plot;
+  const key = legend?.length ? drawLegend(legend, width) : undefined;
+  const { svg, options } = drawFitted({
     document,
-    width,
-    height: 270,
-    marginLeft: 58,
-    marginBottom: 44,
     className: 'plot',
     style: { fontSize: '12px' },
     ...plot,
-    marginTop: (plot.marginTop ?? 16) + (legend ? 20 : 0),
-    x: { labelAnchor: 'center', labelArrow: 'none', labelOffset: (plot.marginBottom ?? 44) - 6, ...x },
+    width,
+    height: height + (key?.height ?? 0),
+    marginTop: marginTop + (key?.height ?? 0),
+    marginRight: plot.marginRight ?? 20,
+    marginBottom,
+    marginLeft: plot.marginLeft ?? 64,
+    x: { labelAnchor: 'center', labelArrow: 'none', labelOffset: marginBottom - 6, ...x },
     y: { labelAnchor: 'center', labelArrow: 'none', grid: true, ...y },
   });
   // To a screen reader the chart is one image, described by its caption.
   for (const part of svg.querySelectorAll('[aria-label]')) part.removeAttribute('aria-label');
   const drawn = svg.outerHTML.replace(/^<svg|<\/svg>$/g, '');
-  const image = html`<svg role="img" aria-label="${title}"${new Html(drawn)}${legend && drawLegend(legend)}</svg>`;
-  return html`<figure class="${width > NARROW ? 'wide' : 'narrow'}"><figcaption><strong>${title}</strong> ${reading}</figcaption>
-${width > NARROW ? scrolling(title, image) : image}<button type="button" data-save>Save as SVG</button></figure>`;
+  const image = html`<svg role="img" aria-label="${title}"${new Html(drawn)}${key?.markup}</svg>`;
+  const isWide = options.width > NARROW;
+  return html`<figure class="${isWide ? 'wide' : 'narrow'}"><figcaption><strong>${title}</strong> ${reading}</figcaption>
+${isWide ? scrolling(title, image) : image}<button type="button" data-save>Save as SVG</button></figure>`;
 }

@@ -1,9 +1,9 @@
-import { InputError, listed, parseOptions, quote, splitAtCommas } from '@forestep/core';
+import { InputError, listed, parseOptions, quote } from '@forestep/core';
 import { computeEffect, findEnds } from '@forestep/fitting';
 import type { Model } from '@forestep/runs';
 import type { Effect } from '@forestep/stepwise';
-import { describeKey, matchNames } from '@forestep/table';
-import { matchGroups } from './daily/routes.js';
+import { matchNames } from '@forestep/table';
+import { findGroup } from './groups.js';
 import { loadModel, type ModelSource, openGroup } from './models.js';
 import type { EffectOptions } from './option-types.js';
 import { effectOptions } from './options.js';
@@ -18,18 +18,11 @@ export interface EffectResult extends Effect {
 
 function groupIn({ header }: Model, given: string[] | undefined): number {
   if (header.groups.length === 1 && !given) return 0;
-  const listKeyCells = ({ key }: Model['header']['groups'][number]): string[] =>
-    header.inputs.by.map((name) => key[name]);
-  const findGroup = matchGroups(header);
-  const whole = [given ?? [], splitAtCommas(given ?? [])].filter(({ length }) => length === header.inputs.by.length);
-  const group = whole.map(findGroup).find((found) => found !== undefined);
-  if (group !== undefined) return group;
-  if (header.inputs.by.length === 0) throw new InputError('--group: this model has no groups.');
-  throw new InputError(
-    `Name a group, as in --group ${listKeyCells(header.groups[0]).join()}. There are ${listed(
-      header.groups.map(({ key }) => describeKey(key)),
-      5,
-    )}.`,
+  return findGroup(
+    header.groups.map(({ key }) => key),
+    header.inputs.by,
+    given,
+    'model',
   );
 }
 

@@ -41,7 +41,7 @@ export type {
   StudyOptions,
 } from './option-types.js';
 export type { FittedGroups, FittedResult } from './outputs.js';
-export { loadResult, report } from './report.js';
+export { loadResult, type ReportOptions, report } from './report.js';
 export { type RiskResult, risk } from './risk.js';
 export { estimate, select, submit } from './select.js';
 export { simulate } from './simulate.js';

@@ -1,7 +1,11 @@
 import { basename, dirname } from 'node:path';
+import { InputError, parseOptions } from '@forestep/core';
 import { FILES, readJson, storedBatch } from '@forestep/local';
 import { type Batch, checkDocument, type Document, type StoredDocument, withKind } from '@forestep/runs';
+import { describeKey } from '@forestep/table';
+import { findGroup } from './groups.js';
 import { findStored } from './models.js';
+import { effectOptions } from './options.js';
 
 /** The chart libraries are large, so they load here and not at start-up. */
 export async function renderReport(document: Document, batch?: Batch): Promise<string> {
@@ -14,9 +18,26 @@ export async function loadResult(path: string): Promise<Document> {
   return checkDocument(readJson(file, `The result ${file}`), `The result ${file}`);
 }
 
+/** The options of `report`. */
+export interface ReportOptions {
+  /** One group's values of `by`, for the whole report of that group alone. */
+  group?: string | readonly string[];
+}
+
+async function renderGroupReport(document: Document, batch: Batch | undefined, given: string[]): Promise<string> {
+  const groups = 'groups' in document ? document.groups : [];
+  const keys = groups.map(({ key }) => key);
+  const index = findGroup(keys, Object.keys(keys[0] ?? {}), given, 'result');
+  const group = groups[index];
+  if ('error' in group) throw new InputError(`--group: ${describeKey(group.key)} has no result. ${group.error}`);
+  return (await import('@forestep/charts/report')).groupReportHtml(document, index, batch);
+}
+
 /** Makes one HTML page that opens offline, from a result or its path. */
-export async function report(source: string | StoredDocument): Promise<string> {
-  if (typeof source !== 'string') return renderReport(withKind(source));
-  const document = await loadResult(source);
-  return renderReport(document, storedBatch(basename(source) === FILES.result ? dirname(source) : source));
+export async function report(source: string | StoredDocument, options: ReportOptions = {}): Promise<string> {
+  const { group } = parseOptions(effectOptions.pick({ group: true }), options);
+  const isPath = typeof source === 'string';
+  const document = isPath ? await loadResult(source) : withKind(source);
+  const batch = isPath ? storedBatch(basename(source) === FILES.result ? dirname(source) : source) : undefined;
+  return group ? renderGroupReport(document, batch, group) : renderReport(document, batch);
 }

@@ -43,12 +43,7 @@ export function stepRows({
   let before = startRisk ?? baselineRisk;
   const rows = [['', '(none)', formatRisk(baselineRisk)]];
   if (startRisk !== undefined)
-    rows.push([
-      '',
-      steps.length > 0 ? '(--start)' : '(given)',
-      formatRisk(startRisk),
-      formatPercent(computeGain(baselineRisk, startRisk)),
-    ]);
+    rows.push(['', '(given)', formatRisk(startRisk), formatPercent(computeGain(baselineRisk, startRisk))]);
   for (const [index, step] of steps.entries()) {
     const { winner, binomial, shadow } = step;
     const risk = fullRisk === undefined ? step.risks[winner] : step.modelRisk;

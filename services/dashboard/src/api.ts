@@ -1,13 +1,15 @@
-// These are the JSON routes, which docs/cluster.md describes.
+// The JSON routes, which docs/cluster.md describes.
 import { reportHtml } from '@forestep/charts';
-import { batchStatus, cancelBatch, retryBatch, type Store } from '@forestep/cluster';
+import { batchStatus, cancelBatch, retryBatch } from '@forestep/cluster';
 import { errorMessage, InputError } from '@forestep/core';
 import { assembleModel, packModel } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
-import { finishedRun, runDetail, searchRuns } from './runs.js';
+import type { RunReader } from './runs.js';
 
-export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor): void {
+export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Monitor): void {
+  const { store } = reader;
+
   /** An unknown run is 404, and one that is in the wrong state 409. */
   function runRoute(
     method: 'GET' | 'POST',
@@ -45,20 +47,20 @@ export function registerApi(app: FastifyInstance, store: Store, monitor: Monitor
     const overview = await monitor.overview();
     return overview.cluster ? overview : reply.code(503).send({ error: overview.trouble[0], ...overview });
   });
-  app.get<{ Querystring: { q?: string } }>('/api/runs', ({ query }) => searchRuns(store, String(query.q ?? '')));
-  runRoute('GET', '', (id) => runDetail(store, id));
+  app.get<{ Querystring: { q?: string } }>('/api/runs', ({ query }) => reader.search(String(query.q ?? '')));
+  runRoute('GET', '', (id) => reader.detail(id));
   runRoute('POST', '/cancel', (id) => cancelBatch(store, id).then(() => ({ cancelled: id })));
   runRoute('POST', '/retry', async (id) => ({ retried: await retryBatch(store, id) }));
   download(
     'result.json',
     'application/json',
-    async (id) => `${JSON.stringify((await finishedRun(store, id)).document, null, 2)}\n`,
+    async (id) => `${JSON.stringify((await reader.finished(id)).document, null, 2)}\n`,
   );
   download('report.html', 'text/html; charset=utf-8', (id) =>
-    finishedRun(store, id).then(({ document, batch }) => reportHtml(document, batch)),
+    reader.finished(id).then(({ document, batch }) => reportHtml(document, batch)),
   );
   download('model.forestep', 'application/octet-stream', async (id) => {
-    const { batch, endings } = await finishedRun(store, id, true);
+    const { batch, endings } = await reader.finished(id, true);
     const model = assembleModel(batch, endings);
     if (!model) throw new InputError(`Run ${id} is of a kind that has no model.`);
     return packModel(model);

@@ -11,7 +11,9 @@ import { withoutBase } from './base-path.js';
 import { guard } from './guard.js';
 import { Monitor } from './monitor.js';
 import type { DashboardOptions } from './options.js';
-import { PAGE_SCRIPT, Pages } from './pages.js';
+import { explainOutage } from './outage.js';
+import { Pages } from './pages.js';
+import { RunReader } from './runs.js';
 
 /** bull-board loads its own files, and nothing from elsewhere. */
 const QUEUES_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'self'";
@@ -19,7 +21,7 @@ const QUEUES_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img
 function addHeaders(app: FastifyInstance): void {
   app.addHook('onRequest', async ({ url }, reply) => {
     reply.headers({
-      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy(PAGE_SCRIPT, '')}; frame-ancestors 'none'`,
+      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy('live', 'plain', 'viewer')}; frame-ancestors 'none'`,
       'x-content-type-options': 'nosniff',
       'referrer-policy': 'same-origin',
       'cache-control': 'no-store',
@@ -36,7 +38,7 @@ function addHeaders(app: FastifyInstance): void {
 interface Setup {
   options: DashboardOptions;
   token?: string;
-  /** This hears of each route, which lets a test check the list of them. */
+  /** Hears of each route, which lets a test check the list of them. */
   onRoute?: (route: RouteOptions) => void;
 }
 
@@ -45,7 +47,8 @@ export async function createApp(
   { options, token, onRoute }: Setup,
 ): Promise<{ app: FastifyInstance; monitor: Monitor }> {
   const queue = openQueue(store);
-  const monitor = new Monitor(store, queue);
+  const reader = new RunReader(store);
+  const monitor = new Monitor(store, queue, reader);
   const { basePath = '' } = options;
   const app = Fastify({
     forceCloseConnections: true,
@@ -66,13 +69,14 @@ export async function createApp(
       ? reply.code(503).send({ error: 'Redis is away.' })
       : undefined,
   );
-  app.setErrorHandler((error: Error & { statusCode?: number }, _, reply) =>
-    store.redis.status === 'ready'
-      ? reply.code(error.statusCode ?? 500).send({ error: error.message })
-      : reply.code(503).send({ error: 'Redis is away.' }),
-  );
-  registerApi(app, store, monitor);
-  new Pages(store, monitor, options).register(app);
+  const pages = new Pages(reader, monitor, { ...options, hasToken: token !== undefined });
+  app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
+    const outage = explainOutage(store, error);
+    return pages.refuse(request, reply, outage ? 503 : (error.statusCode ?? 500), outage ?? error.message);
+  });
+  app.setNotFoundHandler((request, reply) => pages.refuse(request, reply, 404, 'There is no such page.'));
+  registerApi(app, reader, monitor);
+  pages.register(app);
   const board = new FastifyAdapter().setBasePath(`${basePath}/queues`);
   const uiBasePath = dirname(createRequire(import.meta.url).resolve('@bull-board/ui/package.json'));
   createBullBoard({

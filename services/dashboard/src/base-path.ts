@@ -1,8 +1,8 @@
-// This module serves the dashboard behind a proxy's path. The proxy may pass that path on, or strip it.
+// The dashboard may be served behind a proxy's path. The proxy may pass that path on, or strip it.
 
 /** Puts the path before every link of our own markup. Text from the data cannot match, since its quotes are escaped. */
 export function behind(basePath: string, markup: string): string {
-  return markup.replace(/ (href|action|data-post|data-then|data-events)="\//g, ` $1="${basePath}/`);
+  return markup.replace(/ (href|action|data-post|data-then|data-parts)="\//g, ` $1="${basePath}/`);
 }
 
 export function withoutBase(basePath: string, url: string): string {

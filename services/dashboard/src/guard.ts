@@ -28,24 +28,38 @@ function isFromElsewhere({ headers, method }: FastifyRequest): boolean {
   return method !== 'GET' && ['cross-site', 'same-site'].includes(String(headers['sec-fetch-site']));
 }
 
-const LOGIN = page(
-  'Sign in',
-  html`<main><h1>forestep</h1><form method="post" action="/login"><p><label>Token <input type="password" name="token" autocomplete="current-password" required></label> <button>Sign in</button></p></form></main>`,
-);
+/** Returns the page to go on to after signing in. Only a path on this site will do. */
+function readNext(given: string | null): string {
+  return given !== null && /^\/(?![/\\])[!-~]*$/.test(given) ? given : '/';
+}
+
+function drawSignIn(next: string, problem?: string): string {
+  return page(
+    'Sign in',
+    html`<main><h1>forestep</h1>${problem && html`<p class="trouble" role="alert">${problem}</p>`}
+<form method="post" action="/login"><input type="hidden" name="next" value="${next}"><p><label>Token <input type="password" name="token" autocomplete="current-password" required autofocus></label> <button>Sign in</button></p></form></main>`,
+  );
+}
 
 export function guard(app: FastifyInstance, options: DashboardOptions, token: string | undefined): void {
   const allowed = ['localhost', hostname(), options.host, ...splitAtCommas(options.allowHost ?? [])].map((name) =>
     name.toLowerCase(),
   );
   const { basePath = '' } = options;
-  const login = behind(basePath, LOGIN);
   // Cookies go to every port of a host, so the cookie is not the token itself.
   const session = digest(`session ${token}`);
 
-  function signIn(reply: FastifyReply, path: string): FastifyReply {
+  function goWithCookie(reply: FastifyReply, path: string, cookie: string): FastifyReply {
     return reply
-      .header('set-cookie', `${COOKIE}=${session}; HttpOnly; SameSite=Lax; Path=${basePath || '/'}`)
+      .header('set-cookie', `${COOKIE}=${cookie}; HttpOnly; SameSite=Lax; Path=${basePath || '/'}`)
       .redirect(basePath + path, 303);
+  }
+
+  function askForToken(reply: FastifyReply, next: string, problem?: string): FastifyReply {
+    return reply
+      .code(401)
+      .type('text/html; charset=utf-8')
+      .send(behind(basePath, drawSignIn(next, problem)));
   }
 
   function isSignedIn({ headers }: FastifyRequest, secret: string): boolean {
@@ -60,11 +74,11 @@ export function guard(app: FastifyInstance, options: DashboardOptions, token: st
     if (!isKnownHost(request.headers.host ?? '', allowed))
       return refuse(403, 'This host name is not allowed. Start the dashboard with --allow-host.');
     if (isFromElsewhere(request)) return refuse(403, 'Requests from another origin are refused.');
-    if (route === '/login') return undefined;
+    if (route === '/login' || route === '/logout') return undefined;
     if (token && !isSignedIn(request, token)) {
       const isBrowser = request.method === 'GET' && request.headers.accept?.includes('text/html');
       return isBrowser
-        ? reply.code(401).type('text/html; charset=utf-8').send(login)
+        ? askForToken(reply, readNext(request.url))
         : refuse(401, 'Send the token as "Authorization: Bearer TOKEN".');
     }
     return options.readOnly && request.method !== 'GET' && request.method !== 'HEAD'
@@ -78,9 +92,12 @@ export function guard(app: FastifyInstance, options: DashboardOptions, token: st
     (_, body, done) => done(null, new URLSearchParams(body as string)),
   );
   app.post('/login', (request, reply) => {
-    const given = request.body instanceof URLSearchParams ? (request.body.get('token') ?? '') : '';
-    return token && isSame(given, token)
-      ? signIn(reply, '/')
-      : reply.code(401).type('text/html; charset=utf-8').send(login);
+    const form = request.body instanceof URLSearchParams ? request.body : new URLSearchParams();
+    const next = readNext(form.get('next'));
+    return token && isSame(form.get('token') ?? '', token)
+      ? goWithCookie(reply, next, session)
+      : askForToken(reply, next, 'That is not the token with which the dashboard was started.');
   });
+  app.get('/login', (_, reply) => reply.redirect(`${basePath}/`, 303));
+  app.post('/logout', (_, reply) => goWithCookie(reply, '/', '; Max-Age=0'));
 }

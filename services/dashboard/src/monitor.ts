@@ -1,9 +1,7 @@
-// This module reads the state of the whole cluster through its indexes.
+// The state of the whole cluster, read through its indexes.
 import {
-  type Backlog,
-  type BatchStatus,
-  countFleetThreads,
   describeBrokenWorkers,
+  despiteBlock,
   type JobData,
   lackingServices,
   listBatches,
@@ -19,20 +17,20 @@ import {
   totalBacklog,
   writeBlock,
 } from '@forestep/cluster';
-import { duration, errorMessage, sum } from '@forestep/core';
+import { duration, errorMessage } from '@forestep/core';
 import type { Queue } from 'bullmq';
-
-export interface RunRow extends BatchStatus {
-  /** This covers the whole batch where it has several runs, and otherwise the current step. */
-  secondsLeft?: number;
-}
+import { Rate, TimeLeft } from './pace.js';
+import type { RunReader, RunRow } from './runs.js';
 
 export interface Overview {
   trouble: string[];
-  /** This is absent while Redis is away. */
+  /** Absent while Redis is away. */
   cluster?: {
+    isWritable: boolean;
+    /** The fits that were ever recorded, by any worker. */
+    fits: number;
     fitsPerSecond: number;
-    /** The backlog is the waiting work, in fits and in seconds of one thread. */
+    /** The waiting work, in fits and in seconds of one thread. */
     backlog: { fits: number; seconds: number };
     history: Sample[];
     queue: { waiting: number; active: number; oldestSeconds: number };
@@ -44,32 +42,21 @@ export interface Overview {
   };
 }
 
-const WINDOW_MS = 10_000;
+const THROUGHPUT_MS = 10_000;
 const STALLED_MS = 120_000;
 const MOST_ACTIVE = 500;
 const MOST_ENDED = 30;
 
-/** This measures how fast a counter has risen lately. */
-class Rate {
-  private readonly samples: [time: number, count: number][] = [];
-
-  add(time: number, count: number): number {
-    if (count < (this.samples.at(-1)?.[1] ?? 0)) this.samples.length = 0;
-    this.samples.push([time, count]);
-    while (time - this.samples[0][0] > WINDOW_MS) this.samples.shift();
-    const [since, before] = this.samples[0];
-    return time - since < 500 ? 0 : (1000 * (count - before)) / (time - since);
-  }
-}
-
 export class Monitor {
-  private readonly overall = new Rate();
-  private rates = new Map<string, Rate>();
+  private readonly overall = new Rate(THROUGHPUT_MS);
+  private readonly timeLeft = new TimeLeft();
+  private writableAt = 0;
   private latest?: { at: number; overview: Promise<Overview> };
 
   constructor(
     private readonly store: Store,
     private readonly queue: Queue<JobData>,
+    private readonly reader: RunReader,
   ) {}
 
   /** Viewers who ask at nearly the same time share one reading. */
@@ -87,39 +74,28 @@ export class Monitor {
     return this.latest.overview;
   }
 
-  /** `threads` is the batch's share of the workers. */
-  private withTimeLeft(batch: BatchStatus, perSecond: number, backlog: Backlog | undefined, threads: number): RunRow {
-    const { runs, current } = batch;
-    if (perSecond === 0) return batch;
-    if (runs.total === 1) return { ...batch, secondsLeft: current && (current.total - current.done) / perSecond };
-    return backlog?.isWhole && threads > 0 ? { ...batch, secondsLeft: backlog.seconds / threads } : batch;
-  }
-
   private async read(): Promise<Overview> {
-    const { store, queue } = this;
+    const { store, queue, reader } = this;
     // This fails at once while Redis is away. BullMQ would wait.
     const now = await store.now();
     const [services, redis, batches, ended, activeCount, fits, counts, [oldest]] = await Promise.all([
       serviceStatuses(store),
       serverState(store),
-      listBatches(store, 'active', MOST_ACTIVE),
-      listBatches(store, 'ended', MOST_ENDED),
+      listBatches(store, 'active', MOST_ACTIVE).then((found) => reader.withOptions(found)),
+      listBatches(store, 'ended', MOST_ENDED).then((found) => reader.withOptions(found)),
       store.redis.zcard(store.key('active')),
       store.redis.get(store.key('fits')),
       queue.getJobCounts('waiting', 'prioritized', 'active'),
       queue.getWaiting(0, 0),
     ]);
-    this.rates = new Map(batches.map(({ id }) => [id, this.rates.get(id) ?? new Rate()]));
     const [backlogs, history, block] = await Promise.all([
       measureBacklogs(store),
       readHistory(store, now),
       writeBlock(store),
     ]);
-    const rates = batches.map(({ id, fits }) => (this.rates.get(id) as Rate).add(now, fits));
-    const threadsForRate = countFleetThreads(services, store.kernel) / sum(rates);
-    const active = batches.map((batch, index) =>
-      this.withTimeLeft(batch, rates[index], backlogs.get(batch.id), rates[index] * threadsForRate),
-    );
+    if (!block) this.writableAt = now;
+    const left = this.timeLeft.estimate(now, batches, backlogs);
+    const active = batches.map((batch, index) => ({ ...batch, secondsLeft: left[index] }));
 
     const kernels = [...new Set([store.kernel, ...active.map(({ kernel }) => kernel)])];
     const strangers = services.filter(({ gone, kernel }) => !gone && !kernels.includes(kernel));
@@ -156,12 +132,14 @@ export class Monitor {
     return {
       trouble,
       cluster: {
+        isWritable: !block,
+        fits: Number(fits),
         fitsPerSecond: this.overall.add(now, Number(fits)),
         backlog: totalBacklog(backlogs),
         history,
         queue: waiting,
         redis,
-        services: block ? services.map((service) => ({ ...service, gone: false })) : services,
+        services: block ? despiteBlock(services, this.writableAt) : services,
         activeCount,
         active,
         ended,

@@ -1,103 +1,129 @@
-// This module reads one batch, and one of its runs, as far as they have come.
+// Batches and their runs, as far as they have come.
 import {
   type BatchStatus,
   batchStatus,
   fetchBatch,
   fetchEndings,
-  fetchOutcomes,
+  fetchRunResult,
   fetchRunStatuses,
-  fetchSpec,
   listBatches,
   makeRunId,
   type RunStatus,
   type Store,
 } from '@forestep/cluster';
-import { InputError } from '@forestep/core';
-import { advance, assemble, type Batch, type Document, type Ending } from '@forestep/runs';
-import { isHonest, listSingles, makeFit, type Step } from '@forestep/stepwise';
+import { groupBy, InputError } from '@forestep/core';
+import { assemble, type Batch, type Document, type Ending } from '@forestep/runs';
+import { Recent } from './recent.js';
 
-export interface RunDetail extends BatchStatus {
-  command: string;
-  /** There is a part for each group or fold. It has no `run` if its data were unfit. */
-  parts: (Pick<Batch['runs'][number], 'key' | 'fold' | 'error'> & { run?: RunStatus })[];
+export interface RunRow extends BatchStatus {
+  /** What the command asks for besides that which the title says. */
+  options: string;
+  /** The time left of the whole batch where it has several runs, and otherwise of the current round. */
+  secondsLeft?: number;
 }
 
-export async function runDetail(store: Store, id: string): Promise<RunDetail> {
-  const status = await batchStatus(store, id);
-  const [{ command, runs: planned }, runs] = await Promise.all([
-    fetchBatch(store, id),
-    fetchRunStatuses(store, status),
-  ]);
-  return {
-    ...status,
-    command,
-    parts: planned.map(({ key, fold, error }, index) => ({
-      key,
-      fold,
-      error: error ?? runs[index]?.error,
-      run: runs[index],
-    })),
-  };
+/** One group, fold or simulated table. It has no `run` if its data were unfit. */
+export type Part = Pick<Batch['runs'][number], 'key' | 'fold' | 'error'> & { index: number; run?: RunStatus };
+
+export interface RunDetail extends RunRow {
+  command: string;
+  parts: Part[];
+}
+
+/** The folds of one group, the repeats of one cell of an experiment, or a group's only run. */
+export interface Group {
+  key: Part['key'];
+  /** Its place among the result's groups. */
+  index: number;
+  parts: Part[];
+}
+
+export function listGroups({ parts, kind }: RunDetail): Group[] {
+  const keyOf = ({ key }: Part): Part['key'] =>
+    Object.fromEntries(Object.entries(key).filter(([name]) => kind !== 'experiment' || name !== 'repeat'));
+  return [...groupBy(parts, (part) => JSON.stringify(keyOf(part))).values()].map((own, index) => ({
+    key: keyOf(own[0]),
+    index,
+    parts: own,
+  }));
+}
+
+/** Leaves out the files and the target, which are in the title. */
+function listOptions(command: string): string {
+  const words: string[] = command.match(/(?:'[^']*'|\S)+/g) ?? [];
+  const flags = words.slice(words.findIndex((word) => word.startsWith('--')) >>> 0);
+  const isInTitle = (word: string | undefined): boolean => word === '--target' || word === '--minus';
+  return flags.filter((word, at) => !isInTitle(word) && !isInTitle(flags[at - 1])).join(' ');
 }
 
 const MOST_SEARCHED = 5000;
 const MOST_FOUND = 200;
 
-/** Returns the newest runs that have every word of the query in their id, title, state, kind or day of submission. */
-export async function searchRuns(store: Store, query: string): Promise<BatchStatus[]> {
-  const words = query.toLowerCase().split(/\s+/);
-  const matches = ({ id, title, state, kind, created }: BatchStatus): boolean => {
-    const text = [id, title, state, kind, new Date(created).toISOString().slice(0, 10)].join(' ').toLowerCase();
-    return words.every((word) => text.includes(word));
-  };
-  return (await listBatches(store, 'batches', MOST_SEARCHED)).filter(matches).slice(0, MOST_FOUND);
-}
+/** A batch's description never changes, and with thousands of groups it is megabytes long, so it is read once. */
+export class RunReader {
+  private readonly batches = new Recent<Batch>(8);
+  private readonly options = new Recent<string>(2 * MOST_SEARCHED);
 
-export interface LiveSteps {
-  baselineRisk?: number;
-  steps: Step[];
-  /** These are the risks so far of the step that awaits its verdict, and of the one being fitted. */
-  undecided: Record<string, number>[];
-  /** This is set if the risks are those of quick forests, and not of the whole model. */
-  quick: boolean;
-}
+  constructor(readonly store: Store) {}
 
-/** Replays a run that is still going. Returns undefined once it is done. */
-export async function liveSteps(store: Store, id: string, index: number): Promise<LiveSteps | undefined> {
-  const run = makeRunId(id, index);
-  const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
-  if (!spec) return undefined;
-  const steps: Step[] = [];
-  const next = advance(spec, outcomes, (step) => steps.push(step));
-  const baselineRisk = outcomes.get(makeFit(spec, []).id) as number | undefined;
-  const quick = !isHonest(spec.settings);
-  if ('result' in next || !next.round.title.startsWith('step')) return { baselineRisk, steps, undecided: [], quick };
+  batch({ id, created }: BatchStatus): Promise<Batch> {
+    return this.batches.get(`${id} ${created}`, () => fetchBatch(this.store, id));
+  }
 
-  const accepted = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner);
-  const chosen = [...spec.start, ...spec.candidates.filter(({ name }) => accepted.includes(name))];
-  const awaiting = listSingles(spec, chosen).map(({ heat }) => heat);
-  const looksAhead = next.round.title === `step ${accepted.length + 2}`;
-  const undecided = (looksAhead ? [awaiting, next.round.tasks] : [awaiting]).map((tasks) =>
-    Object.fromEntries(
-      tasks.flatMap((task) =>
-        task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)
-          ? [[task.candidate, outcomes.get(task.id) as number]]
-          : [],
-      ),
-    ),
-  );
-  return { baselineRisk, steps, undecided, quick };
-}
+  /** A run that is removed meanwhile, or cannot be read, is listed without its options. */
+  withOptions(statuses: BatchStatus[]): Promise<RunRow[]> {
+    return Promise.all(
+      statuses.map(async (status) => {
+        const read = async (): Promise<string> => listOptions((await fetchBatch(this.store, status.id)).command);
+        return { ...status, options: await this.options.get(`${status.id} ${status.created}`, read).catch(() => '') };
+      }),
+    );
+  }
 
-export async function finishedRun(
-  store: Store,
-  id: string,
-  withForests = false,
-): Promise<{ batch: Batch; endings: Ending[]; document: Document }> {
-  const { runs, ended } = await batchStatus(store, id);
-  if (ended === undefined || runs.done === 0)
-    throw new InputError(`Run ${id} has no result${ended === undefined ? ' yet' : ''}.`);
-  const batch = await fetchBatch(store, id);
-  const endings = await fetchEndings(store, id, batch, withForests);
-  return { batch, endings, document: assemble(batch, endings).document };
+  async detail(id: string): Promise<RunDetail> {
+    const status = await batchStatus(this.store, id);
+    const [{ command, runs: planned }, runs] = await Promise.all([
+      this.batch(status),
+      fetchRunStatuses(this.store, status),
+    ]);
+    const parts = planned.map(({ key, fold, error }, index) => {
+      const run = runs[index];
+      return { key, fold, error: error ?? run?.error, index, run };
+    });
+    return { ...status, options: listOptions(command), command, parts };
+  }
+
+  /** Returns the newest runs that have every word of the query in their id, title, options, state, kind or day. */
+  async search(query: string): Promise<RunRow[]> {
+    const words = query.toLowerCase().split(/\s+/);
+    const matches = ({ id, title, options, state, kind, created }: RunRow): boolean => {
+      const text = [id, title, options, state, kind, new Date(created).toISOString().slice(0, 10)].join(' ');
+      return words.every((word) => text.toLowerCase().includes(word));
+    };
+    const all = await this.withOptions(await listBatches(this.store, 'batches', MOST_SEARCHED));
+    return all.filter(matches).slice(0, MOST_FOUND);
+  }
+
+  async finished(id: string, withForests = false): Promise<{ batch: Batch; endings: Ending[]; document: Document }> {
+    const status = await batchStatus(this.store, id);
+    if (status.ended === undefined || status.runs.done === 0)
+      throw new InputError(`Run ${id} has no result${status.ended === undefined ? ' yet' : ''}.`);
+    const batch = await this.batch(status);
+    const endings = await fetchEndings(this.store, id, batch, withForests);
+    return { batch, endings, document: assemble(batch, endings).document };
+  }
+
+  /** Returns a batch of only these parts, which have ended, and how they did. */
+  async excerpt(run: RunDetail, parts: Part[]): Promise<{ batch: Batch; endings: Ending[] }> {
+    const whole = await this.batch(run);
+    const read = async ({ index, error }: Part): Promise<Ending> => {
+      if (error !== undefined) return { error };
+      const result = await fetchRunResult(this.store, makeRunId(run.id, index));
+      if (result === undefined) throw new InputError(`Run ${run.id} was removed.`);
+      return { result };
+    };
+    const runs = parts.map(({ index }) => whole.runs[index]);
+    const kind = whole.kind === 'groups' ? 'selection' : whole.kind;
+    return { batch: { ...whole, kind, runs }, endings: await Promise.all(parts.map(read)) };
+  }
 }

@@ -1,7 +1,7 @@
 // The report of `forestep score`.
 import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/study';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, short } from '../figure.js';
+import { COLOURS, figure } from '../figure.js';
 import { type Content, figures, html, list, section, table } from '../html.js';
 import { page } from '../page.js';
 import { histograms } from '../plots/calibration.js';
@@ -45,7 +45,7 @@ function biasByMonth({ months, target }: ScoreResult): Content {
       reading: 'Above 0, the forecasts were too high. A step points to an upgrade, or to a changed instrument.',
       plot: {
         x: { label: 'Month', type: 'utc', ticks: 5, inset: 8 },
-        y: { label: `Mean forecast less ${short(target)}` },
+        y: { label: `Mean forecast less ${target}` },
         marks: [
           Plot.ruleY([0], { strokeDasharray: '4 3' }),
           Plot.line(points, { ...position, stroke: COLOURS.blue }),

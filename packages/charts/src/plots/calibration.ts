@@ -1,4 +1,4 @@
-// These plots show whether the forecasts are calibrated.
+// Plots of whether the forecasts are calibrated.
 import { sum } from '@forestep/core';
 import type { Calibration } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
@@ -11,7 +11,7 @@ const HISTOGRAMS = {
   pit: {
     title: 'PIT histogram',
     label: 'Forecast probability of a lower value',
-    what: 'Where observations fell in their forecast.',
+    what: 'Where observations fell in their forecast, with ties spread at random.',
   },
   ranks: {
     title: 'Rank histogram',
@@ -35,7 +35,7 @@ export function histograms(calibration: ByMethod, kind: keyof typeof HISTOGRAMS)
   const many = methods.length > 1;
   return figure({
     title,
-    reading: `${what} Flat is calibrated; a U is too sure, a hump too vague, and a slope is biased.`,
+    reading: `${what} Flat, at the dashed line, is calibrated; a U is too sure, a hump too vague, and a slope is biased.`,
     plot: {
       width: many ? WIDE : NARROW,
       height: many ? 230 : 270,

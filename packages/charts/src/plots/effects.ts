@@ -1,21 +1,17 @@
-// These plots show what a model does with a variable, and what error the raw forecast had.
-import { rounded } from '@forestep/core';
-import type { Diagnostics, Effect } from '@forestep/stepwise';
+// Plots of what a model does with a variable, and of the raw forecast's error.
+import type { Bounds, Diagnostics, Effect } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, NARROW, short, WIDE } from '../figure.js';
+import { COLOURS, figure, NARROW, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
+import { labelValues } from '../labels.js';
 
-/**
- * This colour ramp runs from low to high values. It differs in lightness as well as hue, and shows on white and on
- * black.
- */
-const RAMP = ['#3b4cc0', '#56b4e9', '#8a8a8a', '#e69f00', '#d55e00'];
-
-const compact = (value: number | string): string => short(typeof value === 'number' ? rounded(value, 3) : value, 9);
+/** Colours from low to high values. They differ in lightness as well as hue, and show on white and on black. */
+const RAMP = ['#4f62d8', '#56b4e9', '#8a8a8a', '#e69f00', '#d55e00'];
 
 export function quantileFan({ variable, values, quantiles }: Effect, response: string): Html {
-  const rows = values.map((value, index) => ({ value, quantiles: quantiles[index] }));
   const isCategory = typeof values[0] === 'string' || values.length < 4;
+  const places = isCategory ? labelValues(values) : values;
+  const rows = places.map((value, index) => ({ value, quantiles: quantiles[index] }));
   const at = (index: number) => (row: (typeof rows)[number]) => row.quantiles[index];
   const band = (low: number, fillOpacity: number): Plot.Markish =>
     (isCategory ? Plot.barY : Plot.areaY)(rows, {
@@ -26,17 +22,12 @@ export function quantileFan({ variable, values, quantiles }: Effect, response: s
       fillOpacity,
     });
   return figure({
-    title: `Quantiles as ${short(variable, 40)} changes`,
+    title: `Quantiles as ${variable} changes`,
     reading:
-      'The line is the median, and the bands hold 50% and 90%. A slope shifts the forecast; a widening band is more uncertainty.',
+      'The line is the median. The dark band holds the middle 50% of the forecast, and the light one 90%. A slope shifts the forecast; a widening band is more uncertainty.',
     plot: {
-      x: {
-        label: short(variable, 50),
-        ...(isCategory
-          ? { type: 'band', tickFormat: compact }
-          : { ticks: 5, tickFormat: values.some((value) => Math.abs(Number(value)) >= 1e6) ? '~s' : undefined }),
-      },
-      y: { label: short(response, 32) },
+      x: { label: variable, ...(isCategory ? { type: 'band', domain: places } : { ticks: 5 }) },
+      y: { label: response },
       marks: [
         band(0, 0.22),
         band(1, 0.4),
@@ -46,45 +37,91 @@ export function quantileFan({ variable, values, quantiles }: Effect, response: s
   });
 }
 
-/** With several effects, each is a panel named after its method. */
-export function densities(effects: Record<string, Effect>, response: string): Content {
+const STEM_GAP = 6;
+
+interface Pile {
+  at: number;
+  probability: number;
+  method: string;
+  colour: string;
+  /** How many pixels beside the bound its stem stands. */
+  dx: number;
+}
+
+/** Draws each pile as a stem beside the curves. A chance of 1 is as high as `top`, and has an axis of its own. */
+function drawPiles(piles: Pile[], top: number, fx: string | undefined): Plot.Markish[] {
+  if (piles.length === 0) return [];
+  const stems = piles.flatMap((pile) => {
+    const own = { x: 'at', y: () => top * pile.probability, fx, dx: pile.dx };
+    return [
+      Plot.ruleX([pile], { ...own, stroke: pile.colour, strokeWidth: 3 }),
+      Plot.dot([pile], { ...own, fill: pile.colour }),
+    ];
+  });
+  const axis = Plot.axisY(
+    [0, 0.25, 0.5, 0.75, 1].map((share) => share * top),
+    {
+      anchor: 'right',
+      label: `Chance of exactly ${[...new Set(piles.map(({ at }) => at))].join(' or ')}`,
+      labelAnchor: 'center',
+      labelArrow: 'none',
+      tickFormat: (height: number) => `${Math.round((100 * height) / top)}%`,
+    },
+  );
+  return [...stems, axis];
+}
+
+/**
+ * With several effects, each is a panel named after its method. Results up to format 2 may have smoothed a pile across
+ * one of the `bounds`, and their curves are cut there.
+ */
+export function densities(effects: Record<string, Effect>, response: string, bounds: Bounds = {}): Content {
   const methods = Object.keys(effects);
   const [first] = Object.values(effects);
   if (!first) return false;
-  const pickColour = (index: number, count: number): string =>
-    RAMP[count < 2 ? 0 : Math.round((index * 4) / (count - 1))];
-  const lines = Object.entries(effects).flatMap(([method, { points, densities }]) =>
-    densities.flatMap(({ density }, index) =>
-      density.map((height, point) => ({
-        method,
-        height,
-        x: points[point],
-        colour: pickColour(index, densities.length),
-      })),
-    ),
+  const { lower = Number.NEGATIVE_INFINITY, upper = Number.POSITIVE_INFINITY } = bounds;
+  const curves = Object.entries(effects).flatMap(([method, { points, densities }]) =>
+    densities.map((curve, index) => {
+      const place = densities.length < 2 ? 0 : Math.round((index * 4) / (densities.length - 1));
+      return { ...curve, points, method, place, colour: RAMP[place] };
+    }),
   );
+  const all = curves.flatMap(({ method, colour, density, points }) =>
+    density.map((height, point) => ({ method, colour, height, x: points[point] })),
+  );
+  const lines = all.filter(({ x }) => x >= lower && x <= upper);
+  const piles = curves.flatMap(({ piles = [], method, colour, place, points }) =>
+    piles.map((pile): Pile => {
+      const isLower = pile.at < (points[0] + points[points.length - 1]) / 2;
+      return { ...pile, method, colour, dx: STEM_GAP * (isLower ? place - RAMP.length : place + 1) };
+    }),
+  );
+  const roomFor = (side: number): number => (piles.some(({ dx }) => dx * side > 0) ? STEM_GAP * (RAMP.length + 1) : 0);
+  const hasPiles = piles.some(({ probability }) => probability > 0);
+  const top = Math.max(...lines.map(({ height }) => height), 0) || 1;
+  const fx = methods.length > 1 ? 'method' : undefined;
+  const pileText = hasPiles
+    ? ' A stem beside the bound is the chance of exactly that value, on the right axis. Its curve holds the rest.'
+    : lines.length < all.length && piles.length === 0
+      ? ' The curves are cut at the bound. This result does not hold the chance of the bound itself; "forestep effect --json" gives it.'
+      : '';
   return figure({
-    title: `Density as ${short(first.variable, 40)} changes`,
-    reading:
-      'The whole forecast at a few values of the variable, named by colour, while the other variables stay at a typical row.',
-    legend: first.densities.map(({ value }, index) => [compact(value), pickColour(index, first.densities.length)]),
+    title: `Density as ${first.variable} changes`,
+    reading: `The whole forecast at a few values of the variable, named by colour.${pileText}`,
+    legend: labelValues(first.densities.map(({ value }) => value)).map((label, index) => [label, curves[index].colour]),
     plot: {
-      width: methods.length > 1 ? WIDE : NARROW,
-      marginTop: methods.length > 1 ? 28 : 16,
-      x: { label: short(response, 50) },
-      y: { label: 'Density' },
-      fx: { label: null, domain: methods },
+      width: fx ? WIDE : NARROW,
+      height: 250,
+      marginTop: fx ? 28 : 16,
+      marginRight: hasPiles ? 62 : 20,
+      x: { label: response, ...(hasPiles && { insetLeft: roomFor(-1), insetRight: roomFor(1) }) },
+      y: { label: 'Density', domain: [0, top], ...(hasPiles && { axis: 'left', grid: false }) },
+      fx: fx && { label: null, domain: methods },
       marks: [
-        Plot.line(lines, {
-          x: 'x',
-          y: 'height',
-          stroke: 'colour',
-          strokeWidth: 2,
-          fx: methods.length > 1 ? 'method' : undefined,
-        }),
+        Plot.line(lines, { x: 'x', y: 'height', stroke: 'colour', strokeWidth: 2, fx }),
         Plot.ruleY([0]),
+        hasPiles ? drawPiles(piles, top, fx) : [],
       ],
-      ...(methods.length === 1 && { fx: undefined }),
     },
   });
 }
@@ -100,7 +137,7 @@ export function errorAgainstForecast(errors: Diagnostics['errors'], forecast: st
     reading:
       'A sample of rows, and the line fitted to all. A line off zero is a bias; a sloping one is a bias that depends on the forecast.',
     plot: {
-      x: { label: short(forecast, 50) },
+      x: { label: forecast },
       y: { label: 'Observed minus forecast' },
       marks: [
         Plot.ruleY([0]),

@@ -1,3 +1,4 @@
+import { rounded } from '@forestep/core';
 import type { ExperimentResult } from '@forestep/study';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, WIDE } from '../figure.js';
@@ -10,12 +11,13 @@ export function signalAndNoise(cells: ExperimentResult['cells'], model: number):
     { ...cell, count: cell.signal.mean, colour: COLOURS.blue },
     { ...cell, count: cell.noise.mean, colour: COLOURS.orange },
   ]);
+  const highest = Math.max(model === 0 ? 1 : 3, ...own.map(({ signal, noise }) => signal.mean + noise.mean));
   return figure({
     title: `Model ${model}`,
     reading:
       model === 0
-        ? 'Pure noise, so any bar is a false find.'
-        : 'The mean number selected. A perfect method has blue up to the dashed line, and no orange.',
+        ? 'Pure noise, so any bar is a false find. The numbers are the mean false finds.'
+        : 'The mean number selected. A perfect method has blue up to the dashed line, and no orange. The numbers are the mean false finds.',
     legend: [
       ['signal variables', COLOURS.blue],
       ['noise variables', COLOURS.orange],
@@ -23,14 +25,22 @@ export function signalAndNoise(cells: ExperimentResult['cells'], model: number):
     plot: {
       width: WIDE,
       height: 90 + 130 * new Set(own.map(({ rho }) => rho)).size,
-      marginTop: 28,
+      marginTop: 36,
       marginRight: 64,
       x: { label: 'Method', domain: [...new Set(own.map(({ method }) => method))] },
-      y: { label: 'Variables selected', ticks: 4 },
-      fx: { label: null, tickFormat: (rows: number) => `n = ${rows}` },
-      fy: { label: null, tickFormat: (rho: number) => `ρ = ${rho}`, padding: 0.15 },
+      y: { label: 'Variables selected', ticks: 4, domain: [0, highest], nice: true },
+      fx: { label: null, tickPadding: 18, tickFormat: (rows: number) => `n = ${rows}` },
+      fy: { label: null, tickFormat: (rho: number) => `ρ = ${rho}`, padding: 0.2 },
       marks: [
         Plot.barY(bars, { x: 'method', y: 'count', fx: 'rows', fy: 'rho', fill: 'colour' }),
+        Plot.text(own, {
+          x: 'method',
+          y: ({ signal, noise }) => signal.mean + noise.mean,
+          fx: 'rows',
+          fy: 'rho',
+          dy: -8,
+          text: ({ noise }) => String(rounded(noise.mean, 2)),
+        }),
         Plot.ruleY(model === 0 ? [0] : [0, 3], { strokeDasharray: '4 3' }),
       ],
     },

@@ -1,15 +1,25 @@
-// These plots show how a selection went, step by step.
+// Plots of how a selection went, step by step.
 import { extent } from '@forestep/core';
 import type { Diagnostics, Stability, Step } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, marginFor, short, WIDE } from '../figure.js';
+import { COLOURS, figure, type Legend, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
+import { shorten } from '../labels.js';
+import { colourOf, GIVEN, listColours, NO_VARIABLE, namePoints, type PathPoint } from './path.js';
 
-/** `undecided` holds the risks of steps that are still being fitted or judged. `quick` marks those of quick forests. */
+interface StepsOptions {
+  /** The risks of steps that are still being fitted or judged. */
+  undecided?: Record<string, number>[];
+  /** Whether the risks are those of quick forests. */
+  quick?: boolean;
+  /** The risk of the variables that were given, if there are any. */
+  startRisk?: number;
+}
+
 export function riskByStep(
   steps: Step[],
   baselineRisk: number | undefined,
-  { undecided = [], quick = false }: { undecided?: Record<string, number>[]; quick?: boolean },
+  { undecided = [], quick = false, startRisk }: StepsOptions,
 ): Html {
   const all = [...steps.map(({ risks }) => risks), ...undecided];
   const dots = all.flatMap((risks, index) => {
@@ -22,39 +32,31 @@ export function riskByStep(
       x: index + 1 + 0.4 * ((place + 0.5) / entries.length - 0.5),
     }));
   });
-  const winners = steps.map(({ winner, risks, accepted, keptForSkill }, index) => ({
-    winner,
-    accepted,
-    colour: keptForSkill ? COLOURS.green : COLOURS.blue,
-    risk: risks[winner],
+  const winners = steps.map((step, index) => ({
+    name: step.winner,
+    accepted: step.accepted,
+    colour: colourOf(step),
+    risk: step.risks[step.winner],
     x: index + 1,
   }));
   const bands = steps.flatMap(({ shadow }, index) =>
     shadow ? { x1: index + 0.68, x2: index + 1.32, ...extent(shadow.risks) } : [],
   );
-  const base =
-    baselineRisk === undefined
-      ? []
-      : [{ winner: 'no variable', accepted: true, colour: COLOURS.blue, risk: baselineRisk, x: 0 }];
+  const before = startRisk ?? baselineRisk;
+  const base: PathPoint[] =
+    before === undefined ? [] : [{ ...(startRisk === undefined ? NO_VARIABLE : GIVEN), risk: before, x: 0 }];
   const path = [...base, ...winners.filter(({ accepted }) => accepted)];
-  const letters = Math.max(5, Math.floor(WIDE / (all.length + 1.5) / 7));
+  const { axis, mark } = namePoints([...base, ...winners], { from: 0, to: all.length, dy: 17 });
+  const shadows: Legend = bands.length > 0 ? [['range of shadows', COLOURS.orange]] : [];
   return figure({
     title: 'Risk by step',
-    reading: `Each dot is a candidate added to the variables before it; lower is better. A winner passes the tests only if it lies well below its shadows, the shuffled copies of itself.${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
-    legend: [
-      ['accepted winner', COLOURS.blue],
-      ...(steps.some(({ keptForSkill }) => keptForSkill)
-        ? [['kept for skill', COLOURS.green] as [string, string]]
-        : []),
-      ['rejected winner', COLOURS.red],
-      ['other candidates', COLOURS.grey],
-      ['range of shadows', COLOURS.orange],
-    ],
+    reading: `Each dot is a candidate added to the variables before it; lower is better.${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
+    legend: [...listColours([...base, ...winners]), ['other candidates', COLOURS.grey], ...shadows],
     plot: {
       width: WIDE,
       height: 380,
       marginLeft: 64,
-      x: { label: 'Step', domain: [-0.5, all.length + 0.5], ticks: all.map((_, index) => index + 1), tickFormat: 'd' },
+      x: { label: 'Step', ...axis },
       y: { label: quick ? 'Risk of a quick forest' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
       marks: [
         Plot.rect(bands, {
@@ -74,7 +76,7 @@ export function riskByStep(
           fillOpacity: ({ isShort }) => Number(!isShort),
           stroke: COLOURS.grey,
           strokeWidth: 0.8,
-          title: ({ name, isShort }) => `${short(name, 80)}${isShort ? ' (short forest)' : ''}`,
+          title: ({ name, isShort }) => `${shorten(name, 800)}${isShort ? ' (short forest)' : ''}`,
         }),
         Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
         Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
@@ -82,14 +84,7 @@ export function riskByStep(
           winners.filter(({ accepted }) => !accepted),
           { x: 'x', y: 'risk', r: 6, symbol: 'times', stroke: COLOURS.red, strokeWidth: 3 },
         ),
-        Plot.text([...base, ...winners], {
-          x: 'x',
-          y: 'risk',
-          dy: 17,
-          text: ({ winner }) => short(winner, letters),
-          fill: 'currentColor',
-          stroke: 'var(--plot-background)',
-        }),
+        mark,
       ],
     },
   });
@@ -112,11 +107,10 @@ export function gainsByLevel({ levels, variables }: Diagnostics['gains']): Conte
       reading:
         'The fall in pinball loss when the variable entered, in per cent, shaded within each row. Gains throughout mean that it moves the centre; at both ends, the spread; at one end, that tail.',
       plot: {
-        width: 620,
+        width: 400,
         height: 62 + 28 * names.length,
-        marginLeft: marginFor(names),
         x: { label: 'Quantile level', type: 'band' },
-        y: { label: 'Variable', domain: names, tickFormat: (name: string) => short(name), grid: false },
+        y: { label: null, domain: names, grid: false },
         marks: [
           Plot.cell(cells, {
             x: 'level',
@@ -141,9 +135,8 @@ export function stabilityBars({ frequencies, repeats }: Stability): Content {
       reading: `How often each variable was chosen on ${repeats} random halves of the rows. Half the rows find fewer weak variables than all of them do.`,
       plot: {
         height: 62 + 22 * shown.length,
-        marginLeft: marginFor(names),
         x: { label: 'Share of halves (%)', domain: [0, 100], percent: true, grid: true },
-        y: { label: 'Variable', domain: names, tickFormat: (name: string) => short(name), grid: false },
+        y: { label: null, domain: names, grid: false },
         marks: [Plot.barX(shown, { x: 'share', y: 'name', fill: COLOURS.blue })],
       },
     })

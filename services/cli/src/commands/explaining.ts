@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { parseOptions } from '@forestep/core';
+import { option, parseOptions, texts } from '@forestep/core';
 import { effect, report } from '@forestep/library';
 import { effectOptions, reportOptions } from '@forestep/library/options';
 import { FILES, writeAtomically } from '@forestep/local';
@@ -8,18 +8,36 @@ import { csvChunks } from '@forestep/table';
 import type { CommandSpec } from '../command.js';
 import { print, printAll, printJson } from '../terminal.js';
 
+const reportFlags = reportOptions.extend({
+  group: option(
+    texts().optional(),
+    'LIST',
+    'write the whole report of the group with these values of --by, by default as report-LIST.html',
+  ),
+});
+
+/** One group's report must not replace that of all. */
+function nameReport(group: string[] | undefined): string {
+  return group
+    ? `report-${group
+        .join()
+        .replace(/[^\p{L}\p{N}.-]+/gu, '_')
+        .slice(0, 60)}.html`
+    : FILES.report;
+}
+
 export const explainingCommands: CommandSpec[] = [
   {
     name: 'report',
     arguments: '<result>',
     summary: 'Write one HTML file that explains a result. The result is an --out folder or its JSON file.',
     example: 'forestep report run --out report.html',
-    options: reportOptions,
+    options: reportFlags,
     async run({ words: [source], options, reporter }) {
-      const given = parseOptions(reportOptions, options).out;
-      const html = await report(source);
+      const { out: given, group } = parseOptions(reportFlags, options);
+      const html = await report(source, { group });
       if (given === '-') return print(html);
-      const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), FILES.report);
+      const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), nameReport(group));
       writeAtomically(path, html);
       return reporter.say(`Wrote ${path}.`);
     },

@@ -1,4 +1,4 @@
-// These charts show the last hour, from the samples that the scheduler keeps in Redis.
+// Charts of the last hour, from the samples that the scheduler keeps in Redis.
 import { type Content, figures, section, timeSeries } from '@forestep/charts';
 import { SAMPLE_MS, type Sample } from '@forestep/cluster';
 

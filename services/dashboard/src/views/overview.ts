@@ -1,10 +1,11 @@
 import { type Content, html, section, table } from '@forestep/charts';
-import type { ServiceStatus } from '@forestep/cluster';
-import { byteSize, counted, duration, sum } from '@forestep/core';
-import type { Overview, RunRow } from '../monitor.js';
+import { byteSize, counted, duration } from '@forestep/core';
+import type { Overview } from '../monitor.js';
+import type { RunRow } from '../runs.js';
 import { historyView } from './history.js';
+import { servicesView, workersView } from './services.js';
 
-/** This holds a page's parts by id. The browser replaces those that change. */
+/** A page's parts by id. The browser updates those that change. */
 export type Parts = Record<string, Content>;
 
 export function drawTrouble({ trouble }: Overview): Content {
@@ -26,45 +27,32 @@ export function drawProgress({ runs, current, state }: RunRow): Content {
 }
 
 const link = (id: string): Content => html`<a href="/runs/${id}">${id}</a>`;
-const wrapped = (text: Content): Content => html`<span class="wrap">${text}</span>`;
 
-function workerRows(services: ServiceStatus[]): Content[][] {
-  const workers = services.filter(({ role }) => role === 'worker');
-  const total = sum(workers.map(({ recorded }) => recorded)) || 1;
-  return workers.map((worker) => {
-    const { threads, busy, recorded, failed, fits, gone } = worker;
-    const work = fits.slice(0, 2).map(({ label }) => label);
-    return [
-      ...describeService(worker),
-      `${gone ? 0 : busy.toFixed(1)} of ${threads}`,
-      recorded,
-      `${Math.round((100 * recorded) / total)}%`,
-      failed > 0 ? html`<span class="bad">${failed}</span>` : 0,
-      gone ? '' : wrapped(work.join('; ') || 'idle'),
-    ];
-  });
+/** Runs on one file have one title, and their options tell them apart. */
+function describeWork({ title, options, priority }: RunRow): Content {
+  return html`${title} <span class="soft">${options}</span>${priority && html` <strong>(priority ${priority})</strong>`}`;
 }
 
-const SERVICE_HEADER = ['Host (process)', 'State', 'Memory', 'Version'];
-
-function describeService({ host, pid, memory, silentMs, gone, problem, version }: ServiceStatus): Content[] {
-  const trouble = gone ? `gone for ${duration(silentMs / 1000)}` : problem && 'stepped aside';
-  return [`${host} (${pid})`, trouble ? html`<span class="bad">${trouble}</span>` : 'up', byteSize(memory), version];
+export function describeTimeLeft({ secondsLeft, runs }: RunRow): string {
+  return secondsLeft === undefined ? '' : `${duration(secondsLeft)}${runs.total === 1 ? ' in this round' : ''}`;
 }
 
 function runsTable(label: string, runs: RunRow[]): Content {
-  const rows = runs.map(({ id, title, state, current, fits, created, ended }) => [
-    link(id),
-    wrapped(title),
-    state === 'failed' ? wrapped(html`<span class="bad">failed</span> ${current?.error}`) : state,
-    new Date(created).toISOString().slice(0, 16).replace('T', ' '),
-    `${counted(fits, 'fit')}${ended === undefined ? '' : ` in ${duration((ended - created) / 1000)}`}`,
-  ]);
-  return rows.length > 0 && table(label, { header: ['Run', 'Work', 'State', 'Submitted (UTC)', 'Took'], rows });
+  const rows = runs.map((run) => {
+    const { id, state, current, fits, created, ended } = run;
+    return [
+      link(id),
+      state === 'failed' ? html`<span class="bad">failed</span> ${current?.error}` : state,
+      describeWork(run),
+      new Date(created).toISOString().slice(0, 16).replace('T', ' '),
+      `${counted(fits, 'fit')}${ended === undefined ? '' : ` in ${duration((ended - created) / 1000)}`}`,
+    ];
+  });
+  return rows.length > 0 && table(label, { header: ['Run', 'State', 'Work', 'Submitted (UTC)', 'Took'], rows });
 }
 
 export function searchView(query: string, runs: RunRow[]): Content {
-  return html`<h1>Runs${query && ` with "${query}"`}</h1>${runsTable('Runs found', runs) || html`<p>No stored run has that in its id, title, state or date.</p>`}`;
+  return html`<h1>Runs${query && ` with "${query}"`}</h1>${runsTable('Runs found', runs) || html`<p>No stored run has that in its id, title, options, state or date.</p>`}`;
 }
 
 export function overviewParts(overview: Overview): Parts {
@@ -74,8 +62,8 @@ export function overviewParts(overview: Overview): Parts {
     drawTrouble(overview),
     overview.trouble.length === 0 && html`<p class="soft">All is well.</p>`,
   ];
-  if (!cluster) return { head, tiles: '', history: '', active: '', workers: '', services: '', ended: '' };
-  const { fitsPerSecond, backlog, history, queue, redis, services, active, activeCount, ended } = cluster;
+  if (!cluster) return { head, tiles: '', active: '', history: '', workers: '', services: '', ended: '' };
+  const { fits, fitsPerSecond, backlog, history, queue, redis, services, active, activeCount, ended } = cluster;
   const tiles = {
     'Active runs': activeCount,
     'Fits a second': fitsPerSecond.toFixed(1),
@@ -84,36 +72,19 @@ export function overviewParts(overview: Overview): Parts {
     'Oldest job': duration(queue.oldestSeconds),
     'Redis memory': `${byteSize(redis.usedMemory)}${redis.maxMemory > 0 ? ` of ${byteSize(redis.maxMemory)}` : ''}`,
   };
-  const activeRows = active.map((run) => [
-    link(run.id),
-    drawProgress(run),
-    run.secondsLeft === undefined ? '' : `${duration(run.secondsLeft)}${run.runs.total === 1 ? ' in this step' : ''}`,
-    wrapped([run.title, run.priority && html` <strong>(priority ${run.priority})</strong>`]),
-  ]);
-  const workers = workerRows(services);
-  const others = services.filter(({ role }) => role !== 'worker').map((own) => [own.role, ...describeService(own)]);
+  const activeRows = active.map((run) => [link(run.id), describeTimeLeft(run), drawProgress(run), describeWork(run)]);
   return {
     head,
     tiles: html`<dl class="tiles">${Object.entries(tiles).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`,
-    history: historyView(history),
     active: section(
       'Active runs',
       active.length > 0
-        ? table('Active runs', { header: ['Run', 'Progress', 'Time left', 'Work'], rows: activeRows })
+        ? table('Active runs', { header: ['Run', 'Time left', 'Progress', 'Work'], rows: activeRows })
         : html`<p>None. Submit one with <code>forestep select … --redis URL</code>.</p>`,
     ),
-    workers: section(
-      'Workers',
-      workers.length > 0 &&
-        table('Workers', {
-          header: [...SERVICE_HEADER, 'Busy', 'Fits', 'Share', 'Failures', 'Fitting'],
-          rows: workers,
-        }),
-    ),
-    services: section(
-      'Services',
-      others.length > 0 && table('Services', { header: ['Role', ...SERVICE_HEADER], rows: others }),
-    ),
+    history: historyView(history),
+    workers: workersView(services, fits),
+    services: servicesView(services),
     ended: section('Ended lately', runsTable('Ended runs', ended)),
   };
 }

@@ -1,83 +1,74 @@
-import { type Content, findLeadColumn, html, list, riskByStep, section, table } from '@forestep/charts';
-import { counted, duration, groupBy } from '@forestep/core';
+import { type Content, html, list, note, riskByStep, section, stepsTable } from '@forestep/charts';
+import { counted } from '@forestep/core';
 import { labelRun } from '@forestep/runs';
-import { STEP_HEADER, stepRows } from '@forestep/stepwise';
-import { describeKey } from '@forestep/table';
-import type { RunRow } from '../monitor.js';
-import type { LiveSteps, RunDetail } from '../runs.js';
-import { drawProgress } from './overview.js';
+import { listGroups, type Part, type RunDetail } from '../runs.js';
+import type { LiveSteps } from '../steps.js';
+import { describeTimeLeft, drawProgress } from './overview.js';
 
-type Part = RunDetail['parts'][number] & { index: number };
-
-export function drawStatus(run: RunDetail & RunRow): Content {
-  const { id, state, fits, secondsLeft, runs } = run;
-  const left =
-    secondsLeft === undefined ? '' : `, ${duration(secondsLeft)} left${runs.total === 1 ? ' in this step' : ''}`;
-  return html`<p>Run ${id} is <strong class="${state === 'failed' && 'bad'}">${state}</strong>, after ${counted(fits, 'fit')}${left}. ${drawProgress(run)}</p>`;
+export function drawStatus(run: RunDetail): Content {
+  const { id, state, fits } = run;
+  const left = describeTimeLeft(run);
+  return html`<p>Run ${id} is <strong class="${state === 'failed' && 'bad'}">${state}</strong>, after ${counted(fits, 'fit')}.${left && ` Time left: ${left}.`}</p><p>${drawProgress(run)}</p>`;
 }
 
-export function drawActions({ id, kind, runs, ended }: RunDetail, readOnly: boolean): Content {
+export function drawPartStatus({ run, error }: Part): Content {
+  if (error !== undefined)
+    return html`<p class="trouble">${run ? 'This part failed.' : 'This part was left out.'} ${error}</p>`;
+  if (run?.state === 'running')
+    return html`<p>This part is at ${run.stage}: ${run.done} of ${counted(run.total, 'fit')}.</p>`;
+  return html`<p>This part ${run?.state === 'done' ? 'is done' : 'waits for its turn'}.</p>`;
+}
+
+/** Returns all that the run's buttons act on, such as "all 25 groups". */
+function describeScope(run: RunDetail): string {
+  const groups = listGroups(run).length;
+  if (run.kind === 'experiment') return `all ${counted(run.parts.length, 'selection')}`;
+  return groups > 1
+    ? `all ${counted(groups, 'group')}`
+    : run.parts.length > 1
+      ? `all ${counted(run.parts.length, 'fold')}`
+      : '';
+}
+
+/** The buttons act on the whole run, also on the page of one of its parts, and say so. */
+export function drawActions(run: RunDetail, { readOnly, isPart }: { readOnly: boolean; isPart: boolean }): Content {
+  const { id, kind, runs, ended } = run;
   const files = [
     'result.json',
     'report.html',
     ...(kind === 'selection' || kind === 'groups' ? ['model.forestep'] : []),
   ];
   const cancel = ended === undefined ? 'Cancel' : 'Remove';
+  const scope = describeScope(run);
+  const question = `${cancel} ${scope ? `the whole run, with ${scope},` : 'this run'} and delete all that it stored?`;
   return html`<nav aria-label="Actions">
-${ended !== undefined && runs.done > 0 && files.map((file) => html`<a href="/api/runs/${id}/${file}" download>${file}</a>`)}
-${!readOnly && runs.failed > 0 && html`<button type="button" data-post="/api/runs/${id}/retry">Retry</button>`}
-${!readOnly && html`<button type="button" data-post="/api/runs/${id}/cancel" data-confirm="${cancel} this run and delete all that it stored?" data-then="/">${cancel}</button>`}</nav>`;
+${!readOnly && html`<button type="button" data-post="/api/runs/${id}/cancel" data-confirm="${question}" data-then="/">${cancel}${scope && ` ${scope}`}</button>`}
+${!readOnly && runs.failed > 0 && html`<button type="button" data-post="/api/runs/${id}/retry">Retry${scope && ' all that failed'}</button>`}
+${!isPart && ended !== undefined && runs.done > 0 && files.map((file) => html`<a href="/api/runs/${id}/${file}" download>${file}</a>`)}</nav>`;
 }
 
-export function drawFailures({ parts }: RunDetail): Content {
+const MOST_FAILURES = 20;
+
+export function drawFailures({ id, parts }: RunDetail): Content {
+  const failed = parts.filter(({ error }) => error !== undefined);
+  const draw = (part: Part): Content =>
+    parts.length > 1 ? html`<a href="/runs/${id}/${part.index}">${labelRun(part)}</a>: ${part.error}` : part.error;
   return section(
     'Failures',
-    list(
-      parts.flatMap((part) => (part.error ? [labelRun(part), part.error].filter(Boolean).join(': ') : [])).slice(0, 50),
-    ),
+    list(failed.slice(0, MOST_FAILURES).map(draw)),
+    failed.length > MOST_FAILURES && note(`There are ${failed.length - MOST_FAILURES} more.`),
   );
 }
 
-function drawCell(id: string, parts: Part[]): Content {
-  if (parts.length === 0) return '';
-  const inState = (state: string): Part[] => parts.filter(({ run }) => run?.state === state);
-  const [done, failed, [going]] = [inState('done').length, inState('failed').length, inState('running')];
-  const total = parts.filter(({ run }) => run).length;
-  if (total === 0) return 'left out';
-  const text = `${done}/${total}`;
-  return html`<progress aria-label="${text} runs" value="${done}" max="${total}"></progress> ${text}<br>${going && html`<a href="/runs/${id}/${going.index}">${going.run?.stage}</a>`} ${failed > 0 && html`<span class="bad">${failed} failed</span>`}`;
-}
-
-/** Draws a grid with stations down and lead times across. A cell counts its folds. */
-export function drawGrid({ id, parts: all, kind }: RunDetail): Content {
-  const parts = all.map((part, index): Part => ({ ...part, index }));
-  const across =
-    kind === 'experiment' ? 'method' : Object.keys(parts[0].key).length > 1 ? findLeadColumn(parts[0].key) : undefined;
-  const nameColumn = ({ key }: Part): string => (across === undefined ? 'Runs done' : `${across} ${key[across]}`);
-  const namesRow = ([name]: [string, string]): boolean =>
-    name !== across && !(kind === 'experiment' && name === 'repeat');
-  const rows = groupBy(
-    parts,
-    ({ key }) => describeKey(Object.fromEntries(Object.entries(key).filter(namesRow))) || 'all rows',
-  );
-  const columns = [...new Set(parts.map(nameColumn))].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  const cells = [...rows].slice(0, 300).map(([name, own]) => [
-    name,
-    ...columns.map((column) =>
-      drawCell(
-        id,
-        own.filter((part) => nameColumn(part) === column),
-      ),
-    ),
-  ]);
-  return section('Groups', table('Groups', { header: ['Group', ...columns], rows: cells }));
-}
-
-export function drawLiveSteps({ baselineRisk, steps, undecided, quick }: LiveSteps): Content {
+export function drawSteps(
+  title: string,
+  { baselineRisk, startRisk, given, steps, undecided, quick }: LiveSteps,
+): Content {
   if (baselineRisk === undefined) return html`<p>No fit has reported yet.</p>`;
   return section(
-    'So far',
-    riskByStep(steps, baselineRisk, { undecided, quick }),
-    steps.length > 0 && table('Steps', { header: STEP_HEADER, rows: stepRows({ steps, baselineRisk }) }),
+    title,
+    riskByStep(steps, baselineRisk, { undecided, quick, startRisk }),
+    steps.length > 0 && stepsTable({ steps, baselineRisk, startRisk }, given),
+    note('Risk is the loss of forecasts for rows that were not learned from; lower is better.'),
   );
 }
