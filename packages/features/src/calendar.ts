@@ -47,9 +47,9 @@ export function learnCalendar(times: Column): Calendar {
 
 export function calendarColumns(times: Column, calendar: Calendar): Column[] {
   const { local, warnings } = readWallClock(times, calendar);
-  return calendar.parts.map((part) => ({
+  return calendar.parts.map((part, at) => ({
     ...numberColumn(part, local.length, (row) => PARTS[part](local[row])),
-    warnings,
+    warnings: at === 0 ? warnings : [],
   }));
 }
 

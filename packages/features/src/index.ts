@@ -1,4 +1,4 @@
-export { alignDirections, alignTarget, warnOfDirections } from './angles.js';
+export { alignDirections, alignTarget, vectorNames, warnOfDirections } from './angles.js';
 export * from './apply.js';
 export { adviseCalendar } from './calendar.js';
 export { componentsSchema } from './components.js';

@@ -7,6 +7,7 @@ import type { Bounds } from '@forestep/stepwise';
 import { sketchForecasts, withCorrections } from './adapting/corrected.js';
 import { type Correction, KNOTS, type Sketch } from './adapting/sketch.js';
 import { chanceOf, FAR_SHARES, farChanceOf, meanOf, roundBeside, type Side } from './chances.js';
+import { answerOnCircle } from './directions.js';
 import { planExplanation, shareOut } from './explaining.js';
 
 /** A number, or the name of a column that gives each row its own. */
@@ -14,6 +15,8 @@ export type Threshold = number | string;
 
 export interface Questions {
   bounds?: Bounds;
+  /** Brings the answers within 0 to 360 degrees. */
+  isDirection?: boolean;
   levels: readonly number[];
   above: readonly Threshold[];
   below: readonly Threshold[];
@@ -279,6 +282,7 @@ function applyCorrections(base: Forecaster, asked: Asked): Posed {
 
 /** Explanations and sketches are those of the model's own forecast, and all else is that of the corrected one. */
 export function answerQuestions(forecaster: Forecaster, asked: Asked): Float64Array[] {
+  if (asked.questions.isDirection) return answerOnCircle(asked, (own) => answerQuestions(forecaster, own), nameAnswers);
   const corrected = applyCorrections(forecaster, asked);
   return [
     ...[answerQuantiles, answerFromDistributions, answerScenarios].flatMap((answer) => answer(...corrected)),

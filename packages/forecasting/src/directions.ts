@@ -35,7 +35,11 @@ export function answerOnCircle(
     ...questions.below.flatMap(onEveryTurn),
     ...(hasChances ? [...onEveryTurn(0, 'start'), ...onEveryTurn(360, 'end')] : []),
   ];
-  const columns = answer({ ...asked, rows: { ...rows, thresholds }, questions: { ...questions, above, below } });
+  const columns = answer({
+    ...asked,
+    rows: { ...rows, thresholds },
+    questions: { ...questions, above, below, isDirection: false },
+  });
 
   const first = questions.levels.length;
   const onLine = columns.splice(first, above.length + below.length);

@@ -2,7 +2,7 @@
 import { InputError, quote } from '@forestep/core';
 import { alignDirections, alignTarget, type Recipe, warnOfDirections } from '@forestep/features';
 import type { Model } from '@forestep/runs';
-import type { Roles } from '@forestep/specs';
+import { isFallback, type Roles } from '@forestep/specs';
 import { findColumn, groupRows, isEdition, knownNames, type Table } from '@forestep/table';
 
 type Header = Model['header'];
@@ -35,7 +35,8 @@ export function settleDirections(
   const measured = table.columns.filter(({ name, isIndex }) => !isIndex && !keys.includes(name));
   const warnings = isEdition(3, table) || recipe?.angles ? warnOfDirections(measured, recipe) : [];
   if (!recipe || !isDirection(recipe, roles.target)) return { table, warnings };
-  const aligned = alignTarget(table, recipe, roles);
+  // A pooled model needs all groups on one line.
+  const aligned = alignTarget(table, recipe, roles.fallback ? { ...roles, by: [] } : roles);
   return { table: aligned.table, warnings: [...warnings, ...aligned.warnings] };
 }
 
@@ -51,9 +52,10 @@ export function alignNewRows(
 ): Table {
   const own = (name: string | undefined): string | undefined => name && knownNames(table.names, [name])[0];
   const by = header.inputs.by.filter(own).map((name) => findColumn(table, name, 'The model cannot be used'));
+  const pooled = header.settings?.fallback ? header.groups.findIndex(({ key }) => isFallback(key)) : -1;
   const centres = new Float64Array(table.rows).fill(180);
   for (const { key, rows } of groupRows(by, table.rows)) {
-    const { climate } = header.groups[findGroup(by.map(({ name }) => key[name])) ?? -1] ?? {};
+    const { climate } = header.groups[findGroup(by.map(({ name }) => key[name])) ?? pooled] ?? {};
     for (const row of climate ? rows : []) centres[row] = (Number(climate?.[0]) + Number(climate?.at(-1))) / 2;
   }
   return alignDirections(

@@ -39,8 +39,8 @@ export async function readWithObservations(data: Data, request: ReadRequest & Jo
   if (on && !observations) throw new InputError('--on needs --observations.');
   if (!observations) return withTimeFromParts(await readTable(data, request), request.time);
   // The two files may be laid out differently, and each may lack a column that a type option names.
-  const { readAs, angles, edition, hasPlainMissing } = request;
-  const cells = { missing, readAs, angles, dateOrder, edition, hasPlainMissing };
+  const { readAs, angles, calendar, site, edition, hasPlainMissing } = request;
+  const cells = { missing, readAs, angles, calendar, site, dateOrder, edition, hasPlainMissing };
   const shared = { ...cells, signal, expected, numbers, categories, dates, typesAreOptional: true };
   const table = await readTable(data, { ...request, ...shared, choose: undefined });
   const observed = await readTable(observations, shared);

@@ -2,7 +2,7 @@
 
 import { basename } from 'node:path';
 import { byName, distinct, extent } from '@forestep/core';
-import { type FeatureOptions, learn, listRawColumns, withLearned } from '@forestep/features';
+import { type FeatureOptions, learn, listRawColumns, vectorNames, withLearned } from '@forestep/features';
 import { type Batch, buildPlan, type Plan, type PlannedRun, type RunSpec } from '@forestep/runs';
 import {
   buildSelectionSpec,
@@ -23,6 +23,7 @@ import {
 } from '@forestep/specs';
 import { honestSettings, type MethodOptions, resolveSettings, responseName, type Settings } from '@forestep/stepwise';
 import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
+import { settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { type Loaded, loadTable } from './loading.js';
 
 export type PlanOptions = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
@@ -45,29 +46,34 @@ export async function loadData(
   return loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
 }
 
-/** These are the settings that the options give to honest forests. */
 export function assignRoles(
   loaded: Loaded,
-  options: PlanOptions,
+  given: PlanOptions,
   startFlag?: string,
   store = new ColumnStore(),
 ): Prepared {
   const { table, recipe } = loaded;
+  const options = withoutBoundsOnCircle(given, recipe);
   const settings = resolveSettings(options);
-  const raw = [...listRawColumns(recipe), ...table.columns.flatMap(({ parts = [] }) => parts)];
+  const raw = [
+    ...listRawColumns(recipe),
+    ...(recipe?.vectors ?? []).flatMap(vectorNames),
+    ...table.columns.flatMap(({ parts = [] }) => parts),
+  ];
   const { roles, bounds, warnings } = settleBounds(table, resolveRoles(table, options, { startFlag, raw }), settings);
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
+  const settled = settleDirections({ ...table, columns }, recipe, roles);
   return {
     ...loaded,
-    table: { ...table, columns },
+    table: settled.table,
     options,
     roles,
     bounds,
     settings,
     honest: honestSettings(options),
     store,
-    warnings: [...table.warnings, ...columns.flatMap((column) => column.warnings), ...warnings],
+    warnings: [...table.warnings, ...columns.flatMap((column) => column.warnings), ...warnings, ...settled.warnings],
   };
 }
 

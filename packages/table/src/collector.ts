@@ -122,7 +122,8 @@ export class Collector implements Cursor {
 
   finish(): Table {
     const { request } = this;
-    const [times, angles, exact] = [[request.time ?? []].flat(), request.angles, request.categories].map(
+    const categories = request.categories?.filter((name) => name !== request.site);
+    const [times, angles, exact] = [[request.time ?? []].flat(), request.angles, categories].map(
       (list = []) => new Set(knownNames(this.names, list)),
     );
     const columns = [...this.builders.values()].map((builder): Column => {

@@ -64,6 +64,8 @@ export interface ReadRequest extends ReadOptions {
   edition?: Edition;
   /** Takes every item of `missing` as a cell, even one such as speed=99. */
   hasPlainMissing?: boolean;
+  /** The one of `categories` that names sites, whose spellings are unified like those of any level. */
+  site?: string;
   /** The columns that hold directions, which may be written as compass points. */
   angles?: string[];
   /** Keeps the offset from UTC that each time was written with. */

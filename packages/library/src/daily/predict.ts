@@ -4,6 +4,7 @@ import { splitNamed } from '@forestep/features';
 import { nameAnswers } from '@forestep/forecasting';
 import type { Model } from '@forestep/runs';
 import { cellText, csvLine, type Data, findColumn, matchNames, type Table } from '@forestep/table';
+import { forecastsDirections } from '../directions.js';
 import { chooseThreads } from '../execute.js';
 import { loadModel, type ModelSource } from '../models.js';
 import type { PredictOptions } from '../option-types.js';
@@ -121,6 +122,7 @@ async function startPredicting(
     ? [...new Set(header.groups.flatMap(({ variables }) => variables.map(({ name }) => name)))]
     : undefined;
   const questions = {
+    isDirection: forecastsDirections(header),
     levels,
     above,
     below,

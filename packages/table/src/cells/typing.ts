@@ -188,7 +188,9 @@ function areGapsAmongMeasurements({ values }: Column, words: Words): boolean {
   if (unknown.length > 2 || unknown.some(([cell]) => /\d/.test(cell))) return false;
   const numbers = values.filter((value) => !Number.isNaN(value));
   const hasDecimals = numbers.some((value) => value % 1 !== 0);
-  return unknown.length === 0 ? hasDecimals || hasManyValues(numbers, 3) : hasManyValues(numbers, hasDecimals ? 4 : 12);
+  if (unknown.length > 0) return hasManyValues(numbers, hasDecimals ? 4 : 12);
+  // A lone M or X may be one code among a few.
+  return hasDecimals || hasManyValues(numbers, words.some(([cell]) => cell.length === 1) ? 3 : 0);
 }
 
 /** Says whether two different codes are the same number, because they are too long for one. */
@@ -242,7 +244,8 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
   const dates = asDates(column, builder, words, rules);
   if (dates) return dates;
 
-  if (numbers > others / 10) {
+  const hidesMeasurements = isEdition(3, rules) && words.length <= 10 && hasManyValues(column.values, 10);
+  if (numbers > others / 10 || hidesMeasurements) {
     const [cell, { place }] = words[0];
     column.warnings.push(
       `Column ${quote(name)} mixes numbers with text, such as ${quote(cell)} on ${place}, so it is not read as numbers. --numbers or --missing changes that.`,

@@ -1,6 +1,6 @@
 // Arrow's IPC files, which are also called Feather, and its streams.
 import { byteSize, counted, InputError } from '@forestep/core';
-import { CompressionType, setCompressionCodec, type Table, Type, tableFromIPC } from '@uwdata/flechette';
+import { CompressionType, Endianness, setCompressionCodec, type Table, Type, tableFromIPC } from '@uwdata/flechette';
 import { decompressZstd } from 'hyparquet-compressors';
 import lz4 from 'lz4js';
 import type { Collector } from '../collector.js';
@@ -50,6 +50,8 @@ export async function readArrow(source: Source, collector: Collector): Promise<v
   const table = decodeTable(source.name, await wholeFile(source));
   const { numRows: rows, schema } = table;
   if (schema.fields.length === 0) throw new Error('it has no columns');
+  if (schema.endianness === Endianness.Big)
+    throw new InputError(`${source.name} is big-endian Arrow, which forestep does not read. Save it as Parquet.`);
   if (rows > LIMITS.rows)
     throw new InputError(`${source.name} has more than the limit of ${counted(LIMITS.rows, 'row')}.`);
   const fields = schema.fields.flatMap(({ name, type }, index) => {
