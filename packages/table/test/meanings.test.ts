@@ -45,6 +45,12 @@ describe('censored values and traces', () => {
     expect([a.length, a[0], b[0], c[0], a[4]]).toEqual([60, '0.25', '1', '4', '4.5']);
   });
 
+  test.each([0, 3, 1500])('row %i is no header for holding nothing else', async (at) => {
+    const make = (row) => (row === at ? 'north,T,MM,<1' : `south,${row % 7},${row / 4},${row % 9}`);
+    const table = await tableOf(csv('site,rain,air,lead', make, 1600));
+    expect([table.names.join(), table.rows, table.columns[3].values[at]]).toEqual(['site,rain,air,lead', 1600, 0.5]);
+  });
+
   test('bands, codes and temperatures keep their words', async () => {
     const text = csv(
       'age,grade,warmth',

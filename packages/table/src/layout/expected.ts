@@ -4,7 +4,7 @@
 import { looksCensored, truthOf } from '../cells/meanings.js';
 import { mayMeanMissing } from '../cells/missing.js';
 import { knownNames } from '../names.js';
-import type { ReadOptions, ReadRequest } from '../options.js';
+import type { ReadRequest } from '../options.js';
 import { type Expectation, matchReadings } from '../readings.js';
 import { guessLayout, nameColumns } from './guessing.js';
 import { isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
@@ -59,13 +59,13 @@ function describesColumns({ cells }: SampleRow, header: string[], expected: Expe
 }
 
 /** Returns undefined where no row names an expected column. */
-function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: ReadOptions): Layout | undefined {
+function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: ReadRequest): Layout | undefined {
   const row =
     options.headerLine === undefined
       ? findNamingRow(rows, expected).row
       : rows.find(({ line }) => line === options.headerLine);
   if (!row) return undefined;
-  const { header, valued } = nameColumns(rows, row);
+  const { header, valued } = nameColumns(rows, row, options);
   // Repeated names may be one of two levels, which only the guess puts together.
   if (
     new Set(header).size < header.length - 1 &&

@@ -1,11 +1,20 @@
 // This module finds the header and the first row of data among the first rows of a text table or a sheet.
 import { counted, InputError, range } from '@forestep/core';
 import { looksLikeDate } from '../cells/dates.js';
-import { looksCensored } from '../cells/meanings.js';
 import { isEdition } from '../editions.js';
 import type { ReadRequest } from '../options.js';
 import { findLevels } from './levels.js';
-import { commonWidth, countFilled, isProse, isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
+import {
+  areMarks,
+  commonWidth,
+  countFilled,
+  isProse,
+  isUnit,
+  isValue,
+  isWord,
+  type Layout,
+  type SampleRow,
+} from './lines.js';
 import { chooseTable, withoutRemarks } from './tables.js';
 
 /** This describes the body of the table, judged by the later rows of the sample. */
@@ -36,6 +45,10 @@ class Body {
     const shift = cells.length === this.width - 1 ? 1 : 0;
     const above = this.valued.map((column) => cells[column - shift] ?? '');
     return above.filter(isWord).length - above.filter(isValue).length;
+  }
+
+  pickValued({ cells }: SampleRow): string[] {
+    return this.valued.map((column) => cells[column] ?? '');
   }
 
   isFull(row: SampleRow): boolean {
@@ -108,7 +121,7 @@ function findProse(rows: SampleRow[], body: Body): Set<SampleRow> {
   );
 }
 
-function guessHeader(rows: SampleRow[], body: Body): SampleRow | undefined {
+function guessHeader(rows: SampleRow[], body: Body, request: ReadRequest): SampleRow | undefined {
   if (body.valued.length === 0) return rows.find((row) => !row.isComment && body.isFull(row));
   const fits = (row: SampleRow): boolean =>
     body.isFull(row) &&
@@ -119,7 +132,15 @@ function guessHeader(rows: SampleRow[], body: Body): SampleRow | undefined {
   // In a table of two columns, a preamble such as "Elevation,52" looks like data.
   const start = body.width > 2 ? 0 : rows.slice(0, Math.min(30, rows.length >> 1)).findLastIndex(fits);
   const first = rows.findIndex((row, index) => index >= start && isFullData(row));
-  const header = bestHeader((first < 0 ? rows : rows.slice(0, first)).filter(fits), body);
+  const candidates = (first < 0 ? rows : rows.slice(0, first)).filter(fits);
+  // A lone column may well be named T, but not below another header.
+  const header = bestHeader(
+    candidates.filter(
+      (row, at) =>
+        at === 0 || row.isComment || !areMarks(body.pickValued(row), request) || candidates[at - 1].isComment,
+    ),
+    body,
+  );
   return header ?? (first >= 0 && isNumericHeader(rows[first], body) ? rows[first] : undefined);
 }
 
@@ -153,6 +174,7 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadRe
   const table = chooseTable(
     rows.filter(({ line }) => line >= (from ?? 0)),
     from !== undefined,
+    options,
   );
   rows = withoutRemarks([...rows.filter(({ line }) => line < (from ?? 0)), ...table]);
   const plain = rows.filter((row) => !row.isComment && row.line >= (options.dataLine ?? options.headerLine ?? 0));
@@ -165,6 +187,7 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadRe
       ? guessHeader(
           rows.filter((row) => row.line < (options.dataLine ?? Number.POSITIVE_INFINITY) && !prose.has(row)),
           body,
+          options,
         )
       : rows.find(({ line }) => line === options.headerLine);
   if (options.headerLine && !header)
@@ -181,12 +204,8 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadRe
     // The row holds units, or a rule under the names.
     const isRule = ({ cells }: SampleRow): boolean =>
       valued.length > 0 && !cells.some(isValue) && cells.some((cell) => isUnit(cell) || /^[=:-]{3,}$/.test(cell));
-    const isCensored = ({ cells }: SampleRow): boolean => {
-      const words = valued.map((column) => cells[column] ?? '').filter(isWord);
-      return isEdition(3, options) && words.every(looksCensored);
-    };
     const isFirst = (row: SampleRow): boolean =>
-      body.wordiness(row) > 0 ? body.hasFlags(row) || isCensored(row) : !isRule(row);
+      body.wordiness(row) > 0 ? body.hasFlags(row) || areMarks(body.pickValued(row), options) : !isRule(row);
     const dataLine = options.dataLine ?? (below.slice(0, 4).find(isFirst) ?? below[0])?.line ?? last.line + last.lines;
     const subheadings = below.filter((row) => row.line < dataLine && !isFirst(row));
     return {
@@ -207,11 +226,16 @@ export function guessLayout(sample: SampleRow[], source: string, options: ReadRe
 }
 
 /** Returns the names in a header row that is known to be one, and the columns that hold values. */
-export function nameColumns(sample: SampleRow[], header: SampleRow): { header: string[]; valued: number[] } {
+export function nameColumns(
+  sample: SampleRow[],
+  header: SampleRow,
+  request: ReadRequest,
+): { header: string[]; valued: number[] } {
   const own = withoutRemarks(
     chooseTable(
       sample.filter((row) => row.line >= header.line && countFilled(row) > 0),
       true,
+      request,
     ),
   );
   const below = own.filter((row) => row.line > header.line && !row.isComment);

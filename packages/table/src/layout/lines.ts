@@ -1,7 +1,9 @@
 // This module describes the first lines of a text table or a sheet, and what their cells look like.
 import { looksLikeDate } from '../cells/dates.js';
-import { isMissing, isMissingAmongNumbers } from '../cells/missing.js';
+import { looksCensored } from '../cells/meanings.js';
+import { isMissing, isMissingAmongNumbers, mayMeanMissing } from '../cells/missing.js';
 import { looksLikeNumber, parseSimpleNumber } from '../cells/numbers.js';
+import { type Edition, isEdition } from '../editions.js';
 
 export interface SampleRow {
   line: number;
@@ -45,6 +47,12 @@ export function isValue(cell: string): boolean {
 
 export function isWord(cell: string): boolean {
   return !isMissing(cell) && !isMissingAmongNumbers(cell) && !isValue(cell);
+}
+
+/** Says whether all words among the cells stand in for values, as <1, T and MM do. In small letters, mm is a unit. */
+export function areMarks(cells: string[], rules: { edition?: Edition }): boolean {
+  const isMark = (cell: string): boolean => looksCensored(cell) || (mayMeanMissing(cell) && !/^(m+|x)$/.test(cell));
+  return isEdition(3, rules) && cells.filter(isWord).every(isMark);
 }
 
 const PROSE_WORD = /^(the|of|and|for|with|by|are|was|were|this|these|that|please|you|der|und|für|von|les|des|et)$/i;

@@ -172,7 +172,7 @@ export class RowReader {
 
   private startsOtherTable(row: Held): boolean {
     const next = row.cells.map(trimCell);
-    const header = this.held.find(({ cells }) => namesRow(cells.map(trimCell), next));
+    const header = this.held.find(({ cells }) => namesRow(cells.map(trimCell), next, this.collector.request));
     if (!header || this.collector.rows === this.rowsBefore) return false;
     const { file, warnings } = this.collector;
     warnings.push(

@@ -1,5 +1,6 @@
 // One file may hold several tables, such as a few facts about the site, then hourly values, then daily ones.
-import { isValue, isWord, type SampleRow } from './lines.js';
+import type { ReadRequest } from '../options.js';
+import { areMarks, isValue, isWord, type SampleRow } from './lines.js';
 
 /** In a wide row, this many cells are enough to tell. */
 const CELLS_JUDGED = 50;
@@ -12,17 +13,22 @@ export function hasValue(cells: string[]): boolean {
  * Says whether cells without a value name the columns of the `next` row: they are distinct words above its values and
  * gaps.
  */
-export function namesRow(cells: string[], next: string[]): boolean {
+export function namesRow(cells: string[], next: string[], request: ReadRequest): boolean {
   // Some writers pad names and rows with separators, and not with equally many.
   if (cells.length !== next.length && (cells.at(-1) !== '' || next.at(-1) !== '')) return false;
   const isPadding = (column: number): boolean => cells[column] === '' && !next[column];
   const above = cells.slice(0, CELLS_JUDGED).filter((_, column) => !isWord(next[column] ?? '') && !isPadding(column));
   const words = above.filter(isWord);
-  return hasValue(next) && words.length >= Math.max(2, above.length - 1) && new Set(words).size === words.length;
+  return (
+    hasValue(next) &&
+    words.length >= Math.max(2, above.length - 1) &&
+    new Set(words).size === words.length &&
+    !areMarks(words, request)
+  );
 }
 
 /** Returns each table with the lines that lead up to it. A header that is only repeated starts none. */
-function splitTables(rows: SampleRow[]): SampleRow[][] {
+function splitTables(rows: SampleRow[], request: ReadRequest): SampleRow[][] {
   const tables: SampleRow[][] = [[]];
   const seen = new Set<string>();
   let leading: SampleRow[] = [];
@@ -31,7 +37,7 @@ function splitTables(rows: SampleRow[]): SampleRow[][] {
       leading.push(row);
       continue;
     }
-    const headers = leading.filter(({ cells, isComment }) => !isComment && namesRow(cells, row.cells));
+    const headers = leading.filter(({ cells, isComment }) => !isComment && namesRow(cells, row.cells, request));
     const isNew = headers.length > 0 && !headers.some(({ cells }) => seen.has(cells.join()));
     if (isNew && tables[0].length > 0) tables.push([]);
     for (const { cells } of headers) seen.add(cells.join());
@@ -43,8 +49,8 @@ function splitTables(rows: SampleRow[]): SampleRow[][] {
 }
 
 /** Returns the first table that has at least half as many values as the largest, or with `isFirst` simply the first. */
-export function chooseTable(rows: SampleRow[], isFirst: boolean): SampleRow[] {
-  const tables = splitTables(rows);
+export function chooseTable(rows: SampleRow[], isFirst: boolean, request: ReadRequest): SampleRow[] {
+  const tables = splitTables(rows, request);
   if (isFirst || tables.length === 1) return tables[0];
   const sizes = tables.map(
     (table) => table.flatMap(({ cells }) => cells.slice(0, CELLS_JUDGED).filter(isValue)).length,
