@@ -85,31 +85,61 @@ export async function* decodeValues(chunks: AsyncIterable<Uint8Array> | Iterable
   if (reading) throw new InputError('The request ends early. This command serves the Python and R packages.');
 }
 
-function head(tag: string, count: number): Buffer {
-  const bytes = Buffer.alloc(5, tag);
-  bytes.writeInt32LE(count, 1);
-  return bytes;
-}
+/** Bytes that are written in place, since a large result has millions of small values. */
+class Output {
+  private bytes = Buffer.allocUnsafe(2048);
+  private length = 0;
 
-function append(parts: Uint8Array[], value: unknown): void {
-  if (value === null || value === undefined) parts.push(Buffer.from('N'));
-  else if (typeof value === 'boolean') parts.push(Buffer.from(value ? 'T' : 'F'));
-  else if (typeof value === 'number') {
-    if (Object.is(value, value | 0)) parts.push(head('I', value));
-    else parts.push(Buffer.from('D'), bytesIn(Float64Array.of(value)));
-  } else if (typeof value === 'string') parts.push(head('S', Buffer.byteLength(value)), Buffer.from(value));
-  else if (value instanceof Uint8Array) parts.push(head('B', value.length), value);
-  else if (value instanceof Float64Array) parts.push(head('V', value.length), bytesIn(value));
-  else {
-    const isList = Array.isArray(value);
-    const items = isList ? value : Object.entries(value).filter(([, item]) => item !== undefined);
-    parts.push(head(isList ? 'L' : 'M', items.length));
-    for (const item of isList ? items : items.flat()) append(parts, item);
+  /** Writes a tag, and returns where the `size` bytes after it start. */
+  private open(tag: string, size: number): number {
+    const start = this.length + 1;
+    this.length = start + size;
+    if (this.length > this.bytes.length) {
+      const larger = Buffer.allocUnsafe(Math.max(this.length, Math.min(2 ** 31, 2 * this.bytes.length)));
+      this.bytes.copy(larger, 0, 0, start - 1);
+      this.bytes = larger;
+    }
+    this.bytes[start - 1] = tag.charCodeAt(0);
+    return start;
+  }
+
+  /** The same, with a count between the two. */
+  private openCounted(tag: string, count: number, size = 0): number {
+    const start = this.open(tag, 4 + size);
+    return this.bytes.writeInt32LE(count, start);
+  }
+
+  append(value: unknown): void {
+    if (value === null || value === undefined) this.open('N', 0);
+    else if (typeof value === 'boolean') this.open(value ? 'T' : 'F', 0);
+    else if (typeof value === 'number' && Object.is(value, value | 0)) this.openCounted('I', value);
+    else if (typeof value === 'number') {
+      const start = this.open('D', 8);
+      this.bytes.writeDoubleLE(value, start);
+    } else if (typeof value === 'string') {
+      const size = Buffer.byteLength(value);
+      const start = this.openCounted('S', size, size);
+      this.bytes.write(value, start, size);
+    } else if (value instanceof Uint8Array || value instanceof Float64Array) {
+      const start = this.openCounted(value instanceof Uint8Array ? 'B' : 'V', value.length, value.byteLength);
+      this.bytes.set(bytesIn(value), start);
+    } else if (Array.isArray(value)) {
+      this.openCounted('L', value.length);
+      for (const item of value) this.append(item);
+    } else {
+      const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+      this.openCounted('M', entries.length);
+      for (const entry of entries) for (const part of entry) this.append(part);
+    }
+  }
+
+  finish(): Buffer {
+    return this.bytes.subarray(0, this.length);
   }
 }
 
 export function encodeValue(value: unknown): Buffer {
-  const parts: Uint8Array[] = [];
-  append(parts, value);
-  return Buffer.concat(parts);
+  const output = new Output();
+  output.append(value);
+  return output.finish();
 }
