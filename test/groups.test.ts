@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
+import { mean } from '@forestep/core';
 import { howSampled } from '@forestep/stepwise';
 import { experiment, fit, loadModel, predict, select, study } from 'forestep';
 import { describe, expect, test } from 'vitest';
@@ -133,5 +134,52 @@ describe('fit', () => {
       seed: 5,
       quantiles: model.header.settings.quantiles,
     });
+  });
+});
+
+describe('fit --like --update', () => {
+  const at = (forests, group) => Buffer.from(forests[group]).toString('latin1');
+
+  test('refits and adds the groups of the data, and keeps the others bit for bit', async () => {
+    const { model } = await selected;
+    const [out, newer] = [scratch('run'), sites(2, ['north', 'zenith'], 20)];
+    const updated = await fit(newer, { like: whole, update: true, out, threads: 1 });
+    expect(updated.warnings).toEqual([expect.stringMatching(/nothing for site zenith.*most groups have: a\./)]);
+    const { header, forests } = await loadModel(out);
+    expect(header.groups.map(({ key }) => key.site)).toEqual(['east', 'north', 'south', 'west', 'zenith']);
+    expect([0, 1, 2, 3].map((group) => at(forests, group) === at(model.forests, group))).toEqual([
+      true,
+      false,
+      true,
+      true,
+    ]);
+    expect(await predict(out, rowOf('west'))).toEqual(await predict(model, rowOf('west')));
+    for (const site of ['north', 'zenith'])
+      expect((await predict(out, rowOf(site))).columns['q0.5'][0]).toBeGreaterThan(18);
+    await expect(fit(newer, { like: out, update: true, out })).rejects.toThrow(/holds a run/);
+  });
+
+  test.each([
+    ['the model piles up and the new group does not', (y) => Math.max(0, y), (y) => 5 + Math.abs(y)],
+    ['only the new group piles up', (y) => y, (y) => Math.max(0, y)],
+  ])('the new group learns the same response as the kept ones, where %s', async (_, before, after) => {
+    const shape = (data, change) => ({ ...data, y: data.y.map(change), raw: data.b.map((b) => 50 + b) });
+    const options = { target: 'y', minus: 'raw', variables: 'a', by: 'site', trees: 8, threads: 1 };
+    const { model } = await fit(shape(sites(1, ['east', 'west']), before), options);
+    const newer = shape(sites(2, ['zenith']), after);
+    const updated = await fit(newer, { like: model, update: true, threads: 1 });
+    const { minusIsVariable, bounds } = updated.groups[0].result;
+    expect({ minusIsVariable, bounds }).toEqual({
+      minusIsVariable: model.header.minusIsVariable,
+      bounds: model.header.bounds,
+    });
+    const medians = (await predict(updated.model, newer)).columns['q0.5'];
+    expect(Math.abs(mean(medians) - mean(newer.y))).toBeLessThan(1);
+  });
+
+  test('refuses what the kept groups could not share', async () => {
+    const { model } = await selected;
+    await expect(fit(DATA, { like: model, update: true, minus: 'b' })).rejects.toThrow(/`minus` cannot be given/);
+    await expect(fit(DATA, { target: 'y', variables: 'a', update: true })).rejects.toThrow(/needs `like`/);
   });
 });

@@ -73,8 +73,8 @@ describe.concurrent('a clear state', () => {
       const stranger = cluster.add('worker', [], {
         NODE_OPTIONS: `--import ${new URL('../support/other-kernel.mjs', import.meta.url)}`,
       });
-      await until(() => /no worker of kernel version 2; 1 has version 99/.test(client.stderr));
-      await until(() => /Leaving run \w+ alone: it needs kernel version 2, and this is 99/.test(stranger.stderr));
+      await until(() => /no worker of kernel version 3; 1 has version 99/.test(client.stderr));
+      await until(() => /Leaving run \w+ alone: it needs kernel version 3, and this is 99/.test(stranger.stderr));
       expect(await cluster.fits()).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);

@@ -75,7 +75,7 @@ describe.concurrent('an elastic worker', () => {
     withCluster(HEAD, async (cluster) => {
       const client = cluster.client([...SELECT, '--json']);
       await until(() => client.stderr.includes('There is no worker'));
-      const holdsFit = async () => (await cluster.redis.llen('{forestep}:bull:fits-v2:active')) > 0;
+      const holdsFit = async () => (await cluster.redis.llen('{forestep}:bull:fits-v3:active')) > 0;
       // On a busy machine, a short lifetime may be over before the worker has taken a fit.
       let worker = null;
       for (let lifetime = 8; !(await holdsFit()); lifetime *= 2) {
@@ -83,7 +83,7 @@ describe.concurrent('an elastic worker', () => {
         await until(async () => worker.code !== undefined || (await holdsFit()));
       }
       expect(await worker.ended).toMatchObject({ code: 0, stderr: expect.stringContaining('--lifetime is ending') });
-      expect(await cluster.redis.llen('{forestep}:bull:fits-v2:active')).toBe(0);
+      expect(await cluster.redis.llen('{forestep}:bull:fits-v3:active')).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);
     }));

@@ -6,6 +6,7 @@ import { sabotaged, withCluster } from './cluster.js';
 import { isoDay, simpleTable } from './data.js';
 import { csvFile } from './files.js';
 import { cli } from './processes.js';
+import { storeCommands } from './store-commands.js';
 import { dumpKeys, STORED_SELECT, storedFolder } from './stored.js';
 
 const cwd = storedFolder(FORMAT);
@@ -35,3 +36,4 @@ await withCluster(['scheduler', 'selection'], async (cluster) => {
     JSON.stringify({ finished, running, commands: await dumpKeys(cluster.redis) }),
   );
 });
+await storeCommands(cwd);

@@ -74,8 +74,8 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       },
       async deleteJobs() {
         await cluster.redis.del(
-          '{forestep}:bull:fits-v2:wait',
-          ...(await cluster.redis.keys('{forestep}:bull:fits-v2:*.*-*')),
+          '{forestep}:bull:fits-v3:wait',
+          ...(await cluster.redis.keys('{forestep}:bull:fits-v3:*.*-*')),
         );
       },
     };

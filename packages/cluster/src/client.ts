@@ -13,6 +13,7 @@ export * from './batches.js';
 export { Collector } from './collecting.js';
 export * from './health.js';
 export * from './status.js';
+export * from './upgrades.js';
 export * from './waiting.js';
 
 function explained(error: unknown, address: Address): unknown {

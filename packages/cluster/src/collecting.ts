@@ -7,8 +7,6 @@ import { hashContent } from '@forestep/specs';
 import * as z from 'zod';
 import { readChunks } from './chunks.js';
 import { isCut } from './replies.js';
-import { freeModels } from './scripts/collecting.js';
-import { PRELUDE } from './scripts/prelude.js';
 import { LostRun } from './status.js';
 import { makeRunId, runPipeline, type Store } from './store.js';
 import { despiteOutages, waitForBatch } from './waiting.js';
@@ -155,7 +153,7 @@ export class Collector {
     keeper.flush();
     while (copied.length > 0) {
       const runs = copied.slice(-CHECKED_AT_ONCE).map((index) => makeRunId(id, index));
-      await store.redis.eval(PRELUDE + freeModels, 1, store.root, store.kernel, keeper.place, ...runs);
+      await store.script('freeModels', [keeper.place, ...runs]);
       copied.length -= runs.length;
     }
   }

@@ -1,11 +1,13 @@
-import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
+import { KERNEL_VERSION } from '@forestep/core';
 import type { ChainableCommander, Redis } from 'ioredis';
 import type { Address } from './address.js';
 import * as batches from './scripts/batches.js';
+import * as collecting from './scripts/collecting.js';
 import { PRELUDE } from './scripts/prelude.js';
 import * as rounds from './scripts/rounds.js';
+import * as upgrades from './scripts/upgrades.js';
 
-const SCRIPTS = { ...batches, ...rounds };
+const SCRIPTS = { ...batches, ...rounds, ...upgrades, ...collecting };
 
 type Argument = string | number | Buffer;
 type ScriptCaller = Record<string, (args: Argument[]) => Promise<unknown>>;
@@ -26,13 +28,13 @@ export class Store {
       redis.defineCommand(name, { numberOfKeys: 1, lua: PRELUDE + body });
   }
 
-  /** Returns the earlier kernel version whose runs this one takes over. */
-  get adopts(): number | undefined {
-    return this.kernel === HONEST_KERNEL_VERSION + 1 ? HONEST_KERNEL_VERSION : undefined;
+  /** Returns the earlier kernel versions whose runs this one takes over. A later version has to say so anew. */
+  get adopts(): number[] {
+    return this.kernel === 3 ? [1, 2] : [];
   }
 
   serves(kernel: number): boolean {
-    return kernel === this.kernel || kernel === this.adopts;
+    return kernel === this.kernel || this.adopts.includes(kernel);
   }
 
   key(...parts: string[]): string {

@@ -4,7 +4,7 @@ import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';
 import { InputError } from '@forestep/core';
 import type { Harvest } from '@forestep/local';
-import type { Plan } from '@forestep/runs';
+import { isSuperseded, type Plan, REFIT_NOTICE } from '@forestep/runs';
 import { type Client, withCluster } from './connect.js';
 import type { Listeners } from './listeners.js';
 import type { ResultOptions } from './option-types.js';
@@ -35,10 +35,6 @@ async function send(
   return id;
 }
 
-export function isSubmitted({ batch }: Plan, options: RedisOptions): Promise<boolean> {
-  return withCluster(options, (client, store) => client.despiteOutages(store, () => client.hasBatch(store, batch)));
-}
-
 export function submitPlan(plan: Plan, options: Placement, listeners: Listeners): Promise<string> {
   return withCluster(options, (client, store) =>
     client.despiteOutages(store, () => send(client, store, plan, { ...options, ...listeners }), listeners.signal),
@@ -61,15 +57,31 @@ export function runOnCluster(plan: Plan, options: Placement, listeners: Listener
   });
 }
 
+/** Waits for a run that is in Redis, and makes its result. */
+export function followRun(
+  id: string,
+  options: RedisOptions & { out?: string },
+  listeners: Listeners,
+): Promise<Finished> {
+  return withCluster(options, async (client, store) => {
+    const { state } = await client.batchStatus(store, id);
+    const batch = await client.fetchBatch(store, id);
+    if (batch.updates !== undefined)
+      throw new InputError(`Run ${id} updates a model that is not in Redis. To finish it, run its command again.`);
+    const isRefitted = batch.refitted !== undefined || (isSuperseded(batch) && state === 'running');
+    if (isRefitted) listeners.onNotice?.(REFIT_NOTICE, 'info');
+    return produce(batch, { out: options.out }, async (harvest) => {
+      await new client.Collector(store, id, batch, harvest).collect(listeners);
+      // The scheduler may have taken the batch over in the meantime.
+      return isSuperseded(batch)
+        ? client.despiteOutages(store, () => client.fetchBatch(store, id), listeners.signal)
+        : undefined;
+    });
+  });
+}
+
 /** Waits for a submitted run, and returns what the command that submitted it would have. */
 export async function result(id: string, request?: ResultOptions): Promise<Finished> {
   const { options, listeners } = parseRequest(resultOptions, request);
-  return withCluster(options, async (client, store) => {
-    await client.batchStatus(store, id);
-    const batch = await client.fetchBatch(store, id);
-    return produce(batch, options, async (harvest) => {
-      await new client.Collector(store, id, batch, harvest).collect(listeners);
-      return undefined;
-    });
-  });
+  return followRun(id, options, listeners);
 }

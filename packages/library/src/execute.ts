@@ -3,16 +3,18 @@
 import { join } from 'node:path';
 import { findRedisUrl } from '@forestep/cluster/options';
 import { counted, InputError, listed } from '@forestep/core';
-import { countCores, FILES, type Harvest, Journal, runLocally, storedBatch, ThreadPool } from '@forestep/local';
+import { countCores, FILES, type Harvest, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { type Ending, labelRun, type Plan } from '@forestep/runs';
+import type { Settings } from '@forestep/stepwise';
 import type * as z from 'zod';
 import { checkCapacity } from './capacity.js';
-import { isSubmitted, runOnCluster, submitPlan } from './cluster.js';
+import { followRun, runOnCluster, submitPlan } from './cluster.js';
 import { findFinished } from './finished.js';
-import { FORMAT_1_NOTICE } from './format1.js';
+import { checkLimits } from './limits.js';
 import type { Listeners } from './listeners.js';
 import type { whereOptions } from './options.js';
 import { type Finished, type Finishing, produce } from './outputs.js';
+import { continueFolder, continueRedis } from './upgrades.js';
 
 export type Where = z.output<typeof whereOptions>;
 
@@ -36,7 +38,7 @@ export async function runOnThreads(
   listeners: Listeners,
   harvest?: Harvest,
 ): Promise<Ending[]> {
-  const journal = out === undefined ? undefined : new Journal(join(out, FILES.journal));
+  const journal = out === undefined ? undefined : new Journal(join(out, FILES.journal), plan.batch.format);
   const pool = new ThreadPool(chooseThreads({ threads }));
   const specs = plan.specs.map((spec, index) => (harvest?.has(index) ? undefined : spec));
   try {
@@ -55,46 +57,26 @@ export async function runOnThreads(
 
 export interface Planned extends Pick<Finishing, 'complete'> {
   plan: Plan;
-  /** This makes the same command's plan in format 1, which takes over if such a run is found. */
-  format1?: () => Promise<Plan>;
+  /** Plans the same command under another preset, without reading the data again. */
+  withPreset?: (preset: Settings['preset']) => Promise<Plan>;
   /** How long it took to read the data and make the plan. */
   planningSeconds?: number;
   where: Where;
   listeners: Listeners;
 }
 
-/** A folder decides alone, since it belongs to one run. Without a run there, Redis is asked. */
-async function choosePlan({ plan, format1, where, listeners }: Planned): Promise<Plan> {
-  if (!format1) return plan;
-  const stored = where.out === undefined ? undefined : storedBatch(where.out);
-  const mayBeFound = stored
-    ? stored.format === 1 && stored.settings.preset !== 'paper'
-    : findRedisUrl(where) !== undefined;
-  if (!mayBeFound) return plan;
-  const earlier = await format1().catch((error: unknown) => {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  });
-  if (!earlier || (!stored && !(await isSubmitted(earlier, where)))) return plan;
-  const remedy = stored ? 'choose another folder' : 'cancel this run and submit it again';
-  listeners.onNotice?.(`${FORMAT_1_NOTICE} To start afresh, ${remedy}.`, 'info');
-  return earlier;
-}
-
 export async function execute(planned: Planned): Promise<Finished> {
-  const { where, listeners } = planned;
-  if (where.priority && findRedisUrl(where) === undefined)
-    throw new InputError('--priority is for runs on a cluster, and needs --redis.');
-  const plan = await choosePlan(planned);
+  const { where, listeners, complete } = planned;
   const isLocal = findRedisUrl(where) === undefined;
-  const stored = where.out === undefined ? undefined : await findFinished(where.out, plan.batch);
-  if (stored) {
-    listeners.onNotice?.(`The run in ${where.out} is finished, so this is its stored result.`, 'info');
-    for (const warning of stored.warnings) listeners.onNotice?.(warning, 'warning');
-    return stored;
-  }
+  if (where.priority && isLocal) throw new InputError('--priority is for runs on a cluster, and needs --redis.');
+  const own = await continueFolder(planned);
+  const stored = where.out === undefined ? undefined : await findFinished(where.out, own.batch, listeners);
+  if (stored) return stored;
+  const plan = await continueRedis(planned, own);
+  if (typeof plan === 'string') return followRun(plan, where, listeners);
   checkCapacity(plan, isLocal ? chooseThreads(where) : undefined);
-  return produce(plan.batch, { out: where.out, complete: planned.complete }, async (harvest) => {
+  checkLimits(plan, where.out);
+  return produce(plan.batch, { out: where.out, complete, onNotice: listeners.onNotice }, async (harvest) => {
     announceWarnings(plan, listeners);
     await (isLocal ? runOnThreads : runOnCluster)(plan, where, listeners, harvest);
     return undefined;
@@ -106,7 +88,10 @@ export async function detach(planned: Planned): Promise<string> {
   const { where, listeners } = planned;
   if (where.out !== undefined)
     throw new InputError('--detach does not wait for a result. Give --out to "forestep result" instead.');
-  const plan = await choosePlan(planned);
+  if (planned.complete)
+    throw new InputError('--detach cannot be used with --update, since Redis does not have the kept groups.');
+  const plan = await continueRedis(planned, planned.plan);
+  if (typeof plan === 'string') return plan;
   checkCapacity(plan);
   announceWarnings(plan, listeners);
   return submitPlan(plan, where, listeners);

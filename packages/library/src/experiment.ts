@@ -7,7 +7,6 @@ import { chosenMethods, EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simula
 import { readTable } from '@forestep/table';
 import type * as z from 'zod';
 import { execute, type Planned } from './execute.js';
-import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import type { ExperimentOptions } from './option-types.js';
 import { experimentOptions } from './options.js';
 import { parseRequest, writeCommand } from './request.js';
@@ -73,9 +72,8 @@ async function planExperiment(
 export async function plannedExperiment(request?: ExperimentOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(experimentOptions, request);
   const command = writeCommand('experiment', undefined, given);
-  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planExperiment(options, command, 'honest'));
-  const plan = await planExperiment(options, command, 'default');
-  return { plan, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
+  const withPreset = (preset: string): Promise<Plan> => planExperiment(options, command, preset);
+  return { plan: await withPreset('default'), withPreset, where: options, listeners };
 }
 
 /** Counts the signal and noise variables that each method selects on simulated tables. */

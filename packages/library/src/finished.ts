@@ -3,9 +3,18 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, NewerFormat } from '@forestep/core';
 import { checkJournal, FILES, storedBatch } from '@forestep/local';
-import { type Batch, checkModel, type Document, describeDifference, hasFailures, hasModels } from '@forestep/runs';
+import {
+  type Batch,
+  checkModel,
+  type Document,
+  describeDifference,
+  hasFailures,
+  hasModels,
+  isSuperseded,
+} from '@forestep/runs';
 import { experimentTables, studyTables } from '@forestep/study';
 import { type CsvTable, cellText, readTable } from '@forestep/table';
+import type { Listeners } from './listeners.js';
 import { loadModel } from './models.js';
 import { attach, type Finished, writeViews } from './outputs.js';
 import { loadResult } from './report.js';
@@ -34,7 +43,11 @@ async function recallTables(folder: string, document: Document): Promise<Record<
  * Returns the folder's result, if it is the whole of this batch's work. Where a run broke, or a file is missing or
  * damaged, there is work left, and so no result.
  */
-export async function findFinished(folder: string, batch: Batch): Promise<Finished | undefined> {
+export async function findFinished(
+  folder: string,
+  batch: Batch,
+  { onNotice }: Listeners,
+): Promise<Finished | undefined> {
   const stored = existsSync(join(folder, FILES.result)) ? storedBatch(folder) : undefined;
   if (!stored || describeDifference(stored, batch)) return undefined;
   checkJournal(join(folder, FILES.journal));
@@ -50,5 +63,8 @@ export async function findFinished(folder: string, batch: Batch): Promise<Finish
     throw error;
   }
   await writeViews(folder, finished, stored, (name) => !existsSync(join(folder, name)));
+  const afresh = isSuperseded(stored) ? " An earlier release made it; for today's method, choose another folder." : '';
+  onNotice?.(`The run in ${folder} is finished, so this is its stored result.${afresh}`, 'info');
+  for (const warning of finished.warnings) onNotice?.(warning, 'warning');
   return finished;
 }

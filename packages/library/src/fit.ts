@@ -1,9 +1,8 @@
 // Fitting a model on given variables, without selecting.
-import { evenLevels, InputError, listed, quote } from '@forestep/core';
+import { counted, distinct, evenLevels, InputError, listed, quote } from '@forestep/core';
 import { addFeatures, inSeason } from '@forestep/features';
-import type { Model } from '@forestep/runs';
-import { withSampledRows } from '@forestep/runs';
-import { neededNames } from '@forestep/specs';
+import { listVariables, type Model, withSampledRows } from '@forestep/runs';
+import { hashContent, neededNames } from '@forestep/specs';
 import type { Settings } from '@forestep/stepwise';
 import { type Data, describeKey, findColumn, type GroupKey } from '@forestep/table';
 import { checkMembers, expectColumns, membersIn, recallReading } from './daily/reading.js';
@@ -16,6 +15,7 @@ import { fitOptions } from './options.js';
 import type { FittedGroups, FittedResult } from './outputs.js';
 import { assignRoles, type Loaded, type PlanOptions, planSelection } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
+import { checkUpdate, findUsualVariables, hashModel, keepResponse, listOwnVariables, updateModel } from './update.js';
 
 type Header = Model['header'];
 
@@ -72,37 +72,77 @@ async function loadLike(header: Header, data: Data, options: PlanOptions, signal
   return { table: addFeatures(inSeason(table, recipe), recipe), recipe, memberPatterns };
 }
 
-const FEATURE_OPTIONS = ['members', 'thresholds', 'harmonics', 'field', 'components', 'season'] as const;
+const FEATURE_OPTIONS = [
+  'members',
+  'thresholds',
+  'harmonics',
+  'calendar',
+  'angles',
+  'field',
+  'components',
+  'season',
+] as const;
 
-async function planLike(data: Data, request: FitOptions, model: Model): Promise<Omit<Planned, 'where'>> {
+async function planLike(
+  data: Data,
+  request: FitOptions,
+  model: Model,
+  update?: boolean,
+): Promise<Omit<Planned, 'where'>> {
   const { header } = model;
   const clash = [...FEATURE_OPTIONS, 'by' as const].find((name) => request[name] !== undefined);
   if (clash)
     throw new InputError(`--like takes the features and groups from the model, so --${clash} cannot be given.`);
-  const { options, listeners, given } = parseRequest(fitOptions, request, recallOptions(header, request));
-  const namesIn = ({ variables }: Header['groups'][number]): string[] => variables.map(({ name }) => name);
-  const start = options.variables ?? [...new Set(header.groups.flatMap(namesIn))];
+  const recalled = recallOptions(header, request);
+  if (update) {
+    checkUpdate(header, parseRequest(fitOptions, request).given);
+    // The pooled model learned from all groups, and is kept. Bounds that were found are now a rule for the new rows.
+    recalled.fallback = undefined;
+    recalled.bounds ??= header.bounds && [header.bounds.lower, header.bounds.upper];
+  }
+  const { options, listeners, given } = parseRequest(fitOptions, request, recalled);
+  const variables = listVariables(header);
+  const start = options.variables ?? distinct((update ? listOwnVariables(header) : variables).flat());
   const whole = { ...options, target: options.target as string, start, candidates: [] };
   const loaded = await loadLike(header, data, whole, listeners.signal);
-  const prepared = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
+  const assigned = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
+  const prepared = update ? keepResponse(assigned, header) : assigned;
   const findGroup = matchGroups(header);
+  const usual = update ? findUsualVariables(header) : undefined;
   const found = new Set<number | undefined>();
+  const added: string[] = [];
   function chooseVariables(key: GroupKey): string[] {
     const group = findGroup(Object.values(key));
     found.add(group);
     if (options.variables) return prepared.roles.start;
-    if (group === undefined) throw new InputError('The model has no variables for this group. Select them first.');
-    const own = namesIn(header.groups[group]).map((name) => findColumn(loaded.table, name, '--like').name);
+    const names = group === undefined ? usual : variables[group];
+    if (!names)
+      throw new InputError('The model has no variables for this group. Select them first, or add it with --update.');
+    if (group === undefined) added.push(describeKey(key));
+    const own = names.map((name) => findColumn(loaded.table, name, '--like').name);
     return prepared.roles.start.filter(
       (name) => own.includes(name) || (prepared.roles.minusIsVariable && name === prepared.roles.minus),
     );
   }
   const like = typeof request.like === 'string' ? request.like : 'MODEL';
-  const plan = await planSelection(prepared, writeCommand('fit', data, { ...given, like }), chooseVariables);
+  const planned = await planSelection(prepared, writeCommand('fit', data, { ...given, like }), chooseVariables);
+  const plan = withSampledRows(planned, prepared.store);
+  const { batch } = plan;
   const absent = header.groups.filter((_, group) => !found.has(group)).map(({ key }) => describeKey(key));
-  if (absent.length > 0)
-    plan.batch.warnings.push(`The data have no rows for ${listed(absent, 5)}, so the new model lacks that.`);
-  return { plan: withSampledRows(plan, prepared.store), listeners };
+  if (!update) {
+    if (absent.length > 0)
+      batch.warnings.push(`The data have no rows for ${listed(absent, 5)}, so the new model lacks that.`);
+    return { plan, listeners };
+  }
+  if (added.length > 0) {
+    batch.warnings.push(
+      `The model had nothing for ${listed(added, 5)}, which gets the variables that most groups have: ${listed(usual ?? []) || 'none'}. --variables names others.`,
+    );
+  }
+  listeners.onNotice?.(`${counted(absent.length, 'group stays as it is', 'groups stay as they are')}.`, 'info');
+  batch.updates = hashModel(header);
+  batch.work = hashContent(`${batch.work} ${batch.updates}`);
+  return { plan, listeners, complete: (fitted) => updateModel(model, fitted) };
 }
 
 async function planGiven(data: Data, request: FitOptions): Promise<Omit<Planned, 'where'>> {
@@ -131,8 +171,12 @@ async function planGiven(data: Data, request: FitOptions): Promise<Omit<Planned,
 
 export async function plannedFit(data: Data, request: FitOptions): Promise<Planned> {
   const { options: where } = parseRequest(fitOptions, request);
+  if (where.update && where.like === undefined)
+    throw new InputError('--update needs --like, which names the model to update.');
   const planned =
-    where.like === undefined ? planGiven(data, request) : planLike(data, request, await loadModel(where.like));
+    where.like === undefined
+      ? planGiven(data, request)
+      : planLike(data, request, await loadModel(where.like), where.update);
   return { ...(await planned), where };
 }
 

@@ -213,6 +213,8 @@ export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions,
   variables?: string | readonly string[];
   /** Take the variables, groups and options from this saved model. */
   like?: string | Model;
+  /** With `like`, refit or add the groups that the data have, and keep the model's other groups. */
+  update?: boolean;
   /** Make one model for each group of rows. */
   by?: string | readonly string[];
   /** The stations of one pooled model: a category that is always in, and may have new levels later. */

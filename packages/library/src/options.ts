@@ -59,6 +59,7 @@ export const fitOptions = z.object({
     'MODEL',
     'take the variables, groups and options from this saved model',
   ),
+  update: toggle("with --like, refit or add the groups that the data have, and keep the model's other groups"),
   by: candidateOptions.shape.by,
   site: candidateOptions.shape.site,
   fallback: candidateOptions.shape.fallback,

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { jsonChunks } from '@forestep/core';
-import { claimFolder, FILES, Harvest, writeAtomically } from '@forestep/local';
+import { adoptFolder, claimFolder, FILES, Harvest, writeAtomically } from '@forestep/local';
 import { removeFile } from '@forestep/local/files';
 import {
   assemble,
@@ -14,6 +14,7 @@ import {
 } from '@forestep/runs';
 import type { Result } from '@forestep/stepwise';
 import { type CsvTable, csvChunks } from '@forestep/table';
+import type { Listeners } from './listeners.js';
 import { loadModel, saveModel } from './models.js';
 import { renderReport } from './report.js';
 
@@ -64,7 +65,7 @@ export async function writeViews(
   if (isWanted(FILES.report)) writeAtomically(join(out, FILES.report), await renderReport(document, batch));
 }
 
-export interface Finishing {
+export interface Finishing extends Pick<Listeners, 'onNotice'> {
   out?: string;
   /** Makes the whole model from the groups that were fitted. */
   complete?: (fitted: Model) => Model;
@@ -94,11 +95,13 @@ export async function produce(
   run: (harvest: Harvest) => Promise<Batch | undefined>,
 ): Promise<Finished> {
   const { out } = finishing;
-  const release = out === undefined ? undefined : claimFolder(out, batch);
+  const release = out === undefined ? undefined : claimFolder(out, batch, finishing);
   let harvest: Harvest | undefined;
   try {
     harvest = new Harvest(batch, out);
-    const finished = await finish((await run(harvest)) ?? batch, harvest.endings, finishing);
+    const ran = await run(harvest);
+    if (ran && out !== undefined) adoptFolder(out, ran);
+    const finished = await finish(ran ?? batch, harvest.endings, finishing);
     harvest.close();
     // Where a run broke, the next attempt still needs the models of the others.
     if (out !== undefined && !hasFailures(finished)) removeFile(join(out, FILES.harvest));

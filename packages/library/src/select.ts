@@ -1,13 +1,11 @@
-import type { Plan } from '@forestep/runs';
 import { withSampledRows } from '@forestep/runs';
 import type { Data } from '@forestep/table';
 import { type Estimate, estimatePlan } from './estimate.js';
 import { detach, execute, type Planned } from './execute.js';
-import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import type { SelectOptions } from './option-types.js';
 import { selectOptions } from './options.js';
 import type { FittedGroups, FittedResult } from './outputs.js';
-import { assignRoles, loadData, type Prepared, planSelection } from './planning.js';
+import { assignRoles, loadData, planSelection } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
 
 /** With `acceptsFewRows`, a table that is too small to select from gets a model without variables, and a warning. */
@@ -20,10 +18,10 @@ export async function plannedSelection(data: Data, request: SelectOptions, accep
     writeCommand('select', data, given),
   ];
   const plan = withSampledRows(await planSelection(prepared, command), prepared.store);
-  const asHonest = (): Prepared => assignRoles(loaded, { ...options, preset: 'honest' }, undefined, prepared.store);
-  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planSelection(asHonest(), command));
+  const withPreset: Planned['withPreset'] = (preset) =>
+    planSelection(assignRoles(loaded, { ...options, preset }, undefined, prepared.store), command);
   const planningSeconds = (performance.now() - started) / 1000;
-  return { plan, planningSeconds, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
+  return { plan, planningSeconds, withPreset, where: options, listeners };
 }
 
 /** Selects the variables that predict the `target`, and fits a model on them. */

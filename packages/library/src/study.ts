@@ -6,7 +6,6 @@ import { planFolds, prepareStudy, type StudyResult, TRAITS } from '@forestep/stu
 import type { Data } from '@forestep/table';
 import type * as z from 'zod';
 import { detach, execute, type Planned } from './execute.js';
-import { hadOtherMeaning, relabelAsFormat1 } from './format1.js';
 import type { StudyOptions } from './option-types.js';
 import { studyOptions } from './options.js';
 import { assignRoles, describeWork, loadData, type Prepared } from './planning.js';
@@ -45,10 +44,10 @@ export async function plannedStudy(data: Data, request: StudyOptions): Promise<P
   if (options.time === undefined && options.folds !== 'blocks') throw new InputError('--time is required.');
   const loaded = await loadData(data, options, listeners.signal);
   const [prepared, command] = [assignRoles(loaded, options), writeCommand('study', data, given)];
-  const asHonest = (): Prepared => assignRoles(loaded, { ...options, preset: 'honest' }, undefined, prepared.store);
-  const format1 = async (): Promise<Plan> => relabelAsFormat1(await planStudy(asHonest(), options, command));
+  const withPreset: Planned['withPreset'] = (preset) =>
+    planStudy(assignRoles(loaded, { ...options, preset }, undefined, prepared.store), options, command);
   const plan = await planStudy(prepared, options, command);
-  return { plan, format1: hadOtherMeaning(options) ? format1 : undefined, where: options, listeners };
+  return { plan, withPreset, where: options, listeners };
 }
 
 /** Cross-validates the methods for each group. Selection is repeated inside every fold. */

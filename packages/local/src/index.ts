@@ -1,7 +1,7 @@
 export { countCores } from './cores.js';
 export { runLocally } from './driver.js';
 export { writeAtomically } from './files.js';
-export { claimFolder, FILES, storedBatch } from './folder.js';
+export { adoptFolder, claimFolder, FILES, storedBatch } from './folder.js';
 export { Harvest } from './harvest.js';
 export { checkJournal, Journal } from './journal.js';
 export { lockFolder } from './lock.js';

@@ -54,13 +54,13 @@ export class Journal {
   /** How many outcomes an earlier attempt left. */
   resumed = 0;
 
-  /** `format` is what a new journal says of itself. */
+  /** `format` is the batch's. A journal of format 1 is only ever continued, never begun. */
   constructor(path: string, format: Format = FORMAT) {
     this.file = new GrowingFile(path);
     try {
       const end = scan(this.file, path, (json, from, to) => this.note(Number.parseInt(json.slice(1), 10), from, to));
       if (end < this.file.size) this.file.truncate(end);
-      if (end === 0) this.file.append(`${JSON.stringify({ format })}\n`);
+      if (end === 0) this.file.append(`${JSON.stringify({ format: Math.max(2, format) })}\n`);
     } catch (error) {
       this.file.close();
       throw error;

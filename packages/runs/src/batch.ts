@@ -21,6 +21,10 @@ export const storedBatchSchema = z.object({
   dataHash: z.string(),
   /** A hash of all that the runs compute and the model stores. The first release did not record it. */
   work: z.string().optional(),
+  /** A hash of the model that the runs update. Only the command has that model, and can finish the work. */
+  updates: z.string().optional(),
+  /** Set where a superseded method began the batch in Redis. It had finished `kept` of the runs. */
+  refitted: z.object({ kept: z.number() }).optional(),
   settings: z.record(z.string(), z.unknown()),
   /** How the data were read. `predict` has to do the same. */
   inputs: z.object({
@@ -37,6 +41,8 @@ export const storedBatchSchema = z.object({
   period: z.tuple([z.number(), z.number()]).optional(),
   /** Warnings about the data as a whole. */
   warnings: z.array(z.string()),
+  /** What to say if nothing is selected. */
+  advice: z.string().optional(),
   /** An entry for each run, with an error if its data were unfit. */
   members: z.array(
     z.object({

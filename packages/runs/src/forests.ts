@@ -17,7 +17,10 @@ export type Forest = Uint8Array | Packed;
 
 /** The lowest level trades a somewhat larger file for a much shorter wait after the last fit. */
 export function pack(content: string | Uint8Array): Buffer {
-  return gzipSync(content, { level: 1 });
+  const member = gzipSync(content, { level: 1 });
+  // This byte names the operating system, and would make the same model another file on Windows.
+  member[9] = 3;
+  return member;
 }
 
 /** A gzip member ends with the CRC-32 and the size of its content. */

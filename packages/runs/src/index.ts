@@ -13,3 +13,4 @@ export * from './plan.js';
 export * from './progress.js';
 export * from './run.js';
 export * from './task.js';
+export * from './upgrades.js';

@@ -1,5 +1,6 @@
 // A plan is all that a driver needs to run a batch: the batch's description, each run's spec, and their columns.
-import { FORMAT, InputError, sum } from '@forestep/core';
+import { createHash } from 'node:crypto';
+import { type Format, InputError, sum } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
 import { type ColumnStore, hashContent, sampleRows } from '@forestep/specs';
 import { type CustomLoss, versionsFor } from '@forestep/stepwise';
@@ -34,6 +35,20 @@ function hashData(runs: PlannedRun[], specs: Plan['specs']): string {
   return hashContent(JSON.stringify(contents));
 }
 
+/** Gives `hashContent` of the JSON of its arguments, which for thousands of wide groups is longer than a string can be. */
+function hashWork(specs: Plan['specs'], runs: Batch['runs'], inputs: Batch['inputs']): string {
+  const hash = createHash('sha256').update('[');
+  for (const list of [specs, runs]) {
+    for (const [index, item] of list.entries())
+      hash.update(`${index === 0 ? '[' : ','}${JSON.stringify(item ?? null)}`);
+    hash.update('],');
+  }
+  return hash
+    .update(`${JSON.stringify(inputs)}]`)
+    .digest('hex')
+    .slice(0, 32);
+}
+
 /** One unfit run is reported beside the others. If all are unfit, there is nothing to do. */
 function checkSomeRun({ runs }: Batch): void {
   if (runs.some(({ error }) => error === undefined)) return;
@@ -49,7 +64,7 @@ export function buildPlan(
   const specs = runs.map((run) => ('spec' in run ? run.spec : undefined));
   const versions = specs.flatMap((spec) => (spec ? versionsFor(spec) : []));
   const batch: Batch = {
-    format: versions.some(({ format }) => format > 1) ? FORMAT : 1,
+    format: versions.reduce<number>((newest, { format }) => Math.max(newest, format), 1) as Format,
     kernel: versions.reduce((newest, { kernel }) => Math.max(newest, kernel), 1),
     ...about,
     dataHash: hashData(runs, specs),
@@ -64,7 +79,7 @@ export function buildPlan(
   checkSomeRun(batch);
   // Data that two editions of the reading rules read alike are the same work.
   const reading = batch.inputs.reading && { ...batch.inputs.reading, edition: undefined };
-  batch.work = hashContent(JSON.stringify([specs, batch.runs, { ...batch.inputs, reading }]));
+  batch.work = hashWork(specs, batch.runs, { ...batch.inputs, reading });
   return { batch, specs, loss, columns: pickColumns(specs, store) };
 }
 

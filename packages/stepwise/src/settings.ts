@@ -1,5 +1,4 @@
-import { FORMAT, type Format, InputError } from '@forestep/core';
-import { HONEST_KERNEL_VERSION, KERNEL_VERSION } from '@forestep/forest';
+import { FORMAT, type Format, InputError, KERNEL_VERSION } from '@forestep/core';
 import * as z from 'zod';
 import { parseLoss } from './loss.js';
 import type { MethodOptions } from './options.js';
@@ -156,11 +155,11 @@ export function takesShortcuts(settings: Settings): boolean {
   return !isHonest(settings) && !settings.thorough;
 }
 
-/** Returns the oldest format and kernel that can do this work. `--preset paper` thus stores what it always did. */
+/** Returns the oldest format and kernel that can do this work. Honest forests thus store what they always did. */
 export function versionsFor({ settings, frame }: SelectionSpec): { format: Format; kernel: number } {
-  if (!isHonest(settings) || frame.weights || frame.bounds || frame.heldOut?.onlyPast)
-    return { format: FORMAT, kernel: KERNEL_VERSION };
-  return { format: settings.preset === 'honest' ? FORMAT : 1, kernel: HONEST_KERNEL_VERSION };
+  if (!isHonest(settings)) return { format: FORMAT, kernel: KERNEL_VERSION };
+  if (frame.weights || frame.bounds || frame.heldOut?.onlyPast) return { format: 2, kernel: 2 };
+  return { format: settings.preset === 'honest' ? 2 : 1, kernel: 1 };
 }
 
 /** Drops the caps that these rows do not reach, so that a result names only those that acted. */

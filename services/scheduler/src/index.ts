@@ -1,6 +1,7 @@
 // Admits runs, enqueues their tasks fairly, repairs what went missing, and removes what has expired.
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
+  adoptBatches,
   countFleetThreads,
   IDLE_MS,
   openQueue,
@@ -48,8 +49,7 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
     async function tend(): Promise<number> {
       const services = await serviceStatuses(store);
       threads = Math.max(1, countFleetThreads(services, store.kernel));
-      for (const batch of store.adopts ? await store.script<string[]>('adoptBatches', [store.adopts]) : [])
-        log.info({ batch }, 'took over a run of an earlier release');
+      for (const adopted of await adoptBatches(store)) log.info(adopted, 'took over a run of an earlier release');
       await cleanUp(service, services, options.keepHours);
       await reconcile(service, queue, enqueue);
       return 1000;

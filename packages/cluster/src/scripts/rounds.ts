@@ -21,36 +21,6 @@ if #admitted > 0 then wake('selection') end
 return admitted`;
 
 /**
- * Takes over the batches of an earlier kernel version whose tasks this one performs alike. Their runs keep their outcomes
- * and open their rounds anew. An old worker that reports late makes its run due in the old lane, so that is swept too.
- */
-export const adoptBatches = `
-local earlier = ARGV[1]
-local adopted = {}
-local runs = redis.call('ZRANGE', lane('due', earlier), 0, -1)
-for _, run in ipairs(redis.call('ZRANGE', lane('ready', earlier), 0, -1)) do runs[#runs + 1] = run end
-for _, run in ipairs(redis.call('ZRANGE', lane('issued', earlier), 0, -1)) do
-  runs[#runs + 1] = string.match(run, '^[^-]+')
-end
-for _, id in ipairs(redis.call('ZRANGE', key('active'), 0, -1)) do
-  if redis.call('HGET', key('batch', id), 'kernel') == earlier then
-    redis.call('HSET', key('batch', id), 'kernel', kernel)
-    redis.call('SADD', lane('waiting'), id)
-    for _, run in ipairs(redis.call('SMEMBERS', key('batch', id, 'running'))) do runs[#runs + 1] = run end
-    adopted[#adopted + 1] = id
-  end
-end
-for _, run in ipairs(runs) do
-  if isLive(run) then
-    clearRound(run)
-    redis.call('HSET', key('run', run), 'round', 'adopted at ' .. now())
-    makeDue(run)
-  end
-end
-for _, name in ipairs({'waiting', 'due', 'ready', 'issued', 'clock'}) do redis.call('UNLINK', lane(name, earlier)) end
-return adopted`;
-
-/**
  * Takes some due runs for some milliseconds. If the taker dies, they are due again after that. Returns how many jobs are
  * out, how many runs wait to hand theirs out, and how many are due. Then come each run's id, its round's token, and
  * whether it is barred from running ahead.

@@ -210,6 +210,8 @@ class FitOptions(ForestOptions, FeatureOptions, WhereOptions, ReadOptions, total
     """The variables of the model."""
     like: str | os.PathLike[str] | Model | None
     """Take the variables, groups and options from this saved model."""
+    update: bool | None
+    """With `like`, refit or add the groups that the data have, and keep the model's other groups."""
     by: str | Sequence[str] | None
     """Make one model for each group of rows."""
     site: str | None
