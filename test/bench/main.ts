@@ -2,6 +2,7 @@
 
 import { cpus, totalmem } from 'node:os';
 import { feeding, latency, million, overhead, throughput } from './cluster.js';
+import { groups } from './groups.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
 import { resident } from './resident.js';
@@ -20,6 +21,7 @@ const SECTIONS = {
   latency,
   large,
   wide,
+  groups,
   caps,
   loading,
   handover,

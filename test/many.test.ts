@@ -1,0 +1,92 @@
+// Thousands of groups, made of copies of one real result and model.
+import { constants } from 'node:buffer';
+import { readdirSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { Collector, fetchBatch, parseAddress, Store, submitBatch } from '@forestep/cluster';
+import { range } from '@forestep/core';
+import { plannedFit } from '@forestep/library/fit';
+import { checkLimits } from '@forestep/library/limits';
+import { produce } from '@forestep/library/outputs';
+import { claimFolder, Harvest, storedBatch } from '@forestep/local';
+import { forestAt, openModel, packModel, sourceInMemory } from '@forestep/runs';
+import { fit, loadResult, predict, result, saveModel } from 'forestep';
+import { expect, test } from 'vitest';
+import { withCluster } from './support/cluster.js';
+import { simpleTable } from './support/data.js';
+import { scratch } from './support/files.js';
+
+const DATA = simpleTable(240, (_, __, row) => ({ site: `s${row % 4}` }));
+const OPTIONS = { target: 'y', variables: 'a', by: 'site', preset: 'honest', trees: 8 };
+const folder = scratch('run');
+const fitted = fit(DATA, { ...OPTIONS, out: folder, threads: 1 });
+const rowOf = (site) => ({ site: [site], a: [0.5] });
+
+async function copiesOf(count) {
+  await fitted;
+  const batch = storedBatch(folder);
+  return { ...batch, runs: range(count).map((run) => ({ ...batch.runs[0], key: { site: `s${run}` } })) };
+}
+
+test('one row from a model of 2,000 groups reads the index and one group', async () => {
+  const { model } = await fitted;
+  const groups = range(2000).map((group) => ({ ...model.header.groups[group % 4], key: { site: `s${group}` } }));
+  const [four, path] = [[...model.forests], scratch('model')];
+  const large = { header: { ...model.header, groups }, forests: groups.map((_, group) => four[group % 4]) };
+  const { size, read } = sourceInMemory(packModel(large));
+  let reads = 0;
+  const opened = openModel({ size, read: (...place) => ++reads && read(...place) }, 'in memory');
+  const expected = await predict(model, rowOf('s3'));
+  expect(await predict(opened, rowOf('s1999'))).toEqual(expected);
+  // They are the mark, the index's seal, the index, the header's start, and the group's description and trees.
+  expect(reads).toBeLessThanOrEqual(7);
+  saveModel(large, path);
+  expect(await predict(path, rowOf('s1999'))).toEqual(expected);
+});
+
+test('a result that is longer than any string is written and read', async () => {
+  const { groups, model } = await fitted;
+  const count = 40;
+  const long = { ...groups[0].result, version: 'x'.repeat(Math.ceil(constants.MAX_STRING_LENGTH / count)) };
+  const out = scratch('run');
+  await produce(await copiesOf(count), { out }, async (harvest) => {
+    for (const run of range(count)) harvest.take(run, { result: long, forest: model.forests[0] });
+  });
+  expect(statSync(join(out, 'result.json')).size).toBeGreaterThan(constants.MAX_STRING_LENGTH);
+  const read = await loadResult(out);
+  expect([read.groups.length, read.groups[count - 1].result.version === long.version]).toEqual([count, true]);
+  expect({ ...read.groups[count - 1].result, version: '' }).toEqual({ ...long, version: '' });
+  rmSync(out, { recursive: true });
+});
+
+test('without a folder, models past a limit go to a file that has no name', async () => {
+  const { groups } = await fitted;
+  const [count, forest] = [10, Buffer.alloc(15e6, 'trees')];
+  const { model } = await produce(await copiesOf(count), {}, async (harvest) => {
+    for (const run of range(count)) harvest.take(run, { result: groups[0].result, forest });
+  });
+  expect([0, count - 1].map((group) => forestAt(model.forests, group) === forest)).toEqual([true, false]);
+  expect(forest.equals(model.forests[count - 1])).toBe(true);
+});
+
+test('groups whose results cannot fit in memory are refused before any fit', async () => {
+  const batch = await copiesOf(1);
+  const planOf = (count) => ({ batch, specs: Array(count).fill({}) });
+  expect(() => checkLimits(planOf(20_000), scratch('run'))).not.toThrow();
+  expect(() => checkLimits(planOf(2e6), undefined)).toThrow(/results of 2,000,000 groups need more than/);
+});
+
+test('Redis lets go of the models that a folder has, and the same command finishes from there', () =>
+  withCluster(['scheduler', 'selection', 'worker'], async ({ redis, url }) => {
+    const [store, out] = [new Store(redis, parseAddress({ redis: url })), scratch('run')];
+    const { id } = await submitBatch(store, (await plannedFit(DATA, OPTIONS)).plan);
+    const batch = await fetchBatch(store, id);
+    claimFolder(out, batch)();
+    const harvest = new Harvest(batch, out);
+    await new Collector(store, id, batch, harvest, 0).collect({});
+    harvest.close();
+    expect(await redis.keys('*:forest')).toEqual([]);
+    await expect(result(id, { redis: url })).rejects.toThrow(`too large to stay in Redis, and are in ${out} on`);
+    const finished = await fit(DATA, { ...OPTIONS, out, redis: url });
+    expect([finished, readdirSync(out)]).toEqual([await fitted, expect.not.arrayContaining(['groups.part'])]);
+    expect(await predict(out, DATA)).toEqual(await predict(folder, DATA));
+  }));
