@@ -1,7 +1,8 @@
 // The out-of-bag forecasts of the rows that a model learned from, in the order of the data.
-import { difference } from '@forestep/core';
+import { difference, wrap } from '@forestep/core';
 import type { Batch, Model, Plan } from '@forestep/runs';
 import { columnNamed, type Group, type Roles } from '@forestep/specs';
+import { forecastsDirections } from './directions.js';
 import { openGroup } from './models.js';
 
 /** What a group's table said of its rows. A model file holds none of this. */
@@ -55,5 +56,5 @@ export function findOutOfBag(batch: Batch, model: Model): OutOfBag | undefined {
       residuals[place] = observed[row] - fitted[place];
     }
   }
-  return { fitted, residuals };
+  return { fitted: forecastsDirections(model.header) ? fitted.map(wrap) : fitted, residuals };
 }

@@ -25,6 +25,7 @@ import { honestSettings, type MethodOptions, resolveSettings, responseName, type
 import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
 import { settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { type Loaded, loadTable } from './loading.js';
+import { noteTrainingRows } from './out-of-bag.js';
 
 export type PlanOptions = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
 export type { Loaded };
@@ -136,11 +137,12 @@ export async function planSelection(
       ...made,
     });
   }
-  return buildPlan(runs, prepared.store, {
+  const plan = buildPlan(runs, prepared.store, {
     kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',
     ...describeWork(prepared),
     period: findPeriod(prepared),
     command,
     warnings: [...prepared.warnings, ...warnings],
   });
+  return noteTrainingRows(plan, groups, prepared.roles);
 }
