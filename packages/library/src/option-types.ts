@@ -259,10 +259,12 @@ export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, Feat
    */
   folds?: 'year' | 'forward' | 'blocks' | number;
   /**
-   * Any of selected, full, forest, ngr, backmse, none, ensemble (default: all but backmse; ensemble needs
-   * `members`, and full the default preset).
+   * Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but backmse;
+   * ensemble needs `members`, adapted and decaying `adapt`, and full the default preset).
    */
   methods?: string | readonly string[];
+  /** Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours. */
+  adapt?: string;
   /** The `members` family that forecasts the target (default: the first). */
   ensemble?: string;
   /** Regression forests in each step of backmse (default: 20). */

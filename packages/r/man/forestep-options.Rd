@@ -121,7 +121,8 @@
     \item{\code{site}}{The stations of one pooled model: a category that is always in, and may have new levels later.}
     \item{\code{config}}{A JSON file of options, named as in the library; flags override it.}
     \item{\code{folds}}{year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past; blocks leaves out whole \code{block_by} groups (default: year).}
-    \item{\code{methods}}{Any of selected, full, forest, ngr, backmse, none, ensemble (default: all but backmse; ensemble needs \code{members}, and full the default preset).}
+    \item{\code{methods}}{Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but backmse; ensemble needs \code{members}, adapted and decaying \code{adapt}, and full the default preset).}
+    \item{\code{adapt}}{Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours.}
     \item{\code{ensemble}}{The \code{members} family that forecasts the target (default: the first).}
     \item{\code{back_forests}}{Regression forests in each step of backmse (default: 20).}
     \item{\code{back_trees}}{Trees in each of those forests (default: 2000).}

@@ -44,6 +44,7 @@ export function columnsOfRun(spec: RunSpec): string[] {
   const variables = [...spec.start, ...spec.candidates].flatMap(({ variables }) =>
     variables.map(({ column }) => column),
   );
-  const heldOut = spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members] : [];
+  const heldOut =
+    spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members, ...Object.values(spec.adapting ?? {})] : [];
   return distinct([...columnsOfFrame(spec.frame), ...variables, spec.forecast, ...heldOut]);
 }

@@ -20,6 +20,8 @@ export function columnsOfTask(task: Task): string[] {
   const forest = columnsOfForest(task.forest);
   if (task.kind === 'model') return distinct([...forest, ...task.correlate.flat(), task.forecast]);
   return distinct(
-    task.kind === 'evaluation' ? [...forest, task.origins, task.times, ...task.members, task.forecast] : forest,
+    task.kind === 'evaluation'
+      ? [...forest, task.origins, task.times, ...task.members, task.forecast, ...Object.values(task.adapting ?? {})]
+      : forest,
   );
 }

@@ -31,4 +31,5 @@ export const candidateOptions = z.object({
   fallback: toggle('with --by, also fit one pooled model, which answers for groups that are new or too small'),
 });
 
-export type DataOptions = z.output<typeof responseOptions> & Partial<z.output<typeof candidateOptions>>;
+export type DataOptions = z.output<typeof responseOptions> &
+  Partial<z.output<typeof candidateOptions>> & { adapt?: string };

@@ -20,6 +20,8 @@ export interface Roles {
   site?: string;
   /** Set where one more model learns from the rows of all groups. */
   fallback?: true;
+  /** A study's delay, or the column that holds it. */
+  adapt?: string;
   start: string[];
   /** The candidates are in order of name. */
   candidates: string[];
@@ -38,7 +40,7 @@ export function neededNames(names: string[], options: DataOptions): string[] {
   const excluded = new Set(knownNames(names, exclude));
   const offered = (candidates ? knownNames(names, candidates) : names).filter((name) => !excluded.has(name));
   return [
-    ...knownNames(names, [...optional(target, minus, time, blockBy, weights, site), ...by, ...start]),
+    ...knownNames(names, [...optional(target, minus, time, blockBy, weights, site, options.adapt), ...by, ...start]),
     ...offered,
   ];
 }
@@ -105,6 +107,7 @@ export function resolveRoles(
   const unasked = options.candidates ? [] : [timeAsNumber, blockBy, weights, ...raw.filter((name) => name !== minus)];
   const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
   const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
+  const adapt = options.adapt && (knownNames(table.names, [options.adapt])[0] ?? options.adapt);
   const together = options.together && togetherSets(table, options.together, candidates);
   return {
     target,
@@ -118,6 +121,7 @@ export function resolveRoles(
     weights,
     site,
     fallback: options.fallback || undefined,
+    adapt,
   };
 }
 
@@ -130,8 +134,8 @@ export function columnNamed(table: Table, name: string): Column {
 /** Returns the columns that have a part, in order of name. */
 export function columnsInRoles(
   table: Table,
-  { target, minus, time, blockBy, weights, by, start, candidates }: Roles,
+  { target, minus, time, blockBy, weights, adapt, by, start, candidates }: Roles,
 ): Column[] {
-  const names = new Set([...optional(target, minus, time, blockBy, weights), ...by, ...start, ...candidates]);
+  const names = new Set([...optional(target, minus, time, blockBy, weights, adapt), ...by, ...start, ...candidates]);
   return table.columns.filter(({ name }) => names.has(name)).sort((a, b) => byName(a.name, b.name));
 }

@@ -24,10 +24,12 @@ import {
   rankAmong,
   weightedSample,
 } from '@forestep/scores';
+import { forecastByDecay, type Series } from './baselines/decaying.js';
 import { forecastByNgr } from './baselines/ngr.js';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
 import { TRAITS } from './methods.js';
+import { constantForecaster, replayFold } from './replay.js';
 
 interface Sample {
   values: Float64Array;
@@ -93,6 +95,53 @@ function byForest(fold: Fold): Notes {
   return { effect: computeEffect(grown.predictor, variables, changing, ends) };
 }
 
+function readSeries({ task, columns }: Fold): Series {
+  const { delays, sites } = task.adapting as NonNullable<EvaluationTask['adapting']>;
+  return {
+    times: columnValues(columns, task.times),
+    delays: columnValues(columns, delays),
+    sites: sites === undefined ? undefined : columnValues(columns, sites),
+  };
+}
+
+function byAdapting(fold: Fold): Notes {
+  const { task, columns, heldOut } = fold;
+  const { response, bounds } = task.forest.frame;
+  const pick = (values: Float64Array): Float64Array => Float64Array.from(heldOut, (row) => values[row]);
+  const grown = task.variables.length > 0 ? growModel(task.forest, columns) : undefined;
+  const climate = findClimate(fold);
+  const { times, delays, sites } = readSeries(fold);
+  const rows = {
+    inputs: grown?.inputs.map(pick) ?? [],
+    offsets: bounds?.offsets === undefined ? undefined : pick(columnValues(columns, bounds.offsets)),
+    responses: pick(columnValues(columns, response)),
+    times: pick(times),
+    delays: pick(delays),
+    sites: sites && pick(sites),
+  };
+  const { forecaster, inputs } = replayFold(
+    grown?.predictor ?? constantForecaster(climate.values, climate.weights),
+    rows,
+    bounds,
+  );
+  forecaster.eachDistribution(inputs, heldOut.length, (index, values, weights) =>
+    fold.score(index, fold.bounded(index, { values, weights })),
+  );
+  return {};
+}
+
+function byDecay(fold: Fold): Notes {
+  const { task, columns, training, heldOut } = fold;
+  const raw = task.adapting?.raw === undefined ? undefined : columnValues(columns, task.adapting.raw);
+  const errors = columnValues(columns, task.forest.frame.response).map((value, row) => value - (raw?.[row] ?? 0));
+  const { means, remaining } = forecastByDecay(errors, training, heldOut, readSeries(fold));
+  for (const [index, row] of heldOut.entries()) {
+    const centre = means[index] + (raw?.[row] ?? 0);
+    fold.score(index, fold.bounded(index, { values: remaining.map((error) => centre + error) }));
+  }
+  return {};
+}
+
 function byNgr({ task, columns, known, training, heldOut, score, bounded }: Fold): Notes {
   const { weights, bounds } = task.forest.frame;
   const inputs = task.forest.inputs.map(({ column, levels }) => ({ values: columnValues(columns, column), levels }));
@@ -129,7 +178,14 @@ function byEnsemble({ task, columns, heldOut, score }: Fold): Notes {
   return { ranks: members.length + 1 };
 }
 
-const FORECASTERS = { model: byForest, honest: byForest, ngr: byNgr, climate: byClimate, ensemble: byEnsemble };
+const FORECASTERS = {
+  model: byForest,
+  honest: byForest,
+  ngr: byNgr,
+  climate: byClimate,
+  ensemble: byEnsemble,
+  decaying: byDecay,
+};
 
 export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Evaluation | Observed; scored?: Scored } {
   const { frame, seed } = task.forest;
@@ -181,7 +237,8 @@ export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Eva
       loss: task.scoresLoss ? scoreLoss(index, forecast) : undefined,
     };
   }
-  const notes = FORECASTERS[TRAITS[task.method].forecaster]({
+  const { adapts, forecaster } = TRAITS[task.method];
+  const notes = (adapts ? byAdapting : FORECASTERS[forecaster])({
     task,
     columns,
     known,

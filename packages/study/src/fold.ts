@@ -37,6 +37,8 @@ const heldOutColumns = {
   times: hashSchema,
   members: z.array(hashSchema),
   forecast: hashSchema.optional(),
+  /** With `--adapt`: each row's delay in milliseconds, its site, and a `--minus` forecast that was not subtracted. */
+  adapting: z.object({ delays: hashSchema, sites: hashSchema.optional(), raw: hashSchema.optional() }).optional(),
 };
 
 export const foldSpecSchema = selectionSpecSchema.extend({
@@ -143,7 +145,11 @@ export function* runFold(
   spec: FoldSpec,
   onStep?: (step: Step) => void,
 ): Procedure<Fit | AssessmentTask | RegressionTask | EvaluationTask, FoldResult> {
-  const prepared = yield* together(spec.methods.map((method) => prepare(spec, method, onStep)));
+  // The method `adapted` shares the fits of `selected`, whose steps are reported once.
+  const isRepeat = (method: Method): boolean => method === 'adapted' && spec.methods.includes('selected');
+  const prepared = yield* together(
+    spec.methods.map((method) => prepare(spec, method, isRepeat(method) ? undefined : onStep)),
+  );
   const effect = prepared.find(({ method }) => method === 'selected')?.used[0]?.variables[0].name;
   const { origins, times, forecast } = spec;
   const tasks = [{ method: 'observed' as const, used: [], forest: designHonestForest(spec, []) }, ...prepared].map(
@@ -154,12 +160,13 @@ export function* runFold(
       method,
       forest,
       variables: listNamedVariables(used),
-      effect,
+      effect: method === 'adapted' ? undefined : effect,
       scoresLoss: spec.settings.loss !== 'crps' || undefined,
       origins,
       times,
       forecast,
       members: method !== 'observed' && TRAITS[method].needs === 'members' ? spec.members : [],
+      adapting: method !== 'observed' && TRAITS[method].needs === 'adapt' ? spec.adapting : undefined,
     }),
   );
   const outcomes = yield { title: 'evaluation', tasks };

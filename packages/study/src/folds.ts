@@ -7,6 +7,7 @@ import {
   dataWarnings,
   type Group,
   type Planning,
+  readDelays,
   specFor,
   specOrError,
 } from '@forestep/specs';
@@ -28,6 +29,21 @@ export interface StudyPlanning extends Planning {
   honest: Settings;
 }
 
+function checkAdapting(table: Table, { roles }: Planning, methods: Method[]): void {
+  if (roles.time === undefined || columnNamed(table, roles.time).type !== 'date')
+    throw new InputError("--adapt needs the rows' dates. Name them with --time.");
+  if (!methods.some((method) => TRAITS[method].needs === 'adapt'))
+    throw new InputError('--adapt changes nothing unless --methods has adapted or decaying.');
+}
+
+function storeAdapting(table: Table, { roles, store }: Planning): FoldSpec['adapting'] {
+  if (roles.adapt === undefined) return undefined;
+  const hashNamed = (name?: string): string | undefined =>
+    name === undefined ? undefined : store.add(columnNamed(table, name).values);
+  const raw = roles.minusIsVariable ? hashNamed(roles.minus) : undefined;
+  return { delays: store.add(readDelays(table, roles.adapt)), sites: hashNamed(roles.site), raw };
+}
+
 export function prepareStudy(
   table: Table,
   planning: Planning & { recipe?: Recipe; honest: Settings },
@@ -37,7 +53,11 @@ export function prepareStudy(
   const ensemble = ensembles.find(({ name }) => name === (options.ensemble ?? name));
   if (options.ensemble && !ensemble)
     throw new InputError(`--ensemble: --members has no family named ${quote(options.ensemble)}.`);
-  const isMet = { members: ensemble !== undefined, 'default preset': !isHonest(planning.settings) };
+  const isMet = {
+    members: ensemble !== undefined,
+    'default preset': !isHonest(planning.settings),
+    adapt: options.adapt !== undefined,
+  };
   const findLack = (method: Method): MethodTraits['needs'] => {
     const { needs } = TRAITS[method];
     return needs && !isMet[needs] ? needs : undefined;
@@ -45,6 +65,8 @@ export function prepareStudy(
   const usual = METHODS.filter((method) => !TRAITS[method].isSlow && !findLack(method));
   const methods = options.methods ? chosenMethods(options.methods, METHODS) : usual;
   const impossible = methods.find(findLack);
+  if (impossible && findLack(impossible) === 'adapt')
+    throw new InputError(`The method ${impossible} needs --adapt, to say how old an observation must be.`);
   if (impossible) {
     throw new InputError(
       findLack(impossible) === 'members'
@@ -52,6 +74,7 @@ export function prepareStudy(
         : `The method ${impossible} is the default preset's model. Under --preset ${planning.settings.preset}, use forest.`,
     );
   }
+  if (options.adapt !== undefined) checkAdapting(table, planning, methods);
   return {
     ...planning,
     folding: makeFolding(table, planning.roles, options.folds, planning.recipe),
@@ -68,7 +91,7 @@ function repeatWarning(time: Column, response: Float64Array): string[] {
   );
   if (repeats.length === 0) return [];
   return [
-    `${counted(repeats.length, 'row repeats', 'rows repeat')} an earlier row's ${quote(time.name)}, first ${cellText(time, repeats[0])}. That is right for pooled stations; otherwise remove the duplicates, or add what tells them apart to --by.`,
+    `${counted(repeats.length, 'row repeats', 'rows repeat')} an earlier row's ${quote(time.name)}, first ${cellText(time, repeats[0])}. That is right for pooled stations, which --site names; otherwise remove the duplicates, or add what tells them apart to --by.`,
   ];
 }
 
@@ -108,6 +131,7 @@ export async function planFolds(
     origins: store.add(numberColumn('', table.rows, (row) => (table.origins?.[row] ?? row) + 1).values),
     times: store.add(time.values),
     members: planning.members.map((name) => store.add(columnNamed(table, name).values)),
+    adapting: storeAdapting(table, planning),
   };
   const runs: PlannedFold[] = [];
   for (const fold of [...own].sort((a, b) => a - b).slice(onlyPast ? 1 : 0)) {
@@ -124,7 +148,7 @@ export async function planFolds(
   const first = runs.find((run) => 'spec' in run);
   const warnings = [
     ...(lacking.length > 0 ? [`There are no rows in ${listed(lacking)}, so the other folds are used.`] : []),
-    ...(roles.time === undefined ? [] : repeatWarning(time, response)),
+    ...(roles.time === undefined || roles.site !== undefined ? [] : repeatWarning(time, response)),
     ...(roles.blockBy === undefined ? [] : sharedBlocksWarning(columnNamed(table, roles.blockBy), folds, response)),
     ...(first ? dataWarnings(table, response, first.spec, planning) : []),
   ];

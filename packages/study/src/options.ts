@@ -22,7 +22,12 @@ export const studyOptions = z.object({
   methods: option(
     texts().optional(),
     'LIST',
-    `any of ${METHODS.join(', ')} (default: all but backmse; ensemble needs --members, and full the default preset)`,
+    `any of ${METHODS.join(', ')} (default: all but backmse; ensemble needs --members, adapted and decaying --adapt, and full the default preset)`,
+  ),
+  adapt: option(
+    text().optional(),
+    'DELAY',
+    'also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours',
   ),
   ensemble: option(text().optional(), 'NAME', 'the --members family that forecasts the target (default: the first)'),
   ...backwardOptions.shape,

@@ -14,7 +14,21 @@ export interface TextTable {
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
 
-export function studyAnswer({ summary, rows, candidates }: StudyResult): string {
+/** Says whether following recent errors made the selected model better. */
+function describeAdapting({ summary: { selected }, differences }: StudyResult): string {
+  const found = differences.find(({ method, against }) => method === 'selected' && against === 'adapted');
+  if (!found) return '';
+  const change = `${formatPercent(Math.abs(found.mean / selected.crps))} ${found.mean > 0 ? 'lower' : 'higher'}`;
+  if (found.low > 0) return ` Adapting pays: it makes the CRPS ${change}.`;
+  if (found.high < 0) return ` Adapting does not pay: it makes the CRPS ${change}.`;
+  return ` Adapting does not clearly pay: it makes the CRPS ${change}, which could be chance.`;
+}
+
+export function studyAnswer(study: StudyResult): string {
+  return `${describeRanking(study)}${describeAdapting(study)}`;
+}
+
+function describeRanking({ summary, rows, candidates }: StudyResult): string {
   const ranked = Object.entries(summary).sort((a, b) => a[1].crps - b[1].crps);
   if (ranked.length === 0) return 'No held-out row could be scored by every method.';
   const first = `On ${counted(rows, 'held-out row')}, ${ranked[0][0]} has the lowest CRPS, ${formatRisk(ranked[0][1].crps)}.`;

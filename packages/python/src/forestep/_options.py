@@ -253,8 +253,11 @@ class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions
     """year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the
     past; blocks leaves out whole `block_by` groups (default: year)."""
     methods: str | Sequence[str] | None
-    """Any of selected, full, forest, ngr, backmse, none, ensemble (default: all but backmse; ensemble needs
-    `members`, and full the default preset)."""
+    """Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but
+    backmse; ensemble needs `members`, adapted and decaying `adapt`, and full the default preset)."""
+    adapt: str | None
+    """Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in
+    hours."""
     ensemble: str | None
     """The `members` family that forecasts the target (default: the first)."""
     back_forests: int | None

@@ -8,6 +8,8 @@ export interface Prior {
   correlation: number;
   /** How far the mean wanders with the seasons, which no number of days averages out. */
   wander: number;
+  /** A smaller mean does not matter, however sure it is. */
+  least: number;
 }
 
 /** The prior counts as this many days. More steadies a short series, and misjudges one that is unlike the prior. */
@@ -47,6 +49,7 @@ export function findDeparture(series: number[], prior: Prior, scans: boolean): D
   const variance = longRunVariance(series, likeliest, prior);
   const strength = starts.reduce((most, start) => {
     const days = length - start;
+    if (totals[start] / days < prior.least) return most;
     return Math.max(most, totals[start] / days / Math.sqrt(variance / days + prior.wander ** 2));
   }, 0);
   // A start is named only if the days before it are clearly different.

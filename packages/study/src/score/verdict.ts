@@ -36,6 +36,8 @@ const MARGIN = 1.1;
 const FEWEST_ROWS = 10;
 /** Fewer rows or days cannot show that there is none. */
 const ENOUGH = { rows: 20, days: 10 };
+/** Some of many sites always stray, so a fault at one must be this many times as large. */
+const SITE_LEEWAY = 1.25;
 const DAY = 86_400_000;
 const LARGEST_SCORE = 3;
 
@@ -46,11 +48,13 @@ interface Check {
   /** That number's variance for a sound model, if it is known, and how far its mean wanders: otherwise in standard deviations. */
   variance?: number;
   wander: number;
+  /** The smallest mean that is a fault. */
+  least: number;
   /** The standard errors that make a fault. Lower finds a change sooner, and alarms more often without one. */
   bar: number;
   measure(rows: ScoredRow[]): number;
-  /** Whether that measure is bad enough to mention without proof. */
-  looksPoor(value: number): boolean;
+  /** Whether that measure, or the mean excess, is bad enough to mention without proof. */
+  looksPoor(value: number, excess: number): boolean;
 }
 
 const normalScore = ({ pit }: ScoredRow): number =>
@@ -63,9 +67,11 @@ function checkBias(kind: 'high' | 'low', sign: number): Check {
     excess: (row) => sign * normalScore(row),
     variance: 1,
     wander: 0.12,
+    // A bias of this many standard deviations costs about a fifth in CRPS. Sound models have smaller ones for months.
+    least: 0.65,
     bar: 2.7,
     measure: (rows) => average(rows, ({ mean, observed }) => mean - observed),
-    looksPoor: () => false,
+    looksPoor: (_, score) => score > 0.5,
   };
 }
 
@@ -75,6 +81,7 @@ function checkCoverage(kind: 'narrow' | 'wide', sign: number): Check {
     excess: (row) => sign * (0.8 - covered(row)),
     variance: 0.16,
     wander: 0.04,
+    least: 0.13,
     // A few misses in a row are likelier than a normal distribution has it.
     bar: sign > 0 ? 3.7 : 3,
     measure: (rows) => average(rows, covered),
@@ -87,6 +94,7 @@ function checkScore(kind: Fault['kind'], own: 'crps' | 'loss', other: 'climate' 
     kind,
     excess: (row) => (row[own] ?? Number.NaN) - MARGIN * (row[other] ?? Number.NaN),
     wander: 0.1,
+    least: 0,
     bar: 3,
     measure: (rows) => average(rows, (row) => row[own] as number) / average(rows, (row) => row[other] as number),
     looksPoor: (ratio) => ratio > MARGIN,
@@ -122,7 +130,7 @@ interface Finding extends Fault {
 function examine(all: ScoredRow[], checks: Check[], among: number): Finding[] {
   const listed = listDays(all);
   const { isDated } = listed;
-  return checks.flatMap(({ kind, excess, variance, wander, bar, measure, looksPoor }) => {
+  return checks.flatMap(({ kind, excess, variance, wander, least, bar, measure, looksPoor }) => {
     const days = listed.days
       .map((rows) =>
         rows
@@ -136,18 +144,19 @@ function examine(all: ScoredRow[], checks: Check[], among: number): Finding[] {
     const prior: Prior = {
       // The rows of a day share about a third of their variance.
       variance: ofRow * (1 / 3 + (2 / 3) * mean(days.map(({ length }) => 1 / length))),
-      correlation: isDated ? 0.15 : 0,
+      correlation: isDated ? 0.2 : 0,
+      least: among > 1 ? SITE_LEEWAY * least : least,
       wander: variance === undefined ? wander * Math.sqrt(ofRow) : wander,
     };
     const series = days.map((rows) => average(rows, ({ value }) => value));
     // A score in the target's units rises and falls with the seasons, so only its whole mean is judged.
     const { first, strength } = findDeparture(series, prior, isDated && variance !== undefined);
     const rowsFrom = (day: number): ScoredRow[] => days.slice(day).flatMap((rows) => rows.map(({ row }) => row));
-    const sureness = strength / Math.sqrt(bar ** 2 + (among > 1 ? 3 * Math.log(among) + 2 : 0));
+    const sureness = strength / Math.sqrt(bar ** 2 + (among > 1 ? 2.5 * Math.log(among) + 2 : 0));
     const start = sureness > 1 ? first : 0;
     const value = measure(rowsFrom(start));
     const since = start > 0 ? isoDate(days[start][0].row.time as number).slice(0, 10) : undefined;
-    return { kind, value, since, sureness, looksPoor: looksPoor(value) };
+    return { kind, value, since, sureness, looksPoor: looksPoor(value, mean(series)) };
   });
 }
 

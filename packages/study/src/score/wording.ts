@@ -49,7 +49,7 @@ export function driftText({ verdict: { state, faults, sites }, drift, rows, grou
   if (state === 'too few')
     return `There are too few rows to judge the model: ${counted(rows, 'row')}, where it takes 20, on ten days or more.`;
   if (state === 'unsure')
-    return `The model does worse than expected, which could be chance: its forecasts are ${what}.`;
+    return `The model does worse than expected, which could be chance or the season: its forecasts are ${what}.`;
   if (state === 'holds') {
     const figures =
       drift && ` Its loss is ${formatRisk(drift.loss)}, and its risk in training was ${formatRisk(drift.expected)}.`;
