@@ -8,7 +8,7 @@ import { sum } from '@forestep/core';
 // less than 1%.
 
 /** The chance of a jump on one day, and at most in a gap. More follows an upgrade sooner, and a bad week further. */
-const HAZARD = 0.001;
+const HAZARD = 0.0007;
 const MOST_HAZARD = 0.2;
 /** A series may have jumped in this many days before its first. */
 const DAYS_BEFORE = 30;
@@ -24,8 +24,8 @@ const MOST_WITNESSES = 10;
 /** The first guess at the noise counts as this many days, and is replaced over about this many. */
 const GUESS_DAYS = 4;
 const NOISE_DAYS = 100;
-/** The noise stays above this share of the first guess, so that a calm spell does not make the next day a jump. */
-const LEAST_NOISE = 0.3;
+/** The noise stays above this share of the first guess, so that after a dry spell a wet day is no jump. */
+const LEAST_NOISE = 0.7;
 /** Without news, a level fades to 1/e in this many days. */
 const FADING_DAYS = 365;
 
