@@ -49,7 +49,10 @@ describe('following recent errors', () => {
   });
 
   test('mends an upgrade that the verdict dates', async () => {
-    const [frozen, adapted] = [await score(await pooled, upgraded), await score(await pooled, upgraded, { adapt: '48h' })];
+    const [frozen, adapted] = [
+      await score(await pooled, upgraded),
+      await score(await pooled, upgraded, { adapt: '48h' }),
+    ];
     expect(frozen.verdict.faults[0]).toEqual({ kind: 'low', value: expect.closeTo(-2, 0.3), since: isoDay(220) });
     expect(adapted.against).toMatchObject([{ name: 'frozen', other: frozen.crps, own: adapted.crps }]);
     expect(adapted.crps).toBeLessThan(0.7 * frozen.crps);
@@ -73,14 +76,20 @@ describe('following recent errors', () => {
 
   test.each(['default', 'honest'])('keeps rain rain under the preset %s', async (preset) => {
     const rain = (first, days, wetter) =>
-      simpleTable(days, ({ y }, _, row) => ({ day: isoDay(first + row), y: Math.max(0, Math.round(y + wetter)) }), first + 1);
+      simpleTable(
+        days,
+        ({ y }, _, row) => ({ day: isoDay(first + row), y: Math.max(0, Math.round(y + wetter)) }),
+        first + 1,
+      );
     const { model } = await fit(rain(0, 500, 0), { ...OPTIONS, minus: undefined, preset });
     const today = { day: [isoDay(700)], a: [0] };
     const ask = async (wetter) =>
       (await predict(model, today, { recent: rain(600, 100, wetter), quantiles: 19, above: 0.5 })).columns;
     const [{ 'above0.5': drier, ...quantiles }, { 'above0.5': wetter }] = [await ask(-1), await ask(1)];
     expect([drier[0] < 0.2, wetter[0] > 0.5, wetter[0] < 0.9]).toEqual([true, true, true]);
-    expect(Object.values(quantiles).every(([value]) => value >= 0 && (preset === 'honest' || value % 1 === 0))).toBe(true);
+    expect(Object.values(quantiles).every(([value]) => value >= 0 && (preset === 'honest' || value % 1 === 0))).toBe(
+      true,
+    );
   });
 
   test('a study replays it, beside the decaying mean', async () => {
@@ -99,7 +108,9 @@ describe('following recent errors', () => {
     [{ adapt: '2d', time: 'a' }, /"a" holds no dates/],
     [{ against: 'other=nothing' }, /no column "nothing"/],
     [{ above: 'day' }, /must hold numbers/],
-  ])('score refuses %j', async (options, message) => expect(score(await pooled, upgraded, options)).rejects.toThrow(message));
+  ])('score refuses %j', async (options, message) =>
+    expect(score(await pooled, upgraded, options)).rejects.toThrow(message),
+  );
 });
 
 describe('a morning', () => {
@@ -166,7 +177,10 @@ each = [sr.brier_score(1.0 * (y > d["warn"]), d["above_warn"]), sr.brier_score(1
 each += [sr.crps_quantile(y, stack(*names), levels) for names in (["q0.1", "q0.5", "q0.9"], ["mos_q10", "mos_q50", "mos_q90"])]
 each += [sr.crps_ensemble(y, stack("ens.1", "ens.2", "ens.3"), estimator="nrg"), np.abs(y - d["fc"]), np.abs(y - d["q0.5"])]
 print(json.dumps([float(np.mean(own)) for own in each]))`;
-    const input = JSON.stringify({ ...data, ...Object.fromEntries(Object.entries(columns).map(([name, own]) => [name, [...own]])) });
+    const input = JSON.stringify({
+      ...data,
+      ...Object.fromEntries(Object.entries(columns).map(([name, own]) => [name, [...own]])),
+    });
     const theirs = JSON.parse(execFileSync(python(['scoringrules']), ['-c', script], { input, encoding: 'utf8' }));
     const [mos, ens, single] = against;
     expect(against.map(({ kind }) => kind)).toEqual(['quantiles', 'members', 'single']);
@@ -182,6 +196,8 @@ print(json.dumps([float(np.mean(own)) for own in each]))`;
     expect(verdict.sites.map(({ key }) => key)).toEqual([{ station: '103' }]);
     expect(groups.map(({ key }) => Object.values(key).join())).toEqual(['high,24', 'high,48', 'low,24', 'low,48']);
     expect(4 * mean(groups.map((group) => group.crps * group.rows))).toBeCloseTo(240 * crps, 8);
-    expect(readFileSync(join(out, 'report.html'), 'utf8')).toMatch(/station 103 \(too low by .*Reliability of above_warn/s);
+    expect(readFileSync(join(out, 'report.html'), 'utf8')).toMatch(
+      /station 103 \(too low by .*Reliability of above_warn/s,
+    );
   });
 });

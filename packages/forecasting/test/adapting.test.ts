@@ -15,7 +15,12 @@ function forecasterOf(shape, scale) {
       Float64Array.from(range(count).flatMap((row) => levels.map((p) => shape(centres[row] + normalQuantile(p))))),
     eachDistribution([centres], count, visit) {
       const weights = new Float64Array(400).fill(1 / 400);
-      for (const row of range(count)) visit(row, Float64Array.from(SCORES, (score) => shape(centres[row] + score)), weights);
+      for (const row of range(count))
+        visit(
+          row,
+          Float64Array.from(SCORES, (score) => shape(centres[row] + score)),
+          weights,
+        );
     },
   };
 }
@@ -36,7 +41,9 @@ describe.each(Object.entries(KINDS))('a forecast of the kind %s', (_, [shape, sc
     const truth = weightedSample(Float64Array.from(SCORES, (score) => shape(0.8 + 1.3 * score)));
     const levels = [0.05, 0.2, 0.5, 0.8, 0.95];
     const quantiles = moved.forecaster.quantiles(moved.inputs, 1, levels);
-    expect([...quantiles]).toEqual(levels.map((level) => expect.closeTo(shape(0.8 + 1.3 * normalQuantile(level)), 0.7)));
+    expect([...quantiles]).toEqual(
+      levels.map((level) => expect.closeTo(shape(0.8 + 1.3 * normalQuantile(level)), 0.7)),
+    );
     moved.forecaster.eachDistribution(moved.inputs, 1, (_, values, weights) => {
       expect(values.map(base.scale.snap)).toEqual(values.toSorted());
       expect(weightedSample(values, weights).cdf(shape(0))[1]).toBeCloseTo(truth.cdf(shape(0))[1], 1.3);
@@ -75,7 +82,9 @@ const largest = (corrections, read) => Math.max(...corrections.map((own) => Math
 
 test('one wild observation does no harm', () => {
   const [sound, wild] = [0, 1e9].map((cell) => follow(network(150, 1, (noise, day) => (day === 100 ? cell : noise))));
-  const changes = wild.map(({ shift, stretch }, day) => Math.abs(shift - sound[day].shift) + Math.abs(stretch - sound[day].stretch));
+  const changes = wild.map(
+    ({ shift, stretch }, day) => Math.abs(shift - sound[day].shift) + Math.abs(stretch - sound[day].stretch),
+  );
   expect(Math.max(...changes)).toBeLessThan(0.4);
   expect(mean(changes.slice(100))).toBeLessThan(0.1);
 });

@@ -11,7 +11,17 @@ function series(days, seed, change = (error, _) => error) {
     const observed = change(error, day);
     const pit = normalCdf(observed);
     const quantiles = [-1.64, -1.28, -0.67, 0.67, 1.28, 1.64];
-    return { observed, weight: 1, time: Date.UTC(2024, 0, 1 + day), crps: 1, less: pit, atMost: pit, pit, mean: 0, quantiles };
+    return {
+      observed,
+      weight: 1,
+      time: Date.UTC(2024, 0, 1 + day),
+      crps: 1,
+      less: pit,
+      atMost: pit,
+      pit,
+      mean: 0,
+      quantiles,
+    };
   });
 }
 
@@ -31,7 +41,11 @@ test.each([30, 200])('in %i days, it seldom alarms without cause, and finds a mo
 
 test('it says what changed, and when', () => {
   const [fault] = verdictOf(series(212, 1, (error, day) => error - 2 * Number(day >= 152))).faults;
-  expect(fault).toEqual({ kind: 'high', value: expect.closeTo(2, 0.2), since: expect.stringMatching(/^2024-(05-3|06-0[1-4])/) });
+  expect(fault).toEqual({
+    kind: 'high',
+    value: expect.closeTo(2, 0.2),
+    since: expect.stringMatching(/^2024-(05-3|06-0[1-4])/),
+  });
   expect(verdictOf(series(60, 1, (error) => 2.3 * error)).faults.map(({ kind }) => kind)).toContain('narrow');
   expect(verdictOf(series(200, 1, (error) => 0.3 * error)).faults.map(({ kind }) => kind)).toEqual(['wide']);
 });
@@ -48,7 +62,11 @@ test('it names the one site at fault among many, and does not judge a few rows',
     key: { site: String(site) },
     rows: series(60, site, (error) => error + (site === 7 ? 1.5 : 0)),
   }));
-  const verdict = judge(sites.flatMap(({ rows }) => rows), sites, true);
+  const verdict = judge(
+    sites.flatMap(({ rows }) => rows),
+    sites,
+    true,
+  );
   expect([verdict.state, verdict.faults, verdict.sites.map(({ key }) => key.site)]).toEqual(['worse', [], ['7']]);
   expect(verdictOf(series(8, 1)).state).toBe('too few');
 });
