@@ -87,7 +87,7 @@ describe('following recent errors', () => {
       (await predict(model, today, { recent: rain(600, 100, wetter), quantiles: 19, above: 0.5 })).columns;
     const [{ 'above0.5': drier, ...quantiles }, { 'above0.5': wetter }] = [await ask(-1), await ask(1)];
     expect([drier[0] < 0.2, wetter[0] > 0.5, wetter[0] < 0.9]).toEqual([true, true, true]);
-    expect(Object.values(quantiles).every(([value]) => value >= 0 && (preset === 'honest' || value % 1 === 0))).toBe(
+    expect(Object.values(quantiles).every(([value]) => value >= 0 && value % 1 === 0)).toBe(
       true,
     );
   });
@@ -114,10 +114,10 @@ describe('following recent errors', () => {
 });
 
 describe('a morning', () => {
-  const today = { station: [101, 999, 102, 103], fc: [10, 10, 10, null], a: [0, 0, 50, 0] };
+  const today = { station: [101, 777, 102, 103], fc: [10, 10, 10, null], a: [0, 0, 50, 0] };
 
   test('a new site is ordinary, and its interval covers those of the known ones', async () => {
-    const rows = { station: [101, 104, 999], fc: [10, 10, 10], a: [0, 0, 0] };
+    const rows = { station: [101, 104, 777], fc: [10, 10, 10], a: [0, 0, 0] };
     const { columns } = await predict(await pooled, rows, { strict: true, quantiles: [0.1, 0.5, 0.9] });
     expect(columns['q0.1'][2]).toBeLessThan(columns['q0.5'][0]);
     expect(columns['q0.9'][2]).toBeGreaterThan(columns['q0.5'][1]);
@@ -126,7 +126,7 @@ describe('a morning', () => {
   test('the pooled model answers for a group that is new or too small, also after a refit', async () => {
     const data = pickRows(network(0, 100), (row) => row % 4 < 3 || row < 40);
     const { model } = await fit(data, { like: await grouped, threads: 1 });
-    const rows = { station: [104, 999], fc: [10, 10], a: [0, 0] };
+    const rows = { station: [104, 777], fc: [10, 10], a: [0, 0] };
     const { columns, warnings } = await predict(model, rows, { strict: true, quantiles: [0.5] });
     expect(columns['q0.5'].every((median) => median > 10 && median < 14)).toBe(true);
     expect(warnings).toEqual([expect.stringContaining('the pooled model forecasts 2 rows')]);

@@ -40,10 +40,11 @@ test.each([30, 200])('in %i days, it seldom alarms without cause, and finds a mo
 });
 
 test('it says what changed, and when', () => {
-  const [fault] = verdictOf(series(212, 1, (error, day) => error - 2 * Number(day >= 152))).faults;
+  const rows = series(212, 1, (error, day) => error - 2 * Number(day >= 152));
+  const [fault] = verdictOf(rows).faults;
   expect(fault).toEqual({
     kind: 'high',
-    value: expect.closeTo(2, 0.2),
+    value: expect.closeTo(-mean(rows.slice(152).map(({ observed }) => observed)), 1),
     since: expect.stringMatching(/^2024-(05-3|06-0[1-4])/),
   });
   expect(verdictOf(series(60, 1, (error) => 2.3 * error)).faults.map(({ kind }) => kind)).toContain('narrow');

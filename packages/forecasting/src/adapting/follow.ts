@@ -27,7 +27,7 @@ export interface Wanted extends Dated {
 
 /** The typical jump of the level, in spreads, and of the width's logarithm. Larger ones are followed sooner, and overshot. */
 const LEVEL_JUMP = 1.2;
-const WIDTH_JUMP = 0.25;
+const WIDTH_JUMP = 0.35;
 /**
  * An upgrade shifts all days alike, while an error of rain grows with the amount. A level is therefore measured in the
  * model's usual spread, but in no more or less than this multiple of the row's own.

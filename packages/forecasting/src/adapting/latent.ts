@@ -1,7 +1,7 @@
 // A forecast is moved as the smooth quantity behind it, on the scale that the model learned. A pile at a limit is that
 // quantity's tail beyond the limit, and a value on a grid is the cell around it. A shift towards wet thus turns some of
 // the chance of no rain into light rain, where adding to the values would leave no dry day.
-import { normalQuantile } from '@forestep/core';
+import { difference, normalQuantile, rounded } from '@forestep/core';
 import type { Forecaster } from '@forestep/model';
 import { censor, type Distribution, type Limits, weightedSample } from '@forestep/scores';
 import { KNOT_LEVELS, KNOTS, type Sketch } from './sketch.js';
@@ -9,7 +9,6 @@ import { KNOT_LEVELS, KNOTS, type Sketch } from './sketch.js';
 type Scale = NonNullable<Forecaster['scale']>;
 
 const same = (value: number): number => value;
-const IDENTITY: Scale = { forward: same, back: same, snap: same };
 const FAR = 1e100;
 
 const clamp = (value: number, [low, high]: Limits): number => Math.min(high, Math.max(low, value));
@@ -30,13 +29,28 @@ function findLimits(scale: Scale | undefined, values: Float64Array, [low, high]:
   return [lowest > -FAR / 2 ? Math.max(low, lowest) : low, highest < FAR / 2 ? Math.min(high, highest) : high];
 }
 
-/** Returns the step of the grid that the values lie on, or 0. */
-function findStep(values: Float64Array, { snap }: Scale): number {
+/** Returns the smallest gap between two of the rising values, and the lower of those two. */
+function findGap(values: Float64Array): { step: number; from: number } {
   let [step, from] = [Number.POSITIVE_INFINITY, 0];
   for (let cell = 1; cell < values.length; cell++) {
     const gap = values[cell] - values[cell - 1];
     if (gap > 0 && gap < step) [step, from] = [gap, values[cell - 1]];
   }
+  return { step, from };
+}
+
+/** An honest forest learns no scale, but its values are training responses, which show any grid that they lie on. */
+function guessScale(values: Float64Array): Scale {
+  const step = rounded(findGap(values).step, 8);
+  const steps = (value: number): number => (value - values[0]) / step;
+  const isOnGrid = (value: number): boolean => Math.abs(steps(value) - Math.round(steps(value))) < 1e-4;
+  const snap = (value: number): number => difference(values[0], -step * Math.round(steps(value)));
+  return { forward: same, back: same, snap: Number.isFinite(step) && values.every(isOnGrid) ? snap : same };
+}
+
+/** Returns the step of the grid that the values lie on, or 0. */
+function findStep(values: Float64Array, { snap }: Scale): number {
+  const { step, from } = findGap(values);
   return Number.isFinite(step) && snap(from + 0.3 * step) === snap(from) ? step : 0;
 }
 
@@ -53,7 +67,7 @@ export class Latent {
 
   /** `bounds` are the user's, as they apply to this row's response. */
   constructor(values: Float64Array, weights: Float64Array, scale: Scale | undefined, bounds: Limits) {
-    this.scale = scale ?? IDENTITY;
+    this.scale = scale ?? guessScale(values);
     this.limits = findLimits(scale, values, bounds);
     const [low, high] = this.limits.map((limit) => (Number.isFinite(limit) ? this.scale.forward(limit) : limit));
     this.reach = [

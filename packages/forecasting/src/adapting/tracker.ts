@@ -124,7 +124,9 @@ export class Tracker {
       const stories = track?.stories[index].map((story) => advance(story, regime, elapsed)) ?? [
         { weight: 1, level: 0, spell: 0, levelVariance: regime.start, spellVariance: regime.spell, covariance: 0 },
       ];
-      const jumped = { ...stories[0], levelVariance: stories[0].levelVariance + this.jump ** 2 / noise };
+      // A jump may be as large as the level, so that a huge change is soon caught up with, and soon undone.
+      const size = Math.max(this.jump, Math.abs(stories[0].level));
+      const jumped = { ...stories[0], levelVariance: stories[0].levelVariance + size ** 2 / noise };
       jumped.weight = chance / (1 - chance);
       stories.push(jumped);
       let [total, surprise] = [0, 0];
