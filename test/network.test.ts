@@ -87,9 +87,7 @@ describe('following recent errors', () => {
       (await predict(model, today, { recent: rain(600, 100, wetter), quantiles: 19, above: 0.5 })).columns;
     const [{ 'above0.5': drier, ...quantiles }, { 'above0.5': wetter }] = [await ask(-1), await ask(1)];
     expect([drier[0] < 0.2, wetter[0] > 0.5, wetter[0] < 0.9]).toEqual([true, true, true]);
-    expect(Object.values(quantiles).every(([value]) => value >= 0 && value % 1 === 0)).toBe(
-      true,
-    );
+    expect(Object.values(quantiles).every(([value]) => value >= 0 && value % 1 === 0)).toBe(true);
   });
 
   test('a study replays it, beside the decaying mean', async () => {

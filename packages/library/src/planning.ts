@@ -21,7 +21,14 @@ import {
   splitIntoGroups,
   summarizeClimate,
 } from '@forestep/specs';
-import { honestSettings, type MethodOptions, resolveSettings, responseName, type Settings } from '@forestep/stepwise';
+import {
+  honestSettings,
+  isHonest,
+  type MethodOptions,
+  resolveSettings,
+  responseName,
+  type Settings,
+} from '@forestep/stepwise';
 import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
 import { settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { type Loaded, loadTable } from './loading.js';
@@ -102,10 +109,10 @@ export function describeWork({
   };
 }
 
-/** Returns the first and last date of the rows that a model learns from. The published method stores what it always did. */
+/** Returns the first and last date of the rows that a model learns from. An honest forest stores what it always did. */
 function findPeriod({ table, roles, settings }: Prepared): Batch['period'] {
   const time = roles.time === undefined ? undefined : columnNamed(table, roles.time);
-  if (time?.type !== 'date' || settings.preset === 'paper') return undefined;
+  if (time?.type !== 'date' || isHonest(settings)) return undefined;
   const response = computeResponse(table, roles);
   const { min, max, count } = extent(time.values.filter((_, row) => !Number.isNaN(response[row])));
   return count > 0 ? [min, max] : undefined;
