@@ -83,6 +83,11 @@ def test_a_notebook_shows_the_report(model):
     assert "wind" in repr(model)
 
 
+def test_one_group_has_a_report_of_its_own(weather):
+    grouped = forestep.fit(weather, "obs", variables="wind", by="site", trees=10, final_trees=10)
+    assert "site west</h1>" in grouped.report(group="west")
+
+
 def test_a_progress_bar_is_drawn_on_request(weather, capsys):
     forestep.select(weather, "obs", minus="raw", trees=10)
     assert capsys.readouterr() == ("", "")

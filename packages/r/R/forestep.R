@@ -133,8 +133,10 @@ forestep_save <- function(object, path) {
   invisible(path)
 }
 
-forestep_report <- function(object, path) {
+forestep_report <- function(object, path, group = NULL) {
   if (is.null(object$json)) stop("This model has no report. Load the folder that `out` wrote.", call. = FALSE)
-  writeBin(charToRaw(call_engine(list(verb = "report", json = object$json))$text), path)
+  request <- list(verb = "report", json = object$json)
+  if (!is.null(group)) request$options <- list(group = unname(lapply(group, as.character)))
+  writeBin(charToRaw(call_engine(request)$text), path)
   invisible(path)
 }

@@ -12,11 +12,12 @@ forestep_save(object, path)
 
 forestep_load(path)
 
-forestep_report(object, path)
+forestep_report(object, path, group = NULL)
 }
 \arguments{
   \item{object}{A model. For a report, it may also be a study.}
   \item{path}{A file. For \code{forestep_load}, it may also be a folder.}
+  \item{group}{One group's values of \code{by}, for the whole report of that group alone.}
 }
 \details{
   A model file does not hold the formula. If that has a term such as \code{log(x)}, new rows for the loaded model need

@@ -44,11 +44,16 @@ class _Result:
     def __repr__(self) -> str:
         return self._text
 
-    def report(self, path: _types.Path | None = None) -> str:
-        """Returns the report as one HTML page, and writes it to `path` if that is given."""
+    def report(self, path: _types.Path | None = None, *, group: object = None) -> str:
+        """Returns the report as one HTML page, and writes it to `path` if that is given.
+
+        `group` asks for the whole report of one group: its value of `by`, or a list of them.
+        """
         if self._json is None:
             raise ValueError("This model has no report. Load the folder that `out` wrote.")
-        page: str = call({"verb": "report", "json": self._json})["text"]
+        cells = group if isinstance(group, (list, tuple)) else [group]
+        options = {} if group is None else {"group": [str(cell) for cell in cells]}
+        page: str = call({"verb": "report", "json": self._json, "options": options})["text"]
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
         return page

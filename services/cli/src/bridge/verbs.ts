@@ -121,7 +121,7 @@ export async function answer(request: Request, listeners: library.Listeners, ask
       return {};
     }
     case 'report':
-      return { text: await library.report(parseDocument(request.json as string, 'The result')) };
+      return { text: await library.report(parseDocument(request.json as string, 'The result'), request.options ?? {}) };
     default:
       throw new library.InputError(`This release of the engine cannot ${request.verb}. Upgrade the forestep command.`);
   }
