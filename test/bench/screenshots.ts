@@ -34,7 +34,7 @@ await withTwoThreads(async (cluster) => {
   await page.setViewportSize({ width: 1000, height: 1100 });
   await page.goto(origin);
   // The picture is public, and this machine's name is not.
-  const hosts = ':is(#workers td:nth-child(1), #services td:nth-child(2))';
+  const hosts = ':is(#workers td:nth-child(1), #services td:nth-child(3))';
   await page.addStyleTag({
     content: `${hosts} { font-size: 0 } ${hosts}::after { content: "localhost"; font-size: 15px }`,
   });
