@@ -98,7 +98,12 @@ test("a study's verdicts are those of its differences, in each group and at each
   await page.locator('#group').getByText('The lead of ngr over none could be chance').waitFor();
   expect(problems).toEqual([]);
 
+  expect(await page.getByText('counts every tie').count()).toBe(0);
+
+  // An earlier release stored no margins, and counted ties as covered.
+  result.summary.none.intervals[1].coverage += 0.1;
   const { page: earlier } = await open({ ...result, margins: undefined });
+  expect(await earlier.getByText('counts every tie').count()).toBe(1);
   expect((await readRows(earlier, 'By lead')).map((row) => row[3])).toEqual(leads.map((lead) => expected(lead)[2]));
 });
 

@@ -58,10 +58,13 @@ function listOptions(command: string): string {
 
 const MOST_SEARCHED = 5000;
 const MOST_FOUND = 200;
+const MANY_RUNS = 1000;
+const FRESH_MS_A_RUN = 0.5;
 
 /** A batch's description never changes, and with thousands of groups it is megabytes long, so it is read once. */
 export class RunReader {
   private readonly batches = new Recent<Batch>(8);
+  private readonly statuses = new Recent<(RunStatus | undefined)[]>(8);
   private readonly options = new Recent<string>(2 * MOST_SEARCHED);
 
   constructor(readonly store: Store) {}
@@ -80,12 +83,17 @@ export class RunReader {
     );
   }
 
+  /** Reading thousands of runs keeps Redis busy, so they are read less often, and only once after they have ended. */
+  private runStatuses(status: BatchStatus): Promise<(RunStatus | undefined)[]> {
+    const { id, created, ended, members } = status;
+    const read = (): Promise<(RunStatus | undefined)[]> => fetchRunStatuses(this.store, status);
+    if (members < MANY_RUNS) return read();
+    return this.statuses.get(`${id} ${created} ${ended ?? Math.floor(Date.now() / (FRESH_MS_A_RUN * members))}`, read);
+  }
+
   async detail(id: string): Promise<RunDetail> {
     const status = await batchStatus(this.store, id);
-    const [{ command, runs: planned }, runs] = await Promise.all([
-      this.batch(status),
-      fetchRunStatuses(this.store, status),
-    ]);
+    const [{ command, runs: planned }, runs] = await Promise.all([this.batch(status), this.runStatuses(status)]);
     const parts = planned.map(({ key, fold, error }, index) => {
       const run = runs[index];
       return { key, fold, error: error ?? run?.error, index, run };

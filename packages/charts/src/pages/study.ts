@@ -1,5 +1,5 @@
 // The report of a study.
-import { counted, groupBy, listed } from '@forestep/core';
+import { counted, groupBy, listed, sum } from '@forestep/core';
 import { CHOOSING_METHODS, type StudyResult, studyAnswer } from '@forestep/study';
 import { type Content, figures, html, note, section } from '../html.js';
 import { describeMethods, FORECASTERS } from '../methods.js';
@@ -23,23 +23,38 @@ function describeWinners({ groups }: StudyResult): string {
   return `Of ${counted(verdicts.length, 'group')}, the best is ${listed(counts)}; its lead is significant in ${clear || 'none'}.`;
 }
 
+/** Earlier releases counted every tie with an interval's end as covered, and their results cannot be counted again. */
+function warnOfTies({ summary, calibration, settings }: StudyResult): Content {
+  const isInflated = Object.entries(calibration).some(
+    ([method, { pit }]) =>
+      method !== 'ensemble' && summary[method].intervals[1].coverage > sum(pit.slice(1, 9)) / sum(pit) + 0.02,
+  );
+  return (
+    isInflated &&
+    !settings.weights &&
+    html`<p class="trouble">This result counts every tie with an interval's end as covered, so its coverage is higher than the PIT histogram shows. Run the study again, into a new folder, to correct that.</p>`
+  );
+}
+
 function marginSections(study: StudyResult): Content {
   const methods = Object.keys(study.summary);
   const caution =
     !study.margins && ' These intervals are averages of those of the groups, and so if anything too wide.';
   // The column with the fewest cells says most in the least room.
   const byColumn = [...groupBy(listMargins(study), ({ column }) => column)].sort((a, b) => a[1].length - b[1].length);
-  return byColumn.map(([column, margins]) => {
-    const byValue = new Map(margins.map((margin) => [margin.value, margin]));
-    const sets = sortCells([...byValue.keys()]).map(
-      (value) => [value, byValue.get(value)] as [string, (typeof margins)[0]],
-    );
-    return section(
-      `By ${column}`,
-      note(COLUMNS_MEAN, caution),
-      tableOrListing(`By ${column}`, verdictsTable(column, methods, sets)),
-    );
-  });
+  return byColumn
+    .filter(([, { length }]) => length > 1)
+    .map(([column, margins]) => {
+      const byValue = new Map(margins.map((margin) => [margin.value, margin]));
+      const sets = sortCells([...byValue.keys()]).map(
+        (value) => [value, byValue.get(value)] as [string, (typeof margins)[0]],
+      );
+      return section(
+        `By ${column}`,
+        note(COLUMNS_MEAN, caution),
+        tableOrListing(`By ${column}`, verdictsTable(column, methods, sets)),
+      );
+    });
 }
 
 function spreadFigures({ groups }: StudyResult): Content {
@@ -104,6 +119,7 @@ export function studySections(study: StudyResult, linkTo: LinkTo): Content {
     section(
       groups.length > 1 ? 'Held-out scores over all groups' : 'Held-out scores',
       methodsTable(study, roles.loss),
+      warnOfTies(study),
       describeMethods(methods, FORECASTERS),
     ),
     marginSections(study),
