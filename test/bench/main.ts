@@ -1,6 +1,7 @@
 // npm run bench [-- SECTION...]. REPEATS sets how many times each side runs. Leave the machine alone meanwhile.
 
 import { cpus, totalmem } from 'node:os';
+import { adapting } from './adapting.js';
 import { feeding, latency, million, overhead, throughput } from './cluster.js';
 import { groups } from './groups.js';
 import { handover } from './handover.js';
@@ -16,6 +17,7 @@ const USUAL = { whole, fit, selection, prediction, startup };
 const SECTIONS = {
   ...USUAL,
   skill,
+  adapting,
   selectors,
   feeding,
   latency,

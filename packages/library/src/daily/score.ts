@@ -7,6 +7,7 @@ import { makeFolder } from '@forestep/local/files';
 import { checkWeights, readDelays } from '@forestep/specs';
 import { type ScoredRow, type ScoreResult, scoreTables, summarizeScores } from '@forestep/study';
 import { type Column, csvChunks, type Data, findColumn, findColumns, type GroupKey, groupRows } from '@forestep/table';
+import { forecastsDirections } from '../directions.js';
 import { chooseThreads } from '../execute.js';
 import { loadModel, type ModelSource } from '../models.js';
 import type { ScoreOptions } from '../option-types.js';
@@ -49,6 +50,9 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   const { header } = model;
   const { target, minus } = header;
   const { adapt, against = [], by } = options;
+  const onLine = (['above', 'below', 'against'] as const).find((name) => options[name] !== undefined);
+  if (onLine && forecastsDirections(header))
+    throw new InputError(`--${onLine} cannot be scored for ${quote(target)}, which is a direction.`);
   const { time, site } = recallWhereabouts(header, options);
   const named = [time, site, options.weights, adapt, by].flatMap((name) => name ?? []);
   const also = [target, ...named, ...listThresholdColumns(options), ...listRivalColumns(against)];
