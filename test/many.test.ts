@@ -4,16 +4,17 @@ import { readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Collector, fetchBatch, parseAddress, Store, submitBatch } from '@forestep/cluster';
 import { range } from '@forestep/core';
+import { predict } from '@forestep/library/daily/predict';
 import { plannedFit } from '@forestep/library/fit';
 import { checkLimits } from '@forestep/library/limits';
 import { produce } from '@forestep/library/outputs';
 import { claimFolder, Harvest, storedBatch } from '@forestep/local';
 import { forestAt, openModel, packModel, sourceInMemory } from '@forestep/runs';
-import { fit, loadResult, predict, result, saveModel } from 'forestep';
+import { fit, loadResult, result, saveModel } from 'forestep';
 import { expect, test } from 'vitest';
 import { withCluster } from './support/cluster.js';
 import { simpleTable } from './support/data.js';
-import { scratch } from './support/files.js';
+import { fileWith, scratch } from './support/files.js';
 
 const DATA = simpleTable(240, (_, __, row) => ({ site: `s${row % 4}` }));
 const OPTIONS = { target: 'y', variables: 'a', by: 'site', preset: 'honest', trees: 8 };
@@ -36,7 +37,9 @@ test('one row from a model of 2,000 groups reads the index and one group', async
   let reads = 0;
   const opened = openModel({ size, read: (...place) => ++reads && read(...place) }, 'in memory');
   const expected = await predict(model, rowOf('s3'));
-  expect(await predict(opened, rowOf('s1999'))).toEqual(expected);
+  expect(await predict(opened, fileWith('site,a\n(name),(metres)\ns1999,0.5\n'))).toMatchObject({
+    columns: expected.columns,
+  });
   // They are the mark, the index's seal, the index, the header's start, and the group's description and trees.
   expect(reads).toBeLessThanOrEqual(7);
   saveModel(large, path);

@@ -9,7 +9,7 @@
 // file without the mark has no index, and is unpacked whole.
 import { createHash } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
-import { byteSize, InputError, parseStored, sum } from '@forestep/core';
+import { byteSize, distinct, InputError, parseStored, sum } from '@forestep/core';
 import { describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { keySchema } from './batch.js';
@@ -42,6 +42,8 @@ const indexSchema = z.object({
   keys: z.array(keySchema).min(1),
   /** The names of each group's variables. */
   variables: z.array(z.array(z.string())),
+  /** The levels of all groups' categories, each once. */
+  levels: z.array(z.string()),
   /** Four numbers for the header's start, each description, and each group's trees: position, size, size unpacked, CRC. */
   members: z.array(count),
   /** The position and size of the result, as base64 of its gzip. */
@@ -54,11 +56,17 @@ function checksum(content: string | Uint8Array): string {
 
 /** What is known of a group whose description has not been read. */
 const unread = new WeakMap<ModelGroup, { names: string[]; read(): ModelGroup }>();
+const levelsIn = new WeakMap<ModelGroup[], string[]>();
 const results = new WeakMap<Model, () => string>();
 
 /** Returns the names of each group's variables, without reading any description from the file. */
 export function listVariables({ groups }: Pick<Model['header'], 'groups'>): string[][] {
   return groups.map((group) => unread.get(group)?.names ?? group.variables.map(({ name }) => name));
+}
+
+/** Returns the levels of all groups' categories, likewise. */
+export function listLevels({ groups }: Pick<Model['header'], 'groups'>): string[] {
+  return levelsIn.get(groups) ?? distinct(groups.flatMap(({ variables }) => variables.flatMap(({ levels }) => levels)));
 }
 
 /** Returns the same model, whose file will also hold the JSON of its result. Forecasting never reads that. */
@@ -105,6 +113,7 @@ export function* modelChunks(model: Model): Generator<Uint8Array> {
   const index = JSON.stringify({
     keys: groups.map(({ key }) => key),
     variables: listVariables({ groups }),
+    levels: listLevels({ groups }),
     members,
     result,
   });
@@ -170,7 +179,7 @@ const UNREAD_FIELDS: PropertyDescriptorMap = Object.fromEntries(
 );
 
 function openIndexed(source: ByteSource, what: string): Model {
-  const { keys, variables, members, result } = readIndex(source, what);
+  const { keys, variables, levels, members, result } = readIndex(source, what);
   function findMember(place: number, group?: number): Packed {
     const [position, size, length, crc] = members.slice(4 * place, 4 * place + 4);
     const where = (): string => (group === undefined ? '' : describeKey(keys[group]));
@@ -191,6 +200,7 @@ function openIndexed(source: ByteSource, what: string): Model {
     unread.set(group, { names: variables[index], read });
     return group;
   });
+  levelsIn.set(groups, levels);
   const forests = keys.map((_, index) => findMember(1 + keys.length + index, index));
   // A sole group is always needed, so its damage shows at once.
   if (groups.length === 1) describe(groups[0]);

@@ -2,7 +2,7 @@
 import { InputError, listed, quote, Random, range } from '@forestep/core';
 import { splitNamed } from '@forestep/features';
 import { nameAnswers } from '@forestep/forecasting';
-import type { Model } from '@forestep/runs';
+import { listVariables, type Model } from '@forestep/runs';
 import { cellText, csvLine, type Data, findColumn, matchNames, type Table } from '@forestep/table';
 import { forecastsDirections } from '../directions.js';
 import { chooseThreads } from '../execute.js';
@@ -118,9 +118,7 @@ async function startPredicting(
   const kept = Object.fromEntries(matchNames(table, keep, '--keep').map((name) => [name, copyCells(table, name)]));
   const members = scenarios ? findScenarioMembers(model, table, options.scenarios as string, scenarios) : [];
   const names = draws > 0 ? nameRows(routes, table.rows, Object.values(kept)) : [];
-  const explained = options.explain
-    ? [...new Set(header.groups.flatMap(({ variables }) => variables.map(({ name }) => name)))]
-    : undefined;
+  const explained = options.explain ? [...new Set(listVariables(header).flat())] : undefined;
   const questions = {
     isDirection: forecastsDirections(header),
     levels,

@@ -11,7 +11,7 @@ import {
   recipeFor,
   type Season,
 } from '@forestep/features';
-import { listVariables, type Model } from '@forestep/runs';
+import { listLevels, listVariables, type Model } from '@forestep/runs';
 import {
   type Data,
   type Expectation,
@@ -61,10 +61,11 @@ function inferReading({ groups, inputs }: Header): Reading {
 export function expectColumns(header: Header, also: string[] = []): Expectation {
   const { features, reading = inferReading(header) } = header.inputs;
   const raw = [...(features?.time ? [features.time] : []), ...listRawColumns(features), ...(features?.vectors ?? [])];
-  const isLevel = (cell: string): boolean =>
-    header.groups.some(({ key, variables }) => {
-      return matchCells([...Object.values(key), ...variables.flatMap(({ levels }) => levels)])(cell) !== undefined;
-    });
+  let match: ReturnType<typeof matchCells> | undefined;
+  function isLevel(cell: string): boolean {
+    match ??= matchCells([...header.groups.flatMap(({ key }) => Object.values(key)), ...listLevels(header)]);
+    return match(cell) !== undefined;
+  }
   return { ...reading, isLevel, names: [...new Set([...listNeeded(header), ...also, ...raw])] };
 }
 
