@@ -59,7 +59,7 @@ export const QUARTILES = [0.25, 0.5, 0.75];
 /** A forecast without members is ranked among these of its quantiles. */
 export const RANK_LEVELS = evenLevels(9);
 
-/** This is one row's forecast beside what happened. `chances` and `events` follow EVENT_LEVELS. */
+/** One row's forecast beside what happened. `chances` and `events` follow EVENT_LEVELS. */
 export interface Verified {
   y: number;
   pit: number;

@@ -1,6 +1,6 @@
 import { normalCdf, normalDensity, normalQuantile } from '@forestep/core';
 
-/** This is a forecast, with everything that scores need. */
+/** A forecast, with everything that scores need. */
 export interface Distribution {
   quantile(level: number): number;
   /** Returns P(X < y) and P(X ≤ y). They differ where y itself has weight. */
@@ -40,7 +40,7 @@ function firstWhere(values: Float64Array, passes: (value: number) => boolean): n
  */
 export function weightedSample(values: Float64Array, weights?: Float64Array): Distribution {
   const count = values.length;
-  // These are sums over the first i values. Measuring from a value in the middle keeps a large offset from costing
+  // Sums over the first i values. Measuring from a value in the middle keeps a large offset from costing
   // digits.
   const origin = values[count >> 1];
   const mass = new Float64Array(count + 1);

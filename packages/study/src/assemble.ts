@@ -1,4 +1,4 @@
-// This module puts the folds of a study together into its result.
+// Puts the folds of a study together into its result.
 import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { errorsAgainst } from '@forestep/fitting';
 import { describeKey, type GroupKey } from '@forestep/table';

@@ -1,4 +1,4 @@
-// This runs on a worker: one method forecasts the held-out rows of one fold, and each row is scored.
+// On a worker, one method forecasts the held-out rows of one fold, and each row is scored.
 
 import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
 import {
@@ -39,11 +39,11 @@ interface Sample {
 interface Fold {
   task: EvaluationTask;
   columns: Columns;
-  /** This is the response with the held-out rows blanked. Methods learn from this alone. */
+  /** The response with the held-out rows blanked. Methods learn from this alone. */
   known: Float64Array;
   training: number[];
   heldOut: number[];
-  /** This is set if each row has limits of its own. */
+  /** Set if each row has limits of its own. */
   isShifted: boolean;
   /** Returns the distribution of a sample, within the limits of the held-out row at `index`. */
   bounded(index: number, sample: Sample): Distribution;

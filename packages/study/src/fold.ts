@@ -32,7 +32,7 @@ const methodSchema = z.enum(METHODS);
 const numbers = z.array(z.number());
 
 const heldOutColumns = {
-  /** These are each row's number in the file, and its time. */
+  /** Each row's number in the file, and its time. */
   origins: hashSchema,
   times: hashSchema,
   members: z.array(hashSchema),
@@ -58,9 +58,9 @@ export const evaluationTaskSchema = z.object({
   /** Its frame and inputs serve the other methods too. */
   forest: forestDesignSchema,
   variables: z.array(namedVariableSchema),
-  /** This is the variable whose effect is drawn. */
+  /** The variable whose effect is drawn. */
   effect: z.string().optional(),
-  /** This asks for each row's loss beside its CRPS. */
+  /** Asks for each row's loss beside its CRPS. */
   scoresLoss: z.boolean().optional(),
   ...heldOutColumns,
 });

@@ -1,4 +1,4 @@
-// This module divides a study's rows into folds. All groups have the same folds.
+// Divides a study's rows into folds. All groups have the same folds.
 import { InputError, listed, quote, range } from '@forestep/core';
 import { dateColumnName, findSeasonYear, type Recipe } from '@forestep/features';
 import { columnNamed, computeResponse, type Roles } from '@forestep/specs';
@@ -9,7 +9,7 @@ export interface Folding {
   labels: string[];
   /** Returns the index of a row's fold, in the whole table or in a group's part of it. */
   foldAt(table: Table, row: number): number;
-  /** If this is set, a fold's model learns from earlier folds alone. */
+  /** Set where a fold's model learns from earlier folds alone. */
   onlyPast?: boolean;
 }
 

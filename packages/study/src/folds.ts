@@ -1,4 +1,4 @@
-// This module cuts each group into folds, and makes a run of each.
+// Cuts each group into folds, and makes a run of each.
 import { counted, InputError, listed, quote, range } from '@forestep/core';
 import { learn, type Recipe, withLearned } from '@forestep/features';
 import {
@@ -22,10 +22,10 @@ export interface StudyPlanning extends Planning {
   recipe?: Recipe;
   folding: Folding;
   methods: Method[];
-  /** These are the raw ensemble's columns. */
+  /** The raw ensemble's columns. */
   members: string[];
   backward: FoldSpec['backward'];
-  /** These are the settings of the methods that are honest forests. */
+  /** The settings of the methods that are honest forests. */
   honest: Settings;
 }
 

@@ -33,7 +33,7 @@ export const TRAITS: Record<Method, MethodTraits> = TABLE;
 
 export const METHODS = Object.keys(TABLE) as Method[];
 
-/** These methods end up with only some of the variables. NGR chooses its own terms among all of them. */
+/** The methods that end up with only some of the variables. NGR chooses its own terms among all of them. */
 export const CHOOSING_METHODS = [
   ...METHODS.filter((method) => ['forward', 'backward'].includes(TRAITS[method].variables) && !TRAITS[method].adapts),
   ...METHODS.filter((method) => TRAITS[method].forecaster === 'ngr'),

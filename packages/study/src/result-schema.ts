@@ -1,4 +1,4 @@
-// This is the stored layout of a study's result. `result.ts` says what each field means.
+// The stored layout of a study's result. `result.ts` says what each field means.
 import { formatSchema } from '@forestep/core';
 import { calibrationSchema, diagnosticsSchema, effectSchema } from '@forestep/stepwise';
 import * as z from 'zod';

@@ -1,4 +1,4 @@
-// These types describe the result of a study, as users get it.
+// The result of a study, as users get it.
 import type { Format } from '@forestep/core';
 import type { Calibration, Effect, ForecastErrors } from '@forestep/stepwise';
 

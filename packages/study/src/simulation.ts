@@ -1,4 +1,4 @@
-// These are the simulation models of Velthoen, Cai and Jongbloed, and a model of pure noise.
+// The simulation models of Velthoen, Cai and Jongbloed, and a model of pure noise.
 import { option, Random, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 

@@ -1,4 +1,4 @@
-// This module writes a study as tidy tables.
+// Writes a study as tidy tables.
 import { difference, rounded } from '@forestep/core';
 import { type CsvTable, isoDate } from '@forestep/table';
 import type { EndedFold } from './assemble.js';

@@ -1,4 +1,4 @@
-// This module computes scores and calibration over the held-out rows of some folds.
+// Computes scores and calibration over the held-out rows of some folds.
 
 import { mean, Random, weightedMean } from '@forestep/core';
 import { blockBootstrap, calibrate, QUARTILES } from '@forestep/scores';
@@ -15,7 +15,7 @@ const INTERVALS = [
   [0.9, 0.05, 0.95],
 ];
 
-/** This holds the rows that every method forecast, so that all methods are judged on the same ones. */
+/** The rows that every method forecast, so that all methods are judged on the same ones. */
 export class HeldOut {
   readonly methods: Method[];
   readonly rows: { fold: FoldResult; index: number }[];

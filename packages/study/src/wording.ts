@@ -1,4 +1,4 @@
-// This module puts studies into plain words and tables, for the terminal and the report alike.
+// Puts studies into plain words and tables, for the terminal and the report alike.
 import { counted, rounded } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';

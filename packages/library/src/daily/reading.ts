@@ -1,4 +1,4 @@
-// This module reads new rows as a model's training rows were read, and adds the features that they do not bring
+// Reads new rows as a model's training rows were read, and adds the features that they do not bring
 // themselves.
 import { counted, extent, InputError, listed, quote } from '@forestep/core';
 import {
@@ -30,7 +30,7 @@ import { matchGroups } from './routes.js';
 type Header = Model['header'];
 
 export interface Wanted {
-  /** These name the columns to read besides those that the model needs, and the columns to copy as written. */
+  /** The columns to read besides those that the model needs, and the columns to copy as written. */
   also: string[];
   copied?: string[];
   signal?: AbortSignal;

@@ -1,4 +1,4 @@
-// This module maximizes the likelihood of y ~ N(xᵀβ, exp(zᵀγ)) by Fisher scoring. The information is block-diagonal, so
+// Maximizes the likelihood of y ~ N(xᵀβ, exp(zᵀγ)) by Fisher scoring. The information is block-diagonal, so
 // β and γ take turns: weighted least squares for β, and a step for γ that is halved until the likelihood rises.
 import { dot } from '@forestep/core';
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';

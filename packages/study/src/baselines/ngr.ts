@@ -14,9 +14,9 @@ export interface NgrInput {
 export interface NgrForecast {
   means: Float64Array;
   deviations: Float64Array;
-  /** These are the inputs that have a term. */
+  /** The inputs that have a term. */
   used: number[];
-  /** This many fits did not converge. Their terms were left out. */
+  /** How many fits did not converge. Their terms were left out. */
   failures: number;
 }
 
@@ -27,7 +27,7 @@ interface Term {
 }
 
 interface Model {
-  /** These are the terms of the mean, and of the log variance. */
+  /** The terms of the mean, and of the log variance. */
   parts: [number[], number[]];
   fit: Likelihood;
   bic: number;

@@ -1,4 +1,4 @@
-// This module counts the signal and noise variables that each method selected, by trial and as means over each cell of
+// Counts the signal and noise variables that each method selected, by trial and as means over each cell of
 // the grid.
 import { type Format, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
 import type { CsvTable, GroupKey } from '@forestep/table';
