@@ -114,6 +114,8 @@ describe('the clock', () => {
 
   test('a selection that misses it says so, and --calendar finds it', async () => {
     const options = { target: 'y', time: 'time', ...ONE };
+    const missed = await select(load, options);
+    expect(missed.warnings.join()).toMatch(/Nothing was selected.*the hour of the day\. Pass --time time --calendar/);
     const { selected, model, warnings } = await select(load, { ...options, calendar: true });
     expect([selected, warnings]).toEqual([['hour_of_day'], []]);
     const { columns } = await predict(model, { time: [stamp(1209), stamp(1219), '2016-01-05T21:00Z'] });

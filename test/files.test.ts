@@ -6,7 +6,7 @@ import { fileWith } from './support/files.js';
 import { cli, cliJson } from './support/processes.js';
 import { describeShared, shared } from './support/shared.js';
 
-const QUICK = { trees: 10, maxSteps: 1, shadows: 0, threads: 1 };
+const QUICK = { trees: 10, maxSteps: 1, shadows: 0, maxSample: 500, scoreRows: 1000, threads: 1 };
 
 describeShared('real files', () => {
   // The cell's position and the pattern of a data line let the test read the target by itself.

@@ -373,7 +373,7 @@ export interface EffectOptions {
 
 /** The options of `features`. */
 export interface FeaturesOptions extends FeatureOptions, ReadOptions, Listeners {
-  /** The dates, for `harmonics` and `season`. */
+  /** The dates, for `harmonics`, `calendar` and `season`. */
   time?: string;
   /** A JSON file of options, named as in the library; flags override it. */
   config?: string;

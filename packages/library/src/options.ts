@@ -79,7 +79,7 @@ export const experimentOptions = z.object({
 });
 
 export const featuresOptions = z.object({
-  time: option(text().optional(), 'COL', 'the dates, for --harmonics and --season'),
+  time: option(text().optional(), 'COL', 'the dates, for --harmonics, --calendar and --season'),
   ...featureOptions.shape,
   ...readOptions.shape,
   config,

@@ -30,6 +30,7 @@ import {
   type Settings,
 } from '@forestep/stepwise';
 import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
+import { adviseClock } from './clock.js';
 import { settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { type Loaded, loadTable } from './loading.js';
 import { noteTrainingRows } from './out-of-bag.js';
@@ -144,10 +145,14 @@ export async function planSelection(
       ...made,
     });
   }
+  const advice = prepared.recipe?.calendar ? undefined : adviseClock(groups, prepared.roles);
+  // A table of only a time and a response has no candidate at all.
+  if (advice && runs.length === 1 && 'error' in runs[0]) runs[0].error += ` ${advice}`;
   const plan = buildPlan(runs, prepared.store, {
     kind: prepared.roles.by.length > 0 ? 'groups' : 'selection',
     ...describeWork(prepared),
     period: findPeriod(prepared),
+    advice,
     command,
     warnings: [...prepared.warnings, ...warnings],
   });

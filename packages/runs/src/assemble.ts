@@ -11,6 +11,7 @@ import {
 } from '@forestep/study';
 import type { CsvTable } from '@forestep/table';
 import type * as z from 'zod';
+import { adviseIfEmpty } from './advice.js';
 import { type Batch, type Ending, RunError } from './batch.js';
 import { type Document, type StoredDocument, withKind } from './document.js';
 import { poolingAdvice } from './pooling.js';
@@ -47,7 +48,13 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
     // All groups together may be too long for one string.
     const groups = pairWithEndings(batch, endings, resultSchema.transform(throughJson));
     const selections = groups.map(({ result }) => (result?.steps.length ? result.selected : undefined));
-    return { document: { format, groups, warnings: [...warnings, ...poolingAdvice(batch, selections, 'groups')] } };
+    return {
+      document: {
+        format,
+        groups,
+        warnings: [...warnings, ...poolingAdvice(batch, selections, 'groups'), ...adviseIfEmpty(batch, selections)],
+      },
+    };
   }
   if (batch.kind === 'study') {
     const folds = pairWithEndings(batch, endings, foldResultSchema);
@@ -66,7 +73,9 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
     return { document, tables: experimentTables(document) };
   }
   const result = resultSchema.parse(soleResult(endings));
-  return { document: { ...result, warnings: [...warnings, ...result.warnings] } };
+  return {
+    document: { ...result, warnings: [...warnings, ...result.warnings, ...adviseIfEmpty(batch, [result.selected])] },
+  };
 }
 
 /** Returns the result, and any tidy tables by their file names. */

@@ -6,6 +6,7 @@ import type { Collector, Slot } from '../collector.js';
 import { isValue, isWord, type Layout, type SampleRow } from './lines.js';
 import type { Skipped } from './skipping.js';
 import { hasValue, namesRow } from './tables.js';
+import { sumsUp } from './totals.js';
 
 const TOTAL = /^(grand )?(totals?|sum|summe|gesamt|totaal|average|mean|mittelwert):?$/i;
 const MOST_HELD = 50;
@@ -90,7 +91,8 @@ export class RowReader {
   finish(isCut: boolean): void {
     const { collector, width } = this;
     // Blank lines are gaps in a table of one column, but not at its end.
-    const isEnd = (row: Held): boolean => (width === 1 ? row.cells[0] === '' : this.mayBeFooter(row.cells));
+    const isEnd = (row: Held): boolean =>
+      width === 1 ? row.cells[0] === '' : this.mayBeFooter(row.cells) && !this.isOnlyCalledTotal(row);
     const start = this.held.findLastIndex((row) => !isEnd(row)) + 1;
     const isEmpty = collector.rows === this.rowsBefore && start === 0 && width > 1;
     const footer = isEmpty ? [] : this.held.splice(start);
@@ -196,6 +198,18 @@ export class RowReader {
     const isProse = cells.every((cell) => !isValue(trimCell(cell)));
     if (cells.length < this.width) return (isProse || !this.mayBeShort) && !isValue(first);
     return isProse && first.includes(' ') && (cells.length > this.width || cells.slice(1).every(isBlank));
+  }
+
+  /** A new row is forecast if its label stands among other words, and its numbers do not add up. */
+  private isOnlyCalledTotal({ cells, line }: Held): boolean {
+    const { collector, layout, slots } = this;
+    if (!this.takesAll || cells.length !== this.width || layout.valued.includes(0)) return false;
+    if (sumsUp(cells, slots, [this.rowsBefore, collector.rows])) return false;
+    if (collector.rows > this.rowsBefore)
+      collector.warnings.push(
+        `${collector.file} has ${quote(trimCell(cells[0]))} on line ${line}, which is read as a row, since it does not sum up the others.`,
+      );
+    return true;
   }
 
   private release(): void {
