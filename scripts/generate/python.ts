@@ -22,7 +22,10 @@ const MORE_TYPES: Record<string, string> = {
   members: 'Mapping[str, str | Sequence[str]]',
   field: 'Mapping[str, str | Sequence[str]]',
   thresholds: 'float | Sequence[float] | Mapping[str, float | Sequence[float]]',
-  missing: 'float | Sequence[float]',
+  missing: 'float | Sequence[float] | Mapping[str, float | str]',
+  against: 'Mapping[str, str | Sequence[str]]',
+  above: 'Sequence[float | str]',
+  below: 'Sequence[float | str]',
   together: 'Sequence[Sequence[str]]',
   time: 'Sequence[str]',
 };

@@ -70,6 +70,15 @@ def test_the_engine_follows_the_folder_the_environment_and_a_changed_file(model,
         forestep.fit(weather, "obs", variables="raw", trees=10)
 
 
+def test_a_working_folder_that_is_gone_matters_only_to_relative_paths(model, row, tmp_path, monkeypatch):
+    expected = forecast(model, row)
+    monkeypatch.chdir(tmp_path)
+    tmp_path.rmdir()
+    assert forecast(model, row) == expected
+    with pytest.raises(ValueError, match="working folder is gone"):
+        model.save("model.forestep")
+
+
 def test_threads_take_turns_and_each_gets_its_own_answer(model, weather):
     rows = weather.head(40).to_dict("records")
     with ThreadPoolExecutor(8) as threads:

@@ -118,7 +118,8 @@ forestep_score <- function(object, newdata, ..., weights = NULL, subset = NULL) 
   chosen <- choose_rows(add_model_terms(object, newdata, TRUE), weights, subset)
   options <- send_options(list(weights = chosen$weights, ...))
   reply <- call_engine(list(verb = "score", model = hold_model(object), data = hold_data(chosen$data), options = options))
-  structure(receive_frame(reply$tables$scores), text = reply$text, result = reply$document)
+  tables <- lapply(reply$tables, receive_frame)
+  do.call(structure, c(list(tables$scores, text = reply$text, result = reply$document), tables[names(tables) != "scores"]))
 }
 
 forestep_load <- function(path) {

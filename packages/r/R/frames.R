@@ -17,8 +17,10 @@ describe_column <- function(column) {
     list(type = "date", values = as_doubles(864e5 * as.double(column)))
   } else if (inherits(column, "POSIXt")) {
     zone <- c(attr(column, "tzone"), "")[1]
+    # R shows a time that names no zone in the machine's.
+    if (!nzchar(zone)) zone <- suppressWarnings(Sys.timezone())
     times <- list(type = "date", values = as_doubles(1000 * as.double(as.POSIXct(column))))
-    c(times, if (nzchar(zone)) list(zone = zone))
+    c(times, if (!is.na(zone) && nzchar(zone)) list(zone = zone))
   } else if (inherits(column, "difftime")) {
     list(type = "number", values = as_doubles(as.double(column, units = "hours")), units = "hours")
   } else if (is.numeric(column) || (is.logical(column) && all(is.na(column)))) {
@@ -71,7 +73,7 @@ receive_frame <- function(columns) {
 }
 
 # In these options, the names of a vector are part of the value.
-named_options <- c("members", "field", "thresholds", "against", "missing", "read_as")
+named_options <- c("members", "field", "thresholds", "against", "missing")
 
 # Options may be written as node_size, node.size or nodeSize.
 send_options <- function(options) {

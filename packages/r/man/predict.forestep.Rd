@@ -24,7 +24,9 @@ forestep_score(object, newdata, ..., weights = NULL, subset = NULL)
   and then those that other options add. With \code{status = TRUE} it is a data frame, since that column is text.
 
   \code{forestep_score} returns a data frame. Its first row has the scores over all rows, and the others those of each
-  group and month. Its attribute \code{text} says in words whether the model has become worse.
+  group and month. Its attribute \code{text} says in words whether the model has become worse, and \code{result} has
+  all that the command's JSON has. \code{above} and \code{below} add the data frame \code{reliability} as an attribute,
+  and \code{against} adds \code{comparisons}.
 }
 \examples{
 if (nzchar(Sys.which("forestep"))) {

@@ -96,8 +96,8 @@ def _announce(request: dict[str, Any]) -> tuple[dict[str, Any], dict[Any, Held]]
 
     sent = {name: announce(name, value) for name, value in request.items() if name != "options"}
     sent["options"] = {name: announce(name, value) for name, value in request.get("options", {}).items()}
-    with suppress(FileNotFoundError):
-        sent["folder"] = os.getcwd()
+    with suppress(OSError):
+        sent["folder"] = os.getcwd().encode(errors="replace").decode()
     return {**sent, "protocol": PROTOCOL, "environment": {name: os.environ.get(name) for name in ENVIRONMENT}}, held
 
 

@@ -113,7 +113,7 @@ class ForestepRegressor(EstimatorParameters, SelectorMixin, RegressorMixin, Base
     def oob_prediction_(self) -> npt.NDArray[np.float64]:
         check_is_fitted(self)
         try:
-            return self.model_.fitted.to_numpy()
+            return np.asarray(self.model_.fitted, dtype=np.float64)
         except ValueError as error:
             raise AttributeError(str(error)) from None
 

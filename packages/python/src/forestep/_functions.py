@@ -131,10 +131,13 @@ def score(model: Model | Path, data: Data, **options: Unpack[ScoreOptions]) -> p
     """Verifies a model on new observations.
 
     The first row has the scores over all rows, and the others those of each group and month. `attrs["text"]` says in
-    words whether the model has become worse, and `attrs["result"]` has all that the command's JSON has.
+    words whether the model has become worse, and `attrs["result"]` has all that the command's JSON has. `above` and
+    `below` add `attrs["reliability"]`, and `against` adds `attrs["comparisons"]`, each a dict of columns.
     """
     reply = call(_build_request("score", data, options, model))
-    scores = receive_frame(reply["tables"]["scores"])
+    scores = receive_frame(reply["tables"].pop("scores"))
+    # pandas compares attrs when it joins frames, which a frame among them would break.
+    scores.attrs.update({name: receive_frame(own).to_dict("list") for name, own in reply["tables"].items()})
     scores.attrs.update(text=reply["text"], result=reply["document"])
     return scores
 

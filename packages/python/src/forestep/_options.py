@@ -165,7 +165,7 @@ class ReadOptions(TypedDict, total=False):
     """The line that holds the names, or 0 if none does."""
     data_line: int | None
     """The line on which the data start."""
-    missing: str | Sequence[str] | float | Sequence[float] | None
+    missing: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | str] | None
     """Cells that mean missing: in one column, as in speed=99, or in all, in place of guessed codes such as
     -999; "none" guesses none, and keeps NA as a level of `categories`."""
     read_as: str | Sequence[str] | None
@@ -271,9 +271,9 @@ class PredictOptions(ReadOptions, total=False):
 
     quantiles: float | str | Sequence[float] | None
     """Quantile levels: a count or a list (default: 9)."""
-    above: float | str | Sequence[float] | None
+    above: float | str | Sequence[float] | Sequence[float | str] | None
     """Add the probability that the target exceeds each of these numbers or columns."""
-    below: float | str | Sequence[float] | None
+    below: float | str | Sequence[float] | Sequence[float | str] | None
     """Add the probability that the target is less than each of these numbers or columns."""
     mean: bool | None
     """Add the forecast's mean."""
@@ -321,11 +321,11 @@ class ScoreOptions(ReadOptions, total=False):
     adapt: str | None
     """Replay the correction by recent errors, with observations at least this old: 2d, 36h, or a column of
     lead times in hours."""
-    above: float | str | Sequence[float] | None
+    above: float | str | Sequence[float] | Sequence[float | str] | None
     """Score the probability that the target exceeds each of these numbers or columns."""
-    below: float | str | Sequence[float] | None
+    below: float | str | Sequence[float] | Sequence[float | str] | None
     """Score the probability that the target is less than each of these numbers or columns."""
-    against: str | Sequence[str] | None
+    against: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
     """Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag
     for each."""
     weights: str | None
@@ -491,6 +491,6 @@ class EstimatorParameters:
     prefix: str | None = None
     priority: bool | int | None = None
     stability: int | None = None
-    missing: str | Sequence[str] | float | Sequence[float] | None = None
+    missing: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | str] | None = None
     categories: str | Sequence[str] | None = None
     progress: bool = False

@@ -42,6 +42,7 @@ class Engine:
             apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
         self.process = subprocess.Popen(
             [*find_command(), "bridge"],
+            cwd=Path(__file__).parent,
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -8,8 +8,8 @@ export function traceSources({ header: { inputs } }: Model, variable: string): s
   const recipe = inputs.features && recipeFor(inputs.features, [variable]);
   const raw = listRawColumns(recipe);
   if (raw.length > 0) return raw;
-  const read = inputs.reading?.columns.some(({ name }) => name === variable);
-  return recipe?.time && (recipe.harmonics || read === false) ? [recipe.time] : [variable];
+  if (recipe?.vectors?.length) return recipe.vectors;
+  return recipe?.time && (recipe.harmonics || recipe.calendar) ? [recipe.time] : [variable];
 }
 
 /**

@@ -2,7 +2,7 @@
 //
 // After a request the engine sends any number of { pid, progress }, { notice } and { need }, and then one { reply } or
 // { error }. The caller answers each need, and may say { stop } at any time, which also ends the engine.
-import { dirname } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { errorCode, errorMessage, InputError, printable, respell } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
@@ -21,12 +21,19 @@ const MOST_RESIDENT_BYTES = 2 ** 30;
 const GRACE_MS = 5000;
 /** These verbs report as they go. The others keep their warnings for the reply. */
 const FITTING = ['select', 'fit', 'study'];
+const PATH_OPTIONS = ['out', 'config', 'like', 'observations', 'recent'];
 
 const inTheirWords = (message: string): string => printable(respell(message, 'snake_case'));
 
 /** The caller may have changed its folder or its settings since the engine started. */
-function followCaller({ folder, environment = {} }: Request): void {
-  if (folder) process.chdir(folder);
+function followCaller({ protocol, folder, environment = {}, data, model, path, options }: Request): void {
+  try {
+    if (protocol > 1) process.chdir(folder ?? '');
+  } catch {
+    const paths = [data, model, path, ...PATH_OPTIONS.map((name) => options?.[name])].flat();
+    const relative = paths.find((own) => typeof own === 'string' && !isAbsolute(own));
+    if (relative) throw new InputError(`The working folder is gone or closed, so ${relative} needs its whole path.`);
+  }
   for (const [name, value] of Object.entries(environment)) {
     if (value) process.env[name] = value;
     else delete process.env[name];

@@ -59,8 +59,9 @@ function describeUses({ verb, model, options }: Request, listeners: library.List
 }
 
 function describeForecasts(prediction: library.Prediction, data: library.Data, { header }: library.Model): Reply {
-  const { columns, kept, warnings } = prediction;
+  const { columns, kept, status, warnings } = prediction;
   const forecasts = Object.entries(columns).map(([name, values]): SentColumn => ({ name, type: 'number', values }));
+  if (status) forecasts.push(toColumn('status', status));
   const tables = { forecasts, kept: Object.entries(kept).map(([name, cells]) => toColumn(name, cells)) };
   if (!(data instanceof HeldDataset)) return { tables, warnings };
   const { target, inputs } = header;
@@ -110,7 +111,10 @@ export async function answer(request: Request, listeners: library.Listeners, ask
     }
     case 'score': {
       const result = await library.score(await model(), await data(), await options(scoreOptions));
-      const tables = { scores: toFrame(scoreTables(result).csv) };
+      const { csv, more } = scoreTables(result);
+      const tables = Object.fromEntries(
+        Object.entries({ scores: csv, ...more }).map(([name, own]) => [name, toFrame(own)]),
+      );
       return { document: result, text: toText(scoreView(result)), tables, warnings: result.warnings };
     }
     case 'load':
