@@ -17,7 +17,7 @@ async function expectLocalFiles(client, there, select) {
     expect(readFileSync(join(there, name)).equals(readFileSync(join(here, name))), name).toBe(true);
 }
 
-test.concurrent('every piece is harmed once, the files are the local ones, and only the model is kept', () =>
+test.concurrent('every piece is harmed, the files are the local ones, and only the model is kept', () =>
   withCluster(['scheduler'], async (cluster) => {
     const { redis } = cluster;
     const [selection, worker] = await Promise.all([cluster.started('selection'), cluster.started('worker')]);
@@ -27,20 +27,21 @@ test.concurrent('every piece is harmed once, the files are the local ones, and o
     const run = `${await until(() => /Submitted run (\w+)/.exec(client.stderr)?.[1])}.0`;
     const isPending = () => redis.exists(`{forestep}:run:${run}:pending`);
     const harms = Object.values(HARMS);
-    const harmed = new Map();
+    const harmed = new Set();
+    const modelHarms = [HARMS.flipBit, HARMS.loseChunk];
     // The two services take turns, so that nothing reads a piece before it is harmed.
     while (await until(async () => (await isPending()) || client.code !== undefined).then(isPending)) {
       selection.child.kill('SIGSTOP');
       worker.child.kill('SIGCONT');
       await until(async () => !(await isPending()));
       worker.child.kill('SIGSTOP');
-      for (const { key, isModel } of (await listPieces(redis, run)).filter(({ key }) => !harmed.has(key))) {
-        await (isModel ? HARMS.loseChunk : harms[harmed.size % harms.length])(redis, key);
-        harmed.set(key, isModel);
+      for (const { key, isModel } of await listPieces(redis, run)) {
+        if (isModel) await modelHarms.pop()?.(redis, key);
+        else if (!harmed.has(key)) await harms[harmed.add(key).size % harms.length](redis, key);
       }
       selection.child.kill('SIGCONT');
     }
-    expect([...harmed.values()]).toContain(true);
+    expect(modelHarms).toEqual([]);
     await expectLocalFiles(client, there, SELECT);
     expect((await redis.keys(`{forestep}:run:${run}:*`)).map((key) => key.split(':').at(-1)).sort()).toEqual([
       'forest',
@@ -60,7 +61,7 @@ test.concurrent.each([
   ['to their end', {}],
   ['a few fits at a time', sabotaged('slow')],
 ])('runs that outnumber the threads go ahead %s, to the local files', (_, env) =>
-  withCluster(['scheduler', 'selection'], async (cluster) => {
+  withCluster(['head'], async (cluster) => {
     const there = scratch('there');
     const select = env.SABOTAGE ? [...GROUPED, '--max-steps', 1] : GROUPED;
     const worker = cluster.add('worker', [], env);

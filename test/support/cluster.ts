@@ -64,8 +64,12 @@ export class Cluster {
     return running;
   }
 
-  /** Services start in an empty folder, and are told of nothing but Redis. */
+  /** Services start in an empty folder, and are told of nothing but Redis. The role "head" is that of head.ts. */
   add(role, flags = [], env = {}) {
+    if (role === 'head') {
+      const head = join(process.env.FORESTEP_TEST_ENGINE, '../head.js');
+      return this.track(start(process.execPath, [head], { env: { FORESTEP_REDIS_URL: this.url, ...env } }));
+    }
     const defaults = role === 'worker' ? ['--threads', 1, '--log-level', 'debug'] : [];
     return this.track(
       startCli([role, ...defaults, ...flags], { cwd: scratch(), env: { FORESTEP_REDIS_URL: this.url, ...env } }),

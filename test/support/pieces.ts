@@ -3,8 +3,8 @@
 /** Returns each stored piece of a run: its key, and whether it is the model. */
 export async function listPieces(redis, run) {
   const key = `{forestep}:run:${run}`;
-  const outcomes = new Map((await redis.lrange(`${key}:reports`, 0, -1)).flatMap((json) => JSON.parse(json)));
   const hashes = await redis.smembers(`${key}:pieces`);
+  const outcomes = new Map((await redis.lrange(`${key}:reports`, 0, -1)).flatMap((json) => JSON.parse(json)));
   return hashes.map((hash) => ({ key: `${key}:piece:${hash}`, isModel: hash === outcomes.get('model')?.piece }));
 }
 

@@ -1,7 +1,7 @@
 // Preloaded into a worker, so that the product needs no hook for tests. It acts on tasks with the given label, or on
 // all but a worker's trial: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
 // Tasks with the label in SABOTAGE_LONG take three seconds. A run that goes ahead counts as having each candidate's task,
-// and a slow one reports after a few of its fits.
+// and a slow one reports after eight fits.
 import { isMainThread, parentPort } from 'node:worker_threads';
 
 const { SABOTAGE: how, SABOTAGE_LABEL: label, SABOTAGE_LONG: long } = process.env;
@@ -21,8 +21,9 @@ if (!isMainThread) {
       if (how === 'exit') process.exit(7);
       if (how === 'kill') process.kill(process.pid, 'SIGKILL');
       if (how === 'instant') return parentPort.postMessage({ outcome: 1 });
-      if (message.ahead) message.ahead.milliseconds = 5;
-      block(how === 'hang' ? undefined : message.ahead ? 200 : 60);
+      let fits = 0;
+      if (message.ahead) message.ahead.milliseconds = { valueOf: () => (++fits < 8 ? Number.POSITIVE_INFINITY : 0) };
+      block(how === 'hang' ? undefined : message.ahead ? 300 : 60);
       return listener(message);
     });
 }

@@ -3,9 +3,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseStored, range } from '@forestep/core';
 import { type Batch, type Ending, type Hooks, hasModels, RunError } from '@forestep/runs';
-import { hashContent } from '@forestep/specs';
 import * as z from 'zod';
 import { readChunks } from './chunks.js';
+import { openStoredModel } from './pieces.js';
 import { isCut } from './replies.js';
 import { LostRun } from './status.js';
 import { makeRunId, runPipeline, type Store } from './store.js';
@@ -35,14 +35,16 @@ const FIELDS = ['state', 'error', 'model', 'movedTo'];
 async function fetchEnding(store: Store, id: string, index: number, withForest: boolean): Promise<Ending> {
   const run = store.key('run', makeRunId(id, index));
   // The model is asked for first. If it has been moved, then the fields say so.
-  const [forest, result, [state, error, hash, movedTo]] = await Promise.all([
+  const [stored, result, [state, error, hash, movedTo]] = await Promise.all([
     withForest ? readChunks(store, `${run}:forest`) : undefined,
     store.redis.get(`${run}:result`),
     store.redis.hmget(run, ...FIELDS),
   ]);
   if (state === 'failed' && error !== null) return { error };
   if (result === null) throw new LostRun(`Run ${id} was removed or restarted while its result was being fetched.`);
-  if (withForest && (!forest || (hash !== null && hashContent(forest) !== hash))) {
+  // Earlier releases stored no hash. A batch's first model may be its only one, which is used too often to stay packed.
+  const forest = stored && hash !== null ? openStoredModel(stored, hash, index > 0) : stored;
+  if (withForest && !forest) {
     const remedy = `To fit it again, run "forestep cancel ${id}" and then the command that submitted it.`;
     throw new RunError(
       movedTo === null

@@ -1,4 +1,4 @@
-// This module follows a batch until it ends, and says what it waits for when it does not move.
+// Follows a batch until it ends, and says what it waits for when it does not move.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { duration, InputError } from '@forestep/core';
 import { type Hooks, ProgressClock, RunError } from '@forestep/runs';
@@ -7,7 +7,9 @@ import { explainRefusal, isCut } from './replies.js';
 import { type BatchStatus, batchStatuses, LostRun } from './status.js';
 import type { Store } from './store.js';
 
+/** A client asks this often at first, so that a short run ends promptly. Later it spares Redis, and is at most 1% late. */
 const POLL_MS = 50;
+const LONGEST_POLL_MS = 250;
 const STILL_MS = 1000;
 /** After this long the client gives up. The run itself stays. */
 const PATIENCE_MS = { blocked: 10_000, away: 300_000, upload: 10_000 };
@@ -35,6 +37,7 @@ class Watcher {
   ) {}
 
   async watch(): Promise<void> {
+    const started = Date.now();
     while (this.status.state === 'running' || this.status.state === 'uploading') {
       const { current, runs } = this.status;
       const { group, stage, done, total, best } =
@@ -44,7 +47,7 @@ class Watcher {
         { done: runs.done + runs.failed, total: runs.total },
       );
       this.hooks.onProgress?.({ ...progress, waiting: this.waiting });
-      await sleep(POLL_MS);
+      await sleep(Math.min(LONGEST_POLL_MS, Math.max(POLL_MS, (Date.now() - started) / 100)));
       this.hooks.signal?.throwIfAborted();
       await this.refresh().catch((error: unknown) => this.endure(error));
     }

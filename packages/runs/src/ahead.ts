@@ -3,6 +3,7 @@
 import { type Outcomes, sum } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
 import { estimateCost } from './bundles.js';
+import { pack } from './forests.js';
 import { type Pieces, perform } from './perform.js';
 import { advanceWithPieces, MODEL_TASK, pieceOf } from './pieces.js';
 import { columnsOfRun, type RunSpec } from './run.js';
@@ -23,7 +24,7 @@ export interface Ahead {
 export interface Report {
   /** The id and outcome of each task that was performed. */
   outcomes: [string, unknown][];
-  /** The new pieces that the run may still need, by their hashes. */
+  /** The new pieces that the run may still need, by their hashes. A run that has reached its end needs only its model, which comes as gzip. */
   pieces: Map<string, Uint8Array>;
   /** How long the thread took. */
   milliseconds: number;
@@ -44,17 +45,21 @@ export async function runAhead(
   const outcomes = new Map(before.outcomes);
   const atHand = new Map(given);
   const done: Report['outcomes'] = [];
-  function report(isNeeded: (hash: string) => boolean): Report {
-    const pieces = new Map([...atHand].filter(([hash]) => !given.has(hash) && isNeeded(hash)));
-    return { outcomes: done, pieces, milliseconds: performance.now() - started };
+  function report(pieces = [...atHand].filter(([hash]) => !given.has(hash))): Report {
+    return { outcomes: done, pieces: new Map(pieces), milliseconds: performance.now() - started };
+  }
+  /** The client would pack the model anyway, and here there is a core for each. */
+  function packModel(): [string, Uint8Array][] {
+    const hash = pieceOf(outcomes.get(MODEL_TASK));
+    return hash === undefined || given.has(hash) ? [] : [[hash, new Uint8Array(pack(atHand.get(hash) as Uint8Array))]];
   }
 
   for (;;) {
     const next = advanceWithPieces(spec, outcomes, (hash) => atHand.has(hash));
-    if ('result' in next) return report((hash) => hash === pieceOf(outcomes.get(MODEL_TASK)));
-    if (done.length > 0 && !isSmallRound(spec, next.tasks)) return report(() => true);
+    if ('result' in next) return report(packModel());
+    if (done.length > 0 && !isSmallRound(spec, next.tasks)) return report();
     for (const task of next.tasks) {
-      if (done.length > 0 && performance.now() - started > milliseconds) return report(() => true);
+      if (done.length > 0 && performance.now() - started > milliseconds) return report();
       const { outcome, piece } = await perform(task, columns, atHand);
       // Whoever decides from the report reads JSON, so the next round is planned from the same.
       outcomes.set(task.id, JSON.parse(JSON.stringify(outcome)));

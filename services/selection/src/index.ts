@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   countFleetThreads,
+  dropDamagedModel,
   fetchOutcomes,
   fetchSpec,
   IDLE_MS,
@@ -57,6 +58,8 @@ async function advanceRun(service: Service, run: string, seen: string, room: Roo
   }
   const { spec, next, model = '' } = decision;
   if ('result' in next) {
+    // Among many runs this would double what Redis sends. There it is the client that finds the damage.
+    if (model && !room.mayRunAhead) await dropDamagedModel(store, run, model);
     if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), model])) log.info({ run }, 'run done');
     return;
   }
