@@ -1,6 +1,6 @@
 // This module bundles the workspaces. Chunks stay flat beside thread.js, which the pool finds relative to its own file.
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
 import { compileScript, SCRIPT_NAMES } from '../packages/charts/src/scripts.js';
 import { collectNotices } from './notices.mjs';
@@ -13,6 +13,16 @@ function inlineScripts(scripts) {
     name: 'scripts',
     setup: ({ onLoad }) => onLoad({ filter: /charts.src.scripts\.js$/ }, () => ({ contents })),
   };
+}
+
+/** esbuild writes a chunk for each dynamic import that it has seen, even in code that it then drops. */
+function removeUnreached({ outputs }) {
+  const reached = new Set(Object.keys(outputs).filter((path) => basename(path) === 'thread.js'));
+  for (const path of reached) {
+    const text = readFileSync(path, 'utf8');
+    for (const other of Object.keys(outputs)) if (text.includes(`"./${basename(other)}"`)) reached.add(other);
+  }
+  for (const path of Object.keys(outputs)) if (!reached.has(path)) rmSync(path);
 }
 
 /** The `external` libraries stay outside. The licences of all others go into THIRD-PARTY-NOTICES.txt. */
@@ -41,6 +51,7 @@ export async function bundle({ outdir, entryPoints, external }) {
     // A thread shares no chunk with the others, so that it loads nothing that it does not use.
     build({ ...common, chunkNames: 'thread-[hash]', entryPoints: { thread: 'packages/local/src/thread.ts' } }),
   ]);
+  removeUnreached(builds[1].metafile);
   const inputs = builds.flatMap(({ metafile }) => Object.keys(metafile.inputs));
   writeFileSync(
     join(outdir, 'THIRD-PARTY-NOTICES.txt'),
