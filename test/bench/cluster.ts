@@ -36,7 +36,7 @@ export function overhead() {
 }
 
 /** Processor seconds of a live process, on Linux. */
-function cpuOf({ child }) {
+export function cpuOf({ child }) {
   const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8')
     .replace(/^.*\) /s, '')
     .split(' ');
@@ -58,8 +58,9 @@ export async function throughput() {
     await withCluster(['scheduler', 'selection'], async (cluster) => {
       await until(() => cluster.selection.stderr.includes('"started"'));
       const idle = cpuOf(cluster.selection);
+      // With so many trees no run counts as small, so each fit is a job.
       for (let seed = 0; seed < pending / 1000; seed++)
-        await submit(data, { target: 'y', preset: 'honest', trees: 1, seed, redis: cluster.url });
+        await submit(data, { target: 'y', preset: 'honest', trees: 3000, seed, redis: cluster.url });
       await until(() => cluster.selection.stderr.split('round opened').length > pending / 1000);
       const opening = cpuOf(cluster.selection) - idle;
       cluster.add('worker', ['--threads', 8, '--log-level', 'info'], sabotaged('instant'));

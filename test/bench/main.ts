@@ -6,6 +6,7 @@ import { feeding, latency, million, overhead, throughput } from './cluster.js';
 import { groups } from './groups.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
+import { replay } from './replay.js';
 import { resident } from './resident.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
@@ -20,6 +21,7 @@ const SECTIONS = {
   adapting,
   selectors,
   feeding,
+  replay,
   latency,
   large,
   wide,
