@@ -7,7 +7,7 @@ import { csvFile } from '../support/files.js';
 import { cli, cliJson, until } from '../support/processes.js';
 import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
 
-const HEAD = ['scheduler', 'selection'];
+const HEAD = ['head'];
 
 describe.concurrent('a clear state', () => {
   const FAILURES = [

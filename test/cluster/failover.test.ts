@@ -5,10 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { Cluster, freePort, sabotaged, withCluster } from '../support/cluster.js';
 import { scratch } from '../support/files.js';
 import { install } from '../support/install.js';
-import { CLI, start, startCli, until } from '../support/processes.js';
+import { start, startCli, until } from '../support/processes.js';
 import { expectLocalResult, SELECT } from './work.js';
-
-const HEAD = ['scheduler', 'selection'];
 
 /** A primary, a replica that follows it through a proxy, and a sentinel. The primary's `url` names the sentinel. */
 function withSentinel(use) {
@@ -21,7 +19,7 @@ function withSentinel(use) {
       const sentinel = await primary.startSentinel();
       await until(() => sentinel.stdout.includes('+slave'));
       primary.url = `redis+sentinel://127.0.0.1:${await freePort()},127.0.0.1:${sentinel.port}/main`;
-      for (const role of [...HEAD, 'worker']) await primary.started(role, [], sabotaged('slow'));
+      await Promise.all(['head', 'worker'].map((role) => primary.started(role, [], sabotaged('slow'))));
       await use({ primary, replica, link });
     }),
   );
@@ -56,7 +54,7 @@ test.concurrent('a frozen sentinel is passed over, and a command that has no oth
     frozen.child.kill('SIGSTOP');
     const alone = cluster.track(startCli(['runs', '--redis', `redis+sentinel://127.0.0.1:${frozen.port}/main`]));
     cluster.url = `redis+sentinel://127.0.0.1:${frozen.port},127.0.0.1:${sound.port}/main`;
-    for (const role of [...HEAD, 'worker']) cluster.add(role);
+    for (const role of ['head', 'worker']) cluster.add(role);
     await expectLocalResult(cluster.client([...SELECT, '--json']));
     expect(await alone.ended).toMatchObject({
       code: 1,
@@ -87,7 +85,7 @@ test.concurrent('an interrupted upload is named, and submitting again completes 
       code: 1,
       stderr: expect.stringMatching(/upload of run \w+ was interrupted/),
     });
-    for (const role of [...HEAD, 'worker']) cluster.add(role);
+    for (const role of ['head', 'worker']) cluster.add(role);
     await expectLocalResult(cluster.client([...SELECT, '--json']));
   }));
 
@@ -102,7 +100,12 @@ test.concurrent('a machine with its own address is cut off in mid-run, and later
   const inside = (host, command, args, env) =>
     cluster.track(start(program, ['netns', 'exec', host, command, ...args], { env }));
   const forestep = (host, address, args, env) =>
-    inside(host, process.execPath, [CLI, ...args, '--redis', `redis://:secret@${address}:6379`], env);
+    inside(
+      host,
+      process.execPath,
+      [process.env.FORESTEP_TEST_ENGINE, ...args, '--redis', `redis://:secret@${address}:6379`],
+      env,
+    );
   try {
     ip(`-n ${head} link set lo up`);
     for (const [index, host] of hosts.entries()) {
@@ -124,7 +127,7 @@ test.concurrent('a machine with its own address is cut off in mid-run, and later
       '',
     ]);
     await until(() => server.stdout.includes('Ready to accept'));
-    for (const role of HEAD) forestep(head, '127.0.0.1', [role]);
+    for (const role of ['scheduler', 'selection']) forestep(head, '127.0.0.1', [role]);
     const worker = (index) =>
       forestep(hosts[index], `10.0.${index}.1`, ['worker', '--threads', 1, '--log-level', 'debug'], sabotaged('slow'));
 

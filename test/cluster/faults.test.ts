@@ -10,8 +10,8 @@ import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
 const SLOW = sabotaged('slow');
 const RESUMES_WITHIN = 15;
 
-function midRun(fault, select = SELECT) {
-  return withCluster(['scheduler', 'selection'], async (cluster) => {
+function midRun(fault, select = SELECT, roles = ['head']) {
+  return withCluster(roles, async (cluster) => {
     const proxy = await cluster.proxy();
     cluster.worker = cluster.add('worker', [], { ...SLOW, FORESTEP_REDIS_URL: proxy.url });
     const queue = new Queue('fits-v3', { connection: cluster.redis, prefix: '{forestep}:bull' }).on('error', () => {});
@@ -27,6 +27,11 @@ const stageOf = async ({ redis }) =>
   redis.hget(`{forestep}:run:${(await redis.zrange('{forestep}:batches', 0, 0))[0]}.0`, 'stage');
 
 describe.concurrent('the result is the local one after', () => {
+  // This is the longest, and mostly waits, so the others run beside it.
+  test('a seeded storm of faults over 20 runs', async () => {
+    expect(await storm({ seed: 1, faults: 12 })).toEqual({ faults: 12, states: Array(20).fill('done') });
+  });
+
   test('more workers, schedulers and selection services join in mid-step', () =>
     midRun(async (cluster) => {
       cluster.worker.child.kill('SIGSTOP');
@@ -45,14 +50,18 @@ describe.concurrent('the result is the local one after', () => {
     }));
 
   test.each(['worker', 'scheduler', 'selection'])('kill -9 of the only %s', (role) =>
-    midRun(async (cluster) => {
-      await cluster[role].stop();
-      const stage = await stageOf(cluster);
-      const restarted = cluster.add(role);
-      await until(() => restarted.stderr.includes('"started"'));
-      // A step ends only when the fits that died with the process are done too.
-      await until(async () => (await stageOf(cluster)) !== stage, RESUMES_WITHIN);
-    }),
+    midRun(
+      async (cluster) => {
+        await cluster[role].stop();
+        const stage = await stageOf(cluster);
+        const restarted = cluster.add(role);
+        await until(() => restarted.stderr.includes('"started"'));
+        // A step ends only when the fits that died with the process are done too.
+        await until(async () => (await stageOf(cluster)) !== stage, RESUMES_WITHIN);
+      },
+      SELECT,
+      role === 'worker' ? ['head'] : ['scheduler', 'selection'],
+    ),
   );
 
   test('kill -9 of Redis, and a restart from its append-only file', () =>
@@ -93,12 +102,12 @@ describe.concurrent('the result is the local one after', () => {
       await garbled.updateData({ run: 5 });
       await queue.add('stranger', 'nonsense');
       cluster.worker.child.kill('SIGCONT');
-      await until(() => cluster.scheduler.stderr.split('enqueued a lost job again').length > 2);
+      await until(() => cluster.head.stderr.split('enqueued a lost job again').length > 2);
       expect(cluster.worker.stderr).toContain('refused a malformed job');
     }, SELECT_HONEST));
 
   test('SIGTERM of a worker whose fit does not end: it hands the fit back', () =>
-    withCluster(['scheduler', 'selection'], async (cluster) => {
+    withCluster(['head'], async (cluster) => {
       const stuck = cluster.add('worker', ['--drain', 1], sabotaged('hang'));
       const client = cluster.client([...SELECT, '--json']);
       await until(async () => (await cluster.redis.hvals('{forestep}:services')).join().includes('"label"'));
@@ -107,8 +116,4 @@ describe.concurrent('the result is the local one after', () => {
       cluster.add('worker');
       await expectLocalResult(client);
     }));
-});
-
-test('a seeded storm of faults over 20 runs', async () => {
-  expect(await storm({ seed: 1, faults: 12 })).toEqual({ faults: 12, states: Array(20).fill('done') });
 });

@@ -7,7 +7,7 @@ import { simpleTable } from '../support/data.js';
 import { CLI, start, until } from '../support/processes.js';
 import { expectLocalResult, SELECT, SELECT_HONEST } from './work.js';
 
-const HEAD = ['scheduler', 'selection'];
+const HEAD = ['head'];
 const metric = async (service, name) =>
   Number(new RegExp(`^forestep_${name} (\\S+)`, 'm').exec(await (await monitored(service, '/metrics')).text())[1]);
 
@@ -106,7 +106,7 @@ describe.concurrent('an elastic worker', () => {
     }));
 });
 
-test.runIf(process.platform === 'linux')('under ulimit -v, a local run and a worker just work', () =>
+test.runIf(process.platform === 'linux').concurrent('under ulimit -v, a local run and a worker just work', () =>
   withCluster(HEAD, async (cluster) => {
     const limited = (...args) =>
       cluster.track(start('sh', ['-c', 'ulimit -v 6000000; exec "$@"', 'sh', process.execPath, CLI, ...args]));
@@ -117,7 +117,7 @@ test.runIf(process.platform === 'linux')('under ulimit -v, a local run and a wor
   }),
 );
 
-test('the pending fits are all counted, with their seconds', () =>
+test.concurrent('the pending fits are all counted, with their seconds', () =>
   withCluster(['selection'], async (cluster) => {
     const scheduler = await cluster.started('scheduler', ['--health-port', 0]);
     await submit(simulate({ rows: 500, columns: 602 }), { target: 'y', preset: 'honest', redis: cluster.url });

@@ -8,7 +8,7 @@ import { cli, cliJson, until } from '../support/processes.js';
 import { addTeam } from './team.js';
 import { expectLocalResult, SELECT } from './work.js';
 
-const HEAD = ['scheduler', 'selection'];
+const HEAD = ['head'];
 const QUEUE = '{forestep}:bull:fits-v3';
 
 describe.concurrent('a server that cannot be used is named for what it is', () => {
@@ -54,7 +54,7 @@ describe.concurrent('the result is the local one', () => {
       async (cluster) => {
         await addTeam(cluster);
         cluster.url = cluster.url.replace('//', '//team:s3cr%40t@');
-        const services = [...HEAD, 'worker'].map((role) => cluster.add(role, ['--prefix', 'team']));
+        const services = [...HEAD, 'worker'].map((role) => cluster.add(role, [], { FORESTEP_PREFIX: 'team' }));
         await expectLocalResult(cluster.client([...SELECT, '--prefix', 'team', '--json']));
         expect(services.map(({ stderr }) => stderr).join()).not.toMatch(/"level":[45]0/);
       },
@@ -83,7 +83,7 @@ describe.concurrent('the result is the local one', () => {
       expect(trouble.join()).toContain('is paused');
       await redis.hdel(`${QUEUE}:meta`, 'paused');
       await expectLocalResult(client);
-      expect(cluster.scheduler.stderr).toContain('mended a malformed job');
+      expect(cluster.head.stderr).toContain('mended a malformed job');
     }));
 
   test('after Redis refuses writes for a while, during which a worker does not hammer it', () =>

@@ -11,8 +11,8 @@ import { cli, startCli, until } from '../support/processes.js';
 import { addTeam } from './team.js';
 import { expectLocalResult, SELECT } from './work.js';
 
-test('a run outlives its client, is joined by the same work, gives the local files, and frees its columns', () =>
-  withCluster(['scheduler', 'selection'], async (cluster) => {
+test.concurrent('a run outlives its client, is joined by the same work, gives the local files, and frees its columns', () =>
+  withCluster(['head'], async (cluster) => {
     const client = cluster.client(SELECT);
     const id = await until(() => /Submitted run (\w+)/.exec(client.stderr)?.[1]);
     expect((await client.stop('SIGINT')).code).toBe(130);
@@ -37,7 +37,7 @@ test('a run outlives its client, is joined by the same work, gives the local fil
   }));
 
 test.concurrent('a small run passes a hundred large ones, which share their columns', () =>
-  withCluster(['scheduler', 'selection'], async (cluster) => {
+  withCluster(['head'], async (cluster) => {
     const redis = cluster.url;
     const large = simulate({ rows: 1500 });
     for (let seed = 0; seed < 100; seed++) await submit(large, { target: 'y', seed, redis });
@@ -96,7 +96,7 @@ test.concurrent('TLS and the documented ACL user come through the URL, and servi
   );
 });
 
-test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', async () => {
+test.concurrent('up serves a run, stops on Ctrl-C, and keeps the run for its next start', async () => {
   const dir = scratch('cluster');
   let exported: string | undefined;
   for (const attempt of ['Submitted', 'Joined']) {
@@ -122,14 +122,14 @@ test('up serves a run, stops on Ctrl-C, and keeps the run for its next start', a
   }
 });
 
-test('without redis-server, up says how to get it', async () => {
+test.concurrent('without redis-server, up says how to get it', async () => {
   expect(await cli(['up'], { env: { PATH: scratch() } })).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('apt install redis-server'),
   });
 });
 
-test('up does not say that it is up with a token that the dashboard refuses', async () => {
+test.concurrent('up does not say that it is up with a token that the dashboard refuses', async () => {
   install('redis-server');
   expect(await cli(['up', '--dir', scratch('cluster')], { env: { FORESTEP_TOKEN: 'short' } })).toMatchObject({
     code: 2,

@@ -5,6 +5,7 @@ import { Random } from '@forestep/core';
 import { runs, select } from 'forestep';
 import { sabotaged, withCluster } from './cluster.js';
 import { simpleTable } from './data.js';
+import { HARMS, listPieces } from './pieces.js';
 import { until } from './processes.js';
 
 export async function storm({ seed, faults: count, runs: runCount = 20 }) {
@@ -16,16 +17,20 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
   return withCluster([], async (cluster) => {
     const { url: redis } = cluster;
     const proxy = await cluster.proxy();
+    const sentinels = await Promise.all([cluster.startSentinel(), cluster.startSentinel()]);
+    const bySentinel = `redis+sentinel://${sentinels.map(({ port }) => `127.0.0.1:${port}`)}/main`;
     const roles = ['worker', 'worker', 'worker', 'scheduler', 'selection'];
     const launch = (at, flags = [], how = sabotaged('slow')) =>
       cluster.add(roles[at], flags, {
         ...(at < 3 && how),
-        ...(at % 2 === 0 && { FORESTEP_REDIS_URL: proxy.url }),
+        FORESTEP_REDIS_URL: at % 2 === 0 ? proxy.url : bySentinel,
       });
     const services = roles.map((_, at) => launch(at));
     // Clients that wait submit their runs again where Redis loses them.
     let loseWrites = cluster.markWrites();
-    const results = works.map(([data, options], run) => select(data, { ...options, redis, priority: run % 7 === 0 }));
+    const results = works.map(([data, options], run) =>
+      select(data, { ...options, redis: run % 3 ? redis : bySentinel, priority: run % 7 === 0 }),
+    );
     const ended = Promise.allSettled(results);
     await cluster.moreFits(5);
     /** Puts another worker in the place of one, and a sound one back once that has gone or had its time. */
@@ -72,6 +77,21 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
         await sleep(500);
         await cluster.redis.config('SET', 'min-replicas-to-write', 0);
       },
+      async hangSentinel(at) {
+        const { child } = sentinels[at % 2];
+        child.kill('SIGSTOP');
+        setTimeout(() => child.kill('SIGCONT'), 3000 + random.below(8000)).unref();
+        // Whoever connects again has to ask a sentinel.
+        await cluster.redis.client('KILL', 'TYPE', 'normal');
+      },
+      async losePieces() {
+        const harms = Object.values(HARMS);
+        for (const id of await cluster.redis.zrange('{forestep}:active', 0, -1)) {
+          // Among many runs, a flipped bit in a model shows only when the client fetches it, and is then an error.
+          for (const [index, { key, isModel }] of (await listPieces(cluster.redis, `${id}.0`)).entries())
+            await (isModel ? HARMS.loseChunk : harms[index % harms.length])(cluster.redis, key);
+        }
+      },
       async deleteJobs() {
         await cluster.redis.del(
           '{forestep}:bull:fits-v3:wait',
@@ -79,20 +99,24 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
         );
       },
     };
-    const names = Object.keys(faults);
+    // Each kind of fault comes once before any comes again.
+    const names = [];
     let landed = 0;
     let isOver = false;
     ended.then(() => {
       isOver = true;
     });
     while (landed < count && !isOver) {
-      const name = names[random.below(names.length)];
+      if (names.length === 0) names.push(...Object.keys(faults));
+      const [name] = names.splice(random.below(names.length), 1);
       await faults[name](random.below(roles.length));
       landed += Number(name !== 'markWrites');
       await sleep(300 + random.below(900));
     }
     await ended;
-    for (const [run, found] of results.entries()) deepStrictEqual(await found, await select(...works[run]));
+    const withTrees = (result) => [result, Buffer.from(result.model.forests[0])];
+    for (const [run, found] of results.entries())
+      deepStrictEqual(withTrees(await found), withTrees(await select(...works[run])));
     await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0);
     return { faults: landed, states: (await runs({ redis })).map(({ state }) => state) };
   });
