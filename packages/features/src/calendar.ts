@@ -16,7 +16,7 @@ type Part = Calendar['parts'][number];
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
-/** This many rows show a cycle, and bound the time that the look takes. */
+/** Enough rows to show a cycle. More only add to the time that the look takes. */
 const ROWS_JUDGED = 100_000;
 
 /** Monday is 1 and Sunday 7, so that one split sets the weekend apart. */

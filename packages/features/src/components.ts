@@ -1,4 +1,4 @@
-// This module computes the principal components of a field. They are learned from some rows and can then be applied to
+// Computes the principal components of a field. They are learned from some rows and can then be applied to
 // any.
 import { mean, Random, range } from '@forestep/core';
 import { type Column, numberColumn } from '@forestep/table';
@@ -10,7 +10,7 @@ export const componentsSchema = z.object({ means: z.array(z.number()), loadings:
 export type Components = z.output<typeof componentsSchema>;
 type Field = Recipe['fields'][number];
 
-/** This many directions are carried beyond those wanted, which speeds up their convergence. */
+/** The directions that are carried beyond those wanted, which speeds up their convergence. */
 const SPARE_DIRECTIONS = 8;
 const MOST_ITERATIONS = 100;
 

@@ -1,4 +1,4 @@
-// This module finds the key columns on which observations are joined. A forecast belongs with the observation at its
+// Finds the key columns on which observations are joined. A forecast belongs with the observation at its
 // valid time.
 import { InputError, quote, splitAtCommas } from '@forestep/core';
 import { type Column, findColumn, findColumns, knownNames, numberColumn, numeric, type Table } from '@forestep/table';

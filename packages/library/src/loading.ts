@@ -1,4 +1,4 @@
-// This module reads the data, joins observations, and adds features.
+// Reads the data, joins observations, and adds features.
 import { InputError } from '@forestep/core';
 import {
   addFeatures,
@@ -29,7 +29,7 @@ export type JoinOptions = Pick<FeatureOptions, 'observations' | 'on'>;
 export interface Loaded {
   table: Table;
   recipe?: Recipe;
-  /** This holds the pattern that named each ensemble's members, where one did. */
+  /** The pattern that named each ensemble's members, where one did. */
   memberPatterns?: Record<string, string>;
 }
 

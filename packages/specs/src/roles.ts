@@ -1,4 +1,4 @@
-// This module settles which column plays which part.
+// Settles which column plays which part.
 import { byName, InputError, quote } from '@forestep/core';
 import { type Column, findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
 import type { DataOptions } from './options.js';
@@ -8,7 +8,7 @@ import { checkWeights } from './weights.js';
 export interface Roles {
   target: string;
   minus?: string;
-  /** This is set where `minus` is one of the `start` variables, and is not subtracted. */
+  /** Set where `minus` is one of the `start` variables, and is not subtracted. */
   minusIsVariable?: boolean;
   weights?: string;
   time?: string;

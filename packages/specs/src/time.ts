@@ -1,4 +1,4 @@
-// This module measures the response's autocorrelation, from which the length of a time block follows.
+// Measures the response's autocorrelation, from which the length of a time block follows.
 import { mean } from '@forestep/core';
 import { sortedPositions } from '@forestep/forest';
 

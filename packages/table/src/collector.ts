@@ -16,7 +16,7 @@ import { type ColumnReading, convertUnits, matchReadings } from './readings.js';
 import type { Column, Table } from './table.js';
 import { findConversion } from './units.js';
 
-/** This is a chosen column, and its position in the current file. */
+/** A chosen column, and its position in the current file. */
 export interface Slot {
   position: number;
   builder: CellSink;
@@ -26,19 +26,19 @@ const INDEX_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
 
 export class Collector implements Cursor {
   rows = 0;
-  /** This is the reader's position in the current file, counted in its `unit`. */
+  /** The reader's position in the current file, counted in its `unit`. */
   position = 0;
   unit = 'line';
   readonly guesses: Table['guesses'] = {};
   readonly warnings: string[] = [];
   readonly skipped = new SkippedLines();
-  /** These are the columns that the file itself calls categories. */
+  /** The columns that the file itself calls categories. */
   declaredCategories: string[] = [];
-  /** These are the units that a JSON document gives beside its table, by column. */
+  /** The units that a JSON document gives beside its table, by column. */
   statedUnits: Record<string, unknown> | undefined;
-  /** These are the columns that the current file's folders give it. */
+  /** The columns that the current file's folders give it. */
   folderKeys: [name: string, cell: string | null][] = [];
-  /** This is the current file, as messages call it. */
+  /** The current file, as messages call it. */
   file = '';
   /** The sheet to read, unless --sheet named the file of an archive. */
   sheet: string | undefined;

@@ -3,7 +3,7 @@ import { truthOf } from './cells/meanings.js';
 import { tidySpaces } from './cells/spelling.js';
 import { type Column, cellText } from './table.js';
 
-/** This is a group's cell in each column of `--by`. */
+/** A group's cell in each column of `--by`. */
 export type GroupKey = Record<string, string>;
 
 export function describeKey(key: GroupKey): string {

@@ -11,7 +11,7 @@ export const LIMITS = {
   /** Packed data may grow this many times over, once it has passed `freeUnpackedBytes`. */
   unpackingRatio: 500,
   freeUnpackedBytes: 100e6,
-  /** This limits the formats that have to be held in memory whole. */
+  /** The limit for formats that have to be held in memory whole. */
   wholeFileBytes: 1e9,
   /** An unpacked workbook or a JSON array has to fit in a string. */
   workbookBytes: 500e6,

@@ -4,7 +4,7 @@ import type { Collector } from './collector.js';
 import { knownNames } from './names.js';
 import { readTypedCells, type TypedColumns } from './typed.js';
 
-/** This is one cell of data in memory. NaN, null and undefined are missing. */
+/** One cell of data in memory. NaN, null and undefined are missing. */
 export type Cell = number | string | boolean | bigint | Date | null | undefined;
 
 /** Data in memory are columns by name, or a list of rows. */

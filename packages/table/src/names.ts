@@ -1,4 +1,4 @@
-// This module finds the columns that options name: exactly if possible, and otherwise regardless of case and padding.
+// Finds the columns that options name: exactly if possible, and otherwise regardless of case and padding.
 import { InputError, listed, quote, splitAtCommas, suggestion } from '@forestep/core';
 import type { Column, Table } from './table.js';
 

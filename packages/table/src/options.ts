@@ -52,13 +52,13 @@ export type ReadOptions = z.output<typeof readOptions>;
 
 /** A request says how to read, and which columns. */
 export interface ReadRequest extends ReadOptions {
-  /** This picks the columns to read from all names. By default, all are read. */
+  /** Picks the columns to read from all names. By default, all are read. */
   choose?: (names: string[]) => string[];
-  /** This picks the columns whose cells are wanted as written. */
+  /** Picks the columns whose cells are wanted as written. */
   copy?: (names: string[]) => string[];
-  /** These are a model's columns. With this, every row under the header that names them is a row of the table. */
+  /** A model's columns. With this, every row under the header that names them is a row of the table. */
   expected?: Expectation;
-  /** This is the column that is to be the time. */
+  /** The column that is to be the time. */
   time?: string;
   /** The rules to read by; by default the newest. */
   edition?: Edition;
@@ -70,7 +70,7 @@ export interface ReadRequest extends ReadOptions {
   angles?: string[];
   /** Keeps the offset from UTC that each time was written with. */
   calendar?: boolean;
-  /** This lets `numbers`, `categories` and `dates` name columns of another file. */
+  /** Lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
   signal?: AbortSignal;
 }

@@ -11,7 +11,7 @@ import type { Table } from './table.js';
 import { readText } from './text/read.js';
 import { TypedColumns } from './typed.js';
 
-/** This is a path, "-" for standard input, several paths to be stacked, or data in memory. */
+/** A path, "-" for standard input, several paths to be stacked, or data in memory. */
 export type Data = string | readonly string[] | DataInMemory;
 
 export function listPaths(data: Data | TypedColumns): readonly string[] | undefined {

@@ -10,11 +10,11 @@ import { findConversion } from './units.js';
 const columnReadingSchema = z.object({
   name: z.string(),
   type: z.enum(['number', 'category', 'date']),
-  /** These are the numbers that were guessed to mean missing, and the range of the others. */
+  /** The numbers that were guessed to mean missing, and the range of the others. */
   sentinels: z.array(z.number()).optional(),
   range: z.tuple([z.number(), z.number()]).optional(),
   hasGaps: z.boolean().optional(),
-  /** This is set where a word such as NA was a level. */
+  /** Set where a word such as NA was a level. */
   isLiteral: z.boolean().optional(),
   dateOrder: z.enum(['dmy', 'mdy', 'ymd']).optional(),
   units: z.string().optional(),

@@ -16,7 +16,7 @@ export interface Source {
   close(): Promise<void>;
   /** The same bytes can be read again from this path. */
   reopen?: string;
-  /** This is set if the bytes are those of a regular file. */
+  /** Set if the bytes are those of a regular file. */
   file?: { path: string; size: number };
 }
 

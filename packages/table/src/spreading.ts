@@ -8,7 +8,7 @@ import { type Column, type Table, takeColumn } from './table.js';
 export const MEMBER_DIMENSION =
   /(^|_)(ens|ensemble|members?|realizations?|realisations?|thresholds?|quantiles?|percentiles?)($|_|\d)|^number$/i;
 
-/** This gives each row's group. Groups are numbered in order of appearance. */
+/** Each row's group. Groups are numbered in order of appearance. */
 interface Grouping {
   ofRow: Uint32Array;
   count: number;

@@ -14,13 +14,13 @@ export interface Column {
   values: Float64Array;
   /** A category or text has its distinct cells here, sorted. */
   levels: string[];
-  /** This records how numbers with leading zeros were written, so that a code such as 00983 stays whole as a key. */
+  /** How numbers with leading zeros were written, so that a code such as 00983 stays whole as a key. */
   spellings?: Map<number, string>;
-  /** This marks the unnamed row labels that R and pandas write. */
+  /** Marks the unnamed row labels that R and pandas write. */
   isIndex?: boolean;
-  /** These are the numbers that were guessed to mean missing. */
+  /** The numbers that were guessed to mean missing. */
   sentinels?: number[];
-  /** This is set where only an empty cell is missing, so that NA is a level. */
+  /** Set where only an empty cell is missing, so that NA is a level. */
   isLiteral?: boolean;
   /** The number that a trace was read as. */
   trace?: number;
@@ -37,13 +37,13 @@ export interface Column {
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** A time that was put together from other columns has their names here. */
   parts?: string[];
-  /** These are the units as the file states them. */
+  /** The units as the file states them. */
   units?: string;
-  /** This says why the values cannot be relied on. */
+  /** Why the values cannot be relied on. */
   doubt?: string;
-  /** This says what was guessed about the cells, for `inspect`. */
+  /** What was guessed about the cells, for `inspect`. */
   guess?: string;
-  /** These are about cells that were not taken as written. They are reported wherever the column is used. */
+  /** Warnings about cells that were not taken as written. They are reported wherever the column is used. */
   warnings: string[];
 }
 
@@ -53,17 +53,17 @@ export interface Table {
   rows: number;
   /** Once rows have been picked, this gives each row's position as it was read. */
   origins?: Float64Array;
-  /** These name every column of the file, also those that were not read. */
+  /** The name of every column of the file, also those that were not read. */
   names: string[];
   columns: Column[];
-  /** These are the cells of the columns that were asked for as written. */
+  /** The cells of the columns that were asked for as written. */
   written?: Map<string, string[]>;
   skipped?: Skipped[];
   /** The rules by which the table was read. */
   edition?: Edition;
   /** Whether --missing named columns. */
   hasMissingByColumn?: boolean;
-  /** This holds what was guessed about the file, by the name of the option that overrides it. */
+  /** What was guessed about the file, by the name of the option that overrides it. */
   guesses: Record<string, string | number>;
   warnings: string[];
 }

@@ -1,4 +1,4 @@
-// This module makes one time from several columns, as in YEAR,MO,DY or date,hour.
+// Makes one time from several columns, as in YEAR,MO,DY or date,hour.
 import { counted, extent, InputError, quote } from '@forestep/core';
 import { makeDay, parseClock } from './cells/dates.js';
 import { findColumns } from './names.js';

@@ -1,4 +1,4 @@
-// These columns come with their types, as a data frame's do. Nothing about their cells is guessed.
+// Columns that come with their types, as a data frame's do. Nothing about their cells is guessed.
 import { byName, counted, distinct, InputError, quote } from '@forestep/core';
 import { isMissing } from './cells/missing.js';
 import type { Column } from './table.js';

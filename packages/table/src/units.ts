@@ -1,4 +1,4 @@
-// This module knows the units that weather data come in, and how to get from one to another.
+// Knows the units that weather data come in, and how to get from one to another.
 import { rounded } from '@forestep/core';
 
 /** A value times `scale`, plus `offset`, is in the kind's base unit. */

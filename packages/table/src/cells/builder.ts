@@ -1,4 +1,4 @@
-// This module collects a column's cells as they stream by. Numbers are stored at once. Any other cell is a word, stored
+// Collects a column's cells as they stream by. Numbers are stored at once. Any other cell is a word, stored
 // once; what the column is gets decided at the end, from all of its cells.
 import { counted, InputError, quote } from '@forestep/core';
 import { LIMITS } from '../limits.js';
@@ -10,7 +10,7 @@ import { type DecimalMark, parseNumber, parseSimpleNumber } from './numbers.js';
 export interface Word {
   code: number;
   count: number;
-  /** This says where the word first appears, as in "line 12". */
+  /** Where the word first appears, as in "line 12". */
   place: string;
 }
 
@@ -39,12 +39,12 @@ const MOST_LONG_CODES = 1000;
 
 export class ColumnBuilder implements CellSink {
   values: Float64Array = sharedValues(0);
-  /** This holds, for each row, its word's code plus one. It is made when the first word appears. */
+  /** The code of each row's word, plus one. It is made when the first word appears. */
   wordCodes: Uint32Array | undefined;
   readonly words = new Map<string, Word>();
   readonly spellings = new Map<number, string>();
   /**
-   * This holds the rows of each whole number that is too long to be held exactly, while there are few enough to be
+   * The rows of each whole number that is too long to be held exactly, while there are few enough to be
    * codes.
    */
   longCodes: Map<string, number[]> | undefined = new Map();

@@ -18,7 +18,7 @@ const MONTHS = [
   /^nov(ember|embre|iembre)?$/,
   /^(de[cz](ember)?|déc(embre)?|dic(iembre)?)$/,
 ];
-/** This gives each zone's hours east of UTC. Names that several zones share, such as CST and IST, are left out. */
+/** Each zone's hours east of UTC. Names that several zones share, such as CST and IST, are left out. */
 const ZONES = new Map(
   Object.entries({
     0: 'z utc gmt ut wet',
@@ -42,7 +42,7 @@ const ZONES = new Map(
 const TIME = String.raw`(\d{1,2})(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?)?\s*([ap]m)?`;
 const ZONE = String.raw`\s*\(?(${[...ZONES.keys()].join('|')})?\)?\s*(?:([+-])(\d\d?):?(\d\d)?)?(?:\[[\w/+-]+\])?`;
 const CLOCK = new RegExp(String.raw`(?:t|,?\s+|_)${TIME}${ZONE}$`);
-/** This is what stands between the start of an interval and its end. */
+/** What stands between the start of an interval and its end. */
 const UNTIL = / [-–] | to | bis |(?<=\d{4}-\d\d-\d\d\S*)\/|(?<= \d\d:\d\d)[-–](?=(?:1[3-9]|2\d):\d\d$)/;
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[t_ :]?(\d\d)(\d\d)?(\d\d)?z?)?$/;
@@ -148,9 +148,9 @@ export function fromExcelSerial(serial: number): number {
 
 export interface ParsedDates {
   times: number[];
-  /** This is set where the order matters. */
+  /** Set where the order matters. */
   order?: DateOrder;
-  /** This is a cell that reads both ways, if the column cannot settle the order. */
+  /** A cell that reads both ways, if the column cannot settle the order. */
   ambiguous?: string;
 }
 

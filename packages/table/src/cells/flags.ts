@@ -1,4 +1,4 @@
-// This module reads numbers that have a quality flag after them, as in 111.1# or 12.3E.
+// Reads numbers that have a quality flag after them, as in 111.1# or 12.3E.
 import { counted, extent, quote } from '@forestep/core';
 import type { Column } from '../table.js';
 import type { ColumnBuilder } from './builder.js';

@@ -9,7 +9,7 @@ interface End {
   column: Column;
   value: number;
   count: number;
-  /** This is the value's distance from the others, over their range. */
+  /** The value's distance from the others, over their range. */
   apart: number;
 }
 

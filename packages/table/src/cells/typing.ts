@@ -1,4 +1,4 @@
-// This module decides what a finished column is: numbers, dates, a category or free text.
+// Decides what a finished column is: numbers, dates, a category or free text.
 import { byName, counted, extent, InputError, listed, quote, sum } from '@forestep/core';
 import { type Edition, isEdition } from '../editions.js';
 import type { ColumnReading } from '../readings.js';

@@ -1,7 +1,7 @@
 import { isoDate } from '../table.js';
 import { type CellSink, detached, nestedText, trimCell } from './builder.js';
 
-/** This collects a column's cells as they were written, without their padding. */
+/** Collects a column's cells as they were written, without their padding. */
 export class WrittenCells implements CellSink {
   readonly cells: string[] = [];
 

@@ -1,4 +1,4 @@
-// This module tells formats apart by their content, never by a file's name.
+// Tells formats apart by their content, never by a file's name.
 import { InputError } from '@forestep/core';
 import type { ReadOptions } from '../options.js';
 import type { Source } from '../source.js';

@@ -2,7 +2,7 @@
 import { groupBy } from '@forestep/core';
 
 export interface JsonTable {
-  /** These keys lead to the table. */
+  /** The keys that lead to the table. */
   path: string;
   columns: [name: string, cells: unknown[]][];
   /** The object may state the units beside the table, under the table's key with "_units". */

@@ -1,4 +1,4 @@
-// This module reads JSON Lines, one JSON array of objects, or one object that holds a table. Any record may bring a new
+// Reads JSON Lines, one JSON array of objects, or one object that holds a table. Any record may bring a new
 // key, so a first pass collects the names.
 import { byteSize, counted, errorMessage, InputError, listed, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';

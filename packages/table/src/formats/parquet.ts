@@ -1,4 +1,4 @@
-// This module reads one row group of one column at a time, so memory holds little besides the finished columns.
+// Reads one row group of one column at a time, so memory holds little besides the finished columns.
 
 import {
   asyncBufferFromFile,

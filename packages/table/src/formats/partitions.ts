@@ -1,4 +1,4 @@
-// This module lists a folder of Parquet files. A subfolder such as station=A gives its files a column.
+// Lists a folder of Parquet files. A subfolder such as station=A gives its files a column.
 import { readdir } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { byName } from '@forestep/core';

@@ -1,4 +1,4 @@
-// This module finds the layout of a file of new rows. A model knows its columns, so the header is the row that names
+// Finds the layout of a file of new rows. A model knows its columns, so the header is the row that names
 // them.
 
 import { looksCensored, truthOf } from '../cells/meanings.js';

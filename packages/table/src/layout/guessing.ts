@@ -1,4 +1,4 @@
-// This module finds the header and the first row of data among the first rows of a text table or a sheet.
+// Finds the header and the first row of data among the first rows of a text table or a sheet.
 import { counted, InputError, range } from '@forestep/core';
 import { looksLikeDate } from '../cells/dates.js';
 import { isEdition } from '../editions.js';
@@ -17,13 +17,13 @@ import {
 } from './lines.js';
 import { chooseTable, withoutRemarks } from './tables.js';
 
-/** This describes the body of the table, judged by the later rows of the sample. */
+/** The body of the table, judged by the later rows of the sample. */
 class Body {
   readonly width: number;
-  /** These are the columns that hold any cell, and those that hold numbers or dates. */
+  /** The columns that hold any cell, and those that hold numbers or dates. */
   readonly used: number[];
   readonly valued: number[];
-  /** These are the words that the body has in each column. */
+  /** The words that the body has in each column. */
   private readonly words: Set<string>[];
 
   constructor(rows: SampleRow[]) {

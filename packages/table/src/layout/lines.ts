@@ -1,4 +1,4 @@
-// This module describes the first lines of a text table or a sheet, and what their cells look like.
+// Describes the first lines of a text table or a sheet, and what their cells look like.
 import { looksLikeDate } from '../cells/dates.js';
 import { looksCensored } from '../cells/meanings.js';
 import { isMissing, isMissingAmongNumbers, mayMeanMissing } from '../cells/missing.js';
@@ -19,19 +19,19 @@ export interface SampleRow {
 export interface Layout {
   /** A name is empty where the column has none. */
   header: string[];
-  /** This is 0 if there is no header. */
+  /** The header's line, or 0 if there is none. */
   headerLine: number;
   dataLine: number;
-  /** These are the lines that hold names, and the rows under them that hold units or formats. */
+  /** The lines that hold names, and the rows under them that hold units or formats. */
   nameRows: SampleRow[];
   subheadings: SampleRow[];
-  /** These are the columns that hold numbers or dates. */
+  /** The columns that hold numbers or dates. */
   valued: number[];
 }
 
 const UNIT =
   /^[[(].*[\])]$|[°%²³µ]|^[a-z]{1,3}[/ ][a-z]{1,3}\S{0,3}$|^(-+|m|mm|cm|km|s|h|min|k|c|f|kg|g|pa|hpa|kpa|mbar|kn|kt|deg\w*|units?|okta|utc|ppm|[ymd/.-]{8,})$/i;
-/** This matches the width and type of a field, as in 15s, F8.2 or %5d. */
+/** The width and type of a field, as in 15s, F8.2 or %5d. */
 const FORMAT = /^(\d+[sdn]|[AIF]\d+\.\d+|%[\d.]*[sdfg])$/;
 
 export function isUnit(cell: string): boolean {

@@ -1,4 +1,4 @@
-// This module takes the rows below a header, from text or from a sheet. Every other line is recorded as skipped, with
+// Takes the rows below a header, from text or from a sheet. Every other line is recorded as skipped, with
 // its reason.
 import { counted, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
@@ -24,7 +24,7 @@ interface Held {
 export class RowReader {
   readonly slots: Slot[];
   private readonly width: number;
-  /** These rows have no value. What follows shows whether they are data, a footer, or the start of another table. */
+  /** Rows without a value. What follows shows whether they are data, a footer, or the start of another table. */
   private held: Held[] = [];
   private short: { count: number; first: Held; last: Held } | undefined;
   private remarks: { count: number; first: Held } | undefined;

@@ -1,4 +1,4 @@
-// This module accounts for the lines that are neither data nor names.
+// Accounts for the lines that are neither data nor names.
 import { counted, listed } from '@forestep/core';
 
 /** Consecutive lines, or rows of a sheet, that were left out for one reason. */
@@ -25,7 +25,7 @@ const MOST_RANGES = 100_000;
 
 export class SkippedLines {
   readonly ranges: Skipped[] = [];
-  /** These are the skipped lines that have the shape of data. */
+  /** The skipped lines that have the shape of data. */
   private readonly doubtful = new Map<string, { lines: number[]; count: number; reason: Skipped['reason'] }>();
 
   add(range: Skipped, isLikeData = false): void {

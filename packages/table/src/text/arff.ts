@@ -6,7 +6,7 @@ const ATTRIBUTE = /^\s*@attribute\s+(?:'([^']*)'|"([^"]*)"|([^\s{]+))\s*(.*)$/i;
 
 export interface Arff {
   layout: Layout;
-  /** These are the lines before the data. */
+  /** The lines before the data. */
   rows: SampleRow[];
   categories: string[];
 }

@@ -1,4 +1,4 @@
-// This module decodes bytes to text with \n line ends.
+// Decodes bytes to text with \n line ends.
 import { isAscii } from 'node:buffer';
 import { InputError, quote } from '@forestep/core';
 import type { Collector } from '../collector.js';

@@ -1,4 +1,4 @@
-// This module finds the delimiter of a text table from its start.
+// Finds the delimiter of a text table from its start.
 import { InputError, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
 import { findNamingRow } from '../layout/expected.js';

@@ -1,4 +1,4 @@
-// This module chooses between decimal points and decimal commas.
+// Chooses between decimal points and decimal commas.
 import { quote } from '@forestep/core';
 import { type DecimalMark, demandedMark } from '../cells/numbers.js';
 import type { Collector, Slot } from '../collector.js';

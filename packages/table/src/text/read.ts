@@ -1,4 +1,4 @@
-// This module streams a delimited text table into columns.
+// Streams a delimited text table into columns.
 import { counted, InputError } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { findLayout } from '../layout/expected.js';

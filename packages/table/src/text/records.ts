@@ -1,14 +1,14 @@
-// This module splits text into records of cells.
+// Splits text into records of cells.
 import Papa from 'papaparse';
 
-/** This delimiter stands for runs of blanks. */
+/** The delimiter that stands for runs of blanks. */
 export const SPACES = ' ';
 
 export interface Parsed {
   records: string[][];
-  /** This is the unfinished last record. */
+  /** The unfinished last record. */
   rest: string;
-  /** This is the first record whose quotes do not close properly. */
+  /** The first record whose quotes do not close properly. */
   badQuote?: number;
 }
 

@@ -1,4 +1,4 @@
-// This module lays a NetCDF file's arrays out as a table: a row for each combination of its dimensions, which become
+// Lays a NetCDF file's arrays out as a table: a row for each combination of its dimensions, which become
 // key columns. An ensemble's dimension becomes member columns instead.
 import { counted, InputError, listed, quote, range, splitAtCommas, suggestion } from '@forestep/core';
 import type { Collector } from '../../collector.js';

@@ -1,4 +1,4 @@
-// This module describes a NetCDF variable of either version, and applies the CF conventions that give its values their
+// Describes a NetCDF variable of either version, and applies the CF conventions that give its values their
 // meaning.
 import { counted, extent, quote } from '@forestep/core';
 import { parseDate } from '../../cells/dates.js';

@@ -1,4 +1,4 @@
-// This module opens a workbook through read-excel-file, after checking its size and rewriting what that library cannot
+// Opens a workbook through read-excel-file, after checking its size and rewriting what that library cannot
 // read.
 import { byteSize, counted, InputError } from '@forestep/core';
 import { unzipSync, zipSync } from 'fflate';
