@@ -11,6 +11,7 @@ import { resident } from './resident.js';
 import { caps, large, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
+import { timeLeft } from './time-left.js';
 import { falseAlarms } from './trust.js';
 import { selectors, whole } from './whole.js';
 
@@ -36,6 +37,7 @@ const SECTIONS = {
   falseAlarms,
   paperShape,
   overview,
+  timeLeft,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(USUAL);

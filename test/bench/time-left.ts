@@ -8,6 +8,8 @@ import { heading, median, row } from './measure.js';
 
 /** STATIONS sets the size. The work should last half a minute or more. */
 const STATIONS = Number(process.env.STATIONS ?? 60);
+/** A single run only has the time left of its round. */
+const FEWER = Math.max(2, Math.ceil(STATIONS / 6));
 
 /** Returns each estimate with the seconds that were really left, and the run's whole time. */
 async function follow(origin, id) {
@@ -37,8 +39,8 @@ export function timeLeft() {
     const options = { target: 'obs', minus: 't_mean', members: 't.*', time: 'date', by: 'station', redis: cluster.url };
     for (const [name, start, count, more] of [
       ['select', submit, STATIONS, {}],
-      ['select --preset honest', submit, Math.ceil(STATIONS / 6), { preset: 'honest' }],
-      ['study', submitStudy, Math.ceil(STATIONS / 6), {}],
+      ['select --preset honest', submit, FEWER, { preset: 'honest' }],
+      ['study', submitStudy, FEWER, {}],
     ]) {
       const stations = Array.from({ length: count }, (_, station) => `s${station}`);
       const data = forecastTable({ stations, years: 6, days: 180, extra: 20 });

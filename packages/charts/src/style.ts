@@ -20,6 +20,8 @@ nav { display: flex; flex-wrap: wrap; align-items: baseline; gap: 16px; margin-b
 .scroll { overflow-x: auto; background: linear-gradient(to left, var(--paper) 14px, transparent) right / 40px 100% no-repeat local, linear-gradient(to left, var(--line), transparent) right / 12px 100% no-repeat; }
 table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums; min-width: 60%; }
 th, td { padding: 4px 14px 4px 0; text-align: left; vertical-align: top; border-bottom: 1px solid var(--line); white-space: nowrap; overflow-wrap: normal; }
+/* A study of many methods needs smaller type to fit a laptop. */
+@media screen { table:has(th:nth-child(13)) { font-size: .8rem; } table:has(th:nth-child(13)) :is(th, td) { padding-right: 10px; } }
 th { white-space: normal; vertical-align: bottom; }
 td.long { white-space: normal; overflow-wrap: anywhere; min-width: 9.5em; }
 .whole { white-space: nowrap; }
@@ -54,7 +56,7 @@ summary { cursor: pointer; padding: 4px 0; }
 .tiles dd { margin: 0; font-size: 1.25rem; }
 progress { accent-color: var(--accent); width: 90px; vertical-align: middle; }
 @media print {
-  body { font-size: 10pt; padding: 0; } :not(th) > button, input, nav, #notice { display: none; } h2, h3 { break-after: avoid; }
+  :root, body { font-size: 10pt; padding: 0; } :not(th) > button, input, nav, #notice { display: none; } h2, h3 { break-after: avoid; }
   .scroll { overflow: visible; background: none; } .figures { grid-template-columns: 1fr 1fr; } figure.wide svg { max-width: 100% !important; }
   table { font-size: 7pt; } th, td { padding: 2px 6px 2px 0; } th button { text-decoration: none; } tr { break-inside: avoid; } #group { break-before: page; }
 }`;

@@ -106,6 +106,11 @@ export const reportOptions = z.object({
     'FILE',
     'the HTML file to write, or - for standard output (default: report.html beside the result)',
   ),
+  group: option(
+    texts().optional(),
+    'LIST',
+    'write the whole report of the group with these values of --by, by default as report-LIST.html',
+  ),
 });
 
 export const riskOptions = z.object({

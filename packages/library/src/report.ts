@@ -5,7 +5,7 @@ import { type Batch, checkDocument, type Document, type StoredDocument, withKind
 import { describeKey } from '@forestep/table';
 import { findGroup } from './groups.js';
 import { findStored } from './models.js';
-import { effectOptions } from './options.js';
+import { reportOptions } from './options.js';
 
 /** The chart libraries are large, so they load here and not at start-up. */
 export async function renderReport(document: Document, batch?: Batch): Promise<string> {
@@ -35,7 +35,7 @@ async function renderGroupReport(document: Document, batch: Batch | undefined, g
 
 /** Makes one HTML page that opens offline, from a result or its path. */
 export async function report(source: string | StoredDocument, options: ReportOptions = {}): Promise<string> {
-  const { group } = parseOptions(effectOptions.pick({ group: true }), options);
+  const { group } = parseOptions(reportOptions.pick({ group: true }), options);
   const isPath = typeof source === 'string';
   const document = isPath ? await loadResult(source) : withKind(source);
   const batch = isPath ? storedBatch(basename(source) === FILES.result ? dirname(source) : source) : undefined;

@@ -1,20 +1,12 @@
 import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { option, parseOptions, texts } from '@forestep/core';
+import { parseOptions } from '@forestep/core';
 import { effect, report } from '@forestep/library';
 import { effectOptions, reportOptions } from '@forestep/library/options';
 import { FILES, writeAtomically } from '@forestep/local';
 import { csvChunks } from '@forestep/table';
 import type { CommandSpec } from '../command.js';
 import { print, printAll, printJson } from '../terminal.js';
-
-const reportFlags = reportOptions.extend({
-  group: option(
-    texts().optional(),
-    'LIST',
-    'write the whole report of the group with these values of --by, by default as report-LIST.html',
-  ),
-});
 
 /** One group's report must not replace that of all. */
 function nameReport(group: string[] | undefined): string {
@@ -32,9 +24,9 @@ export const explainingCommands: CommandSpec[] = [
     arguments: '<result>',
     summary: 'Write one HTML file that explains a result. The result is an --out folder or its JSON file.',
     example: 'forestep report run --out report.html',
-    options: reportFlags,
+    options: reportOptions,
     async run({ words: [source], options, reporter }) {
-      const { out: given, group } = parseOptions(reportFlags, options);
+      const { out: given, group } = parseOptions(reportOptions, options);
       const html = await report(source, { group });
       if (given === '-') return print(html);
       const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), nameReport(group));
