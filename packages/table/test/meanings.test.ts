@@ -207,6 +207,7 @@ describe('new rows', () => {
     ['shop,price\nnorth,1\nsouth,2\nAverage,1.5\n', /footer on line 4/],
     ['day,price\n2024-05-01,1\n2024-05-02,2\nTotal,9\n', /footer on line 4/],
     ['shop,price\nnorth,1\nTotal,7\n', /"Total" on line 3, which is read as a row/],
+    ['shop,price\nnorth,1\nsouth,2\nTotal,3\n,\nSum,6\n,\n', /footer on line 4/],
     ['shop,price\nname,EUR\nnorth,1\nsouth,2\n', /units or formats on line 2/],
     ['shop,price\n-,[EUR]\nnorth,1\nsouth,2\n', /units or formats on line 2/],
   ])('%j has two, and a word about the odd line', async (text, warning) => {

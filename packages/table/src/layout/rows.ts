@@ -91,9 +91,9 @@ export class RowReader {
   finish(isCut: boolean): void {
     const { collector, width } = this;
     // Blank lines are gaps in a table of one column, but not at its end.
-    const isEnd = (row: Held): boolean =>
-      width === 1 ? row.cells[0] === '' : this.mayBeFooter(row.cells) && !this.isOnlyCalledTotal(row);
-    const start = this.held.findLastIndex((row) => !isEnd(row)) + 1;
+    const isEnd = (row: Held): boolean => (width === 1 ? row.cells[0] === '' : this.mayBeFooter(row.cells));
+    let start = this.held.findLastIndex((row) => !isEnd(row)) + 1;
+    while (start < this.held.length && this.isOnlyCalledTotal(this.held[start])) start++;
     const isEmpty = collector.rows === this.rowsBefore && start === 0 && width > 1;
     const footer = isEmpty ? [] : this.held.splice(start);
     this.release();
@@ -191,8 +191,11 @@ export class RowReader {
   private mayBeFooter(cells: string[]): boolean {
     if (this.width === 1) return false;
     const first = trimCell(cells[0]);
+    // Spreadsheets leave empty rows below a total.
     if (this.takesAll && cells.length === this.width)
-      return TOTAL.test(first) && !this.collector.request.expected?.isLevel?.(first);
+      return cells.every(isBlank)
+        ? TOTAL.test(trimCell(this.held[0]?.cells[0] ?? ''))
+        : TOTAL.test(first) && !this.collector.request.expected?.isLevel?.(first);
     if (TOTAL.test(first)) return true;
     if (cells.length === this.width && !(this.width > 2 && isBlank(cells[1]))) return false;
     const isProse = cells.every((cell) => !isValue(trimCell(cell)));
@@ -203,8 +206,9 @@ export class RowReader {
   /** A new row is forecast if its label stands among other words, and its numbers do not add up. */
   private isOnlyCalledTotal({ cells, line }: Held): boolean {
     const { collector, layout, slots } = this;
-    if (!this.takesAll || cells.length !== this.width || layout.valued.includes(0)) return false;
-    if (sumsUp(cells, slots, [this.rowsBefore, collector.rows])) return false;
+    if (!this.takesAll || cells.length !== this.width || this.width === 1) return false;
+    if (cells.every(isBlank)) return true;
+    if (layout.valued.includes(0) || sumsUp(cells, slots, [this.rowsBefore, collector.rows])) return false;
     if (collector.rows > this.rowsBefore)
       collector.warnings.push(
         `${collector.file} has ${quote(trimCell(cells[0]))} on line ${line}, which is read as a row, since it does not sum up the others.`,
