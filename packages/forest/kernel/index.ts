@@ -14,7 +14,8 @@
 //   leaves, weights     note the leaf that each query reached, and turn its leaves into quantiles
 //
 // The default model's trees are in `randomized/`. They use every drawn row for both purposes, and try random cuts.
-// `ridge` is that model's linear part, `regression` serves the backMSE baseline, and `routing` applies stored trees.
+// `ridge` is that model's linear part, and `network/` its smooth part on large tables. `regression` serves the backMSE
+// baseline, and `loading` and `routing` apply stored trees.
 import { prepareCategories } from './categories';
 import { prepareChains } from './chain';
 import { categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';
@@ -32,13 +33,14 @@ import { prepareTrees } from './tree';
 import { prepareWeights } from './weights';
 
 export * from './inputs';
-export { ENTRIES_OFFSET, LARGE, makeLeaf, makeQuickLeaf } from './leaves';
-export { allocate, reserve, reset } from './memory';
-export { makeSplit } from './nodes';
+export { ENTRIES_OFFSET, LARGE } from './leaves';
+export { fault, loadTree, nextWord } from './loading';
+export { allocate, keep, release, reset } from './memory';
+export { applyNetwork, prepareNetwork, trainNetwork } from './network/training';
 export { seedStream } from './random';
 export { applyBoostedTree, growBoostedTree, prepareBoosting } from './randomized/boosting';
-export { growRandomizedTree, levelKeys, treeBits } from './randomized/forest';
-export { histograms, readHistograms } from './randomized/histograms';
+export { growRandomizedTree, treeWords } from './randomized/forest';
+export { readHistograms } from './randomized/histograms';
 export { growRegressionTree, importances, predictionCounts, predictionSums, prepareRegression } from './regression';
 export { applyRidge, prepareRidge, solveRidge } from './ridge';
 export { routeQueries } from './routing';

@@ -46,11 +46,16 @@ export let keepTrees: bool = false;
 // Randomized trees take rows in any order, and keys below 2^24.
 
 /**
- * This holds four i32 for each row. The first `scoreCount` of them, one or three, are the scores that a split
- * separates.
+ * Four i32 for each row. The first `digits` of them, two or three, lie between 0 and 15, and a split separates their
+ * means.
  */
 export let scores: usize = 0;
-export let scoreCount: u32 = 0;
+export let digits: u32 = 0;
+/**
+ * An f64 for each digit: how far one unit of it moves its score. Where the address is 0, the digits are those of a
+ * single score in base 16.
+ */
+export let digitSteps: usize = 0;
 export let smallestLeaf: u32 = 0;
 export let cutsPerVariable: u32 = 0;
 /** If this is set, a leaf is a histogram of the response. Otherwise it is a list of its rows. */

@@ -82,18 +82,21 @@ function denseBins(): u32 {
   return (bins + 15) & ~15;
 }
 
-/** Makes a leaf of the listed bins. It is dense if it has at least a third as many rows as there are bins. */
-export function makeQuickLeaf(list: usize, size: u32, identity: usize): usize {
-  if (size * 3 < denseBins()) return makeLeaf(list, size, identity);
+/** Does the same, but the leaf is dense if it has at least a third as many rows as there are bins. */
+export function makeQuickLeaf(list: usize, size: u32, binOf: usize): usize {
+  if (size * 3 < denseBins()) return makeLeaf(list, size, binOf);
   const leaf = take((denseBins() + 1) << 2);
   const shares = leaf + 4;
   put(leaf, 0, DENSE);
   memory.fill(shares, 0, denseBins() << 2);
-  for (let index: u32 = 0; index < size; index++) put(shares, at(list, index), at(shares, at(list, index)) + 1);
+  for (let index: u32 = 0; index < size; index++) {
+    const bin = at(binOf, at(list, index));
+    put(shares, bin, at(shares, bin) + 1);
+  }
   // Rounding the running total makes the shares add up to exactly one.
   for (let bin: u32 = 0, rows: u32 = 0, before: u32 = 0; bin < bins; bin++) {
     rows += at(shares, bin);
-    const after = u32((u64(rows) * WHOLE + (size >> 1)) / size);
+    const after = u32((f64(rows) * WHOLE + f64(size >> 1)) / f64(size));
     put(shares, bin, after - before);
     before = after;
   }

@@ -1,13 +1,25 @@
-// This module is a bump allocator, with array access over raw addresses. Each fit starts from an empty heap.
+// A bump allocator, with array access over raw addresses. Each fit starts from a heap that holds only stored trees.
 
 const PAGE: u64 = 65536;
 /** Vector copies may run this far past the end of an array. */
 const SLACK: u64 = 64;
 
 let top: usize = 0;
+/** What lies below this outlasts a reset. */
+let floor: usize = 0;
 
 export function reset(): void {
-  top = __heap_base;
+  top = max(floor, __heap_base);
+}
+
+/** Keeps all that has been allocated, until `release`. Returns how many bytes are now kept. */
+export function keep(): usize {
+  floor = top;
+  return floor - __heap_base;
+}
+
+export function release(): void {
+  floor = 0;
 }
 
 /** Makes sure that `take` can hand out this many bytes. Traps when memory runs out. */

@@ -1,24 +1,28 @@
-// This module grows and applies boosted randomized trees. `kernel/randomized/boosting.ts` has their layout.
+// Grows and applies boosted randomized trees. `kernel/randomized/boosting.ts` has their layout.
 import { copyKeys } from './fit.js';
 import { type Kernel, threadKernel } from './kernel.js';
+import { LARGEST_RANDOMIZED_SAMPLE } from './randomized.js';
 import type { Variable } from './ranks.js';
 
 export interface BoostingSettings {
-  depth: number;
   rate: number;
-  /** Each tree draws this share of the training rows, but no more than `maxSample` of them. */
+  /** The share of the training rows that a tree draws, on average and up to `maxSample` of them. */
   sampleFraction: number;
   maxSample: number;
   smallestLeaf: number;
-  cutsPerVariable: number;
   sharpCuts: boolean;
+  /** How many variables are tried at a split. By default, all are. */
+  mtry?: number;
 }
 
 export function wordsPerBoostedTree(depth: number): number {
   return 4 << depth;
 }
 
-/** A booster works on one set of rows and variables. It is valid until this thread's kernel is given other work. */
+/**
+ * A booster works on one set of rows and variables. Without `cutsPerVariable` it can only apply trees. It is valid until
+ * this thread's kernel is given other work.
+ */
 export class Booster {
   private readonly kernel: Kernel = threadKernel();
   private readonly at: Record<'tree' | 'list' | 'responses' | 'predictions', number>;
@@ -26,9 +30,9 @@ export class Booster {
 
   constructor(
     private readonly rows: number,
-    variables: Variable[],
+    private readonly variables: Variable[],
     depth: number,
-    weights?: Float64Array,
+    { cutsPerVariable = 0, weights }: { cutsPerVariable?: number; weights?: Float64Array } = {},
   ) {
     const { kernel } = this;
     this.words = wordsPerBoostedTree(depth);
@@ -38,10 +42,10 @@ export class Booster {
       variables: variables.length,
       keys: copyKeys(kernel, variables, rows),
       categoryLevels: Uint32Array.from(variables, ({ levels }) => levels),
-      scores: kernel.allocate(rows, 16),
-      scoreCount: 1,
-      mtry: variables.length,
-      maxSample: rows,
+      scores: kernel.allocate(cutsPerVariable > 0 ? rows : 0, 16),
+      digits: 2,
+      digitSteps: 0,
+      cutsPerVariable,
       depth,
       rowWeights: weights ?? 0,
     });
@@ -58,21 +62,22 @@ export class Booster {
   grow(
     { responses, training, predictions }: { responses: Float64Array; training: Uint32Array; predictions: Float64Array },
     rounds: number,
-    { rate, sampleFraction, maxSample, smallestLeaf, cutsPerVariable, sharpCuts }: Omit<BoostingSettings, 'depth'>,
+    { rate, sampleFraction, maxSample, smallestLeaf, sharpCuts, mtry }: BoostingSettings,
     seed: readonly [number, number],
   ): Uint32Array {
     const { kernel, at, rows, words } = this;
-    kernel.set({ smallestLeaf, cutsPerVariable, sharpCuts: Number(sharpCuts) });
+    const { length } = this.variables;
+    kernel.set({ smallestLeaf, sharpCuts: Number(sharpCuts), mtry: Math.min(mtry ?? length, length) });
     kernel.call.seedStream(...seed);
     kernel.words(at.list, rows).set(training);
     kernel.reals(at.responses, rows).set(responses);
     kernel.reals(at.predictions, rows).set(predictions);
-    const size = Math.min(maxSample, Math.ceil(sampleFraction * training.length));
+    const share = Math.min(sampleFraction, Math.min(maxSample, LARGEST_RANDOMIZED_SAMPLE) / training.length);
     const trees = new Uint32Array(rounds * words);
     const tree = kernel.words(at.tree, words);
     for (let round = 0; round < rounds; round++) {
       tree.fill(0);
-      kernel.call.growBoostedTree(at.tree, at.list, training.length, size, at.responses, at.predictions, rate);
+      kernel.call.growBoostedTree(round, at.tree, at.list, training.length, share, at.responses, at.predictions, rate);
       trees.set(tree, round * words);
     }
     predictions.set(kernel.reals(at.predictions, rows));

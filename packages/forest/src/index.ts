@@ -3,7 +3,9 @@ export { byteReader, joinBytes } from './bytes.js';
 export { decodeForest, encodeForest } from './encoding.js';
 export { type ForestSettings, fitOutOfBag, fitTrees, listUnits, type Training } from './fit.js';
 export type { Forecasts } from './forecasts.js';
-export { HONEST_KERNEL_VERSION, KERNEL_VERSION, MISSING } from './kernel.js';
+export { MISSING } from './kernel.js';
+export { countWeights, initialWeights, Network, type NetworkInputs } from './network.js';
+export { packBoostedTrees, packTrees, unpackBoostedTrees, unpackTrees } from './packing.js';
 export { assembleForest, type Forest, Predictor, Router } from './predict.js';
 export {
   fitHistograms,

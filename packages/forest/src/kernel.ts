@@ -1,32 +1,23 @@
 import kernelBytes from '#kernel';
 
-/**
- * This version changes whenever a task's outcome would, or a new kind of task appears. Runs and journals record it, so
- * that outcomes of different versions never mix.
- */
-export const KERNEL_VERSION = 2;
-
-/** This version has only honest forests. This kernel gives the same outcomes for its tasks, and finishes its runs. */
-export const HONEST_KERNEL_VERSION = 1;
-
-/** This is the key of a missing value. */
+/** The key of a missing value. */
 export const MISSING = 0xffffffff;
 
 /** `kernel/inputs.ts` says what each input means. Arrays are copied into the kernel's memory. */
 type Inputs = Partial<
   Record<'rows' | 'bins' | 'variables' | 'units' | 'drawnUnits' | 'maxSample' | 'queries', number> &
     Record<'trees' | 'nodeSize' | 'mtry' | 'splitLevelCount' | 'keepTrees' | 'keys', number> &
-    Record<'scoreCount' | 'smallestLeaf' | 'cutsPerVariable' | 'leavesAreHistograms', number> &
+    Record<'digits' | 'smallestLeaf' | 'cutsPerVariable' | 'leavesAreHistograms', number> &
     Record<'depth' | 'sharpCuts' | 'numbers' | 'numberCount', number> &
     Record<'scores', Uint32Array | number> &
     Record<'responseRanks' | 'responseBins' | 'categoryLevels' | 'queryRows' | 'queryUnits', Uint32Array> &
     Record<'blockStarts' | 'blockRows', Uint32Array | 0> &
-    Record<'rowWeights', Float64Array | 0> &
+    Record<'rowWeights' | 'digitSteps', Float64Array | 0> &
     Record<'splitLevels' | 'responseValues', Float64Array>
 >;
 
 type Outputs = 'ENTRIES_OFFSET' | 'LARGE' | 'weights' | TreeOutputs | SampleOutputs | RegressionOutputs;
-type TreeOutputs = 'levelOrders' | 'rootBits' | 'levelKeys' | 'treeBits' | 'histograms';
+type TreeOutputs = 'levelOrders' | 'rootBits' | 'treeWords' | 'nextWord' | 'fault';
 type RegressionOutputs = 'predictionSums' | 'predictionCounts' | 'importances';
 type SampleOutputs = `${'growing' | 'estimating'}${'Rows' | 'Count'}`;
 
@@ -34,7 +25,8 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   memory: WebAssembly.Memory;
   reset(): void;
   allocate(count: number, itemBytes: number): number;
-  reserve(bytes: bigint): void;
+  keep(): number;
+  release(): void;
   seedStream(high: number, low: number): void;
   prepareFit(): void;
   preparePrediction(): void;
@@ -46,34 +38,43 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   readHistograms(ends: number, levels: number, levelCount: number, found: number): void;
   prepareBoosting(): void;
   growBoostedTree(
+    round: number,
     tree: number,
     training: number,
     count: number,
-    size: number,
+    share: number,
     responses: number,
     predictions: number,
     rate: number,
   ): void;
   applyBoostedTree(tree: number, predictions: number): void;
+  prepareNetwork(weights: number, count: number, terms: number, width: number, units: number): void;
+  trainNetwork(training: number, count: number, responses: number, first: number, last: number, decay: number): void;
+  applyNetwork(predictions: number): void;
   prepareRidge(coefficients: number): void;
   solveRidge(responses: number, weights: number, penalty: number, tolerance: number, coefficients: number): void;
   applyRidge(coefficients: number, target: number): void;
-  makeLeaf(items: number, size: number, binOf: number): number;
-  makeQuickLeaf(items: number, size: number, binOf: number): number;
-  makeSplit(variable: number, missingLeft: number, threshold: number, left: number, right: number): number;
+  loadTree(first: number, end: number, sequence: number, isExact: boolean): number;
   routeQueries(tree: number, root: number, levelOrders: number, count: number): void;
   findQuantiles(query: number, levels: number, levelCount: number, found: number): number;
   weigh(query: number): number;
 }
 
-/** Each thread has one WebAssembly instance. It holds one forest at a time, and keeps its memory between them. */
+/** Stored trees up to this size stay loaded beside other work. More would spare more loading, and take more memory. */
+const MOST_KEPT = 64e6;
+
+/** Each thread has one WebAssembly instance. It does one piece of work at a time, and keeps its memory between them. */
 export class Kernel {
   readonly call: Exports;
-  /** This is the object whose forest is now in memory. */
+  /** Changes with each claim, so that what read the earlier work can tell. */
   owner: object | undefined;
+  private kept = new WeakMap<object, unknown>();
+  private keptBytes = 0;
 
   constructor() {
-    const bytes = Uint8Array.from(atob(kernelBytes), (character) => character.charCodeAt(0));
+    const text = atob(kernelBytes);
+    const bytes = new Uint8Array(text.length);
+    for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
     try {
       this.call = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as unknown as Exports;
     } catch (error) {
@@ -84,9 +85,24 @@ export class Kernel {
     }
   }
 
+  /** Empties the kernel for other work. Stored trees stay, unless they take too much room and are not the owner's. */
   claim(owner: object): void {
-    this.owner = owner;
+    if (this.keptBytes > MOST_KEPT && !this.kept.has(owner)) {
+      this.call.release();
+      [this.kept, this.keptBytes] = [new WeakMap(), 0];
+    }
+    this.owner = {};
     this.call.reset();
+  }
+
+  /** Claims the kernel, and returns what `load` has put into it for this owner, now or earlier. */
+  claimWith<Loaded>(owner: object, load: () => Loaded): Loaded {
+    this.claim(owner);
+    if (!this.kept.has(owner)) {
+      this.kept.set(owner, load());
+      this.keptBytes = this.call.keep() >>> 0;
+    }
+    return this.kept.get(owner) as Loaded;
   }
 
   set(inputs: Inputs): void {
@@ -95,7 +111,7 @@ export class Kernel {
     }
   }
 
-  get(name: Outputs | 'keys'): number {
+  get(name: Outputs | 'keys' | 'maxSample'): number {
     return this.call[name].value >>> 0;
   }
 
@@ -113,6 +129,10 @@ export class Kernel {
   /** Returns a view that is valid until the kernel next allocates. */
   words(address: number, length?: number): Uint32Array {
     return new Uint32Array(this.call.memory.buffer, address, length);
+  }
+
+  singles(address: number, length: number): Float32Array {
+    return new Float32Array(this.call.memory.buffer, address, length);
   }
 
   reals(address: number, length: number): Float64Array {

@@ -1,12 +1,12 @@
 import type { Training } from './fit.js';
 import { Forecasts } from './forecasts.js';
-import { MISSING, threadKernel } from './kernel.js';
+import { type Kernel, MISSING, threadKernel } from './kernel.js';
 import { type LoadedTree, loadTrees, type Trees } from './trees.js';
 
 /** A forest holds everything that is needed to predict new rows. */
 export interface Forest {
   trees: Trees;
-  /** This gives the response that each bin stands for. */
+  /** The response that each bin stands for. */
   support: Float64Array;
   /** A number has its distinct training values, rising; a category has its count of levels. */
   variables: { levels: number; values: Float64Array }[];
@@ -56,13 +56,8 @@ function distinctRows(keys: Uint32Array[], count: number): { firsts: number[]; p
   return { firsts, patternOf };
 }
 
-/**
- * A router sends rows down stored trees. It loads them into this thread's kernel whenever other work has displaced
- * them.
- */
+/** A router sends rows down stored trees, which it keeps in this thread's kernel. */
 export class Router {
-  private loaded: LoadedTree[] = [];
-
   /** `levels` has each variable's count of levels, or 0 for a number. Unless `isExact`, large leaves round their shares. */
   constructor(
     private readonly trees: Trees,
@@ -79,13 +74,14 @@ export class Router {
   ): void {
     const kernel = threadKernel();
     for (let first = 0; first < count; first += BATCH) {
-      if (kernel.owner !== this) this.load();
       const own = keys.map((column) => column.subarray(first, first + BATCH));
       const { firsts, patternOf } = distinctRows(own, Math.min(BATCH, count - first));
+      const loaded = kernel.claimWith(this, () => this.load(kernel));
+      this.prepare(kernel, firsts.length);
       for (const [index, column] of own.entries()) {
-        kernel.words(kernel.get('keys') + 4 * index * BATCH).set(firsts.map((row) => column[row]));
+        kernel.words(kernel.get('keys') + 4 * index * firsts.length).set(firsts.map((row) => column[row]));
       }
-      for (const [tree, { root, levelOrders }] of this.loaded.entries()) {
+      for (const [tree, { root, levelOrders }] of loaded.entries()) {
         kernel.call.routeQueries(tree, root, levelOrders, firsts.length);
       }
       visit(new Forecasts(firsts.length, this.support), first, patternOf);
@@ -104,22 +100,24 @@ export class Router {
     return answer;
   }
 
-  private load(): void {
+  private prepare(kernel: Kernel, queries: number): void {
     const { trees, support, levels } = this;
-    const kernel = threadKernel();
-    kernel.claim({});
     kernel.set({
       bins: support.length,
       variables: levels.length,
       categoryLevels: Uint32Array.from(levels),
-      keys: kernel.allocate(levels.length, 4 * BATCH),
-      queries: BATCH,
+      keys: kernel.allocate(levels.length, 4 * queries),
+      queries,
       trees: trees.count,
       maxSample: trees.largestLeaf,
     });
     kernel.call.preparePrediction();
-    this.loaded = loadTrees(kernel, trees, { levels, bins: support.length, isExact: this.isExact });
-    kernel.owner = this;
+  }
+
+  private load(kernel: Kernel): LoadedTree[] {
+    const { trees, support, levels, isExact } = this;
+    this.prepare(kernel, 0);
+    return loadTrees(kernel, trees, { levels, bins: support.length, isExact });
   }
 }
 

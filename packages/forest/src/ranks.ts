@@ -3,7 +3,7 @@ import { MISSING } from './kernel.js';
 /**
  * Returns the values at these rows. `Float64Array.from` would first copy the rows to the heap, which is slow and large.
  */
-export function valuesAt(column: Float64Array | Uint32Array, rows: Uint32Array): Float64Array {
+export function valuesAt(column: Float64Array | Float32Array | Uint32Array, rows: Uint32Array): Float64Array {
   const values = new Float64Array(rows.length);
   for (let at = 0; at < rows.length; at++) values[at] = column[rows[at]];
   return values;
@@ -15,8 +15,25 @@ export function sequence(length: number): Uint32Array {
   return values;
 }
 
+/** Up to this many values, counting digits takes longer than comparing them. */
+const FEW_VALUES = 150;
+
+function sortByInsertion(values: Float64Array): Uint32Array {
+  const order = new Uint32Array(values.length);
+  let count = 0;
+  for (let position = 0; position < values.length; position++) {
+    const value = values[position];
+    if (Number.isNaN(value)) continue;
+    let at = count++;
+    for (; at > 0 && values[order[at - 1]] > value; at--) order[at] = order[at - 1];
+    order[at] = position;
+  }
+  return order.subarray(0, count);
+}
+
 /** Returns the positions of the values that are not NaN, from the smallest value up. Equal values keep their order. */
 export function sortedPositions(values: Float64Array): Uint32Array {
+  if (values.length <= FEW_VALUES) return sortByInsertion(values);
   // This is a radix sort of the numbers' bits, which are first turned so that they sort as the numbers do.
   const real = new Float64Array(1);
   const halves = new Uint32Array(real.buffer);
@@ -42,6 +59,8 @@ export function sortedPositions(values: Float64Array): Uint32Array {
     for (let shift = 0; shift < 32; shift += width) {
       starts.fill(0);
       for (let index = 0; index < count; index++) starts[((half[order[index]] >>> shift) & mask) + 1]++;
+      // A digit that all values share, as most of a whole number's are, changes nothing.
+      if (starts[((half[order[0]] >>> shift) & mask) + 1] === count) continue;
       for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
       for (let index = 0; index < count; index++) spare[starts[(half[order[index]] >>> shift) & mask]++] = order[index];
       [order, spare] = [spare, order];

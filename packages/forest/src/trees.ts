@@ -1,6 +1,6 @@
-// This module keeps trees outside the kernel, in a form that does not depend on its memory layout.
+// Trees outside the kernel, in a form that does not depend on its memory layout.
 import type { Kernel } from './kernel.js';
-import type { Variable } from './ranks.js';
+import { sequence, type Variable } from './ranks.js';
 
 /**
  * Each tree lists the place of each level of each category, and then its nodes, with a parent before its left and right
@@ -9,6 +9,7 @@ import type { Variable } from './ranks.js';
  */
 export interface Trees {
   count: number;
+  /** No leaf has more rows than this. */
   largestLeaf: number;
   words: Uint32Array;
 }
@@ -77,38 +78,27 @@ export interface LoadedTree {
   levelOrders: number;
 }
 
+const FAULTS = [
+  'A split names a variable that the forest lacks.',
+  'A leaf has an impossible size.',
+  'A leaf names a response that the forest lacks.',
+  'The trees end too early.',
+];
+
 /** Builds the trees in a kernel that is prepared for prediction. Throws a RangeError on words that are no trees. */
 export function loadTrees(
   kernel: Kernel,
-  trees: Trees,
+  { words, count }: Trees,
   shape: { levels: number[]; bins: number; isExact: boolean },
 ): LoadedTree[] {
-  const { words } = trees;
   const allLevels = shape.levels.reduce((sum, levels) => sum + levels, 0);
-  const wordsAt = kernel.copyIn(words);
-  const identity = kernel.copyIn(Uint32Array.from({ length: shape.bins }, (_, bin) => bin));
-  kernel.call.reserve(BigInt(16 * words.length));
-  const makeLeaf = shape.isExact ? kernel.call.makeLeaf : kernel.call.makeQuickLeaf;
-  let next = 0;
-
-  function loadNode(): number {
-    const head = words[next++];
-    if (head & 1) {
-      if (head >>> 2 >= shape.levels.length) throw new RangeError('A split names a variable that the forest lacks.');
-      return kernel.call.makeSplit(head >>> 2, (head >>> 1) & 1, words[next++], loadNode(), loadNode());
-    }
-    const size = head >>> 1;
-    const first = next;
-    if (size === 0 || size > trees.largestLeaf) throw new RangeError('A leaf has an impossible size.');
-    for (; next < first + size; next++) {
-      if (!(words[next] < shape.bins)) throw new RangeError('A leaf names a response that the forest lacks.');
-    }
-    return makeLeaf(wordsAt + 4 * first, size, identity);
-  }
-
-  return Array.from({ length: trees.count }, () => {
-    const levelOrders = wordsAt + 4 * next;
-    next += allLevels;
-    return { levelOrders, root: loadNode() };
+  let next = kernel.copyIn(words);
+  const [end, identity] = [next + words.byteLength, kernel.copyIn(sequence(shape.bins))];
+  return Array.from({ length: count }, () => {
+    const levelOrders = next;
+    const root = kernel.call.loadTree(Math.min(end, next + 4 * allLevels), end, identity, shape.isExact);
+    if (kernel.get('fault') > 0) throw new RangeError(FAULTS[kernel.get('fault') - 1]);
+    next = kernel.get('nextWord');
+    return { levelOrders, root };
   });
 }

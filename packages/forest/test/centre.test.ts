@@ -49,7 +49,8 @@ function boostSlowly(variables, errors, training, { depth, rate, smallestLeaf })
       .filter(({ sides }) => layers > 0 && sides.every(({ length }) => length >= smallestLeaf))
       .map((split) => ({ ...split, gain: sum(split.sides.map((side) => total(side) ** 2 / side.length)) }))
       .sort((a, b) => b.gain - a.gain);
-    if (!best) return () => (rate * total(rows)) / (rows.length + 2);
+    const weight = sum(rows.map((row) => Math.min(1, limit / Math.abs(errors[row]))));
+    if (!best) return () => (rate * total(rows)) / (weight + 2);
     const children = best.sides.map((side) => grow(side, layers - 1));
     return (row) => children[best.keys[row]](row);
   }
@@ -61,35 +62,40 @@ test.each([false, true])('boosting agrees with the slow version, with sharp cuts
   const [a, b, c] = variables;
   const responses = column((row) => 3 * a[row] + 2 * b[row] * c[row] + random.normal() ** 3 / 3);
   const training = range(ROWS).filter((row) => row % 4 > 0);
-  const settings = { depth: 2, rate: 0.2, smallestLeaf: 2, sampleFraction: 1, maxSample: ROWS, cutsPerVariable: 1 };
-  let expected = column(() => 0);
-  for (const _ of range(10)) {
-    const errors = responses.map((y, row) => y - expected[row]);
-    const step = boostSlowly(variables, errors, training, settings);
-    expected = expected.map((value, row) => value + step(row));
-  }
-
+  const settings = { depth: 2, rate: 0.2, smallestLeaf: 2, sampleFraction: 1, maxSample: ROWS };
   const booster = new Booster(
     ROWS,
-    variables.map((keys) => ({ keys, levels: 0 })),
+    variables.map((keys) => ({ keys: keys.map((key) => key << 20), levels: 0 })),
     2,
+    { cutsPerVariable: 1 },
   );
   const [predictions, again] = [column(() => 0), column(() => 0)];
   // Rows outside the training set have no response to read.
   const known = responses.map((y, row) => (row % 4 > 0 ? y : Number.NaN));
   const state = { responses: known, training: Uint32Array.from(training), predictions };
-  const trees = booster.grow(state, 10, { ...settings, sharpCuts }, [1, 2]);
-  expect([...predictions]).toEqual([...expected].map((value) => expect.closeTo(value, 3)));
+  const rounds = range(10).map((round) => {
+    const before = predictions.slice();
+    const errors = responses.map((y, row) => y - before[row]);
+    const step = boostSlowly(variables, errors, training, settings);
+    const tree = booster.grow(state, 1, { ...settings, sharpCuts }, [1, round]);
+    // A step is stored with eight significant bits.
+    const excess = predictions.map(
+      (value, row) => Math.abs(value - before[row] - step(row)) - Math.abs(step(row)) / 256,
+    );
+    expect(Math.max(...excess)).toBeLessThan(1e-4);
+    return [...tree];
+  });
+  const trees = Uint32Array.from(rounds.flat());
   expect(trees).toHaveLength(10 * wordsPerBoostedTree(2));
   booster.apply(trees, again);
   expect(again).toEqual(predictions);
 });
 
 test('dense leaves give the weights of listed ones', () => {
-  const keys = column(() => random.below(100), Uint32Array);
+  const keys = column(() => random.below(100) << 16, Uint32Array);
   const [bins, support] = [column(() => random.below(37), Uint32Array), Float64Array.from(sequence(37))];
   const { trees } = fitRandomizedTrees(
-    { variables: [{ keys, levels: 0 }], scores: [column((row) => keys[row] - 50)] },
+    { variables: [{ keys, levels: 0 }], scores: [column((row) => keys[row])] },
     { trees: 30, nodeSize: 40, smallestLeaf: 3, cutsPerVariable: 1, sampleFraction: 0.6, seed: [1, 2] },
     { bins, support },
     true,

@@ -1,7 +1,8 @@
-// This module grows one randomized tree of a forest. Every drawn row both shapes the tree and fills its leaves, and the
+// Grows one randomized tree of a forest. Every drawn row both shapes the tree and fills its leaves, and the
 // queries that the tree did not draw go down with them.
 import {
   categoryLevels,
+  cutsPerVariable,
   keepTrees,
   leavesAreHistograms,
   maxSample,
@@ -13,18 +14,18 @@ import {
   rows,
   variables,
 } from '../inputs';
-import { makeLeaf, reachedIn } from '../leaves';
+import { makeQuickLeaf, reachedIn } from '../leaves';
 import { allocate, at, put, reserve } from '../memory';
-import { makeSplit } from '../nodes';
 import { derive, LEFT, nextBits, RIGHT } from '../random';
 import { drawnBy, drawWholeSample, growingCount, growingRows } from '../sampling';
 import { cutMissingLeft, cutThreshold, cutVariable, findCut, sumScores } from './cuts';
 import { addHistogram, prepareHistograms } from './histograms';
-import { levelKey, partitionRows, prepareMatrix, shuffleLevels } from './matrix';
+import { levelKey, partitionRows, prepareMatrix, shuffleLevels, TREES_AN_ORDER } from './matrix';
 
-/** This holds a u32 for each level: its key in the current tree. The categories follow one another. */
-export let levelKeys: usize = 0;
-export let treeBits: u32 = 0;
+/** The current tree as `../../src/trees.ts` stores it, if trees are kept. */
+export let treeWords: usize = 0;
+let wordCount: u32 = 0;
+let levelBits: u32 = 0;
 
 /** Lists of rows lie in one of two banks, and are partitioned into the other. */
 let banks: usize = 0;
@@ -33,10 +34,10 @@ let queryOfRow: usize = 0;
 let reachedHere: usize = 0;
 
 export function prepareRandomizedTrees(allLevels: u32): void {
-  prepareMatrix();
+  prepareMatrix(cutsPerVariable);
   bankBytes = (maxSample + queries + 1) << 2;
   banks = allocate(2, bankBytes);
-  levelKeys = allocate(allLevels, 4);
+  treeWords = allocate(keepTrees ? allLevels + 4 * maxSample : 0, 4);
   queryOfRow = allocate(rows, 4);
   for (let query: u32 = 0; query < queries; query++) put(queryOfRow, at(queryRows, query), query);
   if (leavesAreHistograms) prepareHistograms();
@@ -46,23 +47,38 @@ function otherBank(list: usize): usize {
   return list < banks + bankBytes ? list + bankBytes : list - bankBytes;
 }
 
-function finishLeaf(drawn: usize, size: u32, outOfBag: usize, count: u32): usize {
-  if (leavesAreHistograms) {
-    addHistogram(drawn, size, outOfBag, count, queryOfRow);
-    return 0;
-  }
-  const leaf = makeLeaf(drawn, size, responseBins);
-  for (let index: u32 = 0; index < count; index++) put(reachedHere, at(queryOfRow, at(outOfBag, index)), u32(leaf));
-  return leaf;
+function write(word: u32): void {
+  put(treeWords, wordCount++, word);
 }
 
-function growNode(drawn: usize, size: u32, outOfBag: usize, count: u32, bits: u32, totals: v128): usize {
-  if (count === 0 && !keepTrees) return 0;
-  if (size <= nodeSize || !findCut(drawn, size, bits, totals)) return finishLeaf(drawn, size, outOfBag, count);
+function finishLeaf(drawn: usize, size: u32, outOfBag: usize, count: u32): void {
+  if (leavesAreHistograms) {
+    addHistogram(drawn, size, outOfBag, count, queryOfRow);
+    return;
+  }
+  if (keepTrees) {
+    write(size << 1);
+    for (let index: u32 = 0; index < size; index++) write(at(responseBins, at(drawn, index)));
+  }
+  if (count === 0) return;
+  const leaf = makeQuickLeaf(drawn, size, responseBins);
+  for (let index: u32 = 0; index < count; index++) put(reachedHere, at(queryOfRow, at(outOfBag, index)), u32(leaf));
+}
+
+function growNode(drawn: usize, size: u32, outOfBag: usize, count: u32, bits: u32, totals: v128): void {
+  if (count === 0 && !keepTrees) return;
+  if (size <= nodeSize || !findCut(drawn, size, bits, totals)) {
+    finishLeaf(drawn, size, outOfBag, count);
+    return;
+  }
 
   const variable = cutVariable;
   const threshold = cutThreshold;
   const missingLeft = cutMissingLeft;
+  if (keepTrees) {
+    write((variable << 2) | (missingLeft << 1) | 1);
+    write(threshold);
+  }
   const leftDrawn = otherBank(drawn);
   const leftOutOfBag = otherBank(outOfBag);
   const leftSize = partitionRows(drawn, size, leftDrawn, variable, threshold, missingLeft);
@@ -72,8 +88,8 @@ function growNode(drawn: usize, size: u32, outOfBag: usize, count: u32, bits: u3
     leftSize < size - leftSize
       ? sumScores(leftDrawn, leftSize)
       : i32x4.sub(totals, sumScores(rightDrawn, size - leftSize));
-  const left = growNode(leftDrawn, leftSize, leftOutOfBag, leftCount, derive(bits, LEFT), leftTotals);
-  const right = growNode(
+  growNode(leftDrawn, leftSize, leftOutOfBag, leftCount, derive(bits, LEFT), leftTotals);
+  growNode(
     rightDrawn,
     size - leftSize,
     leftOutOfBag + (leftCount << 2),
@@ -81,7 +97,6 @@ function growNode(drawn: usize, size: u32, outOfBag: usize, count: u32, bits: u3
     derive(bits, RIGHT),
     i32x4.sub(totals, leftTotals),
   );
-  return keepTrees ? makeSplit(variable, missingLeft, threshold, left, right) : 0;
 }
 
 function listOutOfBag(tree: u32, list: usize): u32 {
@@ -96,25 +111,21 @@ function listOutOfBag(tree: u32, list: usize): u32 {
   return count;
 }
 
-function listLevelKeys(): void {
-  let cell = levelKeys;
-  for (let variable: u32 = 0; variable < variables; variable++) {
-    for (let level: u32 = 0; level < at(categoryLevels, variable); level++, cell += 4) {
-      put(cell, 0, levelKey(treeBits, variable, level));
-    }
-  }
-}
-
-/** Returns the root if trees are kept. */
-export function growRandomizedTree(tree: u32): usize {
+/** Returns how many of `treeWords` the tree takes. */
+export function growRandomizedTree(tree: u32): u32 {
   drawWholeSample(tree);
-  treeBits = nextBits();
-  shuffleLevels(treeBits);
-  if (keepTrees) listLevelKeys();
+  const treeBits = nextBits();
+  if (tree % TREES_AN_ORDER === 0) levelBits = treeBits;
+  shuffleLevels(levelBits);
+  wordCount = 0;
+  for (let variable: u32 = 0; keepTrees && variable < variables; variable++) {
+    for (let level: u32 = 0; level < at(categoryLevels, variable); level++) write(levelKey(levelBits, variable, level));
+  }
   if (!leavesAreHistograms) reachedHere = reachedIn(tree);
   reserve(u64(growingCount) * 28);
   memory.copy(banks, growingRows, growingCount << 2);
   const outOfBag = banks + (growingCount << 2);
   const count = listOutOfBag(tree, outOfBag);
-  return growNode(banks, growingCount, outOfBag, count, treeBits, sumScores(banks, growingCount));
+  growNode(banks, growingCount, outOfBag, count, treeBits, sumScores(banks, growingCount));
+  return wordCount;
 }

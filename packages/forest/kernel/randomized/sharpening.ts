@@ -1,38 +1,37 @@
-// This module moves a random cut to the best place on its variable, so that a step in the response is met exactly.
+// Moves a random cut to the best place on its variable, so that a step in the response is met exactly.
 import { MISSING, scores, smallestLeaf } from '../inputs';
 import { at } from '../memory';
-import { matrix, rowBytes } from './matrix';
+import { keysInTree } from './matrix';
 
 const BINS: u32 = 256;
-/**
- * This holds an i64 for each bin: the sum of its rows' first scores in the high half, and their count in the low half.
- */
+/** An i64 for each bin: the sum of its rows' errors in the high half, and their count in the low half. */
 const cells: usize = memory.data(BINS * 8, 16);
 
 /** Returns the best threshold among `BINS` even steps between the node's extremes. Gaps stay on their side. */
 export function sharpenCut(list: usize, size: u32, variable: u32, threshold: u32, missingLeft: u32, total: i32): u32 {
-  const column = matrix + (variable << 2);
-  const stride = rowBytes;
+  const column = keysInTree(variable);
   const rowScores = scores;
   const end = list + (size << 2);
   let lowest = MISSING;
   let highest: i32 = 0;
   for (let from = list; from < end; from += 4) {
-    const key = load<u32>(column + at(from, 0) * stride);
+    const key = at(column, at(from, 0));
     lowest = min(lowest, key);
     highest = max(highest, i32(key));
   }
+  // A stored threshold has no last byte, so bins are whole multiples of 256 keys.
+  lowest &= ~255;
   const span = u32(highest) - lowest;
   // A small node gets few bins, since each one costs as much as a row.
   const binBits = min<u32>(8, 32 - clz(size));
-  const shift = u32(max(0, i32(32 - clz(span)) - i32(binBits)));
+  const shift = u32(max(8, i32(32 - clz(span)) - i32(binBits)));
   const last = span >> shift;
   memory.fill(cells, 0, (last + 1) << 3);
   let left: i64 = 0;
   for (let from = list; from < end; from += 4) {
     const row = at(from, 0);
-    const key = load<u32>(column + row * stride);
-    const entry = (i64(load<i32>(rowScores + (row << 4))) << 32) + 1;
+    const key = at(column, row);
+    const entry = (i64(load<i32>(rowScores + (row << 4), 8)) << 32) + 1;
     const cell = cells + (((key - lowest) >> shift) << 3);
     if (key !== MISSING) store<i64>(cell, load<i64>(cell) + entry);
     else if (missingLeft) left += entry;
@@ -52,5 +51,5 @@ export function sharpenCut(list: usize, size: u32, variable: u32, threshold: u32
     best = select(criterion, best, criterion > best);
   }
   // The cut goes in the middle of a run of empty bins.
-  return best < 0 ? threshold : lowest + (((first + final + 2) << shift) >> 1) - 1;
+  return best < 0 ? threshold : (lowest + (((first + final + 2) << shift) >> 1) - 256) | 255;
 }
