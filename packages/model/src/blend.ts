@@ -1,4 +1,4 @@
-// This module finds weighted means of forecasts.
+// Weighted means of forecasts, and the search for their weights.
 
 export function weightedSum(parts: Float64Array[], weights: readonly number[]): Float64Array {
   const sums = new Float64Array(parts[0].length);
@@ -9,6 +9,14 @@ export function weightedSum(parts: Float64Array[], weights: readonly number[]): 
   return sums;
 }
 
+export function average(parts: Float64Array[]): Float64Array {
+  return weightedSum(
+    parts,
+    parts.map(() => 1 / parts.length),
+  );
+}
+
+/** Finer weights would follow the noise of the out-of-bag rows. */
 const SHARES = 8;
 
 /**
@@ -33,4 +41,19 @@ export function findWeights(count: number, loss: (weights: number[]) => number):
         .map((to) => weights.map((weight, part) => weight + (Number(part === to) - Number(part === from)) / SHARES)),
     );
   }
+}
+
+/** Returns the option with the lowest loss, found by going downhill from the one at `start`. */
+export function descend<Option>(options: Option[], start: number, loss: (option: Option) => number): Option {
+  if (options.length === 1) return options[0];
+  let best = { at: start, loss: loss(options[start]) };
+  for (const direction of [1, -1]) {
+    for (let at = start + direction; at >= 0 && at < options.length; at += direction) {
+      const own = loss(options[at]);
+      if (!(own < best.loss)) break;
+      best = { at, loss: own };
+    }
+    if (best.at !== start) break;
+  }
+  return options[best.at];
 }

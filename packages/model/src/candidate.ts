@@ -2,16 +2,16 @@
 // over.
 import { dot, mean } from '@forestep/core';
 import { MISSING, type RandomizedSettings } from '@forestep/forest';
-import { restore } from './domain.js';
+import { HUBER } from './centre/errors.js';
 import { clamp, type Input, linearTerms } from './inputs.js';
 import { findResiduals, quickQuantiles } from './residuals.js';
 import type { Folds, Sample } from './sample.js';
 
-/** All candidates of a step have this in common. */
+/** What all candidates of a step have in common. */
 export interface Groundwork {
-  /** These are the standardized out-of-fold centres of the selected variables. */
+  /** The standardized out-of-fold centres of the selected variables. */
   centres: Float64Array;
-  /** These are orthonormal vectors that span the selected variables' linear terms. */
+  /** Orthonormal vectors that span the selected variables' linear terms. */
   basis: Float64Array[];
 }
 
@@ -40,9 +40,6 @@ export function layGroundwork(selected: Input[], centres: Float64Array): Groundw
   }
   return { centres, basis };
 }
-
-/** Errors count in full up to this many times their mean size. */
-const HUBER = 3;
 
 function clippedErrors(responses: Float64Array, centres: Float64Array): Float64Array {
   const errors = new Float64Array(centres.length);
@@ -121,7 +118,7 @@ function addLevelEffects(
 }
 
 /**
- * Returns the scored rows' out-of-bag quantiles, with the selected variables in `sample` and the `entrants` on top. A
+ * Returns the scored rows' standardized out-of-bag quantiles, with the selected variables in `sample` and the `entrants` on top. A
  * forest alone would hardly see a weak linear effect, least of all that of a variable which is close to a selected one.
  */
 export function tryCandidate(
@@ -134,19 +131,16 @@ export function tryCandidate(
   const centres = groundwork.centres.slice();
   const basis = [...groundwork.basis];
   for (const entrant of entrants) {
-    if (entrant.levels > 0) addLevelEffects(centres, clippedErrors(response.tamed, centres), entrant, sample);
+    if (entrant.levels > 0) addLevelEffects(centres, clippedErrors(response.values, centres), entrant, sample);
     for (const term of linearTerms(entrant)) {
       const vector = orthogonalize(term, basis);
       if (!vector) continue;
-      addSlope(centres, clippedErrors(response.tamed, centres), vector, sample);
+      addSlope(centres, clippedErrors(response.values, centres), vector, sample);
       basis.push(vector);
     }
   }
   // The entrants come first. The random cuts on each variable then are the same for all candidates of a step.
   const variables = [...entrants, ...inputs];
   const residuals = findResiduals(sample, centres, settings.splitLevels);
-  return restore(
-    quickQuantiles({ variables, blocks, weights, scored }, residuals, settings, settings.levels),
-    response,
-  );
+  return quickQuantiles({ variables, blocks, weights, scored }, residuals, settings, settings.levels);
 }

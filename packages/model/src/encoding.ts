@@ -1,124 +1,138 @@
-// A model is stored as a u32 zero, which tells it from an honest forest; the u32 length of a JSON description; that
-// description; and then its arrays, little-endian. In the description an array is replaced by its length, and the
-// arrays follow in the order in which `layoutSchema` lists them.
-import { byteReader, decodeForest, joinBytes, Predictor, wordsPerBoostedTree } from '@forestep/forest';
+// A stored model is a value as `arrays.ts` packs it, with the layout below. Its trees are packed by the forest package.
+import { sum } from '@forestep/core';
+import {
+  countWeights,
+  packBoostedTrees,
+  packTrees,
+  unpackBoostedTrees,
+  unpackTrees,
+  wordsPerBoostedTree,
+} from '@forestep/forest';
 import * as z from 'zod';
-import { domainSchema } from './domain.js';
+import { packValue, unpackValue } from './arrays.js';
+import { calibrationSchema } from './calibration/curve.js';
+import { scalesWithRanks } from './calibration/leaning.js';
+import { LEARNERS, type LearnerName } from './centre/learners.js';
+import { shapeNetwork, UNITS } from './centre/network.js';
 import type { FittedModel } from './fit.js';
-import { countLinearTerms, inputScaleSchema } from './inputs.js';
-import { pullSchema } from './piles.js';
-import { type Forecaster, ModelPredictor } from './predict.js';
+import { FOREST_NAMES } from './forests.js';
+import { countLinearTerms, type InputScale, inputScaleSchema } from './inputs.js';
+import { scalingSchema } from './response.js';
+
+export const METHOD = 'boosted';
 
 const count = z.number().int().nonnegative();
+const reals = z.instanceof(Float64Array) as z.ZodType<Float64Array, Float64Array>;
+const singles = z.instanceof(Float32Array) as z.ZodType<Float32Array, Float32Array>;
+const bytes = z.instanceof(Uint8Array) as z.ZodType<Uint8Array, Uint8Array>;
+const treesSchema = z.object({ count, streams: z.array(bytes) });
 
 const layoutSchema = z.object({
-  origin: z.number(),
-  unit: z.number().positive(),
-  domain: domainSchema,
-  scales: z.array(inputScaleSchema),
-  slopes: z.array(z.tuple([z.number(), z.number()])),
-  stretch: z.number().positive(),
-  pulls: z.array(pullSchema),
-  donors: z.array(count.positive()),
-  coefficients: z.array(count),
-  boosted: z.array(
-    z.object({ weight: z.number(), depth: count.max(12), startsLinear: z.boolean(), trees: z.array(count) }),
+  method: z.literal(METHOD),
+  scaling: scalingSchema,
+  variables: z.array(
+    z.object({
+      scale: inputScaleSchema,
+      slopes: z.tuple([z.number(), z.number()]),
+      trust: z.object({ gap: count, levels: bytes }),
+      gapStretch: z.number().positive(),
+      donors: reals,
+    }),
+  ),
+  coefficients: z.array(reals),
+  learners: z.array(
+    z.object({
+      name: z.enum(Object.keys(LEARNERS) as LearnerName[]),
+      weight: z.number(),
+      depth: count.min(1).max(12),
+      trees: z.array(treesSchema).min(1),
+      networks: z.array(singles),
+    }),
   ),
   parts: z
-    .array(
-      z.object({
-        weight: z.number(),
-        ofResiduals: z.boolean(),
-        support: count,
-        trees: z.object({ count, largestLeaf: count, words: count }),
-      }),
-    )
+    .array(z.object({ name: z.enum(FOREST_NAMES), weight: z.number(), support: reals, trees: treesSchema }))
     .min(1),
+  stretch: z.number().positive(),
+  calibration: calibrationSchema,
+  /** The training table's out-of-bag medians, less the first number. */
+  fitted: z.tuple([z.number(), singles]).optional(),
 });
 
-export function encodeModel({ donors, centre, parts, ...rest }: FittedModel): Uint8Array {
-  const arrays: (Float64Array | Uint32Array)[] = [];
-  function put(array: Float64Array | Uint32Array): number {
-    arrays.push(array);
-    return array.length;
-  }
-  const layout: z.input<typeof layoutSchema> = {
-    ...rest,
-    donors: donors.map(put),
-    coefficients: centre.coefficients.map(put),
-    boosted: centre.boosted.map((boosted) => ({ ...boosted, trees: boosted.trees.map(put) })),
-    parts: parts.map((part) => ({
-      ...part,
-      support: put(part.support),
-      trees: { ...part.trees, words: put(part.trees.words) },
-    })),
-  };
-  const json = new TextEncoder().encode(JSON.stringify(layout));
-  return joinBytes([Uint32Array.of(0, json.length), json, ...arrays]);
+export interface Stored extends FittedModel {
+  fitted?: Float64Array;
 }
 
-/** The kernel trusts what it is given, so every size and every variable's number is checked here. */
-function checkShapes({ scales, slopes, donors, centre }: FittedModel): void {
-  const terms = scales.reduce((sum, scale) => sum + scale.levels + countLinearTerms(scale), 1);
+function countLevels({ variables }: Pick<FittedModel, 'variables'>): number {
+  return sum(variables.map(({ scale }) => scale.levels));
+}
+
+export function encodeModel({ centre, parts, fitted, ...rest }: Stored): Uint8Array {
+  const base = fitted?.find(Number.isFinite) ?? 0;
+  const layout: z.input<typeof layoutSchema> = {
+    method: METHOD,
+    ...rest,
+    coefficients: centre.coefficients,
+    learners: centre.learners.map((learner) => ({
+      ...learner,
+      trees: learner.trees.map((words) => ({
+        count: words.length / wordsPerBoostedTree(learner.depth),
+        streams: packBoostedTrees(words, learner.depth),
+      })),
+    })),
+    parts: parts.map(({ trees, ...part }) => ({
+      ...part,
+      trees: { count: trees.count, streams: packTrees(trees, countLevels(rest)) },
+    })),
+    // NaN has many bit patterns, so a row that was not used is stored as infinite.
+    fitted: fitted && [
+      base,
+      Float32Array.from(fitted, (value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value - base)),
+    ],
+  };
+  return packValue(layout);
+}
+
+function countTerms(scales: InputScale[]): number {
+  return 1 + sum(scales.map((scale) => scale.levels + countLinearTerms(scale)));
+}
+
+/** The kernel trusts what it is given, so every size is checked here. */
+export function checkCentre({ variables, centre }: Pick<FittedModel, 'variables' | 'centre'>): void {
+  const scales = variables.map(({ scale }) => scale);
+  const terms = countTerms(scales);
+  const weights = countWeights(shapeNetwork(scales), UNITS);
   const fits =
-    slopes.length === scales.length &&
-    donors.length === scales.length &&
+    variables.every(({ donors }) => donors.length > 0 && donors.length === variables[0].donors.length) &&
     centre.coefficients.every(({ length }) => length === terms) &&
-    centre.boosted.every(({ depth, trees }) => {
-      const words = wordsPerBoostedTree(depth);
-      const isVariable = (at: number): boolean => at % 2 === 0 && at % words > 0 && at % words < words / 2;
-      return trees.every(
-        (own) => own.length % words === 0 && own.every((word, at) => !isVariable(at) || word >>> 1 < scales.length),
-      );
-    });
+    centre.learners.every(({ networks }) => networks.every(({ length }) => length === weights));
   if (!fits) throw new RangeError('Its parts do not fit together.');
 }
 
 /** Throws on bytes that are no model. */
-export function decodeModel(bytes: Uint8Array): FittedModel {
-  const next = byteReader(bytes);
-  const [, length] = new Uint32Array(next(8));
-  const { donors, coefficients, boosted, parts, ...rest } = layoutSchema.parse(
-    JSON.parse(new TextDecoder().decode(next(length))),
-  );
-  const reals = (size: number): Float64Array => new Float64Array(next(8 * size));
-  const words = (size: number): Uint32Array => new Uint32Array(next(4 * size));
+export function decodeModel(encoded: Uint8Array): Stored {
+  const { method: _, coefficients, learners, parts, fitted, ...rest } = layoutSchema.parse(unpackValue(encoded));
+  const variables = rest.variables.length;
   const model = {
     ...rest,
-    donors: donors.map(reals),
     centre: {
-      coefficients: coefficients.map(reals),
-      boosted: boosted.map((own) => ({ ...own, trees: own.trees.map(words) })),
+      coefficients,
+      learners: learners.map((learner) => ({
+        ...learner,
+        trees: learner.trees.map(({ count, streams }) =>
+          unpackBoostedTrees(streams, { count, depth: learner.depth, variables }),
+        ),
+      })),
     },
-    parts: parts.map((part) => ({
+    parts: parts.map(({ trees, ...part }) => ({
       ...part,
-      support: reals(part.support),
-      trees: { ...part.trees, words: words(part.trees.words) },
+      trees: unpackTrees(trees.streams, trees.count, countLevels(rest)),
     })),
+    fitted:
+      fitted && new Float64Array(fitted[1]).map((value) => (Number.isFinite(value) ? fitted[0] + value : Number.NaN)),
   };
-  checkShapes(model);
+  checkCentre(model);
+  const terms = countTerms(scalesWithRanks(rest.variables.map(({ scale }) => scale)));
+  if (rest.calibration.piles.some((pile) => pile && pile.leaning.coefficients.length !== terms))
+    throw new RangeError('Its parts do not fit together.');
   return model;
-}
-
-/** This is what training showed of a variable. An honest forest does not record whether there were gaps. */
-export interface Seen {
-  hasGaps?: boolean;
-  /** For a number, these are its extremes, and the width of its range without wild values. */
-  span?: { min: number; max: number; width: number };
-}
-
-/** Opens an encoded model, or an encoded honest forest. */
-export function openForecaster(bytes: Uint8Array): { forecaster: Forecaster; seen: Seen[]; isHonest: boolean } {
-  const findSpan = (sorted: ArrayLike<number>, width?: number): Seen['span'] => {
-    const [min, max] = [sorted[0], sorted[sorted.length - 1]];
-    return sorted.length > 0 ? { min, max, width: width ?? max - min } : undefined;
-  };
-  if (bytes.subarray(0, 4).some((byte) => byte > 0)) {
-    const forest = decodeForest(bytes);
-    const seen = forest.variables.map(({ values }) => ({ span: findSpan(values) }));
-    return { forecaster: new Predictor(forest), seen, isHonest: true };
-  }
-  const model = decodeModel(bytes);
-  const seen = model.scales.map(({ hasGaps, knots, low, high }) => ({ hasGaps, span: findSpan(knots, high - low) }));
-  return { forecaster: new ModelPredictor(model), seen, isHonest: false };
 }

@@ -2,15 +2,20 @@
 import { mean, range } from '@forestep/core';
 import { MISSING, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
 import * as z from 'zod';
+import { denseAtEnds } from './quantiles.js';
 
 export const inputScaleSchema = z.object({
-  /** A category has this many levels, and a number has 0. The other fields describe a number. */
+  /** A category's count of levels, or 0 for a number. The next fields describe a number. */
   levels: z.number().int().nonnegative(),
-  /**
-   * The knots are rising training values, evenly spaced among the distinct ones. Keys run evenly from one to the next.
-   */
+  /** Rising training values, spread over the distinct ones. Keys run evenly from one to the next. */
   knots: z.array(z.number()),
-  /** These span the training values, without wild ones. */
+  /** How many keys lie between two knots. */
+  spacing: z
+    .number()
+    .int()
+    .positive()
+    .max(1 << 24),
+  /** The span of the training values, without wild ones. */
   low: z.number(),
   high: z.number(),
   mean: z.number(),
@@ -20,17 +25,18 @@ export const inputScaleSchema = z.object({
 
 export type InputScale = z.output<typeof inputScaleSchema>;
 
-/** This is one variable in some rows. */
+/** One variable in some rows. */
 export interface Input extends Variable {
   scale: InputScale;
   values: Float64Array;
 }
 
-const MOST_KNOTS = 257;
-const KEYS_BETWEEN_KNOTS = 4096;
+/** Trees cut on the first byte of a key, which tells this many values apart. */
+const MOST_KNOTS = 255;
+export const LAST_KEY = (MOST_KNOTS - 1) << 16;
 
 /** Returns the range of sorted values, but no wider than three times that of the middle 98%. */
-export function tameRange(sorted: Float64Array): [low: number, high: number] {
+function tameRange(sorted: Float64Array): [low: number, high: number] {
   const outer = Math.ceil(0.01 * (sorted.length - 1));
   const [least, low, high, most] = [0, outer, -1 - outer, -1].map((index) => sorted.at(index) as number);
   return high > low ? [Math.max(least, low - (high - low)), Math.min(most, high + (high - low))] : [least, most];
@@ -52,41 +58,49 @@ function keepDistinct(sorted: Float64Array): Float64Array {
   return distinct.subarray(0, count);
 }
 
+/** Knots lie closer at the ends, where a few rows may hold all the extremes that a variable explains. */
+function placeKnot(knot: number, count: number, values: number): number {
+  const share = knot / (count - 1 || 1);
+  return knot + Math.round((values - count) * (0.2 * share + 0.8 * denseAtEnds(share)));
+}
+
 export function learnScale(values: Float64Array, levels: number): InputScale {
   const sorted = sortKnown(values);
   const hasGaps = sorted.length < values.length;
-  if (levels > 0 || sorted.length === 0) return { levels, knots: [], low: 0, high: 0, mean: 0, deviation: 1, hasGaps };
+  if (levels > 0 || sorted.length === 0)
+    return { levels, knots: [], spacing: 1, low: 0, high: 0, mean: 0, deviation: 1, hasGaps };
 
   const distinct = keepDistinct(sorted);
   const count = Math.min(distinct.length, MOST_KNOTS);
-  const knots = range(count).map((knot) => distinct[Math.round((knot * (distinct.length - 1)) / (count - 1 || 1))] + 0);
+  const knots = range(count).map((knot) => distinct[placeKnot(knot, count, distinct.length)] + 0);
+  const spacing = Math.ceil(LAST_KEY / (count - 1 || 1));
   // The bound keeps the width finite.
   const [low, high] = tameRange(sorted).map((end) => clamp(end, -1e300, 1e300) + 0);
   const width = high - low || 1;
   const shares = sorted.map((value) => (clamp(value, low, high) - low) / width);
   const centre = mean(shares);
   const deviation = width * Math.sqrt(mean(shares.map((share) => (share - centre) * (share - centre))));
-  return { levels, knots, low, high, mean: low + width * centre, deviation: deviation || 1, hasGaps };
+  return { levels, knots, spacing, low, high, mean: low + width * centre, deviation: deviation || 1, hasGaps };
 }
 
-function keyAmong(knots: number[], value: number): number {
+function keyAmong(knots: number[], spacing: number, value: number): number {
   if (Number.isNaN(value)) return MISSING;
   const last = knots.length - 1;
   if (!(value > knots[0])) return 0;
-  if (value >= knots[last]) return last * KEYS_BETWEEN_KNOTS;
+  if (value >= knots[last]) return last * spacing;
   let low = 0;
   for (let high = last; high - low > 1; ) {
     const middle = (low + high) >>> 1;
     if (knots[middle] <= value) low = middle;
     else high = middle;
   }
-  return Math.round((low + (value / 2 - knots[low] / 2) / (knots[low + 1] / 2 - knots[low] / 2)) * KEYS_BETWEEN_KNOTS);
+  return Math.round((low + (value / 2 - knots[low] / 2) / (knots[low + 1] / 2 - knots[low] / 2)) * spacing);
 }
 
-export function findKeys(values: Float64Array, { levels, knots }: InputScale): Uint32Array {
+export function findKeys(values: Float64Array, { levels, knots, spacing }: InputScale): Uint32Array {
   const keys = new Uint32Array(values.length);
   for (let row = 0; row < values.length; row++) {
-    keys[row] = levels === 0 ? keyAmong(knots, values[row]) : values[row] < levels ? values[row] : MISSING;
+    keys[row] = levels === 0 ? keyAmong(knots, spacing, values[row]) : values[row] < levels ? values[row] : MISSING;
   }
   return keys;
 }

@@ -1,4 +1,4 @@
-// These forests learn what a centre leaves over.
+// What a centre leaves over, as a forest learns it.
 import { dot, standardDeviation } from '@forestep/core';
 import {
   fitHistograms,
@@ -10,19 +10,15 @@ import {
   type Variable,
   valuesAt,
 } from '@forestep/forest';
-import type { Sample } from './sample.js';
+import { denseAtEnds, shiftRows } from './quantiles.js';
+import { atScored, type Sample } from './sample.js';
 
 export interface Residuals {
-  /** These hold each row's standardized centre, and its standardized response less that centre. */
+  /** Each row's standardized centre, and its standardized response less that centre. */
   centres: Float64Array;
   values: Float64Array;
   scores: Float64Array[];
   histogram: Histogram;
-}
-
-/** Rises from 0 to 1, slowly at both ends. Levels that are spaced by it resolve the tails of a distribution. */
-export function denseAtEnds(share: number): number {
-  return share * share * (3 - 2 * share);
 }
 
 /** Returns each row's class among those that end at these levels. Equal values share a class. */
@@ -56,7 +52,7 @@ function makeHistogram(values: Float64Array, order: Uint32Array): Histogram {
 /** Scores the classes by uncorrelated polynomials of their mid-ranks: a rising one for location, and a U for spread. */
 function scoreClasses(classes: Uint32Array, count: number): Float64Array[] {
   const shares = new Float64Array(count);
-  for (const own of classes) shares[own] += 1 / classes.length;
+  for (let row = 0, share = 1 / classes.length; row < classes.length; row++) shares[classes[row]] += share;
   let before = 0;
   const places = shares.map((share) => {
     before += share;
@@ -82,23 +78,15 @@ function scoreClasses(classes: Uint32Array, count: number): Float64Array[] {
   return basis.slice(1).map((scores) => valuesAt(scores, classes));
 }
 
-/**
- * Returns the residuals themselves, at a variance of 1. Unlike ranks, they show a split where a few rows are far off.
- */
-function scoreSizes(responses: Float64Array, centres: Float64Array): Float64Array {
-  const sizes = new Float64Array(centres.length);
-  for (let row = 0; row < sizes.length; row++) sizes[row] = responses[row] - centres[row];
-  const scale = 1 / (standardDeviation(sizes) || 1);
-  for (let row = 0; row < sizes.length; row++) sizes[row] *= scale;
-  return sizes;
-}
-
 export function findResiduals({ response }: Sample, centres: Float64Array, splitLevels: readonly number[]): Residuals {
   const values = new Float64Array(centres.length);
   for (let row = 0; row < values.length; row++) values[row] = Math.fround(response.values[row] - centres[row]);
   const order = sortedSingles(values);
   const classes = classify(values, order, splitLevels);
-  const scores = [...scoreClasses(classes, splitLevels.length + 1), scoreSizes(response.tamed, centres)];
+  // Unlike ranks, the residuals themselves show a split where a few rows are far off.
+  const sizes = values.slice();
+  for (let row = 0, scale = 1 / (standardDeviation(values) || 1); row < sizes.length; row++) sizes[row] *= scale;
+  const scores = [...scoreClasses(classes, splitLevels.length + 1), sizes];
   return { centres, values, scores, histogram: makeHistogram(values, order) };
 }
 
@@ -117,18 +105,6 @@ export function leafSettings(
   nodeSize: number,
 ): Pick<RandomizedSettings, 'nodeSize' | 'smallestLeaf' | 'cutsPerVariable'> {
   return { nodeSize, smallestLeaf: Math.ceil(nodeSize / 4), cutsPerVariable: 1 };
-}
-
-/** Adds each row's shift to all of its quantiles, in place. */
-export function shiftRows(quantiles: Float64Array, shifts: Float64Array): Float64Array {
-  const width = quantiles.length / shifts.length;
-  for (let row = 0, cell = 0; row < shifts.length; row++)
-    for (let level = 0; level < width; level++) quantiles[cell++] += shifts[row];
-  return quantiles;
-}
-
-export function atScored(values: Float64Array, { scored }: Pick<Sample, 'scored'>): Float64Array {
-  return scored ? valuesAt(values, scored) : values;
 }
 
 /**

@@ -27,8 +27,8 @@ describe("no row's own response reaches", () => {
     );
     // All folds choose the penalty, rounds and weights together, so the change is too small to move those.
     const changed = blocks ? range(5) : [0];
-    const tamed = sample.response.tamed.map((value, row) => value + 1e-4 * changed.includes(row));
-    const [before, after] = [sample, { ...sample, response: { ...sample.response, tamed } }].map(
+    const values = sample.response.values.map((value, row) => value + 1e-4 * changed.includes(row));
+    const [before, after] = [sample, { ...sample, response: { ...sample.response, values } }].map(
       (own) => fitCentre(own, SETTINGS).outOfFold,
     );
     for (const row of changed) expect(after[row]).toBe(before[row]);

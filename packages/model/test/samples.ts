@@ -24,7 +24,7 @@ export function makeSample({ y, columns }, { levels = [], blocks = undefined } =
 
 export function fit(data, options) {
   const sample = makeSample(data, options);
-  const fitted = fitModel(sample, fitCentre(sample, SETTINGS), SETTINGS, { levels: DECILES, keep: true });
+  const fitted = fitModel(sample, fitCentre(sample, SETTINGS), SETTINGS);
   const predictor = new ModelPredictor(fitted.model);
   const quantiles = (columns, levels = DECILES) => {
     const count = columns[0].length;
@@ -37,5 +37,5 @@ export function fit(data, options) {
       ...flat.subarray(row * levels.length, (row + 1) * levels.length),
     ]);
   };
-  return { ...fitted, predictor, quantiles };
+  return { ...fitted, outOfBag: fitted.outOfBag(DECILES), predictor, quantiles };
 }

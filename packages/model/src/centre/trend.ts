@@ -1,13 +1,13 @@
-// This module says what a forecast does beyond the training range of a number. Trees are flat there, so a slope carries
+// What a forecast does beyond the training range of a number. Trees are flat there, so a slope carries
 // the trend on.
 import { mean, range } from '@forestep/core';
+import { clamp, countLinearTerms, type Input, type InputScale, scaleInput } from '../inputs.js';
 import { type Centre, meanCoefficients, predictCentre } from './centre.js';
-import { clamp, countLinearTerms, type Input, type InputScale, scaleInput } from './inputs.js';
 
-/** This is the standardized change for each width of the training range, below it and above it. */
+/** The standardized change for each width of the training range, below it and above it. */
 export type Slopes = [below: number, above: number];
 
-/** A trend is followed for this many widths of the training range, and then held. */
+/** A trend is followed for this many widths of the training range, and then held. Further would trust a guess more. */
 const REACH = 2;
 const PROBED_ROWS = 50;
 

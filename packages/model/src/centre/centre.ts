@@ -1,0 +1,115 @@
+// The centre of a forecast is a blend of learners. A training row's centre comes from the strands that left its fold out,
+// and a new row's is the mean over the folds.
+import { distinct, range } from '@forestep/core';
+import { Booster, Ridge } from '@forestep/forest';
+import { average, findWeights, weightedSum } from '../blend.js';
+import type { Input } from '../inputs.js';
+import type { Folds, Sample } from '../sample.js';
+import type { TreeOptions } from './boosting.js';
+import { heldOutError } from './errors.js';
+import { applyNetworks, fitStrands, LEARNERS, type LearnerName, type Strand, teachSample } from './learners.js';
+import { designFor } from './linear.js';
+
+/** A fitted learner, with its weight in the centre. */
+export interface Learned {
+  name: LearnerName;
+  weight: number;
+  depth: number;
+  /** Each fold's trees, and its network if it has one. */
+  trees: Uint32Array[];
+  networks: Float32Array[];
+}
+
+export interface Centre {
+  /** The coefficients of each fold's ridge regression. */
+  coefficients: Float64Array[];
+  learners: Learned[];
+}
+
+export interface FittedCentre extends Centre {
+  /** Each training row's standardized centre. Without inputs it is 0. */
+  outOfFold: Float64Array;
+}
+
+/** Puts each fold's predictions of its own rows in their places. */
+export function joinFolds({ each, ofRow }: Folds, heldOut: ArrayLike<number>[]): Float64Array {
+  const joined = new Float64Array(ofRow.length);
+  for (const [fold, { heldOut: rows }] of each.entries())
+    for (let at = 0; at < rows.length; at++) joined[rows[at]] = heldOut[fold][at];
+  return joined;
+}
+
+/** Weighs the learners by their errors out of fold. Each must have a strand for every fold. */
+export function blendStrands(sample: Sample, strands: Strand[]): FittedCentre {
+  const { folds } = sample;
+  if (strands.length === 0) return { coefficients: [], learners: [], outOfFold: new Float64Array(folds.ofRow.length) };
+  const byFold = strands.toSorted((a, b) => a.fold - b.fold);
+  const learners = (distinct(strands.map(({ learner }) => learner)) as LearnerName[]).map((name) => {
+    const own = byFold.filter(({ learner }) => learner === name);
+    return { name, depth: own[0].depth, own };
+  });
+  const parts = learners.map(({ own }) =>
+    joinFolds(
+      folds,
+      own.map(({ heldOut }) => heldOut),
+    ),
+  );
+  const lesson = teachSample(sample, range(folds.count));
+  const weights = findWeights(parts.length, (tried) => {
+    const blended = weightedSum(parts, tried);
+    return heldOutError(
+      lesson,
+      folds.each.map(() => blended),
+    );
+  });
+  return {
+    coefficients: byFold.flatMap(({ coefficients }) => (coefficients ? [coefficients] : [])),
+    learners: learners
+      .map(({ name, depth, own }, index) => ({
+        name,
+        weight: weights[index],
+        depth,
+        trees: own.map(({ trees }) => trees),
+        networks: own.flatMap(({ network }) => (network ? [network] : [])),
+      }))
+      .filter(({ weight }) => weight > 0),
+    outOfFold: weightedSum(parts, weights),
+  };
+}
+
+/** Fits the whole centre of a small sample at once. */
+export function fitCentre(sample: Sample, options: TreeOptions): FittedCentre {
+  const names: LearnerName[] = sample.inputs.length > 0 ? ['smooth', 'sharp'] : [];
+  return blendStrands(
+    sample,
+    names.flatMap((name) => fitStrands(sample, name, range(sample.folds.count), options)),
+  );
+}
+
+/** Returns the mean of the folds' coefficients. */
+export function meanCoefficients({ coefficients }: Centre): Float64Array {
+  return average(coefficients);
+}
+
+function predictStart(centre: Centre, { name, networks }: Learned, inputs: Input[], rows: number): Float64Array {
+  const { start } = LEARNERS[name];
+  if (start === 'nothing') return new Float64Array(rows);
+  if (start === 'network') return average(applyNetworks(inputs, rows, networks));
+  return new Ridge(designFor(inputs, rows)).predict(meanCoefficients(centre));
+}
+
+/** Returns the standardized centre of new rows. */
+export function predictCentre(centre: Centre, inputs: Input[], rows: number): Float64Array {
+  if (centre.learners.length === 0) return new Float64Array(rows);
+  const parts = centre.learners.map((learner) => {
+    const start = predictStart(centre, learner, inputs, rows);
+    const sums = new Float64Array(rows);
+    const booster = new Booster(rows, inputs, learner.depth);
+    for (const own of learner.trees) booster.apply(own, sums);
+    return sums.map((sum, row) => sum / learner.trees.length + start[row]);
+  });
+  return weightedSum(
+    parts,
+    centre.learners.map(({ weight }) => weight),
+  );
+}

@@ -1,0 +1,80 @@
+// The linear part of the centre is a ridge regression for each fold.
+import { type Design, Ridge } from '@forestep/forest';
+import { type Input, linearTerms } from '../inputs.js';
+import { HUBER, heldOutError, type Lesson } from './errors.js';
+
+/**
+ * Each penalty is multiplied by the number of rows. Each solution starts the search for the next and reweighs its rows,
+ * so more of them cost time, and resist wild responses better.
+ */
+export const PENALTIES = {
+  all: [10, 1, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5, 1e-7],
+  few: [3, 0.2, 0.02, 1e-3, 1e-6],
+};
+/** The search stops at a gain of this share of the squared error. */
+const TOLERANCE = 1e-5;
+
+export interface LinearFit {
+  coefficients: Float64Array;
+  /** The prediction of every row, also of those that the fit learned from, with what it started from. */
+  predictions: Float64Array;
+}
+
+export function designFor(inputs: Input[], rows: number): Design {
+  return { rows, numbers: inputs.flatMap(linearTerms), categories: inputs.filter(({ levels }) => levels > 0) };
+}
+
+/** Fills in Huber's weights for the training rows' errors, and returns their mean size. */
+function weighRows(
+  target: Float64Array,
+  lesson: Lesson,
+  training: Uint32Array,
+  predictions: Float64Array,
+  isFirst: boolean,
+): number {
+  const { responses, weights } = lesson;
+  let total = 0;
+  for (let at = 0; at < training.length; at++) total += Math.abs(responses[training[at]] - predictions[training[at]]);
+  const limit = isFirst || lesson.isPlain ? Number.POSITIVE_INFINITY : (HUBER * total) / training.length;
+  target.fill(0);
+  for (let at = 0; at < training.length; at++) {
+    const row = training[at];
+    const error = Math.abs(responses[row] - predictions[row]);
+    target[row] = (weights ? weights[row] : 1) * (error > limit ? limit / error : 1);
+  }
+  return total / training.length;
+}
+
+function combine(first: Float64Array, second: Float64Array, sign: number): Float64Array {
+  const result = new Float64Array(first.length);
+  for (let row = 0; row < result.length; row++) result[row] = first[row] + sign * second[row];
+  return result;
+}
+
+/** Fits what each fold's `starts` leave over, without that fold's rows, at the penalty that predicts those rows best. */
+export function fitLinear(lesson: Lesson, inputs: Input[], starts: Float64Array[], penalties: number[]): LinearFit[] {
+  const rows = lesson.responses.length;
+  const ridge = new Ridge(designFor(inputs, rows));
+  const weights = new Float64Array(rows);
+  const targets = starts.map((start) => combine(lesson.responses, start, -1));
+  let fits: LinearFit[] = [];
+  let best = { fits, error: Number.POSITIVE_INFINITY };
+  for (const penalty of penalties) {
+    fits = lesson.folds.map(({ training }, fold) => {
+      const earlier = fits.at(fold);
+      const size = weighRows(weights, lesson, training, earlier?.predictions ?? starts[fold], !earlier);
+      const coefficients = ridge.solve(targets[fold], weights, {
+        penalty: penalty * rows,
+        tolerance: TOLERANCE * size * size * rows,
+        start: earlier?.coefficients,
+      });
+      return { coefficients, predictions: combine(starts[fold], ridge.predict(coefficients), 1) };
+    });
+    const error = heldOutError(
+      lesson,
+      fits.map(({ predictions }) => predictions),
+    );
+    if (!(error >= best.error)) best = { fits, error };
+  }
+  return best.fits;
+}

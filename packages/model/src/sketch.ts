@@ -1,0 +1,56 @@
+// A sketch of a model is a quick centre with a quick forest of its residuals. It costs a small part of a whole model, and
+// is enough to compare sets of variables, or scales.
+import { pinballByLevel, range, sum } from '@forestep/core';
+import { valuesAt } from '@forestep/forest';
+import { joinFolds } from './centre/centre.js';
+import { extendCentre } from './centre/search.js';
+import { type ForestOptions, planResiduals } from './forests.js';
+import { findResiduals, leafSettings, quickQuantiles } from './residuals.js';
+import { restore, type Scale } from './response.js';
+import { atScored, listFolds, type Sample } from './sample.js';
+
+export interface SketchSettings extends ForestOptions {
+  nodeSize: number;
+  splitLevels: readonly number[];
+}
+
+/** Returns the scored rows' out-of-bag quantiles around these standardized centres, on the response's scale. */
+export function sketchForecasts(
+  sample: Sample,
+  centres: Float64Array,
+  settings: SketchSettings,
+  levels: readonly number[],
+): Float64Array {
+  const residuals = findResiduals(sample, centres, settings.splitLevels);
+  const { training, common } = planResiduals(sample, residuals, settings);
+  const quick = { ...common, ...leafSettings(settings.nodeSize), trees: settings.trees };
+  return restore(quickQuantiles(training, residuals, quick, levels), sample.response);
+}
+
+/** Another scale has to lower the risk by this share. Near ties stay with the one that is easier to read. */
+const LEAST_GAIN = 2e-3;
+
+/**
+ * Returns the scale whose sketch forecasts best. The samples differ only in their scale, and the plain one comes first. A
+ * few huge responses would decide the loss alone, so that of their roots counts as much.
+ */
+export function chooseScale(samples: Sample[], settings: SketchSettings, levels: readonly number[]): Scale {
+  const [plain] = samples;
+  const weights = plain.weights && atScored(plain.weights, plain);
+  const observed = atScored((samples.at(-1) as Sample).response.observed, plain);
+  const root = (values: Float64Array): Float64Array => values.map((value) => Math.sqrt(Math.max(0, value)));
+  // Two folds take a quarter of the time of five, and favour the same scale.
+  const folds = listFolds(
+    plain.folds.ofRow.map((fold) => fold % 2),
+    2,
+  );
+  const losses = samples.map((sample, index) => {
+    const predictions = extendCentre({ ...sample, folds }, range(folds.count), undefined, settings);
+    const heldOut = predictions.map((own, fold) => valuesAt(own, folds.each[fold].heldOut));
+    const quantiles = sketchForecasts(sample, joinFolds(folds, heldOut), settings, levels);
+    const loss = sum(pinballByLevel({ observed, weights, levels, quantiles }));
+    const ofRoots = sum(pinballByLevel({ observed: root(observed), weights, levels, quantiles: root(quantiles) }));
+    return Math.sqrt(loss * ofRoots) * (index > 0 ? 1 + LEAST_GAIN : 1);
+  });
+  return samples[Math.max(0, losses.indexOf(Math.min(...losses)))].response.scale;
+}
