@@ -44,7 +44,7 @@ test.each(['default', 'honest'])('a dry run counts the fits that the preset %s t
   const totals = new Map();
   await select(data, {
     ...options,
-    onProgress: ({ stage, total }) => stage.startsWith('step') && totals.set(stage, total),
+    onProgress: ({ stage, total }) => /^step \d+( finalists| shadows)?$/.test(stage) && totals.set(stage, total),
   });
   const { steps } = await estimate(data, options);
   const inStep = (step) => sum([...totals].map(([stage, total]) => (stage.startsWith(`step ${step}`) ? total : 0)));
@@ -52,11 +52,11 @@ test.each(['default', 'honest'])('a dry run counts the fits that the preset %s t
   expect(steps.every(({ seconds }) => seconds > 0)).toBe(true);
 });
 
-test('a huge table is sampled, says so, and still gives calibrated forecasts on any number of threads', async () => {
+test('a huge table is learned from whole, and gives calibrated forecasts on any number of threads', async () => {
   const data = { ...simulate({ model: 1, rows: 320_000, columns: 11 }), t: Float64Array.from(range(320_000)) };
   const options = { target: 'y', time: 't', start: 'X1,X6,X11', candidates: 'X1', trees: 20 };
   const { rows, model } = await select(data, { ...options, maxSample: 2000, scoreRows: 2000 });
-  expect(rows).toEqual({ used: 320_000, dropped: 0, sampled: 300_000 });
+  expect(rows).toEqual({ used: 320_000, dropped: 0 });
 
   const fresh = simulate({ model: 1, rows: 20_000, columns: 11, seed: 2 });
   const [one, three] = await Promise.all([1, 3].map((threads) => predict(model, fresh, { threads, above: 0 })));

@@ -1,11 +1,11 @@
 // A procedure is a generator that asks for rounds of tasks and returns a result. It keeps no state of its own:
 // replaying it over the outcomes reported so far always leads to the same place.
 
-/** These are the outcomes reported so far, by task id. */
+/** The outcomes reported so far, by task id. */
 export type Outcomes = ReadonlyMap<string, unknown>;
 
 export interface Round<Task> {
-  /** The title says what the round is for, as in "step 3". */
+  /** What the round is for, as in "step 3". */
   title: string;
   tasks: Task[];
 }
@@ -14,16 +14,28 @@ export type Procedure<Task, Result> = Generator<Round<Task>, Result, Outcomes>;
 
 export type Advance<Task, Result> = { round: Round<Task>; tasks: Task[] } | { result: Result };
 
-/** Returns the first round that lacks outcomes, with the tasks still needed, or else the result. */
-export function replay<Task extends { id: string }, Result>(
-  procedure: Procedure<Task, Result>,
-  outcomes: Outcomes,
-): Advance<Task, Result> {
-  for (let next = procedure.next(outcomes); ; next = procedure.next(outcomes)) {
-    if (next.done) return { result: next.value };
-    const round = { ...next.value, tasks: [...new Map(next.value.tasks.map((task) => [task.id, task])).values()] };
-    const tasks = round.tasks.filter(({ id }) => !outcomes.has(id));
-    if (tasks.length > 0) return { round, tasks };
+/** Follows a procedure as far as the outcomes reach, and further once there are more of them. */
+export class Replay<Task extends { id: string }, Result> {
+  private next: IteratorResult<Round<Task>, Result>;
+
+  constructor(
+    private readonly procedure: Procedure<Task, Result>,
+    private readonly outcomes: Outcomes,
+  ) {
+    this.next = procedure.next(outcomes);
+  }
+
+  /** Returns the first round that lacks outcomes, with the tasks still needed, or else the result. */
+  advance(onRound?: (round: Round<Task>) => void): Advance<Task, Result> {
+    const { procedure, outcomes } = this;
+    for (; !this.next.done; this.next = procedure.next(outcomes)) {
+      const { title, tasks: asked } = this.next.value;
+      const round = { title, tasks: [...new Map(asked.map((task) => [task.id, task])).values()] };
+      onRound?.(round);
+      const tasks = round.tasks.filter(({ id }) => !outcomes.has(id));
+      if (tasks.length > 0) return { round, tasks };
+    }
+    return { result: this.next.value };
   }
 }
 
@@ -44,4 +56,10 @@ export function both<Task, First, Second>(
   second: Procedure<Task, Second>,
 ): Procedure<Task, [First, Second]> {
   return together<Task, First | Second>([first, second]) as Procedure<Task, [First, Second]>;
+}
+
+/** Returns a procedure that needs no task. */
+// biome-ignore lint/correctness/useYield: it is a generator so that it can stand where one is needed.
+export function* settled<Result>(result: Result): Procedure<never, Result> {
+  return result;
 }

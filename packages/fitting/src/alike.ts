@@ -1,4 +1,4 @@
-// This module keeps shadows related to the variables that are already in.
+// Keeps shadows related to the variables that are already in.
 //
 // A near copy of a selected variable brings no new information. Yet a split on it is about as good as one on the
 // original, while a split on noise is wasted, so the copy would beat plain shadows. Shuffling only among rows that are

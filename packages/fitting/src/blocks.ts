@@ -1,4 +1,4 @@
-// This module makes blocks of consecutive times, and shuffles that keep them whole.
+// Makes blocks of consecutive times, and shuffles that keep them whole.
 import type { Random } from '@forestep/core';
 import { type Blocks, sequence, sortedPositions } from '@forestep/forest';
 

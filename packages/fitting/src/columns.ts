@@ -2,8 +2,14 @@
 import type { ForestDesign, Frame } from '@forestep/stepwise';
 import { LRUCache } from 'lru-cache';
 
-/** This holds columns by the hash of their content. */
+/** Columns by the hash of their content. */
 export type Columns = ReadonlyMap<string, Float64Array>;
+
+/** What a task reads. Its pieces are valid only while it runs. */
+export interface Supplies {
+  columns: Columns;
+  pieces: ReadonlyMap<string, Uint8Array>;
+}
 
 export const RANK_CACHE_BYTES = 64e6;
 
@@ -12,6 +18,7 @@ const cache = new LRUCache<string, object>({ maxSize: RANK_CACHE_BYTES });
 function bytesIn(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 8;
   if (ArrayBuffer.isView(value)) return value.byteLength;
+  if (Array.isArray(value) && typeof value[0] === 'number') return 8 * value.length;
   return Object.values(value).reduce((bytes: number, part) => bytes + bytesIn(part), 0);
 }
 
@@ -30,8 +37,16 @@ export function columnValues(columns: Columns, hash: string): Float64Array {
   return column;
 }
 
-export function columnsOfFrame({ response, blocks, heldOut, weights, bounds }: Frame): string[] {
-  return [response, blocks?.times, heldOut?.folds, weights, bounds?.offsets].filter((hash) => hash !== undefined);
+export function pieceBytes({ pieces }: Supplies, hash: string): Uint8Array {
+  const piece = pieces.get(hash);
+  if (!piece) throw new Error(`Piece ${hash} was not supplied.`);
+  return piece;
+}
+
+export function columnsOfFrame({ response, blocks, heldOut, weights, bounds, folds }: Frame): string[] {
+  return [response, blocks?.times, heldOut?.folds, weights, bounds?.offsets, folds].filter(
+    (hash) => hash !== undefined,
+  );
 }
 
 export function columnsOfForest({ frame, inputs }: ForestDesign): string[] {

@@ -20,6 +20,15 @@ function buildBlocks({ blocks }: Frame, rows: Uint32Array, columns: Columns): Ti
   return timeBlocks(valuesAt(times, rows), blocks.length);
 }
 
+/** A block keeps its span of time, in which thinned rows have fewer distinct times. */
+function keepSpan(frame: Frame, rows: Uint32Array, columns: Columns): Frame {
+  const { blocks } = frame;
+  if (!frame.thinned || !blocks || blocks.length === 1) return frame;
+  const times = columnValues(columns, blocks.times);
+  const share = new Set(valuesAt(times, rows)).size / new Set(times).size;
+  return { ...frame, blocks: { ...blocks, length: Math.ceil(blocks.length * share) } };
+}
+
 /** Blanks a random half of the rows, or of the blocks. */
 function halved({ frame, seed }: ForestDesign, values: Float64Array, columns: Columns): Float64Array {
   const used = sequence(values.length).filter((row) => !Number.isNaN(values[row]));
@@ -56,24 +65,28 @@ function scaleWeights(column: Float64Array, rows: Uint32Array): Float64Array | u
 
 /** `key` names the rows, for whatever else is cached about them. */
 export function prepareRows(
-  plan: ForestDesign,
+  design: ForestDesign,
   columns: Columns,
 ): { key: unknown[]; response: Response; blocks?: TimeBlocks; weights?: Float64Array } {
-  const { frame } = plan;
+  const { frame } = design;
   const key = [
     frame.response,
     frame.heldOut,
-    frame.half !== undefined && [frame.half, frame.blocks, plan.seed],
-    frame.thinned && [frame.rows, plan.seed],
+    frame.half !== undefined && [frame.half, frame.blocks, design.seed],
+    frame.thinned && [frame.rows, design.seed],
   ];
-  const bins = plan.maxSample && CAPPED_BINS;
+  const bins = design.maxSample && CAPPED_BINS;
   const response = cached([key, 'response', bins], () => {
     const all = trainingResponse(frame, columns);
-    const values = frame.half === undefined ? all : halved(plan, all, columns);
-    return rankResponse(frame.thinned ? thinned(plan, values) : values, bins);
+    const values = frame.half === undefined ? all : halved(design, all, columns);
+    return rankResponse(frame.thinned ? thinned(design, values) : values, bins);
   });
   const blocks =
-    frame.blocks && cached([key, frame.blocks], () => buildBlocks(frame, response.rows, columns) as TimeBlocks);
+    frame.blocks &&
+    cached(
+      [key, frame.blocks],
+      () => buildBlocks(keepSpan(frame, response.rows, columns), response.rows, columns) as TimeBlocks,
+    );
   const weights =
     frame.weights === undefined
       ? undefined

@@ -1,11 +1,13 @@
-export * from './assess.js';
+export { assessModel, findScale } from './boosted/assessing.js';
+export { writeSearchCentre, writeSlab, writeStrand } from './boosted/centres.js';
 export * from './bounds.js';
 export * from './columns.js';
 export * from './effects.js';
+export type { Fitter, Grown } from './fitter.js';
+export { fitterOf } from './fitters.js';
 export * from './frames.js';
-export * from './growing.js';
+export { KERNEL_BYTES, LARGEST_SAMPLE } from './honest/memory.js';
+export { riskAndRows } from './honest/risk.js';
 export * from './losses.js';
-export * from './memory.js';
 export * from './model.js';
-export * from './risk.js';
 export * from './training.js';

@@ -1,16 +1,12 @@
-// This module turns out-of-bag quantiles into a risk.
-import { mean, range, sum, weightedMean } from '@forestep/core';
+// Turns out-of-bag quantiles into a risk.
+import { mean, pinball, pinballByLevel, type Quantiles, range, sum, weightedMean } from '@forestep/core';
 import { valuesAt } from '@forestep/forest';
 import type { CustomLoss, ForestDesign } from '@forestep/stepwise';
 import { censor, type Limits } from './bounds.js';
 
-/** This holds out-of-bag quantiles, row after row, beside the responses. They are NaN where no tree predicts a row. */
-export interface Scored {
-  observed: Float64Array;
-  quantiles: Float64Array;
-  levels: readonly number[];
-  weights?: Float64Array;
-  /** In an assessment, this gives the part of the rows to which each row belongs. */
+/** Out-of-bag quantiles beside the responses. They are NaN where no tree predicts a row. */
+export interface Scored extends Quantiles {
+  /** In an assessment, the part of the rows to which each row belongs. */
   parts?: Uint8Array;
 }
 
@@ -21,7 +17,7 @@ export function levelsToScore({ scoring, levels }: Pick<ForestDesign, 'scoring' 
   return scoring === 'squared' ? MEAN_LEVELS : levels;
 }
 
-/** These are the training rows: their responses, where they are in the table, and which of them are scored. */
+/** The training rows: their responses, where they are in the table, and which of them are scored. */
 export interface Scoring {
   observed: Float64Array;
   rows: Uint32Array;
@@ -47,20 +43,10 @@ export function checkScored(rows: number): void {
 }
 
 /** Returns twice the mean pinball loss at each level, over the rows that some tree predicts. */
-export function lossByLevel({ observed, quantiles, levels, weights }: Scored): number[] {
-  const losses = new Float64Array(levels.length);
-  let rows = 0;
-  for (let row = 0, cell = 0; row < observed.length; row++, cell += levels.length) {
-    if (Number.isNaN(quantiles[cell])) continue;
-    const weight = weights ? weights[row] : 1;
-    rows += weight;
-    for (let level = 0; level < levels.length; level++) {
-      const error = observed[row] - quantiles[cell + level];
-      losses[level] += weight * error * (levels[level] - Number(error < 0));
-    }
-  }
-  checkScored(rows);
-  return Array.from(losses, (loss) => (2 * loss) / rows);
+export function lossByLevel(scored: Scored): number[] {
+  const losses = pinballByLevel(scored);
+  if (losses.some(Number.isNaN)) checkScored(countScored(scored));
+  return losses;
 }
 
 /** Returns the loss of one row under a built-in scoring. */
@@ -68,10 +54,7 @@ export function builtInLoss(scoring: Exclude<ForestDesign['scoring'], 'custom'>)
   if (scoring === 'squared') return (observed, quantiles) => (observed - mean(quantiles)) ** 2;
   return (observed, quantiles, levels) => {
     let total = 0;
-    for (let level = 0; level < levels.length; level++) {
-      const error = observed - quantiles[level];
-      total += error * (levels[level] - Number(error < 0));
-    }
+    for (let level = 0; level < levels.length; level++) total += pinball(observed - quantiles[level], levels[level]);
     return (2 * (scoring?.scale ?? 1) * total) / levels.length;
   };
 }

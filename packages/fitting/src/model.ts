@@ -1,11 +1,12 @@
-// This module fits the final model, and computes the numbers that describe it.
+// Fits the final model, and computes the numbers that describe it.
 import { correlation, fittedLine, quantileOfSorted, Random, rounded } from '@forestep/core';
 import { rankResponse, valuesAt } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
 import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
-import { type Columns, columnValues } from './columns.js';
+import { columnValues, type Supplies } from './columns.js';
 import { chooseViews, computeEffect, findEnds, spreadRows } from './effects.js';
-import { type Grown, growModel } from './growing.js';
+import type { Grown } from './fitter.js';
+import { fitterOf } from './fitters.js';
 import type { Scored } from './losses.js';
 
 const CALIBRATION_ROWS = 5000;
@@ -61,9 +62,10 @@ export function errorsAgainst(
 
 export function fitFinalModel(
   task: ModelTask,
-  columns: Columns,
-): { outcome: ModelOutcome; forest: Uint8Array; scored?: Scored } {
-  const grown = growModel(task.forest, columns);
+  supplies: Supplies,
+): { outcome: ModelOutcome; piece: Uint8Array; scored?: Scored } {
+  const { columns } = supplies;
+  const grown = fitterOf(task.forest).grow(task.forest, supplies);
   const outOfBag = grown.outOfBag();
   const { risk, scored } = outOfBag;
   const calibration = checkCalibration(outOfBag, grown.responses, task.forest.seed);
@@ -83,5 +85,5 @@ export function fitFinalModel(
     ),
     errors: forecasts && errorsAgainst(valuesAt(forecasts, grown.rows), grown.responses),
   };
-  return { outcome, forest: grown.encode(), scored };
+  return { outcome, piece: grown.encode(), scored };
 }

@@ -1,4 +1,4 @@
-// This module turns a plan's columns into what the kernel needs. Each thread ranks a column once and keeps it while it
+// Turns a design's columns into what the kernel needs. Each thread ranks a column once and keeps it while it
 // has room.
 
 import { Random } from '@forestep/core';
@@ -21,22 +21,22 @@ export function pickScored({ scoreRows, seed }: ForestDesign, rows: number): Uin
 }
 
 /**
- * Returns for each row the row whose value the shadow at `index` takes. `variables` are the plan's inputs, unshuffled.
+ * Returns for each row the row whose value the shadow at `index` takes. `variables` are the design's inputs, unshuffled.
  */
 export function shadowSources(
-  plan: ForestDesign,
+  design: ForestDesign,
   { key, response, blocks }: ReturnType<typeof prepareRows>,
   variables: Variable[],
   index: number,
 ): Uint32Array {
-  const { shadow = '', alike } = plan.inputs[index];
+  const { shadow = '', alike } = design.inputs[index];
   // The columns of one candidate move together, in the way that the first of them does.
-  const first = plan.inputs.findIndex((input) => input.shadow === shadow);
-  const random = new Random(plan.seed, 'shadow', shadow);
+  const first = design.inputs.findIndex((input) => input.shadow === shadow);
+  const random = new Random(design.seed, 'shadow', shadow);
   const sources = shadowRows(response.rows.length, blocks, random);
   if (!alike) return sources;
-  const given = plan.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
-  const id = [key, 'strata', plan.method?.name, ...[first, ...given].map((at) => plan.inputs[at].column)];
+  const given = design.inputs.flatMap((input, at) => (input.shadow === undefined ? at : []));
+  const id = [key, 'strata', design.method.name, ...[first, ...given].map((at) => design.inputs[at].column)];
   const strata = cached(id, () =>
     stratify(
       variables[first],
@@ -46,21 +46,21 @@ export function shadowSources(
   return withinStrata(sources, variables[first].keys, strata, random);
 }
 
-export function loadTraining(plan: ForestDesign, columns: Columns): Training {
-  const frame = prepareRows(plan, columns);
+export function loadTraining(design: ForestDesign, columns: Columns): Training {
+  const frame = prepareRows(design, columns);
   const { key, response, blocks, weights } = frame;
-  const ranked = plan.inputs.map(({ column, levels }) =>
+  const ranked = design.inputs.map(({ column, levels }) =>
     cached([key, column, levels], () => rankVariable(columnValues(columns, column), levels, response.rows)),
   );
   const variables = ranked.map(({ levels, keys }, index): Variable => {
-    if (plan.inputs[index].shadow === undefined) return ranked[index];
-    return { levels, keys: shadowSources(plan, frame, ranked, index).map((row) => keys[row]) };
+    if (design.inputs[index].shadow === undefined) return ranked[index];
+    return { levels, keys: shadowSources(design, frame, ranked, index).map((row) => keys[row]) };
   });
-  return { response, variables, blocks, weights, scored: pickScored(plan, response.rows.length) };
+  return { response, variables, blocks, weights, scored: pickScored(design, response.rows.length) };
 }
 
-export function toForestSettings(plan: ForestDesign): ForestSettings {
-  const { trees, nodeSize, sampleFraction, maxSample, mtry, splitLevels, seed, stream } = plan;
+export function toForestSettings(design: ForestDesign): ForestSettings {
+  const { trees, nodeSize, sampleFraction, maxSample, mtry, splitLevels, seed, stream } = design;
   return {
     trees,
     nodeSize,

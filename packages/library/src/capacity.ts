@@ -1,9 +1,9 @@
-// This module estimates the memory that a plan needs, so that what cannot fit is refused before it starts.
+// Estimates the memory that a plan needs, so that what cannot fit is refused before it starts.
 import { byteSize, counted, InputError, sum } from '@forestep/core';
-import { fitBytes, KERNEL_BYTES, LARGEST_SAMPLE, leafBytes, modelBytes, RANK_CACHE_BYTES } from '@forestep/fitting';
+import { fitterOf, KERNEL_BYTES, LARGEST_SAMPLE, RANK_CACHE_BYTES } from '@forestep/fitting';
 import { sampleSize } from '@forestep/forest';
 import type { Plan, RunSpec } from '@forestep/runs';
-import { designHonestForest, designModel, forSearch, isHonest } from '@forestep/stepwise';
+import { makeFit, methodOf, thin } from '@forestep/stepwise';
 import { availableMemory } from '@forestep/table';
 
 /** Node itself takes this much memory, and so does each further thread. */
@@ -16,45 +16,48 @@ interface Needs {
   largestFit: number;
   ranks: number;
   model: number;
+  packed: number;
 }
 
-function needsOfModels(spec: RunSpec): Needs {
-  const search = forSearch(spec);
-  const all = designModel(search, [...spec.start, ...spec.candidates]);
-  const final = designModel(spec, [...spec.start, ...spec.candidates.slice(0, TYPICAL_VARIABLES)]);
-  return {
-    fit: modelBytes({ ...all, trees: 0 }, TYPICAL_VARIABLES),
-    largestFit: Math.max(modelBytes(all, all.inputs.length), modelBytes(final, final.inputs.length)),
-    ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (all.inputs.length + 40)),
-    model: spec.kind === 'selection' ? leafBytes(final) : 0,
-  };
-}
+/** A group's result, and the models that are held at once, since the others are on disk by then. */
+const RESULT_BYTES = 60e3;
+const HELD_MODEL_BYTES = 128e6;
 
 function estimateNeeds(spec: RunSpec): Needs {
-  if (!isHonest(spec.settings)) return needsOfModels(spec);
-  const forest = designHonestForest(spec, [...spec.start, ...spec.candidates.slice(0, TYPICAL_VARIABLES)]);
-  const final = { ...forest, trees: spec.kind === 'risk' ? forest.trees : spec.settings.finalTrees };
-  const fit = fitBytes(forest, forest.inputs.length);
+  const { settings, start, candidates } = spec;
+  const method = methodOf(settings);
+  const search = thin(spec, method.mostRows(settings).search);
+  const typical = [...start, ...candidates.slice(0, TYPICAL_VARIABLES)];
+  const trial = makeFit(search, [], typical).forest;
+  const final = {
+    ...makeFit(spec, [], typical).forest,
+    trees: spec.kind === 'risk' ? trial.trees : settings.finalTrees,
+  };
+  const { memory } = fitterOf(trial);
+  const own = memory(trial, final);
+  // A method that can keep a variable for skill compares with the model on all candidates.
+  const ofAll = method.assess ? memory(makeFit(search, [], [...start, ...candidates]).forest, final).trial : 0;
+  // Packed rows take two bytes for each variable, and five for their response and fold.
+  const packed = spec.slabs ? spec.about.rows.used * (2 * trial.inputs.length + 5) : 0;
   return {
-    fit,
-    largestFit: Math.max(fit, fitBytes(final, forest.inputs.length)),
-    ranks: Math.min(RANK_CACHE_BYTES, 4 * spec.frame.rows * (spec.candidates.length + 6)) + 60 * spec.frame.rows,
-    model: spec.kind === 'selection' ? leafBytes(final) : 0,
+    fit: own.trial,
+    largestFit: Math.max(own.trial, own.final, ofAll),
+    ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (candidates.length + 6)) + 60 * search.frame.rows,
+    model: spec.kind === 'selection' ? own.model : 0,
+    packed,
   };
 }
 
 export function estimateMemory({ specs, columns, tableBytes }: Plan, threads: number): number {
   const needs = specs.flatMap((spec) => (spec ? estimateNeeds(spec) : []));
-  const { fit, largestFit, ranks } = needs.reduce((largest, need) => (need.fit > largest.fit ? need : largest));
-  const data = tableBytes ?? sum([...columns.values()].map(({ byteLength }) => byteLength));
-  // A model exists as trees, encoded, and packed.
-  return (
-    PROCESS_BYTES +
-    data +
-    threads * (THREAD_BYTES + fit + ranks) +
-    (largestFit - fit) +
-    3 * sum(needs.map(({ model }) => model))
+  const { fit, largestFit, ranks, model, packed } = needs.reduce((largest, need) =>
+    need.fit > largest.fit ? need : largest,
   );
+  const data = tableBytes ?? sum([...columns.values()].map(({ byteLength }) => byteLength));
+  const results = needs.length * RESULT_BYTES + Math.min(HELD_MODEL_BYTES, sum(needs.map((need) => need.model)));
+  // A model exists as trees, encoded, and packed. With slabs, every thread works on the final model.
+  const finals = (packed > 0 ? threads : 1) * (largestFit - fit) + 3 * model * Math.min(threads, needs.length);
+  return PROCESS_BYTES + data + packed + threads * (THREAD_BYTES + fit + ranks) + finals + results;
 }
 
 const REMEDY = 'Lower --max-sample and --score-rows (try 10000 and 20000) or --trees';

@@ -1,11 +1,10 @@
-// This module estimates what a plan will cost, from short trial fits on its largest run.
+// Estimates what a plan will cost, from short trial fits on its largest run.
 
 import { range, sum } from '@forestep/core';
-import type { Plan, RunSpec } from '@forestep/runs';
-import { countFits, isHonest, takesShortcuts } from '@forestep/stepwise';
+import { methodOf } from '@forestep/stepwise';
 import { checkCapacity, estimateMemory } from './capacity.js';
 import { announceWarnings, chooseThreads, type Planned } from './execute.js';
-import { timeHonestFit, timeModelTasks } from './trials.js';
+import { PACES } from './trials.js';
 
 /** What a selection would cost on this machine. */
 export interface Estimate {
@@ -23,6 +22,8 @@ export interface Estimate {
     seconds: number;
     /** How long the whole selection takes if it ends with this step. */
     totalSeconds: number;
+    /** The least and the most that this may be, depending on how much there is to learn and how plain it is. */
+    totalRange: [number, number];
   }[];
   /** Selecting k variables takes k + `extraSteps` steps, since one more winner has to be tried and tested. */
   extraSteps: number;
@@ -32,60 +33,36 @@ export interface Estimate {
 
 const STEPS_SHOWN = 8;
 
-/**
- * A pace gives the seconds of one run's step, and of what follows if it is the last. `lanes` is how many threads the
- * run has.
- */
-type Pace = (spec: RunSpec, step: number, lanes: number) => { step: number; ending: number };
-
-function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {
-  const [many, few] = [timeHonestFit(plan, largest, 5), timeHonestFit(plan, largest, 2)];
-  return (spec, step, lanes) => {
-    const perFit = few + (Math.max(0, many - few) / 3) * Math.max(0, step - 2);
-    return { step: (perFit * countFits(spec, step).full) / lanes, ending: 0 };
-  };
-}
-
-function paceOfModels(plan: Plan, largest: RunSpec): Pace {
-  const { warmUp, heat, fit, centre, assessment, finalModel, modelOfAll } = timeModelTasks(plan, largest);
-  return (spec, step, lanes) => {
-    const { short, full } = countFits(spec, step);
-    const growth = (step + 9) / 12;
-    const path = spec.kind === 'fold' ? assessment : step * (assessment + centre / 2);
-    // Each thread fits the step's centre for itself, and a model cannot be shared between threads.
-    return {
-      step: growth * ((short * heat + full * fit) / lanes + (step > 1 ? centre : 0)),
-      ending:
-        (2 * warmUp) / plan.specs.length + modelOfAll + growth * Math.max(finalModel, (finalModel + path) / lanes),
-    };
-  };
-}
-
 export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Planned): Estimate {
   const threads = chooseThreads(where);
   checkCapacity(plan, threads);
   announceWarnings(plan, listeners);
   const specs = plan.specs.filter((spec) => spec !== undefined);
   const largest = specs.reduce((a, b) => (b.frame.rows > a.frame.rows ? b : a));
-  const pace = (isHonest(largest.settings) ? paceOfHonestForests : paceOfModels)(plan, largest);
+  const method = methodOf(largest.settings);
+  const pace = PACES[method.name](plan, largest);
   const atOnce = Math.min(threads, specs.length);
-  let elapsed = planningSeconds;
+  const elapsed = [planningSeconds, planningSeconds];
   const steps = range(STEPS_SHOWN).map((index) => {
-    const step = index + 1;
-    const [seconds, ending] = (['step', 'ending'] as const).map(
-      (part) =>
-        sum(specs.map((spec) => pace(spec, step, threads / atOnce)[part] * (spec.frame.rows / largest.frame.rows))) /
-        atOnce,
+    const paces = specs.map((spec) => pace(spec, index + 1, threads / atOnce));
+    const [own, ending] = (['step', 'ending'] as const).map((part) =>
+      range(2).map((end) => sum(paces.map((each) => each[part][end])) / atOnce),
     );
-    elapsed += seconds;
-    const fits = sum(specs.flatMap((spec) => Object.values(countFits(spec, step))));
-    return { step, fits, seconds, totalSeconds: elapsed + ending };
+    for (const end of range(2)) elapsed[end] += own[end];
+    const totalRange: [number, number] = [elapsed[0] + ending[0], elapsed[1] + ending[1]];
+    return {
+      step: index + 1,
+      fits: sum(paces.map(({ fits }) => fits)),
+      seconds: Math.sqrt(own[0] * own[1]),
+      totalSeconds: Math.sqrt(totalRange[0] * totalRange[1]),
+      totalRange,
+    };
   });
   return {
     runs: specs.length,
     threads,
     steps: steps.filter(({ fits }) => fits > 0),
-    extraSteps: takesShortcuts(largest.settings) ? 1 : 2,
+    extraSteps: method.takesShortcuts(largest.settings) ? 1 : 2,
     memoryBytes: estimateMemory(plan, threads),
   };
 }

@@ -46,7 +46,7 @@ export interface ForestOptions {
    * (default: default).
    */
   preset?: 'default' | 'honest' | 'paper';
-  /** Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000). */
+  /** The most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000). */
   trees?: number;
   /** A node with at most this many growing rows is a leaf (default: auto; paper: 1). */
   nodeSize?: number | 'auto';
@@ -95,7 +95,7 @@ export interface ProcedureOptions {
   pairs?: boolean;
   /** The most pairs to try at one step (default: 300). */
   pairBudget?: number;
-  /** Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000). */
+  /** The most trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000). */
   finalTrees?: number;
 }
 
@@ -221,7 +221,7 @@ export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions,
   site?: string;
   /** With `by`, also fit one pooled model, which answers for groups that are new or too small. */
   fallback?: boolean;
-  /** Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000). */
+  /** The most trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000). */
   finalTrees?: number;
   /** A JSON file of options, named as in the library; flags override it. */
   config?: string;
@@ -406,7 +406,7 @@ export interface ExperimentOptions extends WhereOptions, Listeners {
   backForests?: number;
   /** Trees in each of those forests (default: 2000). */
   backTrees?: number;
-  /** Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000). */
+  /** The most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000). */
   trees?: number;
   /** The seed of all randomness (default: 1). */
   seed?: number;

@@ -23,8 +23,8 @@ import {
 } from '@forestep/specs';
 import {
   honestSettings,
-  isHonest,
   type MethodOptions,
+  methodOf,
   resolveSettings,
   responseName,
   type Settings,
@@ -113,7 +113,7 @@ export function describeWork({
 /** Returns the first and last date of the rows that a model learns from. An honest forest stores what it always did. */
 function findPeriod({ table, roles, settings }: Prepared): Batch['period'] {
   const time = roles.time === undefined ? undefined : columnNamed(table, roles.time);
-  if (time?.type !== 'date' || isHonest(settings)) return undefined;
+  if (time?.type !== 'date' || !methodOf(settings).adapts) return undefined;
   const response = computeResponse(table, roles);
   const { min, max, count } = extent(time.values.filter((_, row) => !Number.isNaN(response[row])));
   return count > 0 ? [min, max] : undefined;

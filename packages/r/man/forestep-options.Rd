@@ -30,7 +30,7 @@
   How forests are grown and scored.
   \describe{
     \item{\code{preset}}{default; honest, which selects and forecasts with honest forests alone; or paper, the published procedure (default: default).}
-    \item{\code{trees}}{Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000).}
+    \item{\code{trees}}{The most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000).}
     \item{\code{node_size}}{A node with at most this many growing rows is a leaf (default: auto; paper: 1).}
     \item{\code{sample_fraction}}{The share of rows that each tree draws (default: 0.5).}
     \item{\code{mtry}}{Variables tried at a split (default: all).}
@@ -53,7 +53,7 @@
     \item{\code{thorough}}{Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests.}
     \item{\code{pairs}}{When no single candidate passes, try pairs before stopping.}
     \item{\code{pair_budget}}{The most pairs to try at one step (default: 300).}
-    \item{\code{final_trees}}{Trees in each final forest (default: \code{trees} if given, otherwise 300; honest and paper: 1000).}
+    \item{\code{final_trees}}{The most trees in each final forest (default: \code{trees} if given, otherwise 300; honest and paper: 1000).}
   }
 }
 \section{Feature options}{

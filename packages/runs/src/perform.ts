@@ -1,13 +1,17 @@
 import {
   assessModel,
   type Columns,
+  findScale,
   fitFinalModel,
+  fitterOf,
   loadTraining,
-  lossProfile,
-  outOfBagRisk,
   riskAndRows,
   type Scored,
+  type Supplies,
   toForestSettings,
+  writeSearchCentre,
+  writeSlab,
+  writeStrand,
 } from '@forestep/fitting';
 import { fitRegression } from '@forestep/forest';
 import { hashContent } from '@forestep/specs';
@@ -29,35 +33,42 @@ export interface Output {
 
 /** The same task, columns and pieces give the same output on every thread and machine. */
 export async function perform(task: Task, columns: Columns, pieces: Pieces = new Map()): Promise<Output> {
-  const output = await compute(task, columns, pieces);
+  const output = await compute(task, { columns, pieces });
   const { outcome, piece } = output;
   return piece ? { ...output, outcome: { ...(outcome as object), piece: hashContent(piece) } } : output;
 }
 
-async function compute(task: Task, columns: Columns, _pieces: Pieces): Promise<Output> {
+async function compute(task: Task, supplies: Supplies): Promise<Output> {
+  const { columns } = supplies;
   switch (task.kind) {
     case 'fit': {
       if (task.countsRows) {
         const { scored, ...outcome } = riskAndRows(task.forest, columns);
         return { outcome, scored };
       }
-      const { risk, scored } = outOfBagRisk(task.forest, columns);
+      const { risk, scored } = fitterOf(task.forest).tryOut(task.forest, supplies);
       return { outcome: risk, scored };
     }
-    case 'model': {
-      const { forest, ...output } = fitFinalModel(task, columns);
-      return { ...output, piece: forest };
-    }
-    case 'assessment':
-      return assessModel(task, columns);
     case 'profile':
-      return { outcome: lossProfile(task.forest, columns) };
+      return { outcome: fitterOf(task.forest).profile(task.forest, supplies) };
+    case 'assessment':
+      return assessModel(task, supplies);
+    case 'scale':
+      return { outcome: findScale(task.forest, supplies) };
+    case 'centre':
+      return writeSearchCentre(task, supplies);
+    case 'slab':
+      return writeSlab(task, supplies);
+    case 'strand':
+      return writeStrand(task, supplies);
+    case 'model':
+      return fitFinalModel(task, supplies);
     case 'regression':
       return { outcome: fitRegression(loadTraining(task.forest, columns), toForestSettings(task.forest)) };
     case 'evaluation': {
       // Only studies need linear algebra and distributions, which are most of what a thread would load.
       const { evaluate } = await import('@forestep/study/evaluate');
-      return evaluate(task, columns);
+      return evaluate(task, supplies);
     }
   }
 }

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { type Format, InputError, sum } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
 import { type ColumnStore, hashContent, sampleRows } from '@forestep/specs';
-import { type CustomLoss, versionsFor } from '@forestep/stepwise';
+import { type CustomLoss, methodOf } from '@forestep/stepwise';
 import { type Batch, labelRun } from './batch.js';
 import { columnsOfRun, type RunSpec } from './run.js';
 
@@ -62,7 +62,7 @@ export function buildPlan(
   { loss, ...about }: Omit<Batch, 'format' | 'kernel' | 'runs' | 'dataHash' | 'work'> & Pick<Plan, 'loss'>,
 ): Plan {
   const specs = runs.map((run) => ('spec' in run ? run.spec : undefined));
-  const versions = specs.flatMap((spec) => (spec ? versionsFor(spec) : []));
+  const versions = specs.flatMap((spec) => (spec ? methodOf(spec.settings).versions(spec) : []));
   const batch: Batch = {
     format: versions.reduce<number>((newest, { format }) => Math.max(newest, format), 1) as Format,
     kernel: versions.reduce((newest, { kernel }) => Math.max(newest, kernel), 1),
@@ -83,9 +83,11 @@ export function buildPlan(
   return { batch, specs, loss, columns: pickColumns(specs, store) };
 }
 
-/** Replaces each huge table in the plan by a sample of its rows. */
+/** Replaces each huge table in the plan by a sample of its rows, and slabs of them all. */
 export function withSampledRows(plan: Plan, store: ColumnStore): Plan {
   const specs = plan.specs.map((spec) => spec && sampleRows(spec, store));
-  const tableBytes = sum([...store.columns.values()].map(({ byteLength }) => byteLength));
+  const tableBytes = sum(
+    [...new Set([...store.columns.values()].map(({ buffer }) => buffer))].map(({ byteLength }) => byteLength),
+  );
   return { ...plan, specs, columns: pickColumns(specs, store), tableBytes };
 }

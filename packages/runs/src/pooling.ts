@@ -1,4 +1,5 @@
 import { listed } from '@forestep/core';
+import { methodOf } from '@forestep/stepwise';
 import type { Batch } from './batch.js';
 
 const MANY = { least: 3, share: 0.25 };
@@ -15,7 +16,7 @@ export function poolingAdvice(
   const started = Array.isArray(settings.start) ? settings.start.length : 0;
   const done = selections.filter((selected) => selected !== undefined);
   const empty = done.filter((selected) => selected.length <= started).length;
-  if (settings.within === undefined || inputs.by.length === 0 || empty < Math.max(MANY.least, MANY.share * done.length))
+  if (!methodOf(settings).adapts || inputs.by.length === 0 || empty < Math.max(MANY.least, MANY.share * done.length))
     return [];
   const names = inputs.by.join();
   const instead =

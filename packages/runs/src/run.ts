@@ -1,5 +1,5 @@
 // A run is its spec plus the outcomes reported so far. Both drivers know runs only through this file.
-import { type Advance, distinct, type Outcomes, type Procedure, replay } from '@forestep/core';
+import { type Advance, distinct, type Outcomes, type Procedure, Replay, type Round } from '@forestep/core';
 import { columnsOfFrame } from '@forestep/fitting';
 import { makeFit, type SelectionSpec, type Step, selectAndFit, selectionSpecSchema } from '@forestep/stepwise';
 import { foldSpecSchema, runFold, runTrial, trialSpecSchema } from '@forestep/study';
@@ -8,7 +8,7 @@ import type { Task } from './task.js';
 
 export const runSpecSchema = z.discriminatedUnion('kind', [
   selectionSpecSchema.extend({ kind: z.literal('selection') }),
-  /** This kind of run gives only the risk of the `start` variables. */
+  /** This kind gives only the risk of the `start` variables. */
   selectionSpecSchema.extend({ kind: z.literal('risk') }),
   foldSpecSchema,
   trialSpecSchema,
@@ -34,9 +34,28 @@ function startProcedure(spec: RunSpec, onStep?: (step: Step) => void): Procedure
   }
 }
 
-/** Returns the tasks that a run still needs, or its result. */
-export function advance(spec: RunSpec, outcomes: Outcomes, onStep?: (step: Step) => void): Advance<Task, unknown> {
-  return replay(startProcedure(spec, onStep), outcomes);
+/** How far each run was replayed. A driver asks again after every round, and would otherwise pay for all rounds before. */
+const replays = new WeakMap<Outcomes, { spec: RunSpec; replay: Replay<Task, unknown> }>();
+
+/** Returns the tasks that a run still needs, or its result. Outcomes may be added to the map between calls, but not taken away. */
+export function advance(spec: RunSpec, outcomes: Outcomes): Advance<Task, unknown> {
+  const known = replays.get(outcomes);
+  const replay = known?.spec === spec ? known.replay : new Replay(startProcedure(spec), outcomes);
+  // A procedure that throws cannot go on.
+  replays.delete(outcomes);
+  const next = replay.advance();
+  replays.set(outcomes, { spec, replay });
+  return next;
+}
+
+/** Returns the steps that a run has decided so far, and every round that it has asked for. */
+export function review(spec: RunSpec, outcomes: Outcomes): { steps: Step[]; rounds: Round<Task>[] } {
+  const [steps, rounds]: [Step[], Round<Task>[]] = [[], []];
+  new Replay(
+    startProcedure(spec, (step) => steps.push(step)),
+    outcomes,
+  ).advance((round) => rounds.push(round));
+  return { steps, rounds };
 }
 
 /** Returns every column that a run's tasks may ask for. */
@@ -46,5 +65,11 @@ export function columnsOfRun(spec: RunSpec): string[] {
   );
   const heldOut =
     spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members, ...Object.values(spec.adapting ?? {})] : [];
-  return distinct([...columnsOfFrame(spec.frame), ...variables, spec.forecast, ...heldOut]);
+  return distinct([
+    ...columnsOfFrame(spec.frame),
+    ...variables,
+    spec.forecast,
+    ...heldOut,
+    ...(spec.slabs ?? []).flatMap((slab) => Object.values(slab)),
+  ]);
 }

@@ -1,15 +1,12 @@
 // A task is one part of a run's work, which any thread can perform. It names its columns and pieces by their hashes.
 import { distinct } from '@forestep/core';
 import { columnsOfForest } from '@forestep/fitting';
-import { assessmentTaskSchema, fitSchema, modelTaskSchema, profileTaskSchema } from '@forestep/stepwise';
+import { SELECTION_TASKS } from '@forestep/stepwise';
 import { evaluationTaskSchema, regressionTaskSchema } from '@forestep/study';
 import * as z from 'zod';
 
 export const taskSchema = z.discriminatedUnion('kind', [
-  fitSchema,
-  assessmentTaskSchema,
-  modelTaskSchema,
-  profileTaskSchema,
+  ...SELECTION_TASKS,
   regressionTaskSchema,
   evaluationTaskSchema,
 ]);
@@ -18,6 +15,7 @@ export type Task = z.output<typeof taskSchema>;
 
 export function columnsOfTask(task: Task): string[] {
   const forest = columnsOfForest(task.forest);
+  if (task.kind === 'slab') return distinct([...forest, ...Object.values(task.columns)]);
   if (task.kind === 'model') return distinct([...forest, ...task.correlate.flat(), task.forecast]);
   return distinct(
     task.kind === 'evaluation'

@@ -4,7 +4,8 @@ import { expect, test } from 'vitest';
 import { bundleTasks } from '../src/index.js';
 
 const task = (name, rows) => ({
-  forest: { trees: 100, frame: { rows }, inputs: [{}, {}], method: name && { name } },
+  kind: name === 'model' ? 'model' : 'fit',
+  forest: { trees: 100, frame: { rows }, inputs: [{}, {}], method: { name: name ? 'boosted' : 'honest' } },
 });
 
 test('every task is in exactly one bundle, and only the fits of candidates share one', () => {
@@ -20,7 +21,9 @@ test('every task is in exactly one bundle, and only the fits of candidates share
           .sort((a, b) => a - b),
       ).toEqual(range(tasks.length));
       for (const bundle of bundles.filter(({ length }) => length !== 1))
-        expect(new Set(bundle.map(({ forest }) => forest.method?.name))).toEqual(new Set(['candidate']));
+        expect(new Set(bundle.map(({ kind, forest }) => `${forest.method.name} ${kind}`))).toEqual(
+          new Set(['boosted fit']),
+        );
     }),
     { seed: 1 },
   );

@@ -1,7 +1,7 @@
 // The limits of the target are those that were given, or else an end at which its values pile up.
 import { counted, exceeds, InputError, quote } from '@forestep/core';
 import { findPiles } from '@forestep/model';
-import { type Bounds, isHonest, type Settings } from '@forestep/stepwise';
+import { type Bounds, methodOf, type Settings } from '@forestep/stepwise';
 import type { Table } from '@forestep/table';
 import { columnNamed, type Roles } from './roles.js';
 
@@ -9,6 +9,20 @@ export interface Bounding {
   bounds?: Bounds;
   roles: Roles;
   warnings: string[];
+}
+
+/**
+ * The piles of honest forests, whose results never change: 5% of the rows at an end, or 1% if that is also twice as many
+ * as have the next value.
+ */
+function findTies(sorted: Float64Array): ReturnType<typeof findPiles> {
+  const [lowest, highest] = [sorted, sorted.toReversed()].map((values) => {
+    const size = values.findIndex((value) => value !== values[0]);
+    const next = values.lastIndexOf(values[size]) + 1 - size;
+    const share = size / values.length;
+    return size >= 3 && (share >= 0.05 || (share >= 0.01 && size >= 2 * next)) ? values[0] + 0 : undefined;
+  });
+  return { lowest, highest };
 }
 
 function checkWithin(sorted: Float64Array, target: string, { lower = -Infinity, upper = Infinity }: Bounds): void {
@@ -41,15 +55,15 @@ export function settleBounds(table: Table, roles: Roles, settings: Settings): Bo
   const sorted = columnNamed(table, target)
     .values.filter((value) => !Number.isNaN(value))
     .sort();
-  const { lowest, highest } =
-    sorted[0] < (sorted.at(-1) as number) ? findPiles(sorted) : { lowest: undefined, highest: undefined };
+  const { adapts } = methodOf(settings);
+  const { lowest, highest } = sorted[0] < (sorted.at(-1) as number) ? (adapts ? findPiles : findTies)(sorted) : {};
   if (!given && lowest === undefined && highest === undefined) return { roles, warnings: [] };
-  if (!given && isHonest(settings)) {
+  if (!given && !adapts) {
     const warning = `${quote(target)} piles up at ${lowest ?? highest}, and with --minus its forecasts can pass that. Pass --bounds ${lowest ?? ''},${highest ?? ''} to prevent it.`;
     return { roles, warnings: minus === undefined ? [] : [warning] };
   }
   const bounds = given ?? { lower: lowest, upper: highest, isDefault: true };
-  checkWithin(sorted, target, bounds);
+  if (given) checkWithin(sorted, target, given);
   const isPiled =
     (lowest !== undefined && lowest === bounds.lower) || (highest !== undefined && highest === bounds.upper);
   return { bounds, roles: minus !== undefined && isPiled ? withForecastAsVariable(roles, minus) : roles, warnings: [] };

@@ -1,13 +1,13 @@
-// This module finds rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise
+// Rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise
 // then looks useful. Rows of a few discrete columns are equal by chance, and those are separate observations.
 import { counted, quantileOfSorted, range } from '@forestep/core';
 import { sortedPositions } from '@forestep/forest';
 import { sharedValues } from '@forestep/table';
 
 export interface Repeats {
-  /** This many rows repeat an earlier one. */
+  /** How many rows repeat an earlier one. */
   count: number;
-  /** This gives, for each row, the first row that is equal to it. */
+  /** For each row, the first row that is equal to it. */
   originals: Float64Array;
 }
 
@@ -71,8 +71,15 @@ function expectMatches(columns: Float64Array[], distinct: number[], copies: numb
   return quantileOfSorted(matches.sort(), 0.5);
 }
 
-/** Returns undefined where no rows are equal, or where chance explains them. */
-export function findRepeats(response: Float64Array, variables: Float64Array[]): Repeats | undefined {
+/**
+ * Returns undefined where no rows are equal, or where chance explains them. With `countsCopies`, there also have to be
+ * clearly more copies than chance would make.
+ */
+export function findRepeats(
+  response: Float64Array,
+  variables: Float64Array[],
+  countsCopies: boolean,
+): Repeats | undefined {
   const columns = [response, ...variables];
   const originals = findOriginals(response, columns);
   const copies = listRows(originals, (original, row) => original < row);
@@ -80,7 +87,11 @@ export function findRepeats(response: Float64Array, variables: Float64Array[]): 
   const distinct = listRows(originals, (original, row) => original === row);
   // A few rows that each occur very often are a design, in which the variables determine the response.
   if (distinct.length < 20 || (distinct.length < 50 && copies.length > 3 * distinct.length)) return undefined;
-  const singleOut = (own: Float64Array[]): boolean => expectMatches(own, distinct, copies) < MOST_CHANCE_MATCHES;
+  function singleOut(own: Float64Array[]): boolean {
+    const matches = expectMatches(own, distinct, copies);
+    const byChance = countsCopies ? (matches * distinct.length) / 2 : 0;
+    return matches < MOST_CHANCE_MATCHES && copies.length > 1.5 * byChance + 4 * Math.sqrt(byChance);
+  }
   const alike = findOriginals(response, variables);
   const nearCopies = distinct.filter((row) => alike[row] < row).length;
   // Columns that depend on each other match more often than expected. Rows then also match in all but their response.

@@ -1,9 +1,14 @@
-// A huge table is sampled before any fit, so that threads, workers and Redis never hold all of it.
-import { Random } from '@forestep/core';
+// A huge table becomes a frame and slabs. The frame is a sample, on which the variables are chosen and the forests grown.
+// The slabs are all rows, in parts that are views of the table's columns, so no worker needs a whole column.
+import { Random, range } from '@forestep/core';
 import { sequence } from '@forestep/forest';
-import { type Candidate, modelRows, type SelectionSpec } from '@forestep/stepwise';
+import { dealUnits } from '@forestep/model';
+import { type Candidate, methodOf, type SelectionSpec } from '@forestep/stepwise';
 import { sharedValues } from '@forestep/table';
 import type { ColumnStore } from './store.js';
+
+/** The rows of a slab. More make fewer tasks, each of which holds more. */
+const SLAB_ROWS = 250_000;
 
 /** Draws `count` of the rows that have a response, and keeps their order. Each has the same chance. */
 function drawRows(response: Float64Array, available: number, count: number, seed: number): Uint32Array {
@@ -16,50 +21,103 @@ function drawRows(response: Float64Array, available: number, count: number, seed
   return rows;
 }
 
-function countDistinct(values: Float64Array): number {
+/** Returns the distinct values, rising. */
+function listDistinct(values: Float64Array): Float64Array {
   const sorted = values.toSorted();
   let count = 0;
-  for (let row = 0; row < sorted.length; row++)
-    if (sorted[row] !== sorted[row - 1] && !Number.isNaN(sorted[row])) count++;
-  return count;
+  for (let row = 0; row < sorted.length && !Number.isNaN(sorted[row]); row++)
+    if (count === 0 || sorted[row] !== sorted[count - 1]) sorted[count++] = sorted[row];
+  return sorted.subarray(0, count);
 }
 
-/** Returns the spec on at most as many rows as a model uses. The sampled columns are added to the store. */
+function findPlace(sorted: Float64Array, value: number): number {
+  let low = 0;
+  for (let high = sorted.length - 1; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (sorted[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Returns every row's fold. The frame and the slabs must agree on it, or a strand would learn from rows that it holds out. */
+function dealRows(
+  length: number,
+  seed: number,
+  blocks?: { times: Float64Array; distinct: Float64Array; length: number },
+): Float64Array {
+  const folds = sharedValues(length);
+  const dealt = dealUnits(blocks ? Math.ceil(blocks.distinct.length / blocks.length) : length, seed);
+  for (let row = 0; row < length; row++)
+    folds[row] = dealt[blocks ? Math.floor(findPlace(blocks.distinct, blocks.times[row]) / blocks.length) : row];
+  return folds;
+}
+
+/** Returns the spec on at most as many rows as a frame has, with slabs if it had more. New columns are added to the store. */
 export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: ColumnStore): Spec {
   const { frame, settings, about } = spec;
-  const count = modelRows(settings);
+  const count = methodOf(settings).mostRows(settings).frame;
   if (frame.rows <= count) return spec;
   const column = (hash: string): Float64Array => store.columns.get(hash) as Float64Array;
+  const { length } = column(frame.response);
   const rows = drawRows(column(frame.response), frame.rows, count, settings.seed);
+  /** The whole columns that slabs need, by the hashes of their samples. */
+  const wholes = new Map<string, Float64Array>();
 
-  function sample(hash: string): string {
-    const [all, values] = [column(hash), sharedValues(count)];
+  function sample(all: Float64Array): string {
+    const values = sharedValues(count);
     for (let at = 0; at < count; at++) values[at] = all[rows[at]];
     return store.add(values);
   }
-  function sampleCandidate({ name, variables }: Candidate): Candidate {
-    return { name, variables: variables.map((variable) => ({ ...variable, column: sample(variable.column) })) };
+  function sampleAndKeep(all: Float64Array): string {
+    const hash = sample(all);
+    wholes.set(hash, all);
+    return hash;
   }
-  /** A block keeps its span of time, in which the sample has fewer distinct times. */
-  function sampleBlocks(blocks: NonNullable<typeof frame.blocks>): typeof frame.blocks {
-    const times = sample(blocks.times);
-    const share = countDistinct(column(times)) / countDistinct(column(blocks.times));
-    return { ...blocks, times, length: Math.ceil(blocks.length * share) };
+  function sampleCandidate({ name, variables }: Candidate): Candidate {
+    return {
+      name,
+      variables: variables.map((variable) => ({ ...variable, column: sampleAndKeep(column(variable.column)) })),
+    };
   }
 
-  return {
-    ...spec,
+  const blocks = frame.blocks && {
+    ...frame.blocks,
+    times: column(frame.blocks.times),
+    distinct: listDistinct(column(frame.blocks.times)),
+  };
+  /** A block keeps its span of time, in which the sample has fewer distinct times. */
+  function sampleBlocks({ distinct, ...whole }: NonNullable<typeof blocks>): typeof frame.blocks {
+    const times = sample(whole.times);
+    return {
+      ...whole,
+      times,
+      length: Math.ceil((whole.length * listDistinct(column(times)).length) / distinct.length),
+    };
+  }
+  const sampled = {
     frame: {
       ...frame,
       rows: count,
-      response: sample(frame.response),
-      blocks: frame.blocks && sampleBlocks(frame.blocks),
-      weights: frame.weights && sample(frame.weights),
-      bounds: frame.bounds && { ...frame.bounds, offsets: frame.bounds.offsets && sample(frame.bounds.offsets) },
+      response: sampleAndKeep(column(frame.response)),
+      blocks: blocks && sampleBlocks(blocks),
+      weights: frame.weights && sampleAndKeep(column(frame.weights)),
+      bounds: frame.bounds && {
+        ...frame.bounds,
+        offsets: frame.bounds.offsets && sample(column(frame.bounds.offsets)),
+      },
+      folds: sampleAndKeep(dealRows(length, settings.seed, blocks)),
     },
     start: spec.start.map(sampleCandidate),
     candidates: spec.candidates.map(sampleCandidate),
-    forecast: spec.forecast && sample(spec.forecast),
-    about: { ...about, rows: { ...about.rows, sampled: count } },
+    forecast: spec.forecast && sample(column(spec.forecast)),
   };
+  const slabs = range(Math.ceil(length / SLAB_ROWS)).map((slab) => {
+    const parts = [...wholes].map(([hash, all]) => [
+      hash,
+      store.add(all.subarray(slab * SLAB_ROWS, (slab + 1) * SLAB_ROWS)),
+    ]);
+    return Object.fromEntries(parts);
+  });
+  return { ...spec, ...sampled, slabs, about: { ...about, rows: { ...about.rows, sampled: count } } };
 }

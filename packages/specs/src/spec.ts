@@ -1,4 +1,4 @@
-// This module turns a table into the spec of one selection.
+// Turns a table into the spec of one selection.
 import { byName, counted, extent, InputError, quote } from '@forestep/core';
 import { countShare } from '@forestep/forest';
 import {
@@ -6,7 +6,8 @@ import {
   type Candidate,
   type Frame,
   type HeldOutFold,
-  isHonest,
+  methodOf,
+  responseName,
   type SelectionSpec,
   type Settings,
   setAsideText,
@@ -19,6 +20,7 @@ import { checkResponse, computeResponse, FEWEST_ROWS } from './response.js';
 import { columnNamed, columnsInRoles, type Roles } from './roles.js';
 import { reasonToSetAside } from './screening.js';
 import { type ColumnStore, hashContent } from './store.js';
+import { mayRescale, shareWarning, sortResponses, suitLevels, wildWarning } from './suiting.js';
 import { averageByTime, chooseBlockLength } from './time.js';
 import { variablesOf, withoutRepeatedVectors } from './vectors.js';
 import { droppedWarning, fewTreesWarning, leakWarning, orderWarning, rowNumberWarning } from './warnings.js';
@@ -28,7 +30,7 @@ export interface Planning {
   settings: Settings;
   store: ColumnStore;
   bounds?: Bounds;
-  /** This lets a model have no variable, as where `fit` follows one that has none. */
+  /** Lets a model have no variable, as where `fit` follows one that has none. */
   mayBeEmpty?: boolean;
   /** With this, a table that is too small to select from gets a model without candidates, in place of an error. */
   acceptsFewRows?: boolean;
@@ -133,9 +135,11 @@ export function specFor(
   const hashNamed = (name?: string): string | undefined =>
     name === undefined ? undefined : store.add(columnNamed(table, name).values);
   const forecast = minusIsVariable ? undefined : hashNamed(minus);
+  const { adapts } = methodOf(settings);
   // Blocks already hold a row together with its copies.
   const repeats =
-    isHonest(settings) || drawing.blocks ? undefined : findRepeats(known, listValues([...start, ...candidates], store));
+    adapts && !drawing.blocks ? findRepeats(known, listValues([...start, ...candidates], store), true) : undefined;
+  const sorted = adapts ? sortResponses(known) : undefined;
   const frame = {
     response: store.add(response),
     ...drawing,
@@ -144,6 +148,7 @@ export function specFor(
     weights: hashNamed(weights),
     bounds: bounds && { ...bounds, offsets: forecast },
     unbounded: settings.bounds === 'none' || undefined,
+    isAmount: (sorted && !forecast && mayRescale(sorted, settings.bounds)) || undefined,
   };
   const about = {
     ...{ target, minus, minusIsVariable, weights, bounds, time, blockBy },
@@ -153,7 +158,8 @@ export function specFor(
     warnings: [],
     dataHash: hashData(inRoles, store),
   };
-  return { settings: settingsFor(settings, frame.rows), frame, start, candidates, forecast, about };
+  const suited = sorted ? suitLevels(settings, sorted) : settings;
+  return { settings: settingsFor(suited, frame.rows), frame, start, candidates, forecast, about };
 }
 
 function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[] {
@@ -165,10 +171,23 @@ function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[]
 function warnOfRepeats(response: Float64Array, spec: SelectionSpec, store: ColumnStore): string[] {
   const { frame, about, start, candidates, settings } = spec;
   if (about.repeats) return [repeatsWarning(about.repeats, true)];
-  if (!frame.blocks && !isHonest(settings)) return [];
+  const { adapts } = methodOf(settings);
+  if (!frame.blocks && adapts) return [];
   const times = frame.blocks ? [store.columns.get(frame.blocks.times) as Float64Array] : [];
-  const repeats = findRepeats(response, [...listValues([...start, ...candidates], store), ...times]);
+  const repeats = findRepeats(response, [...listValues([...start, ...candidates], store), ...times], adapts);
   return repeats ? [repeatsWarning(repeats.count, frame.blocks !== undefined)] : [];
+}
+
+function warnOfResponse(
+  response: Float64Array,
+  { about, frame, forecast }: SelectionSpec,
+  { bounds }: Settings,
+): string[] {
+  const name = responseName(about);
+  return [
+    ...wildWarning(response, name, frame.isAmount === true),
+    ...(forecast ? [] : shareWarning(sortResponses(response), name, bounds)),
+  ];
 }
 
 export function dataWarnings(
@@ -193,6 +212,7 @@ export function dataWarnings(
       ? [...lacking(roles.time, 'a time'), ...lacking(roles.blockBy, 'a block')]
       : orderWarning(response, dates)),
     ...unusableStart.map(({ name, reason }) => `${quote(name)} cannot be a variable (${reason}), so it is left out.`),
+    ...(methodOf(settings).adapts ? warnOfResponse(response, spec, settings) : []),
     ...leakWarning(response, columns, extent(response).count),
     ...warnOfRepeats(response, spec, store),
     ...rowNumberWarning(columns),

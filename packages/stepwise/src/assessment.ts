@@ -1,4 +1,4 @@
-// An assessment is the out-of-bag risk of the whole model on some variables. It says what selecting costs.
+// An assessment is the out-of-bag risk of a sketch of the model on some variables. It says what selecting costs.
 import {
   counted,
   mean,
@@ -10,30 +10,21 @@ import {
   sum,
 } from '@forestep/core';
 import * as z from 'zod';
-import { designModel, forestDesignSchema, taskFields } from './fits.js';
+import { type ForestDesign, withDesign } from './designs.js';
 import type { Step } from './result.js';
 import type { Candidate, SelectionSpec } from './spec.js';
-import { forSearch } from './thinning.js';
-
-export const assessmentTaskSchema = z.object({
-  ...taskFields,
-  kind: z.literal('assessment'),
-  forest: forestDesignSchema,
-  /** These are the levels of `partRisks`, where they are not those of the loss. */
-  partLevels: z.array(z.number().gt(0).lt(1)).optional(),
-});
+import type { AssessmentTask, SelectionTask } from './tasks.js';
 
 const assessmentSchema = z.object({
   risk: z.number(),
-  /** These are the risks in parts of the rows that hardly depend on each other. All sets have the same parts. */
+  /** The risks in parts of the rows that hardly depend on each other. All sets have the same parts. */
   partRisks: z.array(z.number()),
-  /** The model learned from this many rows, or blocks of rows. */
+  /** How many rows, or blocks of rows, the model learned from. */
   units: z.number(),
-  /** This holds the pinball loss at each of `PROFILE_LEVELS`. */
+  /** The pinball loss at each of `PROFILE_LEVELS`. */
   profile: z.array(z.number()),
 });
 
-export type AssessmentTask = z.output<typeof assessmentTaskSchema>;
 export type Assessment = z.output<typeof assessmentSchema>;
 
 export const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
@@ -44,19 +35,14 @@ export const PROFILE_LEVELS = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
  */
 const MIDPOINTS = range(20).map((level) => (2 * level + 1) / 40);
 
-export function assessmentTask(spec: SelectionSpec, chosen: readonly Candidate[]): AssessmentTask {
-  const forest = designModel(forSearch(spec), chosen);
-  const label = `the model of ${counted(chosen.length, 'variable')}`;
-  const partLevels = spec.settings.loss === 'crps' ? MIDPOINTS : undefined;
-  return { kind: 'assessment', id: `model of ${forest.stream}`, label, forest, partLevels };
+export function assessmentTask({ settings }: SelectionSpec, forest: ForestDesign): AssessmentTask {
+  const label = `the model of ${counted(forest.inputs.length, 'variable')}`;
+  const partLevels = settings.loss === 'crps' && settings.quantiles.length === 9 ? MIDPOINTS : undefined;
+  return { kind: 'assessment', id: `model of ${forest.stream}`, label, ...withDesign(forest), partLevels };
 }
 
 export function readAssessment(outcomes: Outcomes, { id }: AssessmentTask): Assessment {
   return assessmentSchema.parse(outcomes.get(id));
-}
-
-export function assessAll(spec: SelectionSpec): AssessmentTask {
-  return assessmentTask(spec, [...spec.start, ...spec.candidates]);
 }
 
 /** To stop too early costs a forecaster more than a few variables do, so the lead is tested at this multiple of alpha. */
@@ -99,28 +85,29 @@ function allowForLuck({ candidates, start }: SelectionSpec, chosen: readonly Can
   );
 }
 
+/** Gives the assessments that decide on a rejected winner. */
+export interface Assessor {
+  /** Those of the model on all candidates, and on the variables so far. */
+  compare(): Procedure<SelectionTask, [full: Assessment, own: Assessment]>;
+  withWinner(): Procedure<SelectionTask, Assessment>;
+}
+
 /**
- * Says whether the `entrants` go in although the tests reject them. The first time, all candidates together must
- * clearly lower the risk. From then on it is enough that the risk is not yet within `within` of theirs.
+ * Says whether a winner goes in although the tests reject it. The first time, all candidates together must clearly lower
+ * the risk. From then on it is enough that the risk is not yet within `within` of theirs.
  */
 export function* isKeptForSkill(
   spec: SelectionSpec,
-  { chosen, entrants }: Record<'chosen' | 'entrants', readonly Candidate[]>,
-  steps: Step[],
-): Procedure<AssessmentTask, boolean> {
+  { chosen, steps }: { chosen: readonly Candidate[]; steps: Step[] },
+  assessor: Assessor,
+): Procedure<SelectionTask, boolean> {
   const { within, alpha } = spec.settings;
   if (typeof within !== 'number') return false;
-  const title = 'all candidates';
-  const tasks = [assessAll(spec), assessmentTask(spec, chosen)];
-  const outcomes = yield { title, tasks };
-  const [full, own] = tasks.map((task) => readAssessment(outcomes, task));
+  const [full, own] = yield* assessor.compare();
   const target = full.risk + within * Math.abs(full.risk);
   if (own.risk + allowForLuck(spec, chosen, steps) <= target) return false;
-  if (own.risk <= target) {
-    // Only luck is left to make up for, which is no reason to lose the target again.
-    const next = assessmentTask(spec, [...chosen, ...entrants]);
-    return readAssessment(yield { title, tasks: [next] }, next).risk <= target;
-  }
+  // Only luck is left to make up for, which is no reason to lose the target again.
+  if (own.risk <= target) return (yield* assessor.withWinner()).risk <= target;
   if (steps.some(({ keptForSkill }) => keptForSkill)) return true;
   return leadsClearly(full, own, { within, allowed: allowForFlattery(full, steps), alpha });
 }

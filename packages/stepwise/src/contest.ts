@@ -1,38 +1,42 @@
 // Each step is a contest. Every candidate runs a heat with a short forest, and only the best get a full one.
 import type { Outcomes, Procedure } from '@forestep/core';
-import { type Fit, fitsOnTop, readRisk } from './fits.js';
+import { type Fit, readRisk } from './designs.js';
+import { fitsOnTop } from './fits.js';
+import { methodOf, type Search } from './methods/index.js';
 import type { Step } from './result.js';
-import { takesShortcuts } from './settings.js';
-import type { Candidate, SelectionSpec } from './spec.js';
+import type { Candidate } from './spec.js';
 
-const FEWEST_HEAT_TREES = 16;
+/** Fewer would leave a row with so few trees out of bag that a heat ranks by their noise. */
+const FEWEST_HEAT_TREES = 12;
 const FEWEST_FINALISTS = 4;
 
 /** An entry competes in a step. It is one candidate, or two that are tried as a pair. */
 export interface Entry {
   entrants: Candidate[];
   fit: Fit;
-  /** Where there are no heats, this is the same as `fit`. */
+  /** The same as `fit` where there are no heats. */
   heat: Fit;
 }
 
 /** A heat has a sixth of the trees. There are no heats where that would save little. */
-export function heatTrees({ settings, candidates }: SelectionSpec): number | undefined {
-  const trees = Math.max(FEWEST_HEAT_TREES, Math.floor(settings.trees / 6));
-  const saves = settings.trees >= 2 * trees && candidates.length >= 2 * FEWEST_FINALISTS;
-  return takesShortcuts(settings) && saves ? trees : undefined;
+export function heatTrees(search: Search): number | undefined {
+  const method = methodOf(search.settings);
+  const full = method.countTrees(search);
+  const trees = Math.max(FEWEST_HEAT_TREES, Math.floor(full / 6));
+  const saves = full >= 2 * trees && search.candidates.length >= 2 * FEWEST_FINALISTS;
+  return method.takesShortcuts(search.settings) && saves ? trees : undefined;
 }
 
 export function countFinalists(entries: number): number {
   return Math.min(entries, Math.max(FEWEST_FINALISTS, Math.ceil(Math.sqrt(entries))));
 }
 
-export function shorten(spec: SelectionSpec, fit: Fit): Fit {
+export function shorten(spec: Search, fit: Fit): Fit {
   const trees = heatTrees(spec);
   return trees ? { ...fit, id: `${fit.id} short`, forest: { ...fit.forest, trees } } : fit;
 }
 
-function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[][]): Entry[] {
+function makeEntries(spec: Search, chosen: Candidate[], teams: Candidate[][]): Entry[] {
   const fitWith = fitsOnTop(spec, chosen);
   return teams.map((entrants) => {
     const name = entrants.map((entrant) => entrant.name).join('+');
@@ -42,7 +46,7 @@ function makeEntries(spec: SelectionSpec, chosen: Candidate[], teams: Candidate[
 }
 
 /** Returns each remaining candidate on top of those already in, in order of name. */
-export function listSingles(spec: SelectionSpec, chosen: Candidate[]): Entry[] {
+export function listSingles(spec: Search, chosen: Candidate[]): Entry[] {
   const remaining = spec.candidates.filter((candidate) => !chosen.includes(candidate));
   return makeEntries(
     spec,
@@ -60,7 +64,7 @@ function pickBest(entries: Entry[], outcomes: Outcomes, count: number): Entry[] 
 }
 
 /** Returns all pairs if the budget allows, and otherwise those among the candidates that did best alone. */
-export function listPairs(spec: SelectionSpec, chosen: Candidate[], singles: Entry[], outcomes: Outcomes): Entry[] {
+export function listPairs(spec: Search, chosen: Candidate[], singles: Entry[], outcomes: Outcomes): Entry[] {
   const affordable = Math.floor((1 + Math.sqrt(1 + 8 * (spec.settings.pairs ?? 0))) / 2);
   const pool = pickBest(singles, outcomes, affordable).flatMap(({ entrants }) => entrants);
   return makeEntries(

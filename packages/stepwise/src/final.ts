@@ -1,38 +1,17 @@
-// This module plans the final model, and builds the result around it.
-import { counted, type Procedure, VERSION } from '@forestep/core';
-import { sampleSize } from '@forestep/forest';
+// A whole run: the selection, the final model, and the result around them.
+import { both, counted, type Procedure, VERSION } from '@forestep/core';
 import * as z from 'zod';
-import type { AssessmentTask } from './assessment.js';
+import { listNamedVariables, withDesign } from './designs.js';
 import { type Diagnostics, diagnosticsSchema, variableViewSchema } from './diagnostics.js';
-import {
-  designHonestForest,
-  designModel,
-  type Fit,
-  type ForestDesign,
-  forestDesignSchema,
-  listNamedVariables,
-  readRisk,
-  taskFields,
-} from './fits.js';
-import { gainsByLevel, type ProfileTask, traceHonestPath, traceModelPath } from './path.js';
+import { methodOf } from './methods/index.js';
+import { gainsByLevel } from './path.js';
 import type { Result, Selection, Step } from './result.js';
 import { tuningSchema } from './result-schema.js';
-import { findCandidates, selectVariables } from './select.js';
-import { isHonest, versionsFor } from './settings.js';
-import { type Candidate, hashSchema, namedVariableSchema, type SelectionSpec } from './spec.js';
+import { findCandidates, searchVariables } from './select.js';
+import type { SelectionSpec } from './spec.js';
 import { checkStability } from './stability.js';
+import type { ModelTask, SelectionTask } from './tasks.js';
 import { runnersUp } from './wording.js';
-
-/** This task fits the final model, keeps its trees, and describes it. */
-export const modelTaskSchema = z.object({
-  ...taskFields,
-  kind: z.literal('model'),
-  forest: forestDesignSchema,
-  variables: z.array(namedVariableSchema),
-  /** These are pairs of columns whose rank correlation is wanted. */
-  correlate: z.array(z.tuple([hashSchema, hashSchema])),
-  forecast: hashSchema.optional(),
-});
 
 const modelOutcomeSchema = diagnosticsSchema.pick({ calibration: true, effects: true, errors: true }).extend({
   risk: z.number(),
@@ -41,35 +20,9 @@ const modelOutcomeSchema = diagnosticsSchema.pick({ calibration: true, effects: 
   tuning: tuningSchema.optional(),
 });
 
-export type ModelTask = z.output<typeof modelTaskSchema>;
 export type ModelOutcome = z.output<typeof modelOutcomeSchema>;
 
-const NODE_SIZES = [3, 5, 10, 20, 40, 80, 160];
 const RIVALS_A_STEP = 3;
-
-/** Gives an honest forest its final number of trees and, under `auto`, the node size with the lowest out-of-bag risk. */
-export function* tuned({ settings, frame }: SelectionSpec, forest: ForestDesign): Procedure<Fit, ForestDesign> {
-  const final = { ...forest, trees: settings.finalTrees };
-  if (settings.nodeSize !== 'auto' || forest.inputs.length === 0) return final;
-  // All sizes share the forest's stream, so they are compared on the same samples.
-  const sizes = NODE_SIZES.filter((size, index) => index === 0 || size <= sampleSize(frame.rows, settings) / 4);
-  const tasks = sizes.map(
-    (nodeSize): Fit => ({
-      kind: 'fit',
-      id: `${forest.stream} at node size ${nodeSize}`,
-      label: `node size ${nodeSize}`,
-      forest: { ...forest, nodeSize },
-    }),
-  );
-  const outcomes = yield { title: 'node size', tasks };
-  const best = tasks.reduce((best, fit) => (readRisk(outcomes, fit) < readRisk(outcomes, best) ? fit : best));
-  return { ...final, nodeSize: best.forest.nodeSize };
-}
-
-/** Designs the final model on the `chosen` variables, under the spec's settings. */
-export function* designFinal(spec: SelectionSpec, chosen: Candidate[]): Procedure<Fit, ForestDesign> {
-  return isHonest(spec.settings) ? yield* tuned(spec, designHonestForest(spec, chosen)) : designModel(spec, chosen);
-}
 
 function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
   const warnings: string[] = [];
@@ -111,37 +64,44 @@ function listRivals(
   );
 }
 
-export function* selectAndFit(
-  spec: SelectionSpec,
-  onStep?: (step: Step) => void,
-): Procedure<Fit | ModelTask | ProfileTask | AssessmentTask, Result> {
-  const selection = yield* selectVariables(spec, onStep);
+export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Result> {
+  const method = methodOf(spec.settings);
+  const { selection, trail } = yield* searchVariables(spec, onStep);
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
   const chosen = findCandidates(spec, selection.selected);
-  const forest = yield* designFinal(spec, chosen);
+  const [{ forest, rowsLearned }, path] = yield* both(
+    method.designFinal(spec, chosen),
+    method.tracePath(spec, selection, trail),
+  );
 
   const variables = listNamedVariables(chosen);
   const rivals = listRivals(spec, selection.steps);
   const correlate = rivals.flatMap(({ columns }) => (columns ? [columns] : []));
-  const path = (isHonest(spec.settings) ? traceHonestPath : traceModelPath)(spec, chosen, selection);
   const model: ModelTask = {
     kind: 'model',
     id: 'model',
     label: 'the final forest',
-    forest,
+    ...withDesign(forest),
     variables,
     correlate,
     forecast: spec.forecast,
   };
   const outcomes = yield { title: 'final forest', tasks: [model, ...path.tasks] };
-  const { selection: traced, losses } = path.read(outcomes);
-  const { format, kernel } = versionsFor(spec);
+  const { format, kernel } = method.versions(spec);
   const { risk, views, correlations, tuning, ...described } = modelOutcomeSchema.parse(outcomes.get(model.id));
+  const { selection: traced, losses } = path.read(outcomes, risk);
   return {
     format,
     ...traced,
     ...spec.about,
+    ...(rowsLearned !== undefined && {
+      rows: { ...spec.about.rows, sampled: rowsLearned < spec.about.rows.used ? rowsLearned : undefined },
+    }),
     warnings: [...spec.about.warnings, ...warnOfSelection(spec, traced)],
+    searchRows:
+      trail.end.search.frame.rows < spec.about.rows.used && selection.steps.length > 0
+        ? trail.end.search.frame.rows
+        : undefined,
     blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
     stability,
     forest: {

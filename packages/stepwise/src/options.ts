@@ -47,7 +47,7 @@ export const forestOptions = z.object({
   trees: option(
     wholeNumber(1, 100_000).optional(),
     'N',
-    "trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)",
+    "the most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)",
   ),
   nodeSize: option(
     numberOr('auto', 1).optional(),
@@ -124,7 +124,7 @@ export const procedureOptions = z.object({
   finalTrees: option(
     wholeNumber(1, 100_000).optional(),
     'N',
-    'trees in each final forest (default: --trees if given, otherwise 300; honest and paper: 1000)',
+    'the most trees in each final forest (default: --trees if given, otherwise 300; honest and paper: 1000)',
   ),
 });
 

@@ -1,4 +1,4 @@
-// This is the stored layout of a result. `result.ts` says what each field means.
+// The stored layout of a result. `result.ts` says what each field means.
 import { formatSchema } from '@forestep/core';
 import * as z from 'zod';
 import { diagnosticsSchema, variableViewSchema } from './diagnostics.js';
@@ -6,7 +6,7 @@ import type { Result } from './result.js';
 import { settingsSchema } from './settings.js';
 import { aboutSchema, namedVariableSchema } from './spec.js';
 
-/** This holds risks by candidate. Unlike z.record, this keeps a column named __proto__. */
+/** Risks by candidate. Unlike z.record, it keeps a column named __proto__. */
 const risksSchema = z.custom<Record<string, number>>(
   (value) => typeof value === 'object' && value !== null && Object.values(value).every(Number.isFinite),
 );
@@ -18,7 +18,9 @@ const stepSchema = z.object({
   keptForSkill: z.boolean().optional(),
   risks: risksSchema,
   short: z.array(z.string()).optional(),
+  rows: z.number().optional(),
   modelRisk: z.number().optional(),
+  modelRiskBefore: z.number().optional(),
   binomial: z.object({ wins: z.number(), pairs: z.number(), p: z.number() }),
   shadow: z.object({ p: z.number(), risks: z.array(z.number()) }).optional(),
 });
@@ -36,6 +38,8 @@ export const tuningSchema = z.object({
   nodeSize: z.number(),
   directWeight: z.number(),
   stretch: z.number(),
+  scale: z.enum(['root', 'log']).optional(),
+  learners: z.record(z.string(), z.number()).optional(),
   lowest: z.number().optional(),
   highest: z.number().optional(),
   grid: z.object({ anchor: z.number(), step: z.number() }).optional(),
@@ -61,6 +65,7 @@ export const resultSchema = z.object({
   keptForSkill: z.array(z.string()).optional(),
   fullRisk: z.number().optional(),
   ...aboutSchema.shape,
+  searchRows: z.number().optional(),
   blockLength: z.number().optional(),
   stability: stabilitySchema.optional(),
   forest: finalForestSchema,

@@ -1,4 +1,4 @@
-// These types describe the result of a selection, as users get it.
+// The result of a selection, as users get it.
 import type { Format } from '@forestep/core';
 import type { Diagnostics, VariableView } from './diagnostics.js';
 import type { Bounds, Settings } from './settings.js';
@@ -35,8 +35,12 @@ export interface Step {
   risks: Record<string, number>;
   /** The candidates that dropped out after a short forest. Their risks are a little too high. */
   short?: string[];
-  /** The risk of the whole model once the winner is in. Only the default preset gives it. */
+  /** How many random rows the step used, if so few already made its verdict plain. */
+  rows?: number;
+  /** The risk of a sketch of the model once the winner is in. Only the default preset gives it. */
   modelRisk?: number;
+  /** The same before the winner entered, where the step before used other rows. */
+  modelRiskBefore?: number;
   /** The binomial test of the winner. */
   binomial: BinomialTest;
   /** The shadow check of the winner. It is absent if `shadows` is 0. */
@@ -70,9 +74,13 @@ export interface Tuning {
   directWeight: number;
   /** The factor on each quantile's distance from the median. */
   stretch: number;
-  /** The smallest response, if the responses pile up there. No quantile lies below it. */
+  /** The scale on which the response was learned, unless that is its own. */
+  scale?: 'root' | 'log';
+  /** The weight of each learner in the centre. */
+  learners?: Record<string, number>;
+  /** The lower limit: a bound that was given, a pile, or 0 for an amount. No quantile lies below it. */
   lowest?: number;
-  /** The largest response, if the responses pile up there. No quantile lies above it. */
+  /** The upper limit: a bound that was given, or a pile. No quantile lies above it. */
   highest?: number;
   /** The grid on which every response lies, and so every quantile, if there is one. */
   grid?: {
@@ -157,7 +165,7 @@ export interface Result extends Selection {
     used: number;
     /** How many lacked the response, the time or the block, or had no weight. */
     dropped: number;
-    /** How many the model learned from, if the table was so large that they were drawn at random. */
+    /** How many the model learned from, if that is not all. They were drawn at random. */
     sampled?: number;
   };
   /** How many rows repeat an earlier one, and were sampled together with it. */
@@ -173,6 +181,8 @@ export interface Result extends Selection {
   warnings: string[];
   /** A hash of the columns in use. */
   dataHash: string;
+  /** On how many random rows the variables were chosen, if that is not all. */
+  searchRows?: number;
   /** How many consecutive values of `time` were sampled as one block. */
   blockLength?: number;
   /** What the option `stability` found. */

@@ -1,8 +1,7 @@
-import { FORMAT, type Format, InputError, KERNEL_VERSION } from '@forestep/core';
+import { InputError } from '@forestep/core';
 import * as z from 'zod';
 import { parseLoss } from './loss.js';
 import type { MethodOptions } from './options.js';
-import type { SelectionSpec } from './spec.js';
 
 const count = z.number().int().positive();
 
@@ -143,23 +142,6 @@ export function resolveSettings(options: MethodOptions): Settings {
  */
 export function honestSettings(options: MethodOptions): Settings {
   return resolveSettings(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
-}
-
-/** Says whether honest forests do all the work. In format 1 they did so under the preset `default` too. */
-export function isHonest({ within }: Settings): boolean {
-  return within === undefined;
-}
-
-/** Says whether the search leaves out fits that can hardly change its course. */
-export function takesShortcuts(settings: Settings): boolean {
-  return !isHonest(settings) && !settings.thorough;
-}
-
-/** Returns the oldest format and kernel that can do this work. Honest forests thus store what they always did. */
-export function versionsFor({ settings, frame }: SelectionSpec): { format: Format; kernel: number } {
-  if (!isHonest(settings)) return { format: FORMAT, kernel: KERNEL_VERSION };
-  if (frame.weights || frame.bounds || frame.heldOut?.onlyPast) return { format: 2, kernel: 2 };
-  return { format: settings.preset === 'honest' ? 2 : 1, kernel: 1 };
 }
 
 /** Drops the caps that these rows do not reach, so that a result names only those that acted. */

@@ -21,26 +21,30 @@ export const frameSchema = z.object({
     .object({ times: hashSchema, length: z.number().int().positive(), grouped: z.boolean().optional() })
     .optional(),
   /**
-   * This leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher
+   * Leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher
    * one.
    */
   heldOut: z.object({ folds: hashSchema, fold: z.number(), onlyPast: z.boolean().optional() }).optional(),
   weights: hashSchema.optional(),
   /** The bounds are on the target's scale. The response is the target less the column `offsets`, where there is one. */
   bounds: boundsSchema.extend({ offsets: hashSchema.optional() }).optional(),
-  /** This is set where not even a pile at an end of the response is a bound. */
+  /** Set where not even a pile at an end of the response is a bound. */
   unbounded: z.boolean().optional(),
-  /** This keeps the random half of the rows that has this number. */
+  /** Set where the response is never negative, and skewed, so that another scale may suit it. */
+  isAmount: z.boolean().optional(),
+  /** Each row's fold of the centre, where the frame is a sample that has to agree with its slabs. */
+  folds: hashSchema.optional(),
+  /** Keeps the random half of the rows that has this number. */
   half: z.number().optional(),
-  /** This keeps no more than `rows` of the rows, at random. */
+  /** Keeps no more than `rows` of the rows, at random. */
   thinned: z.boolean().optional(),
 });
 
-/** This is what was learned about the data before any forest was grown. A result repeats it. */
+/** What was learned about the data before any forest was grown. A result repeats it. */
 export const aboutSchema = z.object({
   target: z.string(),
   minus: z.string().optional(),
-  /** This is set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
+  /** Set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
   minusIsVariable: z.boolean().optional(),
   weights: z.string().optional(),
   bounds: boundsSchema.optional(),
@@ -48,22 +52,27 @@ export const aboutSchema = z.object({
   blockBy: z.string().optional(),
   /** `sampled` is set where the model learned from only so many of the `used` rows, drawn at random. */
   rows: z.object({ used: z.number(), dropped: z.number(), sampled: z.number().optional() }),
-  /** This many rows repeat an earlier one, and were sampled together with it. */
+  /** How many rows repeat an earlier one, and were sampled together with it. */
   repeats: z.number().optional(),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
   dataHash: z.string(),
 });
 
+/** Consecutive rows of a table that is larger than its frame: the hash of its part of each of the frame's columns. */
+export const slabSchema = z.record(hashSchema, hashSchema);
+
 export const selectionSpecSchema = z.object({
   settings: settingsSchema,
   frame: frameSchema,
   start: z.array(candidateSchema),
-  /** The candidates are in order of name. */
+  /** In order of name. */
   candidates: z.array(candidateSchema),
-  /** This is the `--minus` column. */
+  /** The `--minus` column. */
   forecast: hashSchema.optional(),
   about: aboutSchema,
+  /** All rows of the table, where the frame is only a sample of them. */
+  slabs: z.array(slabSchema).optional(),
 });
 
 export type Variable = z.output<typeof variableSchema>;

@@ -1,11 +1,10 @@
-// This module repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
+// Repeats a selection on random halves of the rows, to show which choices are firm and which are a toss-up.
 import { byName, mean, type Procedure, range, together } from '@forestep/core';
-import type { AssessmentTask } from './assessment.js';
-import type { Fit } from './fits.js';
+import { methodOf } from './methods/index.js';
 import type { Stability } from './result.js';
 import { selectVariables } from './select.js';
-import { isHonest } from './settings.js';
 import type { SelectionSpec } from './spec.js';
+import type { SelectionTask } from './tasks.js';
 
 /** B stands in for A if it is chosen this much more often where A is not. */
 const LEAST_CONTRAST = 0.5;
@@ -30,11 +29,12 @@ function summarizeStability(selections: string[][]): Stability {
   return { repeats: selections.length, frequencies, standIns };
 }
 
-export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<Fit | AssessmentTask, Stability> {
+export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<SelectionTask, Stability> {
   const halves = range(repeats).map((half) => ({
     ...spec,
     // Identical twins tie where a step's fits share their samples, so they take turns to come first.
-    candidates: half % 2 === 1 && !isHonest(spec.settings) ? spec.candidates.toReversed() : spec.candidates,
+    candidates:
+      half % 2 === 1 && methodOf(spec.settings).sharesSamples ? spec.candidates.toReversed() : spec.candidates,
     frame: { ...spec.frame, rows: spec.frame.rows >> 1, half },
   }));
   const procedure = together(halves.map((half) => selectVariables(half)));

@@ -1,7 +1,6 @@
 // This module puts a result into plain words, for the terminal and the report alike.
-import { byName, counted, listed } from '@forestep/core';
+import { byName, counted, listed, rounded } from '@forestep/core';
 import type { Result, Selection, Stability, Step } from './result.js';
-import { searchRows } from './thinning.js';
 
 export function formatRisk(risk: number): string {
   return Math.abs(risk) >= 1e4 ? risk.toFixed(0) : risk.toPrecision(4);
@@ -33,7 +32,7 @@ function describeVerdict({ accepted, keptForSkill }: Step): string {
   return keptForSkill ? 'for skill' : accepted ? 'in' : 'rejected';
 }
 
-/** With a `fullRisk` the risks are the whole model's. A runner-up has none, and is shown by how far it was behind. */
+/** With a `fullRisk` the risks are the model's. A runner-up has none, and is shown by how far it was behind. */
 export function stepRows({
   steps,
   baselineRisk,
@@ -53,7 +52,9 @@ export function stepRows({
     rows.push([
       String(index + 1),
       winner,
-      ...(risk === undefined ? ['', ''] : [formatRisk(risk), formatPercent(computeGain(before, risk))]),
+      ...(risk === undefined
+        ? ['', '']
+        : [formatRisk(risk), formatPercent(computeGain(step.modelRiskBefore ?? before, risk))]),
       binomial.pairs === 0 && shadow ? 'not needed' : `${binomial.wins}/${binomial.pairs}, p ${formatP(binomial.p)}`,
       shadow ? formatP(shadow.p) : 'off',
       second ? `${second[0]} ${behind(second[1])}` : '',
@@ -100,14 +101,20 @@ export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, s
   return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
 }
 
-function describeBounds({ bounds, forest, target, minus, minusIsVariable }: Result): string {
-  const piles = minus === undefined ? forest.tuning : undefined;
-  const { lower, upper, isDefault } = bounds ?? { lower: piles?.lowest, upper: piles?.highest, isDefault: true };
+/** States every limit that the model applies: the target's bounds, those that it found in its own rows, and a grid. */
+function describeLimits({ bounds, forest, target, minus, minusIsVariable }: Result): string {
+  const { lowest, highest, grid } = forest.tuning ?? {};
+  const own = minus === undefined || minusIsVariable ? { lower: lowest, upper: highest } : {};
+  const [lower, upper] = [own.lower ?? bounds?.lower, own.upper ?? bounds?.upper];
   const limits = [lower === undefined ? [] : `below ${lower}`, upper === undefined ? [] : `above ${upper}`].flat();
-  if (limits.length === 0) return '';
-  const why = isDefault ? `, since ${target} piles up at that bound; --bounds changes this` : ' (--bounds)';
+  const isPile = lower !== 0 || bounds?.lower === 0;
+  const found = isPile
+    ? `piles up at ${limits.length > 1 ? 'those bounds' : 'that bound'}`
+    : `is never negative${upper === undefined ? '' : ` and piles up at ${upper}`}`;
+  const why = bounds && !bounds.isDefault ? ' (--bounds)' : `, since ${target} ${found}; --bounds changes this`;
   const how = minusIsVariable ? ` To keep the pile whole, ${minus} is a variable and is not subtracted.` : '';
-  return ` It forecasts nothing ${limits.join(' or ')}${why}.${how}`;
+  const steps = grid ? ` Its forecasts come in steps of ${rounded(grid.step)}, as the responses do.` : '';
+  return `${limits.length > 0 ? ` It forecasts nothing ${limits.join(' or ')}${why}.${how}` : ''}${steps}`;
 }
 
 /** Returns the final model in a sentence or two. */
@@ -115,7 +122,7 @@ export function describeModel(result: Result): string {
   const { forest } = result;
   const { trees, nodeSize, risk, tuning } = forest;
   if (!tuning)
-    return `Final forest: ${counted(trees, 'tree')}, node size ${nodeSize}, risk ${formatRisk(risk)}.${describeBounds(result)}`;
+    return `Final forest: ${counted(trees, 'tree')}, node size ${nodeSize}, risk ${formatRisk(risk)}.${describeLimits(result)}`;
   const { directWeight } = tuning;
   const parts = [
     [
@@ -124,9 +131,12 @@ export function describeModel(result: Result): string {
     ],
     [directWeight, 'a forest of the response'],
   ] as const;
+  const scale = tuning.scale
+    ? `, learned on the ${tuning.scale === 'log' ? 'logarithm' : 'square root'} of the response`
+    : '';
   const used = parts.filter(([weight]) => weight > 0);
   const blend = used.map(([weight, name]) => (used.length > 1 ? `${name} (${formatPercent(weight)})` : name));
-  return `Final model: ${listed(blend)}, risk ${formatRisk(risk)}.${describeBounds(result)}`;
+  return `Final model: ${listed(blend)}${scale}, risk ${formatRisk(risk)}.${describeLimits(result)}`;
 }
 
 export function whyStopped({ stop, steps }: Selection): string {
@@ -145,7 +155,7 @@ export function whyStopped({ stop, steps }: Selection): string {
 }
 
 /** Returns which rows the forests used, and how. */
-export function howSampled({ rows, settings, steps, time, blockLength, blockBy, weights }: Result): string {
+export function howSampled({ rows, settings, steps, searchRows, time, blockLength, blockBy, weights }: Result): string {
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
   if (blockBy) parts.push(`Rows with the same ${blockBy} are sampled and left out together.`);
@@ -153,10 +163,14 @@ export function howSampled({ rows, settings, steps, time, blockLength, blockBy, 
   if (settings.loss !== 'crps') parts.push(`The loss is ${settings.loss.replace(/^custom.*/s, 'your own')}.`);
   if (settings.maxSample) parts.push(`Each tree draws at most ${counted(settings.maxSample, 'row')} (--max-sample).`);
   if (settings.scoreRows) parts.push(`Risk is scored on ${counted(settings.scoreRows, 'row')} (--score-rows).`);
-  if (steps.length > 0 && rows.used > searchRows(settings))
-    parts.push(`The variables were chosen on ${counted(searchRows(settings), 'random row')}.`);
+  const early = steps.filter((step) => step.rows !== undefined);
+  if (searchRows) parts.push(`The variables were chosen on up to ${counted(searchRows, 'random row')}.`);
+  if (early.length > 0)
+    parts.push(
+      `${early.length === 1 ? 'The first step was' : `The first ${early.length} steps were`} plain on ${counted(early.at(-1)?.rows as number, 'row')} or fewer, and ${early.length === 1 ? 'its risk is' : 'their risks are'} from those.`,
+    );
   if (rows.sampled)
-    parts.push(`The model learned from ${counted(rows.sampled, 'random row')}; raise --max-sample for more.`);
+    parts.push(`The model learned from ${counted(rows.sampled, 'random row')}, and left the others unused.`);
   return parts.join(' ');
 }
 

@@ -1,27 +1,29 @@
 // The procedure on made-up risks, so that each decision has a known answer.
-import { parseOptions, Random, range, replay, sum } from '@forestep/core';
+import { parseOptions, Random, Replay, range, sum } from '@forestep/core';
 import { describe, expect, test } from 'vitest';
 import { forestOptions, procedureOptions, resolveSettings, selectAndFit } from '../src/index.js';
 import { shadowCheck } from '../src/tests.js';
 
+const replay = (procedure, outcomes) => new Replay(procedure, outcomes).advance();
 const candidate = (name) => ({ name, variables: [{ name, column: name, levels: [] }] });
 
-function specOf(names, options = {}, start = []) {
+function specOf(names, options = {}, start = [], rows = 1000) {
   const settings = resolveSettings(parseOptions(forestOptions.extend(procedureOptions.shape), options));
   return {
     settings,
-    frame: { response: 'y', rows: 1000 },
+    frame: { response: 'y', rows },
     start: start.map(candidate),
     candidates: names.map(candidate),
-    about: { warnings: [] },
+    about: { warnings: [], rows: { used: rows } },
   };
 }
 
 /**
  * Each variable lowers the risk by its gain; any other, shadows included, by `smoothing`. The whole model also gets the
- * `hidden` gains. A short forest's risk is higher by `short`. The result comes with the `tasks` that were asked for.
+ * `hidden` gains. A short forest's risk is higher by `short`. A variable shows its gain only on as many rows as it `needs`.
+ * The result comes with the `tasks` that were asked for.
  */
-function run(spec, gains, { smoothing = -0.01, hidden = {}, short = () => 0.002, units = 1000 } = {}) {
+function run(spec, gains, { smoothing = -0.01, hidden = {}, short = () => 0.002, units = 1000, needs = {} } = {}) {
   const [outcomes, tasks] = [new Map(), []];
   for (;;) {
     const next = replay(selectAndFit(spec), outcomes);
@@ -29,14 +31,21 @@ function run(spec, gains, { smoothing = -0.01, hidden = {}, short = () => 0.002,
     // One at a time and last first: neither may matter.
     const task = next.tasks.at(-1);
     const { id, kind, forest, label } = task;
-    const gain = sum(forest.inputs.map(({ column, shadow }) => (!shadow && gains[column]) || smoothing));
+    const gain = sum(
+      forest.inputs.map(
+        ({ column, shadow }) => (!shadow && forest.frame.rows >= (needs[column] ?? 0) && gains[column]) || smoothing,
+      ),
+    );
     const random = new Random(id);
     const risk = 1 - gain + 1e-4 * random.normal();
     const modelRisk = 1 - sum(forest.inputs.map(({ column }) => gains[column] ?? hidden[column] ?? 0));
     const calibration = { pit: [], ranks: [], reliability: [], quantileReliability: [] };
     const partRisks = range(30).map(() => modelRisk + 0.001 * random.normal());
+    const piece = '0'.repeat(32);
     const byKind = {
-      fit: risk + (forest.trees < spec.settings.trees ? short(label) : 0),
+      fit: risk + (id.endsWith(' short') ? short(label) : 0),
+      centre: { piece },
+      strand: { piece, isLast: true, seen: 1 },
       profile: forest.levels.map(() => risk),
       assessment: { risk: modelRisk, partRisks, units, profile: range(7).fill(modelRisk) },
       model: { risk, calibration, effects: [], views: [], correlations: [] },
@@ -123,6 +132,28 @@ describe('shortcuts', () => {
     const [step] = run(specOf(LETTERS), { c: 0.1 }, { short: (name) => (name === 'c' ? 0 : -0.2) }).steps;
     expect(step).toMatchObject({ winner: 'c', accepted: true, risks: { c: expect.closeTo(0.9, 3) } });
     expect(step.short).toBeUndefined();
+  });
+});
+
+describe('on a large table', () => {
+  const spec = specOf(LETTERS, {}, [], 64_000);
+  const gains = { c: 0.1, f: 0.3, k: 0.05 };
+  const rowsOfFits = ({ tasks }) => tasks.filter(({ kind }) => kind === 'fit').map(({ forest }) => forest.frame.rows);
+
+  test('plain variables enter on few rows, a faint one on more, and only all rows can end the selection', () => {
+    const result = run(spec, gains, { needs: { k: 10_000 } });
+    expect(result.steps.map(({ winner, accepted, rows }) => [accepted && winner, rows])).toEqual([
+      ['f', 4000],
+      ['c', 4000],
+      ['k', 16_000],
+      [false, undefined],
+    ]);
+    expect(rowsOfFits(result)).toEqual(rowsOfFits(result).toSorted((a, b) => a - b));
+    expect(rowsOfFits(result).at(-1)).toBe(64_000);
+  });
+
+  test('--thorough uses all rows throughout', () => {
+    expect(new Set(rowsOfFits(run(specOf(LETTERS, { thorough: true }, [], 64_000), gains)))).toEqual(new Set([64_000]));
   });
 });
 

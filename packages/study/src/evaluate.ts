@@ -9,10 +9,12 @@ import {
   columnValues,
   computeEffect,
   findEnds,
-  growModel,
+  fitterOf,
+  type Grown,
   levelsToScore,
   limitsByRow,
   type Scored,
+  type Supplies,
   trainingResponse,
 } from '@forestep/fitting';
 import {
@@ -31,7 +33,7 @@ import { STUDY_LEVELS } from './levels.js';
 import { TRAITS } from './methods.js';
 import { constantForecaster, replayFold } from './replay.js';
 
-interface Sample {
+interface WeightedValues {
   values: Float64Array;
   weights?: Float64Array;
 }
@@ -39,6 +41,8 @@ interface Sample {
 interface Fold {
   task: EvaluationTask;
   columns: Columns;
+  /** Fits the task's model on the training rows. */
+  grow(): Grown;
   /** The response with the held-out rows blanked. Methods learn from this alone. */
   known: Float64Array;
   training: number[];
@@ -46,7 +50,7 @@ interface Fold {
   /** Set if each row has limits of its own. */
   isShifted: boolean;
   /** Returns the distribution of a sample, within the limits of the held-out row at `index`. */
-  bounded(index: number, sample: Sample): Distribution;
+  bounded(index: number, sample: WeightedValues): Distribution;
   /** Takes the forecast of the held-out row at `index`, and the members to rank it among if it has any. */
   score(index: number, forecast: Distribution, members?: Float64Array): void;
 }
@@ -62,7 +66,7 @@ function findClimate({
   columns,
   known,
   training,
-}: Pick<Fold, 'task' | 'columns' | 'known' | 'training'>): Sample {
+}: Pick<Fold, 'task' | 'columns' | 'known' | 'training'>): WeightedValues {
   const rows = training.toSorted((a, b) => known[a] - known[b]);
   const values = Float64Array.from(rows, (row) => known[row]);
   const { weights: hash } = task.forest.frame;
@@ -80,9 +84,9 @@ function byClimate(fold: Fold): Notes {
 }
 
 function byForest(fold: Fold): Notes {
-  const { task, columns, heldOut } = fold;
+  const { task, heldOut } = fold;
   if (task.variables.length === 0) return byClimate(fold);
-  const grown = growModel(task.forest, columns);
+  const grown = fold.grow();
   const inputs = grown.inputs.map((values) => Float64Array.from(heldOut, (row) => values[row]));
   grown.predictor.eachDistribution(inputs, heldOut.length, (index, values, weights) =>
     fold.score(index, fold.bounded(index, { values, weights })),
@@ -108,7 +112,7 @@ function byAdapting(fold: Fold): Notes {
   const { task, columns, heldOut } = fold;
   const { response, bounds } = task.forest.frame;
   const pick = (values: Float64Array): Float64Array => Float64Array.from(heldOut, (row) => values[row]);
-  const grown = task.variables.length > 0 ? growModel(task.forest, columns) : undefined;
+  const grown = task.variables.length > 0 ? fold.grow() : undefined;
   const climate = findClimate(fold);
   const { times, delays, sites } = readSeries(fold);
   const rows = {
@@ -187,7 +191,11 @@ const FORECASTERS = {
   decaying: byDecay,
 };
 
-export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Evaluation | Observed; scored?: Scored } {
+export function evaluate(
+  task: EvaluationTask,
+  supplies: Supplies,
+): { outcome: Evaluation | Observed; scored?: Scored } {
+  const { columns } = supplies;
   const { frame, seed } = task.forest;
   const response = columnValues(columns, frame.response);
   const known = trainingResponse(frame, columns);
@@ -216,7 +224,7 @@ export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Eva
   const levels = levelsToScore(task.forest);
   const quantiles = new Float64Array(task.scoresLoss ? heldOut.length * levels.length : 0);
   const limits = limitsByRow(frame, columns);
-  function bounded(index: number, { values, weights }: Sample): Distribution {
+  function bounded(index: number, { values, weights }: WeightedValues): Distribution {
     return weightedSample(limits ? censor(values.slice(), limits(heldOut[index])) : values, weights);
   }
   function scoreLoss(index: number, forecast: Distribution): number | undefined {
@@ -241,6 +249,7 @@ export function evaluate(task: EvaluationTask, columns: Columns): { outcome: Eva
   const notes = (adapts ? byAdapting : FORECASTERS[forecaster])({
     task,
     columns,
+    grow: () => fitterOf(task.forest).grow(task.forest, supplies),
     known,
     training,
     heldOut,

@@ -3,26 +3,26 @@
 
 import { type Procedure, together } from '@forestep/core';
 import {
-  type AssessmentTask,
   type Candidate,
-  designFinal,
   designHonestForest,
   effectSchema,
-  type Fit,
   type ForestDesign,
   findCandidates,
   forestDesignSchema,
   hashSchema,
   listNamedVariables,
+  methodOf,
   namedVariableSchema,
   type Selection,
+  type SelectionTask,
   type Step,
   selectionSchema,
   selectionSpecSchema,
   selectVariables,
   settingsSchema,
   taskFields,
-  tuned,
+  tuneNodeSize,
+  withDesign,
 } from '@forestep/stepwise';
 import * as z from 'zod';
 import { backwardSchema, type RegressionTask, selectBackward } from './baselines/backward.js';
@@ -124,7 +124,7 @@ function* prepare(
   fold: FoldSpec,
   method: Method,
   onStep?: (step: Step) => void,
-): Procedure<Fit | AssessmentTask | RegressionTask, Prepared> {
+): Procedure<SelectionTask | RegressionTask, Prepared> {
   const { variables, forecaster } = TRAITS[method];
   const spec = forecaster === 'model' ? fold : { ...fold, settings: fold.honest ?? fold.settings };
   let used = variables === 'all' ? [...spec.start, ...spec.candidates] : [];
@@ -133,18 +133,18 @@ function* prepare(
   if (variables === 'backward') used = yield* selectBackward(spec, spec.backward);
 
   if (forecaster === 'model' || variables === 'backward')
-    return { method, used, selection, forest: yield* designFinal(spec, used) };
+    return { method, used, selection, forest: (yield* methodOf(spec.settings).designFinal(spec, used)).forest };
   const forest = designHonestForest(spec, used);
   if (forecaster !== 'honest') return { method, used, forest };
   const count = forest.inputs.length;
   const mtry = forest.mtry ?? Math.min(count, Math.ceil(Math.sqrt(count)) + EXTRA_TRIED);
-  return { method, used, forest: yield* tuned(spec, { ...forest, stream: 'all variables', mtry }) };
+  return { method, used, forest: yield* tuneNodeSize(spec, { ...forest, stream: 'all variables', mtry }) };
 }
 
 export function* runFold(
   spec: FoldSpec,
   onStep?: (step: Step) => void,
-): Procedure<Fit | AssessmentTask | RegressionTask | EvaluationTask, FoldResult> {
+): Procedure<SelectionTask | RegressionTask | EvaluationTask, FoldResult> {
   // The method `adapted` shares the fits of `selected`, whose steps are reported once.
   const isRepeat = (method: Method): boolean => method === 'adapted' && spec.methods.includes('selected');
   const prepared = yield* together(
@@ -158,7 +158,7 @@ export function* runFold(
       id: `evaluation of ${method}`,
       label: `the method ${method}`,
       method,
-      forest,
+      ...withDesign(forest),
       variables: listNamedVariables(used),
       effect: method === 'adapted' ? undefined : effect,
       scoresLoss: spec.settings.loss !== 'crps' || undefined,

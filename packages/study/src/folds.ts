@@ -11,7 +11,7 @@ import {
   specFor,
   specOrError,
 } from '@forestep/specs';
-import { isHonest, type Settings, settingsFor, withoutFold } from '@forestep/stepwise';
+import { methodOf, type Settings, settingsFor, withoutFold } from '@forestep/stepwise';
 import { type Column, cellText, describeKey, numberColumn, type Table } from '@forestep/table';
 import type { FoldSpec } from './fold.js';
 import { type Folding, makeFolding } from './folding.js';
@@ -55,7 +55,7 @@ export function prepareStudy(
     throw new InputError(`--ensemble: --members has no family named ${quote(options.ensemble)}.`);
   const isMet = {
     members: ensemble !== undefined,
-    'default preset': !isHonest(planning.settings),
+    'default preset': methodOf(planning.settings).name !== 'honest',
     adapt: options.adapt !== undefined,
   };
   const findLack = (method: Method): MethodTraits['needs'] => {
@@ -139,7 +139,8 @@ export async function planFolds(
     const learned = await learn(table, recipe, (row) => !Number.isNaN(known[row]));
     const made = specOrError((): FoldSpec => {
       const spec = specFor(withLearned(table, recipe, learned), response, planning, { folds, fold, onlyPast });
-      const honest = isHonest(spec.settings) ? undefined : settingsFor(planning.honest, spec.frame.rows);
+      const honest =
+        methodOf(spec.settings).name === 'honest' ? undefined : settingsFor(planning.honest, spec.frame.rows);
       return { kind: 'fold', ...spec, methods, backward, honest, ...columns };
     });
     runs.push({ key, fold: folding.labels[fold], ...made });

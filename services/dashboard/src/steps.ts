@@ -1,7 +1,7 @@
 // The steps of a run that has not finished, which only a replay of its outcomes knows.
 import { fetchOutcomes, fetchSpec, makeRunId, type Store } from '@forestep/cluster';
-import { advance } from '@forestep/runs';
-import { forSearch, isHonest, listSingles, makeFit, type Step } from '@forestep/stepwise';
+import { review, type Task } from '@forestep/runs';
+import { methodOf, type Step } from '@forestep/stepwise';
 
 export interface LiveSteps {
   baselineRisk?: number;
@@ -18,29 +18,34 @@ export interface LiveSteps {
 /** Replays a run that is still going. Returns undefined once it is done. */
 export async function liveSteps(store: Store, id: string, index: number): Promise<LiveSteps | undefined> {
   const run = makeRunId(id, index);
-  const [whole, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
-  if (!whole) return undefined;
-  const spec = forSearch(whole);
-  const steps: Step[] = [];
-  const next = advance(whole, outcomes, (step) => steps.push(step));
-  const baselineRisk = outcomes.get(makeFit(spec, []).id) as number | undefined;
+  const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
+  if (!spec) return undefined;
+  const { steps, rounds } = review(spec, outcomes);
+  const riskOf = (task?: Task): number | undefined => task && (outcomes.get(task.id) as number | undefined);
+  const heatsOf = (step: number): Task[] => rounds.findLast(({ title }) => title === `step ${step}`)?.tasks ?? [];
+  // The first heats come after the fits of no variable and of the given ones.
+  const [baseline, start] = rounds.find(({ title }) => title === 'step 1')?.tasks ?? [];
   const given = spec.start.map(({ name }) => name);
-  const startRisk = given.length > 0 ? (outcomes.get(makeFit(spec, spec.start).id) as number | undefined) : undefined;
-  const decided = { baselineRisk, startRisk, given, steps, quick: !isHonest(spec.settings) };
-  if ('result' in next || !next.round.title.startsWith('step')) return { ...decided, undecided: [] };
-
-  const accepted = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner);
-  const chosen = [...spec.start, ...spec.candidates.filter(({ name }) => accepted.includes(name))];
-  const awaiting = listSingles(spec, chosen).map(({ heat }) => heat);
-  const looksAhead = next.round.title === `step ${accepted.length + 2}`;
-  const undecided = (looksAhead ? [awaiting, next.round.tasks] : [awaiting]).map((tasks) =>
-    Object.fromEntries(
-      tasks.flatMap((task) =>
-        task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)
-          ? [[task.candidate, outcomes.get(task.id) as number]]
-          : [],
+  const entered = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner).length;
+  const waiting = rounds.at(-1)?.title.startsWith('step') ? [heatsOf(entered + 1), heatsOf(entered + 2)] : [];
+  const undecided = waiting
+    .filter((tasks) => tasks.length > 0)
+    .map((tasks) =>
+      Object.fromEntries(
+        tasks.flatMap((task) =>
+          task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)
+            ? [[task.candidate, riskOf(task) as number]]
+            : [],
+        ),
       ),
-    ),
-  );
-  return { ...decided, undecided };
+    );
+  const startRisk = given.length > 0 ? riskOf(start) : undefined;
+  return {
+    baselineRisk: riskOf(baseline),
+    startRisk,
+    given,
+    steps,
+    undecided,
+    quick: methodOf(spec.settings).onlyRanks,
+  };
 }

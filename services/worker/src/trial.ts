@@ -5,8 +5,8 @@ import { errorMessage, evenLevels, Random, range } from '@forestep/core';
 import type { Task } from '@forestep/runs';
 import type { Threads } from './performing.js';
 
-/** These are the risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
-const KNOWN_RISKS = [0.11686148327185045, 0.09970261004493987];
+/** The risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
+const KNOWN_RISKS = [0.11686148327185045, 0.10298229337772796];
 const ROWS = 200;
 const PATIENCE_MS = 60_000;
 
@@ -21,7 +21,7 @@ function makeTrial(): { tasks: Task[]; columns: Map<string, Float64Array> } {
     ...{ seed: 1, stream: 'trial' },
   };
   return {
-    tasks: [undefined, { name: 'candidate' as const, entrants: 1 }].map((method) => ({
+    tasks: [{ name: 'honest' as const }, { name: 'boosted' as const, entrants: 1 }].map((method) => ({
       kind: 'fit',
       id: 'trial',
       label: 'the trial',

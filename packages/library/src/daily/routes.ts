@@ -148,8 +148,8 @@ export function routeRows(
     if (all.length === 0 && groups.length > 1) return [];
     const group = groups[index];
     const places = all.filter((row) => !Number.isNaN(forecasts?.[row]) && isWanted(row));
-    const { seen, isHonest } = openGroup(model, index);
-    if (isHonest) doubts.noteHonestForest();
+    const { seen, fillsGaps } = openGroup(model, index);
+    if (!fillsGaps) doubts.noteHonestForest();
     const own = withLearned(places.length < table.rows ? takeRows(table, places) : table, recipe, group.learned);
     const inputs = group.variables.map(({ name, levels }, at) => {
       const column = findColumn(own, name, NEEDS);

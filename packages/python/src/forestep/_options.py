@@ -57,7 +57,7 @@ class ForestOptions(TypedDict, total=False):
     """default; honest, which selects and forecasts with honest forests alone; or paper, the published
     procedure (default: default)."""
     trees: int | None
-    """Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)."""
+    """The most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000)."""
     node_size: int | Literal["auto"] | None
     """A node with at most this many growing rows is a leaf (default: auto; paper: 1)."""
     sample_fraction: float | None
@@ -103,7 +103,7 @@ class ProcedureOptions(TypedDict, total=False):
     pair_budget: int | None
     """The most pairs to try at one step (default: 300)."""
     final_trees: int | None
-    """Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
+    """The most trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
 
 
 class FeatureOptions(TypedDict, total=False):
@@ -219,7 +219,7 @@ class FitOptions(ForestOptions, FeatureOptions, WhereOptions, ReadOptions, total
     fallback: bool | None
     """With `by`, also fit one pooled model, which answers for groups that are new or too small."""
     final_trees: int | None
-    """Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
+    """The most trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000)."""
     config: str | os.PathLike[str] | None
     """A JSON file of options, named as in the library; flags override it."""
 
@@ -368,7 +368,7 @@ class EstimatorParameters:
         default; honest, which selects and forecasts with honest forests alone; or paper, the published
         procedure (default: default).
     trees : optional
-        Trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000).
+        The most trees in each candidate's forest (default: 100; honest and risk: 500; paper: 1000).
     node_size : optional
         A node with at most this many growing rows is a leaf (default: auto; paper: 1).
     sample_fraction : optional
@@ -409,7 +409,7 @@ class EstimatorParameters:
     pair_budget : optional
         The most pairs to try at one step (default: 300).
     final_trees : optional
-        Trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000).
+        The most trees in each final forest (default: `trees` if given, otherwise 300; honest and paper: 1000).
     members : optional
         An ensemble's members, as in t2m='t2m.*'; adds NAME_mean, _sd, _q25, _q50 and _q75.
     thresholds : optional

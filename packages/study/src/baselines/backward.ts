@@ -36,7 +36,7 @@ export function* selectBackward(
     const kept = [...spec.start, ...remaining];
     if (kept.length === 0) break;
     const variables = listVariables(kept);
-    const plan = {
+    const design = {
       ...designHonestForest(spec, kept),
       trees,
       nodeSize: 5,
@@ -44,7 +44,7 @@ export function* selectBackward(
     };
     const tasks = range(forests).map((forest): RegressionTask => {
       const id = `regression forest ${forest + 1} on ${variables.length} variables`;
-      return { kind: 'regression', id, label: id, forest: { ...plan, stream: id } };
+      return { kind: 'regression', id, label: id, forest: { ...design, stream: id } };
     });
     const outcomes = yield { title: `backMSE, ${variables.length} left`, tasks };
     const fits = tasks.map(({ id }) => outcomeSchema.parse(outcomes.get(id)));

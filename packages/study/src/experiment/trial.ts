@@ -1,7 +1,6 @@
 import type { Procedure } from '@forestep/core';
 import {
-  type AssessmentTask,
-  type Fit,
+  type SelectionTask,
   type Step,
   selectionSchema,
   selectionSpecSchema,
@@ -22,7 +21,7 @@ export type TrialSpec = z.output<typeof trialSpecSchema>;
 export function* runTrial(
   spec: TrialSpec,
   onStep?: (step: Step) => void,
-): Procedure<Fit | AssessmentTask | RegressionTask, z.output<typeof trialResultSchema>> {
+): Procedure<SelectionTask | RegressionTask, z.output<typeof trialResultSchema>> {
   if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
   const selection = yield* selectVariables(spec, onStep);
   return { selected: selection.selected, selection };

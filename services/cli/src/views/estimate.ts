@@ -3,11 +3,11 @@ import type { Estimate } from '@forestep/library';
 import { paragraph, table } from '../terminal.js';
 
 export function estimateView({ runs, threads, steps, extraSteps, memoryBytes }: Estimate): string[] {
-  const rows = steps.map(({ step, fits, seconds, totalSeconds }) => [
+  const rows = steps.map(({ step, fits, seconds, totalRange }) => [
     String(step),
     String(fits),
     duration(seconds),
-    duration(totalSeconds),
+    [...new Set(totalRange.map(duration))].join(' to '),
   ]);
   return [
     paragraph(

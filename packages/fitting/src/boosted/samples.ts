@@ -1,0 +1,98 @@
+// Turns a design's columns into what the model needs. A thread keeps what it has worked out while it has room.
+import { valuesAt } from '@forestep/forest';
+import {
+  dealFolds,
+  FOLDS,
+  findKeys,
+  type GivenLimits,
+  type Input,
+  learnScale,
+  listFolds,
+  type Sample,
+  standardize,
+} from '@forestep/model';
+import type { BoostedDesign, ForestDesign, Frame } from '@forestep/stepwise';
+import { type Limits, limitsByRow } from '../bounds.js';
+import { type Columns, cached, columnValues } from '../columns.js';
+import { prepareRows } from '../frames.js';
+import { pickScored, shadowSources } from '../training.js';
+
+export interface DesignedSample extends Sample {
+  /** Names the rows and their folds, for whatever is cached about them. */
+  key: unknown[];
+  /** The responses as they were given, and as they are scored. */
+  given: Float64Array;
+  observed: Float64Array;
+  /** Where each row is in the table. */
+  rows: Uint32Array;
+  limits?: (row: number) => Limits;
+}
+
+export function asBoosted(design: ForestDesign): BoostedDesign {
+  if (design.method.name !== 'boosted') throw new Error(`The method ${design.method.name} has no such task.`);
+  return design as BoostedDesign;
+}
+
+/** Returns the limits that leave the model none of its own to find. Those of a target are none of its error. */
+export function findGivenLimits({ bounds, unbounded }: Frame): GivenLimits | undefined {
+  if (unbounded || bounds?.offsets) return {};
+  return bounds && !bounds.isDefault ? { lower: bounds.lower, upper: bounds.upper } : undefined;
+}
+
+export function prepareSample(design: ForestDesign, columns: Columns): DesignedSample {
+  const frame = prepareRows(design, columns);
+  const { response, blocks, weights } = frame;
+  const { rows } = response;
+  const { folds } = design.frame;
+  const key = [frame.key, design.frame.blocks, design.frame.weights, folds, design.seed];
+  const unshuffled = design.inputs.map(({ column, levels }): Input => {
+    // The values would take two thirds of the cache, are quick to gather again, and are seldom needed.
+    let values: Float64Array | undefined;
+    function gather(): Float64Array {
+      values ??= valuesAt(columnValues(columns, column), rows);
+      return values;
+    }
+    const { scale, keys } = cached([frame.key, 'input', column, levels], () => {
+      const learned = learnScale(gather(), levels);
+      return { scale: learned, keys: findKeys(gather(), learned) };
+    });
+    return {
+      levels,
+      scale,
+      keys,
+      get values(): Float64Array {
+        return gather();
+      },
+    };
+  });
+  const inputs = unshuffled.map((input, index): Input => {
+    if (design.inputs[index].shadow === undefined) return input;
+    const sources = shadowSources(design, frame, unshuffled, index);
+    const keys = new Uint32Array(sources.length);
+    for (let row = 0; row < keys.length; row++) keys[row] = input.keys[sources[row]];
+    return { ...input, values: valuesAt(input.values, sources), keys };
+  });
+  const [{ scale }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
+  const standardized = cached([frame.key, 'standardized', scale ?? 'plain', limits], () =>
+    standardize(response.values, scale, limits),
+  );
+  return {
+    key,
+    given: response.values,
+    observed: standardized.observed,
+    rows,
+    response: standardized,
+    folds: cached([key, 'folds'], () => {
+      if (!folds) return dealFolds(rows.length, blocks, design.seed);
+      const ofRow = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
+      return listFolds(ofRow, ofRow.includes(FOLDS - 1) ? FOLDS : FOLDS - 1);
+    }),
+    inputs,
+    blocks,
+    weights,
+    limits: limitsByRow(design.frame, columns),
+    scored: cached([rows.length, 'scored', design.scoreRows, design.seed], () => ({
+      own: pickScored(design, rows.length),
+    })).own,
+  };
+}
