@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, NewerFormat } from '@forestep/core';
 import { checkJournal, FILES, storedBatch } from '@forestep/local';
+import { removeFile } from '@forestep/local/files';
 import {
   type Batch,
   checkModel,
@@ -62,6 +63,8 @@ export async function findFinished(
     if (error instanceof InputError && !(error instanceof NewerFormat)) return undefined;
     throw error;
   }
+  // A command that was killed just after it wrote the result leaves this behind.
+  removeFile(join(folder, FILES.harvest));
   await writeViews(folder, finished, stored, (name) => !existsSync(join(folder, name)));
   const afresh = isSuperseded(stored) ? " An earlier release made it; for today's method, choose another folder." : '';
   onNotice?.(`The run in ${folder} is finished, so this is its stored result.${afresh}`, 'info');
