@@ -59,6 +59,13 @@ describe('following recent errors', () => {
     expect(adapted.against[0].high).toBeLessThan(0);
   });
 
+  test('finds a site in a file that writes its names otherwise', async () => {
+    const { station, ...rest } = network(200, 60, (_, site) => 2 * Number(site === 0));
+    const today = { station: [101], day: [isoDay(261)], fc: [10], a: [0] };
+    const ask = async (sites) => (await predict(await pooled, today, { recent: { ...rest, ...sites } })).columns;
+    expect(await ask({ STATION: station.map((code) => `00${code}`) })).toEqual(await ask({ station }));
+  });
+
   test('shows its correction, and says which rows it cannot trust or use', async () => {
     const model = await pooled;
     const today = { station: [101, 101], day: [isoDay(261), null], fc: [10, 10], a: [0, 0] };

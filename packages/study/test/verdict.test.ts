@@ -71,3 +71,18 @@ test('it names the one site at fault among many, and does not judge a few rows',
   expect([verdict.state, verdict.faults, verdict.sites.map(({ key }) => key.site)]).toEqual(['worse', [], ['7']]);
   expect(verdictOf(series(8, 1)).state).toBe('too few');
 });
+
+test('it finds a rain gauge that died two months ago, although most days are dry anyway', () => {
+  const rain = (diesAt) => {
+    const random = new Random(3);
+    return series(365, 1).map((row, day) => {
+      const centre = 1.5 * random.normal() - 0.3;
+      const observed = day < diesAt ? Math.max(0, centre + row.observed) : 0;
+      const atMost = normalCdf(observed - centre);
+      const quantiles = row.quantiles.map((score) => Math.max(0, centre + score));
+      return { ...row, observed, quantiles, atMost, less: observed > 0 ? atMost : 0 };
+    });
+  };
+  expect(verdictOf(rain(365)).state).toBe('holds');
+  expect(verdictOf(rain(305)).faults).toMatchObject([{ kind: 'high', since: expect.stringMatching(/^2024-1[01]/) }]);
+});

@@ -4,7 +4,7 @@
 // of one kind, such as those of a network's sites, share what they show about the regime.
 import { sum } from '@forestep/core';
 
-// The constants were set on the training periods of nine real tables, where halving or doubling one moved the CRPS by
+// The constants were set mostly on the training periods of nine real tables, where a change of one moved the CRPS by
 // less than 1%.
 
 /** The chance of a jump on one day, and at most in a gap. More follows an upgrade sooner, and a bad week further. */

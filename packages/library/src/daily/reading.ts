@@ -118,7 +118,7 @@ export async function readNewRows(
     features &&
     recipeFor(
       features,
-      [...needed, ...copied].filter((name) => knownNames(names, [name]).length === 0),
+      [...needed, ...also, ...copied].filter((name) => knownNames(names, [name]).length === 0),
       names,
     );
   function choose(names: string[]): string[] {

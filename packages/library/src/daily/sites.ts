@@ -54,9 +54,12 @@ export function findSiteColumns({ inputs }: Header, table: Table, site: string |
  * name in every file, unless they are levels that the model tells apart.
  */
 export function nameSites({ group }: Route, columns: Column[]): (row: number) => string {
-  const levelsOf = (name: string): string[] =>
-    group.variables.find((variable) => variable.name === name)?.levels ?? [group.key[name] ?? ''];
-  const matchers = columns.map(({ name }) => matchCells(levelsOf(name)));
+  const known = new Map([
+    ...Object.entries(group.key).map(([name, cell]): [string, string[]] => [name, [cell]]),
+    ...group.variables.map(({ name, levels }): [string, string[]] => [name, levels]),
+  ]);
+  // A file may write a column's name in another case than training did.
+  const matchers = columns.map(({ name }) => matchCells(known.get(knownNames([...known.keys()], [name])[0]) ?? []));
   return (row) =>
     JSON.stringify(
       columns.map((column, at) => {

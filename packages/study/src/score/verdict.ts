@@ -1,6 +1,6 @@
 // Whether a model still holds up, judged by its bias, its coverage, its skill and its loss. Each check asks for a
 // departure that chance, a run of bad days and the seasons do not explain.
-import { groupBy, mean, normalQuantile, standardDeviation } from '@forestep/core';
+import { groupBy, mean, normalDensity, normalQuantile, standardDeviation } from '@forestep/core';
 import { type GroupKey, isoDate } from '@forestep/table';
 import { findDeparture, type Prior } from './evidence.js';
 import { average, type ScoredRow, shareInside } from './rows.js';
@@ -36,8 +36,8 @@ const MARGIN = 1.1;
 const FEWEST_ROWS = 10;
 /** Fewer rows or days cannot show that there is none. */
 const ENOUGH = { rows: 20, days: 10 };
-/** Some of many sites always stray, so a fault at one must be this many times as large. */
-const SITE_LEEWAY = 1.25;
+/** The more sites there are, the further the worst strays, so a fault at one must be this many times as large. */
+const leewayAmong = (sites: number): number => (sites > 1 ? Math.max(1.25, 0.4 * Math.log(sites)) : 1);
 const DAY = 86_400_000;
 const LARGEST_SCORE = 3;
 
@@ -57,14 +57,23 @@ interface Check {
   looksPoor(value: number, excess: number): boolean;
 }
 
-const normalScore = ({ pit }: ScoredRow): number =>
-  Math.max(-LARGEST_SCORE, Math.min(LARGEST_SCORE, normalQuantile(Math.max(1e-9, Math.min(1 - 1e-9, pit)))));
+const scoreAt = (level: number): number => normalQuantile(Math.max(1e-9, Math.min(1 - 1e-9, level)));
+
+/** Returns the observation's normal score in its forecast. At a tie, that is the mean over the levels that tie. */
+function normalScore({ less, atMost }: ScoredRow): number {
+  const [low, high] = [scoreAt(less), scoreAt(atMost)];
+  const score = atMost - less > 1e-4 ? (normalDensity(low) - normalDensity(high)) / (atMost - less) : (low + high) / 2;
+  return Math.max(-LARGEST_SCORE, Math.min(LARGEST_SCORE, score));
+}
+
+/** A day that was forecast as almost surely dry would dilute what the others show. The forecast alone decides this. */
+const isTelling = ({ quantiles }: ScoredRow): boolean => quantiles[2] < quantiles[3];
 const covered = (row: ScoredRow): number => shareInside(row, 1, 4);
 
 function checkBias(kind: 'high' | 'low', sign: number): Check {
   return {
     kind,
-    excess: (row) => sign * normalScore(row),
+    excess: (row) => (isTelling(row) ? sign * normalScore(row) : Number.NaN),
     variance: 1,
     wander: 0.12,
     // A bias of this many standard deviations costs about a fifth in CRPS. Sound models have smaller ones for months.
@@ -93,7 +102,7 @@ function checkScore(kind: Fault['kind'], own: 'crps' | 'loss', other: 'climate' 
   return {
     kind,
     excess: (row) => (row[own] ?? Number.NaN) - MARGIN * (row[other] ?? Number.NaN),
-    wander: 0.1,
+    wander: 0.05,
     least: 0,
     bar: 3,
     measure: (rows) => average(rows, (row) => row[own] as number) / average(rows, (row) => row[other] as number),
@@ -145,7 +154,7 @@ function examine(all: ScoredRow[], checks: Check[], among: number): Finding[] {
       // The rows of a day share about a third of their variance.
       variance: ofRow * (1 / 3 + (2 / 3) * mean(days.map(({ length }) => 1 / length))),
       correlation: isDated ? 0.2 : 0,
-      least: among > 1 ? SITE_LEEWAY * least : least,
+      least: leewayAmong(among) * least,
       wander: variance === undefined ? wander * Math.sqrt(ofRow) : wander,
     };
     const series = days.map((rows) => average(rows, ({ value }) => value));
