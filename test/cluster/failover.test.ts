@@ -25,12 +25,13 @@ function withSentinel(use) {
   );
 }
 
+// The replica's link stays open, since a sentinel does not promote one whose link has been down for long.
 describe.concurrent('with Sentinel, the result is the local one after the primary is killed', () => {
   test('with fits that never reached the replica', () =>
     withSentinel(async ({ primary, replica, link }) => {
       const client = primary.client([...SELECT, '--json']);
       await until(async () => (await replica.fits()) >= 4);
-      link.cut();
+      link.swallow();
       await primary.moreFits(8);
       expect(await primary.fits()).toBeGreaterThan(await replica.fits());
       await primary.server.stop();
@@ -39,7 +40,7 @@ describe.concurrent('with Sentinel, the result is the local one after the primar
 
   test('with a whole run that never did', () =>
     withSentinel(async ({ primary, link }) => {
-      link.cut();
+      link.swallow();
       const client = primary.client([...SELECT, '--json']);
       await primary.moreFits(4);
       await primary.server.stop();

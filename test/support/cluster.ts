@@ -161,6 +161,11 @@ export class Cluster {
       proxy.isCut = true;
       for (const socket of sockets) socket.destroy();
     };
+    /** Drops all that is sent, and keeps the connections open. */
+    proxy.swallow = () => {
+      proxy.isCut = true;
+      for (const socket of sockets) socket.unpipe().resume();
+    };
     this.closers.push(proxy.cut, () => server.close());
     return proxy;
   }

@@ -5,7 +5,7 @@ import type { RedisOptions as ClientOptions } from 'ioredis';
 import { findRedisUrl, type RedisOptions, redisOptions } from './options.js';
 
 export interface Address {
-  /** This is the host and port. It is the only part of the URL that is ever shown. */
+  /** The host and port, which are the only part of the URL that is ever shown. */
   name: string;
   prefix: string;
   client: Omit<ClientOptions, 'replyMapping'>;

@@ -1,5 +1,4 @@
-// This entry point holds only what a client needs. It leaves out BullMQ and the services' libraries, which are slow to
-// load.
+// Only what a client needs. It leaves out BullMQ and the services' libraries, which are slow to load.
 
 import { InputError } from '@forestep/core';
 import { RunError } from '@forestep/runs';

@@ -1,4 +1,4 @@
-// This module puts Redis's error replies into plain words.
+// Puts Redis's error replies into plain words.
 import { errorMessage, InputError } from '@forestep/core';
 import type { Address } from './address.js';
 

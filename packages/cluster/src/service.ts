@@ -29,9 +29,9 @@ export class Service {
   readonly store: Store;
   readonly log: Logger;
   readonly registry = new Registry();
-  /** This supplies what the heartbeat says besides the basics. */
+  /** What the heartbeat says besides the basics. */
   details: () => Partial<Heartbeat> = () => ({});
-  /** This says why the service cannot do its work, if it cannot. */
+  /** Why the service cannot do its work, if it cannot. */
   problem: string | undefined;
   private readonly connections: Redis[] = [];
   private readonly warnedAt = new Map<string, number>();

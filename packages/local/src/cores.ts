@@ -1,4 +1,4 @@
-// This module says how many threads to start by default. A container or a batch system may allow fewer cores than the
+// How many threads to start by default. A container or a batch system may allow fewer cores than the
 // machine shows.
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';

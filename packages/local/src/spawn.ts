@@ -1,4 +1,4 @@
-// This module starts and ends threads. This file imports nothing of ours, so the command line can use it before it has
+// Starts and ends threads. This file imports nothing of ours, so the command line can use it before it has
 // loaded the rest.
 //
 // A thread is never ended just after it worked. V8 may still be compiling for it in the background, and Node 20 then

@@ -1,4 +1,4 @@
-// This module puts claimed jobs into BullMQ. An urgent job goes to the front, and so that the others cannot starve
+// Puts claimed jobs into BullMQ. An urgent job goes to the front, and so that the others cannot starve
 // behind a stream of those, the job that has waited longest is brought to the front after every few of them.
 import { type openQueue, parseJobId, type Store } from '@forestep/cluster';
 
