@@ -38,7 +38,7 @@ export function noteTrainingRows(plan: Plan, groups: Group[], { target, minus, m
 export function findOutOfBag(batch: Batch, model: Model): OutOfBag | undefined {
   const known = model.header.groups.flatMap(({ key }, group) => {
     const rows = trainingRows.get(batch)?.get(JSON.stringify(key));
-    const medians = rows && (openGroup(model, group) as { fitted?: Float64Array }).fitted;
+    const medians = rows && openGroup(model, group).fitted;
     // A model of a sample of the rows has fewer values.
     return rows && medians?.length === rows.observed.length ? [{ ...rows, medians }] : [];
   });

@@ -38,3 +38,15 @@ odd$nested <- I(as.list(1:480))
 stopifnot(identical(predict(fit, odd), predict(fit, x)), identical(find_hash(y ~ . - nested, odd), fit$result$dataHash))
 fails_with("\"nested\" holds a list, so it is no candidate", forestep(y ~ ., odd, trees = 10))
 fails_with("\"nested\" holds a list", forestep(y ~ raw + nested, odd))
+
+# Out-of-bag values belong to the chosen rows, on the target's scale.
+gappy <- transform(weather, obs = replace(obs, 3, NA))
+fit <- suppressWarnings(forestep(obs ~ wind + site, gappy, minus = "raw", subset = 2:401, trees = 30))
+truth <- with(gappy, raw + 2 * wind + 2 * (site == "east"))[2:401]
+stopifnot(
+  identical(names(fitted(fit)), as.character(2:401)),
+  identical(which(is.na(fitted(fit))), c(`3` = 2L)),
+  identical(residuals(fit), gappy$obs[2:401] - fitted(fit)),
+  mean(abs(fitted(fit) - truth), na.rm = TRUE) < 0.5
+)
+fails_with("default preset", fitted(suppressWarnings(forestep(obs ~ raw, weather, preset = "honest", trees = 10))))
