@@ -138,7 +138,8 @@ export class Collector implements Cursor {
         isAngle: angles.has(name),
         keepsOffsets: request.calendar,
       });
-      const isExact = exact.has(name) || known?.keepsSpellings === true;
+      // A data frame's levels are what its owner made them.
+      const isExact = exact.has(name) || known?.keepsSpellings === true || builder.typed !== undefined;
       const read = { ...(isEdition(3, request) ? unifySpellings(typed, isExact) : typed), units: this.units.get(name) };
       if (builder.holdsDates || builder.typed) read.zone = this.zones.get(name);
       const column = known ? convertUnits(read, known) : read;
