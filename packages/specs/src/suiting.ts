@@ -91,8 +91,9 @@ export function shareWarning(sorted: Float64Array, name: string, bounds: Bounds 
   const whole = [1, 100].find((limit) => sorted[0] >= 0 && (sorted.at(-1) as number) <= limit);
   if (bounds || !whole) return [];
   const { lowest, highest } = findPiles(sorted);
-  const nearsZero =
-    lowest === undefined && sorted[0] > 0 && !isAmount(sorted) && quantileOfSorted(sorted, NEAR) < NEAR * whole;
+  // Measured against 100, anything between 1 and 4 would be near 0.
+  const near = NEAR * (sorted.at(-1) as number);
+  const nearsZero = lowest === undefined && sorted[0] > 0 && !isAmount(sorted) && quantileOfSorted(sorted, NEAR) < near;
   const nearsWhole = highest === undefined && quantileOfSorted(sorted, 1 - NEAR) > (1 - NEAR) * whole;
   if (!nearsWhole && !nearsZero) return [];
   return [
