@@ -4,7 +4,7 @@
 // original, while a split on noise is wasted, so the copy would beat plain shadows. Shuffling only among rows that are
 // alike in the selected variables makes its shadows near copies too.
 import type { Random } from '@forestep/core';
-import { MISSING, sequence, sortedPositions, type Variable, valuesAt } from '@forestep/forest';
+import { keysAt, MISSING, sequence, sortedKeys, type Variable } from '@forestep/forest';
 
 const SMALLEST_STRATUM = 10;
 const MOST_STRATA = 256;
@@ -13,7 +13,7 @@ const LEAST_CONTRAST = 2.5;
 
 /** Returns the rows in order of one variable, and the cut between distinct values that is nearest to the middle. */
 function halve(rows: Uint32Array, keys: Uint32Array): { sorted: Uint32Array; cut: number } {
-  const sorted = sortedPositions(valuesAt(keys, rows)).map((at) => rows[at]);
+  const sorted = keysAt(rows, sortedKeys(keysAt(keys, rows)));
   const middle = rows.length >> 1;
   const isCut = (at: number): boolean => keys[sorted[at - 1]] !== keys[sorted[at]];
   for (let offset = 0; middle - offset >= SMALLEST_STRATUM; offset++) {
@@ -75,13 +75,8 @@ export function withinStrata(
   const matched = new Uint32Array(sources.length);
   for (const stratum of strata) {
     const rows = random.shuffle(stratum.slice());
-    const givers = sortedPositions(valuesAt(keys, rows));
-    const takers = sortedPositions(
-      valuesAt(
-        keys,
-        rows.map((row) => sources[row]),
-      ),
-    );
+    const givers = sortedKeys(keysAt(keys, rows));
+    const takers = sortedKeys(keysAt(keys, keysAt(sources, rows)));
     for (let at = 0; at < rows.length; at++) matched[rows[takers[at]]] = rows[givers[at]];
   }
   return matched;

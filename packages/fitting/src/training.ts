@@ -2,7 +2,7 @@
 // has room.
 
 import { Random } from '@forestep/core';
-import { type ForestSettings, rankVariable, type Training, type Variable } from '@forestep/forest';
+import { type ForestSettings, keysAt, rankVariable, type Training, type Variable } from '@forestep/forest';
 import type { ForestDesign } from '@forestep/stepwise';
 import { stratify, withinStrata } from './alike.js';
 import { shadowRows } from './blocks.js';
@@ -54,7 +54,7 @@ export function loadTraining(design: ForestDesign, columns: Columns): Training {
   );
   const variables = ranked.map(({ levels, keys }, index): Variable => {
     if (design.inputs[index].shadow === undefined) return ranked[index];
-    return { levels, keys: shadowSources(design, frame, ranked, index).map((row) => keys[row]) };
+    return { levels, keys: keysAt(keys, shadowSources(design, frame, ranked, index)) };
   });
   return { response, variables, blocks, weights, scored: pickScored(design, response.rows.length) };
 }

@@ -16,10 +16,12 @@ export {
   type RandomizedTraining,
 } from './randomized.js';
 export {
+  keysAt,
   type Response,
   rankResponse,
   rankVariable,
   sequence,
+  sortedKeys,
   sortedPositions,
   sortedSingles,
   type Variable,

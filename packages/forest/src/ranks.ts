@@ -9,6 +9,13 @@ export function valuesAt(column: Float64Array | Float32Array | Uint32Array, rows
   return values;
 }
 
+/** The same for whole numbers. */
+export function keysAt(column: Uint32Array, rows: Uint32Array): Uint32Array {
+  const keys = new Uint32Array(rows.length);
+  for (let at = 0; at < rows.length; at++) keys[at] = column[rows[at]];
+  return keys;
+}
+
 export function sequence(length: number): Uint32Array {
   const values = new Uint32Array(length);
   for (let index = 0; index < length; index++) values[index] = index;
@@ -16,9 +23,9 @@ export function sequence(length: number): Uint32Array {
 }
 
 /** Up to this many values, counting digits takes longer than comparing them. */
-const FEW_VALUES = 150;
+const FEW_VALUES = 64;
 
-function sortByInsertion(values: Float64Array): Uint32Array {
+function sortByInsertion(values: Float64Array | Uint32Array): Uint32Array {
   const order = new Uint32Array(values.length);
   let count = 0;
   for (let position = 0; position < values.length; position++) {
@@ -34,7 +41,7 @@ function sortByInsertion(values: Float64Array): Uint32Array {
 /** Returns the positions of the values that are not NaN, from the smallest value up. Equal values keep their order. */
 export function sortedPositions(values: Float64Array): Uint32Array {
   if (values.length <= FEW_VALUES) return sortByInsertion(values);
-  // This is a radix sort of the numbers' bits, which are first turned so that they sort as the numbers do.
+  // A radix sort of the numbers' bits, which are first turned so that they sort as the numbers do.
   const real = new Float64Array(1);
   const halves = new Uint32Array(real.buffer);
   const low = new Uint32Array(values.length);
@@ -69,6 +76,23 @@ export function sortedPositions(values: Float64Array): Uint32Array {
   return order;
 }
 
+/** Does what `sortedPositions` does for keys, in a fraction of the time. */
+export function sortedKeys(keys: Uint32Array): Uint32Array {
+  const count = keys.length;
+  if (count <= FEW_VALUES / 2) return sortByInsertion(keys);
+  const starts = new Uint32Array(257);
+  let [order, spare]: Uint32Array[] = [sequence(count), new Uint32Array(count)];
+  for (let shift = 0; shift < 32; shift += 8) {
+    starts.fill(0);
+    for (let position = 0; position < count; position++) starts[((keys[position] >>> shift) & 255) + 1]++;
+    if (starts[((keys[0] >>> shift) & 255) + 1] === count) continue;
+    for (let digit = 0; digit < 256; digit++) starts[digit + 1] += starts[digit];
+    for (let index = 0; index < count; index++) spare[starts[(keys[order[index]] >>> shift) & 255]++] = order[index];
+    [order, spare] = [spare, order];
+  }
+  return order;
+}
+
 /** Sorts numbers that have no gaps and fit single precision, which takes three passes in place of eight. */
 export function sortedSingles(values: Float64Array): Uint32Array {
   const count = values.length;
@@ -99,7 +123,7 @@ export function sortedSingles(values: Float64Array): Uint32Array {
   return order;
 }
 
-/** This is a column as the forest sees it. */
+/** A column as the forest sees it. */
 export interface Variable {
   /** Each row's key is a number's rank among the distinct values, a category's level, or `MISSING`. */
   keys: Uint32Array;
@@ -121,15 +145,15 @@ export function rankVariable(column: Float64Array, levels: number, rows: Uint32A
   return { levels, keys };
 }
 
-/** These are the rows that have a response, numbered in its order. */
+/** The rows that have a response, numbered in its order. */
 export interface Response {
-  /** This says where each row is in the table. */
+  /** Where each row is in the table. */
   rows: Uint32Array;
   values: Float64Array;
   /** Each rank is twice the mid-rank, so that ties stay whole numbers. */
   ranks: Uint32Array;
   bins: Uint32Array;
-  /** This gives the response that stands for each bin. */
+  /** The response that stands for each bin. */
   binValues: Float64Array;
 }
 

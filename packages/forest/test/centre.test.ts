@@ -6,11 +6,16 @@ import {
   Booster,
   fitRandomizedTrees,
   MISSING,
+  packBoostedTrees,
+  packTrees,
   Ridge,
   Router,
   sequence,
+  sortedKeys,
   sortedPositions,
   sortedSingles,
+  unpackBoostedTrees,
+  unpackTrees,
   wordsPerBoostedTree,
 } from '../src/index.js';
 
@@ -112,4 +117,36 @@ test('dense leaves give the weights of listed ones', () => {
 test('the sort of single-precision numbers is the general one', () => {
   const values = column((row) => Math.fround([0, -0, 1e30, -1e-30][row % 9] ?? random.normal()));
   expect(sortedSingles(values)).toEqual(sortedPositions(values));
+});
+
+test.each([20, ROWS])('so is the sort of %i keys', (count) => {
+  const keys = column((row) => [MISSING, 0, 7][row % 9] ?? random.below(1 << 24), Uint32Array).subarray(0, count);
+  expect(sortedKeys(keys)).toEqual(sortedPositions(Float64Array.from(keys)));
+});
+
+test('packed trees forecast as they did, with gaps and levels, and are refused where they end early', () => {
+  const variables = [
+    { levels: 0, keys: column((row) => (row % 7 ? random.below(254 << 16) : MISSING), Uint32Array) },
+    { levels: 300, keys: column((row) => (row % 11 ? random.below(300) : MISSING), Uint32Array) },
+  ];
+  const responses = column(
+    (row) => (variables[0].keys[row] % 2 ** 24) / 1e6 + (variables[1].keys[row] % 3) + random.normal(),
+  );
+  const booster = new Booster(ROWS, variables, 5, { cutsPerVariable: 2 });
+  const [grown, again] = [column(() => 0), column(() => 0)];
+  const settings = { rate: 0.2, smallestLeaf: 3, sampleFraction: 0.7, maxSample: ROWS, sharpCuts: true };
+  const words = booster.grow({ responses, training: sequence(ROWS), predictions: grown }, 20, settings, [1, 2]);
+  const shape = { count: 20, depth: 5, variables: 2 };
+  booster.apply(unpackBoostedTrees(packBoostedTrees(words, 5), shape), again);
+  expect(again).toEqual(grown);
+  expect(() => unpackBoostedTrees(packBoostedTrees(words, 5), { ...shape, count: 21 })).toThrow(RangeError);
+
+  const [bins, support] = [column(() => random.below(200), Uint32Array), Float64Array.from(sequence(200))];
+  const forest = { trees: 20, nodeSize: 30, smallestLeaf: 1, cutsPerVariable: 1, sampleFraction: 0.6, seed: [1, 2] };
+  const { trees } = fitRandomizedTrees({ variables, scores: [responses] }, forest, { bins, support }, true);
+  const keys = variables.map((variable) => variable.keys);
+  const forecast = (own) =>
+    new Router(own, support, [0, 300]).read(keys, ROWS, 2, (batch) => batch.quantiles([0.3, 0.8]));
+  expect(forecast(unpackTrees(packTrees(trees, 300), 20, 300))).toEqual(forecast(trees));
+  expect(() => forecast({ ...trees, words: trees.words.subarray(0, -1) })).toThrow(RangeError);
 });

@@ -20,7 +20,7 @@ export interface Blended {
 export class Blender {
   private readonly routers: Router[];
 
-  constructor(private readonly model: Pick<FittedModel, 'variables' | 'centre' | 'parts' | 'stretch'>) {
+  constructor(private readonly model: Pick<FittedModel, 'scaling' | 'variables' | 'centre' | 'parts' | 'stretch'>) {
     const levels = model.variables.map(({ scale }) => scale.levels);
     this.routers = model.parts.map(
       ({ trees, support, name }) =>
@@ -29,7 +29,7 @@ export class Blender {
   }
 
   blend(columns: Float64Array[], count: number, levels: readonly number[]): Blended {
-    const { variables, centre, parts, stretch } = this.model;
+    const { scaling, variables, centre, parts, stretch } = this.model;
     const inputs = variables.map(({ scale }, index) => scaleInput(columns[index], scale));
     const centres = predictCentre(centre, inputs, count);
     const all = withMedian(levels);
@@ -40,6 +40,6 @@ export class Blender {
     });
     const [weights, slopes] = [parts.map(({ weight }) => weight), variables.map((own) => own.slopes)];
     const quantiles = pickLevels(weightedSum(forecasts, weights), all, levels, stretch);
-    return { inputs, centres, quantiles, trends: extrapolate(slopes, inputs, count) };
+    return { inputs, centres, quantiles, trends: extrapolate(slopes, inputs, count, scaling.scale) };
   }
 }

@@ -135,7 +135,7 @@ export function fitModel(sample: Sample, { outOfFold, ...centre }: FittedCentre,
   confineBody(destandardize(widenAtGaps(bodies, inputs, gapStretches, scored), scaling), scaling);
   const { calibration, outOfBag } = calibrate(sample, { bodies, centres: atScored(outOfFold, sample) }, margin);
 
-  const [slopes, donors] = [learnSlopes(centre, inputs), pickDonors(inputs)];
+  const [slopes, donors] = [learnSlopes(centre, inputs, scale), pickDonors(inputs)];
   const variables = inputs.map((input, index) => ({
     scale: input.scale,
     slopes: slopes[index],

@@ -90,10 +90,10 @@ export function standardize(response: Float64Array, scale: Scale = 'plain', give
 
 /** Turns standardized values into responses, in place. */
 export function destandardize(values: Float64Array, scaling: Scaling): Float64Array {
-  const { origin, unit } = scaling;
+  const { origin, unit, scale, offset } = scaling;
+  const form = { scale, offset };
   for (let cell = 0; cell < values.length; cell++) values[cell] = origin + unit * values[cell];
-  if (scaling.scale !== 'plain')
-    for (let cell = 0; cell < values.length; cell++) values[cell] = fromScale(values[cell], scaling);
+  if (scale !== 'plain') for (let cell = 0; cell < values.length; cell++) values[cell] = fromScale(values[cell], form);
   return values;
 }
 

@@ -43,9 +43,9 @@ export function listFolds(ofRow: Uint8Array, count: number): Folds {
 }
 
 /** Returns a fold for each of so many rows or blocks. */
-export function dealUnits(units: number, seed: number): Uint8Array {
+export function dealUnits(units: number, seed: number, folds = FOLDS): Uint8Array {
   const places = new Random(seed, 'folds').shuffle(sequence(units));
-  return new Uint8Array(places.map((place) => place % FOLDS));
+  return new Uint8Array(places.map((place) => place % folds));
 }
 
 export function dealFolds(rows: number, blocks: Blocks | undefined, seed: number): Folds {

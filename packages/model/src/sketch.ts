@@ -27,8 +27,10 @@ export function sketchForecasts(
   return restore(quickQuantiles(training, residuals, quick, levels), sample.response);
 }
 
-/** Another scale has to lower the risk by this share. Near ties stay with the one that is easier to read. */
-const LEAST_GAIN = 2e-3;
+/** Another scale has to lower the risk by this share over the root of the rows. Less would often follow their noise. */
+const LEAST_GAIN = 0.6;
+/** From this many rows on, two folds favour the same scale as five, in a quarter of the time. */
+const ROWS_FOR_TWO_FOLDS = 1000;
 
 /**
  * Returns the scale whose sketch forecasts best. The samples differ only in their scale, and the plain one comes first. A
@@ -39,18 +41,21 @@ export function chooseScale(samples: Sample[], settings: SketchSettings, levels:
   const weights = plain.weights && atScored(plain.weights, plain);
   const observed = atScored((samples.at(-1) as Sample).response.observed, plain);
   const root = (values: Float64Array): Float64Array => values.map((value) => Math.sqrt(Math.max(0, value)));
-  // Two folds take a quarter of the time of five, and favour the same scale.
-  const folds = listFolds(
-    plain.folds.ofRow.map((fold) => fold % 2),
-    2,
-  );
+  const { ofRow } = plain.folds;
+  const folds =
+    ofRow.length < ROWS_FOR_TWO_FOLDS
+      ? plain.folds
+      : listFolds(
+          ofRow.map((fold) => fold % 2),
+          2,
+        );
   const losses = samples.map((sample, index) => {
     const predictions = extendCentre({ ...sample, folds }, range(folds.count), undefined, settings);
     const heldOut = predictions.map((own, fold) => valuesAt(own, folds.each[fold].heldOut));
     const quantiles = sketchForecasts(sample, joinFolds(folds, heldOut), settings, levels);
     const loss = sum(pinballByLevel({ observed, weights, levels, quantiles }));
     const ofRoots = sum(pinballByLevel({ observed: root(observed), weights, levels, quantiles: root(quantiles) }));
-    return Math.sqrt(loss * ofRoots) * (index > 0 ? 1 + LEAST_GAIN : 1);
+    return Math.sqrt(loss * ofRoots) * (index > 0 ? 1 + LEAST_GAIN / Math.sqrt(ofRow.length) : 1);
   });
   return samples[Math.max(0, losses.indexOf(Math.min(...losses)))].response.scale;
 }

@@ -3,7 +3,7 @@
 import { Random, range } from '@forestep/core';
 import { sequence } from '@forestep/forest';
 import { dealUnits } from '@forestep/model';
-import { type Candidate, methodOf, type SelectionSpec } from '@forestep/stepwise';
+import { type Candidate, methodOf, type SelectionSpec, STREAMED_FOLDS } from '@forestep/stepwise';
 import { sharedValues } from '@forestep/table';
 import type { ColumnStore } from './store.js';
 
@@ -47,7 +47,7 @@ function dealRows(
   blocks?: { times: Float64Array; distinct: Float64Array; length: number },
 ): Float64Array {
   const folds = sharedValues(length);
-  const dealt = dealUnits(blocks ? Math.ceil(blocks.distinct.length / blocks.length) : length, seed);
+  const dealt = dealUnits(blocks ? Math.ceil(blocks.distinct.length / blocks.length) : length, seed, STREAMED_FOLDS);
   for (let row = 0; row < length; row++)
     folds[row] = dealt[blocks ? Math.floor(findPlace(blocks.distinct, blocks.times[row]) / blocks.length) : row];
   return folds;

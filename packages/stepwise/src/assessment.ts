@@ -19,7 +19,7 @@ const assessmentSchema = z.object({
   risk: z.number(),
   /** The risks in parts of the rows that hardly depend on each other. All sets have the same parts. */
   partRisks: z.array(z.number()),
-  /** How many rows, or blocks of rows, the model learned from. */
+  /** How many rows, or blocks of rows, the model learned from. Of a rare event, only its own rows count. */
   units: z.number(),
   /** The pinball loss at each of `PROFILE_LEVELS`. */
   profile: z.array(z.number()),
@@ -45,8 +45,13 @@ export function readAssessment(outcomes: Outcomes, { id }: AssessmentTask): Asse
   return assessmentSchema.parse(outcomes.get(id));
 }
 
-/** To stop too early costs a forecaster more than a few variables do, so the lead is tested at this multiple of alpha. */
+/**
+ * To stop too early costs a forecaster more than a few variables do, so the lead is tested at this multiple of alpha. To
+ * find something in noise costs more, so that is not so for the first variable. Nor is it where the risk has levels as
+ * `FAR_OUT` as a rare event's, whose few rows make any two models differ.
+ */
 const LENIENCE = 6;
+const FAR_OUT = 0.03;
 
 /**
  * On n rows or blocks of pure noise, the model on all candidates seldom looks more than (5 / n)² better than none, through
@@ -66,7 +71,7 @@ function leadsClearly(
   const [lead, size] = [mean(leads), Math.abs(mean(full.partRisks))];
   if (!(lead > Math.max(within, allowed) * size)) return false;
   const error = standardDeviation(leads) / Math.sqrt(leads.length);
-  return error === 0 || studentTail((lead - allowed * size) / error, leads.length - 1) < LENIENCE * alpha;
+  return error === 0 || studentTail((lead - allowed * size) / error, leads.length - 1) < alpha;
 }
 
 /** The best of a step's candidates leads by about this many of the shadows' standard deviations through luck alone. */
@@ -101,7 +106,7 @@ export function* isKeptForSkill(
   { chosen, steps }: { chosen: readonly Candidate[]; steps: Step[] },
   assessor: Assessor,
 ): Procedure<SelectionTask, boolean> {
-  const { within, alpha } = spec.settings;
+  const { within, alpha, quantiles } = spec.settings;
   if (typeof within !== 'number') return false;
   const [full, own] = yield* assessor.compare();
   const target = full.risk + within * Math.abs(full.risk);
@@ -109,5 +114,10 @@ export function* isKeptForSkill(
   // Only luck is left to make up for, which is no reason to lose the target again.
   if (own.risk <= target) return (yield* assessor.withWinner()).risk <= target;
   if (steps.some(({ keptForSkill }) => keptForSkill)) return true;
-  return leadsClearly(full, own, { within, allowed: allowForFlattery(full, steps), alpha });
+  const isLenient = steps.length > 0 && quantiles.every((level) => Math.min(level, 1 - level) > FAR_OUT);
+  return leadsClearly(full, own, {
+    within,
+    allowed: allowForFlattery(full, steps),
+    alpha: isLenient ? LENIENCE * alpha : alpha,
+  });
 }

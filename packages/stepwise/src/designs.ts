@@ -20,6 +20,12 @@ const levelsSchema = z.array(z.number().gt(0).lt(1)).min(1).max(199);
 
 export const scaleSchema = z.enum(['plain', 'root', 'log']);
 
+/**
+ * A strand is a chain of tasks, so twice the folds with half of the work each let twice the workers share a huge table.
+ * More would leave each strand too little training.
+ */
+export const STREAMED_FOLDS = 10;
+
 const boostedSchema = z.object({
   name: z.literal('boosted'),
   scale: scaleSchema.optional(),
@@ -27,6 +33,8 @@ const boostedSchema = z.object({
   centre: z.array(hashSchema).optional(),
   /** In a trial, how many of the last inputs are tried on top of the centre of the others. */
   entrants: z.number().int().nonnegative().optional(),
+  /** Set where the centre learns from slabs too, and so has `STREAMED_FOLDS` folds. */
+  isStreamed: z.boolean().optional(),
   tunesNodeSize: z.boolean().optional(),
 });
 

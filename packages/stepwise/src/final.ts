@@ -23,6 +23,8 @@ const modelOutcomeSchema = diagnosticsSchema.pick({ calibration: true, effects: 
 export type ModelOutcome = z.output<typeof modelOutcomeSchema>;
 
 const RIVALS_A_STEP = 3;
+/** The features that are made from the time, which is always known. */
+const OF_THE_CLOCK = /^((half)?year_(sin|cos)|hour_of_day|day_of_week)$/;
 
 function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
   const warnings: string[] = [];
@@ -36,7 +38,8 @@ function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Sel
   const [tried, all] = [Object.keys(last?.risks ?? {}).length, (left * (left - 1)) / 2];
   if (last?.pair && !last.accepted && tried < all)
     warnings.push(`Only ${tried} of ${counted(all, 'pair')} were tried. Raise --pair-budget to try them all.`);
-  if (settings.loss === 'crps' && selection.risk < selection.baselineRisk / 10) {
+  const mayLeak = !methodOf(settings).adapts || !selection.selected.every((name) => OF_THE_CLOCK.test(name));
+  if (mayLeak && settings.loss === 'crps' && selection.risk < selection.baselineRisk / 10) {
     warnings.push(
       'The selected variables nearly determine the target. Check for a leak: a column that is not known when the forecast is made.',
     );

@@ -23,6 +23,12 @@ function countUnits({ blocks, rows }: DesignedSample): number {
   return blocks ? blocks.starts.length - 1 : rows.length;
 }
 
+/** Counts the rising responses that differ from their median. Of a rare event, only those teach anything. */
+function countUnusual(sorted: Float64Array): number {
+  const median = sorted[sorted.length >> 1];
+  return sorted.length - (sorted.lastIndexOf(median) - sorted.indexOf(median));
+}
+
 /** Divides the scored rows into parts: stretches of consecutive blocks, or without blocks at random. */
 function dealParts(sample: DesignedSample, seed: number): Uint8Array {
   const { blocks, scored, rows } = sample;
@@ -42,7 +48,10 @@ export function assessModel(
   const quantiles = sketchForecasts(sample, readSearchCentre(design, sample, supplies), design, levels);
   const at = (wanted: readonly number[]): Scored => scoreSample(sample, pickLevels(quantiles, levels, wanted), wanted);
   const scored = { ...at(partLevels ?? levelsToScore(design)), parts: dealParts(sample, design.seed) };
-  const common = { profile: lossByLevel(at(PROFILE_LEVELS)), units: countUnits(sample) };
+  const common = {
+    profile: lossByLevel(at(PROFILE_LEVELS)),
+    units: Math.min(countUnits(sample), countUnusual(sample.given)),
+  };
   if (design.scoring === 'custom') return { outcome: { risk: Number.NaN, partRisks: [], ...common }, scored };
   const { risk } = riskOfQuantiles(design, at(levelsToScore(design)));
   return { outcome: { risk, partRisks: applyLoss(builtInLoss(design.scoring), scored).partRisks, ...common } };

@@ -1,5 +1,6 @@
 // Turns a design's columns into what the model needs. A thread keeps what it has worked out while it has room.
-import { valuesAt } from '@forestep/forest';
+import { extent } from '@forestep/core';
+import { keysAt, valuesAt } from '@forestep/forest';
 import {
   dealFolds,
   FOLDS,
@@ -68,11 +69,9 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
   const inputs = unshuffled.map((input, index): Input => {
     if (design.inputs[index].shadow === undefined) return input;
     const sources = shadowSources(design, frame, unshuffled, index);
-    const keys = new Uint32Array(sources.length);
-    for (let row = 0; row < keys.length; row++) keys[row] = input.keys[sources[row]];
-    return { ...input, values: valuesAt(input.values, sources), keys };
+    return { ...input, values: valuesAt(input.values, sources), keys: keysAt(input.keys, sources) };
   });
-  const [{ scale }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
+  const [{ scale, isStreamed }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
   const standardized = cached([frame.key, 'standardized', scale ?? 'plain', limits], () =>
     standardize(response.values, scale, limits),
   );
@@ -82,10 +81,12 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
     observed: standardized.observed,
     rows,
     response: standardized,
-    folds: cached([key, 'folds'], () => {
+    folds: cached([key, 'folds', isStreamed], () => {
       if (!folds) return dealFolds(rows.length, blocks, design.seed);
-      const ofRow = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
-      return listFolds(ofRow, ofRow.includes(FOLDS - 1) ? FOLDS : FOLDS - 1);
+      const given = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
+      // The search pairs the folds of the slabs, since it needs no more workers than it has candidates.
+      const ofRow = isStreamed ? given : given.map((fold) => fold % FOLDS);
+      return listFolds(ofRow, extent(ofRow).max + 1);
     }),
     inputs,
     blocks,

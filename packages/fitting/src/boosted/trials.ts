@@ -40,13 +40,13 @@ export function forecastTrial(design: ForestDesign, supplies: Supplies, levels: 
 }
 
 /**
- * Where the logarithm suits a response, a few huge rows would decide every contest. The best quantile is the same on
- * any scale, so pinball losses are then taken of the logarithms, and given the size that they have on the response's.
+ * Where another scale suits a response, a few huge rows would decide every contest. The best quantile is the same on
+ * any scale, so pinball losses are then taken on that one, and given the size that they have on the response's.
  */
 export function tryOut(design: ForestDesign, supplies: Supplies): Risk {
   const { scale = 'plain' } = asBoosted(design).method;
   const levels = levelsToScore(design);
-  if (scale !== 'log' || design.scoring !== undefined)
+  if (scale === 'plain' || design.scoring !== undefined)
     return riskOfQuantiles(design, forecastTrial(design, supplies, levels));
   const { sample, quantiles } = runTrial(design, supplies, levels);
   const { observed, response, weights } = sample;

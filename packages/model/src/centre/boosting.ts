@@ -21,6 +21,8 @@ export interface Schedule {
   /** Names the random stream of each fold. */
   names: (string | number)[][];
   depth: number;
+  /** The most cuts that a node tries, unless there are more variables than that. */
+  lanes: number;
   /** Whether each stage's cuts are moved to their best place, in turn. */
   sharpCuts: boolean[];
   /** The share of a tree's step that is taken. Less needs more trees, and forecasts a little better. */
@@ -39,8 +41,8 @@ const SAMPLE_FACTOR = 3;
 const SHALLOW = 5;
 
 /** A node is searched sixteen cuts at a time. More cuts fit detail sooner, and fewer are smoother. */
-function countCuts(variables: number, depth: number): number {
-  return Math.max(1, Math.min(depth > SHALLOW ? 4 : 2, Math.floor(32 / variables)));
+function countCuts(variables: number, { depth, lanes }: Schedule): number {
+  return Math.max(1, Math.min(depth > SHALLOW ? 4 : 2, Math.floor(lanes / variables)));
 }
 
 export interface Boosted {
@@ -62,7 +64,7 @@ export function boost(
   const { responses, weights, folds } = lesson;
   const { depth, rate, patience, leastGain, mostStages } = schedule;
   const booster = new Booster(responses.length, variables, depth, {
-    cutsPerVariable: countCuts(variables.length, depth),
+    cutsPerVariable: countCuts(variables.length, schedule),
     weights,
   });
   const settings = {

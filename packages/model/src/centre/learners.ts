@@ -50,7 +50,7 @@ export function scheduleStrands(learner: LearnerName, folds: number[], rows: num
     names: folds.map((fold) => [learner, fold, turn]),
     depth: chooseDepth(LEARNERS[learner], rows),
     sharpCuts: [LEARNERS[learner].sharpCuts],
-    ...{ rate: 0.1, patience: 3, leastGain: 5e-4, mostStages: 60 },
+    ...{ lanes: 32, rate: 0.1, patience: 3, leastGain: 5e-4, mostStages: 60 },
   };
 }
 
@@ -81,10 +81,16 @@ function fitStarts(sample: Sample, learner: LearnerName, folds: number[], seed: 
 }
 
 /** Fits a learner on the sample for some folds, which choose their penalty and their count of trees together. */
-export function fitStrands(sample: Sample, learner: LearnerName, folds: number[], options: TreeOptions): Strand[] {
+export function fitStrands(
+  sample: Sample,
+  learner: LearnerName,
+  folds: number[],
+  options: TreeOptions,
+  hasTrees = true,
+): Strand[] {
   const lesson = teachSample(sample, folds);
   const starts = fitStarts(sample, learner, folds, options.seed);
-  const schedule = scheduleStrands(learner, folds, lesson.responses.length);
+  const schedule = { ...scheduleStrands(learner, folds, lesson.responses.length), ...(!hasTrees && { mostStages: 0 }) };
   const boosted = boost(
     lesson,
     sample.inputs,

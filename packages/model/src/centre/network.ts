@@ -53,7 +53,7 @@ export function describeRows(inputs: Keyed[], rows: number): NetworkInputs {
 
 /** Returns how many rows a network should go through in all, counting each pass. Small tables would be learned by heart. */
 export function planTraining(rows: number): number {
-  return Math.min(12 * rows, 12e6 + 2 * rows);
+  return Math.min(12 * rows, 5e6 + 1.5 * rows);
 }
 
 /** A stretch of a network's training. */

@@ -1,12 +1,12 @@
-// The centre against which a step's candidates are tried. It goes on from the last step's, so a whole selection costs
-// about as much as one centre that is fitted afresh. It only has to rank candidates, and keeps no trees.
+// The centre against which a step's candidates are tried. It only has to rank candidates, so it is one hasty learner,
+// which keeps no trees and may go on from an earlier one.
 import type { Sample } from '../sample.js';
 import { boost, type TreeOptions } from './boosting.js';
 import { chooseDepth, teachSample } from './learners.js';
 import { fitLinear, PENALTIES } from './linear.js';
 
 /** Steps twice the size of the final model's take half of the trees, and leave a little more error. */
-const HASTE = { rate: 0.2, patience: 2, leastGain: 1e-3, mostStages: 30 };
+const HASTE = { lanes: 16, rate: 0.2, patience: 2, leastGain: 1e-3, mostStages: 30 };
 
 /** Returns for each of the `folds` the standardized prediction of every row. `earlier` are those of the last step. */
 export function extendCentre(

@@ -86,12 +86,12 @@ function drawLesson(
 
 /** A turn of a network brings at most so many rows, and goes through about `NETWORK_WORK`, counting each pass. */
 const NETWORK_ROWS = 500_000;
-const NETWORK_WORK = 2e6;
+const NETWORK_WORK = 1.2e6;
 /**
  * A turn of boosting first applies all earlier trees to its rows. More rows a turn would let each tree see more, and
  * more turns would let there be more trees, but that cost grows with both.
  */
-const BOOSTING = { rows: 200_000, stages: 10, turns: 20 };
+const BOOSTING = { rows: 120_000, rate: 0.15, stages: 8, turns: 8 };
 
 export interface Turn {
   strand: Strand;
@@ -109,7 +109,11 @@ export function takeTurn(
   options: TreeOptions,
 ): Turn {
   const rows = slabs.reduce((count, { folds }) => count + folds.length, 0);
-  const schedule = { ...scheduleStrands(learner, [fold], rows, number), mostStages: BOOSTING.stages };
+  const schedule = {
+    ...scheduleStrands(learner, [fold], rows, number),
+    rate: BOOSTING.rate,
+    mostStages: BOOSTING.stages,
+  };
   const strand = earlier ?? {
     learner,
     fold,
@@ -133,6 +137,8 @@ export function takeTurn(
     return { strand: { ...strand, network }, isLast: false, seen: Math.min(1, (number + 1) / networkShares) };
   }
 
+  // After a network, trees have only steps left to find.
+  const mostTurns = (Math.min(2, Math.max(1, rows / 1e6)) * BOOSTING.turns) / (hasNetwork ? 2 : 1);
   const [turn, shares] = [number - networkTurns, Math.ceil(rows / BOOSTING.rows)];
   // The folds begin far apart, so that together they cover the table soonest.
   const share = turn + Math.floor((fold * shares) / sample.folds.count);
@@ -146,7 +152,7 @@ export function takeTurn(
       trees: joinTrees(strand.trees, boosted.trees[0]),
       heldOut: boosted.predictions[0].slice(0, lesson.folds[0].heldOut.length),
     },
-    isLast: boosted.hasStalled || turn + 1 >= BOOSTING.turns,
+    isLast: boosted.hasStalled || turn + 1 >= mostTurns,
     seen: hasNetwork ? 1 : Math.min(1, (turn + 1) / shares),
   };
 }

@@ -2,21 +2,29 @@
 // the trend on.
 import { mean, range } from '@forestep/core';
 import { clamp, countLinearTerms, type Input, type InputScale, scaleInput } from '../inputs.js';
+import type { Scale } from '../response.js';
 import { type Centre, meanCoefficients, predictCentre } from './centre.js';
 
 /** The standardized change for each width of the training range, below it and above it. */
 export type Slopes = [below: number, above: number];
 
-/** A trend is followed for this many widths of the training range, and then held. Further would trust a guess more. */
-const REACH = 2;
+/**
+ * A trend is followed for `reach` widths of the training range, and then held. Its slope is at most `leeway` times the
+ * centre's own. A line on another scale is a curve on the response's, which soon runs away, so it is trusted less.
+ */
+const TRUST: Record<Scale, { reach: number; leeway: number }> = {
+  plain: { reach: 2, leeway: 2 },
+  root: { reach: 0.5, leeway: 1 },
+  log: { reach: 0.25, leeway: 1.2 },
+};
 const PROBED_ROWS = 50;
 
 /**
- * The slope is the ridge regression's, where the whole centre bears it out: it is at most twice the centre's own slope
+ * The slope is the ridge regression's, where the whole centre bears it out: it is not much more than the centre's own slope
  * over that half of the range. An effect that levels off or turns is therefore not carried on. Neither is one at an end
  * that has wild training values.
  */
-export function learnSlopes(centre: Centre, inputs: Input[]): Slopes[] {
+export function learnSlopes(centre: Centre, inputs: Input[], learnedOn: Scale): Slopes[] {
   if (inputs.length === 0) return [];
   const coefficients = meanCoefficients(centre);
   const rows = inputs[0].values.length;
@@ -39,7 +47,8 @@ export function learnSlopes(centre: Centre, inputs: Input[]): Slopes[] {
     const [atLow, atMiddle, atHigh] = range(3).map((place) =>
       mean(centres.subarray(place * PROBED_ROWS, (place + 1) * PROBED_ROWS)),
     );
-    const borneOut = (rise: number): number => clamp(4 * rise, Math.min(0, linear), Math.max(0, linear)) + 0;
+    const borneOut = (rise: number): number =>
+      clamp(2 * TRUST[learnedOn].leeway * rise, Math.min(0, linear), Math.max(0, linear)) + 0;
     return [low === knots[0] ? borneOut(atMiddle - atLow) : 0, high === knots.at(-1) ? borneOut(atHigh - atMiddle) : 0];
   });
 }
@@ -50,11 +59,12 @@ function excess(value: number, { knots, low, high }: InputScale): number {
 }
 
 /** Returns the standardized shift of each row's whole forecast. */
-export function extrapolate(slopes: Slopes[], inputs: Input[], rows: number): Float64Array {
+export function extrapolate(slopes: Slopes[], inputs: Input[], rows: number, learnedOn: Scale): Float64Array {
+  const { reach } = TRUST[learnedOn];
   const shifts = new Float64Array(rows);
   for (const [index, { values, scale }] of inputs.entries()) {
     for (let row = 0; row < rows; row++) {
-      const widths = clamp(excess(values[row], scale), -REACH, REACH);
+      const widths = clamp(excess(values[row], scale), -reach, reach);
       shifts[row] += widths * slopes[index][Number(widths > 0)];
     }
   }

@@ -6,8 +6,8 @@ import type { Selection, Step } from '../result.js';
 import type { Settings } from '../settings.js';
 import type { SelectionSpec } from '../spec.js';
 import type { AssessmentTask, SelectionTask } from '../tasks.js';
-import { chooseScale, designFinalModel, extendCentre } from './centres.js';
-import type { Method, Search, Stand, Trail } from './method.js';
+import { chooseScale, designFinalModel, extendCentre, withoutCentre } from './centres.js';
+import type { Method, Stand, Trail } from './method.js';
 import { countTrees, designBoosted, designTrials, thin } from './trials.js';
 
 /**
@@ -38,7 +38,7 @@ function assessStand({ search, chosen }: Stand): AssessmentTask {
   return assessmentTask(search, designBoosted(search, chosen));
 }
 
-/** The model on all candidates goes on from this stand's, so the two differ by nothing but the other candidates. */
+/** The model on all candidates may go on from this stand's centre. */
 function* assessAll({ search, chosen }: Stand): Procedure<SelectionTask, AssessmentTask> {
   const all = [...search.start, ...search.candidates];
   return assessStand({
@@ -61,11 +61,6 @@ function assess(own: Stand, entrants: Stand['chosen'], firstRejection: Stand): A
       return readAssessment(yield { title, tasks: [task] }, task);
     },
   };
-}
-
-/** Returns the search as it was before any variable. */
-function withoutCentre(search: Search): Search {
-  return { ...search, shared: { scale: search.shared?.scale } };
 }
 
 /** The quick forests only ranked the candidates, so the selection's risks become those of sketches of the model. */

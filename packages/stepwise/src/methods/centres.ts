@@ -1,7 +1,7 @@
 // The tasks that make the default method's centres: the search's, which each step extends, and the final model's.
 import { counted, type Outcomes, type Procedure, range, together } from '@forestep/core';
 import * as z from 'zod';
-import { type BoostedDesign, scaleSchema, withDesign } from '../designs.js';
+import { type BoostedDesign, STREAMED_FOLDS, scaleSchema, withDesign } from '../designs.js';
 import { type Candidate, hashSchema, type SelectionSpec } from '../spec.js';
 import type { CentreTask, SelectionTask, SlabTask, StrandTask } from '../tasks.js';
 import type { Final, Search } from './method.js';
@@ -36,12 +36,21 @@ export function* chooseScale(
   return { ...spec, shared: { scale } };
 }
 
-/** Extends the search's centre to the `chosen` variables. */
+/** Returns the search as it was before any variable. */
+export function withoutCentre(search: Search): Search {
+  return { ...search, shared: { scale: search.shared?.scale } };
+}
+
+/**
+ * Makes the search's centre for the `chosen` variables. Going on from the last one saves half of the time. On few rows
+ * that centre has learned by heart what the missing variables do, which no later tree undoes, so there it starts afresh.
+ */
 export function* extendCentre(search: Search, chosen: Candidate[], title: string): Procedure<CentreTask, Search> {
   if (chosen.length === 0) return search;
   const design = designBoosted(search, chosen);
-  const earlier = design.method.centre;
-  const parts = search.frame.rows < FOLD_BY_FOLD ? [undefined] : ALL_FOLDS.map((fold) => [fold]);
+  const isSmall = search.frame.rows < FOLD_BY_FOLD;
+  const earlier = isSmall ? undefined : design.method.centre;
+  const parts = isSmall ? [undefined] : ALL_FOLDS.map((fold) => [fold]);
   const tasks = parts.map(
     (folds, part): CentreTask => ({
       kind: 'centre',
@@ -111,7 +120,7 @@ export function* designFinalModel(spec: SelectionSpec, chosen: Candidate[]): Pro
   const forest = {
     ...design,
     trees: Math.max(trees, Math.min(finalTrees, FINAL_TREES.fewest)),
-    method: { ...design.method, tunesNodeSize: nodeSize === 'auto' },
+    method: { ...design.method, tunesNodeSize: nodeSize === 'auto', isStreamed: spec.slabs && true },
   };
   if (chosen.length === 0 || rows < FOLD_BY_FOLD) return { forest };
 
@@ -120,7 +129,9 @@ export function* designFinalModel(spec: SelectionSpec, chosen: Candidate[]): Pro
   const learners = [...(rows >= NETWORK_ROWS ? ['network' as const] : []), 'sharp' as const, 'smooth' as const];
   const strands = yield* together(
     learners.flatMap((learner) =>
-      ALL_FOLDS.map((fold) => fitStrand(forest, { learner, fold }, learner === 'smooth' ? undefined : slabs)),
+      (slabs ? range(STREAMED_FOLDS) : ALL_FOLDS).map((fold) =>
+        fitStrand(forest, { learner, fold }, learner === 'smooth' ? undefined : slabs),
+      ),
     ),
   );
   const seen = Math.max(...strands.map((strand) => strand.seen));

@@ -36,7 +36,7 @@ export function designBoosted(search: Search, entered: readonly Entrant[]): Boos
     frame: forecast === undefined ? frame : { ...frame, unbounded: true },
     // Sketches of different variables share no random cuts, so they need more trees than trials to be compared.
     trees: Math.min(search.settings.trees, 3 * countTrees(search)),
-    nodeSize: chooseNodeSize(search, 4),
+    nodeSize: chooseNodeSize(search, 2),
     stream: frame.thinned ? `${design.stream} on ${frame.rows} rows` : design.stream,
     method: { name: 'boosted', ...shared },
   };
