@@ -64,7 +64,12 @@ test('pairs find sign(a·b), which single steps cannot see, and find nothing in 
     simpleTable(1000, (row, random) => ({ d: random.normal(), e: random.normal(), ...change(row) }));
   const data = wider(({ a, b, noise }) => ({ y: Math.sign(a * b) + noise }));
   expect(await selectedIn(data, { within: 'off' })).toEqual([]);
-  expect(await selectedIn(data, { pairs: true })).toEqual(['a', 'b']);
+  const {
+    selected: found,
+    steps,
+    keptForSkill,
+  } = await select(data, { target: 'y', trees: 200, within: 'off', pairs: true });
+  expect([found, steps[1].pair, keptForSkill]).toEqual([['a', 'b'], ['a', 'b'], []]);
   const { selected, warnings } = await select(
     wider(({ noise }) => ({ y: noise })),
     { target: 'y', trees: 200, pairs: true, pairBudget: 7 },

@@ -5,7 +5,7 @@ import { forecastTable } from '../support/data.js';
 import { csvFile } from '../support/files.js';
 import { install } from '../support/install.js';
 import { until } from '../support/processes.js';
-import { alternate, heading, LARGE_ROWS, measured, peakOf, row, seconds, simulatedFile, wallOf } from './measure.js';
+import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
 
 export function withTwoThreads(use) {
   install('redis-server');
@@ -91,29 +91,6 @@ export async function feeding() {
       const [server, worker] = [cluster.server, cluster.worker].map((own, index) => cpuOf(own) - before[index]);
       for (const id of ids) await result(id, { redis });
       row(preset, count, String(await cluster.fits()), worker, server, worker / server / 2);
-    });
-  }
-}
-
-export async function million() {
-  heading(
-    '50 candidates through the cluster',
-    'Rows',
-    'Seconds',
-    'Selected',
-    'Client peak MB',
-    'Worker peak MB',
-    'Redis peak MB',
-    'Slowest command, ms',
-  );
-  for (const rows of LARGE_ROWS) {
-    const select = ['select', simulatedFile(rows, 50), '--target', 'y', '--json'];
-    await withTwoThreads(async (cluster) => {
-      await cluster.redis.config('SET', 'slowlog-log-slower-than', 1000, 'slowlog-max-len', 10_000);
-      const { wall, peak, stdout } = await measured([...select, '--redis', cluster.url]);
-      const slowest = Math.max(1000, ...(await cluster.redis.slowlog('GET', 10_000)).map((entry) => entry[2]));
-      const peaks = [peak, peakOf(cluster.worker), peakOf(cluster.server)];
-      row(String(rows), wall, JSON.parse(stdout).selected.join(), ...peaks, slowest / 1000);
     });
   }
 }

@@ -2,17 +2,20 @@
 
 import { cpus, totalmem } from 'node:os';
 import { adapting } from './adapting.js';
-import { feeding, latency, million, overhead, throughput } from './cluster.js';
+import { boosting } from './boosting.js';
+import { feeding, latency, overhead, throughput } from './cluster.js';
 import { groups } from './groups.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
 import { replay } from './replay.js';
 import { resident } from './resident.js';
-import { caps, large, loading, startup, wide } from './scale.js';
+import { chain, rows, rowsOnCluster } from './rows.js';
+import { caps, loading, startup, wide } from './scale.js';
 import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
 import { timeLeft } from './time-left.js';
 import { falseAlarms } from './trust.js';
+import { truths } from './truths.js';
 import { selectors, whole } from './whole.js';
 
 const USUAL = { whole, fit, selection, prediction, startup };
@@ -24,7 +27,11 @@ const SECTIONS = {
   feeding,
   replay,
   latency,
-  large,
+  boosting,
+  rows,
+  rowsOnCluster,
+  chain,
+  truths,
   wide,
   groups,
   caps,
@@ -33,7 +40,6 @@ const SECTIONS = {
   resident,
   overhead,
   throughput,
-  million,
   falseAlarms,
   paperShape,
   overview,

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { quantileOfSorted } from '@forestep/core';
 import { ROOT, scratch } from '../support/files.js';
 import { install } from '../support/install.js';
-import { CLI, startCli } from '../support/processes.js';
+import { CLI, start } from '../support/processes.js';
 
 export const REPEATS = Number(process.env.REPEATS ?? 3);
 /** The sizes of the large tables. */
@@ -68,8 +68,8 @@ export const peakOf = ({ child }) =>
 const REPORT = `process.on('exit', () => console.error('usage', JSON.stringify(process.resourceUsage())))`;
 
 /** A whole command: its seconds, processor seconds, peak memory in MB, and output. */
-export async function measured(args) {
-  const running = startCli(args, {
+export async function measured(args, program = CLI) {
+  const running = start(process.execPath, [program, ...args.map(String)], {
     env: { NODE_OPTIONS: `--import data:text/javascript,${encodeURIComponent(REPORT)}` },
   });
   const wall = await seconds(() => running.ended);

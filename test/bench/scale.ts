@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { risk, simulate } from 'forestep';
 import { CLI, start } from '../support/processes.js';
-import { alternate, heading, LARGE_ROWS, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
+import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
 
 export async function startup() {
   const small = [simulatedFile(100, 11), '--target', 'y', '--trees', 10];
@@ -19,32 +19,6 @@ export async function startup() {
   ];
   heading('Start-up (seconds)', 'Node alone', '--version', 'risk on 100 rows', 'select on 100 rows');
   row(...(await alternate(sides, 11)));
-}
-
-export async function large() {
-  heading(
-    'Model 2 with 50 candidates, default settings',
-    'Rows',
-    'Seconds',
-    'Peak MB',
-    'Selected',
-    'Dry run: seconds',
-    'Dry run: MB',
-  );
-  for (const rows of [10_000, 100_000, ...LARGE_ROWS]) {
-    const select = ['select', simulatedFile(rows, 50), '--target', 'y', '--json'];
-    const { steps, extraSteps, memoryBytes } = JSON.parse((await measured([...select, '--dry-run'])).stdout);
-    const { wall, peak, stdout } = await measured(select);
-    const { selected } = JSON.parse(stdout);
-    row(
-      String(rows),
-      wall,
-      peak,
-      selected.join(),
-      steps[selected.length + extraSteps - 1]?.totalSeconds,
-      memoryBytes / 1e6,
-    );
-  }
 }
 
 export async function wide() {

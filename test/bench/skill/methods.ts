@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { mean, range } from '@forestep/core';
+import { mean, pinball, range } from '@forestep/core';
 import { predict, select } from 'forestep';
 import { scratch } from '../../support/files.js';
 import { install } from '../../support/install.js';
@@ -14,7 +14,6 @@ export const LEVELS = [...CRPS_LEVELS, 0.01, 0.1, 0.9, 0.99].sort((a, b) => a - 
 /** `quantiles` has a list for each row. An observation on an interval's end counts as covered. */
 export function scoresOf(quantiles, observed) {
   const at = (row, level) => quantiles[row][LEVELS.indexOf(level)];
-  const pinball = (error, level) => error * (level - Number(error < 0));
   const covers = (low, high) => mean(observed.map((y, row) => Number(at(row, low) <= y && y <= at(row, high))));
   return {
     crps: 2 * mean(observed.flatMap((y, row) => CRPS_LEVELS.map((level) => pinball(y - at(row, level), level)))),
