@@ -90,14 +90,13 @@ export function parseDocument(json: string, what: string): Document {
   return checkDocument(parseStored(z.unknown(), json, what), what);
 }
 
-/** Checks a result that is parsed already, and uses that value up: no more than one group is ever held twice. */
+/** Checks a result that is parsed already. */
 export function checkDocument(value: unknown, what: string): Document {
   const kind = recognize(value);
   if (kind !== 'groups') return withKind(checkStored(SCHEMAS[kind], value, what));
   const outline = checkStored(groupedResultSchema, value, what);
-  (value as GroupedResult).groups = [];
-  for (const [index, group] of outline.groups.entries())
-    outline.groups[index] = checkStored(groupResultSchema, group, what, ['groups', index]);
+  // The schema's copy of each group is dropped at once. Keeping those would double the memory of 20,000 groups.
+  for (const [index, group] of outline.groups.entries()) checkStored(groupResultSchema, group, what, ['groups', index]);
   return withKind(outline as GroupedResult);
 }
 
