@@ -113,9 +113,10 @@ describe('fit', () => {
     expect(empty.warnings).toEqual([expect.stringContaining('Nothing was selected')]);
     const given = await fit(DATA, { target: 'y', variables: 'a', by: 'site', trees: 8 });
     expect(given.warnings).toEqual([]);
-    const asIfHuge = ({ groups: [{ result }], model }) =>
-      howSampled({ ...result, settings: model.header.settings, rows: { used: 1e7, dropped: 0 } });
-    expect([empty, given].map((own) => asIfHuge(own).includes('were chosen'))).toEqual([true, false]);
+    // The search for variables begins on a sample of a table this long.
+    const [long, quick] = [simpleTable(12_000), { target: 'y', trees: 8, threads: 1 }];
+    const both = [await select(long, { ...quick, maxSteps: 1 }), await fit(long, { ...quick, variables: 'a' })];
+    expect(both.map((own) => /were chosen|step was plain on/.test(howSampled(own)))).toEqual([true, false]);
   });
 
   test('--like with another preset keeps the loss and the seed', async () => {

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { evenLevels } from '@forestep/core';
-import { outOfBagRisk } from '@forestep/fitting';
+import { fitterOf } from '@forestep/fitting';
 import { autoNodeSize } from '@forestep/forest';
 import { readTable } from '@forestep/table';
 import { simulate } from 'forestep';
@@ -34,8 +34,9 @@ function ourFit({ y, ...x }, trees, nodeSize, splitLevels = evenLevels(9)) {
     splitLevels,
     seed: 1,
     stream: '',
+    method: { name: 'honest' },
   };
-  return seconds(() => outOfBagRisk(plan, columns));
+  return seconds(() => fitterOf(plan).tryOut(plan, { columns, pieces: new Map() }));
 }
 
 async function realCases() {
