@@ -1,4 +1,4 @@
-// This module builds dist/, the npm package. The root's dependencies stay outside, where users can audit and patch
+// Builds dist/, the npm package. The root's dependencies stay outside, where users can audit and patch
 // them, and load on first use. The small libraries that every command needs are bundled, which shortens start-up. zod
 // is one of those, and is also a dependency because the type declarations name it.
 import { execSync } from 'node:child_process';

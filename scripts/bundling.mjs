@@ -1,4 +1,4 @@
-// This module bundles the workspaces. Chunks stay flat beside thread.js, which the pool finds relative to its own file.
+// Bundles the workspaces. Chunks stay flat beside thread.js, which the pool finds relative to its own file.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';

@@ -1,4 +1,4 @@
-// This module checks that imports run one way, and that each package.json lists what is imported and nothing else.
+// Checks that imports run one way, and that each package.json lists what is imported and nothing else.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 

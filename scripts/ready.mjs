@@ -1,4 +1,4 @@
-// This module makes a fresh clone runnable: installs when the lock file is newer than the installation, then builds.
+// Makes a fresh clone runnable: installs when the lock file is newer than the installation, then builds.
 import { execSync } from 'node:child_process';
 import { statSync } from 'node:fs';
 

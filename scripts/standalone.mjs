@@ -1,4 +1,4 @@
-// This module builds the engine that the Python wheel carries: the command with every library inside, in the given
+// Builds the engine that the Python wheel carries: the command with every library inside, in the given
 // folder.
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,4 +1,4 @@
-// This module runs turbo tasks quietly and without telemetry, on any shell. Its output goes to stderr, which keeps
+// Runs turbo tasks quietly and without telemetry, on any shell. Its output goes to stderr, which keeps
 // `npm pack` clean.
 import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';

@@ -53,7 +53,7 @@ export const SCHEMAS = {
 
 export type Verb = keyof typeof SCHEMAS;
 
-/** These options check their values with code of their own, from which no type can be read. */
+/** The options that check their values with code of their own, from which no type can be read. */
 const CUSTOM_KINDS: Record<string, string[]> = {
   nodeSize: ['integer', '"auto"'],
   maxSample: ['integer', '"all"'],

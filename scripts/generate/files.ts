@@ -1,4 +1,4 @@
-// These files follow from the option schemas. A test checks that they are current.
+// The files that follow from the option schemas. A test checks that they are current.
 import { writePython } from './python.js';
 import { writeRHelp } from './r.js';
 import { writeReference } from './reference.js';

@@ -6,13 +6,13 @@ export class InputError extends Error {
   /** Tells this error from others. */
   override readonly name = 'InputError';
 
-  /** This is the message as the command prints it. `message` names the options as the library does. */
+  /** The message as the command prints it. `message` names the options as the library does. */
   readonly withFlags: string;
 
   constructor(
     withFlags: string = '',
     options?: {
-      /** This is the error that led to this one. */
+      /** The error that led to this one. */
       cause?: unknown;
     },
   ) {

@@ -1,7 +1,7 @@
 /// <reference path="./alea.d.ts" />
 import alea from 'seedrandom/lib/alea.js';
 
-/** This stream of random numbers depends only on the parts of its name. */
+/** A stream of random numbers that depends only on the parts of its name. */
 export class Random {
   /** Draws a uniform number from [0, 1). */
   readonly uniform: () => number;

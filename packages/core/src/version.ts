@@ -1,2 +1,2 @@
-/** This is the release. A test keeps it equal to the version in package.json. */
+/** The release. A test keeps it equal to the version in package.json. */
 export const VERSION = '0.1.0';

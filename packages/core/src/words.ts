@@ -1,4 +1,4 @@
-// This module writes numbers and lists as they read in messages.
+// Writes numbers and lists as they read in messages.
 
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;

@@ -3,7 +3,7 @@ import type { Random } from '@forestep/core';
 import { type Blocks, sequence, sortedPositions } from '@forestep/forest';
 
 export interface TimeBlocks extends Blocks {
-  /** This lists where each distinct time starts in `rows`, and then where the last one ends. */
+  /** Where each distinct time starts in `rows`, and then where the last one ends. */
   timeStarts: Uint32Array;
 }
 

@@ -1,4 +1,4 @@
-// This is the short cut for small nodes, where most splits are.
+// The short cut for small nodes, where most splits are.
 //
 // When every row of a node is a class of its own, all splits have the same criterion. If no values are tied or
 // missing either, the first split of a random variable wins, and the same holds for what remains. The subtree is

@@ -1,24 +1,24 @@
 // The host sets these before it calls the kernel. Rows are numbered in order of the response.
 // biome-ignore-all lint/style/useConst: the host assigns these globals.
 
-/** This is the key of a missing value. It sorts last, and adding one wraps it round to the front. */
+/** The key of a missing value. It sorts last, and adding one wraps it round to the front. */
 export const MISSING: u32 = 0xffffffff;
 
 export let rows: u32 = 0;
-/** This holds a u32 for each row: twice its mid-rank in the response. */
+/** A u32 for each row: twice its mid-rank in the response. */
 export let responseRanks: usize = 0;
-/** This holds a u32 for each row: the bin that takes its weight. Bins rise with the response. */
+/** A u32 for each row: the bin that takes its weight. Bins rise with the response. */
 export let responseBins: usize = 0;
-/** This holds an f64 for each row: the response itself, which only the regression forest needs. */
+/** An f64 for each row: the response itself, which only the regression forest needs. */
 export let responseValues: usize = 0;
 export let bins: u32 = 0;
-/** This holds an f64 for each row: its weight, above 0. Without weights the address is 0. */
+/** An f64 for each row: its weight, above 0. Without weights the address is 0. */
 export let rowWeights: usize = 0;
 
 export let variables: u32 = 0;
-/** This holds a u32 for each variable and row: a number's rank among the distinct values, or a category's level. */
+/** A u32 for each variable and row: a number's rank among the distinct values, or a category's level. */
 export let keys: usize = 0;
-/** This holds a u32 for each variable: how many levels it has, or 0 for a number. */
+/** A u32 for each variable: how many levels it has, or 0 for a number. */
 export let categoryLevels: usize = 0;
 
 /** A unit is what gets drawn: a block where `blockStarts` is set, otherwise a row. */
@@ -37,7 +37,7 @@ export let queryUnits: usize = 0;
 export let trees: u32 = 0;
 export let nodeSize: u32 = 0;
 export let mtry: u32 = 0;
-/** These rising f64 quantile levels make the classes in a node. */
+/** The rising f64 quantile levels that make the classes in a node. */
 export let splitLevels: usize = 0;
 export let splitLevelCount: u32 = 0;
 /** If this is set, the splits are stored, so that new rows can be predicted. */
@@ -65,6 +65,6 @@ export let depth: u32 = 0;
 /** If this is set, a boosted tree moves each winning cut to its best place. */
 export let sharpCuts: bool = false;
 
-/** This holds an f64 for each column and row of a ridge regression. */
+/** An f64 for each column and row of a ridge regression. */
 export let numbers: usize = 0;
 export let numberCount: u32 = 0;

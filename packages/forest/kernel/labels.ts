@@ -1,10 +1,10 @@
-// This module puts a node's rows in classes, by the node's own quantiles of the response.
+// Puts a node's rows in classes, by the node's own quantiles of the response.
 import { maxSample, splitLevelCount, splitLevels } from './inputs';
 import { allocate, at, itemAt, keyAt, put, realAt } from './memory';
 
-/** This holds a u8 for each growing row: its class in the current node. */
+/** A u8 for each growing row: its class in the current node. */
 export let labels: usize = 0;
-/** This holds a u32 for each class: its rows in the current node. */
+/** A u32 for each class: its rows in the current node. */
 export let classSizes: usize = 0;
 export let classCount: u32 = 0;
 export let squaredSizes: i64 = 0;

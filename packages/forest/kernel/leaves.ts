@@ -1,4 +1,4 @@
-// This module keeps the leaves, and which leaf each query reached in each tree.
+// Keeps the leaves, and which leaf each query reached in each tree.
 //
 // A plain leaf is its size and then the bin of each estimating row. A large leaf is indexed by buckets of bins, so
 // that finding a quantile opens only the bucket that holds it: its size with the LARGE flag, the f64 share of each
@@ -19,7 +19,7 @@ const LARGE_FROM: u32 = 256;
 
 /** A bin's bucket is its number shifted right by this. */
 export let bucketShift: u32 = 0;
-/** This holds a u32 for each tree and query: the address of its leaf, or 0 where the tree drew the query. */
+/** A u32 for each tree and query: the address of its leaf, or 0 where the tree drew the query. */
 export let reached: usize = 0;
 export let reachedStride: u32 = 0;
 

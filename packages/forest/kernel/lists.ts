@@ -1,4 +1,4 @@
-// This module keeps the growing rows of the current tree, as one sorted list of entries for each variable and a last
+// Keeps the growing rows of the current tree, as one sorted list of entries for each variable and a last
 // one for the response. A node is the same range in every list. A split partitions it stably into the other of two
 // banks.
 import { levelPlace } from './categories';

@@ -1,4 +1,4 @@
-// This module stores splits. A node is the address of a leaf, or that of a split plus one.
+// Stores splits. A node is the address of a leaf, or that of a split plus one.
 import { at, put, take } from './memory';
 
 export const VARIABLE: u32 = 0;

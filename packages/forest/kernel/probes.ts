@@ -3,7 +3,7 @@
 import { queries, variables } from './inputs';
 import { allocate, at, put } from './memory';
 
-/** This has room for a list of all probes. */
+/** Room for a list of all probes. */
 export let probeList: usize = 0;
 let probeKeys: usize = 0;
 let capacity: u32 = 0;

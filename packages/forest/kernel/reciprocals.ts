@@ -1,6 +1,6 @@
 import { allocate, putReal } from './memory';
 
-/** This holds the f64 1/i at index i. Multiplying by these is several times as fast as dividing. */
+/** The f64 1/i at index i. Multiplying by these is several times as fast as dividing. */
 export let reciprocals: usize = 0;
 
 export function prepareReciprocals(largest: u32): void {

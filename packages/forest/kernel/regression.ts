@@ -1,4 +1,4 @@
-// This is Breiman's regression forest, for the backMSE baseline. It has bootstrap samples, splits that lower the
+// Breiman's regression forest, for the backMSE baseline. It has bootstrap samples, splits that lower the
 // squared error, and permutation importance. It shares the sorted lists with the honest forest. Missing values go
 // right.
 import { keys, MISSING, mtry, nodeSize, responseValues, rows, variables } from './inputs';
@@ -9,11 +9,11 @@ import { prepareReciprocals, reciprocals } from './reciprocals';
 import { drawBootstrap, growingCount, growingRows, prepareSampling, shuffleFront } from './sampling';
 import { prepareSorting } from './sorting';
 
-/** These hold an f64 for each row: the sum and the number of its out-of-bag predictions. */
+/** An f64 for each row: the sum and the number of its out-of-bag predictions. */
 export let predictionSums: usize = 0;
 export let predictionCounts: usize = 0;
 /**
- * This holds an f64 for each variable: the rise in each tree's mean squared error when it is permuted, summed over
+ * An f64 for each variable: the rise in each tree's mean squared error when it is permuted, summed over
  * trees.
  */
 export let importances: usize = 0;

@@ -1,4 +1,4 @@
-// This is weighted ridge regression by conjugate gradients. No matrix of products is formed, so a category costs one
+// Weighted ridge regression by conjugate gradients. No matrix of products is formed, so a category costs one
 // pass over the rows however many levels it has, and memory stays in proportion to the table.
 //
 // The coefficients are those of the `numberCount` f64 columns in `numbers`, of which the first is the unpenalized

@@ -1,4 +1,4 @@
-// This module sends new rows down stored trees, a whole batch at a time.
+// Sends new rows down stored trees, a whole batch at a time.
 import { levelPlace } from './categories';
 import { categoryLevels, keys, queries, variables } from './inputs';
 import { reachedIn, recordLeaf } from './leaves';

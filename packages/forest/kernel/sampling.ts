@@ -1,14 +1,14 @@
-// This module draws a tree's growing and estimating rows, in time that follows the sample and not the table.
+// Draws a tree's growing and estimating rows, in time that follows the sample and not the table.
 import { blockRows, blockStarts, drawnUnits, maxSample, rows, rowWeights, units } from './inputs';
 import { allocate, at, put, realAt } from './memory';
 import { below, nextBits } from './random';
 
-/** These are the current tree's rows. Each list is in rising order. */
+/** The current tree's rows. Each list is in rising order. */
 export let growingRows: usize = 0;
 export let growingCount: u32 = 0;
 export let estimatingRows: usize = 0;
 export let estimatingCount: u32 = 0;
-/** This holds, for each unit, one more than the last tree that drew it. */
+/** For each unit, one more than the last tree that drew it. */
 export let drawnBy: usize = 0;
 
 let deck: usize = 0;

@@ -1,4 +1,4 @@
-// This module finds the split of a node that best separates its classes.
+// Finds the split of a node that best separates its classes.
 import { maxSample, mtry, splitLevelCount, variables } from './inputs';
 import { classCount, classSizes, labelRows, labels, squaredSizes } from './labels';
 import { countMissing, responseList, sortedList } from './lists';
@@ -6,7 +6,7 @@ import { allocate, at, itemAt, keyAt, put, realAt } from './memory';
 import { below, derive, FIRST_DRAW } from './random';
 import { reciprocals } from './reciprocals';
 
-/** This is the split that `findSplit` found. A row goes left if its key is at most the threshold. */
+/** The split that `findSplit` found. A row goes left if its key is at most the threshold. */
 export let splitVariable: u32 = 0;
 export let splitThreshold: u32 = 0;
 export let splitMissingLeft: u32 = 0;

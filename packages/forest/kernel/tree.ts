@@ -1,4 +1,4 @@
-// This module grows one honest tree. Its estimating and out-of-bag rows go down with the growing ones, so pruning
+// Grows one honest tree. Its estimating and out-of-bag rows go down with the growing ones, so pruning
 // happens on the way, and a risk needs no stored tree.
 import { levelPlace, orderLevels } from './categories';
 import { fillChain, isChain, planChain, routeChain } from './chain';
@@ -24,9 +24,9 @@ import { derive, LEFT, nextBits, RIGHT } from './random';
 import { drawnBy, drawSample, estimatingCount, estimatingRows, growingCount } from './sampling';
 import { findSplit, splitLeftSize, splitMissingLeft, splitThreshold, splitVariable } from './splits';
 
-/** This holds a u32 for each level: its place in the current tree's order. The categories follow one another. */
+/** A u32 for each level: its place in the current tree's order. The categories follow one another. */
 export let levelOrders: usize = 0;
-/** These are the random bits of the current tree's root. */
+/** The random bits of the current tree's root. */
 export let rootBits: u32 = 0;
 
 let probeBins: usize = 0;

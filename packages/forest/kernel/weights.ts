@@ -1,4 +1,4 @@
-// This module gathers a query's weights over the bins of the response, and reads quantiles from them.
+// Gathers a query's weights over the bins of the response, and reads quantiles from them.
 import { bins, trees } from './inputs';
 import {
   BUCKETS,
@@ -18,7 +18,7 @@ import { reciprocals } from './reciprocals';
 /** Leaves up to this size are copied whole into one list, which spares a mispredicted loop for each. */
 const TINY: u32 = 8;
 
-/** This holds an f64 for each bin. */
+/** An f64 for each bin. */
 export let weights: usize = 0;
 let bucketWeights: usize = 0;
 let ownLeaves: usize = 0;

@@ -1,4 +1,4 @@
-// This module compiles the AssemblyScript kernel and embeds it in a module, so that the package needs no file access.
+// Compiles the AssemblyScript kernel and embeds it in a module, so that the package needs no file access.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 

@@ -10,16 +10,16 @@ export interface Training {
   blocks?: Blocks;
   /** Each row has a weight above 0. An honest tree weighs the rows that fill its leaves, and a randomized one all. */
   weights?: Float64Array;
-  /** These rows are predicted out of bag. By default, all are. */
+  /** The rows that are predicted out of bag. By default, all are. */
   scored?: Uint32Array;
 }
 
 export interface ForestSettings extends Sampling {
   trees: number;
   nodeSize: number;
-  /** This many variables are tried at a split. By default, all are. */
+  /** How many variables are tried at a split. By default, all are. */
   mtry?: number;
-  /** These are the rising quantile levels that make a node's classes. */
+  /** The rising quantile levels that make a node's classes. */
   levels: readonly number[];
   seed: readonly [number, number];
 }

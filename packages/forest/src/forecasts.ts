@@ -1,7 +1,7 @@
 import { type Kernel, threadKernel } from './kernel.js';
 
 /**
- * This reads the predicted distributions of some rows from the kernel. It is valid until this thread fits or predicts
+ * Reads the predicted distributions of some rows from the kernel. It is valid until this thread fits or predicts
  * again.
  */
 export class Forecasts {
@@ -10,7 +10,7 @@ export class Forecasts {
 
   constructor(
     readonly count: number,
-    /** These are the values that carry weight, in rising order. */
+    /** The values that carry weight, in rising order. */
     readonly support: Float64Array,
   ) {}
 

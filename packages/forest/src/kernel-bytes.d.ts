@@ -1,3 +1,3 @@
-/** This is the compiled kernel in base 64, written by the build. */
+/** The compiled kernel in base 64, written by the build. */
 declare const kernel: string;
 export default kernel;

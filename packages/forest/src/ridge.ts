@@ -3,12 +3,12 @@ import { type Kernel, threadKernel } from './kernel.js';
 import type { Variable } from './ranks.js';
 
 /**
- * These are the terms of a linear model. Its coefficients are an intercept, one for each number, and one for each
+ * The terms of a linear model. Its coefficients are an intercept, one for each number, and one for each
  * level.
  */
 export interface Design {
   rows: number;
-  /** These columns have no gaps, and a variance near 1. */
+  /** Columns without gaps, and with a variance near 1. */
   numbers: Float64Array[];
   categories: Variable[];
 }
@@ -17,7 +17,7 @@ export function countCoefficients({ numbers, categories }: Design): number {
   return categories.reduce((count, { levels }) => count + levels, 1 + numbers.length);
 }
 
-/** This solves ridge regressions on one design. It is valid until this thread's kernel is given other work. */
+/** Solves ridge regressions on one design. It is valid until this thread's kernel is given other work. */
 export class Ridge {
   private readonly kernel: Kernel = threadKernel();
   private readonly size: number;

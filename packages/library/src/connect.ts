@@ -1,4 +1,4 @@
-// This module loads the Redis client on first use, so that local runs start without it. The index exports nothing from
+// Loads the Redis client on first use, so that local runs start without it. The index exports nothing from
 // this file: its declarations reach the client's, which would fail a user's type check that lacks Node's own types.
 import type { Store } from '@forestep/cluster';
 import type { RedisOptions } from '@forestep/cluster/options';

@@ -1,4 +1,4 @@
-// This is the public library.
+// The public library.
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
 export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';

@@ -1,4 +1,4 @@
-// This module turns data and options into a plan: the batch, the spec of each run, and their columns.
+// Turns data and options into a plan: the batch, the spec of each run, and their columns.
 
 import { basename } from 'node:path';
 import { byName, distinct, extent } from '@forestep/core';

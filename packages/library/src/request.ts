@@ -21,7 +21,7 @@ export function parseRequest<Schema extends z.ZodObject>(
   };
 }
 
-/** These options say where things come from and go, and do not change what is computed. */
+/** The options that say where things come from and go, and do not change what is computed. */
 const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'priority', 'config'];
 
 function shellWord(word: string): string {

@@ -12,7 +12,7 @@ const REST_MS = 1000;
 /** V8 would reserve 512 MB of addresses for each thread's compiled code, which counts against "ulimit -v". */
 const RESERVATIONS = { codeRangeSizeMb: 64 };
 
-/** These threads have no owner. Each has a timer that will end it. */
+/** The threads that have no owner. Each has a timer that will end it. */
 const spares = new Map<Worker, NodeJS.Timeout | undefined>();
 
 function spawn(): Worker {

@@ -27,7 +27,7 @@ export function isSameWork(stored: Batch, batch: Batch): boolean {
   return stored.work === undefined ? agreeInCommand(stored, batch) : stored.work === batch.work;
 }
 
-/** These settings follow from whether the target piles up at a bound, which each default judges in its own way. */
+/** The settings that follow from whether the target piles up at a bound, which each default judges in its own way. */
 const FROM_PILES = ['minusIsVariable', 'start', 'together'];
 
 function listChanges({ settings: before }: Batch, { settings: now }: Batch, ignored: string[]): string[] {

@@ -12,7 +12,7 @@ export interface Plan {
   /** Each run of the batch has a spec here, unless its data were unfit. */
   specs: (RunSpec | undefined)[];
   columns: Columns;
-  /** This counts the bytes of data that the process holds, where they are more than `columns`. */
+  /** The bytes of data that the process holds, where they are more than `columns`. */
   tableBytes?: number;
   /** A function cannot be stored or sent, so it stays with the plan. */
   loss?: CustomLoss;

@@ -1,4 +1,4 @@
-// These warnings are signs that a result may mislead, which show before any forest is grown.
+// Signs that a result may mislead, which show before any forest is grown.
 import { counted, dot, listed, mean, quote } from '@forestep/core';
 import type { Column } from '@forestep/table';
 import { prepareAutocorrelation } from './time.js';

@@ -5,11 +5,11 @@ import * as z from 'zod';
 /** A row's loss, from its response and its out-of-bag quantiles at `levels`. Lower is better. */
 export type CustomLoss = (observed: number, quantiles: Float64Array, levels: readonly number[]) => number;
 
-/** This says how a worker scores a fit. A custom loss is applied by the caller, since a function cannot travel. */
+/** How a worker scores a fit. A custom loss is applied by the caller, since a function cannot travel. */
 export const scoringSchema = z.union([z.object({ scale: z.number() }), z.enum(['squared', 'custom'])]);
 
 export interface Loss {
-  /** This is the name as a result shows it. For a function, it is the source text. */
+  /** The name as a result shows it. For a function, it is the source text. */
   name: string;
   levels: number[];
   splitLevels: number[];

@@ -1,4 +1,4 @@
-// This module puts a result into plain words, for the terminal and the report alike.
+// Puts a result into plain words, for the terminal and the report alike.
 import { byName, counted, listed, rounded } from '@forestep/core';
 import type { Result, Selection, Stability, Step } from './result.js';
 

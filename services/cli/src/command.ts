@@ -5,10 +5,10 @@ import type { Reporter } from './reporter.js';
 import { findTopic, MAIN_OPTIONS, TOPICS } from './topics.js';
 
 export interface Call {
-  /** These are the positional arguments. */
+  /** The positional arguments. */
   words: string[];
   /**
-   * These are the options as typed, with numbers converted. The library checks them, hence `never`: they fit whatever
+   * The options as typed, with numbers converted. The library checks them, hence `never`: they fit whatever
    * it asks for.
    */
   options: never;

@@ -1,4 +1,4 @@
-// This module lays out --help for any width. Commander alone stops wrapping where descriptions get narrow.
+// Lays out --help for any width. Commander alone stops wrapping where descriptions get narrow.
 import { Help, type HelpConfiguration } from 'commander';
 import { terminalWidth } from './terminal.js';
 

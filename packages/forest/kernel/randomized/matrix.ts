@@ -19,7 +19,7 @@ let keysOfLevels: usize = 0;
 /** The bits by which the levels are now ordered, or −1. */
 let orderedBy: i64 = -1;
 
-/** This many trees in a row share one order of the levels. More spare time, and make the trees more alike. */
+/** How many trees in a row share one order of the levels. More spare time, and make the trees more alike. */
 export const TREES_AN_ORDER: u32 = 3;
 
 export function keysInTree(variable: u32): usize {

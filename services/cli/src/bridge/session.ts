@@ -19,7 +19,7 @@ const IDLE_SECONDS = Number(process.env.FORESTEP_IDLE_SECONDS) || 300;
 const MOST_RESIDENT_BYTES = 2 ** 30;
 /** Work that has been told to stop gets this long. */
 const GRACE_MS = 5000;
-/** These verbs report as they go. The others keep their warnings for the reply. */
+/** The verbs that report as they go. The others keep their warnings for the reply. */
 const FITTING = ['select', 'fit', 'study'];
 const PATH_OPTIONS = ['out', 'config', 'like', 'observations', 'recent'];
 

@@ -1,4 +1,4 @@
-// This module starts a Redis of our own. It listens on loopback only, has an append-only file, and never evicts.
+// Starts a Redis of our own. It listens on loopback only, has an append-only file, and never evicts.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { InputError } from '@forestep/core';

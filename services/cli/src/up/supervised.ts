@@ -3,7 +3,7 @@ import { once } from 'node:events';
 
 const RESTART_MS = 1000;
 
-/** This child process is started again when it dies. */
+/** A child process that is started again when it dies. */
 export class Supervised {
   private child!: ChildProcess;
   private restart: NodeJS.Timeout | undefined;

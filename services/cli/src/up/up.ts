@@ -1,4 +1,4 @@
-// This module runs a whole cluster on one machine. Each part is a process in a group of its own, so that Ctrl-C reaches
+// Runs a whole cluster on one machine. Each part is a process in a group of its own, so that Ctrl-C reaches
 // only this one, which stops the services before Redis.
 
 import { fork } from 'node:child_process';
