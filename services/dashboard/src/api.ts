@@ -1,8 +1,9 @@
 // The JSON routes, which docs/cluster.md describes.
+import { Readable } from 'node:stream';
 import { reportHtml } from '@forestep/charts';
 import { batchStatus, cancelBatch, retryBatch } from '@forestep/cluster';
-import { errorMessage, InputError } from '@forestep/core';
-import { assembleModel, packModel } from '@forestep/runs';
+import { errorMessage, InputError, jsonChunks } from '@forestep/core';
+import { assembleModel, modelChunks } from '@forestep/runs';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
 import type { RunReader } from './runs.js';
@@ -33,7 +34,7 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
     });
   }
 
-  function download(file: string, type: string, make: (id: string) => Promise<string | Uint8Array>): void {
+  function download(file: string, type: string, make: (id: string) => Promise<string | Readable>): void {
     runRoute('GET', `/${file}`, async (id, reply) => {
       const content = await make(id);
       return reply.type(type).header('content-disposition', `attachment; filename="${file}"`).send(content);
@@ -51,10 +52,8 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
   runRoute('GET', '', (id) => reader.detail(id));
   runRoute('POST', '/cancel', (id) => cancelBatch(store, id).then(() => ({ cancelled: id })));
   runRoute('POST', '/retry', async (id) => ({ retried: await retryBatch(store, id) }));
-  download(
-    'result.json',
-    'application/json',
-    async (id) => `${JSON.stringify((await reader.finished(id)).document, null, 2)}\n`,
+  download('result.json', 'application/json', async (id) =>
+    Readable.from(jsonChunks((await reader.finished(id)).document)),
   );
   download('report.html', 'text/html; charset=utf-8', (id) =>
     reader.finished(id).then(({ document, batch }) => reportHtml(document, batch)),
@@ -63,6 +62,6 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
     const { batch, endings } = await reader.finished(id, true);
     const model = assembleModel(batch, endings);
     if (!model) throw new InputError(`Run ${id} is of a kind that has no model.`);
-    return packModel(model);
+    return Readable.from(modelChunks(model));
   });
 }
