@@ -25,7 +25,10 @@ describeShared('real data', () => {
   ])('the default beats ranger on %s by a tenth or more', async (name, ranger) => {
     const [train, held] = ['train', 'test'].map((part) => shared(`skill/${name}.${part}.csv`));
     const levels = range(20).map((level) => (2 * level + 1) / 40);
-    const { columns, kept } = await predict((await select(train, { target: 'y' })).model, held, { quantiles: levels, keep: 'y' });
+    const { columns, kept } = await predict((await select(train, { target: 'y' })).model, held, {
+      quantiles: levels,
+      keep: 'y',
+    });
     const losses = levels.flatMap((level) => kept.y.map((y, row) => pinball(y - columns[`q${level}`][row], level)));
     expect(2 * mean(losses)).toBeLessThan(0.9 * ranger);
   });

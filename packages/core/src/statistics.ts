@@ -19,7 +19,7 @@ export function weightedMean(values: Numbers, weights?: Numbers): number {
 export function standardDeviation(values: Numbers): number {
   const centre = mean(values);
   let squares = 0;
-  for (let index = 0; index < values.length; index++) squares += (values[index] - centre) ** 2;
+  for (let index = 0; index < values.length; index++) squares += (values[index] - centre) * (values[index] - centre);
   return Math.sqrt(squares / (values.length - 1));
 }
 
@@ -51,7 +51,9 @@ export function extent(values: Numbers): { min: number; max: number; count: numb
 }
 
 export function range(length: number): number[] {
-  return Array.from({ length }, (_, index) => index);
+  const indexes: number[] = [];
+  for (let index = 0, end = Math.floor(length); index < end; index++) indexes.push(index);
+  return indexes;
 }
 
 /** Rounds to significant digits, for numbers that are only shown or drawn. */

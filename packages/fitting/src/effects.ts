@@ -81,7 +81,7 @@ const LEAST_PILE = 0.05;
 const MOST_SWEPT = 30;
 
 /**
- * Returns the ends of the response: its `bounds`, or else those at which the forecasts pile up. A pile holds
+ * Returns the ends of the response: its `bounds`, or else the model's own, or those at which the forecasts pile up. A pile holds
  * `LEAST_PILE` of the forecasts along some variable, and twice as much as the next value. Bounds with `offsets` differ
  * from row to row, and so are no ends of the response.
  */
@@ -92,6 +92,7 @@ export function findEnds(
   swept = range(Math.min(variables.length, MOST_SWEPT)),
 ): Ends {
   const { lower, upper }: Bounds = bounds && bounds.offsets === undefined ? bounds : {};
+  if (predictor.ends) return [lower ?? predictor.ends[0], upper ?? predictor.ends[1]];
   const chances = swept.map((changing) => {
     const { grid } = variables[changing];
     const own = new Map<number, number>();

@@ -1,11 +1,11 @@
 // The driver, on a procedure whose tasks form a chain of pieces.
 import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { replay } from '@forestep/core';
+import { Replay } from '@forestep/core';
 import { expect, test, vi } from 'vitest';
 import { Journal, runLocally } from '../src/index.js';
 
-const forest = { frame: { response: 'y', rows: 10 }, inputs: [], trees: 1 };
+const forest = { frame: { response: 'y', rows: 10 }, inputs: [], trees: 1, method: { name: 'honest' } };
 
 function* chain({ steps }) {
   const outcomes = new Map();
@@ -18,7 +18,7 @@ function* chain({ steps }) {
 
 vi.mock('../../runs/src/run.js', async (original) => ({
   ...(await original()),
-  advance: (spec, outcomes) => replay(chain(spec), outcomes),
+  advance: (spec, outcomes) => new Replay(chain(spec), outcomes).advance(),
 }));
 
 /** Each task's piece is its id, followed by the pieces that it read. */

@@ -48,6 +48,8 @@ export interface FittedModel {
 
 export interface ModelSettings extends ForestOptions {
   splitLevels: readonly number[];
+  /** The rows from which the centre learned, where the sample is only a part of them. */
+  streamedRows?: number;
   /** The levels at which the choices are judged. */
   tuningLevels: readonly number[];
 }
@@ -60,7 +62,7 @@ export interface Fitted {
   outOfBag(levels: readonly number[]): Float64Array;
 }
 
-/** Returns the loss of the scored rows' standardized quantiles, which it overwrites. */
+/** Returns the loss of the scored rows' standardized quantiles, which it turns into responses in place. */
 export function prepareJudge(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
   const { response } = sample;
   const [observed, weights] = [atScored(response.observed, sample), sample.weights && atScored(sample.weights, sample)];
@@ -139,7 +141,7 @@ export function fitModel(sample: Sample, { outOfFold, ...centre }: FittedCentre,
   const variables = inputs.map((input, index) => ({
     scale: input.scale,
     slopes: slopes[index],
-    trust: learnTrust(input),
+    trust: learnTrust(input, settings.streamedRows),
     gapStretch: gapStretches[index],
     donors: donors[index],
   }));

@@ -8,6 +8,8 @@ export interface Forecaster {
   eachDistribution(columns: Float64Array[], count: number, visit: VisitDistribution): void;
   /** How to move a forecast without leaving what the response can be. Without it, any number will do. */
   scale?: ResponseScale;
+  /** The least and the greatest response that it forecasts, where it knows them. An open end is infinite. */
+  ends?: [low: number, high: number];
 }
 
 export type VisitDistribution = (row: number, values: Float64Array, weights: Float64Array) => void;

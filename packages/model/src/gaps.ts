@@ -31,7 +31,9 @@ function countParts(rows: number, half: number): number {
   return trust > 0.94 ? FILLINGS : Math.floor(FILLINGS * trust);
 }
 
-export function learnTrust({ keys, levels }: Input): Trust {
+/** A centre that learned from `allRows` has seen each level that much more often, and at least once. */
+export function learnTrust({ keys, levels }: Input, allRows = keys.length): Trust {
+  const unseenRows = allRows / keys.length - 1;
   const counts = new Uint32Array(levels);
   let gaps = 0;
   for (let row = 0; row < keys.length; row++) {
@@ -40,7 +42,7 @@ export function learnTrust({ keys, levels }: Input): Trust {
   }
   return {
     gap: countParts(gaps, HALF_TRUSTED.gap),
-    levels: Uint8Array.from(counts, (count) => countParts(count, HALF_TRUSTED.level)),
+    levels: Uint8Array.from(counts, (count) => countParts(count + (count + 1) * unseenRows, HALF_TRUSTED.level)),
   };
 }
 

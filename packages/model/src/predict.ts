@@ -15,6 +15,7 @@ const CELLS = { whole: cellsWithTails(400, 1.15), mixed: cellsWithTails(40, 2) }
 
 export class ModelPredictor implements Forecaster {
   readonly scale: ResponseScale;
+  readonly ends: [number, number];
   private readonly blender: Blender;
   private readonly filler: GapFiller;
   private readonly curve: Curve;
@@ -30,6 +31,7 @@ export class ModelPredictor implements Forecaster {
     const spread = scaling.scale === 'log' ? Math.exp(origin - 5 * unit) : fromScale(unit, scaling);
     // A double has no digits to spare far from 0.
     this.precision = { domain, unit: Math.max(spread, scaling.scale === 'plain' ? 1e-6 * Math.abs(origin) : 0) };
+    this.ends = [domain.lowest ?? Number.NEGATIVE_INFINITY, domain.highest ?? Number.POSITIVE_INFINITY];
     this.scale = {
       forward: (value) => toScale(value, scaling),
       back: (value) => fromScale(value, scaling),

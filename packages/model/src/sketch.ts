@@ -4,15 +4,24 @@ import { pinballByLevel, range, sum } from '@forestep/core';
 import { valuesAt } from '@forestep/forest';
 import { joinFolds } from './centre/centre.js';
 import { extendCentre } from './centre/search.js';
+import { prepareJudge } from './fit.js';
 import { type ForestOptions, planResiduals } from './forests.js';
 import { findResiduals, leafSettings, quickQuantiles } from './residuals.js';
-import { restore, type Scale } from './response.js';
+import type { Scale } from './response.js';
 import { atScored, listFolds, type Sample } from './sample.js';
 
 export interface SketchSettings extends ForestOptions {
   nodeSize: number;
+  /** Whether a smaller node size is tried too. */
+  tunesNodeSize?: boolean;
   splitLevels: readonly number[];
 }
+
+/**
+ * Small leaves suit many variables that act on the spread. With few variables they are noisy, and any further one would
+ * seem to help by making the trees differ.
+ */
+const SMALLER_NODES = 4;
 
 /** Returns the scored rows' out-of-bag quantiles around these standardized centres, on the response's scale. */
 export function sketchForecasts(
@@ -23,8 +32,14 @@ export function sketchForecasts(
 ): Float64Array {
   const residuals = findResiduals(sample, centres, settings.splitLevels);
   const { training, common } = planResiduals(sample, residuals, settings);
-  const quick = { ...common, ...leafSettings(settings.nodeSize), trees: settings.trees };
-  return restore(quickQuantiles(training, residuals, quick, levels), sample.response);
+  const { nodeSize, tunesNodeSize, trees } = settings;
+  const sizes = tunesNodeSize ? [nodeSize, Math.ceil(nodeSize / SMALLER_NODES)] : [nodeSize];
+  const tried = sizes.map((size) =>
+    quickQuantiles(training, residuals, { ...common, ...leafSettings(size), trees }, levels),
+  );
+  // The judge leaves them on the response's scale.
+  const losses = tried.map(prepareJudge(sample, levels));
+  return tried[Number(losses[1] < losses[0])];
 }
 
 /** Another scale has to lower the risk by this share over the root of the rows. Less would often follow their noise. */

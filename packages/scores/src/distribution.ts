@@ -93,7 +93,10 @@ export function smoothedDensity(
   return points.map((point) => {
     let density = 0;
     for (let index = 0; index < values.length; index++) {
-      if (weights[index] > 0) density += weights[index] * Math.exp(-(((point - values[index]) / bandwidth) ** 2) / 2);
+      const distance = (point - values[index]) / bandwidth;
+      // Further out, the kernel is too small to change a digit that is shown.
+      if (weights[index] > 0 && Math.abs(distance) < 9)
+        density += weights[index] * Math.exp(-(distance * distance) / 2);
     }
     return density / (bandwidth * Math.sqrt(2 * Math.PI));
   });

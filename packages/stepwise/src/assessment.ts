@@ -51,7 +51,7 @@ export function readAssessment(outcomes: Outcomes, { id }: AssessmentTask): Asse
  * `FAR_OUT` as a rare event's, whose few rows make any two models differ.
  */
 const LENIENCE = 6;
-const FAR_OUT = 0.03;
+const FAR_OUT = 0.06;
 
 /**
  * On n rows or blocks of pure noise, the model on all candidates seldom looks more than (5 / n)² better than none, through

@@ -33,8 +33,8 @@ const boostedSchema = z.object({
   centre: z.array(hashSchema).optional(),
   /** In a trial, how many of the last inputs are tried on top of the centre of the others. */
   entrants: z.number().int().nonnegative().optional(),
-  /** Set where the centre learns from slabs too, and so has `STREAMED_FOLDS` folds. */
-  isStreamed: z.boolean().optional(),
+  /** The rows of the slabs, where the centre learns from those too. It then has `STREAMED_FOLDS` folds. */
+  streamedRows: z.number().optional(),
   tunesNodeSize: z.boolean().optional(),
 });
 

@@ -45,7 +45,12 @@ export function assessModel(
 ): { outcome: Assessment; scored?: Scored } {
   const sample = prepareSample(design, supplies.columns);
   const levels = withMedian(PROFILE_LEVELS, partLevels ?? [], levelsToScore(design));
-  const quantiles = sketchForecasts(sample, readSearchCentre(design, sample, supplies), design, levels);
+  const quantiles = sketchForecasts(
+    sample,
+    readSearchCentre(design, sample, supplies),
+    { ...design, tunesNodeSize: asBoosted(design).method.tunesNodeSize },
+    levels,
+  );
   const at = (wanted: readonly number[]): Scored => scoreSample(sample, pickLevels(quantiles, levels, wanted), wanted);
   const scored = { ...at(partLevels ?? levelsToScore(design)), parts: dealParts(sample, design.seed) };
   const common = {

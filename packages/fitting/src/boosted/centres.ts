@@ -76,9 +76,9 @@ export function writeSlab({ forest, columns: parts }: SlabTask, { columns }: Sup
 export function writeStrand({ forest, learner, fold, turn, pieces = [] }: StrandTask, supplies: Supplies): Written {
   const sample = prepareSample(forest, supplies.columns);
   // Beside slabs, trees on the frame alone would gain nothing. The ridge regression is still needed for trends.
-  const { isStreamed } = asBoosted(forest).method;
+  const { streamedRows } = asBoosted(forest).method;
   if (turn === undefined || fold >= sample.folds.count) {
-    const strands = fold < sample.folds.count ? fitStrands(sample, learner, [fold], forest, !isStreamed) : [];
+    const strands = fold < sample.folds.count ? fitStrands(sample, learner, [fold], forest, !streamedRows) : [];
     return { outcome: { isLast: true, seen: 0 }, piece: packValue(strands) };
   }
   const slabs = readPieces<Slab>(turn > 0 ? pieces.slice(0, -1) : pieces, supplies);

@@ -31,8 +31,9 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
   const { columns } = supplies;
   const sample = prepareSample(design, columns);
   const centre = findFinalCentre(design, sample, supplies);
-  const nodeSize = asBoosted(design).method.tunesNodeSize ? undefined : design.nodeSize;
-  const fitted = fitModel(sample, centre, { ...design, nodeSize, tuningLevels: design.levels });
+  const { tunesNodeSize, streamedRows } = asBoosted(design).method;
+  const nodeSize = tunesNodeSize ? undefined : design.nodeSize;
+  const fitted = fitModel(sample, centre, { ...design, nodeSize, streamedRows, tuningLevels: design.levels });
   const { model } = fitted;
   const { scale, domain } = model.scaling;
   const at = (levels: readonly number[]): Scored => scoreSample(sample, fitted.outOfBag(levels), levels);

@@ -71,7 +71,7 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
     const sources = shadowSources(design, frame, unshuffled, index);
     return { ...input, values: valuesAt(input.values, sources), keys: keysAt(input.keys, sources) };
   });
-  const [{ scale, isStreamed }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
+  const [{ scale, streamedRows }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
   const standardized = cached([frame.key, 'standardized', scale ?? 'plain', limits], () =>
     standardize(response.values, scale, limits),
   );
@@ -81,11 +81,11 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
     observed: standardized.observed,
     rows,
     response: standardized,
-    folds: cached([key, 'folds', isStreamed], () => {
+    folds: cached([key, 'folds', streamedRows], () => {
       if (!folds) return dealFolds(rows.length, blocks, design.seed);
       const given = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
       // The search pairs the folds of the slabs, since it needs no more workers than it has candidates.
-      const ofRow = isStreamed ? given : given.map((fold) => fold % FOLDS);
+      const ofRow = streamedRows ? given : given.map((fold) => fold % FOLDS);
       return listFolds(ofRow, extent(ofRow).max + 1);
     }),
     inputs,

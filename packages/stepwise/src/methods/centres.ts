@@ -113,14 +113,14 @@ const SCALE_ROWS = 4000;
 const FINAL_TREES = { rows: 1000, least: 1 / 3, fewest: 100 };
 
 export function* designFinalModel(spec: SelectionSpec, chosen: Candidate[]): Procedure<SelectionTask, Final> {
-  const { finalTrees, nodeSize } = spec.settings;
+  const { finalTrees } = spec.settings;
   const design = designBoosted(yield* chooseScale(spec, chosen, SCALE_ROWS), chosen);
   const { rows } = spec.frame;
   const trees = Math.ceil(finalTrees * Math.min(1, Math.max(FINAL_TREES.least, Math.sqrt(FINAL_TREES.rows / rows))));
   const forest = {
     ...design,
     trees: Math.max(trees, Math.min(finalTrees, FINAL_TREES.fewest)),
-    method: { ...design.method, tunesNodeSize: nodeSize === 'auto', isStreamed: spec.slabs && true },
+    method: { ...design.method, streamedRows: spec.slabs && spec.about.rows.used },
   };
   if (chosen.length === 0 || rows < FOLD_BY_FOLD) return { forest };
 

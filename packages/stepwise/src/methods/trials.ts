@@ -21,9 +21,9 @@ export function countTrees({ settings, frame }: Search): number {
 }
 
 /** Residuals hold little signal, so a leaf needs many rows, and more of them as the table grows. */
-function chooseNodeSize({ settings, frame }: SelectionSpec, factor: number): number {
+function chooseNodeSize({ settings, frame }: SelectionSpec): number {
   if (settings.nodeSize !== 'auto') return settings.nodeSize;
-  return Math.max(8, Math.round(factor * Math.sqrt(sampleSize(frame.rows, settings))));
+  return Math.max(8, Math.round(6 * Math.sqrt(sampleSize(frame.rows, settings))));
 }
 
 /** Designs whatever the default method does with the `entered` candidates on the rows of this search. */
@@ -36,9 +36,9 @@ export function designBoosted(search: Search, entered: readonly Entrant[]): Boos
     frame: forecast === undefined ? frame : { ...frame, unbounded: true },
     // Sketches of different variables share no random cuts, so they need more trees than trials to be compared.
     trees: Math.min(search.settings.trees, 3 * countTrees(search)),
-    nodeSize: chooseNodeSize(search, 2),
+    nodeSize: chooseNodeSize(search),
     stream: frame.thinned ? `${design.stream} on ${frame.rows} rows` : design.stream,
-    method: { name: 'boosted', ...shared },
+    method: { name: 'boosted', ...shared, tunesNodeSize: search.settings.nodeSize === 'auto' },
   };
 }
 
@@ -46,7 +46,7 @@ export function designTrials(
   search: Search,
   chosen: readonly Entrant[],
 ): (entrants: readonly Entrant[]) => BoostedDesign {
-  const base = { ...designBoosted(search, chosen), trees: countTrees(search), nodeSize: chooseNodeSize(search, 6) };
+  const base = { ...designBoosted(search, chosen), trees: countTrees(search) };
   return (entrants) => {
     const own = designHonestForest(search, entrants);
     return {
