@@ -6,7 +6,9 @@ import type { Standardized } from './response.js';
 
 /** One division of the rows. Each list rises. */
 export interface Fold {
+  /** The rows to learn from. */
   training: Uint32Array;
+  /** The rows that judge what was learned. */
   heldOut: Uint32Array;
 }
 

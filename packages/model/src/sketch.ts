@@ -1,7 +1,7 @@
 // A sketch of a model is a quick centre with a quick forest of its residuals. It costs a small part of a whole model, and
 // is enough to compare sets of variables, or scales.
 import { pinballByLevel, range, sum } from '@forestep/core';
-import { valuesAt } from '@forestep/forest';
+import { type RandomizedSettings, valuesAt } from '@forestep/forest';
 import { joinFolds } from './centre/centre.js';
 import { extendCentre } from './centre/search.js';
 import { prepareJudge } from './fit.js';
@@ -12,7 +12,7 @@ import { atScored, listFolds, type Sample } from './sample.js';
 
 export interface SketchSettings extends ForestOptions {
   nodeSize: number;
-  /** Whether a smaller node size is tried too. */
+  /** Whether smaller nodes are tried too, in both kinds of forest. */
   tunesNodeSize?: boolean;
   splitLevels: readonly number[];
 }
@@ -22,6 +22,28 @@ export interface SketchSettings extends ForestOptions {
  * seem to help by making the trees differ.
  */
 const SMALLER_NODES = 4;
+
+/**
+ * A forest of the responses finds what many weak variables know together, which a hasty centre misses. Without it, a
+ * selection would stop too early. With many rows the centre finds that too.
+ */
+const RESPONSES = { weight: 0.6, nodeSize: 4, mostRows: 10_000 };
+
+function sketchResponses(
+  sample: Sample,
+  drawing: Omit<RandomizedSettings, keyof ReturnType<typeof leafSettings>>,
+  splitLevels: readonly number[],
+  levels: readonly number[],
+): Float64Array {
+  const { inputs, blocks, weights, scored, response } = sample;
+  const plain = findResiduals(sample, new Float64Array(response.values.length), splitLevels);
+  return quickQuantiles(
+    { variables: inputs, blocks, weights, scored },
+    { ...plain, scores: [plain.values] },
+    { ...drawing, ...leafSettings(RESPONSES.nodeSize), mtry: drawing.mtry ?? Math.ceil(inputs.length / 2) },
+    levels,
+  );
+}
 
 /** Returns the scored rows' out-of-bag quantiles around these standardized centres, on the response's scale. */
 export function sketchForecasts(
@@ -37,9 +59,13 @@ export function sketchForecasts(
   const tried = sizes.map((size) =>
     quickQuantiles(training, residuals, { ...common, ...leafSettings(size), trees }, levels),
   );
+  if (tunesNodeSize && sample.inputs.length > 0 && centres.length < RESPONSES.mostRows) {
+    const direct = sketchResponses(sample, { ...common, trees }, settings.splitLevels, levels);
+    tried.push(tried[0].map((value, at) => value + RESPONSES.weight * (direct[at] - value)));
+  }
   // The judge leaves them on the response's scale.
   const losses = tried.map(prepareJudge(sample, levels));
-  return tried[Number(losses[1] < losses[0])];
+  return tried[losses.reduce((best, loss, at) => (loss < losses[best] ? at : best), 0)];
 }
 
 /** Another scale has to lower the risk by this share over the root of the rows. Less would often follow their noise. */

@@ -41,15 +41,12 @@ export function withoutCentre(search: Search): Search {
   return { ...search, shared: { scale: search.shared?.scale } };
 }
 
-/**
- * Makes the search's centre for the `chosen` variables. Going on from the last one saves half of the time. On few rows
- * that centre has learned by heart what the missing variables do, which no later tree undoes, so there it starts afresh.
- */
+/** Makes the search's centre for the `chosen` variables. */
 export function* extendCentre(search: Search, chosen: Candidate[], title: string): Procedure<CentreTask, Search> {
   if (chosen.length === 0) return search;
   const design = designBoosted(search, chosen);
   const isSmall = search.frame.rows < FOLD_BY_FOLD;
-  const earlier = isSmall ? undefined : design.method.centre;
+  const earlier = design.method.centre;
   const parts = isSmall ? [undefined] : ALL_FOLDS.map((fold) => [fold]);
   const tasks = parts.map(
     (folds, part): CentreTask => ({
