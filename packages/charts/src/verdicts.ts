@@ -2,13 +2,18 @@
 import { groupBy, sum, weightedMean } from '@forestep/core';
 import type { Difference, Margin, Scores, StudyGroup, StudyResult } from '@forestep/study';
 
+/** What a group, or all groups together, say about the methods. */
 export type Compared = Pick<StudyGroup, 'rows' | 'summary' | 'differences'>;
 
+/** Which method forecasts best, and how surely. */
 export interface Verdict {
   /** The method with the lowest CRPS. */
   best: string;
   /** How much higher each other method's CRPS is, the nearest first. */
-  leads: (Omit<Difference, 'against'> & { isSignificant: boolean })[];
+  leads: (Omit<Difference, 'against'> & {
+    /** Whether the lead's interval lies above zero. */
+    isSignificant: boolean;
+  })[];
 }
 
 export function judge({ summary, differences }: Compared): Verdict | undefined {

@@ -33,7 +33,11 @@ function listQuotas(root: string): number[] {
     .map(([quota, period]) => Number(quota) / Number(period));
 }
 
-export function countCores(env = process.env, root = '/', machine = availableParallelism()): number {
+export function countCores(
+  env: Record<string, string | undefined> = process.env,
+  root = '/',
+  machine = availableParallelism(),
+): number {
   const slurm = Number(env.SLURM_CPUS_PER_TASK ?? env.SLURM_CPUS_ON_NODE);
   return Math.ceil(Math.min(machine, ...[slurm, ...listQuotas(root)].filter((cores) => cores > 0)));
 }

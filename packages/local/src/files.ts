@@ -83,7 +83,7 @@ export function writeFully(file: number, content: string | Uint8Array, position?
 }
 
 /** Returns fewer bytes than asked for only at the end of the file. */
-export function readFully(file: number, position: number, length: number): Buffer {
+export function readFully(file: number, position: number, length: number): Uint8Array {
   const bytes = Buffer.allocUnsafe(length);
   let done = 0;
   for (let read = 1; read > 0 && done < length; done += read) {

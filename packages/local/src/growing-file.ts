@@ -35,7 +35,8 @@ export class GrowingFile {
   }
 
   read(position: number, length: number): Buffer {
-    return readFully(this.file, position, Math.min(length, this.end - position));
+    const { buffer, byteOffset, byteLength } = readFully(this.file, position, Math.min(length, this.end - position));
+    return Buffer.from(buffer, byteOffset, byteLength);
   }
 
   truncate(size: number): void {

@@ -17,6 +17,7 @@ import {
   packForest,
   readFooter,
   unpack,
+  unpackText,
 } from '@forestep/runs';
 import { writing } from './files.js';
 import { FILES } from './folder.js';
@@ -138,7 +139,7 @@ function locate(source: Pick<ByteSource, 'read'>, path: string, start: number, m
 function asEnding([result, forest]: Packed[]): Ending {
   return {
     get result(): unknown {
-      return JSON.parse(unpack(result).toString());
+      return JSON.parse(unpackText(result));
     },
     forest,
   };

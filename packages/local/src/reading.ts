@@ -8,7 +8,7 @@ const closing = new FinalizationRegistry<number>((file) => closeSync(file));
 
 /** Takes over an open file, and closes it once nothing can read from it any more. */
 export function keepOpen(file: number, size: number): ByteSource {
-  const read = (position: number, length: number): Buffer =>
+  const read = (position: number, length: number): Uint8Array =>
     readFully(file, position, Math.max(0, Math.min(length, size - position)));
   closing.register(read, file);
   return { size, read };

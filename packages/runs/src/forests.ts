@@ -16,7 +16,7 @@ export interface Packed {
 export type Forest = Uint8Array | Packed;
 
 /** The lowest level trades a somewhat larger file for a much shorter wait after the last fit. */
-export function pack(content: string | Uint8Array): Buffer {
+export function pack(content: string | Uint8Array): Uint8Array {
   const member = gzipSync(content, { level: 1 });
   // This byte names the operating system, and would make the same model another file on Windows.
   member[9] = 3;
@@ -34,7 +34,7 @@ export function mostUnpacked(packed: number): number {
   return Math.min(4e9, 1e8 + 300 * packed);
 }
 
-export function unpack(packed: Packed, member = packed.read()): Buffer {
+export function unpack(packed: Packed, member = packed.read()): Uint8Array {
   try {
     const { length, checksum } = readFooter(member);
     // The content must not lie in Node's pool of small buffers, which `structuredClone` copies once, at first sight.
@@ -45,6 +45,10 @@ export function unpack(packed: Packed, member = packed.read()): Buffer {
     // zlib's own words would tell the user nothing.
   }
   throw new InputError(packed.describeDamage());
+}
+
+export function unpackText(packed: Packed): string {
+  return new TextDecoder().decode(unpack(packed));
 }
 
 /** Returns a forest as a gzip member. One that is packed already is checked, and not packed again. */

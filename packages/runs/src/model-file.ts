@@ -13,13 +13,23 @@ import { byteSize, distinct, InputError, parseStored, sum } from '@forestep/core
 import { describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { keySchema } from './batch.js';
-import { forestAt, listForests, mostUnpacked, type Packed, pack, packForest, readFooter, unpack } from './forests.js';
+import {
+  forestAt,
+  listForests,
+  mostUnpacked,
+  type Packed,
+  pack,
+  packForest,
+  readFooter,
+  unpack,
+  unpackText,
+} from './forests.js';
 import { headerSchema, type Model, type ModelGroup, modelGroupSchema } from './model.js';
 
 /** Bytes that can be read at any place. */
 export interface ByteSource {
   size: number;
-  read(position: number, length: number): Buffer;
+  read(position: number, length: number): Uint8Array;
 }
 
 const COMMENT_HEAD = Buffer.from('1f8b08100000000000ff', 'hex');
@@ -107,7 +117,7 @@ export function* modelChunks(model: Model): Generator<Uint8Array> {
   for (const group of groups.keys()) yield list(packForest(forestAt(model.forests, group)));
 
   const json = storedResult(model);
-  const text = json === undefined ? undefined : pack(json).toString('base64');
+  const text = json === undefined ? undefined : Buffer.from(pack(json)).toString('base64');
   const result = text && [position + COMMENT_HEAD.length, text.length];
   if (text) yield commentOnly(text);
   const index = JSON.stringify({
@@ -140,12 +150,12 @@ export function packModel(model: Model): Uint8Array {
 
 function readIndex({ size, read }: ByteSource, what: string): z.output<typeof indexSchema> {
   const end = Math.max(0, size - COMMENT_FOOT.length - CHECKSUM - LENGTH);
-  const seal = read(end, CHECKSUM + LENGTH).toString('latin1');
+  const seal = Buffer.from(read(end, CHECKSUM + LENGTH)).toString('latin1');
   const length = Number(seal.slice(CHECKSUM));
   const json = Number.isInteger(length) && length > 0 && length < end ? read(end - length, length) : undefined;
   if (!json || checksum(json) !== seal.slice(0, CHECKSUM))
     throw new InputError(`${what} is damaged: its index is missing or wrong, as in a file that was cut short.`);
-  const index = parseStored(indexSchema, json.toString(), what);
+  const index = parseStored(indexSchema, Buffer.from(json).toString(), what);
   const { keys, variables, members } = index;
   if (variables.length !== keys.length || members.length !== 4 * (1 + 2 * keys.length))
     throw new InputError(`${what} is damaged: its index does not add up.`);
@@ -190,11 +200,11 @@ function openIndexed(source: ByteSource, what: string): Model {
       describeDamage: () => `${what} is damaged${where() && ` in the group ${where()}`}: a checksum is wrong.`,
     };
   }
-  const shared = parseStored(headerSchema.omit({ groups: true }), `${unpack(findMember(0))}${CLOSING}`, what);
+  const shared = parseStored(headerSchema.omit({ groups: true }), `${unpackText(findMember(0))}${CLOSING}`, what);
   const groups = keys.map((key, index) => {
     const group = Object.defineProperties({ key }, UNREAD_FIELDS) as ModelGroup;
     const read = (): ModelGroup => ({
-      ...parseStored(modelGroupSchema, unpack(findMember(1 + index, index)).toString(), what),
+      ...parseStored(modelGroupSchema, unpackText(findMember(1 + index, index)), what),
       key: group.key,
     });
     unread.set(group, { names: variables[index], read });
@@ -208,7 +218,7 @@ function openIndexed(source: ByteSource, what: string): Model {
     header: { ...shared, groups },
     forests: groups.length === 1 ? [unpack(forests[0])] : listForests(forests),
   };
-  if (result) results.set(model, () => readResult(source.read(...result), what));
+  if (result) results.set(model, () => readResult(Buffer.from(source.read(...result)), what));
   return model;
 }
 
