@@ -32,15 +32,17 @@ const RESPONSES = { weight: 0.6, nodeSize: 4, mostRows: 10_000 };
 function sketchResponses(
   sample: Sample,
   drawing: Omit<RandomizedSettings, keyof ReturnType<typeof leafSettings>>,
-  splitLevels: readonly number[],
+  { splitLevels, nodeSize }: SketchSettings,
   levels: readonly number[],
 ): Float64Array {
   const { inputs, blocks, weights, scored, response } = sample;
   const plain = findResiduals(sample, new Float64Array(response.values.length), splitLevels);
+  // Few variables make the trees alike, so there small nodes would only be noisy.
+  const size = Math.max(RESPONSES.nodeSize, Math.ceil(nodeSize / inputs.length ** 2));
   return quickQuantiles(
     { variables: inputs, blocks, weights, scored },
     { ...plain, scores: [plain.values] },
-    { ...drawing, ...leafSettings(RESPONSES.nodeSize), mtry: drawing.mtry ?? Math.ceil(inputs.length / 2) },
+    { ...drawing, ...leafSettings(size), mtry: drawing.mtry ?? Math.ceil(inputs.length / 2) },
     levels,
   );
 }
@@ -60,7 +62,7 @@ export function sketchForecasts(
     quickQuantiles(training, residuals, { ...common, ...leafSettings(size), trees }, levels),
   );
   if (tunesNodeSize && sample.inputs.length > 0 && centres.length < RESPONSES.mostRows) {
-    const direct = sketchResponses(sample, { ...common, trees }, settings.splitLevels, levels);
+    const direct = sketchResponses(sample, { ...common, trees }, settings, levels);
     tried.push(tried[0].map((value, at) => value + RESPONSES.weight * (direct[at] - value)));
   }
   // The judge leaves them on the response's scale.

@@ -6,7 +6,7 @@ import type { Selection, Step } from '../result.js';
 import type { Settings } from '../settings.js';
 import type { SelectionSpec } from '../spec.js';
 import type { AssessmentTask, SelectionTask } from '../tasks.js';
-import { chooseScale, designFinalModel, extendCentre, withoutCentre } from './centres.js';
+import { chooseScale, designFinalModel, extendCentre, widenCentre, withoutCentre } from './centres.js';
 import type { Method, Stand, Trail } from './method.js';
 import { countTrees, designBoosted, designTrials, thin } from './trials.js';
 
@@ -38,11 +38,10 @@ function assessStand({ search, chosen }: Stand): AssessmentTask {
   return assessmentTask(search, designBoosted(search, chosen));
 }
 
-/** The model on all candidates may go on from this stand's centre. */
 function* assessAll({ search, chosen }: Stand): Procedure<SelectionTask, AssessmentTask> {
   const all = [...search.start, ...search.candidates];
   return assessStand({
-    search: chosen.length < all.length ? yield* extendCentre(search, all, 'all candidates') : search,
+    search: chosen.length < all.length ? yield* widenCentre(search, all) : search,
     chosen: all,
   });
 }

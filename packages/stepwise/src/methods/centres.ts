@@ -62,6 +62,14 @@ export function* extendCentre(search: Search, chosen: Candidate[], title: string
   return { ...search, shared: { ...search.shared, centre: tasks.map((task) => readPiece(outcomes, task)) } };
 }
 
+/**
+ * Makes the centre of `all` candidates. On few rows it does not fall back on the search's, since the better of two would
+ * flatter it, and noise would be kept for skill.
+ */
+export function widenCentre(search: Search, all: Candidate[]): Procedure<CentreTask, Search> {
+  return extendCentre(search.frame.rows < FOLD_BY_FOLD ? withoutCentre(search) : search, all, 'all candidates');
+}
+
 function* packSlabs({ slabs }: SelectionSpec, forest: BoostedDesign): Procedure<SlabTask, string[] | undefined> {
   if (!slabs) return undefined;
   const { response, weights, folds } = forest.frame;
