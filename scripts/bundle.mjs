@@ -1,6 +1,7 @@
 // Builds dist/, the npm package. The root's dependencies stay outside, where users can audit and patch
 // them, and load on first use. The small libraries that every command needs are bundled, which shortens start-up. zod
-// is one of those, and is also a dependency because the type declarations name it.
+// is one of those, and is also a dependency because the type declarations name it. Plot and linkedom are bundled too,
+// since their hundreds of files would slow every report.
 import { execSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
