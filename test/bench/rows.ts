@@ -35,6 +35,7 @@ export function drawPicture(points) {
       ],
     });
     svg.querySelector('style').remove();
+    svg.prepend(Object.assign(document.createElement('title'), { textContent: axis.label }));
     return `<g transform="translate(${380 * at})">${svg.outerHTML}</g>`;
   });
   const inside = `<title>Error and time against rows</title><rect width="760" height="300" fill="white"/>${panels.join('')}`;
