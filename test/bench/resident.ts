@@ -12,10 +12,11 @@ const ROWS = Number(process.env.ROWS ?? 2500);
 
 export async function resident() {
   const program = python([join(ROOT, 'packages/python')], 'handover');
-  const [file, folder] = [simulatedFile(ROWS), scratch()];
+  // R's package is a folder with the command's name, so the two must lie apart.
+  const [file, folder, library] = [simulatedFile(ROWS), scratch(), scratch()];
   writeFileSync(join(folder, 'forestep'), `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`, { mode: 0o755 });
-  execFileSync(install('R'), ['CMD', 'INSTALL', '-l', folder, join(ROOT, 'packages/r')], { stdio: 'ignore' });
-  const env = { ...process.env, R_LIBS: folder, PATH: `${folder}${delimiter}${process.env.PATH}` };
+  execFileSync(install('R'), ['CMD', 'INSTALL', '-l', library, join(ROOT, 'packages/r')], { stdio: 'ignore' });
+  const env = { ...process.env, R_LIBS: library, PATH: `${folder}${delimiter}${process.env.PATH}` };
   const script = (name) => join(import.meta.dirname, name);
 
   const title = `A later forecast of one row, by a default model of ${ROWS} rows (milliseconds, median of 200)`;
