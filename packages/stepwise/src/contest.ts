@@ -40,7 +40,7 @@ function makeEntries(spec: Search, chosen: Candidate[], teams: Candidate[][]): E
   const fitWith = fitsOnTop(spec, chosen);
   return teams.map((entrants) => {
     const name = entrants.map((entrant) => entrant.name).join('+');
-    const fit = { ...fitWith(entrants), candidate: name, label: name };
+    const fit = Object.assign(fitWith(entrants), { candidate: name, label: name });
     return { entrants, fit, heat: shorten(spec, fit) };
   });
 }

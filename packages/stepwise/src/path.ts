@@ -9,6 +9,8 @@ import type { Candidate } from './spec.js';
 import type { ProfileTask, SelectionTask } from './tasks.js';
 import { computeGain } from './wording.js';
 
+const lossesSchema = z.array(z.number());
+
 /** The pinball loss at each of `PROFILE_LEVELS`, before a variable entered and after. */
 export type Losses = [before: number[], after: number[]];
 
@@ -36,7 +38,7 @@ export function traceByForests(
     }),
   );
   function read(outcomes: Outcomes): Losses[] {
-    const losses = tasks.map(({ id }) => z.array(z.number()).parse(outcomes.get(id)));
+    const losses = tasks.map(({ id }) => lossesSchema.parse(outcomes.get(id)));
     return chosen.map((_, index) => [losses[index], losses[index + 1]]);
   }
   return { tasks, read };

@@ -19,8 +19,10 @@ const NETWORK_ROWS = 60_000;
 /** With fewer blocks than folds there are fewer folds, and the tasks for the others write nothing. */
 const ALL_FOLDS = range(FOLDS);
 
+const writerSchema = z.object({ piece: hashSchema });
+
 function readPiece(outcomes: Outcomes, { id }: { id: string }): string {
-  return z.object({ piece: hashSchema }).parse(outcomes.get(id)).piece;
+  return writerSchema.parse(outcomes.get(id)).piece;
 }
 
 /** Gives the search the scale that suits its response, judged on at most so many rows. */

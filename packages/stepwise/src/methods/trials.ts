@@ -47,13 +47,15 @@ export function designTrials(
   chosen: readonly Entrant[],
 ): (entrants: readonly Entrant[]) => BoostedDesign {
   const base = { ...designBoosted(search, chosen), trees: countTrees(search) };
+  // A field that a copy lacks is slow to add, and a selection service makes hundreds of these copies for each run.
+  const method = { ...base.method, entrants: 0 };
   return (entrants) => {
     const own = designHonestForest(search, entrants);
     return {
       ...base,
       inputs: [...base.inputs, ...own.inputs],
       stream: entrants.length > 0 ? `${base.stream} and ${own.stream}` : base.stream,
-      method: { ...base.method, entrants: own.inputs.length },
+      method: { ...method, entrants: own.inputs.length },
     };
   };
 }
