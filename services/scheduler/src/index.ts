@@ -19,6 +19,8 @@ const QUEUED_MS = 250;
 const MOST_QUEUED = 1000;
 /** While the threads have work in hand, a longer pause lets one call serve more runs, and needs a fuller queue. */
 const BUSY_MS = 20;
+/** The pause grows to this share of the time for which no job has ended. More spares Redis, and may leave threads idle. */
+const SHARE_OF_LULL = 0.5;
 
 export async function runScheduler(options: SchedulerOptions, stopping: AbortSignal): Promise<void> {
   const service = new Service('scheduler', options, stopping);
@@ -30,6 +32,7 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
     const queue = openQueue(store);
     // Ids that were claimed but never added, because a process died in between, are found by `reconcile`.
     const enqueue = createEnqueuer(store, queue);
+    let claimedAt = 0;
 
     async function dispatch(): Promise<number> {
       const fewest = 3 * threads + 2;
@@ -38,12 +41,15 @@ export async function runScheduler(options: SchedulerOptions, stopping: AbortSig
         store.script<[number, number, ...string[]]>('claimTasks', [fewest, threads * QUEUED_MS, MOST_QUEUED]),
       ]);
       for (const run of admitted) log.info({ run }, 'admitted');
-      if (ids.length > 0) await enqueue(ids);
+      if (ids.length > 0) {
+        await enqueue(ids);
+        claimedAt = Date.now();
+      }
       if (remain && ids.length >= 100) return 0;
       if (issued <= 2 * threads) return remain ? BUSY_MS : IDLE_MS;
       // No message cuts this pause short.
       await sleep(BUSY_MS);
-      return remain ? 0 : IDLE_MS;
+      return remain ? Math.min(IDLE_MS, SHARE_OF_LULL * (Date.now() - claimedAt)) : IDLE_MS;
     }
 
     async function tend(): Promise<number> {

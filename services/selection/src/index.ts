@@ -15,7 +15,7 @@ import {
 import { type Advance, errorMessage, InputError } from '@forestep/core';
 import { advanceWithPieces, MODEL_TASK, pieceOf, type RunSpec, type Task } from '@forestep/runs';
 import { Counter } from 'prom-client';
-import { planOpening, type Room } from './rounds.js';
+import { isCrowded, planOpening, type Room } from './rounds.js';
 
 const LEASE_MS = 5000;
 const RECOUNT_MS = 1000;
@@ -59,7 +59,7 @@ async function advanceRun(service: Service, run: string, seen: string, room: Roo
   const { spec, next, model = '' } = decision;
   if ('result' in next) {
     // Among many runs this would double what Redis sends. There it is the client that finds the damage.
-    if (model && !room.mayRunAhead) await dropDamagedModel(store, run, model);
+    if (model && (room.isBarred || !isCrowded(room))) await dropDamagedModel(store, run, model);
     if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), model])) log.info({ run }, 'run done');
     return;
   }
@@ -91,12 +91,9 @@ export async function runSelection(options: ServiceOptions, stopping: AbortSigna
     if (!leased) return IDLE_MS;
     const [jobs, ready, due, ...runs] = leased;
     const threads = Math.max(1, await countThreads());
-    const room = { kernel: service.store.kernel, idle: Math.ceil((threads - jobs) / due) };
-    const isCrowded = jobs + ready + due > threads;
+    const room = { kernel: service.store.kernel, threads, jobs, ready, due };
     await Promise.all(
-      runs.map(([run, seen, isBarred]) =>
-        advanceRun(service, run, seen, { ...room, mayRunAhead: isCrowded && !isBarred }),
-      ),
+      runs.map(([run, seen, isBarred]) => advanceRun(service, run, seen, { ...room, isBarred: isBarred === 1 })),
     );
     advances.inc(runs.length);
     if (jobs > 2 * threads && runs.length < AT_ONCE) await sleep(GATHER_MS);
