@@ -1,21 +1,10 @@
-// Pieces that Redis loses are made again, and small runs go ahead by themselves where runs outnumber threads.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Pieces that Redis loses are made again.
 import { expect, test } from 'vitest';
-import { sabotaged, withCluster } from '../support/cluster.js';
-import { simpleTable } from '../support/data.js';
-import { csvFile, scratch } from '../support/files.js';
+import { withCluster } from '../support/cluster.js';
+import { scratch } from '../support/files.js';
 import { HARMS, listPieces } from '../support/pieces.js';
-import { cli, until } from '../support/processes.js';
-import { SELECT } from './work.js';
-
-async function expectLocalFiles(client, there, select) {
-  const here = scratch('here');
-  await cli([...select, '--out', here]);
-  expect((await client.ended).code, client.stderr).toBe(0);
-  for (const name of ['result.json', 'model.forestep'])
-    expect(readFileSync(join(there, name)).equals(readFileSync(join(here, name))), name).toBe(true);
-}
+import { until } from '../support/processes.js';
+import { expectLocalFiles, SELECT } from './work.js';
 
 test.concurrent('every piece is harmed, the files are the local ones, and only the model is kept', () =>
   withCluster(['scheduler'], async (cluster) => {
@@ -49,26 +38,3 @@ test.concurrent('every piece is harmed, the files are the local ones, and only t
     ]);
     expect(await redis.ttl(`{forestep}:run:${run}:forest`)).toBe(-1);
   }));
-
-const GROUPS = 6;
-const GROUPED = [
-  ...SELECT.with(1, csvFile(simpleTable(80 * GROUPS, (_, __, row) => ({ g: row % GROUPS })))),
-  '--by',
-  'g',
-];
-
-test.concurrent.each([
-  ['to their end', {}],
-  ['a few fits at a time', sabotaged('slow')],
-])('runs that outnumber the threads go ahead %s, to the local files', (_, env) =>
-  withCluster(['head'], async (cluster) => {
-    const there = scratch('there');
-    const select = env.SABOTAGE ? [...GROUPED, '--max-steps', 1] : GROUPED;
-    const worker = cluster.add('worker', [], env);
-    await expectLocalFiles(cluster.client([...select, '--out', there]), there, select);
-    const starts = worker.stderr.match(/"all from step 1 on"/g).length;
-    const later = worker.stderr.match(/"all from (?!step 1 on)/g) ?? [];
-    expect(env.SABOTAGE ? later.length : starts).toBeGreaterThanOrEqual(GROUPS - 1);
-    expect(worker.stderr).not.toContain('"level":40');
-  }),
-);

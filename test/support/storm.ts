@@ -10,10 +10,12 @@ import { until } from './processes.js';
 
 export async function storm({ seed, faults: count, runs: runCount = 20 }) {
   const random = new Random(seed, 'storm');
-  const works = Array.from({ length: runCount }, (_, run) => [
-    simpleTable(80, undefined, seed + run),
-    { target: 'y', trees: 15, shadows: 5 },
-  ]);
+  const options = { target: 'y', trees: 15, shadows: 5 };
+  const works = Array.from({ length: runCount }, (_, run) =>
+    run % 10 === 5
+      ? [simpleTable(240, (_, __, row) => ({ g: row % 3 }), seed + run), { ...options, by: 'g' }]
+      : [simpleTable(80, undefined, seed + run), options],
+  );
   return withCluster([], async (cluster) => {
     const { url: redis } = cluster;
     const proxy = await cluster.proxy();
@@ -114,7 +116,7 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       await sleep(300 + random.below(900));
     }
     await ended;
-    const withTrees = (result) => [result, Buffer.from(result.model.forests[0])];
+    const withTrees = (result) => [result, ...result.model.forests.map((forest) => Buffer.from(forest))];
     for (const [run, found] of results.entries())
       deepStrictEqual(withTrees(await found), withTrees(await select(...works[run])));
     await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0);

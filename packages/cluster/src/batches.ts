@@ -3,6 +3,7 @@ import { byteSize, InputError, parseStored, sum } from '@forestep/core';
 import { type Batch, batchSchema, isSameWork, labelRun, type Plan, RunError, toStoredBatch } from '@forestep/runs';
 import { hashContent } from '@forestep/specs';
 import { uploadColumns } from './columns.js';
+import { findOwnColumns, uploadOwnColumns } from './own-columns.js';
 import { isOutOfMemory } from './replies.js';
 import { batchStatus, unknownRun } from './status.js';
 import { makeRunId, type Store } from './store.js';
@@ -94,7 +95,10 @@ export async function submitBatch(
     ) {
       await sweepBatch(store, id);
     }
-    await uploadColumns(store, id, columns, signal);
+    const own = findOwnColumns(plan);
+    const owned = new Set([...own.values()].flat());
+    await uploadColumns(store, id, new Map([...columns].filter(([hash]) => !owned.has(hash))), signal);
+    await uploadOwnColumns(store, id, { own, columns, signal });
     if (state === 'uploading') await uploadSpecs(store, id, plan, signal);
     if ((await store.script('startBatch', [id])) < 0)
       throw new RunError(`Run ${id} was cancelled while it was being submitted.`);

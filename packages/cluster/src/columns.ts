@@ -55,12 +55,18 @@ export async function uploadColumns(
   }
 }
 
+/** Returns undefined if the stored bytes are not the column with this hash. */
+export function openColumn(stored: Uint8Array, hash: string, allocate: Allocate): Uint8Array | undefined {
+  const bytes = isNarrow(stored.length) ? widen(stored, allocate) : allocate(stored.length);
+  if (!isNarrow(stored.length)) bytes.set(stored);
+  return hashContent(bytes) === hash ? bytes : undefined;
+}
+
 /** Returns undefined if the column is gone or damaged. A damaged one is marked, so that the next submission replaces it. */
 export async function fetchColumn(store: Store, hash: string, allocate: Allocate): Promise<Uint8Array | undefined> {
   const key = store.key('column', hash);
-  const stored = await readChunks(store, key, (bytes) => (isNarrow(bytes) ? new Uint8Array(bytes) : allocate(bytes)));
-  const bytes = stored && isNarrow(stored.length) ? widen(stored, allocate) : stored;
-  if (bytes && hashContent(bytes) === hash) return bytes;
-  await store.redis.hdel(key, 'bytes');
-  return undefined;
+  const stored = await readChunks(store, key);
+  const bytes = stored && openColumn(stored, hash, allocate);
+  if (!bytes) await store.redis.hdel(key, 'bytes');
+  return bytes;
 }

@@ -1,11 +1,11 @@
 // Gets a job's columns and pieces, and has a thread perform it.
 import {
   type Allocate,
-  fetchColumn,
   fetchOutcomes,
   fetchPiece,
   fetchSpec,
   listPieces,
+  openColumns,
   type Store,
 } from '@forestep/cluster';
 import { distinct, errorMessage, sum } from '@forestep/core';
@@ -58,10 +58,11 @@ function withInputs<Value>(
   { columns, pieces }: Inputs,
   use: (view: View) => Promise<Value>,
 ): Promise<Value> {
+  const fetchColumn = openColumns(store, run);
   async function fetch(hash: string, allocate: Allocate): Promise<void> {
     if (pieces.includes(hash)) {
       if (!(await fetchPiece(store, run, hash, allocate))) throw new LostPiece(hash);
-    } else if (!(await fetchColumn(store, hash, allocate))) {
+    } else if (!(await fetchColumn(hash, allocate))) {
       throw new TaskFailure('one of its columns is gone from Redis or damaged; submit the run again to replace it');
     }
   }

@@ -36,11 +36,16 @@ for _, hash in ipairs(ARGV) do
 end
 return lacking`;
 
-/** Shows that an upload is alive. Returns whether the batch still needs columns. */
+/**
+ * Shows that an upload is alive. Returns whether the batch still needs columns. If not, this frees the own columns of the
+ * runs that follow its id, which may have been written after everything was removed.
+ */
 export const noteUpload = `
 local state = stateOf('batch', ARGV[1])
 if state == 'uploading' then redis.call('HSET', key('batch', ARGV[1]), 'updated', now()) end
-return state and state ~= 'cancelled' and state ~= 'done' and 1 or 0`;
+if state and state ~= 'cancelled' and state ~= 'done' then return 1 end
+for index = 2, #ARGV do redis.call('UNLINK', key('run', ARGV[index], 'columns')) end
+return 0`;
 
 export const dropUnusedColumns = `
 for _, hash in ipairs(ARGV) do
@@ -130,7 +135,8 @@ local rest = math.max(0, size - 200)
 for index = rest, size - 1 do
   local run = key('run', id .. '.' .. index)
   freePieces(id .. '.' .. index)
-  redis.call('UNLINK', run, run .. ':spec', run .. ':outcomes', run .. ':reports', run .. ':result', run .. ':forest')
+  redis.call('UNLINK', run, run .. ':spec', run .. ':columns', run .. ':outcomes', run .. ':reports', run .. ':result',
+    run .. ':forest')
 end
 redis.call('HSET', batch, 'members', rest)
 if rest > 0 or redis.call('EXISTS', batch .. ':columns') == 1 then return 1 end

@@ -163,7 +163,8 @@ if model ~= '' then
 end
 freePieces(run)
 redis.call('SET', key('run', run, 'result'), result)
-redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'reports'), key('run', run, 'spec'))
+redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'reports'), key('run', run, 'spec'),
+  key('run', run, 'columns'))
 endRun(run, 'done')
 return 1`;
 
