@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { result, simulate, submit } from 'forestep';
+import { simulate, submit } from 'forestep';
 import { sabotaged, withCluster } from '../support/cluster.js';
 import { forecastTable } from '../support/data.js';
 import { csvFile } from '../support/files.js';
@@ -72,25 +72,6 @@ export async function throughput() {
         (running, index) => (1e6 * (cpuOf(running) - before[index])) / done,
       );
       row(String(pending), done / taken, ...costs, (1e6 * opening) / pending);
-    });
-  }
-}
-
-/** How many busy cores would keep one Redis half busy. Polling does not grow with the cores, so this errs low. */
-export async function feeding() {
-  heading('Selections of 2,500 rows (processor seconds)', 'Preset', 'Runs', 'Fits', 'Worker', 'Redis', 'Cores fed');
-  for (const [preset, count] of [
-    ['default', 30],
-    ['honest', 3],
-  ]) {
-    await withTwoThreads(async (cluster) => {
-      const [data, redis, ids] = [simulate({ rows: 2500 }), cluster.url, []];
-      const before = [cluster.server, cluster.worker].map(cpuOf);
-      for (let seed = 0; seed < count; seed++) ids.push(await submit(data, { target: 'y', preset, seed, redis }));
-      await until(async () => (await cluster.redis.zcard('{forestep}:active')) === 0, 600);
-      const [server, worker] = [cluster.server, cluster.worker].map((own, index) => cpuOf(own) - before[index]);
-      for (const id of ids) await result(id, { redis });
-      row(preset, count, String(await cluster.fits()), worker, server, worker / server / 2);
     });
   }
 }

@@ -3,7 +3,7 @@
 import { cpus, totalmem } from 'node:os';
 import { adapting } from './adapting.js';
 import { boosting } from './boosting.js';
-import { feeding, latency, overhead, throughput } from './cluster.js';
+import { latency, overhead, throughput } from './cluster.js';
 import { groups } from './groups.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
@@ -24,7 +24,6 @@ const SECTIONS = {
   skill,
   adapting,
   selectors,
-  feeding,
   replay,
   latency,
   boosting,

@@ -3,29 +3,32 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
-import { Collector, cancelBatch, fetchBatch, fetchColumn, fetchSpec, submitBatch, withStore } from '@forestep/cluster';
+import { Collector, cancelBatch, fetchBatch, fetchSpec, openColumns, submitBatch, withStore } from '@forestep/cluster';
 import { range, sum } from '@forestep/core';
 import { advance, columnsOfRun, MODEL_TASK, pack } from '@forestep/runs';
+import { isSmallRound } from '@forestep/runs/ahead';
 import { perform } from '@forestep/runs/perform';
 import { ColumnStore } from '@forestep/specs';
 import { simulate, submit } from 'forestep';
 import { withCluster } from '../support/cluster.js';
 import { ROOT, scratch } from '../support/files.js';
 import { start, until } from '../support/processes.js';
+import { shared } from '../support/shared.js';
 import { cpuOf } from './cluster.js';
-import { heading, row } from './measure.js';
+import { heading, median, REPEATS, row } from './measure.js';
 
 const THREADS_A_WORKER = 250;
+const PARTS = ['Redis', 'Scheduler', 'Selection', "Workers' main threads", 'Client'];
 
 /** Returns the plan of one selection, as a client submits it. */
-function planOne(rows, seed) {
+function planOne(table, options) {
   return withCluster([], async ({ url: redis }) => {
-    const id = await submit(simulate({ rows, seed }), { target: 'y', redis });
+    const id = await submit(table, { ...options, redis });
     return withStore({ redis }, async (store) => {
       const spec = await fetchSpec(store, `${id}.0`);
-      const columns = new Map();
+      const [columns, fetchColumn] = [new Map(), openColumns(store, `${id}.0`)];
       for (const hash of columnsOfRun(spec))
-        columns.set(hash, new Float64Array((await fetchColumn(store, hash, (bytes) => new Uint8Array(bytes))).buffer));
+        columns.set(hash, new Float64Array((await fetchColumn(hash, (bytes) => new Uint8Array(bytes))).buffer));
       return { batch: await fetchBatch(store, id), spec, columns };
     });
   });
@@ -41,24 +44,32 @@ async function record({ spec, columns }) {
       if (piece) pieces.set(outcome.piece, piece);
       if (task.id === MODEL_TASK) packedModel = pack(piece);
       outcomes.set(task.id, outcome);
-      outputs.set(task.id, { outcome, piece, milliseconds: performance.now() - since });
+      const opensLargeRound = task === next.tasks[0] && !isSmallRound(spec, next.tasks);
+      outputs.set(task.id, { outcome, piece, opensLargeRound, milliseconds: performance.now() - since });
       since = performance.now();
     }
   }
   return { outputs, packedModel };
 }
 
-export async function recordRun(rows) {
-  // The first run warms the compiler.
-  await record(await planOne(rows, 1));
-  const one = await planOne(rows, 2);
-  const recording = await record(one);
-  const file = scratch('recording');
-  writeFileSync(file, serialize(recording));
-  return { ...one, file, milliseconds: sum([...recording.outputs.values()].map(({ milliseconds }) => milliseconds)) };
+/** Of three selections with different seeds, keeps the one of middle length. A fourth warms the compiler first. */
+export async function recordRun(table, options) {
+  const recordings = [];
+  for (const seed of range(4)) {
+    const one = await planOne(table, { ...options, seed });
+    const recording = await record(one);
+    const file = scratch('recording');
+    writeFileSync(file, serialize(recording));
+    recordings.push({
+      ...one,
+      file,
+      milliseconds: sum([...recording.outputs.values()].map((own) => own.milliseconds)),
+    });
+  }
+  return recordings.slice(1).sort((a, b) => a.milliseconds - b.milliseconds)[1];
 }
 
-/** Every group has columns of its own, which differ from the recorded ones in their first two cells. */
+/** A group's own columns differ from the recorded ones in their first two cells. */
 function multiply({ batch, spec, columns }, count) {
   const store = new ColumnStore();
   const json = JSON.stringify(spec);
@@ -66,7 +77,7 @@ function multiply({ batch, spec, columns }, count) {
     const own = new Map(
       [...columns].map(([hash, values]) => [
         hash,
-        store.add(values.with(0, group % 200).with(1, Math.floor(group / 200))),
+        store.add(values.with(0, values[group % 100]).with(1, values[100 + Math.floor(group / 100)])),
       ]),
     );
     return JSON.parse(json.replace(/[0-9a-f]{32}/g, (hash) => own.get(hash) ?? hash));
@@ -91,7 +102,7 @@ function discarding() {
 }
 
 /** Returns the share of the threads' time that was used, each part's processor seconds, and what Redis counted. */
-export function replayBatch(recorded, { threads, runs, stretch = 1 }) {
+export function replayBatch(recorded, { threads, runs, slowdown = 1 }) {
   const plan = multiply(recorded, runs);
   return withCluster([], async (cluster) => {
     const { url, redis } = cluster;
@@ -103,7 +114,7 @@ export function replayBatch(recorded, { threads, runs, stretch = 1 }) {
       url,
       recorded.file,
       threads / count,
-      stretch,
+      slowdown,
     ];
     const workers = range(count).map(() => cluster.track(start(process.execPath, standIn, { cwd: ROOT })));
     for (const worker of workers)
@@ -111,74 +122,74 @@ export function replayBatch(recorded, { threads, runs, stretch = 1 }) {
         worker.code === undefined ? worker.stderr.includes('"started"') : Promise.reject(new Error(worker.stderr)),
       );
     const [scheduler, selection] = await Promise.all([cluster.started('scheduler'), cluster.started('selection')]);
-    const parts = {
-      Redis: [cluster.server],
-      Scheduler: [scheduler],
-      Selection: [selection],
-      Workers: workers,
-      Client: [{ child: process }],
-    };
-    const readCpu = () => Object.values(parts).map((processes) => sum(processes.map(cpuOf)));
+    const parts = [[cluster.server], [scheduler], [selection], workers, [{ child: process }]];
+    const readCpu = () => parts.map((processes) => sum(processes.map(cpuOf)));
     const before = readCpu();
     await redis.config('RESETSTAT');
-    const [busy, wall] = await withStore({ redis: url }, async (store) => {
+    const busy = await withStore({ redis: url }, async (store) => {
       const { id } = await submitBatch(store, plan);
       const submitted = await store.now();
       await new Collector(store, id, plan.batch, discarding(), 0).collect({});
       const [spent, ended] = await redis.hmget(store.key('batch', id), 'spent', 'ended');
       await cancelBatch(store, id);
-      return [spent / threads / (ended - submitted), (ended - submitted) / 1000];
+      return spent / threads / (ended - submitted);
     });
-    const cpu = Object.fromEntries(readCpu().map((after, part) => [Object.keys(parts)[part], after - before[part]]));
+    const cpu = readCpu().map((after, part) => after - before[part]);
     const stats = await redis.info('stats');
     const stat = (name) => Number(new RegExp(`total_${name}:(\\d+)`).exec(stats)[1]);
     const bytes = stat('net_input_bytes') + stat('net_output_bytes');
-    return { busy, wall, cpu, bytes, commands: stat('commands_processed'), calls: await redis.info('commandstats') };
+    return { busy, cpu, bytes, commands: stat('commands_processed') };
   });
 }
 
-export async function replay() {
-  const scale = Number(process.env.SCALE ?? 1);
-  const recorded = await recordRun(2500);
+async function listCases() {
+  const simulated = await recordRun(simulate({ rows: 2500 }), { target: 'y' });
   const cases = [
-    { threads: 200, runs: 1200 },
-    { threads: 1000, runs: 3000 },
-    // With runs this long the machine has processor time to spare, which shows what the scheduling itself loses.
-    { threads: 1000, runs: 3000, stretch: 12_000 / recorded.milliseconds },
-  ].map((own) => ({ ...own, threads: Math.ceil(scale * own.threads), runs: Math.ceil(scale * own.runs) }));
-  const found = [];
+    ['Model 2, 2,500 rows by 25', simulated, { threads: 200, runs: 3000 }],
+    ['The same', simulated, { threads: 1000, runs: 5000 }],
+    // Slower threads leave the machine processor time to spare, which shows what the scheduling itself loses.
+    ['The same, 4 times as slow', simulated, { threads: 200, runs: 3000, slowdown: 4 }],
+    ['The same, 20 times as slow', simulated, { threads: 1000, runs: 5000, slowdown: 20 }],
+  ];
+  if (!process.env.FORESTEP_DATA) return cases;
+  const real = await recordRun(shared('data/hannover.csv'), { target: 'obs', minus: 't2m_mean', time: 'date' });
+  return [...cases, ['hannover.csv', real, { threads: 200, runs: 2000 }]];
+}
+
+export async function replay() {
+  const costs = [];
   heading(
-    'Replayed selections of 2,500 rows',
+    'Replayed selections',
+    'Table',
     'Threads',
     'Runs',
     'Seconds a run',
-    'Seconds',
     'Threads busy',
     'Commands a run',
     'kB a run',
   );
-  for (const own of cases) {
-    const { threads, runs, stretch = 1 } = own;
-    const { busy, wall, cpu, bytes, commands } = await replayBatch(recorded, own);
+  for (const [name, recorded, own] of await listCases()) {
+    const { threads, runs, slowdown = 1 } = own;
+    const found = [];
+    for (const _ of range(slowdown > 1 ? 1 : REPEATS)) found.push(await replayBatch(recorded, own));
+    const middle = (read) => median(found.map(read));
+    const traffic = [middle(({ commands }) => commands / runs), middle(({ bytes }) => bytes / runs / 1000)];
     row(
+      name,
       String(threads),
       String(runs),
-      (stretch * recorded.milliseconds) / 1000,
-      wall,
-      busy,
-      commands / runs,
-      bytes / runs / 1000,
+      (slowdown * recorded.milliseconds) / 1000,
+      middle(({ busy }) => busy),
+      ...traffic,
     );
-    found.push(cpu);
+    if (slowdown > 1) continue;
+    const each = PARTS.map((_, part) => (1000 * middle(({ cpu }) => cpu[part])) / runs);
+    costs.push([
+      name,
+      String(threads),
+      ...each.map((ms) => `${ms.toFixed(1)} (${Math.round(recorded.milliseconds / ms / 2)})`),
+    ]);
   }
-  heading(
-    `What a run costs each part, at ${cases[1].threads} threads`,
-    'Part',
-    'Processor ms a run',
-    'Threads that half a core feeds',
-  );
-  for (const [part, total] of Object.entries(found[1])) {
-    const each = (1000 * total) / cases[1].runs;
-    row(part, each, recorded.milliseconds / each / 2);
-  }
+  heading('Processor ms a run (threads that half a core feeds)', 'Table', 'Threads', ...PARTS);
+  for (const cells of costs) row(...cells);
 }

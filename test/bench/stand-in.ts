@@ -1,5 +1,5 @@
 // A real worker whose threads are stand-ins: each gives a recorded outcome after the recorded time.
-// Arguments: Redis's URL, the recording's file, the number of threads, and the factor on the recorded times.
+// Arguments: Redis's URL, the recording's file, the number of threads, and how many times as long they take.
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deserialize } from 'node:v8';
@@ -10,19 +10,22 @@ import { perform } from '@forestep/runs/perform';
 import { runWorker } from '@forestep/worker';
 
 const [redis, file, ...numbers] = process.argv.slice(2);
-const [size, stretch] = numbers.map(Number);
+const [size, slowdown] = numbers.map(Number);
 const { outputs, packedModel } = deserialize(readFileSync(file));
 const trials = new Map();
 
-function replay(request) {
-  if (!request.ahead)
-    return { ...outputs.get(request.task.id), milliseconds: stretch * outputs.get(request.task.id).milliseconds };
-  const rest = [...outputs].filter(([id]) => !request.ahead.outcomes.has(id));
-  return {
-    outcomes: rest.map(([id, { outcome }]) => [id, outcome]),
-    pieces: new Map([[outputs.get(MODEL_TASK).outcome.piece, packedModel]]),
-    milliseconds: stretch * sum(rest.map(([, { milliseconds }]) => milliseconds)),
-  };
+/** Running ahead stops where `runAhead` would. */
+function replay({ task, ahead }) {
+  if (task) return outputs.get(task.id);
+  const report = { outcomes: [], pieces: new Map(), milliseconds: 0 };
+  for (const [id, { outcome, piece, milliseconds, opensLargeRound }] of outputs) {
+    if (ahead.outcomes.has(id)) continue;
+    if (report.outcomes.length > 0 && (opensLargeRound || report.milliseconds > ahead.milliseconds)) return report;
+    report.outcomes.push([id, outcome]);
+    report.milliseconds += milliseconds;
+    if (piece) report.pieces.set(outcome.piece, piece);
+  }
+  return { ...report, pieces: new Map([[outputs.get(MODEL_TASK).outcome.piece, packedModel]]) };
 }
 
 /** The worker's trial is fitted for real, once. */
@@ -42,7 +45,7 @@ const pool = {
     if (requests[0].task?.label === 'the trial') return Promise.all(requests.map(fitTrial));
     if (pool.busyThreads < size) pool.busyThreads++;
     else await new Promise((resolve) => waiting.push(resolve));
-    const replies = requests.map(replay);
+    const replies = requests.map(replay).map((reply) => ({ ...reply, milliseconds: slowdown * reply.milliseconds }));
     await sleep(sum(replies.map(({ milliseconds }) => milliseconds)));
     if (waiting.length > 0) waiting.shift()();
     else pool.busyThreads--;
