@@ -4,7 +4,7 @@ import { difference, evenLevels, groupBy, range, rounded } from '@forestep/core'
 import { type Forecaster, openForecaster } from '@forestep/model';
 import { censor, limitsAt, weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
-import { sketchForecasts, withCorrections } from './adapting/corrected.js';
+import { sketchRows, withCorrections } from './adapting/corrected.js';
 import { type Correction, KNOTS, type Sketch } from './adapting/sketch.js';
 import { chanceOf, FAR_SHARES, farChanceOf, meanOf, roundBeside, type Side } from './chances.js';
 import { answerOnCircle } from './directions.js';
@@ -251,7 +251,7 @@ function answerSketches(forecaster: Forecaster, { count, rows, questions }: Aske
   if (!questions.sketches) return [];
   const { observed = new Float64Array(count).fill(Number.NaN), offsets } = rows;
   const responses = offsets ? observed.map((value, row) => difference(value, offsets[row])) : observed;
-  const sketches = sketchForecasts(forecaster, rows, responses, questions.bounds);
+  const sketches = sketchRows(forecaster, rows, responses, questions.bounds);
   return [
     Float64Array.from(sketches, ({ low }) => low),
     Float64Array.from(sketches, ({ high }) => high),

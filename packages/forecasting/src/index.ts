@@ -1,4 +1,4 @@
-export { type Forecastable, sketchForecasts, withCorrections } from './adapting/corrected.js';
+export { type Forecastable, sketchRows, withCorrections } from './adapting/corrected.js';
 export { DAY, type Dated, followErrors, type Past, type Wanted } from './adapting/follow.js';
 export { type Correction, type Sketch, UNCHANGED } from './adapting/sketch.js';
 export * from './answers.js';

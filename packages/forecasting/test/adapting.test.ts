@@ -1,7 +1,7 @@
 import { mean, normalQuantile, Random, range } from '@forestep/core';
 import { weightedSample } from '@forestep/scores';
 import { describe, expect, test } from 'vitest';
-import { DAY, followErrors, sketchForecasts, withCorrections } from '../src/index.js';
+import { DAY, followErrors, sketchRows, withCorrections } from '../src/index.js';
 
 const same = (value) => value;
 const CELLS = range(400).map((cell) => (cell + 0.5) / 400);
@@ -54,7 +54,7 @@ describe.each(Object.entries(KINDS))('a forecast of the kind %s', (_, [shape, sc
     const random = new Random(1);
     const centres = Float64Array.from(range(400), () => 0.5 + random.normal());
     const observed = centres.map((centre, day) => shape(centre + random.normal() + (day < 200 ? 0 : 1.5)));
-    const rows = sketchForecasts(base, { inputs: [centres] }, observed).map((sketch, day) => dated(day, sketch));
+    const rows = sketchRows(base, { inputs: [centres] }, observed).map((sketch, day) => dated(day, sketch));
     const shifts = followErrors(rows, rows).map(({ shift }) => shift);
     expect(mean(shifts.slice(0, 200).map(Math.abs))).toBeLessThan(0.1);
     expect(mean(shifts.slice(230))).toBeCloseTo(1.5, 0.3);

@@ -44,22 +44,38 @@ export function saveModel(model: Model, path: string): void {
 
 type OpenGroup = ReturnType<typeof openForecaster>;
 
-/** The bytes of the groups that stay decoded. More saves a service with many models from decoding, and costs memory. */
-const MOST_DECODED = 128e6;
+/**
+ * The encoded bytes of the groups that stay open. More saves a service with many models from decoding, and costs about
+ * five times as much memory.
+ */
+const MOST_DECODED = 48e6;
 
 const decoded = new LRUCache<symbol, OpenGroup>({ maxSize: MOST_DECODED });
 
 /** A forest itself would be a key that keeps its whole model in memory. */
 const tokens = new WeakMap<object, symbol>();
 
-function decodeGroup(bytes: Uint8Array): OpenGroup {
+function explainDamage<Value>(decode: () => Value): Value {
   try {
-    return openForecaster(bytes);
+    return decode();
   } catch (error) {
     const cause =
       error instanceof z.ZodError ? `its field ${error.issues[0].path.join('.')} is wrong` : errorMessage(error);
     throw new InputError(`The model is damaged: ${cause}`);
   }
+}
+
+function decodeGroup(bytes: Uint8Array): OpenGroup {
+  const opened = explainDamage(() => openForecaster(bytes));
+  const { seen, fillsGaps, fitted } = opened;
+  return {
+    seen,
+    fillsGaps,
+    fitted,
+    get forecaster(): OpenGroup['forecaster'] {
+      return explainDamage(() => opened.forecaster);
+    },
+  };
 }
 
 /** Decodes a group's model, unless that was done lately. */

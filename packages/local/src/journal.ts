@@ -13,7 +13,8 @@ const READ_AT_ONCE = 1 << 20;
 /** Yields each whole line, with the positions of its first byte and of the next line's. */
 function* readLines(file: ByteSource): Generator<[text: string, start: number, end: number]> {
   for (let position = 0, length = READ_AT_ONCE; ; ) {
-    const bytes = Buffer.from(file.read(position, length));
+    const block = file.read(position, length);
+    const bytes = Buffer.from(block.buffer, block.byteOffset, block.length);
     let start = 0;
     for (let end = bytes.indexOf('\n'); end >= 0; start = end + 1, end = bytes.indexOf('\n', start))
       yield [bytes.toString('utf8', start, end), position + start, position + end + 1];

@@ -108,9 +108,21 @@ export function checkCentre({ variables, centre }: Pick<FittedModel, 'variables'
   if (!fits) throw new RangeError('Its parts do not fit together.');
 }
 
+/** A model whose trees are still packed. */
+export type Outline = Omit<z.output<typeof layoutSchema>, 'fitted'> & Pick<Stored, 'fitted'>;
+
 /** Throws on bytes that are no model. */
-export function decodeModel(encoded: Uint8Array): Stored {
-  const { method: _, coefficients, learners, parts, fitted, ...rest } = layoutSchema.parse(unpackValue(encoded));
+export function readOutline(encoded: Uint8Array): Outline {
+  const { fitted, ...rest } = layoutSchema.parse(unpackValue(encoded));
+  return {
+    ...rest,
+    fitted:
+      fitted && new Float64Array(fitted[1]).map((value) => (Number.isFinite(value) ? fitted[0] + value : Number.NaN)),
+  };
+}
+
+/** Throws where the trees do not suit the rest. */
+export function unpackOutline({ method: _, coefficients, learners, parts, fitted: __, ...rest }: Outline): FittedModel {
   const variables = rest.variables.length;
   const model = {
     ...rest,
@@ -127,8 +139,6 @@ export function decodeModel(encoded: Uint8Array): Stored {
       ...part,
       trees: unpackTrees(trees.streams, trees.count, countLevels(rest)),
     })),
-    fitted:
-      fitted && new Float64Array(fitted[1]).map((value) => (Number.isFinite(value) ? fitted[0] + value : Number.NaN)),
   };
   checkCentre(model);
   const terms = countTerms(scalesWithRanks(rest.variables.map(({ scale }) => scale)));

@@ -1,7 +1,7 @@
 // The one place that tells the kinds of stored model apart.
 import { decodeForest, Predictor } from '@forestep/forest';
 import { readText } from './arrays.js';
-import { decodeModel, METHOD } from './encoding.js';
+import { METHOD, readOutline, unpackOutline } from './encoding.js';
 import type { Known } from './fit.js';
 import { describeSpan, type Opened, type Seen } from './forecaster.js';
 import { decodeFormat2 } from './format2/decoding.js';
@@ -23,8 +23,18 @@ const OPENERS: Record<string, (bytes: Uint8Array) => Opened> = {
     return { forecaster: new Predictor(forest), seen, fillsGaps: false };
   },
   [METHOD](bytes) {
-    const { fitted, ...model } = decodeModel(bytes);
-    return { forecaster: new ModelPredictor(model), seen: describeVariables(model.variables), fillsGaps: true, fitted };
+    const outline = readOutline(bytes);
+    let forecaster: ModelPredictor | undefined;
+    return {
+      // Unpacking the trees is most of the work, and checking rows against the model does not need them.
+      get forecaster(): ModelPredictor {
+        forecaster ??= new ModelPredictor(unpackOutline(outline));
+        return forecaster;
+      },
+      seen: describeVariables(outline.variables),
+      fillsGaps: true,
+      fitted: outline.fitted,
+    };
   },
   'format 2'(bytes) {
     const model = decodeFormat2(bytes);
@@ -38,7 +48,7 @@ function nameMethod(bytes: Uint8Array): string {
   return /^\{"method":"([^"]*)"/.exec(readText(bytes).text)?.[1] ?? 'format 2';
 }
 
-/** Opens an encoded model of any method and release. Throws on bytes that are none. */
+/** Opens an encoded model of any method and release. Bytes that are none throw here, or once `forecaster` is read. */
 export function openForecaster(bytes: Uint8Array): Opened {
   const method = nameMethod(bytes);
   if (!Object.hasOwn(OPENERS, method)) throw new RangeError(`Its method ${method} is unknown to this version.`);

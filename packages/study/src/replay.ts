@@ -1,5 +1,5 @@
 // Lets a fold's model follow its own errors on the held-out rows, as `predict --recent` does.
-import { type Forecastable, followErrors, sketchForecasts, withCorrections } from '@forestep/forecasting';
+import { type Forecastable, followErrors, sketchRows, withCorrections } from '@forestep/forecasting';
 import { weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
 import type { Series } from './baselines/decaying.js';
@@ -13,7 +13,7 @@ export function replayFold(
   bounds?: Bounds,
 ): ReturnType<typeof withCorrections> {
   const { times, delays, sites, responses } = rows;
-  const dated = sketchForecasts(forecaster, rows, responses, bounds).map((sketch, row) => ({
+  const dated = sketchRows(forecaster, rows, responses, bounds).map((sketch, row) => ({
     time: times[row],
     delay: delays[row],
     model: '',

@@ -13,7 +13,7 @@ export interface Forecastable {
 }
 
 /** Returns each row's sketch. `responses` are NaN where nothing was observed. */
-export function sketchForecasts(
+export function sketchRows(
   forecaster: Forecaster,
   { inputs, offsets }: Forecastable,
   responses: Float64Array,

@@ -18,6 +18,8 @@ export interface Answering {
 
 /** A thread takes this many rows at once. For fewer in all, none is started. */
 const PIECE = 8192;
+/** Opening a group's model takes about as long as this many rows. */
+const ROWS_AN_OPENING = 50;
 /** With groups, each stretch loads every model again, so it has to be long. */
 const GROUPED_STRETCH = 65_536;
 /** Rows with very many answers come in smaller numbers. */
@@ -28,15 +30,21 @@ type Ask = (route: Route, asked: Asked) => Promise<Float64Array[]>;
 function askOnThreads(pool: ThreadPool, signal?: AbortSignal): Ask {
   const models = new Map<Route, { key: string; model: Uint8Array }>();
   return async (route, asked) => {
-    let shared = models.get(route);
-    if (!shared) {
+    let sent = models.get(route);
+    if (!sent) {
       const encoded = route.encode();
-      shared = { key: randomUUID(), model: new Uint8Array(new SharedArrayBuffer(encoded.length)) };
-      shared.model.set(encoded);
-      models.set(route, shared);
+      // Shared memory is freed very late, so a model that goes to a thread only once is copied instead.
+      const Memory = route.places.length > PIECE ? SharedArrayBuffer : ArrayBuffer;
+      sent = { key: randomUUID(), model: new Uint8Array(new Memory(encoded.length)) };
+      sent.model.set(encoded);
+      models.set(route, sent);
       if (models.size > pool.size) models.delete(models.keys().next().value as Route);
     }
-    const [{ answers }] = await pool.run<Forecasted>([{ forecast: { ...shared, ...asked } }]);
+    const [{ answers }] = await pool.run<Forecasted>([{ forecast: { ...sent, ...asked } }]).catch((error: unknown) => {
+      // If the model is to blame, this says so.
+      route.open();
+      throw error;
+    });
     signal?.throwIfAborted();
     return answers;
   };
@@ -54,7 +62,8 @@ function askHere(signal?: AbortSignal): Ask {
 export async function* answerInOrder(routes: Route[], answering: Answering): AsyncGenerator<Float64Array[]> {
   const { rows, questions, extras, threads, signal } = answering;
   const width = nameAnswers(questions).length;
-  const pool = threads > 1 && rows > PIECE ? new ThreadPool(threads) : undefined;
+  const pool =
+    threads > 1 && rows + ROWS_AN_OPENING * (routes.length - 1) > PIECE ? new ThreadPool(threads) : undefined;
   const ask = pool ? askOnThreads(pool, signal) : askHere(signal);
   const length = Math.min(routes.length > 1 ? GROUPED_STRETCH : PIECE, Math.ceil(MOST_CELLS / width));
   const done = routes.map(() => 0);
