@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../services/cli/src/program.js';
 import { simpleTable } from './support/data.js';
-import { csvFile } from './support/files.js';
+import { csvFile, scratch } from './support/files.js';
 import { install } from './support/install.js';
 import { CLI, cli, start } from './support/processes.js';
 
@@ -22,6 +22,30 @@ test.each(COMMANDS)('the help of $name has its example, and fits 50 columns', as
   const { stdout } = await cli([name, '--help'], { env: { COLUMNS: '50' } });
   expect(stdout.replace(/\\\n +/g, '')).toContain(example);
   expect(widest(stdout)).toBeLessThanOrEqual(50);
+});
+
+test('a terminal gets the first 200 of many groups, and a pipe gets them all', async () => {
+  const table = csvFile(simpleTable(20 * 203, (_, __, row) => ({ g: `site-${row % 203}` })));
+  const fit = [
+    'fit',
+    table,
+    '--target',
+    'y',
+    '--variables',
+    'a',
+    '--by',
+    'g',
+    '--preset',
+    'honest',
+    '--final-trees',
+    8,
+  ];
+  const command = [...fit, '--trees', 8, '--quiet', '--out', scratch('run')];
+  const countGroups = (text) => text.match(/^g site-\d+ /gm).length;
+  const shown = await onTerminal(command);
+  expect(countGroups(shown)).toBe(200);
+  expect(shown).toContain('And 3 more rows.');
+  expect(countGroups((await cli(command)).stdout)).toBe(203);
 });
 
 test('a narrow terminal gets the whole help and result, within its width', async () => {

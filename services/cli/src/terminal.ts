@@ -1,6 +1,6 @@
 // Everything that reaches the terminal passes here, where control characters from the data are made harmless.
 import { once } from 'node:events';
-import { jsonChunks, printable } from '@forestep/core';
+import { counted, jsonChunks, printable } from '@forestep/core';
 import stringWidth from 'string-width';
 
 type Stream = NodeJS.WriteStream;
@@ -59,6 +59,16 @@ export function table(header: string[], rows: string[][]): string {
   return rows
     .map((row) => paragraph(row.flatMap((cell, column) => (cell ? `${header[column]}: ${cell}` : [])).join(' | ')))
     .join('\n\n');
+}
+
+/** More rows would push the answer above them out of a terminal's reach. */
+const MOST_ROWS_SHOWN = 200;
+
+/** Does what `table` does, for rows that may number thousands. A pipe or a file gets them all. */
+export function longTable(header: string[], rows: string[][]): string {
+  if (!isInteractive(process.stdout) || rows.length <= MOST_ROWS_SHOWN) return table(header, rows);
+  const rest = `And ${counted(rows.length - MOST_ROWS_SHOWN, 'more row')}. The report has all, and so does this output in a file or a pipe.`;
+  return `${table(header, rows.slice(0, MOST_ROWS_SHOWN))}\n${paragraph(rest)}`;
 }
 
 export async function print(text: string): Promise<void> {

@@ -12,7 +12,7 @@ import {
   whyStopped,
 } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
-import { paragraph, styled, table } from '../terminal.js';
+import { longTable, paragraph, styled, table } from '../terminal.js';
 
 export function selectionView(result: Result): string[] {
   const { setAside } = result;
@@ -32,5 +32,5 @@ export function selectionView(result: Result): string[] {
 
 export function groupsView({ groups }: GroupedResult): string[] {
   const { header, rows, note } = tabulateGroups(groups.map(({ key, result }) => [describeKey(key), result]));
-  return [table(header, rows), note && paragraph(note)];
+  return [longTable(header, rows), note && paragraph(note)];
 }

@@ -13,9 +13,9 @@ import {
   summaryTable,
   type TextTable,
 } from '@forestep/study';
-import { paragraph, styled, table } from '../terminal.js';
+import { longTable, paragraph, styled } from '../terminal.js';
 
-const show = ({ header, rows }: TextTable): string => table(header, rows);
+const show = ({ header, rows }: TextTable): string => longTable(header, rows);
 
 export function studyView(study: StudyResult): string[] {
   const often = study.frequencies
