@@ -4,7 +4,7 @@ import { cpus, totalmem } from 'node:os';
 import { adapting } from './adapting.js';
 import { boosting } from './boosting.js';
 import { latency, overhead, throughput } from './cluster.js';
-import { groups } from './groups.js';
+import { groups, oneRow } from './groups.js';
 import { handover } from './handover.js';
 import { fit, prediction, selection } from './peers.js';
 import { replay } from './replay.js';
@@ -33,6 +33,7 @@ const SECTIONS = {
   truths,
   wide,
   groups,
+  oneRow,
   caps,
   loading,
   handover,
