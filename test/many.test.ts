@@ -14,7 +14,7 @@ import { fit, loadResult, result, saveModel } from 'forestep';
 import { expect, test } from 'vitest';
 import { withCluster } from './support/cluster.js';
 import { simpleTable } from './support/data.js';
-import { fileWith, scratch } from './support/files.js';
+import { fileWith, readJson, scratch } from './support/files.js';
 
 const DATA = simpleTable(240, (_, __, row) => ({ site: `s${row % 4}` }));
 const OPTIONS = { target: 'y', variables: 'a', by: 'site', preset: 'honest', trees: 8 };
@@ -58,7 +58,23 @@ test('a result that is longer than any string is written and read', async () => 
   const read = await loadResult(out);
   expect([read.groups.length, read.groups[count - 1].result.version === long.version]).toEqual([count, true]);
   expect({ ...read.groups[count - 1].result, version: '' }).toEqual({ ...long, version: '' });
+  expect(Object.getOwnPropertyDescriptor(read.groups[0].result.diagnostics, 'effects').get).toBeDefined();
   rmSync(out, { recursive: true });
+});
+
+test('the results of many groups are those of few, though the numbers of their figures stay packed', async () => {
+  const { groups, model } = await fitted;
+  const out = scratch('run');
+  const take = async (harvest) => {
+    for (const run of range(1001)) harvest.take(run, { result: groups[run % 4].result, forest: model.forests[0] });
+  };
+  const many = await produce(await copiesOf(1001), { out }, take);
+  const { result } = many.groups[1000];
+  expect(Object.getOwnPropertyDescriptor(result.diagnostics, 'effects').get).toBeDefined();
+  expect(JSON.stringify(result)).toBe(JSON.stringify(groups[0].result));
+  expect(structuredClone(many.groups)).toEqual(readJson(out, 'result.json').groups);
+  result.diagnostics.effects = [];
+  expect(JSON.parse(JSON.stringify(result)).diagnostics.effects).toEqual([]);
 });
 
 test('without a folder, models past a limit go to a file that has no name', async () => {
@@ -73,8 +89,9 @@ test('without a folder, models past a limit go to a file that has no name', asyn
 
 test('groups whose results cannot fit in memory are refused before any fit', async () => {
   const batch = await copiesOf(1);
-  const planOf = (count) => ({ batch, specs: Array(count).fill({}) });
+  const planOf = (count, candidates = []) => ({ batch, specs: Array(count).fill({ candidates }) });
   expect(() => checkLimits(planOf(20_000), scratch('run'))).not.toThrow();
+  expect(() => checkLimits(planOf(20_000, Array(50_000)), undefined)).toThrow(/--max-old-space-size=174080,/);
   expect(() => checkLimits(planOf(2e6), undefined)).toThrow(/results of 2,000,000 groups need more than/);
 });
 

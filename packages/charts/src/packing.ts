@@ -4,10 +4,10 @@ import { deflateSync } from 'node:zlib';
 import { type Content, Html, html } from './html.js';
 import { groupPanel, type OneGroup } from './pages/group.js';
 
-/** Room for about 6,000 groups. More would make a file that is slow to open and too large to send. */
+/** Room for 2,000 to 6,000 groups. More would make a file that is slow to open and too large to send. */
 const MOST_CHARACTERS = 60e6;
 
-const pack = (group: OneGroup): string => deflateSync(JSON.stringify(group)).toString('base64');
+const pack = (group: OneGroup): string => deflateSync(JSON.stringify(group), { level: 3 }).toString('base64');
 
 /** The first group that has a result is drawn, so that a printout shows one of each figure. */
 export function packGroups(groups: OneGroup[]): Content {

@@ -1,7 +1,10 @@
 // JSON that may be longer than any string, which V8 limits to 512 million characters. A result of many groups is.
 // Such a value is an object whose bulk lies in lists, so it is written and parsed one item of those at a time.
 
-/** Yields the text of `JSON.stringify(value, null, 2)` and a line end, in pieces. */
+/** In a longer list each item has one line. Nobody reads such a file by eye, and indenting makes it three times as large. */
+const MOST_INDENTED = 1000;
+
+/** Yields the text of `JSON.stringify(value, null, 2)` and a line end, in pieces, but for the items of long lists. */
 export function* jsonChunks(value: unknown): Generator<string> {
   const show = (part: unknown, indent: string): string =>
     (JSON.stringify(part, null, 2) ?? 'null').replaceAll('\n', `\n${indent}`);
@@ -16,7 +19,8 @@ export function* jsonChunks(value: unknown): Generator<string> {
       continue;
     }
     for (const [index, item] of field.entries()) {
-      chunk += `${index === 0 ? '[' : ','}\n    ${show(item, '    ')}`;
+      const text = field.length > MOST_INDENTED ? (JSON.stringify(item) ?? 'null') : show(item, '    ');
+      chunk += `${index === 0 ? '[' : ','}\n    ${text}`;
       if (chunk.length < 1 << 16) continue;
       yield chunk;
       chunk = '';
@@ -33,8 +37,8 @@ const [QUOTE, BACKSLASH, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [..
 /** An item lies inside so many brackets. */
 const ITEM_DEPTH = 2;
 
-/** Does what `JSON.parse` does, for UTF-8 that comes in pieces. */
-export function parseJsonChunks(chunks: Iterable<Uint8Array>): unknown {
+/** Does what `JSON.parse` does, for UTF-8 that comes in pieces. `keep` gets each item as soon as it is parsed. */
+export function parseJsonChunks(chunks: Iterable<Uint8Array>, keep = (item: unknown): unknown => item): unknown {
   const decoder = new TextDecoder();
   const items: unknown[] = [];
   // The frame is the text with each item replaced by a list that holds its number.
@@ -56,7 +60,7 @@ export function parseJsonChunks(chunks: Iterable<Uint8Array>): unknown {
       else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
         if (depth++ === ITEM_DEPTH) frame += `${takeUpTo(at)}[${items.length}]`;
       } else if ((byte === CLOSE_LIST || byte === CLOSE_OBJECT) && --depth === ITEM_DEPTH) {
-        items.push(JSON.parse(item + takeUpTo(at + 1)));
+        items.push(keep(JSON.parse(item + takeUpTo(at + 1))));
         item = '';
       }
     }

@@ -16,6 +16,12 @@ test('JSON in pieces is the text that JSON.stringify gives', () =>
     { seed: 1 },
   ));
 
+test('each item of a long list has one line', () => {
+  const value = { groups: Array.from({ length: 1001 }, (_, at) => ({ key: { at }, list: [1, 2] })), warnings: ['a'] };
+  const text = [...jsonChunks(value)].join('');
+  expect([JSON.parse(text), text.split('\n')[2]]).toEqual([value, '    {"key":{"at":0},"list":[1,2]},']);
+});
+
 test('JSON is parsed alike wherever its bytes are cut', () =>
   fc.assert(
     fc.property(values, fc.integer({ min: 1, max: 40 }), fc.nat(2), (value, size, indent) => {

@@ -10,7 +10,7 @@ import type { Plan } from '@forestep/runs';
  * What a group takes at the least: its result in memory, and its result and model on disk. Higher figures would refuse
  * more of the runs that fail, and also some that would not.
  */
-const LEAST = { memory: 10_000, disk: 20_000 };
+const LEAST = { memory: 25_000, memoryACandidate: 60, disk: 20_000 };
 
 function findFreeSpace(path: string): number {
   if (!existsSync(path) && dirname(path) !== path) return findFreeSpace(dirname(path));
@@ -27,9 +27,11 @@ export function checkLimits({ batch, specs }: Plan, out: string | undefined): vo
   if (batch.kind !== 'groups') return;
   const count = specs.filter(Boolean).length;
   const { heap_size_limit: heap } = getHeapStatistics();
-  if (count * LEAST.memory > heap) {
+  const needed = sum(specs.map((spec) => (spec ? LEAST.memory + LEAST.memoryACandidate * spec.candidates.length : 0)));
+  if (needed > heap) {
+    const megabytes = 1024 * Math.ceil((3 * needed) / 2 ** 30);
     throw new InputError(
-      `The results of ${counted(count, 'group')} need more than the ${byteSize(heap)} that Node may use. Set NODE_OPTIONS=--max-old-space-size=4096, or fit fewer groups at once.`,
+      `The results of ${counted(count, 'group')} need more than the ${byteSize(heap)} that Node may use. Set NODE_OPTIONS=--max-old-space-size=${megabytes}, or fit fewer groups at once.`,
     );
   }
   if (out === undefined) return;

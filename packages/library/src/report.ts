@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { InputError, parseOptions } from '@forestep/core';
 import { FILES, readJson, storedBatch } from '@forestep/local';
-import { type Batch, checkDocument, type Document, type StoredDocument, withKind } from '@forestep/runs';
+import { type Batch, checkDocument, type Document, type StoredDocument, shelveGroup, withKind } from '@forestep/runs';
 import { describeKey } from '@forestep/table';
 import { findGroup } from './groups.js';
 import { findStored } from './models.js';
@@ -15,7 +15,8 @@ export async function renderReport(document: Document, batch?: Batch): Promise<s
 /** Reads the result in an `--out` folder or a JSON file, and checks its format. */
 export async function loadResult(path: string): Promise<Document> {
   const file = findStored(path, FILES.result);
-  return checkDocument(readJson(file, `The result ${file}`), `The result ${file}`);
+  const what = `The result ${file}`;
+  return checkDocument(readJson(file, what, shelveGroup), what);
 }
 
 /** The options of `report`. */

@@ -48,13 +48,17 @@ function* readChunks(file: number, size: number): Generator<Uint8Array> {
   for (let position = 0; position < size; position += READ_AT_ONCE) yield readFully(file, position, READ_AT_ONCE);
 }
 
-/** `what` starts the message for a file that is not JSON, as in "The result run/result.json". */
-export function readJson(path: string, what: string): unknown {
+/**
+ * `what` starts the message for a file that is not JSON, as in "The result run/result.json". In a large file, `shrink`
+ * gets each item of its lists.
+ */
+export function readJson(path: string, what: string, shrink?: (item: unknown) => unknown): unknown {
   let file: number | undefined;
   try {
     file = openSync(path, 'r');
     const { size } = fstatSync(file);
-    return size > LARGEST_TEXT ? parseJsonChunks(readChunks(file, size)) : JSON.parse(jsonText(readFileSync(file)));
+    if (size > LARGEST_TEXT) return parseJsonChunks(readChunks(file, size), shrink);
+    return JSON.parse(jsonText(readFileSync(file)));
   } catch (error) {
     if (error instanceof SyntaxError) throw new InputError(`${what} is damaged: it is not valid JSON.`);
     throw unreadable(path, error);

@@ -15,6 +15,7 @@ import { adviseIfEmpty } from './advice.js';
 import { type Batch, type Ending, RunError } from './batch.js';
 import { type Document, type StoredDocument, withKind } from './document.js';
 import { poolingAdvice } from './pooling.js';
+import { MOST_UNSHELVED, shelve } from './shelving.js';
 
 export function soleResult([ending]: Ending[]): unknown {
   if ('error' in ending) throw new RunError(ending.error);
@@ -46,7 +47,8 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
   const { format, settings, dataHash, warnings } = batch;
   if (batch.kind === 'groups') {
     // All groups together may be too long for one string.
-    const groups = pairWithEndings(batch, endings, resultSchema.transform(throughJson));
+    const each = resultSchema.transform(throughJson);
+    const groups = pairWithEndings(batch, endings, endings.length > MOST_UNSHELVED ? each.transform(shelve) : each);
     const selections = groups.map(({ result }) => (result?.steps.length ? result.selected : undefined));
     return {
       document: {

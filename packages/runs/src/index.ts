@@ -12,5 +12,6 @@ export * from './pieces.js';
 export * from './plan.js';
 export * from './progress.js';
 export * from './run.js';
+export { shelveGroup } from './shelving.js';
 export * from './task.js';
 export * from './upgrades.js';
