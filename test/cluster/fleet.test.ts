@@ -61,6 +61,25 @@ test.concurrent('a fit that kills its workers does not fail the run whose long f
     expect((await result(innocent, { redis })).steps[0].winner).toBe('a');
   }));
 
+test.concurrent('a worker keeps its jobs while their columns come over a slow network', () =>
+  withCluster(HEAD, async (cluster) => {
+    // Each of the two columns needs 8 s, and a lock lasts for 5.
+    const { url } = Object.assign(await cluster.proxy(), { bytesPerSecond: 50_000 });
+    await cluster.started('worker', [], { FORESTEP_REDIS_URL: url });
+    const x = Array.from({ length: 50_000 }, (_, row) => Math.sin(row));
+    const options = { target: 'y', preset: 'honest', trees: 2, shadows: 0, redis: cluster.url };
+    await submit({ x, y: x.map(Math.exp) }, options);
+    const queue = '{forestep}:bull:fits-v3';
+    const job = await until(() => cluster.redis.lindex(`${queue}:active`, 0));
+    let isLocked = true;
+    await until(async () => {
+      const isLockedNow = await cluster.redis.exists(`${queue}:${job}:lock`);
+      if (await cluster.fits()) return true;
+      isLocked &&= isLockedNow === 1;
+    });
+    expect(isLocked).toBe(true);
+  }));
+
 describe.concurrent('an elastic worker', () => {
   test('works, and then leaves when it is idle', () =>
     withCluster(HEAD, async (cluster) => {

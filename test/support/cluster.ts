@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { Transform } from 'node:stream';
 import { Redis } from 'ioredis';
 import { scratch } from './files.js';
 import { install } from './install.js';
@@ -18,6 +19,11 @@ export async function freePort() {
   await once(server.close(), 'close');
   return port;
 }
+
+const throttled = (bytesPerSecond) =>
+  new Transform({
+    transform: (data, _, pass) => void setTimeout(pass, (1000 * data.length) / bytesPerSecond, null, data),
+  });
 
 export class Cluster {
   processes = [];
@@ -135,8 +141,8 @@ export class Cluster {
   }
 
   /**
-   * A way to Redis that can be cut or delayed. New connections go to its `port`, and come from the loopback address given.
-   * After as many as it `answers`, they meet silence.
+   * A way to Redis that can be cut, delayed, or held to some `bytesPerSecond` on each connection. New connections go to its
+   * `port`, and come from the loopback address given. After as many as it `answers`, they meet silence.
    */
   async proxy(localAddress = undefined) {
     const sockets = new Set();
@@ -151,6 +157,7 @@ export class Cluster {
         sockets.add(from.setNoDelay());
         from.on('error', () => {}).on('close', () => sockets.delete(from) && to.destroy());
         if (proxy.delayMs > 0) from.on('data', (data) => setTimeout(() => to.write(data), proxy.delayMs));
+        else if (proxy.bytesPerSecond) from.pipe(throttled(proxy.bytesPerSecond)).pipe(to);
         else from.pipe(to);
       }
       if (proxy.isCut) near.destroy();

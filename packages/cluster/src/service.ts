@@ -34,6 +34,7 @@ export class Service {
   /** Why the service cannot do its work, if it cannot. */
   problem: string | undefined;
   private readonly connections: Redis[] = [];
+  private bulk: Store | undefined;
   private readonly warnedAt = new Map<string, number>();
 
   constructor(
@@ -45,6 +46,18 @@ export class Service {
     this.log = createLogger(role, options.logLevel);
     this.store = new Store(createConnection(address, true), address);
     this.connections.push(this.store.redis);
+  }
+
+  /** A second connection for columns and pieces, so that locks and heartbeats never wait behind them. */
+  get bulkStore(): Store {
+    if (this.bulk) return this.bulk;
+    const { address } = this.store;
+    const redis = createConnection(address, true).on('error', (error) => this.warnOfWaiting(error));
+    this.connections.push(redis);
+    // A connection that only reads would not notice a failover, and would go on reading from the old server.
+    this.store.redis.on('close', () => redis.status === 'ready' && redis.stream.destroy());
+    this.bulk = new Store(redis, address);
+    return this.bulk;
   }
 
   /** Only messages are logged: an error object of ioredis carries its command, which may be AUTH. */
@@ -106,7 +119,7 @@ export class Service {
       store.redis.on('error', (error) => {
         const refusal = explainRefusal(error, store.address);
         if (refusal) reject(refusal);
-        else this.warn(`Waiting for Redis at ${store.address.name}: ${errorMessage(error)}`);
+        else this.warnOfWaiting(error);
       });
     });
     const stopped = new Promise((resolve) =>
@@ -136,6 +149,10 @@ export class Service {
       for (const redis of this.connections) redis.disconnect();
     }
     this.log.info('stopped');
+  }
+
+  private warnOfWaiting(error: unknown): void {
+    this.warn(`Waiting for Redis at ${this.store.address.name}: ${errorMessage(error)}`);
   }
 
   private listen(wake: () => void): void {

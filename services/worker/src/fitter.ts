@@ -113,7 +113,7 @@ export class Fitter {
 
   /** Returns how many fits were recorded. */
   private async fitAndRecord(held: Held, hasStalled: boolean): Promise<number> {
-    const { store, log } = this.service;
+    const { store, bulkStore, log } = this.service;
     const { run, task } = held;
     const stopTimer = this.seconds.startTimer();
     const json = await store.redis.hget(store.key('run', run, 'pending'), task);
@@ -128,7 +128,7 @@ export class Fitter {
       return 0;
     }
     const { outcomes, pieces, milliseconds } = report;
-    await Promise.all([...pieces].map(([hash, piece]) => uploadPiece(store, run, hash, piece)));
+    await Promise.all([...pieces].map(([hash, piece]) => uploadPiece(bulkStore, run, hash, piece)));
     const best = tasks && findBest(tasks, new Map(outcomes));
     const counted = await store.script('recordReport', [
       ...[run, task, JSON.stringify(outcomes), outcomes.length, Math.ceil(milliseconds)],
@@ -144,7 +144,7 @@ export class Fitter {
   private fit({ tasks }: Pending, held: Held): Promise<Report | LostPiece> {
     const { service, cache, pool } = this;
     const onStart = (): void => void Object.assign(held, { since: Date.now() });
-    const performance = { store: service.store, cache, pool, run: held.run, signal: held.stop.signal, onStart };
+    const performance = { store: service.bulkStore, cache, pool, run: held.run, signal: held.stop.signal, onStart };
     return (tasks ? performBundle(performance, tasks) : performAhead(performance, held.label)).catch(
       (error: unknown) => {
         if (error instanceof LostPiece) return error;
