@@ -10,7 +10,7 @@ import { checkLimits } from '@forestep/library/limits';
 import { produce } from '@forestep/library/outputs';
 import { claimFolder, Harvest, storedBatch } from '@forestep/local';
 import { forestAt, openModel, packModel, sourceInMemory } from '@forestep/runs';
-import { fit, loadResult, result, saveModel } from 'forestep';
+import { fit, loadResult, predict as predictOnThreads, result, saveModel } from 'forestep';
 import { expect, test } from 'vitest';
 import { withCluster } from './support/cluster.js';
 import { simpleTable } from './support/data.js';
@@ -44,6 +44,15 @@ test('one row from a model of 2,000 groups reads the index and one group', async
   expect(reads).toBeLessThanOrEqual(7);
   saveModel(large, path);
   expect(await predict(path, rowOf('s1999'))).toEqual(expected);
+});
+
+test.each([1, 9000])('a model that lacks a tree is called damaged, for %i rows on two threads', async (rows) => {
+  const { model } = await fit(simpleTable(80), { target: 'y', variables: 'a', trees: 8, threads: 1 });
+  const bytes = Buffer.from(model.forests[0]);
+  bytes.write('"count":9,', bytes.lastIndexOf('"count":8,'));
+  await expect(
+    predictOnThreads({ header: model.header, forests: [bytes] }, simpleTable(rows), { threads: 2 }),
+  ).rejects.toThrow('The model is damaged: The trees end too early.');
 });
 
 test('a result that is longer than any string is written and read', async () => {
