@@ -94,13 +94,15 @@ converse <- function(announced, listener) {
 }
 
 # Sends a request, and returns the reply. If the call is interrupted, its work has stopped when this ends.
-call_engine <- function(request, progress = FALSE) {
-  announced <- announce(request)
+call_engine <- function(request, progress = FALSE, result_as = "R") {
+  announced <- announce(c(request, resultAs = result_as))
   listener <- make_listener(progress)
   on.exit(listener$clear())
   last <- NULL
   while (is.null(last)) last <- converse(announced, listener)
   if (!is.null(last$error)) stop(errorCondition(last$error, class = paste0("forestep_", last$kind, "_error")))
   for (text in last$reply$warnings) listener$warn(text)
+  # An earlier engine sends the values themselves.
+  if (is.raw(last$reply$document)) last$reply$document <- unserialize(last$reply$document)
   last$reply
 }

@@ -37,6 +37,14 @@ study <- suppressWarnings(
 stored <- suppressWarnings(forestep_load("study"))$result
 stopifnot(identical(study$result[names(stored)], stored), nrow(study$forecasts) == 2 * nrow(weather))
 
+# A result comes in R's own serialization, and is the same as when its values come one by one.
+weather$site <- ifelse(weather$site == "east", "\u6771", "NA")
+forestep_save(forestep(obs ~ wind + cloud, weather, by = "site", trees = 20), "groups.forestep")
+for (path in c("run", "study", "groups.forestep")) {
+  load_as <- function(form) forestep:::call_engine(list(verb = "load", model = path), result_as = form)$document
+  stopifnot(length(load_as("R")) > 2, identical(load_as("R"), load_as(NULL)))
+}
+
 pdf("plot.pdf", compress = FALSE, useKerning = FALSE)
 plot(fit)
 invisible(dev.off())

@@ -49,26 +49,23 @@ export function groupRows(columns: Column[], rows: number): { key: GroupKey; row
 }
 
 /** Ever looser ways in which two cells are the same. */
-const LIKENESSES: ((cell: string) => unknown)[] = [
-  (cell) => cell,
-  tidySpaces,
-  (cell) => matchingKey([tidySpaces(cell).toLowerCase()]),
-];
+const LIKENESSES: ((cell: string) => unknown)[] = [tidySpaces, (cell) => matchingKey([tidySpaces(cell).toLowerCase()])];
 
 /**
  * Finds a cell among those that a model knows: as written if it can, and otherwise as the same number, in another case
  * or spacing, or as another word for yes or no, where only one of them is that.
  */
 export function matchCells(known: readonly string[]): (cell: string) => string | undefined {
-  const cells = [...new Set(known)];
+  const exact = new Set(known);
+  const cells = [...exact];
   const areTruths = cells.every((cell) => truthOf(cell) !== undefined);
-  const indexes = [...LIKENESSES, ...(areTruths ? [truthOf] : [])].map((keyOf) => ({
-    keyOf,
-    alike: groupBy(cells, keyOf),
-  }));
+  const likenesses = [...LIKENESSES, ...(areTruths ? [truthOf] : [])];
+  const indexes: Map<unknown, string[]>[] = [];
   return (cell) => {
-    for (const { keyOf, alike } of indexes) {
-      const found = alike.get(keyOf(cell));
+    if (exact.has(cell)) return cell;
+    for (const [at, keyOf] of likenesses.entries()) {
+      indexes[at] ??= groupBy(cells, keyOf);
+      const found = indexes[at].get(keyOf(cell));
       if (found) return found.length === 1 ? found[0] : undefined;
     }
     return undefined;

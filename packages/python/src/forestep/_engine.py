@@ -98,7 +98,8 @@ def _announce(request: dict[str, Any]) -> tuple[dict[str, Any], dict[Any, Held]]
     sent["options"] = {name: announce(name, value) for name, value in request.get("options", {}).items()}
     with suppress(OSError):
         sent["folder"] = os.getcwd().encode(errors="replace").decode()
-    return {**sent, "protocol": PROTOCOL, "environment": {name: os.environ.get(name) for name in ENVIRONMENT}}, held
+    environment = {name: os.environ.get(name) for name in ENVIRONMENT}
+    return {**sent, "protocol": PROTOCOL, "resultAs": "json", "environment": environment}, held
 
 
 def _converse(engine: Engine, request: dict[str, Any], held: dict[Any, Held], listener: _Listener) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import html
+import json
 import os
 from functools import cached_property
 from pathlib import Path
@@ -35,11 +36,16 @@ class _HeldModel(Held):
 
 class _Result:
     def __init__(self, reply: dict[str, Any]) -> None:
-        #: All that the command's result.json holds, under the same names. It is empty if the model's file had none.
-        self.result: dict[str, Any] = reply.get("document", {})
+        #: The whole result if it is too long for JSON, and otherwise only its kind.
+        self._document: dict[str, Any] = reply.get("document", {})
         self._json: str | None = reply.get("json")
         self._text: str = reply.get("text", "")
         self._tables = {name: receive_frame(own) for name, own in reply.get("tables", {}).items()}
+
+    @cached_property
+    def result(self) -> dict[str, Any]:
+        """All that the command's result.json holds, under the same names. It is empty if the model's file had none."""
+        return {**json.loads(self._json or "{}"), **self._document}
 
     def __repr__(self) -> str:
         return self._text

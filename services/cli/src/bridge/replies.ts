@@ -14,10 +14,11 @@ import { drawDocument } from '../views/document.js';
 import { type SentColumn, tableToFrame, tabulate, toFrame } from './frames.js';
 import { measureImportances, traceSources } from './importances.js';
 import { hashModel } from './models.js';
+import { serializeForR } from './r-values.js';
 
 export interface Reply {
   /** A result, both as values and as the text of result.json. */
-  document?: object;
+  document?: object & { kind?: string };
   json?: string;
   /** What the command would print, or the HTML of a report. */
   text?: string;
@@ -36,6 +37,15 @@ export interface Reply {
   /** What a dataset's forecasts need to become arrays again. */
   layout?: { dimensions: string[]; target: string; units?: string };
   warnings?: string[];
+}
+
+export type ResultForm = 'json' | 'R';
+
+/** A caller that parses `json` needs only the `kind` beside it, which that of format 1 lacks. */
+export function shapeResult(reply: Reply, form: ResultForm | undefined): Reply {
+  const { document, json } = reply;
+  if (document && form === 'R') return { ...reply, document: serializeForR(document) };
+  return json && form === 'json' ? { ...reply, document: { kind: document?.kind } } : reply;
 }
 
 const LARGEST_AS_BYTES = 1e9;

@@ -8,6 +8,7 @@ import { errorCode, errorMessage, InputError, printable, respell } from '@forest
 import type { Listeners, Progress } from '@forestep/library';
 import { progressLine } from '../reporter.js';
 import { Channel } from './channel.js';
+import { shapeResult } from './replies.js';
 import { answer, type Request } from './verbs.js';
 
 /** In protocol 1, which the first packages speak, there is one request, and it holds all its data. */
@@ -70,7 +71,7 @@ async function handle(request: Request, channel: Channel): Promise<object> {
       throw new InputError('The forestep command and this package are of different releases. Upgrade both.');
     if (isFitting) sendPulse();
     followCaller(request);
-    const reply = await answer(request, listeners, (need) => channel.ask(need));
+    const reply = shapeResult(await answer(request, listeners, (need) => channel.ask(need)), request.resultAs);
     return { reply: { ...reply, warnings: [...new Set([...warnings, ...(reply.warnings ?? [])])].map(inTheirWords) } };
   } catch (error) {
     const kind = channel.signal.aborted ? 'interrupted' : error instanceof InputError ? 'input' : 'run';

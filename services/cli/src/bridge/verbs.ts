@@ -14,7 +14,7 @@ import { scoreView } from '../views/study.js';
 import { type SentColumn, toColumn, toFrame } from './frames.js';
 import { isSentModel, receiveModel, type SentModel } from './models.js';
 import { receiveOptions } from './options.js';
-import { describe, describeStored, type Reply, toText } from './replies.js';
+import { describe, describeStored, type Reply, type ResultForm, toText } from './replies.js';
 import { type Ask, isSentTable, receiveData, type SentData, type Uses } from './tables.js';
 
 export interface Request {
@@ -28,6 +28,8 @@ export interface Request {
   options?: Record<string, unknown> | null;
   /** A result's JSON, for a report or to be saved with its model. */
   json?: string | null;
+  /** The form in which the caller reads a result fastest. Without one, its values cross one by one. */
+  resultAs?: ResultForm;
   /** Where to save. */
   path?: string;
   /** scikit-learn expects an estimator to fit any table. One that is too small to select from then gets no variable. */

@@ -6,6 +6,7 @@
 //                                      V   a count, and doubles
 import { InputError } from '@forestep/core';
 import { sharedValues } from '@forestep/table';
+import { GrowingBytes } from './growing-bytes.js';
 
 const bytesIn = (view: ArrayBufferView): Uint8Array => new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
 
@@ -85,22 +86,12 @@ export async function* decodeValues(chunks: AsyncIterable<Uint8Array> | Iterable
   if (reading) throw new InputError('The request ends early. This command serves the Python and R packages.');
 }
 
-/** Bytes that are written in place, since a large result has millions of small values. */
-class Output {
-  private bytes = Buffer.allocUnsafe(2048);
-  private length = 0;
-
+class Output extends GrowingBytes {
   /** Writes a tag, and returns where the `size` bytes after it start. */
   private open(tag: string, size: number): number {
-    const start = this.length + 1;
-    this.length = start + size;
-    if (this.length > this.bytes.length) {
-      const larger = Buffer.allocUnsafe(Math.max(this.length, Math.min(2 ** 31, 2 * this.bytes.length)));
-      this.bytes.copy(larger, 0, 0, start - 1);
-      this.bytes = larger;
-    }
-    this.bytes[start - 1] = tag.charCodeAt(0);
-    return start;
+    const start = this.reserve(1 + size);
+    this.bytes[start] = tag.charCodeAt(0);
+    return start + 1;
   }
 
   /** The same, with a count between the two. */
@@ -131,10 +122,6 @@ class Output {
       this.openCounted('M', entries.length);
       for (const entry of entries) for (const part of entry) this.append(part);
     }
-  }
-
-  finish(): Buffer {
-    return this.bytes.subarray(0, this.length);
   }
 }
 
