@@ -1,7 +1,7 @@
 // Thousands of groups, made of copies of one real result and model.
 import { constants } from 'node:buffer';
 import { readdirSync, rmSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Collector, fetchBatch, parseAddress, Store, submitBatch } from '@forestep/cluster';
 import { range } from '@forestep/core';
 import { predict } from '@forestep/library/daily/predict';
@@ -12,6 +12,7 @@ import { claimFolder, Harvest, storedBatch } from '@forestep/local';
 import { forestAt, openModel, packModel, sourceInMemory } from '@forestep/runs';
 import { fit, loadResult, predict as predictOnThreads, result, saveModel } from 'forestep';
 import { expect, test } from 'vitest';
+import { describeModel } from '../services/cli/src/bridge/replies.js';
 import { withCluster } from './support/cluster.js';
 import { simpleTable } from './support/data.js';
 import { fileWith, readJson, scratch } from './support/files.js';
@@ -94,6 +95,18 @@ test('without a folder, models past a limit go to a file that has no name', asyn
   });
   expect([0, count - 1].map((group) => forestAt(model.forests, group) === forest)).toEqual([true, false]);
   expect(forest.equals(model.forests[count - 1])).toBe(true);
+});
+
+test('a model that is too large for Python and R is left in a file, with or without a folder', async () => {
+  const { model } = await fitted;
+  const file = join(folder, 'model.forestep');
+  const { size } = statSync(file);
+  expect(describeModel(model, undefined, size).model).toHaveLength(size);
+  expect(describeModel(model, file, size - 1).model).toBe(file);
+  const { model: path, warnings } = describeModel(model, undefined, size - 1);
+  expect(warnings).toEqual([expect.stringContaining(`temporary file ${path}`)]);
+  expect(await predict(path, DATA)).toEqual(await predict(folder, DATA));
+  rmSync(dirname(path), { recursive: true });
 });
 
 test('groups whose results cannot fit in memory are refused before any fit', async () => {

@@ -9,7 +9,7 @@
 // file without the mark has no index, and is unpacked whole.
 import { createHash } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
-import { byteSize, distinct, InputError, parseStored, sum } from '@forestep/core';
+import { distinct, InputError, parseStored, sum } from '@forestep/core';
 import { describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { keySchema } from './batch.js';
@@ -130,19 +130,13 @@ export function* modelChunks(model: Model): Generator<Uint8Array> {
   yield commentOnly(index + checksum(index) + String(Buffer.byteLength(index)).padStart(LENGTH, '0'));
 }
 
-/** Python and R take no more in one value. */
-const LARGEST_IN_MEMORY = 2 ** 31 - 1;
-
-/** Returns a model's file as bytes. */
-export function packModel(model: Model): Uint8Array {
+/** Returns a model's file as bytes, or undefined if it has more than `most`. */
+export function packModel(model: Model, most = Number.POSITIVE_INFINITY): Uint8Array | undefined {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for (const chunk of modelChunks(model)) {
     size += chunk.length;
-    if (size > LARGEST_IN_MEMORY)
-      throw new InputError(
-        `The model is larger than ${byteSize(LARGEST_IN_MEMORY)}, so it has to be passed as a file.`,
-      );
+    if (size > most) return undefined;
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

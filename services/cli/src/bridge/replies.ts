@@ -1,8 +1,9 @@
 // What the packages get of a result or a model.
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, mkdtempSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { respell } from '@forestep/core';
-import { type Document, loadModel, loadResult, type Model } from '@forestep/library';
+import { byteSize, respell } from '@forestep/core';
+import { type Document, loadModel, loadResult, type Model, saveModel } from '@forestep/library';
 import { findStored } from '@forestep/library/models';
 import type { OutOfBag } from '@forestep/library/out-of-bag';
 import { findTables } from '@forestep/library/outputs';
@@ -52,14 +53,18 @@ const LARGEST_AS_BYTES = 1e9;
 
 export const toText = (blocks: string[]): string => respell(blocks.filter(Boolean).join('\n\n'), 'snake_case');
 
-/** A model too large to cross as bytes stays in its `file`, if it has one. */
-function describeModel(model: Model | undefined, file: string | undefined): Reply {
+/** A model of more than `most` bytes does not cross. It stays in its `file`, or is given one. */
+export function describeModel(model: Model | undefined, file: string | undefined, most = LARGEST_AS_BYTES): Reply {
   if (!model) return {};
   const variables = listVariables(model.header);
   const sources = [...new Set([...new Set(variables.flat())].flatMap((name) => traceSources(model, name)))];
-  if (file !== undefined && statSync(file).size > LARGEST_AS_BYTES) return { model: resolve(file), variables, sources };
-  const packed = packModel(model);
-  return { model: packed, modelKey: hashModel(packed), variables, sources };
+  const packed = file !== undefined && statSync(file).size > most ? undefined : packModel(model, most);
+  if (packed) return { model: packed, modelKey: hashModel(packed), variables, sources };
+  if (file !== undefined) return { model: resolve(file), variables, sources };
+  const path = join(mkdtempSync(join(tmpdir(), 'forestep-')), FILES.model);
+  saveModel(model, path);
+  const warning = `The model is larger than ${byteSize(most)}, so it stays in the temporary file ${path}. Save it to keep it, or pass --out next time.`;
+  return { model: path, variables, sources, warnings: [warning] };
 }
 
 /** Returns undefined for a result that is longer than a string can be. */
@@ -76,14 +81,15 @@ function toJson(document: Document): string | undefined {
 export function describe(document: Document & { model?: Model }, stored?: string, model = document.model): Reply {
   const files = findTables(document) ?? (document.kind === 'study' ? studyTables(document, [], false) : {});
   const tables = Object.entries({ ...tabulate(document), ...files });
+  const ofModel = describeModel(model, model && stored && findStored(stored, FILES.model));
   return {
     document: { ...document, kind: document.kind },
     json: toJson(document),
     text: toText(drawDocument(document)),
     tables: Object.fromEntries(tables.map(([name, table]) => [name.replace('.csv', ''), toFrame(table)])),
-    ...describeModel(model, model && stored && findStored(stored, FILES.model)),
+    ...ofModel,
     importances: model && document.kind === 'selection' ? measureImportances(document, model) : undefined,
-    warnings: [...listWarnings(document), ...listProblems(document)],
+    warnings: [...(ofModel.warnings ?? []), ...listWarnings(document), ...listProblems(document)],
   };
 }
 
