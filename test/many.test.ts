@@ -12,6 +12,7 @@ import { claimFolder, Harvest, storedBatch } from '@forestep/local';
 import { forestAt, openModel, packModel, sourceInMemory } from '@forestep/runs';
 import { fit, loadResult, predict as predictOnThreads, result, saveModel } from 'forestep';
 import { expect, test } from 'vitest';
+import { countHeldBytes, receiveModel } from '../services/cli/src/bridge/models.js';
 import { describeModel } from '../services/cli/src/bridge/replies.js';
 import { withCluster } from './support/cluster.js';
 import { simpleTable } from './support/data.js';
@@ -107,6 +108,12 @@ test('a model that is too large for Python and R is left in a file, with or with
   expect(warnings).toEqual([expect.stringContaining(`temporary file ${path}`)]);
   expect(await predict(path, DATA)).toEqual(await predict(folder, DATA));
   rmSync(dirname(path), { recursive: true });
+});
+
+test("the engine's limit on memory leaves out the models that it was sent, and not those in files", async () => {
+  const packed = packModel((await fitted).model);
+  for (const sent of [packed, packed, folder]) await receiveModel(sent);
+  expect(countHeldBytes()).toBe(packed.length);
 });
 
 test('groups whose results cannot fit in memory are refused before any fit', async () => {

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { sum } from '@forestep/core';
 import { loadModel, type Model } from '@forestep/library';
 import { findStored } from '@forestep/library/models';
 import { FILES } from '@forestep/local';
@@ -14,6 +15,13 @@ export type SentModel = string | Uint8Array | { modelKey: string };
 
 /** More of either saves reading a model again, and costs memory. */
 const open = new LRUCache<string, Model>({ max: 200, maxSize: 128 * 2 ** 20 });
+
+const bytesHeld = new WeakMap<Model, number>();
+
+/** Counts the bytes that callers sent for the open models. A file's stay on its disk. */
+export function countHeldBytes(): number {
+  return sum([...open.values()].map((model) => bytesHeld.get(model) ?? 0));
+}
 
 export const hashModel = (packed: Uint8Array): string => createHash('sha256').update(packed).digest('hex');
 
@@ -41,5 +49,7 @@ export async function receiveModel(sent: SentModel, ask: Ask): Promise<Model> {
   const known = open.get(key);
   if (known) return known;
   const packed = sent instanceof Uint8Array ? sent : await ask<Uint8Array>({ model: key });
-  return keep(key, unpackModel(packed, 'in memory'), packed.length);
+  const model = unpackModel(packed, 'in memory');
+  bytesHeld.set(model, packed.length);
+  return keep(key, model, packed.length);
 }

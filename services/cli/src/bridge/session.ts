@@ -8,6 +8,7 @@ import { errorCode, errorMessage, InputError, printable, respell } from '@forest
 import type { Listeners, Progress } from '@forestep/library';
 import { progressLine } from '../reporter.js';
 import { Channel } from './channel.js';
+import { countHeldBytes } from './models.js';
 import { shapeResult } from './replies.js';
 import { answer, type Request } from './verbs.js';
 
@@ -16,7 +17,7 @@ const PROTOCOLS = [1, 2];
 const PULSE_MS = 200;
 /** A longer wait holds memory for nothing; a shorter one makes more calls pay for a start. */
 const IDLE_SECONDS = Number(process.env.FORESTEP_IDLE_SECONDS) || 300;
-/** An engine that a call has left larger than this ends, since only that gives all of its memory back. */
+/** An engine that a call has left larger than this, besides its models, ends, since only that gives all of its memory back. */
 const MOST_RESIDENT_BYTES = 2 ** 30;
 /** Work that has been told to stop gets this long. */
 const GRACE_MS = 5000;
@@ -105,7 +106,7 @@ export async function serve(input: Readable, output: Writable, caller: number): 
     clearTimeout(idle);
     if (request === undefined) break;
     const last = await handle(request, channel);
-    isLast = channel.signal.aborted || process.memoryUsage.rss() > MOST_RESIDENT_BYTES;
+    isLast = channel.signal.aborted || process.memoryUsage.rss() - countHeldBytes() > MOST_RESIDENT_BYTES;
     await channel.send({ ...last, isLast });
   }
   if (channel.fault instanceof InputError) await channel.send({ error: channel.fault.message, kind: 'input' });
