@@ -103,7 +103,7 @@ describe.concurrent('a clear state', () => {
     withCluster(HEAD, async (cluster) => {
       const { redis, url } = cluster;
       await redis.config('SET', 'maxmemory', '8mb');
-      await expect(submit(simulate({ rows: 60_000 }), { target: 'y', redis: url })).rejects.toThrow(
+      await expect(submit(simulate({ rows: 200_000 }), { target: 'y', redis: url })).rejects.toThrow(
         /out of memory, so the run was not submitted/,
       );
       expect(await redis.keys('*:column:*')).toEqual([]);

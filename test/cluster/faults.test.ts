@@ -72,11 +72,16 @@ describe.concurrent('the result is the local one after', () => {
     }));
 
   test("a worker's connection is cut for longer than a lock", () =>
-    midRun(async (cluster, { proxy, queue }) => {
-      const [job] = await until(async () => (await queue.getActive()).length > 0 && queue.getActive());
-      proxy.cut();
-      await until(async () => (await cluster.redis.keys('{forestep}:bull:*:lock')).length === 0);
-      expect(job).toBeDefined();
+    midRun(async (cluster, { proxy }) => {
+      const holdsJob = async () => (await cluster.redis.keys('{forestep}:bull:*:lock')).length > 0;
+      // A cut that falls between two jobs is mended, and tried again.
+      await until(async () => {
+        if (!(await holdsJob())) return false;
+        proxy.cut();
+        proxy.isCut = await holdsJob();
+        return proxy.isCut;
+      });
+      await until(async () => !(await holdsJob()));
       proxy.isCut = false;
     }));
 
