@@ -8,6 +8,7 @@ import { sequence, type Variable } from './ranks.js';
  * its size, then the bin of each of its rows.
  */
 export interface Trees {
+  /** How many trees count. Any words after them are ignored. */
   count: number;
   /** No leaf has more rows than this. */
   largestLeaf: number;

@@ -8,6 +8,7 @@ import { chooseStretch, learnGapStretches, widenAtGaps } from './calibration/wid
 import type { Centre, FittedCentre } from './centre/centre.js';
 import { learnSlopes, type Slopes } from './centre/trend.js';
 import {
+  asPart,
   FOREST_NAMES,
   FORESTS,
   type ForestName,
@@ -108,9 +109,8 @@ function blendForests(plot: Plot, levels: number[]): { parts: Part[]; blended: F
     const price = sum(grown.map(({ name }, index) => (tried[index] > 0 ? FORESTS[name].leastGain : 0)));
     return judge(weightedSum(tuning, tried)) * (1 + price);
   });
-  const parts = grown.map(({ name, trees, support }, index) => ({ name, weight: weights[index], trees, support }));
   return {
-    parts: parts.filter(({ weight }) => weight > 0),
+    parts: grown.flatMap((forest, index) => (weights[index] > 0 ? [asPart(forest, weights[index])] : [])),
     blended: weightedSum(forecasts, weights),
     nodeSize: first.nodeSize,
   };

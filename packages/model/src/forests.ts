@@ -154,3 +154,15 @@ export function growForest(name: ForestName, plot: Plot, levels: readonly number
   if (FORESTS[name].ofResiduals) shiftRows(outOfBag, atScored(plot.residuals.centres, plot.sample));
   return { name, nodeSize, trees: forest.trees, support, outOfBag };
 }
+
+/**
+ * From this weight on a forest keeps all its trees. A lighter one keeps a share in proportion, since the noise of its
+ * trees counts only by the square of its weight. This halves most models of two forests and costs them 0.05% of CRPS;
+ * at 1 it would cost 0.2%.
+ */
+const WEIGHT_OF_ALL_TREES = 0.5;
+
+export function asPart({ name, trees, support }: Grown, weight: number): Part {
+  const earned = Math.max(TUNING_TREES, Math.ceil((trees.count * weight) / WEIGHT_OF_ALL_TREES));
+  return { name, weight, support, trees: { ...trees, count: Math.min(trees.count, earned) } };
+}

@@ -6,7 +6,9 @@ import { findWeights, weightedSum } from '../src/blend.js';
 import { chanceAt, fitTail, reachAt } from '../src/calibration/tails.js';
 import { chooseStretch } from '../src/calibration/width.js';
 import { learnDomain } from '../src/domain.js';
-import { fitStrands, packSlab, takeTurn } from '../src/index.js';
+import { readOutline, unpackOutline } from '../src/encoding.js';
+import { asPart } from '../src/forests.js';
+import { encodeModel, fitCentre, fitModel, fitStrands, ModelPredictor, packSlab, takeTurn } from '../src/index.js';
 import { DECILES, drawColumns, fit, makeSample, SETTINGS } from './samples.js';
 
 const random = new Random('parts');
@@ -39,6 +41,36 @@ test('the forest of responses gets weight on a fine chessboard, which only deep 
   };
   expect(weightOn(row((x, z) => 3 * x + z))).toBeLessThan(0.2);
   expect(weightOn(row((x, z) => 10 * ((Math.floor(6 * x) + Math.floor(6 * z)) % 2)))).toBeGreaterThan(0.4);
+});
+
+test.each([
+  [300, 1 / 8, 75],
+  [300, 3 / 8, 225],
+  [300, 1 / 2, 300],
+  [300, 1, 300],
+  [100, 1 / 8, 40],
+  [20, 1 / 8, 20],
+])('a forest of %i trees with the weight %f keeps %i', (count, weight, kept) => {
+  expect(asPart({ trees: { count } }, weight).trees.count).toBe(kept);
+});
+
+test('a light forest is stored without its spare trees, and new rows are forecast as well', () => {
+  const makeRow = (own) => {
+    const [x, z] = [own.uniform(), own.uniform()];
+    return [3 * x + ((Math.floor(4 * x) + Math.floor(4 * z)) % 2) / 2 + own.normal() / 4, x, z];
+  };
+  const [sample, { y, columns }] = [makeSample(drawColumns(1000, makeRow)), drawColumns(3000, makeRow, 2)];
+  const { model } = fitModel(sample, fitCentre(sample, SETTINGS), { ...SETTINGS, trees: 300 });
+  const whole = { ...model, parts: model.parts.map((part) => ({ ...part, trees: { ...part.trees, count: 300 } })) };
+  expect(Math.min(...model.parts.map(({ weight }) => weight))).toBeLessThanOrEqual(1 / 4);
+  const [stored, storedWhole] = [model, whole].map(encodeModel);
+  expect(stored.length).toBeLessThan(0.8 * storedWhole.length);
+  const forecast = (predictor) => predictor.quantiles(columns, y.length, DECILES);
+  const [own, all] = [model, whole].map((each) => forecast(new ModelPredictor(each)));
+  expect(forecast(new ModelPredictor(unpackOutline(readOutline(stored))))).toEqual(own);
+  const loss = (quantiles) =>
+    mean(quantiles.map((value, cell) => pinball(y[Math.floor(cell / 9)] - value, DECILES[cell % 9])));
+  expect(loss(own)).toBeLessThan(1.005 * loss(all));
 });
 
 test('a tail recovers the Pareto distribution that it was drawn from', () => {
