@@ -1,7 +1,16 @@
 // forestep beside a careful LightGBM on all variables, in one run. The peer is `trials/peers.py` of FORESTEP_DATA, and the
 // tables are those of its `skill/` and `large/`. TABLES picks some, and OLDER names the cli.js of a build to compare with.
 import { execFileSync } from 'node:child_process';
-import { closeSync, existsSync, mkdirSync, openSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { mean, pinball, range } from '@forestep/core';
@@ -86,6 +95,7 @@ export async function byForestep(
     result: JSON.parse(selected.stdout),
     cpu: selected.cpu + predicted.cpu,
     crps: 2 * mean(losses),
+    megabytes: statSync(join(out, 'model.forestep')).size / 1e6,
     /** Returns the shares of the responses below the 0.1% and 1% quantiles, and above those of 99% and 99.9%. */
     async tails() {
       const rows = parse(await forecast([0.001, 0.01, 0.99, 0.999]));
@@ -107,6 +117,7 @@ async function compare(title, names) {
     'LightGBM',
     'Ratio',
     'Beyond 0.1, 1, 99 and 99.9%',
+    'Model MB',
   ];
   heading(`${title}: held-out CRPS, and processor time on one thread`, 'Table', ...columns);
   const all = [];
@@ -127,15 +138,17 @@ async function compare(title, names) {
       peer.cpu,
       ratios[1],
       beyond,
+      own.megabytes,
     );
     all.push({ ratios, tails });
     if (!process.env.OLDER) continue;
     const older = await byForestep(table, { program: process.env.OLDER });
-    row('the older build', '', older.result.selected.length, older.crps.toPrecision(4), '', '', older.cpu, '', '', '');
+    const figures = [older.crps.toPrecision(4), '', '', older.cpu, '', '', '', older.megabytes];
+    row('the older build', '', older.result.selected.length, ...figures);
   }
   const [crps, time] = [0, 1].map((at) => geometricMean(all.map(({ ratios }) => ratios[at])));
   const tails = range(4).map((at) => (100 * mean(all.map((own) => own.tails[at]))).toFixed(2));
-  row('Mean', '', '', '', '', crps.toFixed(3), '', '', time, tails.join(', '));
+  row('Mean', '', '', '', '', crps.toFixed(3), '', '', time, tails.join(', '), '');
 }
 
 export async function boosting() {
