@@ -44,7 +44,7 @@ export const printedSeconds = (program, args, options) =>
   Number(execFileSync(program, args, { encoding: 'utf8', ...options }));
 
 export const peer = (...args) =>
-  printedSeconds(install('Rscript'), [join(ROOT, 'test/bench/peer.R'), ...args.map(String)]);
+  printedSeconds(install('ranger'), [join(ROOT, 'test/bench/peer.R'), ...args.map(String)]);
 
 const simulated = new Map();
 

@@ -21,7 +21,9 @@ const PROGRAMS = {
   script: { 'apt-get': 'bsdutils', dnf: 'util-linux-script', apk: 'util-linux-misc' },
   ip: { 'apt-get': 'iproute2', dnf: 'iproute', apk: 'iproute2' },
   R: { 'apt-get': 'r-base-core', dnf: 'R-core', apk: 'R', brew: 'r' },
-  Rscript: { 'apt-get': 'r-cran-ranger' },
+  Rscript: { 'apt-get': 'r-base-core' },
+  // R may be there without it, so it counts as found only if this `trial` of Rscript passes.
+  ranger: { 'apt-get': 'r-cran-ranger', also: ['Rscript'], trial: ['-e', 'library(ranger)'] },
 };
 const COMMANDS = {
   'apt-get': 'apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends',
@@ -35,7 +37,11 @@ const onPath = (name) =>
     .split(delimiter)
     .map((folder) => join(folder, name))
     .find(existsSync);
-const find = (program) => [program, ...(PROGRAMS[program].also ?? [])].map(onPath).find(Boolean);
+
+function find(program) {
+  const { also = [], trial } = PROGRAMS[program];
+  return [program, ...also].map(onPath).find((path) => path && (!trial || spawnSync(path, trial).status === 0));
+}
 
 /** Returns a server of conda-forge, for versions that no system package has, or undefined without micromamba. */
 export async function installFromConda(name, version) {
@@ -50,7 +56,7 @@ export async function installFromConda(name, version) {
   return path;
 }
 
-/** Returns the program's path. It throws, and never skips, if the program cannot be had. */
+/** Returns the program's path, which for an R package is that of Rscript. It throws, and never skips, if the program cannot be had. */
 export function install(program) {
   const manager = Object.keys(COMMANDS).find((name) => PROGRAMS[program][name] && onPath(name));
   if (!find(program) && manager) {

@@ -58,7 +58,7 @@ export const CAPPED = [2, 3, 4, 6].map((steps) => [
 
 export const METHODS = {
   forestep: (split) => byForestep(split, JSON.parse(process.env.OPTIONS ?? '{}')),
-  ranger: (split) => byPeer(install('Rscript'), [here('ranger.R')], split),
+  ranger: (split) => byPeer(install('ranger'), [here('ranger.R')], split),
   LightGBM: byBooster('lightgbm'),
   NGBoost: byBooster('ngboost'),
   '--within off': (split) => byForestep(split, { within: 'off' }),
