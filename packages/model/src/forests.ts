@@ -157,8 +157,8 @@ export function growForest(name: ForestName, plot: Plot, levels: readonly number
 
 /**
  * From this weight on a forest keeps all its trees. A lighter one keeps a share in proportion, since the noise of its
- * trees counts only by the square of its weight. This halves most models of two forests and costs them 0.05% of CRPS;
- * at 1 it would cost 0.2%.
+ * trees counts only by the square of its weight. This takes about 40% off a typical model of two forests, and costs it
+ * 0.05% of CRPS; at 1 it would cost 0.2%.
  */
 const WEIGHT_OF_ALL_TREES = 0.5;
 
