@@ -6,7 +6,8 @@ import { basename, dirname, join, relative } from 'node:path';
 const LAYERS = [
   ['core'],
   ['forest', 'scores', 'table'],
-  ['model', 'stepwise', 'features'],
+  ['model', 'features'],
+  ['stepwise'],
   ['fitting', 'forecasting', 'specs'],
   ['study'],
   ['runs'],

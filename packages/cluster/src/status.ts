@@ -1,5 +1,5 @@
 // What batches and runs are doing. Every read goes through an index; none scans the key space.
-import { FORMAT, InputError, parseStored, quote } from '@forestep/core';
+import { FORMAT, InputError, type Leader, parseStored, quote } from '@forestep/core';
 import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
 import { makeRunId, runPipeline, type Store } from './store.js';
@@ -31,6 +31,10 @@ const runHashSchema = z.object({
   done: number.optional(),
   best: z.string().optional(),
   bestRisk: number.optional(),
+  leader: z
+    .string()
+    .transform((json): Leader => JSON.parse(json))
+    .optional(),
   error: z.string().optional(),
 });
 

@@ -30,7 +30,7 @@ export class Store {
 
   /** Returns the earlier kernel versions whose runs this one takes over. A later version has to say so anew. */
   get adopts(): number[] {
-    return this.kernel === 3 ? [1, 2] : [];
+    return this.kernel === 4 ? [1, 2, 3] : [];
   }
 
   serves(kernel: number): boolean {

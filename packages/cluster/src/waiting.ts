@@ -40,10 +40,10 @@ class Watcher {
     const started = Date.now();
     while (this.status.state === 'running' || this.status.state === 'uploading') {
       const { current, runs } = this.status;
-      const { group, stage, done, total, best } =
-        current?.state === 'running' ? current : { ...NOT_STARTED, best: undefined };
+      const { group, stage, done, total, best, leader } =
+        current?.state === 'running' ? current : { ...NOT_STARTED, best: undefined, leader: undefined };
       const progress = this.clock.stamp(
-        { group, stage, done, total, best },
+        { group, stage, done, total, best, leader },
         { done: runs.done + runs.failed, total: runs.total },
       );
       this.hooks.onProgress?.({ ...progress, waiting: this.waiting });

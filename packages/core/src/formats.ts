@@ -2,13 +2,13 @@ import * as z from 'zod';
 import { InputError } from './errors.js';
 
 /** The version of everything that is stored: results, models, journals and runs in Redis. */
-export const FORMAT = 3;
+export const FORMAT = 4;
 
 /** The version of the arithmetic, which changes whenever an outcome would. */
-export const KERNEL_VERSION = 3;
+export const KERNEL_VERSION = 4;
 
 /** Each format only adds to the one before, so the same schemas read them all. */
-export const formatSchema = z.literal([1, 2, FORMAT]);
+export const formatSchema = z.literal([1, 2, 3, FORMAT]);
 
 /** The version of a stored layout. */
 export type Format = z.output<typeof formatSchema>;

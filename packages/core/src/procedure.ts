@@ -4,10 +4,19 @@
 /** The outcomes reported so far, by task id. */
 export type Outcomes = ReadonlyMap<string, unknown>;
 
+/** The set that a search would keep if it ended now. */
+export interface Leader {
+  /** Its variables. */
+  variables: string[];
+  /** Its out-of-bag risk. */
+  risk: number;
+}
+
 export interface Round<Task> {
   /** What the round is for, as in "step 3". */
   title: string;
   tasks: Task[];
+  leader?: Leader;
 }
 
 export type Procedure<Task, Result> = Generator<Round<Task>, Result, Outcomes>;
@@ -29,8 +38,8 @@ export class Replay<Task extends { id: string }, Result> {
   advance(onRound?: (round: Round<Task>) => void): Advance<Task, Result> {
     const { procedure, outcomes } = this;
     for (; !this.next.done; this.next = procedure.next(outcomes)) {
-      const { title, tasks: asked } = this.next.value;
-      const round = { title, tasks: [...new Map(asked.map((task) => [task.id, task])).values()] };
+      const { tasks: asked } = this.next.value;
+      const round = { ...this.next.value, tasks: [...new Map(asked.map((task) => [task.id, task])).values()] };
       onRound?.(round);
       const tasks = round.tasks.filter(({ id }) => !outcomes.has(id));
       if (tasks.length > 0) return { round, tasks };
@@ -56,10 +65,4 @@ export function both<Task, First, Second>(
   second: Procedure<Task, Second>,
 ): Procedure<Task, [First, Second]> {
   return together<Task, First | Second>([first, second]) as Procedure<Task, [First, Second]>;
-}
-
-/** Returns a procedure that needs no task. */
-// biome-ignore lint/correctness/useYield: it is a generator so that it can stand where one is needed.
-export function* settled<Result>(result: Result): Procedure<never, Result> {
-  return result;
 }

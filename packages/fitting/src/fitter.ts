@@ -29,10 +29,6 @@ export interface Grown extends Learned {
 }
 
 export interface Fitter {
-  /** Returns a trial's out-of-bag risk. */
-  tryOut(design: ForestDesign, supplies: Supplies): Risk;
-  /** Returns a trial's out-of-bag pinball loss at each of its levels. */
-  profile(design: ForestDesign, supplies: Supplies): number[];
   grow(design: ForestDesign, supplies: Supplies): Grown;
   /** Returns roughly the milliseconds that a task takes. It only orders and packs work. */
   cost(kind: SelectionTask['kind'] | 'other', design: ForestDesign): number;

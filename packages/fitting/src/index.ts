@@ -1,5 +1,6 @@
-export { assessModel, findScale } from './boosted/assessing.js';
-export { writeSearchCentre, writeSlab, writeStrand } from './boosted/centres.js';
+export { writeSlab, writeStrand } from './boosted/centres.js';
+export { findScale, scoreSet } from './boosted/scoring.js';
+export { screenEntrants } from './boosted/screening.js';
 export * from './bounds.js';
 export * from './columns.js';
 export * from './effects.js';
@@ -7,7 +8,7 @@ export type { Fitter, Grown } from './fitter.js';
 export { fitterOf } from './fitters.js';
 export * from './frames.js';
 export { KERNEL_BYTES, LARGEST_SAMPLE } from './honest/memory.js';
-export { riskAndRows } from './honest/risk.js';
+export { HonestOutOfBag, riskAndRows } from './honest/risk.js';
 export * from './losses.js';
 export * from './model.js';
 export * from './training.js';

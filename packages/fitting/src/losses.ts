@@ -1,12 +1,12 @@
 // Turns out-of-bag quantiles into a risk.
-import { mean, pinball, pinballByLevel, type Quantiles, range, sum, weightedMean } from '@forestep/core';
+import { mean, pinball, pinballByLevel, type Quantiles, range, sum } from '@forestep/core';
 import { valuesAt } from '@forestep/forest';
 import type { CustomLoss, ForestDesign } from '@forestep/stepwise';
 import { censor, type Limits } from './bounds.js';
 
 /** Out-of-bag quantiles beside the responses. They are NaN where no tree predicts a row. */
 export interface Scored extends Quantiles {
-  /** In an assessment, the part of the rows to which each row belongs. */
+  /** In a score, the part of the rows to which each row belongs. */
   parts?: Uint8Array;
 }
 
@@ -59,30 +59,30 @@ export function builtInLoss(scoring: Exclude<ForestDesign['scoring'], 'custom'>)
   };
 }
 
-/** Returns the mean loss over the rows that some tree predicts: of all, and of each part that has such rows. */
+/**
+ * Returns the mean loss over the rows that some tree predicts, and that of each part. A part counts by its weight, so the
+ * parts' risks have the whole risk as their mean.
+ */
 export function applyLoss(
   loss: CustomLoss,
   { observed, quantiles, levels, parts, weights }: Scored,
 ): { risk: number; partRisks: number[] } {
-  const losses = new Float64Array(observed.length);
-  const scored: number[] = [];
-  const byPart: number[][] = [];
+  const sums: number[] = [];
+  let [total, rows] = [0, 0];
   for (let row = 0; row < observed.length; row++) {
     const own = quantiles.subarray(row * levels.length, (row + 1) * levels.length);
+    if (parts) sums[parts[row]] ??= 0;
     if (Number.isNaN(own[0])) continue;
     const value = loss(observed[row], own, levels);
     if (!Number.isFinite(value)) throw new Error('the loss function must return a finite number');
-    losses[row] = value;
-    scored.push(row);
-    if (parts && !byPart[parts[row]]?.push(row)) byPart[parts[row]] = [row];
+    const weight = weights ? weights[row] : 1;
+    total += weight * value;
+    rows += weight;
+    if (parts) sums[parts[row]] += weight * value;
   }
-  checkScored(scored.length);
-  const average = (rows: number[]): number =>
-    weightedMean(
-      rows.map((row) => losses[row]),
-      weights && rows.map((row) => weights[row]),
-    );
-  return { risk: average(scored), partRisks: byPart.flatMap(average) };
+  checkScored(rows);
+  const filled = sums.flat();
+  return { risk: total / rows, partRisks: filled.map((own) => (own * filled.length) / rows) };
 }
 
 /** Returns how many rows some tree predicts. */

@@ -14,8 +14,9 @@
 //   leaves, weights     note the leaf that each query reached, and turn its leaves into quantiles
 //
 // The default model's trees are in `randomized/`. They use every drawn row for both purposes, and try random cuts.
-// `ridge` is that model's linear part, and `network/` its smooth part on large tables. `regression` serves the backMSE
-// baseline, and `loading` and `routing` apply stored trees.
+// `ridge` is that model's linear part, and `network/` its smooth part on large tables. `screening` has the sums by
+// which its search ranks candidates. `regression` serves the backMSE baseline,
+// and `loading` and `routing` apply stored trees.
 import { prepareCategories } from './categories';
 import { prepareChains } from './chain';
 import { categoryLevels, leavesAreHistograms, maxSample, variables } from './inputs';
@@ -45,6 +46,7 @@ export { growRegressionTree, importances, predictionCounts, predictionSums, prep
 export { applyRidge, prepareRidge, solveRidge } from './ridge';
 export { routeQueries } from './routing';
 export { estimatingCount, estimatingRows, growingCount, growingRows } from './sampling';
+export { sumByBin, sumLine } from './screening';
 export { growTree, levelOrders, rootBits } from './tree';
 export { findQuantiles, weigh, weights } from './weights';
 

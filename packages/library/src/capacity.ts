@@ -3,7 +3,15 @@ import { byteSize, counted, InputError, sum } from '@forestep/core';
 import { fitterOf, KERNEL_BYTES, LARGEST_SAMPLE, RANK_CACHE_BYTES } from '@forestep/fitting';
 import { sampleSize } from '@forestep/forest';
 import type { Plan, RunSpec } from '@forestep/runs';
-import { makeFit, methodOf, thin } from '@forestep/stepwise';
+import {
+  type Candidate,
+  designQuickModel,
+  type ForestDesign,
+  makeFit,
+  methodOf,
+  tasksOfAll,
+  thinForSearch,
+} from '@forestep/stepwise';
 import { availableMemory } from '@forestep/table';
 
 /** Node itself takes this much memory, and so does each further thread. */
@@ -25,23 +33,21 @@ const HELD_MODEL_BYTES = 128e6;
 
 function estimateNeeds(spec: RunSpec): Needs {
   const { settings, start, candidates } = spec;
-  const method = methodOf(settings);
-  const search = thin(spec, method.mostRows(settings).search);
+  const isHonest = methodOf(settings).name === 'honest';
+  const search = isHonest ? spec : thinForSearch(spec);
+  const design = (own: RunSpec, members: Candidate[]): ForestDesign =>
+    isHonest ? makeFit(own, members).forest : designQuickModel(own, members);
   const typical = [...start, ...candidates.slice(0, TYPICAL_VARIABLES)];
-  const trial = makeFit(search, [], typical).forest;
-  const final = {
-    ...makeFit(spec, [], typical).forest,
-    trees: spec.kind === 'risk' ? trial.trees : settings.finalTrees,
-  };
+  const trial = design(search, typical);
+  const final = { ...design(spec, typical), trees: spec.kind === 'risk' ? trial.trees : settings.finalTrees };
   const { memory } = fitterOf(trial);
   const own = memory(trial, final);
-  // A method that can keep a variable for skill compares with the model on all candidates.
-  const ofAll = method.assess ? memory(makeFit(search, [], [...start, ...candidates]).forest, final).trial : 0;
+  const ofAll = isHonest ? [] : tasksOfAll(search).map(({ forest }) => memory(forest, final).trial);
   // Packed rows take two bytes for each variable, and five for their response and fold.
   const packed = spec.slabs ? spec.about.rows.used * (2 * trial.inputs.length + 5) : 0;
   return {
     fit: own.trial,
-    largestFit: Math.max(own.trial, own.final, ofAll),
+    largestFit: Math.max(own.trial, own.final, ...ofAll),
     ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (candidates.length + 6)) + 60 * search.frame.rows,
     model: spec.kind === 'selection' ? own.model : 0,
     packed,

@@ -16,7 +16,7 @@ export interface Estimate {
   steps: {
     /** The step, counted from 1. */
     step: number;
-    /** How many forests it fits. */
+    /** How many tasks it has. Under the default preset that is an estimate. */
     fits: number;
     /** How long it takes. */
     seconds: number;
@@ -25,13 +25,14 @@ export interface Estimate {
     /** The least and the most that this may be, depending on how much there is to learn and how plain it is. */
     totalRange: [number, number];
   }[];
-  /** Selecting k variables takes k + `extraSteps` steps, since one more winner has to be tried and tested. */
+  /** Selecting k variables takes at least k + `extraSteps` steps, since larger sets have to be tried too. */
   extraSteps: number;
   /** The memory that it would need at its peak. */
   memoryBytes: number;
 }
 
 const STEPS_SHOWN = 8;
+const EXTRA_STEPS = { honest: 2, boosted: 3 };
 
 export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Planned): Estimate {
   const threads = chooseThreads(where);
@@ -62,7 +63,7 @@ export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Pl
     runs: specs.length,
     threads,
     steps: steps.filter(({ fits }) => fits > 0),
-    extraSteps: method.takesShortcuts(largest.settings) ? 1 : 2,
+    extraSteps: EXTRA_STEPS[method.name],
     memoryBytes: estimateMemory(plan, threads),
   };
 }

@@ -1,7 +1,7 @@
 // The public library.
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
-export type { CustomLoss, Result, Settings, Step } from '@forestep/stepwise';
+export type { CustomLoss, FrontierPoint, Result, Settings, Step } from '@forestep/stepwise';
 export type {
   Comparison,
   EventScores,

@@ -81,15 +81,17 @@ export interface ProcedureOptions {
   /** The level of the tests that accept a variable (default: 0.05). */
   alpha?: number;
   /**
-   * Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off (default:
-   * 1%).
+   * Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
+   * (default: 1%).
    */
   within?: number | string;
-  /** Stop after this many variables have entered. */
+  /** Keep the best set of this many variables, with those of `start`. */
+  size?: number;
+  /** Let at most this many variables enter. */
   maxSteps?: number;
   /** Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0). */
   shadows?: number;
-  /** Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests. */
+  /** Take no shortcuts: score every candidate at every step, and try to swap every variable. */
   thorough?: boolean;
   /** When no single candidate passes, try pairs before stopping. */
   pairs?: boolean;

@@ -59,7 +59,7 @@ class LocalDriver {
     this.runs = { done: 0, total: plan.specs.filter(Boolean).length };
   }
 
-  /** No bundle waits in the pool, so a run's next round goes to the thread that has just finished, and has its centre. */
+  /** No bundle waits in the pool, so a run's next round goes to the thread that has just finished, and has its forecasts. */
   fill(): void {
     while (this.running < this.options.pool.size) {
       const run = [...this.active].find(({ queue }) => queue.length > 0);
@@ -94,7 +94,7 @@ class LocalDriver {
       this.end(run, { result: next.result, forest: run.pieces.copyOut(pieceOf(run.outcomes.get(MODEL_TASK))) });
       return;
     }
-    const { title, tasks } = next.round;
+    const { title, tasks, leader = run.progress.leader } = next.round;
     const share = Math.ceil(this.options.pool.size / (this.runs.total - this.runs.done));
     run.queue = bundleTasks(next.tasks, share).toReversed();
     run.progress = {
@@ -103,6 +103,7 @@ class LocalDriver {
       done: tasks.length - next.tasks.length,
       total: tasks.length,
       best: findBest(tasks, run.outcomes),
+      leader,
     };
   }
 

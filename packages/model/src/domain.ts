@@ -2,7 +2,7 @@
 // smear a pile of zeros and fall between whole numbers. No single odd response changes what is found.
 import { quantileOfSorted } from '@forestep/core';
 import * as z from 'zod';
-import { learnTaming } from './wild.js';
+import { type Extremes, isExplained, learnTaming } from './wild.js';
 
 export const domainSchema = z.object({
   /** The limits that no forecast passes. */
@@ -108,9 +108,9 @@ export function isAmount(sorted: Float64Array): boolean {
   return sorted[countStrays(sorted.length)] >= 0 && isSkewed && least <= most / 4;
 }
 
-export function learnDomain(sorted: Float64Array, given?: GivenLimits): Domain {
+export function learnDomain(sorted: Float64Array, given?: GivenLimits, explained?: Extremes): Domain {
   const { wildBelow, wildAbove } = learnTaming(sorted);
-  const tame = sorted.filter((value) => value >= wildBelow && value <= wildAbove);
+  const tame = sorted.filter((value) => (value >= wildBelow && value <= wildAbove) || isExplained(value, explained));
   const grid = findGrid(tame);
   if (given) return { lowest: given.lower, highest: given.upper, grid };
   const { lowest, highest } = findPiles(tame);

@@ -53,6 +53,8 @@ export interface ModelSettings extends ForestOptions {
   streamedRows?: number;
   /** The levels at which the choices are judged. */
   tuningLevels: readonly number[];
+  /** The share by which the out-of-bag errors are too small, because the same rows chose the variables. */
+  luck?: number;
 }
 
 export interface Fitted {
@@ -64,7 +66,7 @@ export interface Fitted {
 }
 
 /** Returns the loss of the scored rows' standardized quantiles, which it turns into responses in place. */
-export function prepareJudge(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
+function prepareJudge(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
   const { response } = sample;
   const [observed, weights] = [atScored(response.observed, sample), sample.weights && atScored(sample.weights, sample)];
   let first: number | undefined;
@@ -146,7 +148,7 @@ export function fitModel(sample: Sample, { outOfFold, ...centre }: FittedCentre,
     donors: donors[index],
   }));
   return {
-    model: { scaling, variables, centre, parts, stretch, calibration },
+    model: { scaling, variables, centre, parts, stretch: stretch * (1 + (settings.luck ?? 0)), calibration },
     nodeSize,
     outOfBag: (wanted) => new Curve(calibration, scaling).quantiles(outOfBag, wanted),
   };

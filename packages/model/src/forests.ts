@@ -13,7 +13,7 @@ import {
 import { descend } from './blend.js';
 import { adjustFraction, type TreeOptions } from './centre/boosting.js';
 import { shiftRows } from './quantiles.js';
-import { asVariable, leafSettings, quickQuantiles, type Residuals } from './residuals.js';
+import { asVariable, histogramQuantiles, leafSettings, type Residuals } from './residuals.js';
 import { atScored, type Sample } from './sample.js';
 
 export const FOREST_NAMES = ['residuals', 'responses'] as const;
@@ -108,7 +108,7 @@ export const FORESTS: Record<ForestName, ForestKind> = {
         options.nodeSize ??
         descend(sizes, Math.max(0, sizes.length - 2), (size) => {
           const quick = { ...common, ...leafSettings(size), trees: Math.min(options.trees, TUNING_TREES) };
-          return judge(quickQuantiles(training, residuals, quick, tuningLevels));
+          return judge(histogramQuantiles(training, residuals, quick, tuningLevels));
         });
       return {
         training,

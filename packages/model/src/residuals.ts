@@ -111,7 +111,7 @@ export function leafSettings(
  * Returns the scored rows' standardized out-of-bag quantiles, centre included, from a forest whose leaves are
  * histograms.
  */
-export function quickQuantiles(
+export function histogramQuantiles(
   training: Omit<RandomizedTraining, 'scores'>,
   { centres, scores, histogram }: Residuals,
   settings: RandomizedSettings,

@@ -4,7 +4,7 @@ import { mean, quantileOfSorted } from '@forestep/core';
 import * as z from 'zod';
 import { confine, type Domain, domainSchema, type GivenLimits, isAmount, learnDomain } from './domain.js';
 import { clamp } from './inputs.js';
-import { learnTaming, type Taming } from './wild.js';
+import { type Extremes, learnTaming, type Taming, tame } from './wild.js';
 
 export const SCALES = ['plain', 'root', 'log'] as const;
 
@@ -64,26 +64,32 @@ export function standardizeWith(response: Float64Array, known: Scaling & { tamin
   const { lowest = Number.NEGATIVE_INFINITY, highest = Number.POSITIVE_INFINITY } = domain;
   const values = new Float64Array(response.length);
   for (let row = 0; row < values.length; row++) {
-    const tame = clamp(toScale(clamp(response[row], lowest, highest), known), taming.low, taming.high);
-    values[row] = Math.fround(clamp((tame - origin) / unit, -1e30, 1e30));
+    const own = tame(toScale(clamp(response[row], lowest, highest), known), taming);
+    values[row] = Math.fround(clamp((own - origin) / unit, -1e30, 1e30));
   }
   return values;
 }
 
-export function standardize(response: Float64Array, scale: Scale = 'plain', given?: GivenLimits): Standardized {
+export function standardize(
+  response: Float64Array,
+  scale: Scale = 'plain',
+  given?: GivenLimits,
+  explained?: Extremes,
+): Standardized {
   const sorted = response.toSorted();
-  const domain: Domain = learnDomain(sorted, given);
+  const domain: Domain = learnDomain(sorted, given, explained);
   const form = { scale, offset: scale === 'log' ? chooseOffset(sorted) : 0 };
   const scaled = scale === 'plain' ? sorted : sorted.map((value) => toScale(value, form));
-  const taming = learnTaming(scaled);
+  const taming: Taming = {
+    ...learnTaming(scaled),
+    explained: explained?.map(([low, high]) => [toScale(low, form), toScale(high, form)]),
+  };
   const origin = scaled[scaled.length >> 1] + 0;
   const unit = mean(scaled.map((value) => Math.abs(clamp(value, taming.low, taming.high) - origin))) || 1;
   const known = { ...form, origin, unit, domain, taming };
   const observed = response.map((value) => {
     const own = toScale(value, form);
-    return own < taming.wildBelow || own > taming.wildAbove
-      ? fromScale(clamp(own, taming.low, taming.high), form)
-      : value;
+    return own < taming.wildBelow || own > taming.wildAbove ? fromScale(tame(own, taming), form) : value;
   });
   return { ...known, values: standardizeWith(response, known), observed };
 }

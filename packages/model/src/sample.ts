@@ -50,10 +50,10 @@ export function dealUnits(units: number, seed: number, folds = FOLDS): Uint8Arra
   return new Uint8Array(places.map((place) => place % folds));
 }
 
-export function dealFolds(rows: number, blocks: Blocks | undefined, seed: number): Folds {
-  const dealt = dealUnits(blocks ? blocks.starts.length - 1 : rows, seed);
+export function dealFolds(rows: number, blocks: Blocks | undefined, seed: number, count = FOLDS): Folds {
+  const dealt = dealUnits(blocks ? blocks.starts.length - 1 : rows, seed, count);
   const ofRow = blocks ? new Uint8Array(listUnits(sequence(rows), blocks).map((unit) => dealt[unit])) : dealt;
-  return listFolds(ofRow, Math.min(dealt.length, FOLDS));
+  return listFolds(ofRow, Math.min(dealt.length, count));
 }
 
 export function atScored(values: Float64Array, { scored }: Pick<Sample, 'scored'>): Float64Array {

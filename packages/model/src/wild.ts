@@ -1,10 +1,13 @@
 // Which responses are wild: so far from all others that one of them would otherwise decide every mean and every risk.
-// Extremes that come several at a time are left alone, since a variable may explain them.
+// Extremes that come several at a time are left alone unless they are very far out, and those too if a variable explains them.
 
 /** A value that lies this many widths of the others' range beyond them is wild. */
 const WILD_ALONE = 10;
 /** Up to 1% of the rows are wild together if they lie this many widths beyond the rest. */
 const WILD_TOGETHER = 100;
+
+/** Ranges of responses that a variable explains, and that are therefore not wild. */
+export type Extremes = [low: number, high: number][];
 
 export interface Taming {
   /** A model learns from responses that were moved to within these limits. */
@@ -13,6 +16,18 @@ export interface Taming {
   /** Responses outside these are wild. Even a risk takes them as `low` and `high`. */
   wildBelow: number;
   wildAbove: number;
+  explained?: Extremes;
+}
+
+export function isExplained(value: number, explained?: Extremes): boolean {
+  return explained?.some(([low, high]) => value >= low && value <= high) === true;
+}
+
+/** Returns a response as a model learns it. */
+export function tame(value: number, { low, high, explained }: Taming): number {
+  return (value >= low && value <= high) || isExplained(value, explained)
+    ? value
+    : Math.min(high, Math.max(low, value));
 }
 
 /** Returns the ends of the sorted values without `outer` at each end, and the width between them. */

@@ -47,10 +47,11 @@
   When the selection stops.
   \describe{
     \item{\code{alpha}}{The level of the tests that accept a variable (default: 0.05).}
-    \item{\code{within}}{Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2\% or off (default: 1\%).}
-    \item{\code{max_steps}}{Stop after this many variables have entered.}
+    \item{\code{within}}{Keep the smallest set whose risk is within this share of the best: 0.02 or 2\%; off stops at the tests (default: 1\%).}
+    \item{\code{size}}{Keep the best set of this many variables, with those of \code{start}.}
+    \item{\code{max_steps}}{Let at most this many variables enter.}
     \item{\code{shadows}}{Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0).}
-    \item{\code{thorough}}{Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests.}
+    \item{\code{thorough}}{Take no shortcuts: score every candidate at every step, and try to swap every variable.}
     \item{\code{pairs}}{When no single candidate passes, try pairs before stopping.}
     \item{\code{pair_budget}}{The most pairs to try at one step (default: 300).}
     \item{\code{final_trees}}{The most trees in each final forest (default: \code{trees} if given, otherwise 300; honest and paper: 1000).}

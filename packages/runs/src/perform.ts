@@ -1,15 +1,16 @@
 import {
-  assessModel,
   type Columns,
   findScale,
   fitFinalModel,
-  fitterOf,
+  HonestOutOfBag,
   loadTraining,
+  lossByLevel,
   riskAndRows,
   type Scored,
   type Supplies,
+  scoreSet,
+  screenEntrants,
   toForestSettings,
-  writeSearchCentre,
   writeSlab,
   writeStrand,
 } from '@forestep/fitting';
@@ -46,17 +47,17 @@ async function compute(task: Task, supplies: Supplies): Promise<Output> {
         const { scored, ...outcome } = riskAndRows(task.forest, columns);
         return { outcome, scored };
       }
-      const { risk, scored } = fitterOf(task.forest).tryOut(task.forest, supplies);
+      const { risk, scored } = new HonestOutOfBag(task.forest, columns).risk();
       return { outcome: risk, scored };
     }
     case 'profile':
-      return { outcome: fitterOf(task.forest).profile(task.forest, supplies) };
-    case 'assessment':
-      return assessModel(task, supplies);
+      return { outcome: lossByLevel(new HonestOutOfBag(task.forest, columns).scored()) };
+    case 'score':
+      return scoreSet(task.forest, columns);
+    case 'screen':
+      return { outcome: screenEntrants(task, columns) };
     case 'scale':
-      return { outcome: findScale(task.forest, supplies) };
-    case 'centre':
-      return writeSearchCentre(task, supplies);
+      return { outcome: findScale(task.forest, columns) };
     case 'slab':
       return writeSlab(task, supplies);
     case 'strand':

@@ -1,4 +1,5 @@
-import type { Outcomes } from '@forestep/core';
+import type { Leader, Outcomes } from '@forestep/core';
+import { readScore } from '@forestep/stepwise';
 import type { Task } from './task.js';
 
 /** Where one run is. */
@@ -18,6 +19,8 @@ export interface RunProgress {
     /** Its risk. */
     risk: number;
   };
+  /** The best set so far. Only the default preset gives it. */
+  leader?: Leader;
 }
 
 /** Where a call is, and the run that moved last. */
@@ -45,12 +48,20 @@ export interface Hooks {
   onProgress?: (progress: Progress) => void;
 }
 
+/** Returns the risk that a fit or a score has reported. */
+export function findRisk(task: Task, outcomes: Outcomes): number | undefined {
+  const outcome = outcomes.get(task.id);
+  if (outcome === undefined) return undefined;
+  if (task.kind === 'score') return readScore(outcome).risk;
+  return task.kind === 'fit' && typeof outcome === 'number' ? outcome : undefined;
+}
+
 export function findBest(tasks: Task[], outcomes: Outcomes, known?: RunProgress['best']): RunProgress['best'] {
   let best = known;
   for (const task of tasks) {
-    const risk = outcomes.get(task.id);
-    if (task.kind !== 'fit' || task.candidate === undefined || typeof risk !== 'number') continue;
-    if (!best || risk < best.risk) best = { candidate: task.candidate, risk };
+    if (!('candidate' in task) || task.candidate === undefined) continue;
+    const risk = findRisk(task, outcomes);
+    if (risk !== undefined && (!best || risk < best.risk)) best = { candidate: task.candidate, risk };
   }
   return best;
 }

@@ -15,6 +15,7 @@ export type Task = z.output<typeof taskSchema>;
 
 export function columnsOfTask(task: Task): string[] {
   const forest = columnsOfForest(task.forest);
+  if (task.kind === 'screen') return distinct([...forest, ...task.entrants.flat().map(({ column }) => column)]);
   if (task.kind === 'slab') return distinct([...forest, ...Object.values(task.columns)]);
   if (task.kind === 'model') return distinct([...forest, ...task.correlate.flat(), task.forecast]);
   return distinct(

@@ -1,5 +1,5 @@
-// Rows that were given more than once. A copy in a tree's sample gives its twin away, so any noise
-// then looks useful. Rows of a few discrete columns are equal by chance, and those are separate observations.
+// Rows that were given more than once, or that measure one sample again. A copy in a tree's sample gives its twin away,
+// so any noise then looks useful. Rows of a few discrete columns are equal by chance, and those are separate observations.
 import { counted, quantileOfSorted, range } from '@forestep/core';
 import { sortedPositions } from '@forestep/forest';
 import { sharedValues } from '@forestep/table';
@@ -15,6 +15,10 @@ const ROWS_COUNTED = 50_000;
 const GROUPS_JUDGED = 200;
 /** Values single a row out if fewer than this many others would share them by chance. */
 const MOST_CHANCE_MATCHES = 0.2;
+/** Fewer distinct rows are a design, whose points will come again. */
+const FEWEST_DISTINCT = 20;
+/** So are points with more rows than this on average, such as stations. */
+const MOST_REPLICATES = 15;
 
 /** Adds a column to two 32-bit hashes of each row. */
 function mixIn(hashes: Int32Array, values: Float64Array): void {
@@ -57,10 +61,10 @@ function spread(rows: number[], most: number): number[] {
   return rows.length <= most ? rows : range(most).map((at) => rows[Math.floor((at * rows.length) / most)]);
 }
 
-/** Returns how many of the distinct rows would equal a typical copy if the columns were independent. */
-function expectMatches(columns: Float64Array[], distinct: number[], copies: number[]): number {
-  const [sample, judged] = [spread(distinct, ROWS_COUNTED), spread(copies, GROUPS_JUDGED)];
-  const matches = Float64Array.from(judged, () => distinct.length);
+/** Returns how many of the `rows` would equal a typical copy if the columns were independent. */
+function expectMatches(columns: Float64Array[], rows: number[], copies: number[]): number {
+  const [sample, judged] = [spread(rows, ROWS_COUNTED), spread(copies, GROUPS_JUDGED)];
+  const matches = Float64Array.from(judged, () => rows.length);
   for (const values of columns) {
     const counts = new Map(judged.map((row) => [values[row], 0]));
     for (const row of sample) if (counts.has(values[row])) counts.set(values[row], (counts.get(values[row]) ?? 0) + 1);
@@ -69,6 +73,10 @@ function expectMatches(columns: Float64Array[], distinct: number[], copies: numb
       matches[at] *= Math.max(0.1, (counts.get(values[row]) ?? 0) - 1) / sample.length;
   }
   return quantileOfSorted(matches.sort(), 0.5);
+}
+
+function exceedsChance(copies: number, byChance: number): boolean {
+  return copies > 1.5 * byChance + 4 * Math.sqrt(byChance);
 }
 
 /**
@@ -86,11 +94,12 @@ export function findRepeats(
   if (copies.length === 0) return undefined;
   const distinct = listRows(originals, (original, row) => original === row);
   // A few rows that each occur very often are a design, in which the variables determine the response.
-  if (distinct.length < 20 || (distinct.length < 50 && copies.length > 3 * distinct.length)) return undefined;
+  if (distinct.length < FEWEST_DISTINCT || (distinct.length < 50 && copies.length > 3 * distinct.length))
+    return undefined;
   function singleOut(own: Float64Array[]): boolean {
     const matches = expectMatches(own, distinct, copies);
     const byChance = countsCopies ? (matches * distinct.length) / 2 : 0;
-    return matches < MOST_CHANCE_MATCHES && copies.length > 1.5 * byChance + 4 * Math.sqrt(byChance);
+    return matches < MOST_CHANCE_MATCHES && exceedsChance(copies.length, byChance);
   }
   const alike = findOriginals(response, variables);
   const nearCopies = distinct.filter((row) => alike[row] < row).length;
@@ -102,9 +111,22 @@ export function findRepeats(
   return isShownByVariables || isShownByResponse ? { count: copies.length, originals } : undefined;
 }
 
-export function repeatsWarning(count: number, areSampledTogether: boolean): string {
+/** Finds the rows that have the same value in every variable as an earlier one. Returns undefined where chance explains them. */
+export function findReplicates(response: Float64Array, variables: Float64Array[]): Repeats | undefined {
+  const originals = findOriginals(response, variables);
+  const rows = listRows(originals, (original) => original >= 0);
+  const copies = rows.filter((row) => originals[row] < row);
+  const distinct = rows.length - copies.length;
+  if (distinct < FEWEST_DISTINCT || rows.length > MOST_REPLICATES * distinct) return undefined;
+  if (copies.every((row) => response[row] === response[originals[row]])) return undefined;
+  const matches = expectMatches(variables, rows, copies);
+  if (!(matches < MOST_CHANCE_MATCHES && exceedsChance(copies.length, (matches * rows.length) / 2))) return undefined;
+  return { count: copies.length, originals };
+}
+
+export function repeatsWarning(count: number, areSampledTogether: boolean, areReplicates = false): string {
   const remedy = areSampledTogether
     ? 'They are sampled and left out together with it, so that noise does not look useful.'
     : 'That makes noise look useful under this preset. Remove them, or use the default preset, which allows for them.';
-  return `${counted(count, 'row repeats', 'rows repeat')} an earlier row in every column. ${remedy}`;
+  return `${counted(count, 'row repeats', 'rows repeat')} an earlier row in every ${areReplicates ? 'candidate' : 'column'}. ${remedy}`;
 }

@@ -56,7 +56,7 @@ function dealRows(
 /** Returns the spec on at most as many rows as a frame has, with slabs if it had more. New columns are added to the store. */
 export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: ColumnStore): Spec {
   const { frame, settings, about } = spec;
-  const count = methodOf(settings).mostRows(settings).frame;
+  const count = methodOf(settings).mostRows(settings);
   if (frame.rows <= count) return spec;
   const column = (hash: string): Float64Array => store.columns.get(hash) as Float64Array;
   const { length } = column(frame.response);

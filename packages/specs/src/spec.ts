@@ -15,7 +15,8 @@ import {
   withoutFold,
 } from '@forestep/stepwise';
 import type { Column, Table } from '@forestep/table';
-import { findRepeats, repeatsWarning } from './repeats.js';
+import { findExplained } from './extremes.js';
+import { findRepeats, findReplicates, repeatsWarning } from './repeats.js';
 import { checkResponse, computeResponse, FEWEST_ROWS } from './response.js';
 import { columnNamed, columnsInRoles, type Roles } from './roles.js';
 import { reasonToSetAside } from './screening.js';
@@ -89,6 +90,13 @@ function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
   return [...singles.filter((single) => !inSets.has(single)), ...merged].sort((a, b) => byName(a.name, b.name));
 }
 
+function checkSize({ size }: Settings, given: number, candidates: number): void {
+  if (size === undefined) return;
+  if (size < given) throw new InputError(`--size ${size} is too small for the ${given} variables that are always in.`);
+  if (size > given + candidates)
+    throw new InputError(`--size ${size} is more than the ${counted(given + candidates, 'usable candidate')}.`);
+}
+
 /** Hashes the names and content of the columns in use. Their order in the file does not count. */
 function hashData(columns: Column[], store: ColumnStore): string {
   return hashContent(JSON.stringify(columns.map(({ name, values, levels }) => [name, store.add(values), levels])));
@@ -131,15 +139,18 @@ export function specFor(
       setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';
     throw new InputError(`No column can serve as a variable. ${others}`);
   }
+  checkSize(settings, start.length, candidates.length);
   const { target, minus, minusIsVariable, time, blockBy, weights } = roles;
   const hashNamed = (name?: string): string | undefined =>
     name === undefined ? undefined : store.add(columnNamed(table, name).values);
   const forecast = minusIsVariable ? undefined : hashNamed(minus);
   const { adapts } = methodOf(settings);
+  const values = listValues([...start, ...candidates], store);
   // Blocks already hold a row together with its copies.
   const repeats =
-    adapts && !drawing.blocks ? findRepeats(known, listValues([...start, ...candidates], store), true) : undefined;
+    adapts && !drawing.blocks ? (findReplicates(known, values) ?? findRepeats(known, values, true)) : undefined;
   const sorted = adapts ? sortResponses(known) : undefined;
+  const explained = sorted && findExplained(known, sorted, values);
   const frame = {
     response: store.add(response),
     ...drawing,
@@ -149,6 +160,7 @@ export function specFor(
     bounds: bounds && { ...bounds, offsets: forecast },
     unbounded: settings.bounds === 'none' || undefined,
     isAmount: (sorted && !forecast && mayRescale(sorted, settings.bounds)) || undefined,
+    explained,
   };
   const about = {
     ...{ target, minus, minusIsVariable, weights, bounds, time, blockBy },
@@ -158,7 +170,7 @@ export function specFor(
     warnings: [],
     dataHash: hashData(inRoles, store),
   };
-  const suited = sorted ? suitLevels(settings, sorted) : settings;
+  const suited = sorted ? suitLevels(settings, sorted, explained) : settings;
   return { settings: settingsFor(suited, frame.rows), frame, start, candidates, forecast, about };
 }
 
@@ -170,10 +182,13 @@ function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[]
 
 function warnOfRepeats(response: Float64Array, spec: SelectionSpec, store: ColumnStore): string[] {
   const { frame, about, start, candidates, settings } = spec;
-  if (about.repeats) return [repeatsWarning(about.repeats, true)];
+  const times = frame.blocks ? [store.columns.get(frame.blocks.times) as Float64Array] : [];
+  if (about.repeats) {
+    const areReplicates = times[0].some((original, row) => original < row && response[original] !== response[row]);
+    return [repeatsWarning(about.repeats, true, areReplicates)];
+  }
   const { adapts } = methodOf(settings);
   if (!frame.blocks && adapts) return [];
-  const times = frame.blocks ? [store.columns.get(frame.blocks.times) as Float64Array] : [];
   const repeats = findRepeats(response, [...listValues([...start, ...candidates], store), ...times], adapts);
   return repeats ? [repeatsWarning(repeats.count, frame.blocks !== undefined)] : [];
 }
@@ -185,7 +200,7 @@ function warnOfResponse(
 ): string[] {
   const name = responseName(about);
   return [
-    ...wildWarning(response, name, frame.isAmount === true),
+    ...wildWarning(response, name, frame),
     ...(forecast ? [] : shareWarning(sortResponses(response), name, bounds)),
   ];
 }

@@ -1,8 +1,17 @@
 // What the default method learns of a response before any fit: which levels show it, whether another scale may suit it,
 // and what its user should know of it.
 import { counted, evenLevels, listed, pinball, quantileOfSorted, quote, rounded } from '@forestep/core';
-import { findPiles, isAmount, learnTaming, listScales, toScale } from '@forestep/model';
-import type { Bounds, Settings } from '@forestep/stepwise';
+import {
+  type Extremes,
+  findPiles,
+  isAmount,
+  isExplained,
+  learnTaming,
+  listScales,
+  tame,
+  toScale,
+} from '@forestep/model';
+import type { Bounds, Frame, Settings } from '@forestep/stepwise';
 
 /** More would only cost time, as the rules here look no further out than one row in a thousand. */
 const ROWS_LOOKED_AT = 200_000;
@@ -23,13 +32,12 @@ const LEAST_LOSS = 0.65;
 const FEWEST_BEYOND = 5;
 
 /** Returns the levels beyond the deciles at which much of the response's CRPS lies, as for a rare event. */
-function findTailLevels(sorted: Float64Array): number[] {
-  const { low, high } = learnTaming(sorted);
+function findTailLevels(sorted: Float64Array, explained?: Extremes): number[] {
+  const taming = { ...learnTaming(sorted), explained };
   function lossAt(level: number): number {
     const quantile = quantileOfSorted(sorted, level);
     let total = 0;
-    for (let row = 0; row < sorted.length; row++)
-      total += pinball(Math.min(high, Math.max(low, sorted[row])) - quantile, level);
+    for (let row = 0; row < sorted.length; row++) total += pinball(tame(sorted[row], taming) - quantile, level);
     return total;
   }
   const least = LEAST_LOSS * lossAt(0.5);
@@ -43,10 +51,10 @@ function findTailLevels(sorted: Float64Array): number[] {
 }
 
 /** Adds a rare event's levels to the deciles of the CRPS, and to those of the splits. Other levels were asked for, and stay. */
-export function suitLevels(settings: Settings, sorted: Float64Array): Settings {
+export function suitLevels(settings: Settings, sorted: Float64Array, explained?: Extremes): Settings {
   const areDeciles = (levels: number[]): boolean => levels.join() === evenLevels(9).join();
   if (settings.loss !== 'crps' || !areDeciles(settings.quantiles)) return settings;
-  const quantiles = [...settings.quantiles, ...findTailLevels(sorted)].sort((a, b) => a - b);
+  const quantiles = [...settings.quantiles, ...findTailLevels(sorted, explained)].sort((a, b) => a - b);
   return {
     ...settings,
     quantiles,
@@ -62,7 +70,11 @@ export function mayRescale(sorted: Float64Array, given: Settings['bounds']): boo
 const MOST_NAMED = 3;
 
 /** Names the responses that are wild on every scale that the model may choose. */
-export function wildWarning(response: Float64Array, name: string, mayTakeLogs: boolean): string[] {
+export function wildWarning(
+  response: Float64Array,
+  name: string,
+  { isAmount: mayTakeLogs, explained }: Frame,
+): string[] {
   const known = response.filter((value) => !Number.isNaN(value));
   const sorted = known.length > ROWS_LOOKED_AT ? sortResponses(known) : known.sort();
   const plain = learnTaming(sorted);
@@ -74,7 +86,7 @@ export function wildWarning(response: Float64Array, name: string, mayTakeLogs: b
   for (let row = 0; row < response.length; row++) {
     const value = response[row];
     const isHigh = value > plain.wildAbove + margin && (!logged || log(value) > logged.wildAbove);
-    if (isHigh || value < plain.wildBelow - margin) rows.push(row);
+    if ((isHigh || value < plain.wildBelow - margin) && !isExplained(value, explained)) rows.push(row);
   }
   if (rows.length === 0) return [];
   const cells = rows.slice(0, MOST_NAMED).map((row) => `${response[row]} in row ${row + 1}`);

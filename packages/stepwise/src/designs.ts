@@ -3,6 +3,7 @@
 
 import { byName, type Outcomes } from '@forestep/core';
 import { autoNodeSize } from '@forestep/forest';
+import { SCALES } from '@forestep/model';
 import * as z from 'zod';
 import { parseScoring, scoringSchema } from './loss.js';
 import {
@@ -18,7 +19,7 @@ const count = z.number().int().positive();
 
 const levelsSchema = z.array(z.number().gt(0).lt(1)).min(1).max(199);
 
-export const scaleSchema = z.enum(['plain', 'root', 'log']);
+export const scaleSchema = z.enum(SCALES);
 
 /**
  * A strand is a chain of tasks, so twice the folds with half of the work each let twice the workers share a huge table.
@@ -31,8 +32,8 @@ const boostedSchema = z.object({
   scale: scaleSchema.optional(),
   /** The pieces that hold the centre. A final model without any fits its own. */
   centre: z.array(hashSchema).optional(),
-  /** In a trial, how many of the last inputs are tried on top of the centre of the others. */
-  entrants: z.number().int().nonnegative().optional(),
+  /** The share by which the final model's forecasts are widened. */
+  luck: z.number().optional(),
   /** The rows of the slabs, where the centre learns from those too. It then has `STREAMED_FOLDS` folds. */
   streamedRows: z.number().optional(),
   tunesNodeSize: z.boolean().optional(),

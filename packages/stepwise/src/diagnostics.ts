@@ -98,7 +98,7 @@ export interface Diagnostics {
   gains: {
     /** The quantile levels. */
     levels: number[];
-    /** The selected variables, in order of entry. */
+    /** The selected variables, in order of entry. Of those that were given, the default preset has the first 30. */
     variables: {
       /** The variable. */
       name: string;

@@ -1,5 +1,5 @@
 // A whole run: the selection, the final model, and the result around them.
-import { both, counted, type Procedure, VERSION } from '@forestep/core';
+import { counted, type Procedure, VERSION } from '@forestep/core';
 import * as z from 'zod';
 import { listNamedVariables, withDesign } from './designs.js';
 import { type Diagnostics, diagnosticsSchema, variableViewSchema } from './diagnostics.js';
@@ -7,8 +7,7 @@ import { methodOf } from './methods/index.js';
 import { gainsByLevel } from './path.js';
 import type { Result, Selection, Step } from './result.js';
 import { tuningSchema } from './result-schema.js';
-import { findCandidates, searchVariables } from './select.js';
-import type { SelectionSpec } from './spec.js';
+import { findCandidates, type SelectionSpec } from './spec.js';
 import { checkStability } from './stability.js';
 import type { ModelTask, SelectionTask } from './tasks.js';
 import { runnersUp } from './wording.js';
@@ -69,13 +68,10 @@ function listRivals(
 
 export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Result> {
   const method = methodOf(spec.settings);
-  const { selection, trail } = yield* searchVariables(spec, onStep);
+  const { selection, path, luck, rows = spec.about.rows.used } = yield* method.select(spec, onStep);
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
   const chosen = findCandidates(spec, selection.selected);
-  const [{ forest, rowsLearned }, path] = yield* both(
-    method.designFinal(spec, chosen),
-    method.tracePath(spec, selection, trail),
-  );
+  const { forest, rowsLearned } = yield* method.designFinal(spec, chosen, luck);
 
   const variables = listNamedVariables(chosen);
   const rivals = listRivals(spec, selection.steps);
@@ -92,7 +88,8 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
   const outcomes = yield { title: 'final forest', tasks: [model, ...path.tasks] };
   const { format, kernel } = method.versions(spec);
   const { risk, views, correlations, tuning, ...described } = modelOutcomeSchema.parse(outcomes.get(model.id));
-  const { selection: traced, losses } = path.read(outcomes, risk);
+  const { fields, losses } = path.read(outcomes, risk);
+  const traced = { ...selection, ...fields };
   return {
     format,
     ...traced,
@@ -101,10 +98,7 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
       rows: { ...spec.about.rows, sampled: rowsLearned < spec.about.rows.used ? rowsLearned : undefined },
     }),
     warnings: [...spec.about.warnings, ...warnOfSelection(spec, traced)],
-    searchRows:
-      trail.end.search.frame.rows < spec.about.rows.used && selection.steps.length > 0
-        ? trail.end.search.frame.rows
-        : undefined,
+    searchRows: rows < spec.about.rows.used ? rows : undefined,
     blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
     stability,
     forest: {
@@ -119,7 +113,7 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
     kernel,
     diagnostics: {
       ...described,
-      gains: gainsByLevel(chosen, losses),
+      gains: gainsByLevel(losses),
       rivals: rivals.map(({ columns, ...rival }) => ({
         ...rival,
         correlation: columns ? correlations[correlate.indexOf(columns)] : null,

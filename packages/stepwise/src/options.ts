@@ -106,9 +106,14 @@ export const procedureOptions = z.object({
       .refine((share) => share === 'off' || (share >= 0 && share < 1), { error: WITHIN })
       .optional(),
     'X',
-    'go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off (default: 1%)',
+    'keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests (default: 1%)',
   ),
-  maxSteps: option(wholeNumber(1, 100_000).optional(), 'N', 'stop after this many variables have entered'),
+  size: option(
+    wholeNumber(1, 100_000).optional(),
+    'N',
+    'keep the best set of this many variables, with those of --start',
+  ),
+  maxSteps: option(wholeNumber(1, 100_000).optional(), 'N', 'let at most this many variables enter'),
   shadows: option(
     wholeNumber(0, 1000)
       .refine((count) => count !== 1, { error: 'must be 0, or at least 2' })
@@ -116,9 +121,7 @@ export const procedureOptions = z.object({
     'N',
     'shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)',
   ),
-  thorough: toggle(
-    'take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests',
-  ),
+  thorough: toggle('take no shortcuts: score every candidate at every step, and try to swap every variable'),
   pairs: toggle('when no single candidate passes, try pairs before stopping'),
   pairBudget: option(wholeNumber(1, 100_000).default(300), 'N', 'the most pairs to try at one step'),
   finalTrees: option(

@@ -30,7 +30,7 @@ export const selectionSchema = z.object({
   baselineRisk: z.number(),
   startRisk: z.number().optional(),
   risk: z.number(),
-  stop: z.object({ reason: z.enum(['binomial', 'shadow', 'exhausted', 'max-steps']) }),
+  stop: z.object({ reason: z.enum(['within', 'binomial', 'shadow', 'size', 'max-steps', 'exhausted']) }),
   steps: z.array(stepSchema),
 });
 
@@ -59,11 +59,20 @@ const stabilitySchema = z.object({
   standIns: z.array(z.object({ name: z.string(), by: z.string(), times: z.number() })),
 });
 
+const frontierPointSchema = z.object({
+  variables: z.array(z.string()),
+  risk: z.number(),
+  error: z.number(),
+  luck: z.number(),
+  noise: z.number(),
+});
+
 export const resultSchema = z.object({
   format: formatSchema,
   ...selectionSchema.shape,
   keptForSkill: z.array(z.string()).optional(),
   fullRisk: z.number().optional(),
+  frontier: z.array(frontierPointSchema).optional(),
   ...aboutSchema.shape,
   searchRows: z.number().optional(),
   blockLength: z.number().optional(),

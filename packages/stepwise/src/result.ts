@@ -7,7 +7,7 @@ import type { Bounds, Settings } from './settings.js';
 export interface BinomialTest {
   /** How many fits the winner improved. */
   wins: number;
-  /** How many fits were compared. It is 0 where the shadows had already ended the selection. */
+  /** How many fits were compared. It is 0 where an earlier release did not make the test. */
   pairs: number;
   /** The chance of that many wins in fair coin tosses. */
   p: number;
@@ -23,23 +23,23 @@ export interface ShadowCheck {
 
 /** One step of a selection: its best candidate, and what the tests said of it. */
 export interface Step {
-  /** The candidate with the lowest risk. The names of a pair are joined with a plus. */
+  /** The candidate that entered, or at the last step the best that stayed out. The names of a pair are joined with a plus. */
   winner: string;
   /** The two names, if this step tried pairs. */
   pair?: string[];
   /** Whether the winner entered the model. */
   accepted: boolean;
-  /** True if the winner failed the tests, and entered because the remaining candidates together lower the risk. */
+  /** True if the winner failed the tests, and entered because the set is better with it. */
   keptForSkill?: boolean;
-  /** Each candidate's risk. Under the default preset these come from quick forests, which only rank the candidates. */
+  /** Each candidate's risk. Under the default preset these are the screen's guesses, so the winner's need not be the lowest. */
   risks: Record<string, number>;
-  /** The candidates that dropped out after a short forest. Their risks are a little too high. */
+  /** In results of formats 2 and 3, the candidates that dropped out after a short forest. */
   short?: string[];
-  /** How many random rows the step used, if so few already made its verdict plain. */
+  /** In results of format 3, how many random rows the step used, if that is fewer than later steps did. */
   rows?: number;
-  /** The risk of a sketch of the model once the winner is in. Only the default preset gives it. */
+  /** The score of the set once the winner is in. Only the default preset gives it. */
   modelRisk?: number;
-  /** The same before the winner entered, where the step before used other rows. */
+  /** In results of format 3, the same before the winner entered, where the step before used other rows. */
   modelRiskBefore?: number;
   /** The binomial test of the winner. */
   binomial: BinomialTest;
@@ -59,11 +59,28 @@ export interface Selection {
   risk: number;
   /** How the selection ended. */
   stop: {
-    /** The test that rejected the last winner, or that the candidates or the allowed steps ran out. */
-    reason: 'binomial' | 'shadow' | 'exhausted' | 'max-steps';
+    /**
+     * `within` if no larger set is clearly better, and the tests alone would have ended elsewhere. Otherwise it is the
+     * test that rejected the last winner, the option that set a limit, or that the candidates ran out.
+     */
+    reason: 'within' | 'binomial' | 'shadow' | 'size' | 'max-steps' | 'exhausted';
   };
   /** Every step, including a rejected last one. */
   steps: Step[];
+}
+
+/** The best set of one size that the search found. */
+export interface FrontierPoint {
+  /** Its variables, with those of `start`. */
+  variables: string[];
+  /** Its out-of-bag risk. */
+  risk: number;
+  /** The standard error of that risk. Most of it is shared by all sets, since they have the same rows. */
+  error: number;
+  /** How much too low the risk probably is, because each variable was the best of many. */
+  luck: number;
+  /** The standard error of its distance from the best set, which is the one with the lowest risk plus luck. */
+  noise: number;
 }
 
 /** What the model chose for itself, out of bag, and what it found out about the response. */
@@ -143,8 +160,10 @@ export interface Result extends Selection {
   format: Format;
   /** Those of `selected` that did not pass the tests. Only the default preset gives this. */
   keptForSkill?: string[];
-  /** The risk on all candidates. Selecting cost as much as `risk` lies above it. Only the default preset gives it. */
+  /** The risk on all candidates. Only the default preset gives it, and only up to 20 million cells in the search. */
   fullRisk?: number;
+  /** The best set of each size that was tried, from the smallest up. Only the default preset gives it. */
+  frontier?: FrontierPoint[];
   /** The column that is predicted. */
   target: string;
   /** The forecast whose error the model learned. */

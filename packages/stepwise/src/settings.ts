@@ -51,8 +51,10 @@ export interface Settings {
   pairs?: number;
   /** On how many random halves the selection was repeated. */
   stability?: number;
-  /** How close the risk had to come to that on all candidates. Only the default preset has this. */
+  /** How close the risk had to come to that of the best set. Only the default preset has this. */
   within?: number | 'off';
+  /** How many variables were asked for. */
+  size?: number;
   /** True if no shortcut was taken. */
   thorough?: boolean;
   /** The limits as they were given. */
@@ -84,6 +86,7 @@ export const settingsSchema = z.object({
   pairs: count.optional(),
   stability: count.optional(),
   within: z.union([z.number(), z.literal('off')]).optional(),
+  size: count.optional(),
   thorough: z.boolean().optional(),
   bounds: z.union([boundsSchema, z.literal('none')]).optional(),
 }) satisfies z.ZodType<Settings>;
@@ -101,6 +104,15 @@ function parseCap(cap: number | 'all'): number | undefined {
   return cap === 'all' ? undefined : cap;
 }
 
+function checkSize({ preset, within, maxSteps }: MethodOptions): void {
+  if (preset !== 'default')
+    throw new InputError(`--size belongs to the default preset. With --preset ${preset}, use --max-steps.`);
+  if (within !== undefined || maxSteps !== undefined)
+    throw new InputError(
+      `--size says how many variables to keep, so ${maxSteps ? '--max-steps' : '--within'} cannot be given too.`,
+    );
+}
+
 export function resolveSettings(options: MethodOptions): Settings {
   const preset = PRESETS[options.preset];
   const nodeSize = options.nodeSize ?? preset.nodeSize;
@@ -112,6 +124,7 @@ export function resolveSettings(options: MethodOptions): Settings {
     throw new InputError(
       `--within belongs to the default preset. --preset ${options.preset} always stops at the tests.`,
     );
+  if (options.size !== undefined) checkSize(options);
   const tunesItself = options.preset === 'honest' && nodeSize === 'auto' && loss.name === 'crps' && !options.quantiles;
   return {
     preset: options.preset,
@@ -132,6 +145,7 @@ export function resolveSettings(options: MethodOptions): Settings {
     pairs: options.pairs ? options.pairBudget : undefined,
     stability: options.stability,
     within: options.preset === 'default' ? (options.within ?? 0.01) : undefined,
+    size: options.size,
     thorough: (options.preset === 'default' && options.thorough) || undefined,
     bounds: options.bounds,
   };
@@ -141,7 +155,9 @@ export function resolveSettings(options: MethodOptions): Settings {
  * Returns the settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`.
  */
 export function honestSettings(options: MethodOptions): Settings {
-  return resolveSettings(options.preset === 'default' ? { ...options, preset: 'honest', within: undefined } : options);
+  return resolveSettings(
+    options.preset === 'default' ? { ...options, preset: 'honest', within: undefined, size: undefined } : options,
+  );
 }
 
 /** Drops the caps that these rows do not reach, so that a result names only those that acted. */

@@ -32,6 +32,8 @@ export const frameSchema = z.object({
   unbounded: z.boolean().optional(),
   /** Set where the response is never negative, and skewed, so that another scale may suit it. */
   isAmount: z.boolean().optional(),
+  /** Ranges of responses that would be wild, if a variable did not explain them. */
+  explained: z.array(z.tuple([z.number(), z.number()])).optional(),
   /** Each row's fold of the centre, where the frame is a sample that has to agree with its slabs. */
   folds: hashSchema.optional(),
   /** Keeps the random half of the rows that has this number. */
@@ -89,4 +91,9 @@ export function withoutFold(
   { fold, onlyPast }: HeldOutFold,
 ): Float64Array {
   return response.map((value, row) => (folds[row] === fold || (onlyPast && folds[row] > fold) ? Number.NaN : value));
+}
+
+export function findCandidates({ start, candidates }: SelectionSpec, names: readonly string[]): Candidate[] {
+  const all = new Map([...start, ...candidates].map((candidate) => [candidate.name, candidate]));
+  return names.map((name) => all.get(name) as Candidate);
 }

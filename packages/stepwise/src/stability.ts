@@ -2,7 +2,6 @@
 import { byName, mean, type Procedure, range, together } from '@forestep/core';
 import { methodOf } from './methods/index.js';
 import type { Stability } from './result.js';
-import { selectVariables } from './select.js';
 import type { SelectionSpec } from './spec.js';
 import type { SelectionTask } from './tasks.js';
 
@@ -30,16 +29,16 @@ function summarizeStability(selections: string[][]): Stability {
 }
 
 export function* checkStability(spec: SelectionSpec, repeats: number): Procedure<SelectionTask, Stability> {
+  const method = methodOf(spec.settings);
   const halves = range(repeats).map((half) => ({
     ...spec,
-    // Identical twins tie where a step's fits share their samples, so they take turns to come first.
-    candidates:
-      half % 2 === 1 && methodOf(spec.settings).sharesSamples ? spec.candidates.toReversed() : spec.candidates,
+    // The screen ranks identical twins by their order, so they take turns to come first.
+    candidates: half % 2 === 1 && method.name === 'boosted' ? spec.candidates.toReversed() : spec.candidates,
     frame: { ...spec.frame, rows: spec.frame.rows >> 1, half },
   }));
-  const procedure = together(halves.map((half) => selectVariables(half)));
+  const procedure = together(halves.map((half) => method.select(half)));
   for (let next = procedure.next(); ; ) {
-    if (next.done) return summarizeStability(next.value.map(({ selected }) => selected));
+    if (next.done) return summarizeStability(next.value.map(({ selection }) => selection.selected));
     next = procedure.next(
       yield {
         title: `stability, ${next.value.title}`,

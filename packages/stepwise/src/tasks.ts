@@ -1,26 +1,30 @@
-// The tasks that a selection asks for. `designs.ts` has the commonest, the fit of a candidate.
+// The tasks that a selection asks for. `designs.ts` has one more, the fit of an honest forest.
+import { LEARNER_NAMES } from '@forestep/model';
 import * as z from 'zod';
 import { fitSchema, forestDesignSchema, taskFields } from './designs.js';
 import { hashSchema, namedVariableSchema, slabSchema } from './spec.js';
 
 const common = { ...taskFields, forest: forestDesignSchema };
-const foldsSchema = z.array(z.number().int().nonnegative()).min(1);
 
 /** Gives a forest's out-of-bag pinball loss at each of its levels. */
 const profileTaskSchema = z.object({ ...common, kind: z.literal('profile') });
 
-const assessmentTaskSchema = z.object({
+/** Gives the score of the design's set. `candidate` is set where the set competes for a step. */
+const scoreTaskSchema = z.object({ ...common, kind: z.literal('score'), candidate: z.string().optional() });
+
+/** Gives for each entrant, which is a candidate's columns, the share by which it might lower the risk of the design's set. */
+const screenTaskSchema = z.object({
   ...common,
-  kind: z.literal('assessment'),
-  /** The levels of the risks in parts of the rows, where they are not those of the loss. */
-  partLevels: z.array(z.number().gt(0).lt(1)).optional(),
+  kind: z.literal('screen'),
+  entrants: z.array(forestDesignSchema.shape.inputs),
+  /** How many shuffled copies follow each entrant. */
+  shadows: z.number().int().positive().optional(),
+  /** Asks only for the sum over the entrants outside the set, and then the same for so many shuffles of its errors. */
+  shuffles: z.number().int().positive().optional(),
 });
 
 /** Gives the scale on which the response is best learned. */
 const scaleTaskSchema = z.object({ ...common, kind: z.literal('scale') });
-
-/** Writes the search's centre for some folds, going on from the design's. Without `folds`, it does so for all. */
-const centreTaskSchema = z.object({ ...common, kind: z.literal('centre'), folds: foldsSchema.optional() });
 
 /** Writes one slab's rows in packed form. `columns` has the slab's part of each of the design's columns. */
 const slabTaskSchema = z.object({ ...common, kind: z.literal('slab'), columns: slabSchema });
@@ -29,7 +33,7 @@ const slabTaskSchema = z.object({ ...common, kind: z.literal('slab'), columns: s
 const strandTaskSchema = z.object({
   ...common,
   kind: z.literal('strand'),
-  learner: z.enum(['smooth', 'sharp', 'network']),
+  learner: z.enum(LEARNER_NAMES),
   fold: z.number().int().nonnegative(),
   /** Set where it learns from slabs, in turns. The pieces are the slabs, and after the first turn the strand so far. */
   turn: z.number().int().nonnegative().optional(),
@@ -48,9 +52,9 @@ const modelTaskSchema = z.object({
 export const SELECTION_TASKS = [
   fitSchema,
   profileTaskSchema,
-  assessmentTaskSchema,
+  scoreTaskSchema,
+  screenTaskSchema,
   scaleTaskSchema,
-  centreTaskSchema,
   slabTaskSchema,
   strandTaskSchema,
   modelTaskSchema,
@@ -58,8 +62,8 @@ export const SELECTION_TASKS = [
 
 export type SelectionTask = z.output<(typeof SELECTION_TASKS)[number]>;
 export type ProfileTask = z.output<typeof profileTaskSchema>;
-export type AssessmentTask = z.output<typeof assessmentTaskSchema>;
-export type CentreTask = z.output<typeof centreTaskSchema>;
+export type ScoreTask = z.output<typeof scoreTaskSchema>;
+export type ScreenTask = z.output<typeof screenTaskSchema>;
 export type SlabTask = z.output<typeof slabTaskSchema>;
 export type StrandTask = z.output<typeof strandTaskSchema>;
 export type ModelTask = z.output<typeof modelTaskSchema>;

@@ -2,6 +2,24 @@
 
 import { binomialTail, mean, standardDeviation, studentTail } from '@forestep/core';
 import type { Step } from './result.js';
+import type { Settings } from './settings.js';
+import type { Candidate, SelectionSpec } from './spec.js';
+
+/** Shadows fill the binomial test up to this many pairs. */
+export const FEWEST_PAIRS = 10;
+
+/** Names the step that adds to the `chosen` variables. */
+export function nameStep({ start }: SelectionSpec, chosen: Candidate[]): string {
+  return `step ${chosen.length - start.length + 1}`;
+}
+
+export function passes({ binomial, shadow }: Pick<Step, 'binomial' | 'shadow'>, { alpha }: Settings): boolean {
+  return binomial.p < alpha && (shadow?.p ?? 0) < alpha;
+}
+
+export function nameRejection({ shadow }: Step, { alpha }: Settings): 'shadow' | 'binomial' {
+  return (shadow?.p ?? 0) >= alpha ? 'shadow' : 'binomial';
+}
 
 /** Each pair is a risk without the winner and the same forest's risk with it. */
 export function binomialTest(pairs: [without: number, with_: number][]): Step['binomial'] {

@@ -1,5 +1,5 @@
 // Puts a result into plain words, for the terminal and the report alike.
-import { byName, counted, listed, rounded } from '@forestep/core';
+import { byName, counted, type Leader, listed, range, rounded } from '@forestep/core';
 import type { Result, Selection, Stability, Step } from './result.js';
 
 export function formatRisk(risk: number): string {
@@ -32,23 +32,27 @@ function describeVerdict({ accepted, keptForSkill }: Step): string {
   return keptForSkill ? 'for skill' : accepted ? 'in' : 'rejected';
 }
 
-/** With a `fullRisk` the risks are the model's. A runner-up has none, and is shown by how far it was behind. */
-export function stepRows({
-  steps,
-  baselineRisk,
-  startRisk,
-  fullRisk,
-}: Pick<Result, 'steps' | 'baselineRisk' | 'startRisk' | 'fullRisk'>): string[][] {
+type Scores = Pick<Result, 'steps' | 'fullRisk' | 'frontier'>;
+
+/** Says whether each step's `risks` only rank its candidates, as under the default preset. Its own risk is then `modelRisk`. */
+export function onlyRanks({ steps, fullRisk, frontier }: Scores): boolean {
+  return fullRisk !== undefined || frontier !== undefined || steps.some(({ modelRisk }) => modelRisk !== undefined);
+}
+
+/** A runner-up that was only ranked is shown by how far it was behind. */
+export function stepRows(result: Scores & Pick<Result, 'baselineRisk' | 'startRisk'>): string[][] {
+  const { steps, baselineRisk, startRisk, fullRisk } = result;
+  const isRanking = onlyRanks(result);
   let before = startRisk ?? baselineRisk;
   const rows = [['', '(none)', formatRisk(baselineRisk)]];
   if (startRisk !== undefined)
     rows.push(['', '(given)', formatRisk(startRisk), formatPercent(computeGain(baselineRisk, startRisk))]);
   for (const [index, step] of steps.entries()) {
     const { winner, binomial, shadow } = step;
-    const risk = fullRisk === undefined ? step.risks[winner] : step.modelRisk;
+    const risk = isRanking ? step.modelRisk : step.risks[winner];
     const [second] = runnersUp(step);
     const behind = (own: number): string =>
-      fullRisk === undefined ? formatRisk(own) : `+${formatPercent(-computeGain(step.risks[winner], own))}`;
+      isRanking ? `+${formatPercent(-computeGain(step.risks[winner], own))}`.replace('+-', '-') : formatRisk(own);
     rows.push([
       String(index + 1),
       winner,
@@ -84,19 +88,50 @@ export function describeAnswer(result: Result): string {
   return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(computeGain(baselineRisk, risk))}.`;
 }
 
+export function describeLeader({ variables, risk }: Leader): string {
+  return `The best set so far is ${listed(variables, 30) || 'the empty one'}, with a risk of ${formatRisk(risk)}.`;
+}
+
+/** How many sizes of a long frontier are named. */
+const SIZES_NAMED = 8;
+
+/** Returns the risks of some sizes, from the smallest set with a variable to the largest that was tried. */
+export function describeFrontier({ frontier = [], selected }: Result): string {
+  const points = frontier.filter(({ variables }) => variables.length > 0);
+  if (points.length < 2 || selected.length === 0) return '';
+  // The risk changes most between small sizes.
+  const places = range(SIZES_NAMED).map((at) =>
+    Math.max(at, Math.round(points.length ** (at / (SIZES_NAMED - 1))) - 1),
+  );
+  const named = points.filter(({ variables }, at) => places.includes(at) || variables.length === selected.length);
+  const risks = named.map(({ variables, risk }) => `${variables.length}: ${formatRisk(risk)}`);
+  return `The best risk by number of variables is ${risks.join(', ')}. --size gives any of these sets.`;
+}
+
 /**
  * Says what selecting cost, and which variables did not pass the tests. It is empty where honest forests did all the
  * work.
  */
-export function costOfSelecting({ risk, fullRisk, keptForSkill = [], settings, stop, steps }: Result): string {
-  if (fullRisk === undefined || (steps.length === 0 && stop.reason === 'exhausted')) return '';
+export function costOfSelecting({
+  risk,
+  fullRisk,
+  frontier,
+  keptForSkill = [],
+  settings,
+  stop,
+  steps,
+}: Result): string {
+  if (steps.length === 0 && stop.reason === 'exhausted') return '';
   const kept =
     keptForSkill.length > 0
       ? `${listed(keptForSkill, 20)} did not pass the tests, and ${keptForSkill.length === 1 ? 'was' : 'were'} kept for skill. `
       : '';
+  if (fullRisk === undefined) return kept.trim();
   if (stop.reason === 'exhausted') return `${kept}Every candidate is in, so selecting cost nothing.`;
   const excess = -computeGain(fullRisk, risk);
   const comparison = `The risk is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of the model on all candidates, ${formatRisk(fullRisk)}`;
+  if (frontier)
+    return `${kept}${comparison}.${excess < 0 ? ' That flatters the selection, since the same rows chose it.' : ''}`;
   const isUnclear = typeof settings.within === 'number' && excess > settings.within && stop.reason !== 'max-steps';
   return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
 }
@@ -143,6 +178,10 @@ export function whyStopped({ stop, steps }: Selection): string {
   const last = steps.at(-1) as Step;
   const best = `the next best ${last?.pair ? 'pair' : 'variable'}, ${last?.winner},`;
   switch (stop.reason) {
+    case 'within':
+      return 'Stopped because no larger set is better by more than --within and the noise.';
+    case 'size':
+      return 'This is the best set that was found of the size that --size asks for.';
     case 'binomial':
       return `Stopped because ${best} improved ${last.binomial.wins} of ${counted(last.binomial.pairs, 'forest')}, which could be chance.`;
     case 'shadow':

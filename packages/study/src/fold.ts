@@ -18,7 +18,6 @@ import {
   type Step,
   selectionSchema,
   selectionSpecSchema,
-  selectVariables,
   settingsSchema,
   taskFields,
   tuneNodeSize,
@@ -128,12 +127,13 @@ function* prepare(
   const { variables, forecaster } = TRAITS[method];
   const spec = forecaster === 'model' ? fold : { ...fold, settings: fold.honest ?? fold.settings };
   let used = variables === 'all' ? [...spec.start, ...spec.candidates] : [];
-  const selection = variables === 'forward' ? yield* selectVariables(spec, onStep) : undefined;
+  const { select, designFinal } = methodOf(spec.settings);
+  const { selection, luck } = variables === 'forward' ? yield* select(spec, onStep) : {};
   if (selection) used = findCandidates(spec, selection.selected);
   if (variables === 'backward') used = yield* selectBackward(spec, spec.backward);
 
   if (forecaster === 'model' || variables === 'backward')
-    return { method, used, selection, forest: (yield* methodOf(spec.settings).designFinal(spec, used)).forest };
+    return { method, used, selection, forest: (yield* designFinal(spec, used, luck)).forest };
   const forest = designHonestForest(spec, used);
   if (forecaster !== 'honest') return { method, used, forest };
   const count = forest.inputs.length;

@@ -1,7 +1,7 @@
 // Progress and notices go to stderr, as one line that is redrawn on a terminal, and as plain lines anywhere else.
 import { duration, printable } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
-import { formatRisk } from '@forestep/stepwise';
+import { describeLeader, formatRisk } from '@forestep/stepwise';
 import { cutToWidth, isInteractive, paragraph, styled, terminalWidth } from './terminal.js';
 
 const { stderr } = process;
@@ -26,13 +26,17 @@ export class Reporter {
   private isDrawn = false;
   private shownAt = Number.NEGATIVE_INFINITY;
   private shownMilestone = '';
+  private latest?: Progress;
 
   constructor(private readonly signal: AbortSignal) {}
 
   listeners(quiet = false): Listeners {
     return {
       signal: this.signal,
-      onProgress: quiet ? undefined : (progress) => this.show(progress),
+      onProgress: (progress) => {
+        this.latest = progress;
+        if (!quiet) this.show(progress);
+      },
       onNotice: (message, kind) => (kind === 'warning' ? this.warn([message]) : this.say(message)),
     };
   }
@@ -51,6 +55,11 @@ export class Reporter {
     this.clear();
     const text = paragraph(message, stderr);
     stderr.write(`${style ? styled(stderr, style, text) : text}\n`);
+  }
+
+  /** Says which set a single selection would have kept, had it ended where it was stopped. */
+  sayLeader(): void {
+    if (this.latest?.leader && this.latest.runs.total === 1) this.say(describeLeader(this.latest.leader));
   }
 
   clear(): void {

@@ -53,6 +53,7 @@ process.stderr.on('error', () => {});
 function explain(error: unknown, out: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
   if (interruption.signal.aborted) {
+    reporter.sayLeader();
     reporter.say(out ? 'Interrupted. The same command resumes.' : 'Interrupted.');
     return EXIT.interrupted;
   }

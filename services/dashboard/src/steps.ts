@@ -1,6 +1,7 @@
 // The steps of a run that has not finished, which only a replay of its outcomes knows.
 import { fetchOutcomes, fetchSpec, makeRunId, type Store } from '@forestep/cluster';
-import { review, type Task } from '@forestep/runs';
+import type { Leader } from '@forestep/core';
+import { findRisk, review, type Task } from '@forestep/runs';
 import { methodOf, type Step } from '@forestep/stepwise';
 
 export interface LiveSteps {
@@ -11,8 +12,13 @@ export interface LiveSteps {
   steps: Step[];
   /** The risks so far of the step that awaits its verdict, and of the one being fitted. */
   undecided: Record<string, number>[];
-  /** Whether the risks are those of quick forests, and not of the whole model. */
+  /** Whether the risks only rank the candidates. */
   quick: boolean;
+  leader?: Leader;
+}
+
+function isContestant(task: Task): task is Task & { candidate: string } {
+  return 'candidate' in task && task.candidate !== undefined;
 }
 
 /** Replays a run that is still going. Returns undefined once it is done. */
@@ -21,10 +27,11 @@ export async function liveSteps(store: Store, id: string, index: number): Promis
   const [spec, outcomes] = await Promise.all([fetchSpec(store, run), fetchOutcomes(store, run)]);
   if (!spec) return undefined;
   const { steps, rounds } = review(spec, outcomes);
-  const riskOf = (task?: Task): number | undefined => task && (outcomes.get(task.id) as number | undefined);
-  const heatsOf = (step: number): Task[] => rounds.findLast(({ title }) => title === `step ${step}`)?.tasks ?? [];
-  // The first heats come after the fits of no variable and of the given ones.
-  const [baseline, start] = rounds.find(({ title }) => title === 'step 1')?.tasks ?? [];
+  const riskOf = (task?: Task): number | undefined => task && findRisk(task, outcomes);
+  const heatsOf = (step: number): Task[] =>
+    rounds.findLast(({ title, tasks }) => title === `step ${step}` && tasks.some(isContestant))?.tasks ?? [];
+  // The risks of no variable and of the given ones come first.
+  const [baseline, start] = rounds.flatMap(({ title, tasks }) => (title === 'step 1' ? tasks : []));
   const given = spec.start.map(({ name }) => name);
   const entered = steps.filter((step) => step.accepted).flatMap((step) => step.pair ?? step.winner).length;
   const waiting = rounds.at(-1)?.title.startsWith('step') ? [heatsOf(entered + 1), heatsOf(entered + 2)] : [];
@@ -33,9 +40,7 @@ export async function liveSteps(store: Store, id: string, index: number): Promis
     .map((tasks) =>
       Object.fromEntries(
         tasks.flatMap((task) =>
-          task.kind === 'fit' && task.candidate !== undefined && outcomes.has(task.id)
-            ? [[task.candidate, riskOf(task) as number]]
-            : [],
+          isContestant(task) && outcomes.has(task.id) ? [[task.candidate, riskOf(task) as number]] : [],
         ),
       ),
     );
@@ -46,6 +51,7 @@ export async function liveSteps(store: Store, id: string, index: number): Promis
     given,
     steps,
     undecided,
-    quick: methodOf(spec.settings).onlyRanks,
+    quick: methodOf(spec.settings).name === 'boosted',
+    leader: rounds.findLast(({ leader }) => leader)?.leader,
   };
 }

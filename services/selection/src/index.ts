@@ -66,7 +66,10 @@ async function advanceRun(service: Service, run: string, seen: string, room: Roo
   const { round, tasks } = next;
   const { pending, cost, stride } = planOpening(spec, next, room);
   const counts = [round.tasks.length, round.tasks.length - tasks.length];
-  if (await store.script('openRound', [run, seen, randomUUID(), round.title, ...counts, cost, stride, ...pending]))
+  const leader = round.leader ? JSON.stringify(round.leader) : '';
+  if (
+    await store.script('openRound', [run, seen, randomUUID(), round.title, ...counts, cost, stride, leader, ...pending])
+  )
     log.info({ run, step: round.title, fits: tasks.length }, 'round opened');
 }
 

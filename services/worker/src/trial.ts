@@ -1,11 +1,10 @@
 // A worker proves itself with two small fits whose answers are known. A machine that cannot fit, or that gives other bits,
 // must not take work.
 import { errorMessage, evenLevels, Random, range } from '@forestep/core';
-
-import type { Task } from '@forestep/runs';
+import { findRisk, type Task } from '@forestep/runs';
 import type { Threads } from './performing.js';
 
-/** The risks of an honest forest and of a candidate's fit. They change only with `KERNEL_VERSION`. */
+/** The risks of an honest forest and of a quick model. They change only with `KERNEL_VERSION`. */
 const KNOWN_RISKS = [0.11686148327185045, 0.10298229337772796];
 const ROWS = 200;
 const PATIENCE_MS = 60_000;
@@ -21,12 +20,10 @@ function makeTrial(): { tasks: Task[]; columns: Map<string, Float64Array> } {
     ...{ seed: 1, stream: 'trial' },
   };
   return {
-    tasks: [{ name: 'honest' as const }, { name: 'boosted' as const, entrants: 1 }].map((method) => ({
-      kind: 'fit',
-      id: 'trial',
-      label: 'the trial',
-      forest: { ...forest, method },
-    })),
+    tasks: [
+      { kind: 'fit', id: 'honest', label: 'the trial', forest: { ...forest, method: { name: 'honest' } } },
+      { kind: 'score', id: 'quick', label: 'the trial', forest: { ...forest, method: { name: 'boosted' } } },
+    ],
     columns: new Map(Object.entries({ 'trial a': a, 'trial b': b, 'trial y': y })),
   };
 }
@@ -38,7 +35,9 @@ export async function runTrial(pool: Threads, stopping: AbortSignal): Promise<st
   const signal = AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]);
   try {
     for (const outputs of await Promise.all(range(pool.size).map(() => pool.run(requests, signal)))) {
-      const risks = outputs.map(({ outcome }) => outcome).join(' and ');
+      const risks = outputs
+        .map(({ outcome }, at) => findRisk(tasks[at], new Map([[tasks[at].id, outcome]])))
+        .join(' and ');
       if (risks !== KNOWN_RISKS.join(' and ')) return `its trial fits gave ${risks}, not ${KNOWN_RISKS.join(' and ')}`;
     }
     return undefined;

@@ -1,12 +1,15 @@
 import { listed, rounded, sum } from '@forestep/core';
 import {
   type Bounds,
+  computeGain,
   costOfSelecting,
   describeAnswer,
   describeModel,
   type Effect,
   formatPercent,
+  formatRisk,
   howSampled,
+  onlyRanks,
   type Result,
   responseName,
   STEP_HEADER,
@@ -28,7 +31,7 @@ function rivalsTable({ diagnostics, steps }: Result): Content {
     step,
     winner,
     name,
-    `+${((100 * (risk - steps[step - 1].risks[winner])) / (risk || 1)).toFixed(2)}%`,
+    `+${(-100 * computeGain(steps[step - 1].risks[winner], risk)).toFixed(2)}%`.replace('+-', '-'),
     correlation === null ? '' : correlation.toFixed(2).replace('-0.00', '0.00'),
     Math.abs(correlation ?? 0) >= TWIN_CORRELATION ? 'twin' : '',
   ]);
@@ -36,6 +39,24 @@ function rivalsTable({ diagnostics, steps }: Result): Content {
     rows.length > 0 &&
     html`<p>A runner-up with nearly the winner's risk and a high correlation is a twin, and could have taken its place.</p>
 ${table('Runners-up', { header: ['Step', 'Winner', 'Runner-up', 'Risk above winner', 'Rank correlation', 'Note'], rows })}`
+  );
+}
+
+/** Each set is told by how it differs from the one before. */
+function frontierTable({ frontier = [], selected }: Result): Content {
+  const rows = frontier.map(({ variables, risk, noise }, at) => {
+    const before = frontier[at - 1]?.variables ?? [];
+    const [gained, lost] = [
+      variables.filter((name) => !before.includes(name)),
+      before.filter((name) => !variables.includes(name)),
+    ];
+    const size = `${variables.length}${variables.length === selected.length ? ' (selected)' : ''}`;
+    return [size, formatRisk(risk), noise > 0 ? formatRisk(noise) : 'the best', listed(gained, 20), listed(lost, 20)];
+  });
+  return (
+    rows.length > 1 &&
+    html`<p>Each set is the one above it, with and without the variables that are named. The noise is the standard error of its distance from the best set.</p>
+${table('The frontier', { header: ['Variables', 'Risk', 'Noise', 'With', 'Without'], rows })}`
   );
 }
 
@@ -88,13 +109,13 @@ function describeHeld({ forest: { variables } }: Result): Content {
 }
 
 function pathSection(result: Result): Content {
-  const { steps, baselineRisk, startRisk, fullRisk, minus, minusIsVariable } = result;
+  const { steps, baselineRisk, startRisk, minus, minusIsVariable } = result;
   return section(
     steps.length > 0 ? 'How the variables were chosen' : 'What the variables gain',
     riskByCount(result),
     stepsTable(result, listGiven(result)),
     html`<p>${minusIsVariable && `${minus} is the raw forecast, and so is always in. `}${whyStopped(result)} ${costOfSelecting(result)}</p>`,
-    steps.length > 0 && riskByStep(steps, baselineRisk, { startRisk, quick: fullRisk !== undefined }),
+    steps.length > 0 && riskByStep(steps, baselineRisk, { startRisk, quick: onlyRanks(result) }),
   );
 }
 
@@ -106,6 +127,7 @@ export function selectionSections(result: Result): Content {
     html`<p class="answer">${describeAnswer(result)}</p>`,
     note(describeRisk(result)),
     pathSection(result),
+    section('The best set of each size', frontierTable(result)),
     section('Close runners-up', rivalsTable(result)),
     stability && section('Stability', html`<p>${stabilityText(stability)}</p>`, stabilityBars(stability)),
     section(

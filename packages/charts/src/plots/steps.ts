@@ -10,7 +10,7 @@ import { colourOf, GIVEN, listColours, NO_VARIABLE, namePoints, type PathPoint }
 interface StepsOptions {
   /** The risks of steps that are still being fitted or judged. */
   undecided?: Record<string, number>[];
-  /** Whether the risks are those of quick forests. */
+  /** Whether the risks only rank the candidates. */
   quick?: boolean;
   /** The risk of the variables that were given, if there are any. */
   startRisk?: number;
@@ -50,14 +50,14 @@ export function riskByStep(
   const shadows: Legend = bands.length > 0 ? [['range of shadows', COLOURS.orange]] : [];
   return figure({
     title: 'Risk by step',
-    reading: `Each dot is a candidate added to the variables before it; lower is better.${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? " These risks come from quick forests that only rank the candidates, so they differ from the whole model's." : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
+    reading: `Each dot is a candidate added to the variables before it; lower is better.${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? ' These risks are quick estimates that only rank the candidates, so they differ from those in the table.' : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
     legend: [...listColours([...base, ...winners]), ['other candidates', COLOURS.grey], ...shadows],
     plot: {
       width: WIDE,
       height: 380,
       marginLeft: 64,
       x: { label: 'Step', ...axis },
-      y: { label: quick ? 'Risk of a quick forest' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
+      y: { label: quick ? 'Estimated risk' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
       marks: [
         Plot.rect(bands, {
           x1: 'x1',

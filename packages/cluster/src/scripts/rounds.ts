@@ -42,13 +42,14 @@ return leased`;
  * followed by the key and JSON of each bundle.
  */
 export const openRound = `
-local run, seen, token, stage, total, done, cost, stride = unpack(ARGV, 1, 8)
+local run, seen, token, stage, total, done, cost, stride, leader = unpack(ARGV, 1, 9)
 if not isAt(run, seen) then return 0 end
 stride = stride / (redis.call('HGET', key('batch', batchOf(run)), 'priority') or 1)
 redis.call('HSET', key('run', run), 'round', token, 'stage', stage, 'total', total, 'cost', cost, 'stride', stride,
   'done', done, 'updated', now())
 redis.call('HDEL', key('run', run), 'best', 'bestRisk')
-for index = 9, #ARGV, 2 do
+if leader ~= '' then redis.call('HSET', key('run', run), 'leader', leader) end
+for index = 10, #ARGV, 2 do
   redis.call('HSET', key('run', run, 'pending'), ARGV[index], ARGV[index + 1])
   redis.call('RPUSH', key('run', run, 'todo'), ARGV[index])
 end

@@ -1,13 +1,9 @@
-// The tasks that write centres as pieces, and the reading of those pieces.
-import { range } from '@forestep/core';
-import { valuesAt } from '@forestep/forest';
+// The tasks that write the final centre as pieces, and the reading of those pieces.
 import {
   blendStrands,
-  extendCentre,
   type FittedCentre,
   fitCentre,
   fitStrands,
-  joinFolds,
   packSlab,
   packValue,
   type Slab,
@@ -15,7 +11,7 @@ import {
   takeTurn,
   unpackValue,
 } from '@forestep/model';
-import type { CentreTask, ForestDesign, SlabTask, StrandTask } from '@forestep/stepwise';
+import type { ForestDesign, SlabTask, StrandTask } from '@forestep/stepwise';
 import { columnValues, pieceBytes, type Supplies } from '../columns.js';
 import { asBoosted, type DesignedSample, prepareSample } from './samples.js';
 
@@ -26,34 +22,6 @@ interface Written {
 
 function readPieces<Value>(hashes: string[] | undefined, supplies: Supplies): Value[] {
   return (hashes ?? []).map((hash) => unpackValue(pieceBytes(supplies, hash)) as Value);
-}
-
-/** A piece of the search's centre has, for each of some folds, the prediction of every row. */
-function readPredictions(design: ForestDesign, supplies: Supplies): Float32Array[] {
-  return readPieces<Float32Array[]>(asBoosted(design).method.centre, supplies).flat();
-}
-
-export function writeSearchCentre({ forest, folds: asked }: CentreTask, supplies: Supplies): Written {
-  const sample = prepareSample(forest, supplies.columns);
-  const folds = range(sample.folds.count).filter((fold) => !asked || asked.includes(fold));
-  const earlier = readPredictions(forest, supplies).map((own) => new Float64Array(own));
-  const predictions =
-    folds.length > 0 ? extendCentre(sample, folds, earlier.length > 0 ? earlier : undefined, forest) : [];
-  return { outcome: {}, piece: packValue(predictions.map((own) => new Float32Array(own))) };
-}
-
-/** Returns each row's standardized centre out of fold. Without one, it is 0. */
-export function readSearchCentre(
-  design: ForestDesign,
-  { folds, rows }: DesignedSample,
-  supplies: Supplies,
-): Float64Array {
-  const predictions = readPredictions(design, supplies);
-  if (predictions.length === 0) return new Float64Array(rows.length);
-  return joinFolds(
-    folds,
-    predictions.map((own, fold) => valuesAt(own, folds.each[fold].heldOut)),
-  );
 }
 
 export function writeSlab({ forest, columns: parts }: SlabTask, { columns }: Supplies): Written {

@@ -6,10 +6,9 @@ import { weightedSample } from '@forestep/scores';
 import type { ForestDesign } from '@forestep/stepwise';
 import { columnValues, type Supplies } from '../columns.js';
 import type { Fitter, Grown } from '../fitter.js';
-import { levelsToScore, lossByLevel, riskOfQuantiles, type Scored, scoreSample } from '../losses.js';
+import { levelsToScore, riskOfQuantiles, type Scored, scoreSample } from '../losses.js';
 import { findFinalCentre } from './centres.js';
-import { asBoosted, type DesignedSample, prepareSample } from './samples.js';
-import { forecastTrial, tryOut } from './trials.js';
+import { type DesignedSample, prepareSample, toModelSettings } from './samples.js';
 
 /** Out-of-bag distributions are only counted in ten bins, so a hundred quantiles serve. */
 const COARSE_LEVELS = range(100).map((level) => (level + 0.5) / 100);
@@ -31,9 +30,7 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
   const { columns } = supplies;
   const sample = prepareSample(design, columns);
   const centre = findFinalCentre(design, sample, supplies);
-  const { tunesNodeSize, streamedRows } = asBoosted(design).method;
-  const nodeSize = tunesNodeSize ? undefined : design.nodeSize;
-  const fitted = fitModel(sample, centre, { ...design, nodeSize, streamedRows, tuningLevels: design.levels });
+  const fitted = fitModel(sample, centre, { ...toModelSettings(design), tuningLevels: design.levels });
   const { model } = fitted;
   const { scale, domain } = model.scaling;
   const at = (levels: readonly number[]): Scored => scoreSample(sample, fitted.outOfBag(levels), levels);
@@ -73,7 +70,8 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
 
 /** The milliseconds of each kind of task for a row, apart from its forests. */
 const MS_A_ROW: Partial<Record<Parameters<Fitter['cost']>[0], number>> = {
-  centre: 6e-3,
+  score: 5e-3,
+  screen: 5e-3,
   scale: 3e-2,
   strand: 2e-2,
   slab: 2e-3,
@@ -92,14 +90,12 @@ function leafBytes(design: ForestDesign): number {
 }
 
 export const BOOSTED_FITTER: Fitter = {
-  tryOut,
-  profile: (design, supplies) => lossByLevel(forecastTrial(design, supplies, design.levels)),
   grow,
   cost(kind, { trees, frame, scoreRows = frame.rows, inputs }) {
     const forest = 1.2e-5 * trees * Math.min(frame.rows, scoreRows);
     return forest + (MS_A_ROW[kind] ?? 2e-4) * frame.rows * (1 + inputs.length / 16);
   },
-  shortTasks: ['fit', 'assessment', 'profile'],
+  shortTasks: ['score', 'screen'],
   memory: (trial, final) => ({
     trial: bytesOf({ ...trial, trees: 0 }),
     final: bytesOf(final),

@@ -1,14 +1,14 @@
 // Turns a design's columns into what the model needs. A thread keeps what it has worked out while it has room.
 import { extent } from '@forestep/core';
-import { keysAt, valuesAt } from '@forestep/forest';
+import { valuesAt } from '@forestep/forest';
 import {
   dealFolds,
-  FOLDS,
   findKeys,
   type GivenLimits,
   type Input,
   learnScale,
   listFolds,
+  type ModelSettings,
   type Sample,
   standardize,
 } from '@forestep/model';
@@ -16,7 +16,7 @@ import type { BoostedDesign, ForestDesign, Frame } from '@forestep/stepwise';
 import { type Limits, limitsByRow } from '../bounds.js';
 import { type Columns, cached, columnValues } from '../columns.js';
 import { prepareRows } from '../frames.js';
-import { pickScored, shadowSources } from '../training.js';
+import { pickScored } from '../training.js';
 
 export interface DesignedSample extends Sample {
   /** Names the rows and their folds, for whatever is cached about them. */
@@ -44,9 +44,9 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
   const frame = prepareRows(design, columns);
   const { response, blocks, weights } = frame;
   const { rows } = response;
-  const { folds } = design.frame;
+  const { folds, explained } = design.frame;
   const key = [frame.key, design.frame.blocks, design.frame.weights, folds, design.seed];
-  const unshuffled = design.inputs.map(({ column, levels }): Input => {
+  const inputs = design.inputs.map(({ column, levels }): Input => {
     // The values would take two thirds of the cache, are quick to gather again, and are seldom needed.
     let values: Float64Array | undefined;
     function gather(): Float64Array {
@@ -66,14 +66,9 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
       },
     };
   });
-  const inputs = unshuffled.map((input, index): Input => {
-    if (design.inputs[index].shadow === undefined) return input;
-    const sources = shadowSources(design, frame, unshuffled, index);
-    return { ...input, values: valuesAt(input.values, sources), keys: keysAt(input.keys, sources) };
-  });
   const [{ scale, streamedRows }, limits] = [asBoosted(design).method, findGivenLimits(design.frame)];
-  const standardized = cached([frame.key, 'standardized', scale ?? 'plain', limits], () =>
-    standardize(response.values, scale, limits),
+  const standardized = cached([frame.key, 'standardized', scale ?? 'plain', limits, explained], () =>
+    standardize(response.values, scale, limits, explained),
   );
   return {
     key,
@@ -82,10 +77,8 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
     rows,
     response: standardized,
     folds: cached([key, 'folds', streamedRows], () => {
-      if (!folds) return dealFolds(rows.length, blocks, design.seed);
-      const given = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
-      // The search pairs the folds of the slabs, since it needs no more workers than it has candidates.
-      const ofRow = streamedRows ? given : given.map((fold) => fold % FOLDS);
+      if (!folds || !streamedRows) return dealFolds(rows.length, blocks, design.seed);
+      const ofRow = new Uint8Array(valuesAt(columnValues(columns, folds), rows));
       return listFolds(ofRow, extent(ofRow).max + 1);
     }),
     inputs,
@@ -96,4 +89,10 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
       own: pickScored(design, rows.length),
     })).own,
   };
+}
+
+/** Returns the design as a model takes it, which has no node size where it is to find its own. */
+export function toModelSettings(design: ForestDesign): Omit<ModelSettings, 'tuningLevels'> {
+  const { tunesNodeSize, streamedRows, luck } = asBoosted(design).method;
+  return { ...design, nodeSize: tunesNodeSize ? undefined : design.nodeSize, streamedRows, luck };
 }

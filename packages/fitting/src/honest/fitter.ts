@@ -4,7 +4,6 @@ import { weightedSample } from '@forestep/scores';
 import type { ForestDesign } from '@forestep/stepwise';
 import { columnValues, type Supplies } from '../columns.js';
 import type { Fitter, Grown } from '../fitter.js';
-import { lossByLevel } from '../losses.js';
 import { loadTraining, toForestSettings } from '../training.js';
 import { fitBytes, leafBytes } from './memory.js';
 import { HonestOutOfBag } from './risk.js';
@@ -37,8 +36,6 @@ function growHonest(design: ForestDesign, { columns }: Supplies): Grown {
 }
 
 export const HONEST_FITTER: Fitter = {
-  tryOut: (design, { columns }) => new HonestOutOfBag(design, columns).risk(),
-  profile: (design, { columns }) => lossByLevel(new HonestOutOfBag(design, columns).scored()),
   grow: growHonest,
   cost: (_, { trees, frame, scoreRows = frame.rows, inputs }) =>
     1e-5 * trees * Math.min(frame.rows, scoreRows) * (inputs.length + 3),

@@ -34,8 +34,7 @@ export function fitLeaning(
   const { folds, inputs } = sample;
   // The rows off a pile may be few, and are no outliers.
   const lesson = { ...teachSample(sample, range(folds.count)), responses: isOnPile, isPlain: true };
-  const starts = folds.each.map(() => new Float64Array(isOnPile.length));
-  const fits = fitLinear(lesson, withRanks(inputs), starts, PENALTIES.few);
+  const fits = fitLinear(lesson, withRanks(inputs), PENALTIES.few);
   const heldOut = fits.map(({ predictions }, fold) => valuesAt(predictions, folds.each[fold].heldOut));
   return { coefficients: average(fits.map(({ coefficients }) => coefficients)), outOfFold: joinFolds(folds, heldOut) };
 }

@@ -7,7 +7,15 @@ import type { Input } from '../inputs.js';
 import type { Folds, Sample } from '../sample.js';
 import type { TreeOptions } from './boosting.js';
 import { heldOutError } from './errors.js';
-import { applyNetworks, fitStrands, LEARNERS, type LearnerName, type Strand, teachSample } from './learners.js';
+import {
+  applyNetworks,
+  fitStrands,
+  LEARNERS,
+  type LearnerName,
+  listLearners,
+  type Strand,
+  teachSample,
+} from './learners.js';
 import { designFor } from './linear.js';
 
 /** A fitted learner, with its weight in the centre. */
@@ -79,7 +87,7 @@ export function blendStrands(sample: Sample, strands: Strand[]): FittedCentre {
 
 /** Fits the whole centre of a small sample at once. */
 export function fitCentre(sample: Sample, options: TreeOptions): FittedCentre {
-  const names: LearnerName[] = sample.inputs.length > 0 ? ['smooth', 'sharp'] : [];
+  const names = sample.inputs.length > 0 ? listLearners(sample.folds.ofRow.length) : [];
   return blendStrands(
     sample,
     names.flatMap((name) => fitStrands(sample, name, range(sample.folds.count), options)),

@@ -13,18 +13,27 @@ interface Learner {
   /** The depth of its trees on 1,000 rows. It grows by one each time that the rows grow fourfold, up to `deepest`. */
   depth: number;
   deepest: number;
+  /** The rows from which on it gains more than it costs. */
+  fromRows: number;
 }
 
+/** From the quickest to the slowest. An entry here is all that another learner with one of these starts needs. */
 export const LEARNERS = {
   /** Follows trends and smooth effects. */
-  smooth: { start: 'linear', sharpCuts: false, depth: 5, deepest: 7 },
+  smooth: { start: 'linear', sharpCuts: false, depth: 5, deepest: 7, fromRows: 0 },
   /** Meets steps exactly. */
-  sharp: { start: 'nothing', sharpCuts: true, depth: 4, deepest: 8 },
+  sharp: { start: 'nothing', sharpCuts: true, depth: 4, deepest: 8, fromRows: 0 },
   /** Follows smooth interactions, given many rows. */
-  network: { start: 'network', sharpCuts: true, depth: 3, deepest: 6 },
+  network: { start: 'network', sharpCuts: true, depth: 3, deepest: 6, fromRows: 60_000 },
 } satisfies Record<string, Learner>;
 
 export type LearnerName = keyof typeof LEARNERS;
+
+export const LEARNER_NAMES = Object.keys(LEARNERS) as LearnerName[];
+
+export function listLearners(rows: number): LearnerName[] {
+  return LEARNER_NAMES.filter((name) => rows >= LEARNERS[name].fromRows);
+}
 
 export interface Strand {
   learner: LearnerName;
@@ -68,10 +77,9 @@ export function applyNetworks(inputs: Keyed[], rows: number, networks: Float32Ar
 function fitStarts(sample: Sample, learner: LearnerName, folds: number[], seed: number): Start[] {
   const lesson = teachSample(sample, folds);
   const rows = lesson.responses.length;
-  const zeros = folds.map(() => new Float64Array(rows));
   const { start } = LEARNERS[learner] as Learner;
-  if (start === 'nothing') return zeros.map((predictions) => ({ predictions }));
-  if (start === 'linear') return fitLinear(lesson, sample.inputs, zeros, PENALTIES.all);
+  if (start === 'nothing') return folds.map(() => ({ predictions: new Float64Array(rows) }));
+  if (start === 'linear') return fitLinear(lesson, sample.inputs, PENALTIES.all);
   const inputs = describeRows(sample.inputs, rows);
   return folds.map((fold, at) => {
     const stretch = { name: [fold], from: 0, to: 1, rows };

@@ -16,7 +16,7 @@ const TOLERANCE = 1e-5;
 
 export interface LinearFit {
   coefficients: Float64Array;
-  /** The prediction of every row, also of those that the fit learned from, with what it started from. */
+  /** The prediction of every row, also of those that the fit learned from. */
   predictions: Float64Array;
 }
 
@@ -45,30 +45,23 @@ function weighRows(
   return total / training.length;
 }
 
-function combine(first: Float64Array, second: Float64Array, sign: number): Float64Array {
-  const result = new Float64Array(first.length);
-  for (let row = 0; row < result.length; row++) result[row] = first[row] + sign * second[row];
-  return result;
-}
-
-/** Fits what each fold's `starts` leave over, without that fold's rows, at the penalty that predicts those rows best. */
-export function fitLinear(lesson: Lesson, inputs: Input[], starts: Float64Array[], penalties: number[]): LinearFit[] {
+/** Fits each fold without its rows, at the penalty that predicts those rows best. */
+export function fitLinear(lesson: Lesson, inputs: Input[], penalties: number[]): LinearFit[] {
   const rows = lesson.responses.length;
   const ridge = new Ridge(designFor(inputs, rows));
-  const weights = new Float64Array(rows);
-  const targets = starts.map((start) => combine(lesson.responses, start, -1));
+  const [weights, zeros] = [new Float64Array(rows), new Float64Array(rows)];
   let fits: LinearFit[] = [];
   let best = { fits, error: Number.POSITIVE_INFINITY };
   for (const penalty of penalties) {
     fits = lesson.folds.map(({ training }, fold) => {
       const earlier = fits.at(fold);
-      const size = weighRows(weights, lesson, training, earlier?.predictions ?? starts[fold], !earlier);
-      const coefficients = ridge.solve(targets[fold], weights, {
+      const size = weighRows(weights, lesson, training, earlier?.predictions ?? zeros, !earlier);
+      const coefficients = ridge.solve(lesson.responses, weights, {
         penalty: penalty * rows,
         tolerance: TOLERANCE * size * size * rows,
         start: earlier?.coefficients,
       });
-      return { coefficients, predictions: combine(starts[fold], ridge.predict(coefficients), 1) };
+      return { coefficients, predictions: ridge.predict(coefficients) };
     });
     const error = heldOutError(
       lesson,

@@ -90,14 +90,16 @@ class ProcedureOptions(TypedDict, total=False):
     alpha: float | None
     """The level of the tests that accept a variable (default: 0.05)."""
     within: float | str | None
-    """Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off
+    """Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
     (default: 1%)."""
+    size: int | None
+    """Keep the best set of this many variables, with those of `start`."""
     max_steps: int | None
-    """Stop after this many variables have entered."""
+    """Let at most this many variables enter."""
     shadows: int | None
     """Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0)."""
     thorough: bool | None
-    """Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests."""
+    """Take no shortcuts: score every candidate at every step, and try to swap every variable."""
     pairs: bool | None
     """When no single candidate passes, try pairs before stopping."""
     pair_budget: int | None
@@ -396,14 +398,16 @@ class EstimatorParameters:
     alpha : optional
         The level of the tests that accept a variable (default: 0.05).
     within : optional
-        Go on past the tests until the risk is within this share of that on all candidates: 0.02, 2% or off
+        Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
         (default: 1%).
+    size : optional
+        Keep the best set of this many variables, with those of `start`.
     max_steps : optional
-        Stop after this many variables have entered.
+        Let at most this many variables enter.
     shadows : optional
         Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0).
     thorough : optional
-        Take no shortcuts: give every candidate a full forest, and every winner all shadows and both tests.
+        Take no shortcuts: score every candidate at every step, and try to swap every variable.
     pairs : optional
         When no single candidate passes, try pairs before stopping.
     pair_budget : optional
@@ -471,6 +475,7 @@ class EstimatorParameters:
     random_state: int | np.random.RandomState | np.random.Generator | None = None
     alpha: float | None = None
     within: float | str | None = None
+    size: int | None = None
     max_steps: int | None = None
     shadows: int | None = None
     thorough: bool | None = None

@@ -1,134 +1,117 @@
-// The default method. A boosted centre says where the response lies, and randomized forests give the spread around it.
-import { FORMAT, KERNEL_VERSION, type Outcomes, type Procedure } from '@forestep/core';
-import { type Assessment, type Assessor, assessmentTask, readAssessment } from '../assessment.js';
-import { type Losses, type Path, traceByForests } from '../path.js';
+// The default method: the search of `../search`, and a boosted centre with randomized forests around it.
+import { FORMAT, KERNEL_VERSION, type Procedure, range } from '@forestep/core';
+import type { Path } from '../path.js';
 import type { Selection, Step } from '../result.js';
-import type { Settings } from '../settings.js';
+import { type Standing, sumLuck } from '../search/frontier.js';
+import { pickFinalists } from '../search/moves.js';
+import { Searcher } from '../search/search.js';
+import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
+import { tellSteps } from '../search/telling.js';
 import type { SelectionSpec } from '../spec.js';
-import type { AssessmentTask, SelectionTask } from '../tasks.js';
-import { chooseScale, designFinalModel, extendCentre, widenCentre, withoutCentre } from './centres.js';
-import type { Method, Stand, Trail } from './method.js';
-import { countTrees, designBoosted, designTrials, thin } from './trials.js';
+import type { SelectionTask } from '../tasks.js';
+import { type Search, thin } from './boosted-designs.js';
+import { chooseScale, designFinalModel } from './final-model.js';
+import type { Found, Method } from './method.js';
 
-/**
- * A search starts on at least this many rows, and takes `GROWTH` times as many whenever a verdict is not plain. Fewer
- * would be quicker, and would more often let a near twin take the best variable's place.
- */
-const FIRST_ROWS = 3000;
-const GROWTH = 4;
-/** Enough rows to see which scale suits the search. */
-const SCALE_ROWS = 1500;
+/** The scale of the search is chosen on this many of the candidates that look best alone. */
+const SCALE_CANDIDATES = 8;
+/** Of given variables, only so many get their gains, each of which takes a score. */
+const MOST_GIVEN = 30;
 
-/** A risk is scored on few rows and a tree draws few, so more would only cost time. Lifting either cap lifts these. */
-function mostRows(settings: Settings): { search: number; frame: number } {
-  const { maxSample = Number.POSITIVE_INFINITY, scoreRows = Number.POSITIVE_INFINITY } = settings;
-  const search = Math.max(100_000, 10 * maxSample, 5 * scoreRows);
-  return { search, frame: 2 * search };
+/** More rows would show fainter variables than are worth keeping, and cost time in proportion. */
+const SEARCH_ROWS = 20_000;
+
+/** Returns the spec on the rows that choose its variables. Lifting the cap on a risk lifts theirs. */
+export function thinForSearch<Spec extends SelectionSpec>(spec: Spec): Spec {
+  return thin(spec, Math.max(SEARCH_ROWS, spec.settings.scoreRows ?? spec.frame.rows));
 }
 
-/** Returns the rows of each search, rising. Only the shadows can say that a verdict is plain. */
-export function listSearchRows({ settings, frame }: SelectionSpec): number[] {
-  const sizes = [Math.min(frame.rows, mostRows(settings).search)];
-  while (!settings.thorough && settings.shadows > 0 && sizes[0] >= GROWTH * FIRST_ROWS)
-    sizes.unshift(Math.floor(sizes[0] / GROWTH));
-  return sizes;
+function* prepareSearch(spec: SelectionSpec): Procedure<SelectionTask, Search> {
+  const search = thinForSearch(spec);
+  if (!spec.frame.isAmount) return search;
+  const rooted = { ...search, scale: 'root' as const, settings: { ...spec.settings, thorough: undefined } };
+  const gains = yield* screenCandidates(rooted, spec.start, 'scale');
+  return yield* chooseScale(search, [...spec.start, ...pickFinalists(rooted, gains, SCALE_CANDIDATES, 0)]);
 }
 
-function assessStand({ search, chosen }: Stand): AssessmentTask {
-  return assessmentTask(search, designBoosted(search, chosen));
-}
-
-function* assessAll({ search, chosen }: Stand): Procedure<SelectionTask, AssessmentTask> {
-  const all = [...search.start, ...search.candidates];
-  return assessStand({
-    search: chosen.length < all.length ? yield* widenCentre(search, all) : search,
-    chosen: all,
-  });
-}
-
-function assess(own: Stand, entrants: Stand['chosen'], firstRejection: Stand): Assessor {
-  const title = 'all candidates';
+/** Scores the first of the variables, the first two and so on, and all candidates. A selection has scored most already. */
+function tracePath(search: Search, { members }: Pick<Standing, 'members'>, more: object): Path {
+  const { start, candidates } = search;
+  const places = range(members.length).filter((at) => at < MOST_GIVEN || at >= start.length);
+  const sides = places.map((at) => [at, at + 1].map((count) => scoreTask(search, members.slice(0, count))));
+  const full = tasksOfAll(search);
   return {
-    *compare() {
-      const tasks = [yield* assessAll(firstRejection), assessStand(own)];
-      const outcomes = yield { title, tasks };
-      return [readAssessment(outcomes, tasks[0]), readAssessment(outcomes, tasks[1])];
-    },
-    *withWinner() {
-      const chosen = [...own.chosen, ...entrants];
-      const task = assessStand({ search: yield* extendCentre(own.search, chosen, title), chosen });
-      return readAssessment(yield { title, tasks: [task] }, task);
+    tasks: [...full, ...sides.flat().reverse()],
+    read(outcomes, finalRisk) {
+      const read = ({ id }: SelectionTask): ReturnType<typeof readScore> => readScore(outcomes.get(id));
+      const losses = places.map((at, index) => {
+        const [before, after] = sides[index].map((task) => read(task).profile);
+        return { name: members[at].name, before, after };
+      });
+      // Where nothing was there to select, the final model speaks for itself.
+      const risks =
+        candidates.length > 0
+          ? { fullRisk: full.map(read)[0]?.risk }
+          : { fullRisk: finalRisk, risk: finalRisk, startRisk: start.length > 0 ? finalRisk : undefined };
+      return { fields: { ...more, ...risks }, losses };
     },
   };
 }
 
-/** The quick forests only ranked the candidates, so the selection's risks become those of sketches of the model. */
-function* tracePath(spec: SelectionSpec, selection: Selection, trail: Trail): Procedure<SelectionTask, Path> {
-  const { end, moves } = trail;
-  const bare = withoutCentre(end.search);
-  // No centre was made for each of the given variables, so quick forests say what those add.
-  const given = traceByForests(spec.start, designTrials(thin(bare, GROWTH * FIRST_ROWS), []));
-  const baseline = assessStand({ search: bare, chosen: [] });
-  const moved = moves.map((stands) => stands.map(assessStand));
-  // Where nothing was there to select, the final model speaks for itself.
-  const ends = spec.candidates.length > 0 ? [assessStand(end), yield* assessAll(trail.firstRejection ?? end)] : [];
-
-  function read(outcomes: Outcomes, finalRisk: number): ReturnType<Path['read']> {
-    const readOne = (task: AssessmentTask): Assessment => readAssessment(outcomes, task);
-    const [risk = finalRisk, fullRisk = finalRisk] = ends.map((task) => readOne(task).risk);
-    const accepted = selection.steps.filter((step) => step.accepted);
-    const startRisk = spec.start.length === 0 ? undefined : moved.length > 0 ? readOne(moved[0][0]).risk : risk;
-    const steps = selection.steps.map((step): Step => {
-      const move = accepted.indexOf(step);
-      if (move < 0) return step;
-      const [before, after] = moved[move].map((task) => readOne(task).risk);
-      const last = move > 0 ? readOne(moved[move - 1][1]).risk : (startRisk ?? readOne(baseline).risk);
-      return { ...step, modelRisk: after, modelRiskBefore: before === last ? undefined : before };
-    });
-    // The two of a pair are of use only together, so the second has all the gain.
-    const losses = moved.flatMap((tasks, move): Losses[] => {
-      const [before, after] = tasks.map((task) => readOne(task).profile);
-      return accepted[move].pair
-        ? [
-            [before, before],
-            [before, after],
-          ]
-        : [[before, after]];
-    });
-    const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
-    return {
-      selection: { ...selection, steps, baselineRisk: readOne(baseline).risk, startRisk, risk, keptForSkill, fullRisk },
-      losses: [...given.read(outcomes), ...losses],
-    };
+/** Has every round of a search say which set leads. */
+function* showLeader(searcher: Searcher): Procedure<SelectionTask, Standing> {
+  const procedure = searcher.run();
+  for (let next = procedure.next(); ; ) {
+    if (next.done) return next.value;
+    const own = searcher.leader;
+    const leader = own && { variables: own.members.map(({ name }) => name), risk: own.score.risk };
+    next = procedure.next(yield { ...next.value, leader });
   }
-  return { tasks: [...ends, ...moved.flat().reverse(), baseline, ...given.tasks], read };
 }
+
+function* keepGiven(spec: SelectionSpec): Procedure<SelectionTask, Found> {
+  const search = thinForSearch(spec);
+  const { risk } = yield* scoreSet(search, [], 'no variable');
+  const selected = spec.start.map(({ name }) => name);
+  const selection: Selection = {
+    selected,
+    baselineRisk: risk,
+    startRisk: undefined,
+    risk,
+    stop: { reason: 'exhausted' },
+    steps: [],
+  };
+  return { selection, path: tracePath(search, { members: spec.start }, { keptForSkill: [] }) };
+}
+
+function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {
+  if (spec.candidates.length === 0) return yield* keepGiven(spec);
+  const search = yield* prepareSearch(spec);
+  const baseline = yield* scoreSet(search, [], 'step 1');
+  const searcher = new Searcher(search, onStep);
+  const chosen = yield* showLeader(searcher);
+  const { stop, steps } = yield* tellSteps(search, chosen);
+  const frontier = searcher.frontier.describe();
+  const selection = {
+    selected: chosen.members.map(({ name }) => name),
+    baselineRisk: baseline.risk,
+    startRisk: spec.start.length > 0 ? frontier[0].risk : undefined,
+    ...{ risk: chosen.score.risk, stop, steps },
+  };
+  const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
+  const path = tracePath(search, chosen, { keptForSkill, frontier });
+  return { selection, path, luck: sumLuck(chosen), rows: search.frame.rows };
+}
+
+/** A tree draws few rows, so more than this would only cost time. Lifting the caps on a tree and on a risk lifts it. */
+const FRAME = { rows: 200_000, timesSample: 20, timesScored: 10 };
 
 export const BOOSTED: Method = {
   name: 'boosted',
-  onlyRanks: true,
-  sharesSamples: true,
   adapts: true,
   versions: () => ({ format: FORMAT, kernel: KERNEL_VERSION }),
-  takesShortcuts: ({ thorough }) => !thorough,
-  mostRows,
-  countTrees,
-  // A candidate has a linear term, whose gain is as skewed among many variables as among few.
-  skewOfShadows: () => 1.25,
-
-  *listSearches(spec) {
-    const sizes = spec.candidates.length > 0 ? listSearchRows(spec) : listSearchRows(spec).slice(-1);
-    const scaled = yield* chooseScale(
-      spec,
-      spec.candidates.length > 0 ? [...spec.start, ...spec.candidates] : [],
-      SCALE_ROWS,
-    );
-    return sizes.map((rows) => ({ ...thin(scaled, rows), isPreliminary: rows !== sizes.at(-1) }));
-  },
-
-  prepare: extendCentre,
-  designTrials,
-  assess,
+  mostRows: ({ maxSample = Number.POSITIVE_INFINITY, scoreRows = Number.POSITIVE_INFINITY }) =>
+    Math.max(FRAME.rows, FRAME.timesSample * maxSample, FRAME.timesScored * scoreRows),
+  select,
   designFinal: designFinalModel,
-  tracePath,
 };

@@ -1,9 +1,12 @@
 // Honest forests, as published: each fit is a forest of its own on the response, and so is the final model.
-import { type Procedure, settled } from '@forestep/core';
+import { counted, type Procedure } from '@forestep/core';
 import { sampleSize } from '@forestep/forest';
+import * as z from 'zod';
 import { designHonestForest, type Fit, type ForestDesign, readRisk } from '../designs.js';
-import { traceByForests } from '../path.js';
-import type { SelectionSpec } from '../spec.js';
+import { selectByTests } from '../honest/select.js';
+import { type Path, PROFILE_LEVELS } from '../path.js';
+import { type Candidate, findCandidates, type SelectionSpec } from '../spec.js';
+import type { ProfileTask } from '../tasks.js';
 import type { Method } from './method.js';
 
 const NODE_SIZES = [3, 5, 10, 20, 40, 80, 160];
@@ -27,36 +30,40 @@ export function* tuneNodeSize({ settings, frame }: SelectionSpec, forest: Forest
   return { ...final, nodeSize: best.forest.nodeSize };
 }
 
+/** Traces the first of the `chosen` variables, the first two, and so on, each with a forest. */
+function tracePath(spec: SelectionSpec, chosen: Candidate[]): Path {
+  const tasks = (chosen.length > 0 ? [...chosen.keys(), chosen.length] : []).map(
+    (count): ProfileTask => ({
+      kind: 'profile',
+      id: `profile of ${count}`,
+      label: `the forest of ${counted(count, 'selected variable')}`,
+      forest: { ...designHonestForest(spec, chosen.slice(0, count)), levels: PROFILE_LEVELS },
+    }),
+  );
+  return {
+    tasks,
+    read(outcomes) {
+      const losses = tasks.map(({ id }) => z.array(z.number()).parse(outcomes.get(id)));
+      return { losses: chosen.map(({ name }, at) => ({ name, before: losses[at], after: losses[at + 1] })) };
+    },
+  };
+}
+
 export const HONEST: Method = {
   name: 'honest',
-  onlyRanks: false,
-  sharesSamples: false,
   adapts: false,
   versions({ settings, frame }) {
     if (frame.weights || frame.bounds || frame.heldOut?.onlyPast) return { format: 2, kernel: 2 };
     return { format: settings.preset === 'honest' ? 2 : 1, kernel: 1 };
   },
-  takesShortcuts: () => false,
-  mostRows: () => ({ search: Number.POSITIVE_INFINITY, frame: Number.POSITIVE_INFINITY }),
-  countTrees: ({ settings }) => settings.trees,
+  mostRows: () => Number.POSITIVE_INFINITY,
 
-  // A shadow's risk has a long tail towards low values, as a chi-squared gain has. The tail is longest where there are
-  // few ways to be lucky: in a forest of few variables, and on blocks. docs/method.md gives the evidence.
-  skewOfShadows(variables, { blocks }) {
-    const isBlocked = blocks !== undefined && (blocks.grouped || blocks.length > 1);
-    return (isBlocked ? 1.5 : 1) / variables ** 2;
+  *select(spec, onStep) {
+    const selection = yield* selectByTests(spec, onStep);
+    return { selection, path: tracePath(spec, findCandidates(spec, selection.selected)) };
   },
-
-  listSearches: (spec) => settled([spec]),
-  prepare: (search) => settled(search),
-  designTrials: (search, chosen) => (entrants) => designHonestForest(search, [...chosen, ...entrants]),
 
   *designFinal(spec, chosen) {
     return { forest: yield* tuneNodeSize(spec, designHonestForest(spec, chosen)) };
-  },
-
-  tracePath(spec, selection, { end }) {
-    const { tasks, read } = traceByForests(end.chosen, (entered) => designHonestForest(spec, entered));
-    return settled({ tasks, read: (outcomes) => ({ selection, losses: read(outcomes) }) });
   },
 };

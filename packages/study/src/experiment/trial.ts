@@ -1,11 +1,5 @@
 import type { Procedure } from '@forestep/core';
-import {
-  type SelectionTask,
-  type Step,
-  selectionSchema,
-  selectionSpecSchema,
-  selectVariables,
-} from '@forestep/stepwise';
+import { methodOf, type SelectionTask, type Step, selectionSchema, selectionSpecSchema } from '@forestep/stepwise';
 import * as z from 'zod';
 import { backwardSchema, type RegressionTask, selectBackward } from '../baselines/backward.js';
 
@@ -23,6 +17,6 @@ export function* runTrial(
   onStep?: (step: Step) => void,
 ): Procedure<SelectionTask | RegressionTask, z.output<typeof trialResultSchema>> {
   if (spec.backward) return { selected: (yield* selectBackward(spec, spec.backward)).map(({ name }) => name) };
-  const selection = yield* selectVariables(spec, onStep);
+  const { selection } = yield* methodOf(spec.settings).select(spec, onStep);
   return { selected: selection.selected, selection };
 }

@@ -1,6 +1,8 @@
 // Results as tables of columns, from which Python and R make data frames.
+
 import { distinct } from '@forestep/core';
 import type { Document, Result } from '@forestep/library';
+import { onlyRanks } from '@forestep/stepwise';
 import { type CsvCell, type CsvTable, cellText, type Table } from '@forestep/table';
 
 /** A string or a boolean is a position in `levels`, or 0 or 1. NaN is missing. */
@@ -57,9 +59,10 @@ const STEP_COLUMNS = [
   'shadow_p',
 ];
 
-function listSteps({ steps, fullRisk }: Result): CsvCell[][] {
-  return steps.map(({ winner, accepted, keptForSkill = false, modelRisk, risks, binomial, shadow }, index) => [
-    ...[index + 1, winner, accepted, keptForSkill, fullRisk === undefined ? risks[winner] : modelRisk],
+function listSteps(result: Result): CsvCell[][] {
+  const isRanking = onlyRanks(result);
+  return result.steps.map(({ winner, accepted, keptForSkill = false, modelRisk, risks, binomial, shadow }, index) => [
+    ...[index + 1, winner, accepted, keptForSkill, isRanking ? modelRisk : risks[winner]],
     ...[binomial.wins, binomial.pairs, binomial.p, shadow?.p],
   ]);
 }

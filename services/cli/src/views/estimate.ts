@@ -14,6 +14,6 @@ export function estimateView({ runs, threads, steps, extraSteps, memoryBytes }: 
       `An estimate for ${counted(runs, 'run')} on ${counted(threads, 'thread')} of this machine, in about ${byteSize(memoryBytes)} of memory.`,
     ),
     table(['Step', 'Fits', 'Time', 'Total if it is the last'], rows),
-    paragraph(`Selecting k variables takes k + ${extraSteps} steps.`),
+    paragraph(`Selecting k variables takes at least k + ${extraSteps} steps.`),
   ];
 }

@@ -2,6 +2,7 @@ import type { GroupedResult, Result } from '@forestep/library';
 import {
   costOfSelecting,
   describeAnswer,
+  describeFrontier,
   describeModel,
   howSampled,
   STEP_HEADER,
@@ -25,6 +26,7 @@ export function selectionView(result: Result): string[] {
     styled(process.stdout, 'bold', paragraph(describeAnswer(result))),
     table(STEP_HEADER, stepRows(result)),
     paragraph(`${whyStopped(result)} ${costOfSelecting(result)}`.trim()),
+    paragraph(describeFrontier(result)),
     result.stability ? paragraph(stabilityText(result.stability)) : '',
     notes.flatMap((note) => (note ? paragraph(note) : [])).join('\n'),
   ];

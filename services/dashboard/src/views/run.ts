@@ -1,6 +1,7 @@
 import { type Content, html, list, note, riskByStep, section, stepsTable } from '@forestep/charts';
 import { counted } from '@forestep/core';
 import { labelRun } from '@forestep/runs';
+import { describeLeader } from '@forestep/stepwise';
 import { listGroups, type Part, type RunDetail } from '../runs.js';
 import type { LiveSteps } from '../steps.js';
 import { describeTimeLeft, drawProgress } from './overview.js';
@@ -62,11 +63,12 @@ export function drawFailures({ id, parts }: RunDetail): Content {
 
 export function drawSteps(
   title: string,
-  { baselineRisk, startRisk, given, steps, undecided, quick }: LiveSteps,
+  { baselineRisk, startRisk, given, steps, undecided, quick, leader }: LiveSteps,
 ): Content {
   if (baselineRisk === undefined) return html`<p>No fit has reported yet.</p>`;
   return section(
     title,
+    leader && html`<p>${describeLeader(leader)}</p>`,
     riskByStep(steps, baselineRisk, { undecided, quick, startRisk }),
     steps.length > 0 && stepsTable({ steps, baselineRisk, startRisk }, given),
     note('Risk is the loss of forecasts for rows that were not learned from; lower is better.'),

@@ -1,0 +1,107 @@
+// What the quick model of a set leaves over, in the form in which the screen holds candidates against it.
+import { dot, Random } from '@forestep/core';
+import { keysAt, sequence, type Variable, valuesAt } from '@forestep/forest';
+import { linearTerms } from '../inputs.js';
+import { asVariable } from '../residuals.js';
+import type { Sample } from '../sample.js';
+import { binKeys } from './binning.js';
+
+/** Interactions are sought with the forecast and with this many of the set's variables. Two share a byte of a row's cells. */
+const MOST_PARTNERS = 7;
+
+export interface Leftover {
+  /** How each row pulls on its forecast: up or down, and wider or narrower. Both have a mean square of 1, or are all 0. */
+  errors: Float64Array;
+  sizes: Float64Array;
+  /** Orthonormal vectors that span the set's linear terms. `errors` and `sizes` have no part in them. */
+  basis: Float64Array[];
+  /** Each row's cells, by its quarter in each of the `partners`. */
+  cells: Uint32Array;
+  partners: number;
+}
+
+/** Returns the part of a term that the basis does not explain, at this length. Nothing is left of one that it does. */
+function orthogonalize(term: Float64Array, basis: Float64Array[], length: number): Float64Array | undefined {
+  const rest = term.slice();
+  for (const vector of basis) {
+    const overlap = dot(rest, vector);
+    for (let row = 0; row < rest.length; row++) rest[row] -= overlap * vector[row];
+  }
+  const squares = dot(rest, rest);
+  if (!(squares > 1e-11 * dot(term, term))) return undefined;
+  for (let row = 0, factor = length / Math.sqrt(squares); row < rest.length; row++) rest[row] *= factor;
+  return rest;
+}
+
+/** Each byte has two bits for the candidate's quarter, two for each of two partners', and two that tell it from the others. */
+function listCells(partners: Variable[], rows: number): Uint32Array {
+  const cells = new Uint32Array(rows).fill(0xc0804000);
+  for (const [at, partner] of partners.entries()) {
+    const { bins, quarters } = binKeys(partner);
+    const shift = 8 * (at >> 1) + 2 + 2 * (at % 2);
+    for (let row = 0; row < rows; row++) cells[row] |= quarters[bins[row]] << shift;
+  }
+  return cells;
+}
+
+/** The pulls are the gradient of the pinball loss, so they are bounded, and show only what the scored levels feel. */
+function findPulls(
+  { response }: Sample,
+  quantiles: Float64Array,
+  levels: readonly number[],
+): Record<'errors' | 'sizes' | 'middles', Float64Array> {
+  const { length } = response.values;
+  const [errors, sizes, middles] = [0, 0, 0].map(() => new Float64Array(length));
+  const middle = (levels[0] + levels[levels.length - 1]) / 2;
+  for (let row = 0, cell = 0; row < length; row++) {
+    for (let at = 0; at < levels.length; at++, cell++) {
+      const miss = response.values[row] - quantiles[cell];
+      const pull = Number.isNaN(miss) ? 0 : levels[at] - (miss < 0 ? 1 : miss > 0 ? 0 : 0.5);
+      errors[row] += pull;
+      sizes[row] += pull * (levels[at] - middle);
+      middles[row] += quantiles[cell] / levels.length || 0;
+    }
+  }
+  return { errors, sizes, middles };
+}
+
+/** `quantiles` are every row's standardized ones at these levels, out of bag. */
+export function findLeftover(
+  sample: Sample,
+  quantiles: Float64Array,
+  levels: readonly number[],
+  seed: number,
+): Leftover {
+  const { inputs, weights } = sample;
+  const { errors, sizes, middles } = findPulls(sample, quantiles, levels);
+  const { length } = errors;
+  const basis: Float64Array[] = [];
+  for (const term of [new Float64Array(length).fill(1), ...inputs.flatMap(linearTerms)]) {
+    const vector = orthogonalize(term, basis, 1);
+    if (vector) basis.push(vector);
+  }
+  function finish(values: Float64Array): Float64Array {
+    const middle = weights && dot(values, weights) / length;
+    const weighted = weights ? values.map((value, row) => (value - (middle as number)) * weights[row]) : values;
+    return orthogonalize(weighted, basis, Math.sqrt(length)) ?? new Float64Array(length);
+  }
+  const drawn = new Random(seed, 'partners', inputs.length).shuffle(sequence(inputs.length)).subarray(0, MOST_PARTNERS);
+  const partners: Variable[] = Array.from(drawn, (at) => inputs[at]);
+  if (inputs.length > 1) partners.push(asVariable(middles));
+  return {
+    errors: finish(errors),
+    sizes: finish(sizes),
+    basis,
+    cells: listCells(partners, length),
+    partners: partners.length,
+  };
+}
+
+/** Returns the leftover with each row's pulls taken from its source. Their cells go along, since their spread may follow those. */
+export function shuffleLeftover(leftover: Leftover, sources: Uint32Array): Leftover {
+  const { length } = sources;
+  const [errors, sizes] = [leftover.errors, leftover.sizes].map(
+    (values) => orthogonalize(valuesAt(values, sources), leftover.basis, Math.sqrt(length)) ?? new Float64Array(length),
+  );
+  return { ...leftover, errors, sizes, cells: keysAt(leftover.cells, sources) };
+}

@@ -1,0 +1,46 @@
+// The designs of the default method.
+import { type BoostedDesign, designHonestForest } from '../designs.js';
+import type { Candidate, SelectionSpec } from '../spec.js';
+
+/** A spec with the scale on which its response is learned. */
+export interface Search extends SelectionSpec {
+  scale?: BoostedDesign['method']['scale'];
+}
+
+/** Returns the spec on at most so many random rows. */
+export function thin<Spec extends SelectionSpec>(spec: Spec, rows: number): Spec {
+  return spec.frame.rows > rows ? { ...spec, frame: { ...spec.frame, rows, thinned: true } } : spec;
+}
+
+/**
+ * Returns how many of the `most` trees a forest on these rows gets. Its noise falls with both trees and rows, so it has
+ * all of them only up to `rows`, but always the share `least`, and `fewest` if the settings allow.
+ */
+export function countTrees(
+  most: number,
+  { frame }: SelectionSpec,
+  rule: Record<'rows' | 'least' | 'fewest', number>,
+): number {
+  const share = Math.min(1, Math.max(rule.least, Math.sqrt(rule.rows / frame.rows)));
+  return Math.max(Math.ceil(share * most), Math.min(most, rule.fewest));
+}
+
+export function designBoosted(search: Search, members: readonly Candidate[], trees: number): BoostedDesign {
+  const { frame, forecast, scale, settings } = search;
+  const design = designHonestForest(search, members);
+  return {
+    ...design,
+    // The limits of the target are not those of a forecast's error.
+    frame: forecast === undefined ? frame : { ...frame, unbounded: true },
+    trees,
+    stream: `${design.stream}${frame.thinned ? ` on ${frame.rows} rows` : ''}${scale ? ` as ${scale}` : ''}`,
+    method: { name: 'boosted', scale, tunesNodeSize: settings.nodeSize === 'auto' },
+  };
+}
+
+const QUICK_TREES = { rows: 100, least: 0.2, fewest: 16 };
+
+export function designQuickModel(search: Search, members: readonly Candidate[]): BoostedDesign {
+  const { trees, thorough } = search.settings;
+  return designBoosted(search, members, thorough ? trees : countTrees(trees, search, QUICK_TREES));
+}
