@@ -1,5 +1,5 @@
 // What was released keeps working. Add to the snapshots, and never take from them.
-import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { parseAddress, Store } from '@forestep/cluster';
@@ -14,9 +14,9 @@ import { ROOT, readJson, scratch } from './support/files.js';
 import { cli, cliJson } from './support/processes.js';
 import { restoreKeys, STORED_SELECT, storedFolder } from './support/stored.js';
 
-describe.each([1, 2, 3].filter((format) => existsSync(storedFolder(format))))('format %i', (format) => {
-  // The default of format 2 is gone. upgrades.test.ts has what becomes of its unfinished runs.
-  const isSuperseded = format === 2;
+describe.each([1, 2, 3, 4])('format %i', (format) => {
+  // The defaults of formats 2 and 3 are gone. upgrades.test.ts has what becomes of their unfinished runs.
+  const isSuperseded = format === 2 || format === 3;
   const whileCurrent = isSuperseded ? () => {} : test;
   const stored = storedFolder(format);
   const { version: _, ...result } = readJson(stored, 'run/result.json');

@@ -1,5 +1,5 @@
 // Each kind of command, as a release left it: finished, and half-way in a folder and in Redis.
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { FORMAT } from '@forestep/core';
 import { predict, result } from 'forestep';
@@ -26,7 +26,7 @@ const filesIn = (folder) =>
 const withoutVersions = (value) =>
   JSON.parse(JSON.stringify(value, (name, own) => (name === 'version' ? undefined : own)));
 
-describe.each([2, 3].filter((format) => existsSync(storedFolder(format))))('format %i', (format) => {
+describe.each([2, 3, 4])('format %i', (format) => {
   const cwd = storedFolder(format);
   const folderOf = (name) => join(cwd, name === 'select' ? 'run' : `commands/${name}`);
   const storedResult = (name) => ({
@@ -67,7 +67,7 @@ describe.each([2, 3].filter((format) => existsSync(storedFolder(format))))('form
       isRefitted(name) ? withoutVersions(await today(name)) : storedResult(name),
     );
     const kept = isRefitted(name)
-      ? { 'journal.format-2.log': before['journal.log'], 'run.format-2.json': before['run.json'] }
+      ? { [`journal.format-${format}.log`]: before['journal.log'], [`run.format-${format}.json`]: before['run.json'] }
       : { 'run.json': before['run.json'] };
     expect(filesIn(out)).toMatchObject(kept);
     expect(readJson(out, 'run.json').settings).toEqual(JSON.parse(before['run.json']).settings);
@@ -127,7 +127,7 @@ describe.each([2, 3].filter((format) => existsSync(storedFolder(format))))('form
       expect((await early.ended).code).toBe(0);
       expect([readJson(out, 'run.json').format, readJson(out, 'result.json')]).toEqual([FORMAT, await today('study')]);
       expect((await run('study', '--out', out)).stderr).toContain('its stored result');
-      expect(await cluster.redis.keys('{forestep}:v[12]:*')).toEqual([]);
+      expect(await cluster.redis.keys('{forestep}:v[123]:*')).toEqual([]);
     }));
 
   test('in Redis, the command of a finished run gives its result without any service', () =>

@@ -1,5 +1,5 @@
-// forestep beside a careful LightGBM on all variables, in one run. The peer is `trials/peers.py` of FORESTEP_DATA, and the
-// tables are those of its `skill/` and `large/`. TABLES picks some, and OLDER names the cli.js of a build to compare with.
+// forestep beside LightGBM on all variables, in one run. The tables are those of `skill/` and `large/` in FORESTEP_DATA.
+// TABLES picks some, and OLDER names the cli.js of a build to compare with.
 import { execFileSync } from 'node:child_process';
 import {
   closeSync,
@@ -15,22 +15,27 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { mean, pinball, range } from '@forestep/core';
 import { ROOT, scratch } from '../support/files.js';
-import { python } from '../support/python.js';
 import { shared } from '../support/shared.js';
-import { heading, measured, row } from './measure.js';
+import { peersPython, runBooster } from './boosters.js';
+import { geometricMean, heading, measured, median, row } from './measure.js';
 import { tableNames } from './skill/splits.js';
 
-const LEVELS = range(20).map((level) => (2 * level + 1) / 40);
+export const LEVELS = range(20).map((level) => (2 * level + 1) / 40);
 const REAL = ['bikehour', 'california', 'srft', 'diamonds', 'nws_tmax', 'gefcom_wind'];
 /** The simulated tables take minutes to write, so they are kept. */
 const FOLDER = join(ROOT, 'node_modules/.cache/large-tables');
 
-const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
-const peers = () => python(['numpy', 'pandas', 'scipy', 'lightgbm'], 'boosting');
+export function crpsOf(quantiles, observed) {
+  return (
+    2 * mean(quantiles.map((own, at) => mean(own.map((value, level) => pinball(observed[at] - value, LEVELS[level])))))
+  );
+}
 
 function writeRich(path, ...numbers) {
   const file = openSync(path, 'w');
-  execFileSync(peers(), [shared('large/rich.py'), ...numbers.map(String)], { stdio: ['ignore', file, 'inherit'] });
+  execFileSync(peersPython(), [shared('large/rich.py'), ...numbers.map(String)], {
+    stdio: ['ignore', file, 'inherit'],
+  });
   closeSync(file);
 }
 
@@ -63,22 +68,18 @@ export function tableNamed(name) {
   };
 }
 
-export function byLightGbm({ name }) {
-  const cache = scratch('peers');
-  mkdirSync(cache);
-  execFileSync(peers(), [shared('trials/peers.py'), FOLDER, cache, 'lightgbm', name], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
-  return JSON.parse(readFileSync(join(cache, `${name}.lightgbm.json`), 'utf8'));
+export function byLightGbm(table) {
+  const { answer, cpu } = runBooster('lightgbm', table, LEVELS);
+  return { crps: crpsOf(answer, table.observed), cpu };
 }
 
 /** Selects and forecasts as a user would. `cpu` is that of both commands, and `wall` and `peak` are those of `select`. */
 export async function byForestep(
   { train, test, options, observed },
-  { more = ['--threads', 1], program = undefined } = {},
+  { more = ['--threads', 1], program = undefined, command = 'select' } = {},
 ) {
   const out = scratch('run');
-  const selected = await measured(['select', train, ...options, ...more, '--out', out, '--json'], program);
+  const selected = await measured([command, train, ...options, ...more, '--out', out, '--json'], program);
   const forecast = (levels) => measured(['predict', out, test, '--quantiles', levels.join(), '--threads', 1], program);
   const parse = ({ stdout }) =>
     stdout
@@ -87,15 +88,16 @@ export async function byForestep(
       .slice(1)
       .map((line) => line.split(',').map(Number));
   const predicted = await forecast(LEVELS);
-  const losses = parse(predicted).map((own, at) =>
-    mean(own.map((value, level) => pinball(observed[at] - value, LEVELS[level]))),
-  );
   return {
     ...selected,
     result: JSON.parse(selected.stdout),
     cpu: selected.cpu + predicted.cpu,
-    crps: 2 * mean(losses),
+    crps: crpsOf(parse(predicted), observed),
     megabytes: statSync(join(out, 'model.forestep')).size / 1e6,
+    async coverage() {
+      const rows = parse(await forecast([0.1, 0.9]));
+      return mean(rows.map(([low, high], at) => Number(low <= observed[at] && observed[at] <= high)));
+    },
     /** Returns the shares of the responses below the 0.1% and 1% quantiles, and above those of 99% and 99.9%. */
     async tails() {
       const rows = parse(await forecast([0.001, 0.01, 0.99, 0.999]));
@@ -140,15 +142,18 @@ async function compare(title, names) {
       beyond,
       own.megabytes,
     );
-    all.push({ ratios, tails });
+    all.push({ ratios, tails, share: selected.length / table.candidates });
     if (!process.env.OLDER) continue;
     const older = await byForestep(table, { program: process.env.OLDER });
     const figures = [older.crps.toPrecision(4), '', '', older.cpu, '', '', '', older.megabytes];
     row('the older build', '', older.result.selected.length, ...figures);
   }
-  const [crps, time] = [0, 1].map((at) => geometricMean(all.map(({ ratios }) => ratios[at])));
   const tails = range(4).map((at) => (100 * mean(all.map((own) => own.tails[at]))).toFixed(2));
-  row('Mean', '', '', '', '', crps.toFixed(3), '', '', time, tails.join(', '), '');
+  for (const [name, middle] of Object.entries({ 'Geometric mean': geometricMean, Median: median })) {
+    const [crps, time] = [0, 1].map((at) => middle(all.map(({ ratios }) => ratios[at])));
+    const share = `${Math.round(100 * middle(all.map((own) => own.share)))}%`;
+    row(name, '', share, '', '', crps.toFixed(3), '', '', time, middle === median ? '' : tails.join(', '), '');
+  }
 }
 
 export async function boosting() {

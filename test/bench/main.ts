@@ -11,6 +11,7 @@ import { replay } from './replay.js';
 import { resident } from './resident.js';
 import { chain, rows, rowsOnCluster } from './rows.js';
 import { caps, loading, startup, wide } from './scale.js';
+import { selecting } from './selecting/index.js';
 import { skill } from './skill/index.js';
 import { overview, paperShape } from './studies.js';
 import { timeLeft } from './time-left.js';
@@ -21,6 +22,7 @@ import { selectors, whole } from './whole.js';
 const USUAL = { whole, fit, selection, prediction, startup };
 const SECTIONS = {
   ...USUAL,
+  selecting,
   skill,
   adapting,
   selectors,

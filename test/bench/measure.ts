@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { quantileOfSorted } from '@forestep/core';
+import { mean, quantileOfSorted } from '@forestep/core';
 import { ROOT, scratch } from '../support/files.js';
 import { install } from '../support/install.js';
 import { CLI, start } from '../support/processes.js';
@@ -14,6 +14,7 @@ export const median = (values) =>
     values.toSorted((a, b) => a - b),
     0.5,
   );
+export const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
 export const row = (...cells) =>
   console.log(
     `| ${cells.map((cell) => (typeof cell === 'number' ? Number(cell.toPrecision(3)) : cell)).join(' | ')} |`,

@@ -1,7 +1,9 @@
 // How time and memory grow.
 
-import { statSync } from 'node:fs';
+import { appendFileSync, statSync } from 'node:fs';
+import { Random, range } from '@forestep/core';
 import { risk, simulate } from 'forestep';
+import { fileWith, scratch } from '../support/files.js';
 import { CLI, start } from '../support/processes.js';
 import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
 
@@ -21,20 +23,34 @@ export async function startup() {
   row(...(await alternate(sides, 11)));
 }
 
+/** Three of the candidates count, with the weights 3, 2 and 1.5 against noise of 0.5. */
+function plantedFile(rows, columns) {
+  const random = new Random('planted', rows, columns);
+  const path = fileWith(`${range(columns).map((column) => `x${column + 1}`)},y\n`);
+  for (const _ of range(rows)) {
+    const x = range(columns).map(() => Math.round(1000 * random.normal()) / 1000);
+    appendFileSync(path, `${x},${3 * x[0] + 2 * x[1] + 1.5 * x[2] + random.normal() / 2}\n`);
+  }
+  return path;
+}
+
 export async function wide() {
-  heading('2,000 rows, 100 trees, two steps', 'Candidates', 'Seconds', 'Peak MB');
-  for (const columns of [200, 2000]) {
-    const { wall, peak } = await measured([
+  heading('Many candidates, of which x1, x2 and x3 count', 'Rows', 'Candidates', 'Seconds', 'Peak MB', 'Selected');
+  for (const [rows, columns] of [
+    [50, 5000],
+    [300, 2000],
+    [2000, 20_000],
+  ]) {
+    const { wall, peak, stdout } = await measured([
       'select',
-      simulatedFile(2000, columns),
+      plantedFile(rows, columns),
       '--target',
       'y',
-      '--trees',
-      100,
-      '--max-steps',
-      1,
+      '--out',
+      scratch('run'),
+      '--json',
     ]);
-    row(columns, wall, peak);
+    row(String(rows), String(columns), wall, peak, JSON.parse(stdout).selected.join(', '));
   }
 }
 

@@ -4,6 +4,7 @@ import { readTable } from '@forestep/table';
 import { csvFile } from '../support/files.js';
 import { python } from '../support/python.js';
 import { shared } from '../support/shared.js';
+import { ONE_THREAD } from './boosters.js';
 import { alternate, heading, measured, peer, printedSeconds, row, simulatedFile, wallOf } from './measure.js';
 
 const REAL = [
@@ -57,8 +58,8 @@ export async function whole() {
 
 export async function selectors() {
   const program = python(['Boruta', 'scikit-learn', 'pandas']);
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const rival = (...args) => printedSeconds(program, [join(import.meta.dirname, 'rivals.py'), ...args], { env });
+  const rival = (...args) =>
+    printedSeconds(program, [join(import.meta.dirname, 'rivals.py'), ...args], { env: ONE_THREAD });
   heading('Other selectors, one run each (seconds)', 'Data', 'Variables', 'forestep', 'Boruta', 'Forward selection');
   for (const own of await realCases()) {
     const { wall, stdout } = await measured(selectOnOneThread(own));

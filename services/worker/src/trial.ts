@@ -5,7 +5,7 @@ import { findRisk, type Task } from '@forestep/runs';
 import type { Threads } from './performing.js';
 
 /** The risks of an honest forest and of a quick model. They change only with `KERNEL_VERSION`. */
-const KNOWN_RISKS = [0.11686148327185045, 0.10298229337772796];
+const KNOWN_RISKS = [0.11686148327185045, 0.10035875301541544];
 const ROWS = 200;
 const PATIENCE_MS = 60_000;
 

@@ -1,12 +1,10 @@
 // Forecast skill on real tables, beside the peers. TUNING=1 uses the splits on which the design was chosen. METHODS and
-// TABLES pick a part, and OPTIONS is JSON for `select`. PICTURE=1 draws the README's picture again.
+// TABLES pick a part, and OPTIONS is JSON for `select`.
 import { mean } from '@forestep/core';
-import { heading, row } from '../measure.js';
+import { geometricMean, heading, row } from '../measure.js';
 import { METHODS } from './methods.js';
-import { drawPicture } from './picture.js';
 import { splitsOf, tableNames } from './splits.js';
 
-const geometricMean = (values) => Math.exp(mean(values.map(Math.log)));
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
 /** Coverage says little where many rows share a value. */
@@ -44,7 +42,6 @@ export async function skill() {
   }
 
   heading('All tables', 'Method', 'Over ranger', 'Worst table', '80% covers', '98% covers', 'Variables', 'Seconds');
-  const points = [];
   for (const method of methods) {
     const all = (field, among = tables) => among.map(({ scores }) => scores[method][field]);
     const continuous = tables.filter((table) => table.continuous);
@@ -56,7 +53,5 @@ export async function skill() {
       mean(all('variables')),
       mean(all('seconds')),
     );
-    points.push({ method, variables: mean(all('variables')), ratio: geometricMean(all('ratio')) });
   }
-  if (process.env.PICTURE) drawPicture(points, tables.length);
 }

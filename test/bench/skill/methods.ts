@@ -6,7 +6,7 @@ import { mean, pinball, range } from '@forestep/core';
 import { predict, select } from 'forestep';
 import { scratch } from '../../support/files.js';
 import { install } from '../../support/install.js';
-import { python } from '../../support/python.js';
+import { ONE_THREAD, runBooster } from '../boosters.js';
 
 const CRPS_LEVELS = range(20).map((index) => (2 * index + 1) / 40);
 export const LEVELS = [...CRPS_LEVELS, 0.01, 0.1, 0.9, 0.99].sort((a, b) => a - b);
@@ -25,8 +25,9 @@ export function scoresOf(quantiles, observed) {
 /** A peer may write several forecasts of the rows, and the best on the test rows counts. That favours the peer. */
 function byPeer(program, args, { train, test, observed, candidates }) {
   const out = scratch('quantiles.csv');
-  const env = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
-  const taken = Number(execFileSync(program, [...args, train, test, out, LEVELS.join()], { encoding: 'utf8', env }));
+  const taken = Number(
+    execFileSync(program, [...args, train, test, out, LEVELS.join()], { encoding: 'utf8', env: ONE_THREAD }),
+  );
   const rows = readFileSync(out, 'utf8')
     .trim()
     .split('\n')
@@ -47,14 +48,10 @@ export async function byForestep({ train, test, observed, time }, options = {}) 
 }
 
 const here = (file) => join(import.meta.dirname, file);
-const byBooster = (name) => (split) =>
-  byPeer(python(['lightgbm', 'ngboost', 'pandas']), [here('boosters.py'), name], split);
-
-/** These selections stop early, and give the picture its curve. */
-export const CAPPED = [2, 3, 4, 6].map((steps) => [
-  `--max-steps ${steps}`,
-  (split) => byForestep(split, { maxSteps: steps }),
-]);
+const byBooster = (name) => (split) => {
+  const { answer, cpu } = runBooster(name, split, LEVELS);
+  return { ...scoresOf(answer, split.observed), variables: split.candidates, seconds: cpu };
+};
 
 export const METHODS = {
   forestep: (split) => byForestep(split, JSON.parse(process.env.OPTIONS ?? '{}')),
@@ -62,5 +59,4 @@ export const METHODS = {
   LightGBM: byBooster('lightgbm'),
   NGBoost: byBooster('ngboost'),
   '--within off': (split) => byForestep(split, { within: 'off' }),
-  ...Object.fromEntries(CAPPED),
 };

@@ -1,10 +1,10 @@
 // What the quick model of a set leaves over, in the form in which the screen holds candidates against it.
-import { dot, Random } from '@forestep/core';
+import { dot, mean, Random } from '@forestep/core';
 import { keysAt, sequence, type Variable, valuesAt } from '@forestep/forest';
-import { linearTerms } from '../inputs.js';
+import { clamp, linearTerms } from '../inputs.js';
 import { asVariable } from '../residuals.js';
 import type { Sample } from '../sample.js';
-import { binKeys } from './binning.js';
+import { binKeys, QUARTERS } from './binning.js';
 
 /** Interactions are sought with the forecast and with this many of the set's variables. Two share a byte of a row's cells. */
 const MOST_PARTNERS = 7;
@@ -17,7 +17,8 @@ export interface Leftover {
   basis: Float64Array[];
   /** Each row's cells, by its quarter in each of the `partners`. */
   cells: Uint32Array;
-  partners: number;
+  /** For each partner, the mean square of the errors in each of its quarters, or 1 if that is more. */
+  partners: number[][];
 }
 
 /** Returns the part of a term that the basis does not explain, at this length. Nothing is left of one that it does. */
@@ -34,14 +35,21 @@ function orthogonalize(term: Float64Array, basis: Float64Array[], length: number
 }
 
 /** Each byte has two bits for the candidate's quarter, two for each of two partners', and two that tell it from the others. */
-function listCells(partners: Variable[], rows: number): Uint32Array {
-  const cells = new Uint32Array(rows).fill(0xc0804000);
-  for (const [at, partner] of partners.entries()) {
+function listCells(variables: Variable[], errors: Float64Array): Pick<Leftover, 'cells' | 'partners'> {
+  const cells = new Uint32Array(errors.length).fill(0xc0804000);
+  const partners = variables.map((partner, at) => {
     const { bins, quarters } = binKeys(partner);
     const shift = 8 * (at >> 1) + 2 + 2 * (at % 2);
-    for (let row = 0; row < rows; row++) cells[row] |= quarters[bins[row]] << shift;
-  }
-  return cells;
+    const [squares, rows] = [new Float64Array(QUARTERS), new Float64Array(QUARTERS)];
+    for (let row = 0; row < errors.length; row++) {
+      const quarter = quarters[bins[row]];
+      cells[row] |= quarter << shift;
+      squares[quarter] += errors[row] * errors[row];
+      rows[quarter]++;
+    }
+    return Array.from(squares, (own, quarter) => Math.max(1, own / rows[quarter] || 0));
+  });
+  return { cells, partners };
 }
 
 /** The pulls are the gradient of the pinball loss, so they are bounded, and show only what the scored levels feel. */
@@ -65,6 +73,29 @@ function findPulls(
   return { errors, sizes, middles };
 }
 
+/** A forecast with this chance beyond its last level says where a tail begins. */
+const TAIL = 0.1;
+
+/**
+ * Adds to the pull of each row that lies far beyond its forecast, up to as much again. A few rows of a rare event pull
+ * little, and yet gain much once a variable moves their forecasts all the way.
+ */
+function stressFarRows(
+  errors: Float64Array,
+  { response }: Sample,
+  quantiles: Float64Array,
+  levels: readonly number[],
+): void {
+  const last = levels.length - 1;
+  const widths = errors.map((_, row) => quantiles[row * levels.length + last] - quantiles[row * levels.length] || 0);
+  const usual = mean(widths);
+  for (let row = 0; row < errors.length; row++) {
+    const above = levels[last] >= 1 - TAIL ? response.values[row] - quantiles[row * levels.length + last] : 0;
+    const below = levels[0] <= TAIL ? quantiles[row * levels.length] - response.values[row] : 0;
+    errors[row] *= 1 + (clamp(Math.max(above, below) / Math.max(usual, widths[row]) - 0.5, 0, 1) || 0);
+  }
+}
+
 /** `quantiles` are every row's standardized ones at these levels, out of bag. */
 export function findLeftover(
   sample: Sample,
@@ -74,6 +105,7 @@ export function findLeftover(
 ): Leftover {
   const { inputs, weights } = sample;
   const { errors, sizes, middles } = findPulls(sample, quantiles, levels);
+  stressFarRows(errors, sample, quantiles, levels);
   const { length } = errors;
   const basis: Float64Array[] = [];
   for (const term of [new Float64Array(length).fill(1), ...inputs.flatMap(linearTerms)]) {
@@ -88,13 +120,8 @@ export function findLeftover(
   const drawn = new Random(seed, 'partners', inputs.length).shuffle(sequence(inputs.length)).subarray(0, MOST_PARTNERS);
   const partners: Variable[] = Array.from(drawn, (at) => inputs[at]);
   if (inputs.length > 1) partners.push(asVariable(middles));
-  return {
-    errors: finish(errors),
-    sizes: finish(sizes),
-    basis,
-    cells: listCells(partners, length),
-    partners: partners.length,
-  };
+  const left = finish(errors);
+  return { errors: left, sizes: finish(sizes), basis, ...listCells(partners, left) };
 }
 
 /** Returns the leftover with each row's pulls taken from its source. Their cells go along, since their spread may follow those. */

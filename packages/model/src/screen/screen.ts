@@ -70,7 +70,7 @@ function tryStep(byBin: Float64Array, side: number, counts: Float32Array, rows: 
 }
 
 /** Compares the candidate's quarters within each quarter of a partner, summed over those of the one that shares its cells. */
-function tryInteraction(byCell: Float64Array, partner: number): number {
+function tryInteraction(byCell: Float64Array, partner: number, variances: number[]): number {
   const comparison = new Comparison();
   const first = (partner >> 1) * (CELL_PLACES / 4);
   const own = partner % 2 === 0 ? QUARTERS : QUARTERS * QUARTERS;
@@ -80,7 +80,7 @@ function tryInteraction(byCell: Float64Array, partner: number): number {
       let marked = 0;
       for (let at = 0; at < QUARTERS; at++) marked += byCell[first + stratum * own + at * other + quarter];
       const rows = Math.round(marked / COUNT_MARK);
-      comparison.add(marked - rows * COUNT_MARK, rows);
+      comparison.add((marked - rows * COUNT_MARK) / Math.sqrt(variances[stratum]), rows);
     }
     comparison.endStratum();
   }
@@ -119,8 +119,8 @@ export class Screen {
       shift = Math.max(factor * products[1] * products[1], tryStep(byBin, 0, counts, rows.length), curve);
       spread = Math.max(factor * products[2] * products[2], tryStep(byBin, 1, counts, rows.length));
     }
-    for (let partner = 0; partner < this.leftover.partners; partner++)
-      shift = Math.max(shift, tryInteraction(byCell, partner));
+    const { partners } = this.leftover;
+    for (let at = 0; at < partners.length; at++) shift = Math.max(shift, tryInteraction(byCell, at, partners[at]));
     return [shift / rows.length, spread / rows.length];
   }
 }

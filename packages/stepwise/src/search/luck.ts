@@ -30,21 +30,26 @@ export interface Caution {
   errors: number;
   /** Its luck counts against it beyond this share of its risk. */
   freeLuck: number;
+  /** A variable is kept whatever the score says, if it beats its shadows at this share of `alpha`. */
+  proof: number;
   /** The search tries `sizes` past the set that leads, and more by this `share` of that set's own size. */
   patience: { sizes: number; share: number };
   /** The risk on all candidates, which nothing selected. Luck takes no set's risk above it. */
   riskOfAll?: number;
 }
 
-/** A lead is then mostly chance. At two errors, very skewed responses kept a variable of noise in one table of seven. */
-export const WHERE_NOISE_IS_LEFT: Caution = { errors: 3, freeLuck: 0, patience: { sizes: 3, share: 0 } };
-/** Many faint variables then add up, and the quick model sees less of that than the final one. */
-const WHERE_SIGNAL_IS_LEFT: Caution = { errors: 0.25, freeLuck: 0.2, patience: { sizes: 4, share: 0.5 } };
-
 /** Noise has three ways into a selection: by a lead, by proving itself, and by passing for signal. They share `alpha`. */
-export function isProved(p: number, { settings }: Search): boolean {
-  return p < settings.alpha / 4;
-}
+const SHARE_OF_ALPHA = 0.25;
+
+/** A lead is then mostly chance. At two errors, very skewed responses kept a variable of noise in one table of seven. */
+export const WHERE_NOISE_IS_LEFT: Caution = {
+  errors: 3,
+  proof: SHARE_OF_ALPHA,
+  freeLuck: 0,
+  patience: { sizes: 3, share: 0 },
+};
+/** Many faint variables then add up, and the quick model sees less of that than the final one. */
+const WHERE_SIGNAL_IS_LEFT: Caution = { errors: 0.25, proof: 1, freeLuck: 0.2, patience: { sizes: 4, share: 0.5 } };
 
 /** The sum of many gains is less skewed than one. */
 const SKEW_OF_SUMS = 1;
@@ -73,7 +78,7 @@ export function* chooseCaution(
   );
   const isEmpty = members.length === search.start.length;
   const helpTogether = isEmpty && ofAll && score.risk - ofAll.risk > LEAST_GAIN_OF_ALL * Math.abs(score.risk);
-  return isProved(p, search) || helpTogether
+  return p < SHARE_OF_ALPHA * search.settings.alpha || helpTogether
     ? { ...WHERE_SIGNAL_IS_LEFT, riskOfAll: ofAll?.risk }
     : WHERE_NOISE_IS_LEFT;
 }

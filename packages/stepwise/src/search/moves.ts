@@ -10,8 +10,11 @@ import { isClearlyBetter, type Standing } from './frontier.js';
 import { findError, type Score, scoreAll, scoreSet, scoreTask, screenCandidates } from './sets.js';
 import { checkEntrant, testEntry } from './steps.js';
 
-/** How many candidates get a score, to be added or swapped in. The choice matters most in a small set. */
-const FINALISTS = { small: { added: 4, swapped: 3 }, large: { added: 2, swapped: 1 }, smallUpTo: 10 };
+/**
+ * How many candidates get a score, to be added or swapped in. In a larger set their gains differ by less than a score's
+ * noise, and the screen alone chose better.
+ */
+const FINALISTS = { small: { added: 3, swapped: 2 }, large: { added: 1, swapped: 1 }, smallUpTo: 5 };
 /** The screen has to promise a finalist this share of the best candidate's gain, or of the leaver's. */
 const LEAST_PROMISE = { added: 0.25, swapped: 0.7 };
 

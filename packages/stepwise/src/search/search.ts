@@ -9,19 +9,20 @@ import type { Candidate } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { nameStep } from '../tests.js';
 import { Frontier, type Standing } from './frontier.js';
-import { chooseCaution, isProved } from './luck.js';
+import { chooseCaution } from './luck.js';
 import { addBest, countFinalists, drop, lookBack } from './moves.js';
-import { findError, scoreSet, screenTasks } from './sets.js';
+import { scoreSet, screenTasks } from './sets.js';
 
-/** A look back tries this many members over the set's size, in up to so many turns. Swaps gain most in small sets. */
-const LOOK_BACK = { reviews: 20, turns: 3 };
+/**
+ * A look back tries `reviews` over the set's size of its members, in up to so many `turns`. A larger set is not looked back
+ * on: there that took half of the time, followed the noise, and lost skill on new rows.
+ */
+const LOOK_BACK = { reviews: 12, turns: 3 };
 /** The screen sees one shape of a variable, so a proved one is kept from this share of `within` on. */
 const SEEN_BY_SCREEN = 0.25;
-/** It stays out all the same if the score is worse with it by this many standard errors. */
-const VETO = 2;
 
 function countReviews({ settings }: Search, entered: number): number {
-  return settings.thorough ? entered : Math.ceil(LOOK_BACK.reviews / entered);
+  return settings.thorough ? entered : Math.floor(LOOK_BACK.reviews / entered);
 }
 
 export class Searcher {
@@ -103,7 +104,7 @@ export class Searcher {
     return hasPassed;
   }
 
-  /** Adds a variable, and then swaps members for better ones: all of a small set, and of a large one a few at each step. */
+  /** Adds a variable, and then swaps members for better ones: all of a small set, and of a larger one a few at each step. */
   private *advance(): Procedure<SelectionTask, void> {
     const { search, frontier } = this;
     const title = `${nameStep(search, frontier.front.members)}, looking back`;
@@ -127,15 +128,20 @@ export class Searcher {
     let chosen: Standing | undefined;
     while (chosen !== frontier.choose(within)) {
       const from = frontier.choose(within);
-      const leavers = from.members.slice(search.start.length);
+      const own = from.members.slice(search.start.length);
+      const leavers = countReviews(search, own.length) > 0 ? own : [];
       frontier.offerAll(yield* together(leavers.map((leaver) => drop(search, from, leaver, 'dropping'))));
       chosen = from;
     }
     while (chosen.members.length < this.largest) {
       const { steps, to, gain } = yield* addBest(search, chosen, false);
       const [{ accepted, shadow }] = steps;
-      const isWorse = to.score.risk - chosen.score.risk > VETO * findError(to.score, chosen.score);
-      if (!accepted || !isProved(shadow?.p ?? 0, search) || isWorse || gain < SEEN_BY_SCREEN * within) break;
+      if (
+        !accepted ||
+        (shadow?.p ?? 0) >= frontier.caution.proof * search.settings.alpha ||
+        gain < SEEN_BY_SCREEN * within
+      )
+        break;
       frontier.offer(to, { winsTies: true });
       chosen = frontier.ofSize(to.members.length) as Standing;
     }
