@@ -113,10 +113,10 @@ describe('fit', () => {
     expect(empty.warnings).toEqual([expect.stringContaining('Nothing was selected')]);
     const given = await fit(DATA, { target: 'y', variables: 'a', by: 'site', trees: 8 });
     expect(given.warnings).toEqual([]);
-    // The search for variables begins on a sample of a table this long.
-    const [long, quick] = [simpleTable(12_000), { target: 'y', trees: 8, threads: 1 }];
+    // The search for variables uses a sample of a table this long.
+    const [long, quick] = [simpleTable(21_000), { target: 'y', trees: 8, threads: 1 }];
     const both = [await select(long, { ...quick, maxSteps: 1 }), await fit(long, { ...quick, variables: 'a' })];
-    expect(both.map((own) => /were chosen|step was plain on/.test(howSampled(own)))).toEqual([true, false]);
+    expect(both.map((own) => /were chosen/.test(howSampled(own)))).toEqual([true, false]);
   });
 
   test('--like with another preset keeps the loss and the seed', async () => {

@@ -1,7 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { range, sum } from '@forestep/core';
 import { estimate, predict, risk, select, simulate } from 'forestep';
 import { expect, test } from 'vitest';
 import { simpleTable } from './support/data.js';
+import { scratch } from './support/files.js';
 
 test('the caps switch on only for large tables, never under the paper preset, and the result says so', async () => {
   const settingsOf = async (rows, preset) =>
@@ -39,16 +42,26 @@ test('work that cannot fit in memory is refused at the start, with the options t
   );
 });
 
-test.each(['default', 'honest'])('a dry run counts the fits that the preset %s then makes', async (preset) => {
-  const [data, options] = [simulate({ rows: 1000, columns: 14 }), { target: 'y', preset, trees: 50, maxSteps: 1 }];
+test('a dry run counts the fits that honest forests then make', async () => {
+  const [data, options] = [
+    simulate({ rows: 1000, columns: 14 }),
+    { target: 'y', preset: 'honest', trees: 50, maxSteps: 1 },
+  ];
   const totals = new Map();
-  await select(data, {
-    ...options,
-    onProgress: ({ stage, total }) => /^step \d+( finalists| shadows)?$/.test(stage) && totals.set(stage, total),
-  });
+  await select(data, { ...options, onProgress: ({ stage, total }) => totals.set(stage, total) });
   const { steps } = await estimate(data, options);
-  const inStep = (step) => sum([...totals].map(([stage, total]) => (stage.startsWith(`step ${step}`) ? total : 0)));
-  expect(steps.map(({ fits }) => fits)).toEqual([1, 2].map(inStep));
+  expect(steps.map(({ fits }) => fits)).toEqual([totals.get('step 1'), totals.get('step 2')]);
+  expect(steps.every(({ seconds }) => seconds > 0)).toBe(true);
+});
+
+// How many candidates come near the best, and which swaps succeed, depends on the data.
+test("a dry run foresees the default's tasks to within a factor of two", async () => {
+  const [data, out] = [simulate({ rows: 1000, columns: 14 }), scratch('run')];
+  const { frontier } = await select(data, { target: 'y', out });
+  const done = readFileSync(join(out, 'journal.log'), 'utf8').trim().split('\n').length - 1;
+  const { steps } = await estimate(data, { target: 'y' });
+  const foreseen = sum(steps.slice(0, frontier.length - 1).map(({ fits }) => fits));
+  expect(Math.abs(Math.log2(foreseen / done))).toBeLessThan(1);
   expect(steps.every(({ seconds }) => seconds > 0)).toBe(true);
 });
 

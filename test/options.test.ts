@@ -22,9 +22,10 @@ const OF_THE_MODEL = {
   finalTrees: 31,
 };
 const OF_THE_SEARCH = {
-  trees: 21,
+  trees: 40,
   alpha: 1e-30,
   within: 0.9,
+  size: 1,
   maxSteps: 1,
   shadows: 3,
   thorough: true,

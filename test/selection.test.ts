@@ -215,6 +215,7 @@ test('progress is reported, and a signal stops the run', async () => {
     seen.push(progress) && progress.stage === 'step 2' && stop.abort(new Error('enough'));
   await expect(select(simpleTable(), { ...QUICK, signal: stop.signal, onProgress })).rejects.toThrow('enough');
   expect(seen).toContainEqual(
-    expect.objectContaining({ stage: 'step 1', done: 4, total: 4, best: expect.objectContaining({ candidate: 'a' }) }),
+    expect.objectContaining({ stage: 'step 1', done: 1, total: 1, best: expect.objectContaining({ candidate: 'a' }) }),
   );
+  expect(seen.at(-1).leader).toEqual({ variables: ['a'], risk: expect.closeTo(0.65, 0) });
 });

@@ -19,12 +19,15 @@ async function judge({ model }, truth) {
   return judgeForecasts(truth, (row, level) => columns[`q${level}`][row]);
 }
 
-test.each(['very skewed', 'heavy tails', 'rain', 'rare claims', 'explained extremes', 'wild responses', 'few gaps'])(
-  '%s: the CRPS is within a tenth of the truth, and the far tails hold',
-  async (name) => {
+const KINDS = ['heavy tails', 'rain', 'rare claims', 'explained extremes', 'wild responses', 'few gaps'];
+
+// A handful of rows make up the CRPS of a very skewed table, so one draw of it is far less exact.
+test.each([...KINDS.map((name) => [name, 2]), ['very skewed', 10]])(
+  '%s: the CRPS is within %i percent of the truth, and the far tails hold',
+  async (name, percent) => {
     const result = await select(drawTruth(name, 2000, 1).table, { target: 'y' });
     const { ratio, beyond } = await judge(result, drawTruth(name, 3000, 1, { isTraining: false }));
-    expect(ratio).toBeLessThan(1.1);
+    expect(ratio).toBeLessThan(1 + percent / 100);
     expect(beyond[1][0] + beyond[2][0]).toBeLessThan(0.035 * 3000);
     expect(beyond[0][0] + beyond[3][0]).toBeLessThan(0.006 * 3000);
   },

@@ -49,7 +49,7 @@ test('a journal that cannot grow stops the run, and keeps its whole lines', asyn
   const out = scratch('run');
   await cli([...select, '--out', out]);
   for (const name of ['journal.log', 'result.json']) writeFileSync(join(out, name), '');
-  const { code, stderr } = await limited(600, [...select, '--out', out]);
+  const { code, stderr } = await limited(1500, [...select, '--out', out]);
   expect([code, stderr]).toEqual([1, expect.stringContaining('journal.log: the file would pass')]);
   expect(readFileSync(join(out, 'journal.log'), 'utf8')).toMatch(/^\{.*\}\n(\w{8} \[.*\]\n)+$/);
 });

@@ -31,9 +31,9 @@ test('a run appears, fails, is retried, advances and finishes without a reload; 
     await sees('There is no worker');
     expect(problems.splice(0)).toEqual([expect.stringContaining('401')]);
 
-    const broken = cluster.add('worker', [], sabotaged('throw', 'c'));
+    const broken = cluster.add('worker', [], sabotaged('throw', HOSTILE));
     const id = await submit(DATA, { ...OPTIONS, redis });
-    await sees('The fit of c in step 1 failed');
+    await sees(`The fit of ${HOSTILE} in step 1 failed`);
     await broken.stop();
     await sees('gone');
     expect(await seriousFindings(page)).toEqual([]);

@@ -18,15 +18,15 @@ describe.concurrent('a clear state', () => {
 
   test.each([
     ...FAILURES.map((failure) => [...failure, SELECT_HONEST, 'c']),
-    ...FAILURES.map((failure) => [...failure, SELECT, 'no variable, a and 2 more']),
+    ...FAILURES.map((failure) => [...failure, SELECT, 'a']),
   ])(
     'a fit that always fails (%s) fails its run, and a retry keeps the finished jobs',
-    (how, flags, reason, select, job) =>
+    (how, flags, reason, select, winner) =>
       withCluster(HEAD, async (cluster) => {
-        const broken = cluster.add('worker', flags, sabotaged(how, 'c'));
+        const broken = cluster.add('worker', flags, sabotaged(how, winner));
         const { code, stderr } = await cluster.cli(select);
         expect(code).toBe(1);
-        expect(stderr).toContain('The fit of c in step 1 failed');
+        expect(stderr).toContain(`The fit of ${winner} in step 1 failed`);
         expect(stderr).toMatch(reason);
         const [{ id, state }] = await runs({ redis: cluster.url });
         expect(state).toBe('failed');
@@ -35,9 +35,10 @@ describe.concurrent('a clear state', () => {
         const sound = cluster.add('worker');
         expect((await cluster.cli(['retry', id])).code).toBe(0);
         await expectLocalResult(cluster.client(['result', id, '--json']), select);
-        expect(sound.stderr.match(/"step":"step 1","candidate":"[^"]+"/g)).toEqual([
-          `"step":"step 1","candidate":"${job}"`,
-        ]);
+        // The first job of the retry is the one that failed, and nothing before it is done again.
+        const jobs = sound.stderr.match(/(?<="step":"step 1","candidate":")[^"]+/g);
+        expect(jobs[0]).toBe(winner);
+        expect(jobs.filter((label) => /no variable|^[abc]$/.test(label))).toEqual([winner]);
       }),
   );
 
@@ -53,16 +54,16 @@ describe.concurrent('a clear state', () => {
 
   test('a failed group spares the others', () =>
     withCluster(HEAD, async (cluster) => {
-      cluster.add('worker', [], sabotaged('throw', 'c'));
+      cluster.add('worker', [], sabotaged('throw', 'a'));
       const data = csvFile(
-        simpleTable(200, ({ c }, _, row) => ({ site: row % 2 ? 'odd' : 'even', c: row % 2 ? c : 0 })),
+        simpleTable(200, ({ a }, _, row) => ({ site: row % 2 ? 'odd' : 'even', a: row % 2 ? a : 0 })),
       );
       const select = [...SELECT.with(1, data), '--by', 'site'];
       const { code, stdout } = await cluster.cli([...select, '--json']);
       expect(code).toBe(1);
       expect(JSON.parse(stdout).groups).toEqual([
         (await cliJson(select)).groups[0],
-        { key: { site: 'odd' }, failed: true, error: expect.stringMatching(/The fit of c in step 1 failed.*sabotage/) },
+        { key: { site: 'odd' }, failed: true, error: expect.stringMatching(/The fit of a in step 1 failed.*sabotage/) },
       ]);
     }));
 
@@ -73,8 +74,8 @@ describe.concurrent('a clear state', () => {
       const stranger = cluster.add('worker', [], {
         NODE_OPTIONS: `--import ${new URL('../support/other-kernel.mjs', import.meta.url)}`,
       });
-      await until(() => /no worker of kernel version 3; 1 has version 99/.test(client.stderr));
-      await until(() => /Leaving run \w+ alone: it needs kernel version 3, and this is 99/.test(stranger.stderr));
+      await until(() => /no worker of kernel version 4; 1 has version 99/.test(client.stderr));
+      await until(() => /Leaving run \w+ alone: it needs kernel version 4, and this is 99/.test(stranger.stderr));
       expect(await cluster.fits()).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);

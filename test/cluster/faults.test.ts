@@ -14,7 +14,7 @@ function midRun(fault, select = SELECT, roles = ['head']) {
   return withCluster(roles, async (cluster) => {
     const proxy = await cluster.proxy();
     cluster.worker = cluster.add('worker', [], { ...SLOW, FORESTEP_REDIS_URL: proxy.url });
-    const queue = new Queue('fits-v3', { connection: cluster.redis, prefix: '{forestep}:bull' }).on('error', () => {});
+    const queue = new Queue('fits-v4', { connection: cluster.redis, prefix: '{forestep}:bull' }).on('error', () => {});
     const client = cluster.client([...select, '--json']);
     await until(async () => (await cluster.fits()) >= 8);
     expect(await cluster.redis.zcard('{forestep}:active')).toBe(1);
@@ -117,7 +117,7 @@ describe.concurrent('the result is the local one after', () => {
       const client = cluster.client([...SELECT, '--json']);
       await until(async () => (await cluster.redis.hvals('{forestep}:services')).join().includes('"label"'));
       expect((await Promise.race([stuck.stop('SIGTERM'), sleep(15_000)]))?.code).toBe(0);
-      expect(await cluster.redis.llen('{forestep}:bull:fits-v3:active')).toBe(0);
+      expect(await cluster.redis.llen('{forestep}:bull:fits-v4:active')).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);
     }));

@@ -69,7 +69,7 @@ test.concurrent('a worker keeps its jobs while their columns come over a slow ne
     const x = Array.from({ length: 50_000 }, (_, row) => Math.sin(row));
     const options = { target: 'y', preset: 'honest', trees: 2, shadows: 0, redis: cluster.url };
     await submit({ x, y: x.map(Math.exp) }, options);
-    const queue = '{forestep}:bull:fits-v3';
+    const queue = '{forestep}:bull:fits-v4';
     const job = await until(() => cluster.redis.lindex(`${queue}:active`, 0));
     let isLocked = true;
     await until(async () => {
@@ -94,7 +94,7 @@ describe.concurrent('an elastic worker', () => {
     withCluster(HEAD, async (cluster) => {
       const client = cluster.client([...SELECT, '--json']);
       await until(() => client.stderr.includes('There is no worker'));
-      const holdsFit = async () => (await cluster.redis.llen('{forestep}:bull:fits-v3:active')) > 0;
+      const holdsFit = async () => (await cluster.redis.llen('{forestep}:bull:fits-v4:active')) > 0;
       // On a busy machine, a short lifetime may be over before the worker has taken a fit.
       let worker = null;
       for (let lifetime = 8; !(await holdsFit()); lifetime *= 2) {
@@ -102,7 +102,7 @@ describe.concurrent('an elastic worker', () => {
         await until(async () => worker.code !== undefined || (await holdsFit()));
       }
       expect(await worker.ended).toMatchObject({ code: 0, stderr: expect.stringContaining('--lifetime is ending') });
-      expect(await cluster.redis.llen('{forestep}:bull:fits-v3:active')).toBe(0);
+      expect(await cluster.redis.llen('{forestep}:bull:fits-v4:active')).toBe(0);
       cluster.add('worker');
       await expectLocalResult(client);
     }));

@@ -9,7 +9,7 @@ import { addTeam } from './team.js';
 import { expectLocalResult, SELECT } from './work.js';
 
 const HEAD = ['head'];
-const QUEUE = '{forestep}:bull:fits-v3';
+const QUEUE = '{forestep}:bull:fits-v4';
 
 describe.concurrent('a server that cannot be used is named for what it is', () => {
   test.each([
@@ -78,7 +78,7 @@ describe.concurrent('the result is the local one', () => {
       const id = await until(() => redis.lindex(`${QUEUE}:wait`, 0));
       await redis.hset(`${QUEUE}:${id}`, 'data', '{oops');
       cluster.add('worker');
-      await until(() => client.stderr.includes('The queue fits-v3 is paused'));
+      await until(() => client.stderr.includes('The queue fits-v4 is paused'));
       const { trouble } = await (await fetch(`${await dashboardOf(cluster)}/api/overview`)).json();
       expect(trouble.join()).toContain('is paused');
       await redis.hdel(`${QUEUE}:meta`, 'paused');

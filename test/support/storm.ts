@@ -96,8 +96,8 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       },
       async deleteJobs() {
         await cluster.redis.del(
-          '{forestep}:bull:fits-v3:wait',
-          ...(await cluster.redis.keys('{forestep}:bull:fits-v3:*.*-*')),
+          '{forestep}:bull:fits-v4:wait',
+          ...(await cluster.redis.keys('{forestep}:bull:fits-v4:*.*-*')),
         );
       },
     };

@@ -34,6 +34,6 @@ export interface Fitter {
   cost(kind: SelectionTask['kind'] | 'other', design: ForestDesign): number;
   /** The kinds of task that are so short that several go to a thread together. */
   shortTasks: string[];
-  /** Returns roughly the bytes that a thread needs for a trial and for the final model, and those of that model. */
-  memory(trial: ForestDesign, final: ForestDesign): Record<'trial' | 'final' | 'model', number>;
+  /** Returns roughly the bytes that a thread needs for a fit and for the final model, and those of that model. */
+  memory(fit: ForestDesign, final: ForestDesign): Record<'fit' | 'final' | 'model', number>;
 }

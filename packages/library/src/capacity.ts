@@ -38,16 +38,16 @@ function estimateNeeds(spec: RunSpec): Needs {
   const design = (own: RunSpec, members: Candidate[]): ForestDesign =>
     isHonest ? makeFit(own, members).forest : designQuickModel(own, members);
   const typical = [...start, ...candidates.slice(0, TYPICAL_VARIABLES)];
-  const trial = design(search, typical);
-  const final = { ...design(spec, typical), trees: spec.kind === 'risk' ? trial.trees : settings.finalTrees };
-  const { memory } = fitterOf(trial);
-  const own = memory(trial, final);
-  const ofAll = isHonest ? [] : tasksOfAll(search).map(({ forest }) => memory(forest, final).trial);
+  const fit = design(search, typical);
+  const final = { ...design(spec, typical), trees: spec.kind === 'risk' ? fit.trees : settings.finalTrees };
+  const { memory } = fitterOf(fit);
+  const own = memory(fit, final);
+  const ofAll = isHonest ? [] : tasksOfAll(search).map(({ forest }) => memory(forest, final).fit);
   // Packed rows take two bytes for each variable, and five for their response and fold.
-  const packed = spec.slabs ? spec.about.rows.used * (2 * trial.inputs.length + 5) : 0;
+  const packed = spec.slabs ? spec.about.rows.used * (2 * fit.inputs.length + 5) : 0;
   return {
-    fit: own.trial,
-    largestFit: Math.max(own.trial, own.final, ...ofAll),
+    fit: own.fit,
+    largestFit: Math.max(own.fit, own.final, ...ofAll),
     ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (candidates.length + 6)) + 60 * search.frame.rows,
     model: spec.kind === 'selection' ? own.model : 0,
     packed,

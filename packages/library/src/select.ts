@@ -42,7 +42,7 @@ export async function submit(data: Data, request: SelectOptions): Promise<string
   return detach(await plannedSelection(data, request));
 }
 
-/** Estimates what a selection would cost on this machine, from short trial fits. */
+/** Estimates what a selection would cost on this machine, from a few short fits. */
 export async function estimate(data: Data, request: SelectOptions): Promise<Estimate> {
   return estimatePlan(await plannedSelection(data, request));
 }

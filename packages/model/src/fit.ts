@@ -85,16 +85,16 @@ function fillFrom(quantiles: Float64Array, others: Float64Array): Float64Array {
   return quantiles;
 }
 
-/** A trial of a further forest passes at this share of the gain that the whole one needs, since few trees do worse. */
-const TRIAL_SHARE = 0.2;
+/** A small further forest passes at this share of the gain that the whole one needs, since few trees do worse. */
+const SMALL_SHARE = 0.2;
 
 /** Says whether a little of a small forest of this kind improves the `others`, which saves growing a whole one in vain. */
 function mayGain(name: ForestName, plot: Plot, others: Float64Array): boolean {
   const { options, tuningLevels, judge } = plot;
   if (options.trees <= 3 * TUNING_TREES) return true;
-  const trial = growForest(name, { ...plot, options: { ...options, trees: 1.5 * TUNING_TREES } }, tuningLevels, false);
-  const mixed = weightedSum([others, fillFrom(trial.outOfBag, others)], [7 / 8, 1 / 8]);
-  return judge(mixed) * (1 + TRIAL_SHARE * FORESTS[name].leastGain) < judge(others.slice());
+  const small = growForest(name, { ...plot, options: { ...options, trees: 1.5 * TUNING_TREES } }, tuningLevels, false);
+  const mixed = weightedSum([others, fillFrom(small.outOfBag, others)], [7 / 8, 1 / 8]);
+  return judge(mixed) * (1 + SMALL_SHARE * FORESTS[name].leastGain) < judge(others.slice());
 }
 
 /** Grows the forests, and returns those that have a weight, with their blend out of bag at `levels`. */

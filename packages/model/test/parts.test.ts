@@ -57,7 +57,7 @@ test.each([
 test('a light forest is stored without its spare trees, and new rows are forecast as well', () => {
   const makeRow = (own) => {
     const [x, z] = [own.uniform(), own.uniform()];
-    return [3 * x + ((Math.floor(4 * x) + Math.floor(4 * z)) % 2) / 2 + own.normal() / 4, x, z];
+    return [3 * x + ((Math.floor(4 * x) + Math.floor(4 * z)) % 2) / 3 + own.normal() / 4, x, z];
   };
   const [sample, { y, columns }] = [makeSample(drawColumns(1000, makeRow)), drawColumns(3000, makeRow, 2)];
   const { model } = fitModel(sample, fitCentre(sample, SETTINGS), { ...SETTINGS, trees: 300 });

@@ -4,7 +4,7 @@ import { describeDifference } from '../src/identity.js';
 const settings = { target: 'rain', minus: 'raw', start: [], within: 0.01 };
 const command = 'forestep select rain.csv --target rain --minus raw';
 const earlier = { format: 2, kernel: 2, kind: 'selection', dataHash: 'data', work: 'then', command, settings };
-const today = { ...earlier, format: 3, kernel: 3, work: 'now' };
+const today = { ...earlier, format: 4, kernel: 4, work: 'now' };
 const piled = { ...today, settings: { ...settings, minusIsVariable: true, start: ['raw'] } };
 
 test("an earlier default's run is known to its command, also where today's default finds a pile that it did not", () => {

@@ -20,7 +20,7 @@ export interface Call {
 
 const SWITCHES = {
   detach: toggle("submit to the cluster, print the run's id, and do not wait"),
-  dryRun: toggle('estimate fits, time and memory from short trial fits, and stop'),
+  dryRun: toggle('estimate fits, time and memory from a few short fits, and stop'),
   json: toggle('print JSON'),
   quiet: toggle('show no progress'),
 };

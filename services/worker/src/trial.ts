@@ -1,7 +1,7 @@
 // A worker proves itself with two small fits whose answers are known. A machine that cannot fit, or that gives other bits,
 // must not take work.
 import { errorMessage, evenLevels, Random, range } from '@forestep/core';
-import { findRisk, type Task } from '@forestep/runs';
+import type { Task } from '@forestep/runs';
 import type { Threads } from './performing.js';
 
 /** The risks of an honest forest and of a quick model. They change only with `KERNEL_VERSION`. */
@@ -35,9 +35,7 @@ export async function runTrial(pool: Threads, stopping: AbortSignal): Promise<st
   const signal = AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]);
   try {
     for (const outputs of await Promise.all(range(pool.size).map(() => pool.run(requests, signal)))) {
-      const risks = outputs
-        .map(({ outcome }, at) => findRisk(tasks[at], new Map([[tasks[at].id, outcome]])))
-        .join(' and ');
+      const risks = outputs.map(({ outcome }) => (outcome as { risk?: number }).risk ?? outcome).join(' and ');
       if (risks !== KNOWN_RISKS.join(' and ')) return `its trial fits gave ${risks}, not ${KNOWN_RISKS.join(' and ')}`;
     }
     return undefined;

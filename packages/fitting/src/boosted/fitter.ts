@@ -96,8 +96,8 @@ export const BOOSTED_FITTER: Fitter = {
     return forest + (MS_A_ROW[kind] ?? 2e-4) * frame.rows * (1 + inputs.length / 16);
   },
   shortTasks: ['score', 'screen'],
-  memory: (trial, final) => ({
-    trial: bytesOf({ ...trial, trees: 0 }),
+  memory: (fit, final) => ({
+    fit: bytesOf({ ...fit, trees: 0 }),
     final: bytesOf(final),
     model: leafBytes(final) / 4,
   }),

@@ -40,5 +40,5 @@ export const HONEST_FITTER: Fitter = {
   cost: (_, { trees, frame, scoreRows = frame.rows, inputs }) =>
     1e-5 * trees * Math.min(frame.rows, scoreRows) * (inputs.length + 3),
   shortTasks: [],
-  memory: (trial, final) => ({ trial: fitBytes(trial), final: fitBytes(final), model: leafBytes(final) }),
+  memory: (fit, final) => ({ fit: fitBytes(fit), final: fitBytes(final), model: leafBytes(final) }),
 };

@@ -18,6 +18,8 @@ import { scoreSet, screenTasks } from './sets.js';
  * on: there that took half of the time, followed the noise, and lost skill on new rows.
  */
 const LOOK_BACK = { reviews: 12, turns: 3 };
+/** The search goes on while it gains this share, so a wider `within` chooses among no fewer sets. */
+const PROGRESS = 0.01;
 /** The screen sees one shape of a variable, so a proved one is kept from this share of `within` on. */
 const SEEN_BY_SCREEN = 0.25;
 
@@ -74,7 +76,7 @@ export class Searcher {
 
   private *explore(within: number): Procedure<SelectionTask, void> {
     do {
-      while (!this.isPast(this.countKept(within))) yield* this.advance();
+      while (!this.isPast(this.countKept(Math.min(within, PROGRESS)))) yield* this.advance();
       yield* this.settle(within);
     } while (!this.isPast(this.proved));
   }

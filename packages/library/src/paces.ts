@@ -24,8 +24,8 @@ export type Span = [least: number, most: number];
  */
 export type Pace = (spec: RunSpec, step: number, lanes: number) => { fits: number; step: Span; ending: Span };
 
-const TRIAL_MS = 150;
-const TRIAL_ROWS = 4000;
+const TIMED_MS = 150;
+const TIMED_ROWS = 4000;
 
 function secondsTaken(work: () => unknown): number {
   const started = performance.now();
@@ -38,7 +38,7 @@ function pickCandidates({ start, candidates }: SelectionSpec, count: number): Ca
   return [...start, ...range(count).flatMap((index) => candidates[index % candidates.length] ?? [])];
 }
 
-/** Doubles the trees until a trial is long enough to time, and extends the line through the last two. */
+/** Doubles the trees until a fit is long enough to time, and extends the line through the last two. */
 function timeHonestFit(plan: Plan, spec: RunSpec, variables: number): number {
   const { forest } = makeFit(spec, pickCandidates(spec, variables));
   const time = (trees: number): number =>
@@ -49,7 +49,7 @@ function timeHonestFit(plan: Plan, spec: RunSpec, variables: number): number {
     const more = Math.min(all, 2 * trees);
     const taken = time(more);
     if (more === all) return taken;
-    if (taken - before > TRIAL_MS / 1000) return taken + ((taken - before) / (more - trees)) * (all - more);
+    if (taken - before > TIMED_MS / 1000) return taken + ((taken - before) / (more - trees)) * (all - more);
     [trees, before] = [more, taken];
   }
 }
@@ -76,7 +76,7 @@ const WARM_UP = 0.5;
 
 /** Times a score and a screen on a few thousand rows. */
 function paceOfModels({ columns, specs }: Plan, largest: RunSpec): Pace {
-  const small = thin(largest, TRIAL_ROWS);
+  const small = thin(largest, TIMED_ROWS);
   const members = [...new Set(pickCandidates(small, 3))];
   const timeRow = (work: () => unknown): number =>
     Math.min(...range(4).map(() => secondsTaken(work))) / small.frame.rows;
