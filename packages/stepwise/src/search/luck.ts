@@ -30,8 +30,8 @@ export interface Caution {
   errors: number;
   /** Its luck counts against it beyond this share of its risk. */
   freeLuck: number;
-  /** A variable is kept whatever the score says, if it beats its shadows at this share of `alpha`. */
-  proof: number;
+  /** A variable is added if it beats its shadows at this share of `alpha`, unless the score is then `veto` errors worse. */
+  proof: { share: number; veto: number };
   /** The search tries `sizes` past the set that leads, and more by this `share` of that set's own size. */
   patience: { sizes: number; share: number };
   /** The risk on all candidates, which nothing selected. Luck takes no set's risk above it. */
@@ -44,12 +44,17 @@ const SHARE_OF_ALPHA = 0.25;
 /** A lead is then mostly chance. At two errors, very skewed responses kept a variable of noise in one table of seven. */
 export const WHERE_NOISE_IS_LEFT: Caution = {
   errors: 3,
-  proof: SHARE_OF_ALPHA,
+  proof: { share: SHARE_OF_ALPHA, veto: 3 },
   freeLuck: 0,
   patience: { sizes: 3, share: 0 },
 };
 /** Many faint variables then add up, and the quick model sees less of that than the final one. */
-const WHERE_SIGNAL_IS_LEFT: Caution = { errors: 0.25, proof: 1, freeLuck: 0.2, patience: { sizes: 4, share: 0.5 } };
+const WHERE_SIGNAL_IS_LEFT: Caution = {
+  errors: 0.25,
+  proof: { share: 1, veto: 1 },
+  freeLuck: 0.2,
+  patience: { sizes: 6, share: 0.7 },
+};
 
 /** The sum of many gains is less skewed than one. */
 const SKEW_OF_SUMS = 1;

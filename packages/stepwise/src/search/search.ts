@@ -11,7 +11,7 @@ import { nameStep } from '../tests.js';
 import { Frontier, type Standing } from './frontier.js';
 import { chooseCaution } from './luck.js';
 import { addBest, countFinalists, drop, lookBack } from './moves.js';
-import { scoreSet, screenTasks } from './sets.js';
+import { findError, scoreSet, screenTasks } from './sets.js';
 
 /**
  * A look back tries `reviews` over the set's size of its members, in up to so many `turns`. A larger set is not looked back
@@ -135,15 +135,12 @@ export class Searcher {
       frontier.offerAll(yield* together(leavers.map((leaver) => drop(search, from, leaver, 'dropping'))));
       chosen = from;
     }
+    const [{ score }, { share, veto }] = [chosen, frontier.caution.proof];
     while (chosen.members.length < this.largest) {
       const { steps, to, gain } = yield* addBest(search, chosen, false);
       const [{ accepted, shadow }] = steps;
-      if (
-        !accepted ||
-        (shadow?.p ?? 0) >= frontier.caution.proof * search.settings.alpha ||
-        gain < SEEN_BY_SCREEN * within
-      )
-        break;
+      const isProved = accepted && (shadow?.p ?? 0) < share * search.settings.alpha && gain >= SEEN_BY_SCREEN * within;
+      if (!isProved || to.score.risk - score.risk > veto * findError(to.score, score)) break;
       frontier.offer(to, { winsTies: true });
       chosen = frontier.ofSize(to.members.length) as Standing;
     }
