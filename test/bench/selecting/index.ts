@@ -10,7 +10,7 @@ import { geometricMean, heading, median, row } from '../measure.js';
 import { drawPicture } from './picture.js';
 
 const COMPARED = [3, 5, 10];
-const SIZES = process.env.PICTURE ? [1, 2, 3, 5, 10, 20] : COMPARED;
+const SIZES = process.env.PICTURE ? [2, 3, 5, 10, 20] : COMPARED;
 
 async function scoreSet({ train, test, time, observed }, variables) {
   const { model } = await fit(train, { target: 'y', time, variables });

@@ -18,7 +18,7 @@ export function drawPicture(runs, sizes, tables) {
     return [
       Plot.line(curve, { ...at, stroke: colour }),
       Plot.dot(curve, { ...at, stroke: colour, fill: 'white', r: 3.5 }),
-      Plot.text([curve[2]], {
+      Plot.text([curve[1]], {
         ...at,
         text: () => name,
         fill: colour,

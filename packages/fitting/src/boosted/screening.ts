@@ -18,8 +18,8 @@ import { levelsToScore } from '../losses.js';
 import { type DesignedSample, prepareSample } from './samples.js';
 import { recallForecasts } from './scoring.js';
 
-/** For a normal response, explaining a share of the errors' sizes gains this much of what that share of the errors does. */
-const WORTH_OF_SIZES = 0.3;
+/** Explaining a share of the errors' sizes counts this much of that share of the errors. Less misses what sets the spread. */
+const WORTH_OF_SIZES = 0.4;
 
 /** The tasks of one screen come one after another, and its basis is too large to keep for longer. */
 let last: { id: string; leftover: Leftover } | undefined;

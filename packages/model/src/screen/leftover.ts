@@ -77,11 +77,11 @@ function findPulls(
 const TAIL = 0.1;
 
 /**
- * Adds to the pull of each row that lies far beyond its forecast, up to as much again. A few rows of a rare event pull
+ * Adds to the pulls of each row that lies beyond its forecast's outer levels. A few rows of a rare event pull
  * little, and yet gain much once a variable moves their forecasts all the way.
  */
 function stressFarRows(
-  errors: Float64Array,
+  { errors, sizes }: Pick<Leftover, 'errors' | 'sizes'>,
   { response }: Sample,
   quantiles: Float64Array,
   levels: readonly number[],
@@ -92,7 +92,10 @@ function stressFarRows(
   for (let row = 0; row < errors.length; row++) {
     const above = levels[last] >= 1 - TAIL ? response.values[row] - quantiles[row * levels.length + last] : 0;
     const below = levels[0] <= TAIL ? quantiles[row * levels.length] - response.values[row] : 0;
-    errors[row] *= 1 + (clamp(Math.max(above, below) / Math.max(usual, widths[row]) - 0.5, 0, 1) || 0);
+    const beyond = Math.max(above, below) / Math.max(usual, widths[row]) || 0;
+    errors[row] *= 1 + clamp(beyond - 0.5, 0, 1);
+    // Up to here, this follows the square of a normal error, which tells most about its spread.
+    sizes[row] *= 1 + 4 * clamp(beyond, 0, 0.75);
   }
 }
 
@@ -105,7 +108,7 @@ export function findLeftover(
 ): Leftover {
   const { inputs, weights } = sample;
   const { errors, sizes, middles } = findPulls(sample, quantiles, levels);
-  stressFarRows(errors, sample, quantiles, levels);
+  stressFarRows({ errors, sizes }, sample, quantiles, levels);
   const { length } = errors;
   const basis: Float64Array[] = [];
   for (const term of [new Float64Array(length).fill(1), ...inputs.flatMap(linearTerms)]) {
