@@ -1,5 +1,6 @@
 // Which responses are wild: so far from all others that one of them would otherwise decide every mean and every risk.
 // Extremes that come several at a time are left alone unless they are very far out, and those too if a variable explains them.
+import { clamp } from './inputs.js';
 
 /** A value that lies this many widths of the others' range beyond them is wild. */
 const WILD_ALONE = 10;
@@ -25,9 +26,7 @@ export function isExplained(value: number, explained?: Extremes): boolean {
 
 /** Returns a response as a model learns it. */
 export function tame(value: number, { low, high, explained }: Taming): number {
-  return (value >= low && value <= high) || isExplained(value, explained)
-    ? value
-    : Math.min(high, Math.max(low, value));
+  return isExplained(value, explained) ? value : clamp(value, low, high);
 }
 
 /** Returns the ends of the sorted values without `outer` at each end, and the width between them. */

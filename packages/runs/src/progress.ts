@@ -48,6 +48,11 @@ export interface Hooks {
   onProgress?: (progress: Progress) => void;
 }
 
+/** Says whether a task competes for a step. */
+export function isContestant(task: Task): task is Task & { candidate: string } {
+  return 'candidate' in task && task.candidate !== undefined;
+}
+
 /** Returns the risk that a fit or a score has reported. */
 export function findRisk(task: Task, outcomes: Outcomes): number | undefined {
   const outcome = outcomes.get(task.id);
@@ -58,8 +63,7 @@ export function findRisk(task: Task, outcomes: Outcomes): number | undefined {
 
 export function findBest(tasks: Task[], outcomes: Outcomes, known?: RunProgress['best']): RunProgress['best'] {
   let best = known;
-  for (const task of tasks) {
-    if (!('candidate' in task) || task.candidate === undefined) continue;
+  for (const task of tasks.filter(isContestant)) {
     const risk = findRisk(task, outcomes);
     if (risk !== undefined && (!best || risk < best.risk)) best = { candidate: task.candidate, risk };
   }

@@ -1,7 +1,7 @@
 // The steps of a run that has not finished, which only a replay of its outcomes knows.
 import { fetchOutcomes, fetchSpec, makeRunId, type Store } from '@forestep/cluster';
 import type { Leader } from '@forestep/core';
-import { findRisk, review, type Task } from '@forestep/runs';
+import { findRisk, isContestant, review, type Task } from '@forestep/runs';
 import { methodOf, type Step } from '@forestep/stepwise';
 
 export interface LiveSteps {
@@ -15,10 +15,6 @@ export interface LiveSteps {
   /** Whether the risks only rank the candidates. */
   quick: boolean;
   leader?: Leader;
-}
-
-function isContestant(task: Task): task is Task & { candidate: string } {
-  return 'candidate' in task && task.candidate !== undefined;
 }
 
 /** Replays a run that is still going. Returns undefined once it is done. */

@@ -1,13 +1,13 @@
 // The default method: the search of `../search`, and a boosted centre with randomized forests around it.
 import { FORMAT, KERNEL_VERSION, type Procedure, range } from '@forestep/core';
 import type { Path } from '../path.js';
-import type { Selection, Step } from '../result.js';
+import type { Result, Selection, Step } from '../result.js';
 import { type Standing, sumLuck } from '../search/frontier.js';
 import { pickFinalists } from '../search/moves.js';
 import { Searcher } from '../search/search.js';
 import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
 import { tellSteps } from '../search/telling.js';
-import type { SelectionSpec } from '../spec.js';
+import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { type Search, thin } from './boosted-designs.js';
 import { chooseScale, designFinalModel } from './final-model.js';
@@ -35,7 +35,7 @@ function* prepareSearch(spec: SelectionSpec): Procedure<SelectionTask, Search> {
 }
 
 /** Scores the first of the variables, the first two and so on, and all candidates. A selection has scored most already. */
-function tracePath(search: Search, { members }: Pick<Standing, 'members'>, more: object): Path {
+function tracePath(search: Search, members: Candidate[], more: Partial<Result>): Path {
   const { start, candidates } = search;
   const places = range(members.length).filter((at) => at < MOST_GIVEN || at >= start.length);
   const sides = places.map((at) => [at, at + 1].map((count) => scoreTask(search, members.slice(0, count))));
@@ -81,7 +81,7 @@ function* keepGiven(spec: SelectionSpec): Procedure<SelectionTask, Found> {
     stop: { reason: 'exhausted' },
     steps: [],
   };
-  return { selection, path: tracePath(search, { members: spec.start }, { keptForSkill: [] }) };
+  return { selection, path: tracePath(search, spec.start, { keptForSkill: [] }) };
 }
 
 function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {
@@ -99,7 +99,7 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
     ...{ risk: chosen.score.risk, stop, steps },
   };
   const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
-  const path = tracePath(search, chosen, { keptForSkill, frontier });
+  const path = tracePath(search, chosen.members, { keptForSkill, frontier });
   return { selection, path, luck: sumLuck(chosen), rows: search.frame.rows };
 }
 
