@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { KERNEL_VERSION } from '@forestep/forest';
-import { predict, result, runs, submit, submitStudy } from 'forestep';
+import { predict, result, runs, select, submit, submitStudy } from 'forestep';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support/browser.js';
 import { dashboardOf, sabotaged, withCluster } from '../support/cluster.js';
@@ -31,8 +31,10 @@ test('a run appears, fails, is retried, advances and finishes without a reload; 
     await sees('There is no worker');
     expect(problems.splice(0)).toEqual([expect.stringContaining('401')]);
 
-    const broken = cluster.add('worker', [], sabotaged('throw', HOSTILE));
+    // With no worker there, the run is given to one thread whole. Once that has failed, it goes a round at a time.
     const id = await submit(DATA, { ...OPTIONS, redis });
+    await sees(/step 1: 0 of \d+ fits/);
+    const broken = cluster.add('worker', [], sabotaged('throw', HOSTILE));
     await sees(`The fit of ${HOSTILE} in step 1 failed`);
     await broken.stop();
     await sees('gone');
@@ -41,8 +43,12 @@ test('a run appears, fails, is retried, advances and finishes without a reload; 
     await page.getByRole('link', { name: id }).click();
     await sees('sabotage');
     await page.getByRole('button', { name: 'Retry' }).click();
-    cluster.add('worker', [], sabotaged('slow'));
-    await sees(/step [23]: \d+ of \d+ fits/);
+    // A step is over sooner than the page looks again, so this worker holds the run in its second.
+    const { steps } = await select(DATA, OPTIONS);
+    const stuck = cluster.add('worker', ['--drain', 1], sabotaged('hang', `the shadows of ${steps[1].winner}`));
+    await sees(/step 2: \d+ of \d+ fits/);
+    await stuck.stop();
+    cluster.add('worker');
     await sees(`${HOSTILE} predicts y`);
     expect(await page.evaluate('document.images.length')).toBe(0);
     expect(await seriousFindings(page)).toEqual([]);
