@@ -12,7 +12,7 @@ import { runWorker } from '@forestep/worker';
 const [redis, file, ...numbers] = process.argv.slice(2);
 const [size, slowdown] = numbers.map(Number);
 const { outputs, packedModel } = deserialize(readFileSync(file));
-const trials = new Map();
+const selfTests = new Map();
 
 /** Running ahead stops where `runAhead` would. */
 function replay({ task, ahead }) {
@@ -28,11 +28,11 @@ function replay({ task, ahead }) {
   return { ...report, pieces: new Map([[outputs.get(MODEL_TASK).outcome.piece, packedModel]]) };
 }
 
-/** The worker's trial is fitted for real, once. */
-function fitTrial({ task, columns, pieces }) {
+/** The worker's self-test is fitted for real, once. */
+function fitSelfTest({ task, columns, pieces }) {
   const key = JSON.stringify(task);
-  if (!trials.has(key)) trials.set(key, perform(task, columns, pieces));
-  return trials.get(key);
+  if (!selfTests.has(key)) selfTests.set(key, perform(task, columns, pieces));
+  return selfTests.get(key);
 }
 
 const waiting = [];
@@ -42,7 +42,7 @@ const pool = {
   warm() {},
   close() {},
   async run(requests) {
-    if (requests[0].task?.label === 'the trial') return Promise.all(requests.map(fitTrial));
+    if (requests[0].task?.label === 'the self-test') return Promise.all(requests.map(fitSelfTest));
     if (pool.busyThreads < size) pool.busyThreads++;
     else await new Promise((resolve) => waiting.push(resolve));
     const replies = requests.map(replay).map((reply) => ({ ...reply, milliseconds: slowdown * reply.milliseconds }));

@@ -13,11 +13,11 @@ const metric = async (service, name) =>
 
 describe.concurrent('a broken worker', () => {
   test.each([
-    ['throw', 'its trial fit failed: its thread crashed: sabotage'],
-    ['instant', 'its trial fits gave 1 and 1'],
-  ])('fails its trial (%s), says so, and takes no work', (how, problem) =>
+    ['throw', 'its self-test failed: its thread crashed: sabotage'],
+    ['instant', 'its self-test gave 1 and 1'],
+  ])('fails its self-test (%s), says so, and takes no work', (how, problem) =>
     withCluster(HEAD, async (cluster) => {
-      const broken = await cluster.started('worker', ['--health-port', 0], sabotaged(how, 'the trial'));
+      const broken = await cluster.started('worker', ['--health-port', 0], sabotaged(how, 'the self-test'));
       const health = await monitored(broken, '/healthz');
       expect([health.status, await health.text()]).toEqual([503, expect.stringContaining(problem)]);
       const client = cluster.client([...SELECT, '--json']);
@@ -28,7 +28,7 @@ describe.concurrent('a broken worker', () => {
     }),
   );
 
-  test('that passes its trial fails no run, and steps aside', () =>
+  test('that passes its self-test fails no run, and steps aside', () =>
     withCluster(HEAD, async (cluster) => {
       const broken = await cluster.started('worker', ['--health-port', 0], sabotaged('throw'));
       await cluster.started('worker', [], sabotaged('slow'));

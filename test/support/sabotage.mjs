@@ -1,5 +1,5 @@
 // Preloaded into a worker, so that the product needs no hook for tests. It acts on tasks with the given label, or on
-// all but a worker's trial: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
+// all but a worker's self-test: throw, exit (the thread), kill (the process), hang, slow, or instant (a made-up risk at no cost).
 // Tasks with the label in SABOTAGE_LONG take three seconds. A run that goes ahead counts as having each candidate's task,
 // and a slow one reports after eight fits.
 import { isMainThread, parentPort } from 'node:worker_threads';
@@ -8,7 +8,7 @@ const { SABOTAGE: how, SABOTAGE_LABEL: label, SABOTAGE_LONG: long } = process.en
 const block = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 const labelsOf = ({ task, ahead }) => (task ? [task.label] : ahead.spec.candidates.map(({ name }) => name));
-const isTarget = (own) => (label ? own === label : own !== 'the trial');
+const isTarget = (own) => (label ? own === label : own !== 'the self-test');
 
 if (!isMainThread) {
   const on = parentPort.on.bind(parentPort);

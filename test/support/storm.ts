@@ -72,7 +72,7 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       async markWrites() {
         loseWrites = cluster.markWrites();
       },
-      brokenWorker: () => replaceWorker(0, [], sabotaged('throw', 'the trial')),
+      brokenWorker: () => replaceWorker(0, [], sabotaged('throw', 'the self-test')),
       shortLivedWorker: (at) => replaceWorker(at % 3, ['--lifetime', 3], sabotaged('slow')),
       async refuseWrites() {
         await cluster.redis.config('SET', 'min-replicas-to-write', 1);

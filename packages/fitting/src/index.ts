@@ -1,5 +1,5 @@
 export { writeSlab, writeStrand } from './boosted/centres.js';
-export { findScale, scoreSet } from './boosted/scoring.js';
+export { checkSet, findScale, scoreSet } from './boosted/scoring.js';
 export { screenEntrants } from './boosted/screening.js';
 export * from './bounds.js';
 export * from './columns.js';

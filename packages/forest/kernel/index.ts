@@ -86,3 +86,4 @@ export function prepareFit(): void {
   prepareChains();
   prepareTrees(allLevels);
 }
+export { addMultiple, dot } from './vectors';

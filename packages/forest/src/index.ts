@@ -30,5 +30,5 @@ export {
 export { fitRegression } from './regression.js';
 export { countCoefficients, type Design, Ridge } from './ridge.js';
 export { autoNodeSize, type Blocks, countShare, type Sampling, sampleSize } from './sampling.js';
-export { CELL_PLACES, COUNT_MARK, Summer } from './screening.js';
+export { CELL_PLACES, COUNT_MARK, extendBasis, Summer } from './screening.js';
 export type { Trees } from './trees.js';

@@ -56,6 +56,8 @@ interface Exports extends Record<keyof Inputs | Outputs, WebAssembly.Global> {
   applyRidge(coefficients: number, target: number): void;
   sumByBin(bins: number, quarters: number, pairs: number, cells: number, byBin: number, byCell: number): void;
   sumLine(values: number, low: number, high: number, mean: number, factor: number, count: number, sums: number): void;
+  dot(a: number, b: number, length: number): number;
+  addMultiple(target: number, source: number, multiple: number, length: number): void;
   loadTree(first: number, end: number, sequence: number, isExact: boolean): number;
   routeQueries(tree: number, root: number, levelOrders: number, count: number): void;
   findQuantiles(query: number, levels: number, levelCount: number, found: number): number;

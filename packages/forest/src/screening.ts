@@ -15,6 +15,26 @@ export interface Errors {
   cells: Uint32Array;
 }
 
+/** Returns the orthonormal vectors that the terms add to an orthonormal basis. A term that is explained already adds none. */
+export function extendBasis(basis: Float64Array[], terms: Float64Array[]): Float64Array[] {
+  const kernel = threadKernel();
+  const { dot, addMultiple } = kernel.call;
+  kernel.claim({});
+  const known = basis.map((vector) => kernel.copyIn(vector));
+  return terms.flatMap((term) => {
+    const { length } = term;
+    const rest = kernel.copyIn(term);
+    const before = dot(rest, rest, length);
+    for (const vector of known) addMultiple(rest, vector, -dot(rest, vector, length), length);
+    const squares = dot(rest, rest, length);
+    if (!(squares > 1e-11 * before)) return [];
+    const unit = kernel.copyIn(new Float64Array(length));
+    addMultiple(unit, rest, 1 / Math.sqrt(squares), length);
+    known.push(unit);
+    return [kernel.reals(unit, length).slice()];
+  });
+}
+
 /** Holds candidates against one set of errors. It is valid until this thread's kernel is given other work. */
 export class Summer {
   private readonly kernel: Kernel = threadKernel();

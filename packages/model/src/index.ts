@@ -6,7 +6,7 @@ export { findPiles, type GivenLimits, isAmount } from './domain.js';
 export { encodeModel } from './encoding.js';
 export { type Fitted, type FittedModel, fitModel, type ModelSettings } from './fit.js';
 export type { Forecaster, Opened, ResponseScale, Seen } from './forecaster.js';
-export { findKeys, type Input, type InputScale, learnScale, scaleInput } from './inputs.js';
+export { findKeys, type Input, type InputScale, learnInputScale, scaleInput } from './inputs.js';
 export { openForecaster } from './opening.js';
 export { ModelPredictor } from './predict.js';
 export { pickLevels, withMedian } from './quantiles.js';

@@ -64,7 +64,7 @@ function placeKnot(knot: number, count: number, values: number): number {
   return knot + Math.round((values - count) * (0.2 * share + 0.8 * denseAtEnds(share)));
 }
 
-export function learnScale(values: Float64Array, levels: number): InputScale {
+export function learnInputScale(values: Float64Array, levels: number): InputScale {
   const sorted = sortKnown(values);
   const hasGaps = sorted.length < values.length;
   if (levels > 0 || sorted.length === 0)

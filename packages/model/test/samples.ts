@@ -1,5 +1,5 @@
 import { evenLevels, Random } from '@forestep/core';
-import { dealFolds, fitCentre, fitModel, learnScale, ModelPredictor, standardize } from '../src/index.js';
+import { dealFolds, fitCentre, fitModel, learnInputScale, ModelPredictor, standardize } from '../src/index.js';
 import { scaleInput } from '../src/inputs.js';
 
 export const DECILES = evenLevels(9);
@@ -16,7 +16,7 @@ export function drawColumns(rows, makeRow, seed = 1) {
 export function makeSample({ y, columns }, { levels = [], blocks = undefined } = {}) {
   return {
     response: standardize(y),
-    inputs: columns.map((values, index) => scaleInput(values, learnScale(values, levels[index] ?? 0))),
+    inputs: columns.map((values, index) => scaleInput(values, learnInputScale(values, levels[index] ?? 0))),
     folds: dealFolds(y.length, blocks, 1),
     blocks,
   };

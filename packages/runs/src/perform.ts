@@ -1,5 +1,6 @@
 import {
   type Columns,
+  checkSet,
   findScale,
   fitFinalModel,
   HonestOutOfBag,
@@ -54,6 +55,8 @@ async function compute(task: Task, supplies: Supplies): Promise<Output> {
       return { outcome: lossByLevel(new HonestOutOfBag(task.forest, columns).scored()) };
     case 'score':
       return scoreSet(task.forest, columns);
+    case 'check':
+      return checkSet(task.forest, columns);
     case 'screen':
       return { outcome: screenEntrants(task, columns) };
     case 'scale':

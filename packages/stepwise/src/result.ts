@@ -81,6 +81,8 @@ export interface FrontierPoint {
   luck: number;
   /** The standard error of its distance from the best set, which is the one with the lowest risk plus luck. */
   noise: number;
+  /** The out-of-bag risk of a final model with few trees, where one checked the choice. It is often lower than `risk`. */
+  finalRisk?: number;
 }
 
 /** What the model chose for itself, out of bag, and what it found out about the response. */

@@ -12,6 +12,9 @@ const profileTaskSchema = z.object({ ...common, kind: z.literal('profile') });
 /** Gives the score of the design's set. `candidate` is set where the set competes for a step. */
 const scoreTaskSchema = z.object({ ...common, kind: z.literal('score'), candidate: z.string().optional() });
 
+/** Gives the same of the final model on that set, which it does not keep. */
+const checkTaskSchema = z.object({ ...common, kind: z.literal('check') });
+
 /** Gives for each entrant, which is a candidate's columns, the share by which it might lower the risk of the design's set. */
 const screenTaskSchema = z.object({
   ...common,
@@ -53,6 +56,7 @@ export const SELECTION_TASKS = [
   fitSchema,
   profileTaskSchema,
   scoreTaskSchema,
+  checkTaskSchema,
   screenTaskSchema,
   scaleTaskSchema,
   slabTaskSchema,
@@ -63,6 +67,7 @@ export const SELECTION_TASKS = [
 export type SelectionTask = z.output<(typeof SELECTION_TASKS)[number]>;
 export type ProfileTask = z.output<typeof profileTaskSchema>;
 export type ScoreTask = z.output<typeof scoreTaskSchema>;
+export type CheckTask = z.output<typeof checkTaskSchema>;
 export type ScreenTask = z.output<typeof screenTaskSchema>;
 export type SlabTask = z.output<typeof slabTaskSchema>;
 export type StrandTask = z.output<typeof strandTaskSchema>;

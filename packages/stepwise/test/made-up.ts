@@ -19,10 +19,10 @@ export function specOf(names, options = {}, start = [], rows = 1000) {
 
 /**
  * `riskOf` gives the risk of a set of names, in which a shadow is called "shadow". The screen sees a candidate's true gain,
- * and in a shadow up to twice `ofShadow`. `noise` is that of each part of a score, and cancels over the parts. The result
- * comes with the `tasks` that were asked for, and each round's `leaders`.
+ * and in a shadow up to twice `ofShadow`. `noise` is that of each part of a score, and cancels over the parts. A check
+ * gets `finalRiskOf`. The result comes with the `tasks` that were asked for, and each round's `leaders`.
  */
-export function runOn(spec, riskOf, { ofShadow = 1e-4, noise = 1e-3 } = {}) {
+export function runOn(spec, riskOf, { ofShadow = 1e-4, noise = 1e-3, finalRiskOf = riskOf } = {}) {
   const [outcomes, tasks, leaders] = [new Map(), [], []];
   const replay = new Replay(selectAndFit(spec), outcomes);
   for (;;) {
@@ -36,21 +36,17 @@ export function runOn(spec, riskOf, { ofShadow = 1e-4, noise = 1e-3 } = {}) {
     const byChance = (count) => range(count).map((at) => (ofShadow * (2 * at + 1)) / count);
     const gainOf = ([{ column }]) => (names.includes(column) ? 0 : Math.max(0, 1 - riskOf([...names, column]) / risk));
     const calibration = { pit: [], ranks: [], reliability: [], quantileReliability: [] };
+    const swings = range(15).map(() => noise * random.normal());
+    const scoreOf = (own) => ({
+      risk: own,
+      partRisks: swings.flatMap((swing) => [own + swing, own - swing]),
+      profile: range(7).fill(own),
+    });
     const byKind = {
       fit: () => risk + 1e-4 * random.normal(),
       profile: () => forest.levels.map(() => risk),
-      score: () => ({
-        risk,
-        partRisks: range(15).flatMap(() =>
-          [1, -1].map(
-            (
-              (own) => (sign) =>
-                risk + sign * own
-            )(noise * random.normal()),
-          ),
-        ),
-        profile: range(7).fill(risk),
-      }),
+      score: () => scoreOf(risk),
+      check: () => scoreOf(finalRiskOf(names)),
       screen: () =>
         shuffles
           ? [sum(entrants.map(gainOf)), ...byChance(shuffles).map((own) => (entrants.length - 1) * ofShadow + own)]

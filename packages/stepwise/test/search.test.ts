@@ -22,6 +22,26 @@ test('variables enter by gain, the rejected step is kept, and the frontier goes 
   expect(result.frontier.every(({ error }) => error > 0 && error < 1e-3)).toBe(true);
 });
 
+describe('where only the final model can use some variables', () => {
+  const quick = additive({ a: 0.3, b: 0.002, c: 0.0015, d: 0.001, e: 0.0005 });
+  const finalRiskOf = additive({ a: 0.3, b: 0.05, c: 0.05, d: 0.05, e: 0.05 });
+  const select = (options, rows, more) =>
+    runOn(specOf(LETTERS, options, [], rows), quick, { ofShadow: 0.002, finalRiskOf, ...more });
+
+  test('they are kept for skill, and the frontier has its risks and goes on past them', () => {
+    const { selected, keptForSkill, frontier, stop } = select();
+    expect([selected.join(''), keptForSkill.join(''), stop.reason]).toEqual(['abcde', 'bcde', 'within']);
+    expect([1, 5, 8].map((size) => frontier[size].finalRisk)).toEqual(
+      [0.7, 0.5, 0.5].map((own) => expect.closeTo(own)),
+    );
+  });
+
+  test('unless its lead is within --within or the noise, or the rows are many', () => {
+    for (const { selected } of [select({ within: 0.3 }), select({}, 1000, { noise: 0.5 }), select({}, 2001)])
+      expect(selected).not.toContain('b');
+  });
+});
+
 describe('where the first winner only stands in for two others', () => {
   const riskOf = (names) => {
     const own = sum(['b', 'c'].map((name) => 0.3 * names.includes(name)));

@@ -8,8 +8,8 @@ import { type Job, Worker } from 'bullmq';
 import { Fitter } from './fitter.js';
 import { Leaving } from './leaving.js';
 import type { Threads } from './performing.js';
+import { runSelfTest } from './self-test.js';
 import { Taker } from './taker.js';
-import { runTrial } from './trial.js';
 
 /** A dead worker's jobs return to the queue within about a lock and two checks. */
 const LOCK_MS = 5000;
@@ -103,13 +103,13 @@ export async function runWorker(
       if (fitter.counts.recorded > before + 100) rest = REST_MS.first;
       log.error(`Stepping aside for ${rest / 1000} s, because ${service.problem}.`);
       await sleep(rest, undefined, { signal: leaving.signal }).catch(() => {});
-      service.problem = await runTrial(pool, leaving.signal);
+      service.problem = await runSelfTest(pool, leaving.signal);
     }
   }
 
   try {
     pool.warm();
-    service.problem = await runTrial(pool, leaving.signal);
+    service.problem = await runSelfTest(pool, leaving.signal);
     await Promise.race([service.run(work), leaving.untilLastMoment()]);
   } finally {
     clearInterval(glancing);

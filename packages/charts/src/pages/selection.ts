@@ -44,19 +44,22 @@ ${table('Runners-up', { header: ['Step', 'Winner', 'Runner-up', 'Risk above winn
 
 /** Each set is told by how it differs from the one before. */
 function frontierTable({ frontier = [], selected }: Result): Content {
-  const rows = frontier.map(({ variables, risk, noise }, at) => {
+  const isChecked = frontier.some(({ finalRisk }) => finalRisk !== undefined);
+  const rows = frontier.map(({ variables, risk, noise, finalRisk }, at) => {
     const before = frontier[at - 1]?.variables ?? [];
     const [gained, lost] = [
       variables.filter((name) => !before.includes(name)),
       before.filter((name) => !variables.includes(name)),
     ];
     const size = `${variables.length}${variables.length === selected.length ? ' (selected)' : ''}`;
-    return [size, formatRisk(risk), noise > 0 ? formatRisk(noise) : 'the best', listed(gained, 20), listed(lost, 20)];
+    const risks = [formatRisk(risk), noise > 0 ? formatRisk(noise) : 'the best'];
+    if (isChecked) risks.push(finalRisk === undefined ? '' : formatRisk(finalRisk));
+    return [size, ...risks, listed(gained, 20), listed(lost, 20)];
   });
   return (
     rows.length > 1 &&
-    html`<p>Each set is the one above it, with and without the variables that are named. The noise is the standard error of its distance from the best set.</p>
-${table('The frontier', { header: ['Variables', 'Risk', 'Noise', 'With', 'Without'], rows })}`
+    html`<p>Each set is the one above it, with and without the variables that are named. The noise is the standard error of its distance from the best set.${isChecked && ' The final model checked the choice against larger sets, and has the last word where one of them is clearly better.'}</p>
+${table('The frontier', { header: ['Variables', 'Risk', 'Noise', ...(isChecked ? ['Final model'] : []), 'With', 'Without'], rows })}`
   );
 }
 

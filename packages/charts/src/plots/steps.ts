@@ -16,6 +16,9 @@ interface StepsOptions {
   startRisk?: number;
 }
 
+/** More dots in a step hide each other, and thousands take seconds to draw. */
+const MOST_DOTS = 30;
+
 export function riskByStep(
   steps: Step[],
   baselineRisk: number | undefined,
@@ -23,7 +26,9 @@ export function riskByStep(
 ): Html {
   const all = [...steps.map(({ risks }) => risks), ...undecided];
   const dots = all.flatMap((risks, index) => {
-    const entries = Object.entries(risks).filter(([name]) => name !== steps[index]?.winner);
+    const others = Object.entries(risks).filter(([name]) => name !== steps[index]?.winner);
+    const best = new Set(others.toSorted((a, b) => a[1] - b[1]).slice(0, MOST_DOTS));
+    const entries = others.filter((entry) => best.has(entry));
     // Dots are spread sideways by their place in the alphabet, so that they do not hide each other.
     return entries.map(([name, risk], place) => ({
       name,
@@ -50,7 +55,7 @@ export function riskByStep(
   const shadows: Legend = bands.length > 0 ? [['range of shadows', COLOURS.orange]] : [];
   return figure({
     title: 'Risk by step',
-    reading: `Each dot is a candidate added to the variables before it; lower is better.${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? ' These risks are quick estimates that only rank the candidates, so they differ from those in the table.' : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
+    reading: `Each dot is a candidate added to the variables before it; lower is better.${all.some((risks) => Object.keys(risks).length > MOST_DOTS + 1) ? ` A step shows the best ${MOST_DOTS} beside its winner.` : ''}${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? ' These risks are quick estimates that only rank the candidates, so they differ from those in the table.' : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
     legend: [...listColours([...base, ...winners]), ['other candidates', COLOURS.grey], ...shadows],
     plot: {
       width: WIDE,

@@ -73,6 +73,7 @@ const MS_A_ROW: Partial<Record<Parameters<Fitter['cost']>[0], number>> = {
   score: 5e-3,
   screen: 5e-3,
   scale: 3e-2,
+  check: 6e-2,
   strand: 2e-2,
   slab: 2e-3,
   model: 6e-2,

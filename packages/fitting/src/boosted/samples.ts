@@ -6,7 +6,7 @@ import {
   findKeys,
   type GivenLimits,
   type Input,
-  learnScale,
+  learnInputScale,
   listFolds,
   type ModelSettings,
   type Sample,
@@ -54,7 +54,7 @@ export function prepareSample(design: ForestDesign, columns: Columns): DesignedS
       return values;
     }
     const { scale, keys } = cached([frame.key, 'input', column, levels], () => {
-      const learned = learnScale(gather(), levels);
+      const learned = learnInputScale(gather(), levels);
       return { scale: learned, keys: findKeys(gather(), learned) };
     });
     return {

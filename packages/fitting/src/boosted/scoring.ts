@@ -5,6 +5,8 @@ import {
   chooseScale,
   dealFolds,
   FOLDS,
+  fitCentre,
+  fitModel,
   forecastQuickly,
   listScales,
   pickLevels,
@@ -55,21 +57,41 @@ export function recallForecasts(
   return cached(['forecasts', design], make);
 }
 
-/** With a custom loss the risks are left to the caller, who gets what it takes. */
-export function scoreSet(design: ForestDesign, columns: Columns): { outcome: Score; scored?: Scored } {
+type Scoring = { outcome: Score; scored?: Scored };
+
+/** `at` gives the scored rows' quantiles. With a custom loss the risks are left to the caller, who gets what it takes. */
+function toScore(
+  design: ForestDesign,
+  sample: DesignedSample,
+  at: (levels: readonly number[]) => Float64Array,
+): Scoring {
+  const score = (levels: readonly number[]): Scored => scoreSample(sample, at(levels), levels);
+  const scored = {
+    ...score(levelsToScore(design)),
+    parts: cached([sample.key, 'parts', design.scoreRows], () => dealParts(sample, design.seed)),
+  };
+  const profile = lossByLevel(score(PROFILE_LEVELS));
+  if (design.scoring === 'custom') return { outcome: { risk: Number.NaN, partRisks: [], profile }, scored };
+  return { outcome: { ...applyLoss(builtInLoss(design.scoring), scored), profile } };
+}
+
+export function scoreSet(design: ForestDesign, columns: Columns): Scoring {
   const sample = prepareSample(design, columns);
   const levels = withMedian(PROFILE_LEVELS, levelsToScore(design));
   const all = forecastAll(design, sample, levels);
   recallForecasts(design, sample, () => pickLevels(all, levels, levelsToScore(design)));
   const quantiles = restore(sample.scored ? pickRows(all, levels.length, sample.scored) : all, sample.response);
-  const at = (wanted: readonly number[]): Scored => scoreSample(sample, pickLevels(quantiles, levels, wanted), wanted);
-  const scored = {
-    ...at(levelsToScore(design)),
-    parts: cached([sample.key, 'parts', design.scoreRows], () => dealParts(sample, design.seed)),
-  };
-  const profile = lossByLevel(at(PROFILE_LEVELS));
-  if (design.scoring === 'custom') return { outcome: { risk: Number.NaN, partRisks: [], profile }, scored };
-  return { outcome: { ...applyLoss(builtInLoss(design.scoring), scored), profile } };
+  return toScore(design, sample, (wanted) => pickLevels(quantiles, levels, wanted));
+}
+
+/** Scores a set by the whole model in place of the quick one. */
+export function checkSet(design: ForestDesign, columns: Columns): Scoring {
+  const sample = prepareSample(design, columns);
+  const fitted = fitModel(sample, fitCentre(sample, design), {
+    ...toModelSettings(design),
+    tuningLevels: design.levels,
+  });
+  return toScore(design, sample, fitted.outOfBag);
 }
 
 export function findScale(design: ForestDesign, columns: Columns): Scale {

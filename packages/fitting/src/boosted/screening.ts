@@ -6,7 +6,7 @@ import {
   binInput,
   findLeftover,
   type Leftover,
-  learnScale,
+  learnInputScale,
   Screen,
   scaleInput,
   shuffleLeftover,
@@ -43,7 +43,7 @@ export function screenEntrants(
     entrants.map((variables) =>
       variables.map(({ column, levels }) => {
         const values = valuesAt(columnValues(columns, column), rows);
-        return binInput(scaleInput(values, learnScale(values, levels)));
+        return binInput(scaleInput(values, learnInputScale(values, levels)));
       }),
     ),
   );

@@ -1,7 +1,7 @@
 // Finds each forecast's correction from the errors that were known when it was made. `predict --recent` and the replays
 // of `score` and `study` all come here, and a correction follows from the known rows alone, so they agree exactly.
 import { byName, groupBy } from '@forestep/core';
-import { Network } from './network.js';
+import { SiteTracker } from './sites.js';
 import { type Correction, measureError, type Sketch, spreadOf, UNCHANGED } from './sketch.js';
 
 export const DAY = 86_400_000;
@@ -39,11 +39,11 @@ const CAUTION = 2;
 const LEAST_STRETCH = 0.5;
 
 const MEAN_SIZE = Math.sqrt(2 / Math.PI);
-const newWidths = (): Network => new Network(1 / MEAN_SIZE ** 2 - 1, WIDTH_JUMP);
+const newWidths = (): SiteTracker => new SiteTracker(1 / MEAN_SIZE ** 2 - 1, WIDTH_JUMP);
 const dayOf = (time: number): number => Math.floor(time / DAY);
 
 class Follower {
-  private readonly levels = new Network(1, LEVEL_JUMP);
+  private readonly levels = new SiteTracker(1, LEVEL_JUMP);
   /** The logarithms of the stretches. */
   private widths = newWidths();
   /** Each model's spreads so far, as a sum of logarithms. */

@@ -1,6 +1,6 @@
 // What the quick model of a set leaves over, in the form in which the screen holds candidates against it.
 import { dot, mean, Random } from '@forestep/core';
-import { keysAt, sequence, type Variable, valuesAt } from '@forestep/forest';
+import { extendBasis, keysAt, sequence, type Variable, valuesAt } from '@forestep/forest';
 import { clamp, linearTerms } from '../inputs.js';
 import { asVariable } from '../residuals.js';
 import type { Sample } from '../sample.js';
@@ -21,16 +21,10 @@ export interface Leftover {
   partners: number[][];
 }
 
-/** Returns the part of a term that the basis does not explain, at this length. Nothing is left of one that it does. */
-function orthogonalize(term: Float64Array, basis: Float64Array[], length: number): Float64Array | undefined {
-  const rest = term.slice();
-  for (const vector of basis) {
-    const overlap = dot(rest, vector);
-    for (let row = 0; row < rest.length; row++) rest[row] -= overlap * vector[row];
-  }
-  const squares = dot(rest, rest);
-  if (!(squares > 1e-11 * dot(term, term))) return undefined;
-  for (let row = 0, factor = length / Math.sqrt(squares); row < rest.length; row++) rest[row] *= factor;
+/** Returns the part of the pulls that the basis does not explain, with a mean square of 1 unless it is nothing. */
+function keepUnexplained(pulls: Float64Array, basis: Float64Array[]): Float64Array {
+  const [rest = new Float64Array(pulls.length)] = extendBasis(basis, [pulls]);
+  for (let row = 0, factor = Math.sqrt(rest.length); row < rest.length; row++) rest[row] *= factor;
   return rest;
 }
 
@@ -110,15 +104,11 @@ export function findLeftover(
   const { errors, sizes, middles } = findPulls(sample, quantiles, levels);
   stressFarRows({ errors, sizes }, sample, quantiles, levels);
   const { length } = errors;
-  const basis: Float64Array[] = [];
-  for (const term of [new Float64Array(length).fill(1), ...inputs.flatMap(linearTerms)]) {
-    const vector = orthogonalize(term, basis, 1);
-    if (vector) basis.push(vector);
-  }
+  const basis = extendBasis([], [new Float64Array(length).fill(1), ...inputs.flatMap(linearTerms)]);
   function finish(values: Float64Array): Float64Array {
     const middle = weights && dot(values, weights) / length;
     const weighted = weights ? values.map((value, row) => (value - (middle as number)) * weights[row]) : values;
-    return orthogonalize(weighted, basis, Math.sqrt(length)) ?? new Float64Array(length);
+    return keepUnexplained(weighted, basis);
   }
   const drawn = new Random(seed, 'partners', inputs.length).shuffle(sequence(inputs.length)).subarray(0, MOST_PARTNERS);
   const partners: Variable[] = Array.from(drawn, (at) => inputs[at]);
@@ -129,9 +119,8 @@ export function findLeftover(
 
 /** Returns the leftover with each row's pulls taken from its source. Their cells go along, since their spread may follow those. */
 export function shuffleLeftover(leftover: Leftover, sources: Uint32Array): Leftover {
-  const { length } = sources;
-  const [errors, sizes] = [leftover.errors, leftover.sizes].map(
-    (values) => orthogonalize(valuesAt(values, sources), leftover.basis, Math.sqrt(length)) ?? new Float64Array(length),
+  const [errors, sizes] = [leftover.errors, leftover.sizes].map((values) =>
+    keepUnexplained(valuesAt(values, sources), leftover.basis),
   );
   return { ...leftover, errors, sizes, cells: keysAt(leftover.cells, sources) };
 }

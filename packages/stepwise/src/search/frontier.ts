@@ -27,6 +27,9 @@ export class Frontier {
   /** By size. There are none below that of the given variables. */
   private readonly bySize: Standing[] = [];
 
+  /** The final model's risk on the sets that it has checked. */
+  readonly finalRisks = new Map<Standing, number>();
+
   caution: Caution = WHERE_NOISE_IS_LEFT;
 
   private expectRisk(standing: Standing): number {
@@ -85,6 +88,7 @@ export class Frontier {
       error: findError(own.score),
       luck: this.expectRisk(own) - own.score.risk,
       noise: findError(own.score, best.score),
+      finalRisk: this.finalRisks.get(own),
     }));
   }
 }

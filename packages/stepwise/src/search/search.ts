@@ -8,6 +8,7 @@ import type { Step } from '../result.js';
 import type { Candidate } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { nameStep } from '../tests.js';
+import { checkSets } from './check.js';
 import { Frontier, type Standing } from './frontier.js';
 import { chooseCaution } from './luck.js';
 import { addBest, countFinalists, drop, lookBack } from './moves.js';
@@ -23,6 +24,9 @@ const PROGRESS = 0.01;
 /** The screen sees one shape of a variable, so a proved one is kept from this share of `within` on. */
 const SEEN_BY_SCREEN = 0.25;
 
+/** The final model holds the choice against a set that is larger by this many. Looking further found no more. */
+const CHECKED_SIZES = 3;
+
 function countReviews({ settings }: Search, entered: number): number {
   return settings.thorough ? entered : Math.floor(LOOK_BACK.reviews / entered);
 }
@@ -32,7 +36,7 @@ export class Searcher {
   /** The members of the largest set that may leave it. The one that has waited longest for a look back comes first. */
   private waiting: Candidate[] = [];
   private hasFailed = false;
-  /** The size up to which variables have to be kept, for having proved themselves. */
+  /** The size up to which variables have to be kept, for having proved themselves to the tests or to the final model. */
   private proved = 0;
   private readonly largest: number;
 
@@ -60,7 +64,7 @@ export class Searcher {
   *run(): Procedure<SelectionTask, Standing> {
     const { search, frontier } = this;
     const { start, settings } = search;
-    const { within, size = 0 } = settings;
+    const { within, size } = settings;
     frontier.offer({ members: start, score: yield* scoreSet(search, start, nameStep(search, start)), luck: new Map() });
     this.proved = start.length;
     if (typeof within !== 'number') {
@@ -70,7 +74,8 @@ export class Searcher {
     yield* this.explore(within);
     frontier.caution = yield* chooseCaution(search, frontier.ofSize(this.proved) as Standing);
     yield* this.explore(within);
-    while (!this.isPast(size)) yield* this.advance();
+    if (size === undefined) yield* this.check(within);
+    else while (!this.isPast(size)) yield* this.advance();
     return this.leader as Standing;
   }
 
@@ -79,6 +84,19 @@ export class Searcher {
       while (!this.isPast(this.countKept(Math.min(within, PROGRESS)))) yield* this.advance();
       yield* this.settle(within);
     } while (!this.isPast(this.proved));
+  }
+
+  /** Holds the leader against the next few sets by the final model, until it stays. */
+  private *check(within: number): Procedure<SelectionTask, void> {
+    const { search, frontier } = this;
+    for (let checked: Standing | undefined; checked !== this.leader; ) {
+      checked = this.leader as Standing;
+      const sets = frontier.all.slice(checked.members.length - search.start.length).slice(0, 1 + CHECKED_SIZES);
+      const { kept, risks } = yield* checkSets(search, sets, within);
+      for (const [set, risk] of risks) frontier.finalRisks.set(set, risk);
+      this.proved = kept.members.length;
+      while (!this.isPast(this.proved)) yield* this.advance();
+    }
   }
 
   private get hasRoom(): boolean {

@@ -3,7 +3,7 @@ import { counted, type Procedure, range, standardDeviation, sum } from '@foreste
 import * as z from 'zod';
 import { designQuickModel, type Search } from '../methods/boosted-designs.js';
 import type { Candidate } from '../spec.js';
-import type { ScoreTask, ScreenTask } from '../tasks.js';
+import type { CheckTask, ScoreTask, ScreenTask } from '../tasks.js';
 
 const numbers = z.array(z.number());
 
@@ -49,7 +49,7 @@ export function tasksOfAll(search: Search): ScoreTask[] {
   return search.candidates.length > 0 && all.length * search.frame.rows <= MOST_CELLS ? [scoreTask(search, all)] : [];
 }
 
-export function* scoreAll(title: string, tasks: ScoreTask[]): Procedure<ScoreTask, Score[]> {
+export function* scoreAll<Task extends ScoreTask | CheckTask>(title: string, tasks: Task[]): Procedure<Task, Score[]> {
   const outcomes = yield { title, tasks };
   return tasks.map(({ id }) => readScore(outcomes.get(id)));
 }

@@ -9,37 +9,37 @@ const KNOWN_RISKS = [0.11686148327185045, 0.10035875301541544];
 const ROWS = 200;
 const PATIENCE_MS = 60_000;
 
-function makeTrial(): { tasks: Task[]; columns: Map<string, Float64Array> } {
-  const random = new Random('trial');
+function makeSelfTest(): { tasks: Task[]; columns: Map<string, Float64Array> } {
+  const random = new Random('self-test');
   const [a, b] = range(2).map(() => Float64Array.from(range(ROWS), random.uniform));
   const y = a.map((value, row) => value + b[row] * random.uniform());
   const forest = {
-    frame: { response: 'trial y', rows: ROWS },
-    inputs: ['trial a', 'trial b'].map((column) => ({ column, levels: 0 })),
+    frame: { response: 'self-test y', rows: ROWS },
+    inputs: ['self-test a', 'self-test b'].map((column) => ({ column, levels: 0 })),
     ...{ trees: 20, nodeSize: 10, sampleFraction: 0.5, levels: evenLevels(9), splitLevels: evenLevels(3) },
-    ...{ seed: 1, stream: 'trial' },
+    ...{ seed: 1, stream: 'self-test' },
   };
   return {
     tasks: [
-      { kind: 'fit', id: 'honest', label: 'the trial', forest: { ...forest, method: { name: 'honest' } } },
-      { kind: 'score', id: 'quick', label: 'the trial', forest: { ...forest, method: { name: 'boosted' } } },
+      { kind: 'fit', id: 'honest', label: 'the self-test', forest: { ...forest, method: { name: 'honest' } } },
+      { kind: 'score', id: 'quick', label: 'the self-test', forest: { ...forest, method: { name: 'boosted' } } },
     ],
-    columns: new Map(Object.entries({ 'trial a': a, 'trial b': b, 'trial y': y })),
+    columns: new Map(Object.entries({ 'self-test a': a, 'self-test b': b, 'self-test y': y })),
   };
 }
 
 /** Returns what is wrong, if anything is. Every thread is tried, since memory may run out with the later ones. */
-export async function runTrial(pool: Threads, stopping: AbortSignal): Promise<string | undefined> {
-  const { tasks, columns } = makeTrial();
+export async function runSelfTest(pool: Threads, stopping: AbortSignal): Promise<string | undefined> {
+  const { tasks, columns } = makeSelfTest();
   const requests = tasks.map((task) => ({ task, columns }));
   const signal = AbortSignal.any([stopping, AbortSignal.timeout(PATIENCE_MS)]);
   try {
     for (const outputs of await Promise.all(range(pool.size).map(() => pool.run(requests, signal)))) {
       const risks = outputs.map(({ outcome }) => (outcome as { risk?: number }).risk ?? outcome).join(' and ');
-      if (risks !== KNOWN_RISKS.join(' and ')) return `its trial fits gave ${risks}, not ${KNOWN_RISKS.join(' and ')}`;
+      if (risks !== KNOWN_RISKS.join(' and ')) return `its self-test gave ${risks}, not ${KNOWN_RISKS.join(' and ')}`;
     }
     return undefined;
   } catch (error) {
-    return `its trial fit failed: ${errorMessage(error)}`;
+    return `its self-test failed: ${errorMessage(error)}`;
   }
 }

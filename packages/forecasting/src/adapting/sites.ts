@@ -20,7 +20,7 @@ const newSeries = (): Series => ({ usual: 0, today: { total: 0, count: 0 } });
 /** A day with fewer rows than usual is noisier, though less than in proportion, since a day's errors go together. */
 const doubtOf = ({ usual, today }: Series): number => Math.sqrt(Math.max(1, usual / today.count));
 
-export class Network {
+export class SiteTracker {
   private readonly common = newSeries();
   private readonly sites = new Map<string, Series>();
   /** The sites that have rows today, each with what was expected of it. */
