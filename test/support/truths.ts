@@ -99,7 +99,7 @@ export const ALL_LEVELS = [...new Set([...EVEN_LEVELS, ...TAIL_LEVELS])].sort((a
 /**
  * Compares forecasts with the truth, on rows whose `y` came from it. `forecast(row, level)` gives a quantile. `beyond` has
  * for each of `TAIL_LEVELS` the count of responses outside the forecast's quantile, and that of those outside the true
- * one, which is below the level where the response has ties.
+ * one, which is below the level where the response has ties. `expected` gives the ratio over all that `y` might have been.
  */
 export function judgeForecasts({ table: { y }, truths }, forecast) {
   const sides = [forecast, (row, level) => truths[row](level)];
@@ -112,5 +112,12 @@ export function judgeForecasts({ table: { y }, truths }, forecast) {
         y.filter((value, row) => (level < 0.5 ? value < quantile(row, level) : value > quantile(row, level))).length,
     ),
   );
-  return { ratio: own / best, beyond };
+  function expectLoss(quantile, row) {
+    const responses = EVEN_LEVELS.map(truths[row]);
+    const lossAt = (level, own) => mean(responses.map((value) => pinball(value - own, level)));
+    return mean(EVEN_LEVELS.map((level) => lossAt(level, quantile(row, level))));
+  }
+  const expected = () =>
+    sides.map((quantile) => mean(y.map((_, row) => expectLoss(quantile, row)))).reduce((a, b) => a / b);
+  return { ratio: own / best, expected, beyond };
 }

@@ -3,15 +3,7 @@ import { byteSize, counted, InputError, sum } from '@forestep/core';
 import { fitterOf, KERNEL_BYTES, LARGEST_SAMPLE, RANK_CACHE_BYTES } from '@forestep/fitting';
 import { sampleSize } from '@forestep/forest';
 import type { Plan, RunSpec } from '@forestep/runs';
-import {
-  type Candidate,
-  designQuickModel,
-  type ForestDesign,
-  makeFit,
-  methodOf,
-  tasksOfAll,
-  thinForSearch,
-} from '@forestep/stepwise';
+import { methodOf } from '@forestep/stepwise';
 import { availableMemory } from '@forestep/table';
 
 /** Node itself takes this much memory, and so does each further thread. */
@@ -33,22 +25,16 @@ const HELD_MODEL_BYTES = 128e6;
 
 function estimateNeeds(spec: RunSpec): Needs {
   const { settings, start, candidates } = spec;
-  const isHonest = methodOf(settings).name === 'honest';
-  const search = isHonest ? spec : thinForSearch(spec);
-  const design = (own: RunSpec, members: Candidate[]): ForestDesign =>
-    isHonest ? makeFit(own, members).forest : designQuickModel(own, members);
-  const typical = [...start, ...candidates.slice(0, TYPICAL_VARIABLES)];
-  const fit = design(search, typical);
-  const final = { ...design(spec, typical), trees: spec.kind === 'risk' ? fit.trees : settings.finalTrees };
+  const [fit, ...larger] = methodOf(settings).designFits(spec, [...start, ...candidates.slice(0, TYPICAL_VARIABLES)]);
+  const final = { ...fit, frame: spec.frame, trees: spec.kind === 'risk' ? fit.trees : settings.finalTrees };
   const { memory } = fitterOf(fit);
   const own = memory(fit, final);
-  const ofAll = isHonest ? [] : tasksOfAll(search).map(({ forest }) => memory(forest, final).fit);
   // Packed rows take two bytes for each variable, and five for their response and fold.
   const packed = spec.slabs ? spec.about.rows.used * (2 * fit.inputs.length + 5) : 0;
   return {
     fit: own.fit,
-    largestFit: Math.max(own.fit, own.final, ...ofAll),
-    ranks: Math.min(RANK_CACHE_BYTES, 4 * search.frame.rows * (candidates.length + 6)) + 60 * search.frame.rows,
+    largestFit: Math.max(own.fit, own.final, ...larger.map((design) => memory(design, final).fit)),
+    ranks: Math.min(RANK_CACHE_BYTES, 4 * fit.frame.rows * (candidates.length + 6)) + 60 * fit.frame.rows,
     model: spec.kind === 'selection' ? own.model : 0,
     packed,
   };

@@ -22,7 +22,7 @@ import { learnTrust, pickDonors, type Trust } from './gaps.js';
 import type { InputScale } from './inputs.js';
 import { pickLevels, withMedian } from './quantiles.js';
 import { findResiduals } from './residuals.js';
-import { destandardize, restore, type Scaling } from './response.js';
+import { destandardize, restore, type Scaling, toScale } from './response.js';
 import { atScored, type Sample } from './sample.js';
 
 /** What a model knows of one variable. */
@@ -65,13 +65,23 @@ export interface Fitted {
   outOfBag(levels: readonly number[]): Float64Array;
 }
 
-/** Returns the loss of the scored rows' standardized quantiles, which it turns into responses in place. */
+/**
+ * Returns the loss of the scored rows' standardized quantiles, which it overwrites. It is taken on the scale that is
+ * learned, since on a skewed response's own a handful of rows would make every choice.
+ */
 function prepareJudge(sample: Sample, levels: readonly number[]): (quantiles: Float64Array) => number {
   const { response } = sample;
-  const [observed, weights] = [atScored(response.observed, sample), sample.weights && atScored(sample.weights, sample)];
+  function rescale(values: Float64Array): Float64Array {
+    if (response.scale === 'plain') return values;
+    for (let at = 0; at < values.length; at++)
+      values[at] = Math.max(response.taming.low, toScale(values[at], response));
+    return values;
+  }
+  const observed = rescale(atScored(response.observed, sample).slice());
+  const weights = sample.weights && atScored(sample.weights, sample);
   let first: number | undefined;
   return (quantiles) => {
-    const loss = sum(pinballByLevel({ observed, weights, levels, quantiles: restore(quantiles, response) }));
+    const loss = sum(pinballByLevel({ observed, weights, levels, quantiles: rescale(restore(quantiles, response)) }));
     // Equal losses must stay equal in other units.
     first ||= loss;
     return Math.fround(loss / first) || 0;

@@ -112,6 +112,10 @@ export const BOOSTED: Method = {
   versions: () => ({ format: FORMAT, kernel: KERNEL_VERSION }),
   mostRows: ({ maxSample = Number.POSITIVE_INFINITY, scoreRows = Number.POSITIVE_INFINITY }) =>
     Math.max(FRAME.rows, FRAME.timesSample * maxSample, FRAME.timesScored * scoreRows),
+  designFits(spec, members) {
+    const search = thinForSearch(spec);
+    return [scoreTask(search, members), ...tasksOfAll(search)].map(({ forest }) => forest);
+  },
   select,
   designFinal: designFinalModel,
 };

@@ -3,6 +3,7 @@ import { counted, type Procedure } from '@forestep/core';
 import { sampleSize } from '@forestep/forest';
 import * as z from 'zod';
 import { designHonestForest, type Fit, type ForestDesign, readRisk } from '../designs.js';
+import { makeFit } from '../honest/fits.js';
 import { selectByTests } from '../honest/select.js';
 import { type Path, PROFILE_LEVELS } from '../path.js';
 import { type Candidate, findCandidates, type SelectionSpec } from '../spec.js';
@@ -57,6 +58,7 @@ export const HONEST: Method = {
     return { format: settings.preset === 'honest' ? 2 : 1, kernel: 1 };
   },
   mostRows: () => Number.POSITIVE_INFINITY,
+  designFits: (spec, members) => [makeFit(spec, members).forest],
 
   *select(spec, onStep) {
     const selection = yield* selectByTests(spec, onStep);

@@ -31,6 +31,8 @@ export interface Method {
   versions(spec: SelectionSpec): { format: Format; kernel: number };
   /** The most rows of the frame from which a final model is made. */
   mostRows(settings: Settings): number;
+  /** Returns the design of a fit on these members, and those of any larger ones that a selection has. They show its memory. */
+  designFits(spec: SelectionSpec, members: Candidate[]): ForestDesign[];
   /** `onStep` hears of each step up to the first that fails the tests, which lets a viewer show a run that is still going. */
   select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found>;
   designFinal(spec: SelectionSpec, chosen: Candidate[], luck?: number): Procedure<SelectionTask, Final>;

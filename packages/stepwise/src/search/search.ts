@@ -91,7 +91,8 @@ export class Searcher {
     const { search, frontier } = this;
     for (let checked: Standing | undefined; checked !== this.leader; ) {
       checked = this.leader as Standing;
-      const sets = frontier.all.slice(checked.members.length - search.start.length).slice(0, 1 + CHECKED_SIZES);
+      const { length } = checked.members;
+      const sets = frontier.all.filter(({ members }) => members.length >= length).slice(0, 1 + CHECKED_SIZES);
       const { kept, risks } = yield* checkSets(search, sets, within);
       for (const [set, risk] of risks) frontier.finalRisks.set(set, risk);
       this.proved = kept.members.length;
