@@ -27,6 +27,7 @@ export async function shell(command, cwd, env = {}) {
   const clean = {
     ...Object.fromEntries(inherited.map((name) => [name, undefined])),
     PATH,
+    NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
     npm_config_prefer_offline: 'true',
   };
   const ended = await start('bash', ['-eo', 'pipefail', '-c', command], { cwd, env: { ...clean, ...env } }).ended;

@@ -4,12 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ROOT } from './files.js';
 
 export const CLI = join(ROOT, 'dist/cli.js');
+/** Extra certificates double the time in which Node starts. Only what installs packages needs them. */
+const UNSET = { FORESTEP_REDIS_URL: undefined, COLUMNS: undefined, NODE_EXTRA_CA_CERTS: undefined };
 
 /** Starts a process and collects what it prints. `ended` resolves to the same object, with its exit code. */
 export function start(command, args, { input, env, ...options } = {}) {
   const child = spawn(command, args.map(String), {
     ...options,
-    env: { ...process.env, FORESTEP_REDIS_URL: undefined, COLUMNS: undefined, ...env },
+    env: { ...process.env, ...UNSET, ...env },
   });
   const running = { child, stdout: '', stderr: '', code: undefined };
   for (const stream of ['stdout', 'stderr']) {

@@ -10,14 +10,14 @@ const ROWS = 200;
 const PATIENCE_MS = 60_000;
 
 function makeSelfTest(): { tasks: Task[]; columns: Map<string, Float64Array> } {
-  const random = new Random('self-test');
+  const random = new Random('trial');
   const [a, b] = range(2).map(() => Float64Array.from(range(ROWS), random.uniform));
   const y = a.map((value, row) => value + b[row] * random.uniform());
   const forest = {
     frame: { response: 'self-test y', rows: ROWS },
     inputs: ['self-test a', 'self-test b'].map((column) => ({ column, levels: 0 })),
     ...{ trees: 20, nodeSize: 10, sampleFraction: 0.5, levels: evenLevels(9), splitLevels: evenLevels(3) },
-    ...{ seed: 1, stream: 'self-test' },
+    ...{ seed: 1, stream: 'trial' },
   };
   return {
     tasks: [
