@@ -23,8 +23,11 @@ describe.concurrent('a clear state', () => {
     'a fit that always fails (%s) fails its run, and a retry keeps the finished jobs',
     (how, flags, reason, select, winner) =>
       withCluster(HEAD, async (cluster) => {
+        // With no worker there, the run is given to one thread whole. Once that has failed, it goes a round at a time.
+        const client = cluster.client(select);
+        await until(async () => (await cluster.redis.keys('{forestep}:run:*:pending')).length > 0);
         const broken = cluster.add('worker', flags, sabotaged(how, winner));
-        const { code, stderr } = await cluster.cli(select);
+        const { code, stderr } = await client.ended;
         expect(code).toBe(1);
         expect(stderr).toContain(`The fit of ${winner} in step 1 failed`);
         expect(stderr).toMatch(reason);
