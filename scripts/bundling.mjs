@@ -36,6 +36,9 @@ export async function bundle({ outdir, entryPoints, external }) {
     format: 'esm',
     platform: 'node',
     target: 'node20',
+    // Less text is parsed sooner. Names stay, for stack traces.
+    minifyWhitespace: true,
+    lineLimit: 200,
     external,
     metafile: true,
     plugins: [inlineScripts(scripts)],

@@ -11,10 +11,8 @@ export function findLeadColumn(key: GroupKey): string | undefined {
   return names.find((name) => /lead|^lt$|step|horizon|offset/i.test(name)) ?? names.at(-1);
 }
 
-const { compare } = new Intl.Collator('en', { numeric: true });
-
 export function sortCells(cells: string[]): string[] {
-  return [...new Set(cells)].sort(compare);
+  return [...new Set(cells)].sort(new Intl.Collator('en', { numeric: true }).compare);
 }
 
 export interface Sample {
