@@ -48,6 +48,7 @@ export { routeQueries } from './routing';
 export { estimatingCount, estimatingRows, growingCount, growingRows } from './sampling';
 export { sumByBin, sumLine } from './screening';
 export { growTree, levelOrders, rootBits } from './tree';
+export { addMultiple, dot } from './vectors';
 export { findQuantiles, weigh, weights } from './weights';
 
 export function preparePrediction(): void {
@@ -86,4 +87,3 @@ export function prepareFit(): void {
   prepareChains();
   prepareTrees(allLevels);
 }
-export { addMultiple, dot } from './vectors';

@@ -68,7 +68,7 @@ function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {
  * What the default's final model costs, in scores on as many rows. How long boosting goes on depends on how much there is
  * to learn, which no short fit shows, so each is a span.
  */
-const IN_SCORES = { strands: [2, 40], forests: [6, 30], streamed: [2, 8] } satisfies Record<string, Span>;
+const IN_SCORES = { strands: [2, 80], forests: [6, 30], streamed: [2, 8] } satisfies Record<string, Span>;
 /** A step takes from this share of its tasks, where few candidates come near, to this, where swaps succeed. */
 const OF_A_STEP: Span = [0.5, 2.5];
 /** The seconds in which a thread compiles its code. */

@@ -8,7 +8,7 @@ import { findError, type Score, scoreAll } from './sets.js';
 
 /** On more rows the two models agreed, and a check takes seconds. */
 const MOST_ROWS = 2000;
-/** The standard errors by which a larger set has to lead. At one, very skewed responses kept noise in a table of four. */
+/** The standard errors by which a larger set has to lead. At one, simulated tables kept noise three times as often. */
 const ERRORS = 2;
 
 export interface Checked {

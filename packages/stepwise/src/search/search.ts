@@ -23,7 +23,6 @@ const LOOK_BACK = { reviews: 12, turns: 3 };
 const PROGRESS = 0.01;
 /** The screen sees one shape of a variable, so a proved one is kept from this share of `within` on. */
 const SEEN_BY_SCREEN = 0.25;
-
 /** The final model holds the choice against a set that is larger by this many. Looking further found no more. */
 const CHECKED_SIZES = 3;
 
