@@ -23,6 +23,14 @@ const selectedIn = async (data, options) => (await select(data, { target: 'y', .
 describe('the frontier', () => {
   const data = simulate({ model: 1, rows: 600 });
 
+  test("has the final model's risks of the selected set and of one with three more, and the report shows them", async () => {
+    const result = await select(data, { target: 'y' });
+    const checked = result.frontier.filter(({ finalRisk }) => finalRisk !== undefined);
+    expect(checked.map(({ variables }) => variables.length - result.selected.length)).toEqual([0, 3]);
+    expect(checked[0].finalRisk / result.forest.risk).toBeCloseTo(1, 1);
+    expect(await report(result)).toContain('The final model checked the choice');
+  });
+
   test('has the selected set and larger ones, and --size gives each of them', async () => {
     const result = await select(data, { target: 'y' });
     const { selected, frontier, risk } = result;

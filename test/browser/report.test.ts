@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { experiment, select, study } from 'forestep';
+import { experiment, select, simulate, study } from 'forestep';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { HOSTILE, launchBrowser, seriousFindings, watchedPage } from '../support/browser.js';
 import { forecastTable, simpleTable } from '../support/data.js';
@@ -88,4 +88,18 @@ test('risk by step shows every candidate once, so that a winner does not look li
   const dots = await page.locator('figure', { hasText: 'Risk by step' }).locator('circle > title').allTextContents();
   expect(dots.length).toBeGreaterThan(0);
   expect(dots).toEqual(steps.flatMap(({ risks, winner }) => Object.keys(risks).filter((name) => name !== winner)));
+});
+
+test('of many candidates, risk by step shows the best, and says so', async () => {
+  const out = scratch('run');
+  const { steps } = await select(simulate({ model: 0, rows: 100, columns: 60 }), { target: 'y', trees: 20, out });
+  const page = await browser.newPage();
+  await page.goto(pathToFileURL(join(out, 'report.html')).href);
+  const figure = page.locator('figure', { hasText: 'A step shows the best 30 beside its winner' });
+  const best = ({ risks, winner }) =>
+    Object.keys(risks)
+      .filter((name) => name !== winner)
+      .sort((a, b) => risks[a] - risks[b])
+      .slice(0, 30);
+  expect((await figure.locator('circle > title').allTextContents()).sort()).toEqual(steps.flatMap(best).sort());
 });

@@ -65,6 +65,7 @@ const frontierPointSchema = z.object({
   error: z.number(),
   luck: z.number(),
   noise: z.number(),
+  finalRisk: z.number().optional(),
 });
 
 export const resultSchema = z.object({
