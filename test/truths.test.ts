@@ -25,6 +25,7 @@ test.each([...KINDS, 'very skewed'])('%s: the CRPS is within 2% of the truth, an
   const result = await select(drawTruth(name, 2000, 1).table, { target: 'y' });
   const { ratio, expected, beyond } = await judge(result, drawTruth(name, 3000, 1, { isTraining: false }));
   // A handful of drawn responses make up the CRPS of a very skewed table, and move it by a tenth either way.
+  expect(ratio).toBeLessThan(1.1);
   expect(KINDS.includes(name) ? ratio : expected()).toBeLessThan(1.02);
   expect(beyond[1][0] + beyond[2][0]).toBeLessThan(0.035 * 3000);
   expect(beyond[0][0] + beyond[3][0]).toBeLessThan(0.006 * 3000);

@@ -10,6 +10,7 @@ const ROWS = 200;
 const PATIENCE_MS = 60_000;
 
 function makeSelfTest(): { tasks: Task[]; columns: Map<string, Float64Array> } {
+  // `KNOWN_RISKS` follow from this seed and from the forest's `stream`.
   const random = new Random('trial');
   const [a, b] = range(2).map(() => Float64Array.from(range(ROWS), random.uniform));
   const y = a.map((value, row) => value + b[row] * random.uniform());
