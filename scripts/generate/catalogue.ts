@@ -1,9 +1,9 @@
 // Reads every verb's options from their schemas, in the terms that the generated files need.
 import { featureOptions } from '@forestep/features';
 import * as verbs from '@forestep/library/options';
+import { simulateOptions } from '@forestep/simulation';
 import { candidateOptions, responseOptions } from '@forestep/specs';
 import { forestOptions, procedureOptions } from '@forestep/stepwise';
-import { simulateOptions } from '@forestep/study';
 import { readOptions, TypedColumns } from '@forestep/table';
 import * as z from 'zod';
 

@@ -31,3 +31,9 @@ export function printable(text: string, multiline = false): string {
 export function byName(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
+
+/** A table for people to read, in the terminal or on a page. */
+export interface TextTable {
+  header: string[];
+  rows: string[][];
+}

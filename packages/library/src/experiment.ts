@@ -1,9 +1,10 @@
 import { InputError, parseOptions, Random, range } from '@forestep/core';
 import type { Plan } from '@forestep/runs';
 import { buildPlan, type PlannedRun } from '@forestep/runs';
+import { EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/simulation';
 import { ColumnStore, columnNamed, resolveRoles, specFor } from '@forestep/specs';
 import { forestOptions, resolveSettings } from '@forestep/stepwise';
-import { chosenMethods, EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/study';
+import { chosenMethods } from '@forestep/study';
 import { readTable } from '@forestep/table';
 import type * as z from 'zod';
 import { execute, type Planned } from './execute.js';

@@ -13,7 +13,8 @@ import {
   hasModels,
   isSuperseded,
 } from '@forestep/runs';
-import { experimentTables, studyTables } from '@forestep/study';
+import { experimentTables } from '@forestep/simulation';
+import { studyTables } from '@forestep/study';
 import { type CsvTable, cellText, readTable } from '@forestep/table';
 import type { Listeners } from './listeners.js';
 import { loadModel } from './models.js';

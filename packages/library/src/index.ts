@@ -1,18 +1,11 @@
 // The public library.
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
+export type { ExperimentResult } from '@forestep/simulation';
 export type { CustomLoss, FrontierPoint, Result, Settings, Step } from '@forestep/stepwise';
-export type {
-  Comparison,
-  EventScores,
-  ExperimentResult,
-  Fault,
-  ScoreResult,
-  StudyResult,
-  Verdict,
-  Verification,
-} from '@forestep/study';
+export type { StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
+export type { Comparison, EventScores, Fault, ScoreResult, Verdict, Verification } from '@forestep/verification';
 export { result } from './cluster.js';
 export { type Prediction, predict, predictCsv } from './daily/predict.js';
 export { score } from './daily/score.js';

@@ -4,9 +4,10 @@ import { priorityOption, redisOptions } from '@forestep/cluster/options';
 import { option, quantileLevels, splitAtCommas, text, texts, toggle, wholeNumber } from '@forestep/core';
 import { featureOptions } from '@forestep/features';
 import type { Model } from '@forestep/runs';
+import { experimentOptions as ownExperimentOptions } from '@forestep/simulation';
 import { candidateOptions, responseOptions } from '@forestep/specs';
 import { forestOptions, procedureOptions, stabilityOptions } from '@forestep/stepwise';
-import { experimentOptions as ownExperimentOptions, studyOptions as ownStudyOptions } from '@forestep/study';
+import { studyOptions as ownStudyOptions } from '@forestep/study';
 import { type Data, readOptions } from '@forestep/table';
 import * as z from 'zod';
 

@@ -1,5 +1,5 @@
 import { InputError, parseOptions } from '@forestep/core';
-import { type Simulation, simulatedNames, simulatedRows, simulateOptions } from '@forestep/study';
+import { type Simulation, simulatedNames, simulatedRows, simulateOptions } from '@forestep/simulation';
 import { csvChunks } from '@forestep/table';
 import type { SimulateOptions } from './option-types.js';
 

@@ -1,14 +1,8 @@
 // The endings of a batch's runs are put together into what the user asked for.
 
+import { assembleExperiment, experimentTables, trialResultSchema } from '@forestep/simulation';
 import { resultSchema } from '@forestep/stepwise';
-import {
-  assembleExperiment,
-  assembleStudy,
-  experimentTables,
-  foldResultSchema,
-  studyTables,
-  trialResultSchema,
-} from '@forestep/study';
+import { assembleStudy, foldResultSchema, studyTables } from '@forestep/study';
 import type { CsvTable } from '@forestep/table';
 import type * as z from 'zod';
 import { adviseIfEmpty } from './advice.js';

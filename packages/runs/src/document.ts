@@ -1,13 +1,8 @@
 // A document is what a command returns, and what result.json holds: one of four kinds of result.
 import { checkStored, type Format, formatSchema, parseStored } from '@forestep/core';
+import { type ExperimentResult, experimentResultSchema } from '@forestep/simulation';
 import { type Result, resultSchema } from '@forestep/stepwise';
-import {
-  type ExperimentResult,
-  experimentResultSchema,
-  foldProblems,
-  type StudyResult,
-  studyResultSchema,
-} from '@forestep/study';
+import { foldProblems, type StudyResult, studyResultSchema } from '@forestep/study';
 import { describeKey } from '@forestep/table';
 import * as z from 'zod';
 import { keySchema } from './batch.js';

@@ -1,8 +1,9 @@
 // A run is its spec plus the outcomes reported so far. Both drivers know runs only through this file.
 import { type Advance, distinct, type Outcomes, type Procedure, Replay, type Round } from '@forestep/core';
 import { columnsOfFrame } from '@forestep/fitting';
+import { runTrial, trialSpecSchema } from '@forestep/simulation';
 import { makeFit, type SelectionSpec, type Step, selectAndFit, selectionSpecSchema } from '@forestep/stepwise';
-import { foldSpecSchema, runFold, runTrial, trialSpecSchema } from '@forestep/study';
+import { foldSpecSchema, runFold } from '@forestep/study';
 import * as z from 'zod';
 import type { Task } from './task.js';
 

@@ -1,8 +1,10 @@
 // A task is one part of a run's work, which any thread can perform. It names its columns and pieces by their hashes.
+
+import { regressionTaskSchema } from '@forestep/baselines';
 import { distinct } from '@forestep/core';
 import { columnsOfForest } from '@forestep/fitting';
 import { SELECTION_TASKS } from '@forestep/stepwise';
-import { evaluationTaskSchema, regressionTaskSchema } from '@forestep/study';
+import { evaluationTaskSchema } from '@forestep/study';
 import * as z from 'zod';
 
 export const taskSchema = z.discriminatedUnion('kind', [

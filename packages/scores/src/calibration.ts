@@ -138,3 +138,13 @@ export function blockBootstrap(
   }).sort();
   return [quantileOfSorted(means, 0.025), quantileOfSorted(means, 0.975)];
 }
+
+/** How a central interval of the forecasts did. */
+export interface Interval {
+  /** The share of observations that it should cover, such as 0.8. */
+  level: number;
+  /** The share that it did cover. An observation that ties with an end counts if its randomized PIT is inside. */
+  coverage: number;
+  /** Its mean width. */
+  width: number;
+}

@@ -3,8 +3,8 @@ import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { errorsAgainst } from '@forestep/fitting';
 import { describeKey, type GroupKey } from '@forestep/table';
 import type { FoldResult } from './fold.js';
+import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './held-out.js';
 import type { Margin, StudyResult } from './result.js';
-import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './verification.js';
 
 export interface EndedFold {
   key: GroupKey;

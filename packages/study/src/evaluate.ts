@@ -1,5 +1,7 @@
 // On a worker, one method forecasts the held-out rows of one fold, and each row is scored.
 
+import { forecastByDecay, type Series } from '@forestep/baselines/decaying';
+import { forecastByNgr } from '@forestep/baselines/ngr';
 import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
 import {
   builtInLoss,
@@ -26,8 +28,6 @@ import {
   rankAmong,
   weightedSample,
 } from '@forestep/scores';
-import { forecastByDecay, type Series } from './baselines/decaying.js';
-import { forecastByNgr } from './baselines/ngr.js';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
 import { STUDY_LEVELS } from './levels.js';
 import { TRAITS } from './methods.js';

@@ -1,6 +1,7 @@
 // One run of a study is a group with one fold held out. It selects on the rest, and then every method forecasts the
 // fold.
 
+import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import { type Procedure, together } from '@forestep/core';
 import {
   type Candidate,
@@ -24,7 +25,6 @@ import {
   withDesign,
 } from '@forestep/stepwise';
 import * as z from 'zod';
-import { backwardSchema, type RegressionTask, selectBackward } from './baselines/backward.js';
 import { METHODS, type Method, TRAITS } from './methods.js';
 
 const methodSchema = z.enum(METHODS);

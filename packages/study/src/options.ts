@@ -1,6 +1,6 @@
+import { backwardOptions } from '@forestep/baselines';
 import { InputError, option, quote, splitAtCommas, suggestion, text, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
-import { backwardOptions } from './baselines/backward.js';
 import { METHODS } from './methods.js';
 
 const foldsError = 'must be year, forward, blocks, or a whole number from 2 to 100';

@@ -1,8 +1,9 @@
 // Lets a fold's model follow its own errors on the held-out rows, as `predict --recent` does.
+
+import type { Series } from '@forestep/baselines/decaying';
 import { type Forecastable, followErrors, sketchRows, withCorrections } from '@forestep/forecasting';
 import { weightedSample } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
-import type { Series } from './baselines/decaying.js';
 
 type Forecaster = Parameters<typeof withCorrections>[0];
 

@@ -1,16 +1,7 @@
 // The result of a study, as users get it.
 import type { Format } from '@forestep/core';
+import type { Interval } from '@forestep/scores';
 import type { Calibration, Effect, ForecastErrors } from '@forestep/stepwise';
-
-/** How a central interval of the forecasts did. */
-export interface Interval {
-  /** The share of observations that it should cover, such as 0.8. */
-  level: number;
-  /** The share that it did cover. An observation that ties with an end counts if its randomized PIT is inside. */
-  coverage: number;
-  /** Its mean width. */
-  width: number;
-}
 
 /** One method's scores on held-out rows. */
 export interface Scores {

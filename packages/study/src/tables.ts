@@ -3,9 +3,9 @@ import { difference, rounded } from '@forestep/core';
 import { type CsvTable, isoDate } from '@forestep/table';
 import type { EndedFold } from './assemble.js';
 import type { Evaluation, RowScores } from './fold.js';
+import { countFrequencies, HeldOut } from './held-out.js';
 import { STUDY_LEVELS } from './levels.js';
 import type { StudyResult } from './result.js';
-import { countFrequencies, HeldOut } from './verification.js';
 
 function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['rows'] {
   for (const { key, fold, result } of folds) {

@@ -1,15 +1,9 @@
 // Puts studies into plain words and tables, for the terminal and the report alike.
-import { counted, rounded } from '@forestep/core';
+import { counted, rounded, type TextTable } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
-import type { ExperimentResult } from './experiment/result.js';
 import { METHODS, TRAITS } from './methods.js';
 import type { Difference, StudyResult } from './result.js';
-
-export interface TextTable {
-  header: string[];
-  rows: string[][];
-}
 
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
@@ -79,16 +73,4 @@ export function foldProblems({ groups }: StudyResult): string[] {
   return groups.flatMap(({ key, folds }) =>
     folds.flatMap(({ fold, error }) => (error ? `${describeKey(fold ? { ...key, fold } : key)}: ${error}` : [])),
   );
-}
-
-export function experimentTable({ cells }: ExperimentResult): TextTable {
-  const show = ({ mean, error }: ExperimentResult['cells'][number]['signal']): string =>
-    `${mean.toFixed(2)}${error === null ? '' : ` ± ${error.toFixed(2)}`}`;
-  return {
-    header: ['Model', 'Rho', 'Rows', 'Method', 'Runs', 'Signal', 'Noise', 'Exact set'],
-    rows: cells.map(({ model, rho, rows, method, runs, signal, noise, exact }) => [
-      ...[model, rho, rows, method, runs].map(String),
-      ...[signal, noise, exact].map(show),
-    ]),
-  };
 }

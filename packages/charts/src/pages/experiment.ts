@@ -1,5 +1,5 @@
 import { counted, listed, mean } from '@forestep/core';
-import { type ExperimentResult, experimentTable } from '@forestep/study';
+import { type ExperimentResult, experimentTable } from '@forestep/simulation';
 import { type Content, html, note, section, table } from '../html.js';
 import { describeMethods, SELECTORS } from '../methods.js';
 import { signalAndNoise } from '../plots/experiment.js';

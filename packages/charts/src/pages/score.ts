@@ -1,5 +1,5 @@
 // The report of `forestep score`.
-import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/study';
+import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/verification';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure } from '../figure.js';
 import { type Content, figures, html, list, section, table } from '../html.js';

@@ -1,5 +1,5 @@
 import { rounded } from '@forestep/core';
-import type { ExperimentResult } from '@forestep/study';
+import type { ExperimentResult } from '@forestep/simulation';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, WIDE } from '../figure.js';
 import type { Html } from '../html.js';

@@ -1,8 +1,8 @@
 // Other systems' forecasts, which `score --against` finds in columns of the data.
 import { InputError, mean, quote, range, rounded } from '@forestep/core';
 import { weightedSample } from '@forestep/scores';
-import type { Rival, ScoredRow } from '@forestep/study';
 import { matchNames, type Table } from '@forestep/table';
+import type { Rival, ScoredRow } from '@forestep/verification';
 import { numbersIn } from './routes.js';
 
 /** The name under which the model competes with itself, without adapting. */

@@ -5,8 +5,8 @@ import { type Correction, NO_QUESTIONS, passes, type Questions } from '@forestep
 import type { Model } from '@forestep/runs';
 import { weightedSample } from '@forestep/scores';
 import { parseScoring, type Settings } from '@forestep/stepwise';
-import { type Rival, SCORED_LEVELS, type ScoredRow } from '@forestep/study';
 import type { Table } from '@forestep/table';
+import { type Rival, SCORED_LEVELS, type ScoredRow } from '@forestep/verification';
 import { type Answering, collectAnswers } from './answering.js';
 import { membersIn } from './reading.js';
 import { FROZEN, type OtherSystem, scoreMembers, scoreOther } from './rivals.js';

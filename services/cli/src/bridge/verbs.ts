@@ -7,8 +7,8 @@ import { fitOptions, predictOptions, scoreOptions, selectOptions, studyOptions }
 import { findOutOfBag } from '@forestep/library/out-of-bag';
 import { plannedSelection } from '@forestep/library/select';
 import { parseDocument, withResult } from '@forestep/runs';
-import { scoreTables } from '@forestep/study';
 import { HeldDataset } from '@forestep/table';
+import { scoreTables } from '@forestep/verification';
 import type * as z from 'zod';
 import { scoreView } from '../views/study.js';
 import { type SentColumn, toColumn, toFrame } from './frames.js';

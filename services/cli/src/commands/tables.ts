@@ -2,7 +2,7 @@ import { counted, listed, rounded, toFlag } from '@forestep/core';
 import { type ColumnSummary, inspect } from '@forestep/library';
 import { inspectOptions } from '@forestep/library/options';
 import { simulatedCsv } from '@forestep/library/simulate';
-import { simulateOptions } from '@forestep/study';
+import { simulateOptions } from '@forestep/simulation';
 import { buildRequest, type CommandSpec } from '../command.js';
 import { paragraph, printAll, printBlocks, printJson, table } from '../terminal.js';
 

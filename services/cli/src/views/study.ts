@@ -1,18 +1,7 @@
-import { listed } from '@forestep/core';
-import {
-  comparisonText,
-  driftText,
-  type ExperimentResult,
-  experimentTable,
-  groupTable,
-  type ScoreResult,
-  type StudyResult,
-  scoreAnswer,
-  scoreTables,
-  studyAnswer,
-  summaryTable,
-  type TextTable,
-} from '@forestep/study';
+import { listed, type TextTable } from '@forestep/core';
+import { type ExperimentResult, experimentTable } from '@forestep/simulation';
+import { groupTable, type StudyResult, studyAnswer, summaryTable } from '@forestep/study';
+import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/verification';
 import { longTable, paragraph, styled } from '../terminal.js';
 
 const show = ({ header, rows }: TextTable): string => longTable(header, rows);

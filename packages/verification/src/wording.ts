@@ -1,8 +1,7 @@
 // Puts a model's scores into plain words and tables, for the terminal and the report alike.
-import { counted, listed, rounded } from '@forestep/core';
+import { counted, listed, rounded, type TextTable } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { type CsvCell, type CsvTable, describeKey } from '@forestep/table';
-import type { TextTable } from '../wording.js';
 import type { Comparison } from './comparisons.js';
 import type { ScoreResult, Verification } from './summary.js';
 import type { Fault } from './verdict.js';

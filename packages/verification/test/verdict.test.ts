@@ -1,6 +1,6 @@
 import { mean, normalCdf, Random, range } from '@forestep/core';
 import { expect, test } from 'vitest';
-import { judge } from '../src/score/verdict.js';
+import { judge } from '../src/verdict.js';
 
 /** Standard normal forecasts of one site, whose errors last a little from day to day. */
 function series(days, seed, change = (error, _) => error) {

@@ -3,7 +3,7 @@
 import { type Format, formatSchema, groupBy, mean, standardDeviation, VERSION } from '@forestep/core';
 import type { CsvTable, GroupKey } from '@forestep/table';
 import * as z from 'zod';
-import { SIGNAL_VARIABLES } from '../simulation.js';
+import { SIGNAL_VARIABLES } from './tables.js';
 
 /** A mean over simulated tables. */
 export interface Average {

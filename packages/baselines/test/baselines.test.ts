@@ -5,8 +5,8 @@ import { readTable } from '@forestep/table';
 import { expect, test } from 'vitest';
 import { readJson } from '../../../test/support/files.js';
 import { describeShared, shared } from '../../../test/support/shared.js';
-import { combine, maximizeLikelihood } from '../src/baselines/likelihood.js';
-import { computeBic, forecastByNgr } from '../src/baselines/ngr.js';
+import { combine, maximizeLikelihood } from '../src/likelihood.js';
+import { computeBic, forecastByNgr } from '../src/ngr.js';
 
 const columnsOf = async (file) =>
   Object.fromEntries((await readTable(shared(file))).columns.map(({ name, values }) => [name, values]));

@@ -1,8 +1,8 @@
 // The simulation study tries each method on a grid of tables whose truth is known.
 
+import { backwardOptions } from '@forestep/baselines';
 import { numbers, oneOf, option, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
-import { backwardOptions } from '../baselines/backward.js';
 
 export const EXPERIMENT_METHODS = ['default', 'thorough', 'honest', 'paper', 'backmse'] as const;
 

@@ -1,7 +1,7 @@
+import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import type { Procedure } from '@forestep/core';
 import { methodOf, type SelectionTask, type Step, selectionSchema, selectionSpecSchema } from '@forestep/stepwise';
 import * as z from 'zod';
-import { backwardSchema, type RegressionTask, selectBackward } from '../baselines/backward.js';
 
 /** A trial is one method on one simulated table. */
 export const trialSpecSchema = selectionSpecSchema.extend({

@@ -1,7 +1,7 @@
 // Sums up a saved model's scores on new observations: overall, by group and by month.
 import { groupBy, sum } from '@forestep/core';
+import type { Interval } from '@forestep/scores';
 import type { GroupKey } from '@forestep/table';
-import type { Interval } from '../result.js';
 import { type Comparison, compareWithRivals, type Rival } from './comparisons.js';
 import { type EventScores, scoreEvents } from './events.js';
 import { average, type ScoredRow, shareInside } from './rows.js';
