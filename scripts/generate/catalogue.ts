@@ -63,6 +63,7 @@ const CUSTOM_KINDS: Record<string, string[]> = {
   loss: ['string', 'function'],
   folds: ['"year"', '"forward"', '"blocks"', 'integer'],
   like: ['path', 'model'],
+  costs: ['path', 'strings', 'prices'],
 };
 
 function readKinds(json: z.core.JSONSchema.BaseSchema): string[] {

@@ -14,6 +14,7 @@ const TYPES: Record<string, string> = {
   numbers: 'Sequence[float]',
   limits: 'Sequence[float | None]',
   model: 'Model',
+  prices: 'Mapping[str, float] | pd.Series[float] | pd.DataFrame',
   generator: 'np.random.RandomState | np.random.Generator',
 };
 
@@ -26,7 +27,7 @@ const MORE_TYPES: Record<string, string> = {
   against: 'Mapping[str, str | Sequence[str]]',
   above: 'Sequence[float | str]',
   below: 'Sequence[float | str]',
-  together: 'Sequence[Sequence[str]]',
+  together: 'Sequence[Sequence[str]] | Mapping[str, str | Sequence[str]]',
   time: 'Sequence[str]',
 };
 
@@ -94,6 +95,7 @@ from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
 
     from ._results import Model
     from ._types import Data

@@ -11,6 +11,7 @@ const TYPES: Record<string, string> = {
   limits: 'readonly (number | null | undefined)[]',
   function: 'CustomLoss',
   model: 'Model',
+  prices: 'Readonly<Record<string, number>>',
 };
 
 /** These functions return at once, and these take a file that may hold their required options. */

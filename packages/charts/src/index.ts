@@ -2,7 +2,6 @@ export type { Update } from './browser/live.js';
 export * from './html.js';
 export { contentPolicy, page } from './page.js';
 export { stepsTable } from './pages/selection.js';
-export { listGiven } from './plots/cost.js';
 export { findLeadColumn, sortCells } from './plots/groups.js';
 export { timeSeries } from './plots/series.js';
 export { riskByStep } from './plots/steps.js';

@@ -23,6 +23,11 @@ export function toFlag(name: string): string {
   return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
+/** Returns a flag with its value, as a shell takes it. */
+export function writeFlag(flag: string, value: string): string {
+  return `${flag} ${/^\w[\w=:,.+-]*$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`;
+}
+
 export function wholeNumber(least: number, most: number): z.ZodNumber {
   const error = `must be a whole number from ${least} to ${most}`;
   return z.number({ error }).int({ error }).min(least, { error }).max(most, { error });

@@ -1,7 +1,19 @@
 // Columns of directions. A variable becomes its sine and cosine, and a target is laid out on a line, so that the model
 // needs to know nothing of circles.
-import { cosine, counted, extent, listed, quote, range, sine, summarizeDirections, unwrap, wrap } from '@forestep/core';
-import { type Column, groupRows, knownNames, numberColumn, numeric, type Table, writeFlag } from '@forestep/table';
+import {
+  cosine,
+  counted,
+  extent,
+  listed,
+  quote,
+  range,
+  sine,
+  summarizeDirections,
+  unwrap,
+  wrap,
+  writeFlag,
+} from '@forestep/core';
+import { type Column, groupRows, knownNames, numberColumn, numeric, type Table } from '@forestep/table';
 import type { Recipe } from './recipe.js';
 
 const DIRECTION_NAME =

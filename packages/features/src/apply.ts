@@ -14,7 +14,7 @@ import { vectorNames, withVector, wrapAngles } from './angles.js';
 import { calendarColumns } from './calendar.js';
 import { type Components, componentColumns, componentNames, learnComponents } from './components.js';
 import { type Ensemble, summaryColumns, summaryNames } from './ensembles.js';
-import { dateColumnName, type Recipe } from './recipe.js';
+import { dateColumnName, listRawColumns, type Recipe } from './recipe.js';
 import { HARMONICS, harmonicColumns, isInSeason } from './season.js';
 
 const NEEDS = 'A feature cannot be made';
@@ -42,6 +42,15 @@ export function recipeFor(recipe: Recipe, wanted: readonly string[], names: read
     calendar: parts.length > 0 ? { ...recipe.calendar, parts } : undefined,
     vectors,
   };
+}
+
+/** Returns the columns that a variable is computed from, or else the variable itself. */
+export function traceSources(whole: Recipe | undefined, variable: string): string[] {
+  const recipe = whole && recipeFor(whole, [variable]);
+  const raw = listRawColumns(recipe);
+  if (raw.length > 0) return raw;
+  if (recipe?.vectors?.length) return recipe.vectors;
+  return recipe?.time && (recipe.harmonics || recipe.calendar) ? [recipe.time] : [variable];
 }
 
 export function inSeason(table: Table, recipe: Recipe): Table {

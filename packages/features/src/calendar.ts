@@ -1,6 +1,6 @@
 // The hour of the day and the day of the week.
-import { groupBy, InputError, listed, mean, quote, sum } from '@forestep/core';
-import { type Column, numberColumn, writeFlag } from '@forestep/table';
+import { groupBy, InputError, listed, mean, quote, sum, writeFlag } from '@forestep/core';
+import { type Column, numberColumn } from '@forestep/table';
 import * as z from 'zod';
 import { learnClock, readWallClock } from './zones.js';
 

@@ -43,8 +43,8 @@ export function pieceBytes({ pieces }: Supplies, hash: string): Uint8Array {
   return piece;
 }
 
-export function columnsOfFrame({ response, blocks, heldOut, weights, bounds, folds }: Frame): string[] {
-  return [response, blocks?.times, heldOut?.folds, weights, bounds?.offsets, folds].filter(
+export function columnsOfFrame({ response, blocks, heldOut, weights, bounds, folds, among }: Frame): string[] {
+  return [response, blocks?.times, heldOut?.folds, weights, bounds?.offsets, folds, among].filter(
     (hash) => hash !== undefined,
   );
 }

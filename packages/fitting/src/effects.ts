@@ -1,80 +1,15 @@
 // An effect shows how a forecast changes with one variable, while the others stay at a chosen row.
-import { range, rounded, sum } from '@forestep/core';
-import { MISSING, type Variable } from '@forestep/forest';
+import { dot, range, rounded, sum } from '@forestep/core';
 import type { Forecaster } from '@forestep/model';
 import { smoothedDensity } from '@forestep/scores';
-import type { Bounds, Effect, NamedVariable, VariableView } from '@forestep/stepwise';
+import type { Bounds, Effect } from '@forestep/stepwise';
+import { type Sweep, sweepVariable, type Viewed } from './sweeps.js';
 
 const FAN_LEVELS = [0.05, 0.25, 0.5, 0.75, 0.95];
-const GRID_POINTS = 25;
-const MOST_LEVELS = 12;
 const DENSITY_POINTS = 60;
-const ROWS_LOOKED_AT = 5000;
-
-/** Returns evenly spaced rows among `count`. */
-export function spreadRows(count: number, most: number): number[] {
-  return range(Math.min(count, most)).map((index) => Math.floor((index * count) / Math.min(count, most)));
-}
 
 /** The least and the greatest response. An open end is infinite. */
 export type Ends = [low: number, high: number];
-
-/** The data that a model learned from. */
-export interface Learned {
-  /** Each training row's place in the table. */
-  rows: Uint32Array;
-  /** The keys of the training rows. */
-  variables: Variable[];
-  /** The table's whole columns. */
-  inputs: Float64Array[];
-}
-
-/** Returns each variable's grid, and its value in the row that lies nearest the middle of them all. */
-export function chooseViews({ rows: used, variables, inputs }: Learned): VariableView[] {
-  const rows = spreadRows(used.length, ROWS_LOOKED_AT);
-  const oddness = new Float64Array(rows.length);
-  const grids = variables.map(({ keys, levels }, index) => {
-    const present = range(rows.length)
-      .filter((at) => keys[rows[at]] !== MISSING)
-      .sort((a, b) => keys[rows[a]] - keys[rows[b]]);
-    const values = present.map((at) => inputs[index][used[rows[at]]]);
-    const runs = new Map<number, { first: number; count: number }>();
-    for (const [place, value] of values.entries())
-      runs.set(value, { first: runs.get(value)?.first ?? place, count: (runs.get(value)?.count ?? 0) + 1 });
-    for (let at = 0; at < rows.length; at++) oddness[at] += Number(keys[rows[at]] === MISSING);
-    for (const [place, at] of present.entries()) {
-      const { first, count } = runs.get(values[place]) as { first: number; count: number };
-      oddness[at] += levels > 0 ? (1 - count / values.length) / 4 : ((first + count / 2) / values.length - 0.5) ** 2;
-    }
-    if (levels > 0)
-      return [...runs]
-        .sort((a, b) => b[1].count - a[1].count)
-        .slice(0, MOST_LEVELS)
-        .map(([level]) => level)
-        .sort((a, b) => a - b);
-    return values.length === 0
-      ? []
-      : [
-          ...new Set(
-            range(GRID_POINTS).map((point) => values[Math.floor(((point + 0.5) * values.length) / GRID_POINTS)]),
-          ),
-        ];
-  });
-  const typical = used[rows[oddness.indexOf(Math.min(...oddness))]];
-  return grids.map((grid, index) => ({
-    grid,
-    typical: Number.isNaN(inputs[index][typical]) ? null : inputs[index][typical],
-  }));
-}
-
-type Viewed = NamedVariable & VariableView;
-
-/** Returns the model's inputs for rows in which one variable takes these values, and the others are held. */
-function sweep(variables: Viewed[], changing: number, values: number[]): Float64Array[] {
-  return variables.map(({ typical }, index) =>
-    Float64Array.from(values, (value) => (index === changing ? value : (typical ?? Number.NaN))),
-  );
-}
 
 /** A lower share would take the single most extreme row of a small table for a pile. */
 const LEAST_PILE = 0.05;
@@ -94,9 +29,9 @@ export function findEnds(
   const { lower, upper }: Bounds = bounds && bounds.offsets === undefined ? bounds : {};
   if (predictor.ends) return [lower ?? predictor.ends[0], upper ?? predictor.ends[1]];
   const chances = swept.map((changing) => {
-    const { grid } = variables[changing];
+    const { grid, inputs } = sweepVariable(variables, changing);
     const own = new Map<number, number>();
-    predictor.eachDistribution(sweep(variables, changing, grid), grid.length, (_, values, weights) => {
+    predictor.eachDistribution(inputs, grid.length, (_, values, weights) => {
       const possible = range(values.length).filter((at) => weights[at] > 0);
       const [low, high] = [values[possible[0]], values[possible[possible.length - 1]]];
       const inner = possible.filter((at) => values[at] > low && values[at] < high);
@@ -141,11 +76,20 @@ function roundApart(values: number[]): number[] {
   return values.map((value) => rounded(value, digits));
 }
 
-export function computeEffect(predictor: Forecaster, variables: Viewed[], changing: number, ends: Ends): Effect {
-  const { name, grid, levels } = variables[changing];
+function listChances(predictor: Forecaster, { inputs, grid }: Sweep): number[] {
+  const chances: number[] = [];
+  predictor.eachDistribution(inputs, grid.length, (row, values, weights) => {
+    chances[row] = rounded(dot(values, weights), 4);
+  });
+  return chances;
+}
+
+/** With `isEvent`, the response is 0 or 1. */
+export function computeEffect(predictor: Forecaster, sweep: Sweep, ends: Ends, isEvent = false): Effect {
+  const { name, grid, levels, along, isDirection } = sweep;
   const shown = roundApart(grid).map((value) => levels[value] ?? value);
   const confine = (value: number): number => Math.min(ends[1], Math.max(ends[0], value));
-  const flat = predictor.quantiles(sweep(variables, changing, grid), grid.length, FAN_LEVELS).map(confine);
+  const flat = predictor.quantiles(sweep.inputs, grid.length, FAN_LEVELS).map(confine);
   const quantiles = grid.map((_, row) => [...flat.subarray(row * FAN_LEVELS.length, (row + 1) * FAN_LEVELS.length)]);
 
   const [low, high] = grid.length > 0 ? [Math.min(...flat), Math.max(...flat)] : [0, 0];
@@ -165,11 +109,7 @@ export function computeEffect(predictor: Forecaster, variables: Viewed[], changi
     ),
   ];
   const densities: Effect['densities'] = [];
-  const inputs = sweep(
-    variables,
-    changing,
-    picked.map((row) => grid[row]),
-  );
+  const inputs = sweep.inputs.map((values) => Float64Array.from(picked, (row) => values[row]));
   predictor.eachDistribution(inputs, picked.length, (index, values, weights) => {
     const fan = quantiles[picked[index]];
     // The kernel's width is a tenth of the 90% interval, but no less than the points can resolve.
@@ -185,6 +125,9 @@ export function computeEffect(predictor: Forecaster, variables: Viewed[], changi
   return {
     variable: name,
     values: shown,
+    ...(along && { along }),
+    ...(isDirection && { isDirection }),
+    ...(isEvent && { chances: listChances(predictor, sweep) }),
     levels: FAN_LEVELS,
     quantiles: quantiles.map(tidy),
     points: roundApart(points).map((point) => point + 0),

@@ -3,8 +3,8 @@ import type { Forecaster } from '@forestep/model';
 import type { Distribution } from '@forestep/scores';
 import type { ForestDesign, ModelOutcome, SelectionTask } from '@forestep/stepwise';
 import type { Supplies } from './columns.js';
-import type { Learned } from './effects.js';
 import type { Scored } from './losses.js';
+import type { Learned } from './sweeps.js';
 
 /** A risk, or under a custom loss what its caller needs to find it. */
 export interface Risk {

@@ -9,8 +9,12 @@ import { type Columns, cached, columnValues } from './columns.js';
 const CAPPED_BINS = 4000;
 
 /** Returns the frame's response, without that of the held-out fold. Nothing downstream can see those values. */
-export function trainingResponse({ response, heldOut }: Frame, columns: Columns): Float64Array {
-  const values = columnValues(columns, response);
+export function trainingResponse({ response, heldOut, among }: Frame, columns: Columns): Float64Array {
+  const [all, known] = [
+    columnValues(columns, response),
+    among === undefined ? undefined : columnValues(columns, among),
+  ];
+  const values = known ? all.map((value, row) => (Number.isNaN(known[row]) ? Number.NaN : value)) : all;
   return heldOut ? withoutFold(values, columnValues(columns, heldOut.folds), heldOut) : values;
 }
 
@@ -72,6 +76,7 @@ export function prepareRows(
   const key = [
     frame.response,
     frame.heldOut,
+    frame.among,
     frame.half !== undefined && [frame.half, frame.blocks, design.seed],
     frame.thinned && [frame.rows, design.seed],
   ];

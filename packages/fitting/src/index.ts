@@ -11,4 +11,5 @@ export { KERNEL_BYTES, LARGEST_SAMPLE } from './honest/memory.js';
 export { HonestOutOfBag, riskAndRows } from './honest/risk.js';
 export * from './losses.js';
 export * from './model.js';
+export * from './sweeps.js';
 export * from './training.js';

@@ -4,19 +4,24 @@ import { rankResponse, valuesAt } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
 import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
 import { columnValues, type Supplies } from './columns.js';
-import { chooseViews, computeEffect, findEnds, spreadRows } from './effects.js';
+import { computeEffect, findEnds } from './effects.js';
 import type { Grown } from './fitter.js';
 import { fitterOf } from './fitters.js';
 import type { Scored } from './losses.js';
+import { describeVariables, findSweep, spreadRows } from './sweeps.js';
 
 const CALIBRATION_ROWS = 5000;
 const CORRELATION_ROWS = 20_000;
 const SCATTER_POINTS = 400;
 const MOST_EFFECTS = 30;
 
-function checkCalibration(outOfBag: ReturnType<Grown['outOfBag']>, responses: Float64Array, seed: number): Calibration {
-  const events = EVENT_LEVELS.map((level) => quantileOfSorted(responses, level));
-  const random = new Random(seed, 'ties');
+function checkCalibration(
+  outOfBag: ReturnType<Grown['outOfBag']>,
+  responses: Float64Array,
+  { forest, isEvent }: ModelTask,
+): Calibration {
+  const events = EVENT_LEVELS.map((level) => (isEvent ? 0 : quantileOfSorted(responses, level)));
+  const random = new Random(forest.seed, 'ties');
   const rows = spreadRows(outOfBag.observed.length, CALIBRATION_ROWS).flatMap((row) => {
     const [forecast, y] = [outOfBag.forecast(row), outOfBag.observed[row]];
     if (!forecast) return [];
@@ -68,18 +73,18 @@ export function fitFinalModel(
   const grown = fitterOf(task.forest).grow(task.forest, supplies);
   const outOfBag = grown.outOfBag();
   const { risk, scored } = outOfBag;
-  const calibration = checkCalibration(outOfBag, grown.responses, task.forest.seed);
-  const views = chooseViews(grown);
-  const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
+  const calibration = checkCalibration(outOfBag, grown.responses, task);
+  const variables = describeVariables(task, grown);
   const forecasts = task.forecast === undefined ? undefined : columnValues(columns, task.forecast);
-  const drawn = variables.slice(0, MOST_EFFECTS);
+  const sweeps = variables.slice(0, MOST_EFFECTS).map((_, index) => findSweep(variables, index, task.directions));
+  const drawn = new Map(sweeps.map((sweep) => [sweep.name, sweep]));
   const ends = findEnds(grown.predictor, variables, task.forest.frame.bounds);
   const outcome = {
     risk,
     calibration,
-    views,
+    views: variables.map(({ typical, grid, twins }) => ({ grid, typical, twins })),
     tuning: grown.tuning,
-    effects: drawn.map((_, index) => computeEffect(grown.predictor, variables, index, ends)),
+    effects: [...drawn.values()].map((sweep) => computeEffect(grown.predictor, sweep, ends, task.isEvent)),
     correlations: task.correlate.map(([a, b]) =>
       rankCorrelation(columnValues(columns, a), columnValues(columns, b), grown.rows),
     ),

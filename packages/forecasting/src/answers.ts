@@ -3,7 +3,7 @@
 import { difference, evenLevels, groupBy, range, rounded } from '@forestep/core';
 import { type Forecaster, openForecaster } from '@forestep/model';
 import { censor, limitsAt, weightedSample } from '@forestep/scores';
-import type { Bounds } from '@forestep/stepwise';
+import type { Bounds, Labels } from '@forestep/stepwise';
 import { sketchRows, withCorrections } from './adapting/corrected.js';
 import { type Correction, KNOTS, type Sketch } from './adapting/sketch.js';
 import { chanceOf, FAR_SHARES, farChanceOf, meanOf, roundBeside, type Side } from './chances.js';
@@ -20,6 +20,8 @@ export interface Questions {
   levels: readonly number[];
   above: readonly Threshold[];
   below: readonly Threshold[];
+  /** Names the chance above the first threshold and that below it, where the target has labels. */
+  labels?: Labels;
   mean: boolean;
   /** How many draws are wanted, and how many members of a scenario. */
   draws: number;
@@ -89,11 +91,11 @@ export function readSketch(answers: Record<string, Float64Array>, row: number): 
 }
 
 export function nameAnswers(questions: Questions): string[] {
-  const { levels, above, below, mean, draws, members, verifies, explained } = questions;
+  const { levels, above, below, labels, mean, draws, members, verifies, explained } = questions;
   return [
     ...levels.map((level) => `q${rounded(level, 10)}`),
-    ...above.map((threshold) => nameChance('above', threshold)),
-    ...below.map((threshold) => nameChance('below', threshold)),
+    ...above.map((threshold) => labels?.event ?? nameChance('above', threshold)),
+    ...below.map((threshold) => labels?.other ?? nameChance('below', threshold)),
     ...(mean ? ['mean'] : []),
     ...range(draws).map((draw) => `draw${draw + 1}`),
     ...(verifies ? ['crps', 'less', 'atMost'] : []),

@@ -49,7 +49,8 @@ export function readConfig(path: string, accepted: Record<string, z.ZodType>): R
       throw new InputError(`--config: ${path} has an unknown option "${given}".${suggestion(name, known)}`);
     if (written === null || !(name in accepted)) continue;
     const value = meantValue(written, accepted[name]);
-    options[name] = PATHS.includes(name) && typeof value === 'string' ? resolve(dirname(path), value) : value;
+    const isPath = PATHS.includes(name) || (name === 'costs' && !String(value).includes('='));
+    options[name] = isPath && typeof value === 'string' ? resolve(dirname(path), value) : value;
   }
   return options;
 }

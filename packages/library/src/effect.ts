@@ -1,7 +1,8 @@
-import { InputError, listed, parseOptions, quote } from '@forestep/core';
-import { computeEffect, findEnds } from '@forestep/fitting';
+import { cosine, InputError, listed, parseOptions, quote, sine } from '@forestep/core';
+import { vectorNames } from '@forestep/features';
+import { computeEffect, findEnds, sweepDirection, sweepVariable } from '@forestep/fitting';
 import type { Model } from '@forestep/runs';
-import type { Effect } from '@forestep/stepwise';
+import type { Direction, Effect } from '@forestep/stepwise';
 import { matchNames } from '@forestep/table';
 import { findGroup } from './groups.js';
 import { loadModel, type ModelSource, openGroup } from './models.js';
@@ -26,27 +27,32 @@ function groupIn({ header }: Model, given: string[] | undefined): number {
   );
 }
 
-function indexIn(variables: Variables, name: string, flag: string): number {
+/** Returns the variable or the direction that an option names. */
+function findNamed(variables: Variables, directions: Direction[], given: string, flag: string): number | Direction {
   if (variables.length === 0) throw new InputError('The model has no variable, so none has an effect.');
-  const names = variables.map((variable) => variable.name);
-  return names.indexOf(matchNames({ source: 'the model', names }, [name], flag)[0]);
+  const names = [...variables, ...directions].map(({ name }) => name);
+  const at = names.indexOf(matchNames({ source: 'the model', names }, [given], flag)[0]);
+  return directions[at - variables.length] ?? at;
 }
 
-function heldAt(variables: Variables, assignments: string[]): Variables {
-  const held = [...variables];
-  for (const assignment of assignments.flatMap((text) => text.split(/,(?=[^,]*=)/))) {
-    const [, name = assignment, text = ''] = /^(.*?)=(.*)$/.exec(assignment) ?? [];
-    const index = indexIn(variables, name, '--at');
-    const { levels } = variables[index];
-    const typical = levels.length > 0 ? levels.indexOf(text) : Number(text.trim() || 'none');
-    if (levels.length > 0 ? typical < 0 : !Number.isFinite(typical)) {
-      throw new InputError(
-        `--at: ${quote(name)} takes ${levels.length > 0 ? `one of ${listed(levels.map(quote))}` : 'a number'}, not ${quote(text)}.`,
-      );
-    }
-    held[index] = { ...variables[index], typical };
-  }
-  return held;
+/** Returns the values at which `--at` holds variables, by their names. */
+function readHeld(variables: Variables, directions: Direction[], assignments: string[]): Map<string, number> {
+  const held = assignments
+    .flatMap((text) => text.split(/,(?=[^,]*=)/))
+    .flatMap((assignment): [string, number][] => {
+      const [, name = assignment, text = ''] = /^(.*?)=(.*)$/.exec(assignment) ?? [];
+      const named = findNamed(variables, directions, name, '--at');
+      const levels = typeof named === 'number' ? variables[named].levels : [];
+      const value = levels.length > 0 ? levels.indexOf(text) : Number(text.trim() || 'none');
+      if (levels.length > 0 ? value < 0 : !Number.isFinite(value)) {
+        throw new InputError(
+          `--at: ${quote(name)} takes ${levels.length > 0 ? `one of ${listed(levels.map(quote))}` : 'a number'}, not ${quote(text)}.`,
+        );
+      }
+      if (typeof named === 'number') return [[variables[named].name, value]];
+      return [sine, cosine].map((part, at) => [named.vector[at], part(value)]);
+    });
+  return new Map(held);
 }
 
 /**
@@ -56,9 +62,20 @@ export async function effect(source: ModelSource, request: EffectOptions): Promi
   const options = parseOptions(effectOptions, request);
   const model = await loadModel(source);
   const group = groupIn(model, options.group);
-  const variables = heldAt(model.header.groups[group].variables, options.at ?? []);
-  const changing = indexIn(variables, options.variable, '--variable');
-  const others = variables.filter((_, index) => index !== changing);
+  const stored = model.header.groups[group].variables;
+  const directions = (model.header.inputs.features?.vectors ?? [])
+    .map((name) => ({ name, vector: vectorNames(name) }))
+    .filter(({ vector }) => vector.every((half) => stored.some(({ name }) => name === half)));
+  const held = readHeld(stored, directions, options.at ?? []);
+  const changing = findNamed(stored, directions, options.variable, '--variable');
+  const variables = stored.map((own, index) => ({
+    ...own,
+    typical: index === changing ? own.typical : (held.get(own.name) ?? own.typical),
+    twins: own.twins?.filter(({ name }) => !held.has(name)),
+  }));
+  const sweep = typeof changing === 'number' ? sweepVariable(variables, changing) : sweepDirection(variables, changing);
+  const moving = typeof changing === 'number' ? [sweep.name, ...(sweep.along ?? [])] : changing.vector;
+  const others = variables.filter(({ name }) => !moving.includes(name));
   const { forecaster } = openGroup(model, group);
   const { bounds, minus, minusIsVariable, groups } = model.header;
   const ends = findEnds(
@@ -67,7 +84,7 @@ export async function effect(source: ModelSource, request: EffectOptions): Promi
     minus === undefined || minusIsVariable ? bounds : undefined,
   );
   return {
-    ...computeEffect(forecaster, variables, changing, ends),
+    ...computeEffect(forecaster, sweep, ends, model.header.labels !== undefined),
     at: Object.fromEntries(others.map(({ name, typical, levels }) => [name, levels[typical ?? -1] ?? typical])),
   };
 }

@@ -12,9 +12,8 @@ import {
   hasFailures,
   hasModels,
   isSuperseded,
+  listTables,
 } from '@forestep/runs';
-import { experimentTables } from '@forestep/simulation';
-import { studyTables } from '@forestep/study';
 import { type CsvTable, cellText, readTable } from '@forestep/table';
 import type { Listeners } from './listeners.js';
 import { loadModel } from './models.js';
@@ -35,10 +34,9 @@ async function readForecasts(folder: string, by: string[]): Promise<CsvTable> {
 }
 
 async function recallTables(folder: string, document: Document): Promise<Record<string, CsvTable>> {
-  if (document.kind === 'experiment') return experimentTables(document);
-  if (document.kind !== 'study') return {};
+  if (document.kind !== 'study') return listTables(document);
   const forecasts = await readForecasts(folder, Object.keys(document.groups[0].key));
-  return { ...studyTables(document, [], false), [FORECASTS]: forecasts };
+  return { ...listTables(document), [FORECASTS]: forecasts };
 }
 
 /**

@@ -104,7 +104,8 @@ async function planLike(
   const variables = listVariables(header);
   const start = options.variables ?? distinct((update ? listOwnVariables(header) : variables).flat());
   const whole = { ...options, target: options.target as string, start, candidates: [] };
-  const loaded = await loadLike(header, data, whole, listeners.signal);
+  const labels = whole.target === header.target ? header.labels : undefined;
+  const loaded = { ...(await loadLike(header, data, whole, listeners.signal)), labels };
   const assigned = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
   const prepared = update ? keepResponse(assigned, header) : assigned;
   const findGroup = matchGroups(header);

@@ -2,8 +2,8 @@
 export { InputError, VERSION } from '@forestep/core';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
 export type { ExperimentResult } from '@forestep/simulation';
-export type { CustomLoss, FrontierPoint, Result, Settings, Step } from '@forestep/stepwise';
-export type { StudyResult } from '@forestep/study';
+export type { CustomLoss, FrontierPoint, Labels, Result, Settings, Step, Worth } from '@forestep/stepwise';
+export type { Size, StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
 export type { Comparison, EventScores, Fault, ScoreResult, Verdict, Verification } from '@forestep/verification';
 export { result } from './cluster.js';

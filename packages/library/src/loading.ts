@@ -11,6 +11,8 @@ import {
   splitNamed,
 } from '@forestep/features';
 import { storedBatch } from '@forestep/local';
+import type { Price } from '@forestep/specs';
+import type { Labels } from '@forestep/stepwise';
 import {
   checkDeclarations,
   type Data,
@@ -31,6 +33,9 @@ export interface Loaded {
   recipe?: Recipe;
   /** The pattern that named each ensemble's members, where one did. */
   memberPatterns?: Record<string, string>;
+  prices?: Price[];
+  /** The labels of a model whose target this table has to follow. */
+  labels?: Labels;
 }
 
 /** With `observations`, both files are read whole, since any column may be a key. */

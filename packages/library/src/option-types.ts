@@ -6,7 +6,7 @@ import type { Listeners } from './listeners.js';
 
 /** What is predicted, and how the rows depend on each other. */
 export interface ResponseOptions {
-  /** The column to predict. */
+  /** The column to predict: numbers, or two labels such as yes and no. */
   target: string;
   /** A forecast of the target; the forest then models its error. */
   minus?: string;
@@ -29,7 +29,7 @@ export interface CandidateOptions {
   exclude?: string | readonly string[];
   /** Columns that are always in. */
   start?: string | readonly string[];
-  /** Columns that enter as one candidate; repeat the flag for each set. */
+  /** Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set. */
   together?: string | readonly string[];
   /** Make one model for each group of rows. */
   by?: string | readonly string[];
@@ -82,11 +82,20 @@ export interface ProcedureOptions {
   alpha?: number;
   /**
    * Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
-   * (default: 1%).
+   * (default: 1%; with `budget`, 0).
    */
   within?: number | string;
   /** Keep the best set of this many variables, with those of `start`. */
   size?: number;
+  /** Keep at least this many variables, even if fewer would do. */
+  minSize?: number;
+  /**
+   * Keep the cheapest set that is good enough: prices as in a=3,'t2m.*=10','*=1', or a file with the columns name
+   * and cost.
+   */
+  costs?: string | readonly string[] | Readonly<Record<string, number>>;
+  /** With `costs`, keep the best set that this much buys. */
+  budget?: number;
   /** Let at most this many variables enter. */
   maxSteps?: number;
   /** Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0). */
@@ -231,11 +240,11 @@ export interface FitOptions extends ForestOptions, FeatureOptions, WhereOptions,
 
 /** The options of `study`. */
 export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions, ReadOptions, Listeners {
-  /** The column to predict. */
+  /** The column to predict: numbers, or two labels such as yes and no. */
   target: string;
   /** A forecast of the target; the forest then models its error. */
   minus?: string;
-  /** The dates, or numbers that order the rows; required except with `folds` blocks. */
+  /** The dates, or numbers that order the rows; without it, the folds are random. */
   time?: string;
   /** Rows with the same value, such as a site, are sampled and left out together. */
   blockBy?: string;
@@ -247,7 +256,7 @@ export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, Feat
   exclude?: string | readonly string[];
   /** Columns that are always in. */
   start?: string | readonly string[];
-  /** Columns that enter as one candidate; repeat the flag for each set. */
+  /** Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set. */
   together?: string | readonly string[];
   /** Make one model for each group of rows. */
   by?: string | readonly string[];
@@ -256,8 +265,9 @@ export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, Feat
   /** A JSON file of options, named as in the library; flags override it. */
   config?: string;
   /**
-   * year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past;
-   * blocks leaves out whole `blockBy` groups (default: year).
+   * year leaves out each year in turn; a number makes that many folds, which are stretches of `time` if there is
+   * one; forward trains only on the past; blocks leaves out whole `blockBy` groups (default: year with `time`,
+   * else blocks with `blockBy`, else 5).
    */
   folds?: 'year' | 'forward' | 'blocks' | number;
   /**

@@ -36,11 +36,7 @@ export const selectOptions = z.object({
 });
 
 export const studyOptions = selectOptions.omit({ stability: true, fallback: true }).extend({
-  time: option(
-    text().optional(),
-    'COL',
-    'the dates, or numbers that order the rows; required except with --folds blocks',
-  ),
+  time: option(text().optional(), 'COL', 'the dates, or numbers that order the rows; without it, the folds are random'),
   ...ownStudyOptions.shape,
 });
 

@@ -11,11 +11,15 @@ import {
   columnsInRoles,
   computeResponse,
   type DataOptions,
+  encodeLabels,
+  findLabels,
   isFallback,
   neededNames,
   type Planning,
   poolGroups,
+  readPrices,
   resolveRoles,
+  resolveTariff,
   settleBounds,
   specOrError,
   splitIntoGroups,
@@ -52,7 +56,8 @@ export async function loadData(
 ): Promise<Loaded> {
   // A mistake in the options shows before a large file is read.
   resolveSettings(options);
-  return loadTable(data, options, { signal, choose: (names) => neededNames(names, options) });
+  const prices = options.costs && (await readPrices(options.costs));
+  return { ...(await loadTable(data, options, { signal, choose: (names) => neededNames(names, options) })), prices };
 }
 
 export function assignRoles(
@@ -61,7 +66,9 @@ export function assignRoles(
   startFlag?: string,
   store = new ColumnStore(),
 ): Prepared {
-  const { table, recipe } = loaded;
+  const { recipe, prices } = loaded;
+  const labels = findLabels(loaded.table, given, loaded.labels);
+  const table = labels ? encodeLabels(loaded.table, given.target, labels) : loaded.table;
   const options = withoutBoundsOnCircle(given, recipe);
   const settings = resolveSettings(options);
   const raw = [
@@ -69,7 +76,11 @@ export function assignRoles(
     ...(recipe?.vectors ?? []).flatMap(vectorNames),
     ...table.columns.flatMap(({ parts = [] }) => parts),
   ];
-  const { roles, bounds, warnings } = settleBounds(table, resolveRoles(table, options, { startFlag, raw }), settings);
+  const { roles, bounds, warnings } = settleBounds(
+    table,
+    { ...resolveRoles(table, options, { startFlag, raw }), labels },
+    settings,
+  );
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
   const settled = settleDirections({ ...table, columns }, recipe, roles);
@@ -79,6 +90,7 @@ export function assignRoles(
     options,
     roles,
     bounds,
+    tariff: prices && resolveTariff(table, prices, roles, recipe),
     settings,
     honest: honestSettings(options),
     store,
@@ -93,18 +105,19 @@ export function describeWork({
   recipe,
   memberPatterns,
   options,
+  prices,
 }: Prepared): Pick<Batch, 'title' | 'settings' | 'inputs'> & Pick<Plan, 'loss'> {
   const { candidates: _, ...named } = roles;
   return {
     title: `${responseName(roles)} in ${basename(table.source)}`,
-    settings: { ...named, ...settings, features: recipe },
+    settings: { ...named, ...settings, costs: prices, features: recipe },
     inputs: {
       by: roles.by,
       missing: options.missing,
       spread: options.spread,
       features: recipe,
       memberPatterns,
-      reading: describeReading(table),
+      reading: describeReading(table, roles.labels && roles.target),
     },
     loss: typeof options.loss === 'function' ? options.loss : undefined,
   };

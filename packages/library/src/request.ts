@@ -32,6 +32,12 @@ function shellWord(word: string): string {
 function listValues(name: string, value: unknown): string[] {
   if (typeof value === 'function') return ['YOUR_FUNCTION'];
   if (value instanceof TypedColumns) return ['DATA'];
+  if (name === 'costs' && typeof value === 'object' && !Array.isArray(value))
+    return [
+      Object.entries(value as object)
+        .map((price) => price.join('='))
+        .join(),
+    ];
   // The two limits are one value, whereas the items of a list each repeat the flag.
   return name === 'bounds' && Array.isArray(value) ? [value.join()] : [value].flat().map(String);
 }

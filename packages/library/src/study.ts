@@ -1,4 +1,3 @@
-import { InputError } from '@forestep/core';
 import type { Plan } from '@forestep/runs';
 import { buildPlan } from '@forestep/runs';
 import { columnNamed, splitIntoGroups } from '@forestep/specs';
@@ -28,7 +27,7 @@ async function planStudy(prepared: Prepared, options: z.output<typeof studyOptio
       command,
       settings: {
         ...settings,
-        folds: options.folds,
+        folds: planning.folds,
         methods,
         backward: methods.some((method) => TRAITS[method].variables === 'backward') ? backward : undefined,
       },
@@ -41,7 +40,6 @@ async function planStudy(prepared: Prepared, options: z.output<typeof studyOptio
 
 export async function plannedStudy(data: Data, request: StudyOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(studyOptions, request);
-  if (options.time === undefined && options.folds !== 'blocks') throw new InputError('--time is required.');
   const loaded = await loadData(data, options, listeners.signal);
   const [prepared, command] = [assignRoles(loaded, options), writeCommand('study', data, given)];
   const withPreset: Planned['withPreset'] = (preset) =>

@@ -20,7 +20,7 @@
   \describe{
     \item{\code{exclude}}{Columns to leave out.}
     \item{\code{start}}{Columns that are always in.}
-    \item{\code{together}}{Columns that enter as one candidate; repeat the flag for each set.}
+    \item{\code{together}}{Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set.}
     \item{\code{by}}{Make one model for each group of rows.}
     \item{\code{site}}{The stations of one pooled model: a category that is always in, and may have new levels later.}
     \item{\code{fallback}}{With \code{by}, also fit one pooled model, which answers for groups that are new or too small.}
@@ -47,8 +47,11 @@
   When the selection stops.
   \describe{
     \item{\code{alpha}}{The level of the tests that accept a variable (default: 0.05).}
-    \item{\code{within}}{Keep the smallest set whose risk is within this share of the best: 0.02 or 2\%; off stops at the tests (default: 1\%).}
+    \item{\code{within}}{Keep the smallest set whose risk is within this share of the best: 0.02 or 2\%; off stops at the tests (default: 1\%; with \code{budget}, 0).}
     \item{\code{size}}{Keep the best set of this many variables, with those of \code{start}.}
+    \item{\code{min_size}}{Keep at least this many variables, even if fewer would do.}
+    \item{\code{costs}}{Keep the cheapest set that is good enough: prices as in a=3,'t2m.*=10','*=1', or a file with the columns name and cost.}
+    \item{\code{budget}}{With \code{costs}, keep the best set that this much buys.}
     \item{\code{max_steps}}{Let at most this many variables enter.}
     \item{\code{shadows}}{Shuffled copies that a winner must beat; 0 turns the check off (default: 20; paper: 0).}
     \item{\code{thorough}}{Take no shortcuts: score every candidate at every step, and try to swap every variable.}
@@ -112,16 +115,16 @@
   The options of study.
   \describe{
     \item{\code{minus}}{A forecast of the target; the forest then models its error.}
-    \item{\code{time}}{The dates, or numbers that order the rows; required except with \code{folds} blocks.}
+    \item{\code{time}}{The dates, or numbers that order the rows; without it, the folds are random.}
     \item{\code{block_by}}{Rows with the same value, such as a site, are sampled and left out together.}
     \item{\code{weights}}{How much each row counts, in the forecast and in the risk.}
     \item{\code{exclude}}{Columns to leave out.}
     \item{\code{start}}{Columns that are always in.}
-    \item{\code{together}}{Columns that enter as one candidate; repeat the flag for each set.}
+    \item{\code{together}}{Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set.}
     \item{\code{by}}{Make one model for each group of rows.}
     \item{\code{site}}{The stations of one pooled model: a category that is always in, and may have new levels later.}
     \item{\code{config}}{A JSON file of options, named as in the library; flags override it.}
-    \item{\code{folds}}{year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past; blocks leaves out whole \code{block_by} groups (default: year).}
+    \item{\code{folds}}{year leaves out each year in turn; a number makes that many folds, which are stretches of \code{time} if there is one; forward trains only on the past; blocks leaves out whole \code{block_by} groups (default: year with \code{time}, else blocks with \code{block_by}, else 5).}
     \item{\code{methods}}{Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but backmse; ensemble needs \code{members}, adapted and decaying \code{adapt}, and full the default preset).}
     \item{\code{adapt}}{Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours.}
     \item{\code{ensemble}}{The \code{members} family that forecasts the target (default: the first).}

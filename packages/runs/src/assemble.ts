@@ -9,6 +9,7 @@ import { adviseIfEmpty } from './advice.js';
 import { type Batch, type Ending, RunError } from './batch.js';
 import { type Document, type StoredDocument, withKind } from './document.js';
 import { poolingAdvice } from './pooling.js';
+import { selectionTables } from './selection-tables.js';
 import { MOST_UNSHELVED, shelve } from './shelving.js';
 
 export function soleResult([ending]: Ending[]): unknown {
@@ -65,8 +66,7 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
       error,
       selected: result?.selected,
     }));
-    const document = assembleExperiment(trials, batch);
-    return { document, tables: experimentTables(document) };
+    return { document: assembleExperiment(trials, batch) };
   }
   const result = resultSchema.parse(soleResult(endings));
   return {
@@ -74,8 +74,16 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
   };
 }
 
+/** Returns the tidy tables that follow from a result alone. A study's forecasts do not, and their table is empty. */
+export function listTables(document: Document): Record<string, CsvTable> {
+  if (document.kind === 'study') return studyTables(document, [], false);
+  if (document.kind === 'experiment') return experimentTables(document);
+  return selectionTables(document.kind === 'groups' ? document.groups : [{ key: {}, result: document }]);
+}
+
 /** Returns the result, and any tidy tables by their file names. */
 export function assemble(batch: Batch, endings: Ending[]): { document: Document; tables: Record<string, CsvTable> } {
-  const { document, tables = {} } = assembled(batch, endings);
-  return { document: withKind(batch.kind === 'groups' ? document : throughJson(document)), tables };
+  const { document: stored, tables } = assembled(batch, endings);
+  const document = withKind(batch.kind === 'groups' ? stored : throughJson(stored));
+  return { document, tables: tables ?? listTables(document) };
 }

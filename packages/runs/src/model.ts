@@ -1,6 +1,6 @@
 // A model is a header that describes each group, and each group's encoded trees. `model-file.ts` stores it.
 import { formatSchema, VERSION } from '@forestep/core';
-import { boundsSchema, finalForestSchema, resultSchema } from '@forestep/stepwise';
+import { boundsSchema, finalForestSchema, labelsSchema, resultSchema } from '@forestep/stepwise';
 import * as z from 'zod';
 import { type Batch, type Ending, keySchema, learnedSchema, storedBatchSchema } from './batch.js';
 import { type Forest, listForests } from './forests.js';
@@ -18,6 +18,7 @@ export const headerSchema = z.object({
   format: formatSchema,
   version: z.string(),
   target: z.string(),
+  labels: labelsSchema.optional(),
   minus: z.string().optional(),
   minusIsVariable: z.boolean().optional(),
   bounds: boundsSchema.optional(),
@@ -47,13 +48,13 @@ function normalize<Schema extends z.ZodType>(schema: Schema, value: z.input<Sche
 export function assembleModel(batch: Batch, endings: Ending[]): Model | undefined {
   const groups: ModelGroup[] = [];
   const forests: Forest[] = [];
-  let response: Pick<Model['header'], 'target' | 'minus' | 'minusIsVariable' | 'bounds'> | undefined;
+  let response: Pick<Model['header'], 'target' | 'labels' | 'minus' | 'minusIsVariable' | 'bounds'> | undefined;
   for (const [run, ending] of endings.entries()) {
     if (!('result' in ending && ending.forest)) continue;
     const { key, learned, climate } = batch.runs[run];
-    const { target, minus, minusIsVariable, bounds, forest } = resultSchema.parse(ending.result);
+    const { target, labels, minus, minusIsVariable, bounds, forest } = resultSchema.parse(ending.result);
     const { variables, risk } = forest;
-    response ??= { target, minus, minusIsVariable, bounds };
+    response ??= { target, labels, minus, minusIsVariable, bounds };
     groups.push(normalize(modelGroupSchema, { key, learned, variables, risk, climate, bytes: ending.forest.length }));
     forests.push(ending.forest);
   }

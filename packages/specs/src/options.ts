@@ -2,7 +2,7 @@ import { option, text, texts, toggle } from '@forestep/core';
 import * as z from 'zod';
 
 export const responseOptions = z.object({
-  target: option(text(), 'COL', 'the column to predict'),
+  target: option(text(), 'COL', 'the column to predict: numbers, or two labels such as yes and no'),
   minus: option(text().optional(), 'COL', 'a forecast of the target; the forest then models its error'),
   time: option(
     text().optional(),
@@ -21,7 +21,11 @@ export const candidateOptions = z.object({
   candidates: option(texts().optional(), 'COLS', 'the columns to choose from (default: all others)'),
   exclude: option(texts().optional(), 'COLS', 'columns to leave out'),
   start: option(texts().optional(), 'COLS', 'columns that are always in'),
-  together: option(texts().optional(), 'COLS', 'columns that enter as one candidate; repeat the flag for each set'),
+  together: option(
+    texts().optional(),
+    'NAME=COLS',
+    'columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set',
+  ),
   by: option(texts().optional(), 'COLS', 'make one model for each group of rows'),
   site: option(
     text().optional(),

@@ -1,20 +1,21 @@
 // Settles which column plays which part.
 import { byName, InputError, quote } from '@forestep/core';
+import type { Labels } from '@forestep/stepwise';
 import { type Column, findColumn, findColumns, knownNames, matchNames, numeric, type Table } from '@forestep/table';
 import type { DataOptions } from './options.js';
+import { resolveTogether, type Together } from './together.js';
 import { checkWeights } from './weights.js';
 
 /** Every name here is a column's exact name. */
-export interface Roles {
+export interface Roles extends Together {
   target: string;
+  labels?: Labels;
   minus?: string;
   /** Set where `minus` is one of the `start` variables, and is not subtracted. */
   minusIsVariable?: boolean;
   weights?: string;
   time?: string;
   blockBy?: string;
-  /** Each of these sets of candidates enters as one. */
-  together?: string[][];
   by: string[];
   /** The stations of a pooled model. It is also one of the `start` variables. */
   site?: string;
@@ -52,19 +53,6 @@ function timeColumn(table: Table, name: string): Column {
   throw new InputError(
     `--time: column ${quote(column.name)} must hold dates or numbers, not text such as ${quote(column.levels[0])}.`,
   );
-}
-
-function togetherSets(table: Table, lists: string[], candidates: string[]): string[][] {
-  const sets = lists.map((list) => matchNames(table, [list], '--together').sort(byName));
-  const all = sets.flat();
-  const stray = all.find((name, index) => !candidates.includes(name) || all.indexOf(name) !== index);
-  if (stray) throw new InputError(`--together: ${quote(stray)} is not a candidate, or is in two sets.`);
-  const lone = sets.find((set) => set.length < 2);
-  if (lone)
-    throw new InputError(
-      `--together needs at least two columns in a set, as in "sin1,cos1", and one set has only ${quote(lone[0] ?? '')}.`,
-    );
-  return sets.sort((a, b) => byName(a[0], b[0]));
 }
 
 /** `raw` columns only feed features, and so compete only where `--candidates` names them. */
@@ -108,13 +96,12 @@ export function resolveRoles(
   const taken = new Set([target, ...by, ...start, ...excluded, ...unasked]);
   const candidates = offered.filter((name) => !taken.has(name)).sort(byName);
   const adapt = options.adapt && (knownNames(table.names, [options.adapt])[0] ?? options.adapt);
-  const together = options.together && togetherSets(table, options.together, candidates);
   return {
     target,
     minus,
     time,
     blockBy,
-    together,
+    ...resolveTogether(table, options.together, candidates),
     by,
     start,
     candidates,

@@ -74,9 +74,9 @@ export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: Column
     wholes.set(hash, all);
     return hash;
   }
-  function sampleCandidate({ name, variables }: Candidate): Candidate {
+  function sampleCandidate({ variables, ...candidate }: Candidate): Candidate {
     return {
-      name,
+      ...candidate,
       variables: variables.map((variable) => ({ ...variable, column: sampleAndKeep(column(variable.column)) })),
     };
   }

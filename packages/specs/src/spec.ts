@@ -1,5 +1,5 @@
 // Turns a table into the spec of one selection.
-import { byName, counted, extent, InputError, quote } from '@forestep/core';
+import { counted, extent, InputError, quote } from '@forestep/core';
 import { countShare } from '@forestep/forest';
 import {
   type Bounds,
@@ -16,6 +16,7 @@ import {
 } from '@forestep/stepwise';
 import type { Column, Table } from '@forestep/table';
 import { findExplained } from './extremes.js';
+import { type Tariff, withCosts } from './pricing.js';
 import { findRepeats, findReplicates, repeatsWarning } from './repeats.js';
 import { checkResponse, computeResponse, FEWEST_ROWS } from './response.js';
 import { columnNamed, columnsInRoles, type Roles } from './roles.js';
@@ -23,7 +24,8 @@ import { reasonToSetAside } from './screening.js';
 import { type ColumnStore, hashContent } from './store.js';
 import { mayRescale, shareWarning, sortResponses, suitLevels, wildWarning } from './suiting.js';
 import { averageByTime, chooseBlockLength } from './time.js';
-import { variablesOf, withoutRepeatedVectors } from './vectors.js';
+import { joinTogether } from './together.js';
+import { listDirections, variablesOf, withoutRepeatedVectors } from './vectors.js';
 import { droppedWarning, fewTreesWarning, leakWarning, orderWarning, rowNumberWarning } from './warnings.js';
 
 export interface Planning {
@@ -31,6 +33,7 @@ export interface Planning {
   settings: Settings;
   store: ColumnStore;
   bounds?: Bounds;
+  tariff?: Tariff;
   /** Lets a model have no variable, as where `fit` follows one that has none. */
   mayBeEmpty?: boolean;
   /** With this, a table that is too small to select from gets a model without candidates, in place of an error. */
@@ -77,24 +80,17 @@ function buildFrame(table: Table, known: Float64Array, planning: Planning): Omit
   return { rows, blocks };
 }
 
-/** Replaces the members of each set by one candidate, named by joining their names with a plus. */
-function joined(singles: Candidate[], sets: string[][] = []): Candidate[] {
-  const whole = sets.map((set) => singles.filter(({ name }) => set.includes(name))).filter((set) => set.length > 1);
-  const merged = whole.map((set) => ({
-    name: set.map(({ name }) => name).join('+'),
-    variables: set.flatMap(({ variables }) => variables),
-  }));
-  const clash = merged.find(({ name }) => singles.some((single) => single.name === name));
-  if (clash) throw new InputError(`--together: a column is already named ${quote(clash.name)}.`);
-  const inSets = new Set(whole.flat());
-  return [...singles.filter((single) => !inSets.has(single)), ...merged].sort((a, b) => byName(a.name, b.name));
-}
-
-function checkSize({ size }: Settings, given: number, candidates: number): void {
-  if (size === undefined) return;
-  if (size < given) throw new InputError(`--size ${size} is too small for the ${given} variables that are always in.`);
-  if (size > given + candidates)
-    throw new InputError(`--size ${size} is more than the ${counted(given + candidates, 'usable candidate')}.`);
+function checkSize(
+  { size, minSize, maxSteps = Number.POSITIVE_INFINITY }: Settings,
+  given: number,
+  candidates: number,
+): void {
+  if (size !== undefined && size < given)
+    throw new InputError(`--size ${size} is too small for the ${given} variables that are always in.`);
+  const [flag, least = 0] = size === undefined ? ['--min-size', minSize] : ['--size', size];
+  if (least > given + candidates)
+    throw new InputError(`${flag} ${least} is more than the ${counted(given + candidates, 'usable candidate')}.`);
+  if (least > given + maxSteps) throw new InputError(`${flag} ${least} is more than --max-steps lets enter.`);
 }
 
 /** Hashes the names and content of the columns in use. Their order in the file does not count. */
@@ -133,14 +129,14 @@ export function specFor(
 
   const offered = withoutRepeatedVectors(table, roles);
   const start = usable(offered.start);
-  const candidates = joined(usable(offered.candidates), roles.together);
+  const { candidates, sets } = joinTogether(usable(offered.candidates), roles);
   if (start.length + candidates.length === 0 && !planning.mayBeEmpty) {
     const others =
       setAside.length > 0 ? `Set aside: ${setAsideText({ setAside })}.` : 'There is no column besides the target.';
     throw new InputError(`No column can serve as a variable. ${others}`);
   }
   checkSize(settings, start.length, candidates.length);
-  const { target, minus, minusIsVariable, time, blockBy, weights } = roles;
+  const { target, labels, minus, minusIsVariable, time, blockBy, weights } = roles;
   const hashNamed = (name?: string): string | undefined =>
     name === undefined ? undefined : store.add(columnNamed(table, name).values);
   const forecast = minusIsVariable ? undefined : hashNamed(minus);
@@ -163,15 +159,18 @@ export function specFor(
     explained,
   };
   const about = {
-    ...{ target, minus, minusIsVariable, weights, bounds, time, blockBy },
+    ...{ target, labels, minus, minusIsVariable, weights, bounds, time, blockBy },
     rows: { used: frame.rows, dropped: table.rows - frame.rows },
     repeats: repeats?.count,
+    together: sets.length > 0 && (adapts || roles.togetherNames) ? sets : undefined,
     setAside,
     warnings: [],
     dataHash: hashData(inRoles, store),
   };
   const suited = sorted ? suitLevels(settings, sorted, explained) : settings;
-  return { settings: settingsFor(suited, frame.rows), frame, start, candidates, forecast, about };
+  const directions = adapts ? listDirections(inRoles) : undefined;
+  const spec = { settings: settingsFor(suited, frame.rows), frame, start, candidates, directions, forecast, about };
+  return planning.tariff ? withCosts(spec, planning.tariff, roles) : spec;
 }
 
 function listValues(candidates: Candidate[], store: ColumnStore): Float64Array[] {

@@ -102,8 +102,13 @@ function nameEntrant({ name, shadow, alike }: Entrant): string {
   return JSON.stringify(shadow === undefined ? name : [name, shadow, ...(alike ? ['alike'] : [])]);
 }
 
+/** A variable that two candidates share enters with the first. */
 function sorted(entered: readonly Entrant[]): Entrant[] {
-  return entered.toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1));
+  const seen = new Set<string>();
+  const isNew = ({ name }: Variable): boolean => seen.size < seen.add(name).size;
+  return entered
+    .toSorted((a, b) => byName(a.name, b.name) || (a.shadow ?? -1) - (b.shadow ?? -1))
+    .map((own) => (own.shadow === undefined ? { ...own, variables: own.variables.filter(isNew) } : own));
 }
 
 /** Lists the variables in the order in which they enter the forest. */

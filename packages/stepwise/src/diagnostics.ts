@@ -7,6 +7,12 @@ export interface Effect {
   variable: string;
   /** The values that it takes: numbers, or a category's levels. */
   values: (number | string)[];
+  /** Its near twins among the other variables. They move with it as they do in the data, and are not held. */
+  along?: string[];
+  /** True if the `values` are directions in degrees. */
+  isDirection?: boolean;
+  /** For a target of two labels, the chance of the event at each of the `values`. */
+  chances?: number[];
   /** The quantile levels. */
   levels: number[];
   /** For each of the `values`, the response's quantile at each of the `levels`. */
@@ -35,6 +41,13 @@ export interface VariableView {
   typical: number | null;
   /** Values across its range. */
   grid: number[];
+  /** The model's other variables that are nearly a line in this one. */
+  twins?: {
+    /** The other variable. */
+    name: string;
+    /** How much it changes for each unit of this one. */
+    slope: number;
+  }[];
 }
 
 /** A reliability diagram. In a calibrated forecast, `forecast` and `observed` agree in every bin. */
@@ -117,6 +130,9 @@ const numbers = z.array(z.number());
 export const effectSchema = z.object({
   variable: z.string(),
   values: z.array(z.union([z.number(), z.string()])),
+  along: z.array(z.string()).optional(),
+  isDirection: z.boolean().optional(),
+  chances: numbers.optional(),
   levels: numbers,
   quantiles: z.array(numbers),
   points: numbers,
@@ -129,7 +145,11 @@ export const effectSchema = z.object({
   ),
 });
 
-export const variableViewSchema = z.object({ typical: z.number().nullable(), grid: numbers });
+export const variableViewSchema = z.object({
+  typical: z.number().nullable(),
+  grid: numbers,
+  twins: z.array(z.object({ name: z.string(), slope: z.number() })).optional(),
+});
 
 const diagramsSchema = z.array(
   z.object({

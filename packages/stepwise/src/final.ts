@@ -1,11 +1,12 @@
 // A whole run: the selection, the final model, and the result around them.
-import { counted, type Procedure, VERSION } from '@forestep/core';
+import { both, counted, type Procedure, VERSION } from '@forestep/core';
 import * as z from 'zod';
 import { listNamedVariables, withDesign } from './designs.js';
 import { type Diagnostics, diagnosticsSchema, variableViewSchema } from './diagnostics.js';
 import { methodOf } from './methods/index.js';
+import type { Found } from './methods/method.js';
 import { gainsByLevel } from './path.js';
-import type { Result, Selection, Step } from './result.js';
+import type { Result, Selection, Step, Worth } from './result.js';
 import { tuningSchema } from './result-schema.js';
 import { findCandidates, type SelectionSpec } from './spec.js';
 import { checkStability } from './stability.js';
@@ -22,8 +23,6 @@ const modelOutcomeSchema = diagnosticsSchema.pick({ calibration: true, effects: 
 export type ModelOutcome = z.output<typeof modelOutcomeSchema>;
 
 const RIVALS_A_STEP = 3;
-/** The features that are made from the time, which is always known. */
-const OF_THE_CLOCK = /^((half)?year_(sin|cos)|hour_of_day|day_of_week)$/;
 
 function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Selection): string[] {
   const warnings: string[] = [];
@@ -37,8 +36,8 @@ function warnOfSelection({ settings, candidates }: SelectionSpec, selection: Sel
   const [tried, all] = [Object.keys(last?.risks ?? {}).length, (left * (left - 1)) / 2];
   if (last?.pair && !last.accepted && tried < all)
     warnings.push(`Only ${tried} of ${counted(all, 'pair')} were tried. Raise --pair-budget to try them all.`);
-  const mayLeak = !methodOf(settings).adapts || !selection.selected.every((name) => OF_THE_CLOCK.test(name));
-  if (mayLeak && settings.loss === 'crps' && selection.risk < selection.baselineRisk / 10) {
+  // The default seeks leaks itself, and names them.
+  if (!methodOf(settings).adapts && settings.loss === 'crps' && selection.risk < selection.baselineRisk / 10) {
     warnings.push(
       'The selected variables nearly determine the target. Check for a leak: a column that is not known when the forecast is made.',
     );
@@ -66,12 +65,21 @@ function listRivals(
   );
 }
 
+function* inquire({ appraise, seekLeak }: Found): Procedure<SelectionTask, { worth?: Worth[]; leaks: string[] }> {
+  const worth = appraise && (yield* appraise());
+  return { worth, leaks: seekLeak ? yield* seekLeak(worth) : [] };
+}
+
 export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Result> {
   const method = methodOf(spec.settings);
-  const { selection, path, luck, rows = spec.about.rows.used } = yield* method.select(spec, onStep);
+  const found = yield* method.select(spec, onStep);
+  const { selection, path, luck, rows = spec.about.rows.used } = found;
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
   const chosen = findCandidates(spec, selection.selected);
-  const { forest, rowsLearned } = yield* method.designFinal(spec, chosen, luck);
+  const [{ forest, rowsLearned }, { worth, leaks }] = yield* both(
+    method.designFinal(spec, chosen, luck),
+    inquire(found),
+  );
 
   const variables = listNamedVariables(chosen);
   const rivals = listRivals(spec, selection.steps);
@@ -84,6 +92,8 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
     variables,
     correlate,
     forecast: spec.forecast,
+    directions: spec.directions,
+    isEvent: spec.about.labels && true,
   };
   const outcomes = yield { title: 'final forest', tasks: [model, ...path.tasks] };
   const { format, kernel } = method.versions(spec);
@@ -93,11 +103,12 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
   return {
     format,
     ...traced,
+    worth,
     ...spec.about,
     ...(rowsLearned !== undefined && {
       rows: { ...spec.about.rows, sampled: rowsLearned < spec.about.rows.used ? rowsLearned : undefined },
     }),
-    warnings: [...spec.about.warnings, ...warnOfSelection(spec, traced)],
+    warnings: [...spec.about.warnings, ...leaks, ...warnOfSelection(spec, traced)],
     searchRows: rows < spec.about.rows.used ? rows : undefined,
     blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
     stability,

@@ -1,8 +1,10 @@
+export * from './costs.js';
 export * from './designs.js';
 export * from './diagnostics.js';
 export * from './final.js';
 export { countFits, makeFit } from './honest/fits.js';
 export { type CustomLoss, parseScoring } from './loss.js';
+export * from './members.js';
 export { thinForSearch } from './methods/boosted.js';
 export { thin } from './methods/boosted-designs.js';
 export * from './methods/index.js';

@@ -1,4 +1,4 @@
-import { fraction, oneOf, option, quantileLevels, toggle, wholeNumber } from '@forestep/core';
+import { fraction, oneOf, option, quantileLevels, texts, toggle, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 import type { CustomLoss } from './loss.js';
 
@@ -18,6 +18,8 @@ function parseWithin(given: number | string): number | 'off' {
   const [, number, percent] = /^\s*([\d.]+)\s*(%?)\s*$/.exec(given) ?? [];
   return Number(percent ? `${number}e-2` : number);
 }
+
+const BUDGET = 'must be a number that is not negative';
 
 const BOUNDS = 'must be LOWER,UPPER with the lower one smaller and at least one given, as in 0, or 0,100; or none';
 
@@ -106,12 +108,25 @@ export const procedureOptions = z.object({
       .refine((share) => share === 'off' || (share >= 0 && share < 1), { error: WITHIN })
       .optional(),
     'X',
-    'keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests (default: 1%)',
+    'keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests (default: 1%; with --budget, 0)',
   ),
   size: option(
     wholeNumber(1, 100_000).optional(),
     'N',
     'keep the best set of this many variables, with those of --start',
+  ),
+  minSize: option(wholeNumber(1, 100_000).optional(), 'N', 'keep at least this many variables, even if fewer would do'),
+  costs: option(
+    z
+      .union([texts(), z.record(z.string(), z.number())], { error: 'must be names with their prices, or a file' })
+      .optional(),
+    'NAME=COST',
+    "keep the cheapest set that is good enough: prices as in a=3,'t2m.*=10','*=1', or a file with the columns name and cost",
+  ),
+  budget: option(
+    z.number({ error: BUDGET }).min(0, { error: BUDGET }).optional(),
+    'X',
+    'with --costs, keep the best set that this much buys',
   ),
   maxSteps: option(wholeNumber(1, 100_000).optional(), 'N', 'let at most this many variables enter'),
   shadows: option(

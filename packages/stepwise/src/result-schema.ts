@@ -30,7 +30,7 @@ export const selectionSchema = z.object({
   baselineRisk: z.number(),
   startRisk: z.number().optional(),
   risk: z.number(),
-  stop: z.object({ reason: z.enum(['within', 'binomial', 'shadow', 'size', 'max-steps', 'exhausted']) }),
+  stop: z.object({ reason: z.enum(['within', 'binomial', 'shadow', 'size', 'budget', 'max-steps', 'exhausted']) }),
   steps: z.array(stepSchema),
 });
 
@@ -66,6 +66,15 @@ const frontierPointSchema = z.object({
   luck: z.number(),
   noise: z.number(),
   finalRisk: z.number().optional(),
+  cost: z.number().optional(),
+});
+
+export const worthSchema = z.object({
+  variable: z.string(),
+  loss: z.number(),
+  error: z.number(),
+  standIns: z.array(z.string()),
+  standInLosses: z.array(z.number()),
 });
 
 export const resultSchema = z.object({
@@ -74,6 +83,8 @@ export const resultSchema = z.object({
   keptForSkill: z.array(z.string()).optional(),
   fullRisk: z.number().optional(),
   frontier: z.array(frontierPointSchema).optional(),
+  worth: z.array(worthSchema).optional(),
+  cost: z.number().optional(),
   ...aboutSchema.shape,
   searchRows: z.number().optional(),
   blockLength: z.number().optional(),

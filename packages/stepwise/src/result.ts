@@ -60,16 +60,16 @@ export interface Selection {
   /** How the selection ended. */
   stop: {
     /**
-     * `within` if no larger set is clearly better, and the tests alone would have ended elsewhere. Otherwise it is the
-     * test that rejected the last winner, the option that set a limit, or that the candidates ran out.
+     * `within` if no larger or dearer set is clearly better, and the tests alone would have ended elsewhere. Otherwise it is
+     * the test that rejected the last winner, the option that set a limit, or that the candidates ran out.
      */
-    reason: 'within' | 'binomial' | 'shadow' | 'size' | 'max-steps' | 'exhausted';
+    reason: 'within' | 'binomial' | 'shadow' | 'size' | 'budget' | 'max-steps' | 'exhausted';
   };
   /** Every step, including a rejected last one. */
   steps: Step[];
 }
 
-/** The best set of one size that the search found. */
+/** The best set of one size that the search found, or with `costs` of one cost. */
 export interface FrontierPoint {
   /** Its variables, with those of `start`. */
   variables: string[];
@@ -83,6 +83,30 @@ export interface FrontierPoint {
   noise: number;
   /** The out-of-bag risk of a final model with few trees, where one checked the choice. It is often lower than `risk`. */
   finalRisk?: number;
+  /** What it costs, if there are `costs`. */
+  cost?: number;
+}
+
+/** What one selected variable adds to the others, and what could take its place. */
+export interface Worth {
+  /** The variable. */
+  variable: string;
+  /** The rise in out-of-bag risk when it alone is left out, in the units of the risk. */
+  loss: number;
+  /** The standard error of that rise. */
+  error: number;
+  /** Up to five candidates outside the set that say the same, and lose little or nothing in its place. The best is first. */
+  standIns: string[];
+  /** The rise in risk with each of those in its place. */
+  standInLosses: number[];
+}
+
+/** The two labels of a target that is not a number. */
+export interface Labels {
+  /** The label that counts as 1: that which means yes, or else the rarer one. */
+  event: string;
+  /** The label that counts as 0. */
+  other: string;
 }
 
 /** What the model chose for itself, out of bag, and what it found out about the response. */
@@ -164,10 +188,16 @@ export interface Result extends Selection {
   keptForSkill?: string[];
   /** The risk on all candidates. Only the default preset gives it, and only up to 20 million cells in the search. */
   fullRisk?: number;
-  /** The best set of each size that was tried, from the smallest up. Only the default preset gives it. */
+  /** The best set of each size or cost, from the smallest or cheapest up. Only the default preset gives it. */
   frontier?: FrontierPoint[];
+  /** What each of `selected` is worth. Only a selection by the default preset gives it. */
+  worth?: Worth[];
+  /** What the selected variables cost, if there are `costs`. */
+  cost?: number;
   /** The column that is predicted. */
   target: string;
+  /** The target's labels, if it holds two in place of numbers. */
+  labels?: Labels;
   /** The forecast whose error the model learned. */
   minus?: string;
   /** True if the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
@@ -191,6 +221,13 @@ export interface Result extends Selection {
   };
   /** How many rows repeat an earlier one, and were sampled together with it. */
   repeats?: number;
+  /** The sets of the option `together`. Honest forests give them only if one has a name. */
+  together?: {
+    /** What the result calls the set. */
+    name: string;
+    /** Its usable columns. */
+    columns: string[];
+  }[];
   /** The columns that cannot be variables. */
   setAside: {
     /** The column. */

@@ -1,4 +1,4 @@
-import { InputError } from '@forestep/core';
+import { InputError, toFlag } from '@forestep/core';
 import * as z from 'zod';
 import { parseLoss } from './loss.js';
 import type { MethodOptions } from './options.js';
@@ -55,6 +55,10 @@ export interface Settings {
   within?: number | 'off';
   /** How many variables were asked for. */
   size?: number;
+  /** How many were asked for at least. */
+  minSize?: number;
+  /** The most that the variables could cost. */
+  budget?: number;
   /** True if no shortcut was taken. */
   thorough?: boolean;
   /** The limits as they were given. */
@@ -87,6 +91,8 @@ export const settingsSchema = z.object({
   stability: count.optional(),
   within: z.union([z.number(), z.literal('off')]).optional(),
   size: count.optional(),
+  minSize: count.optional(),
+  budget: z.number().optional(),
   thorough: z.boolean().optional(),
   bounds: z.union([boundsSchema, z.literal('none')]).optional(),
 }) satisfies z.ZodType<Settings>;
@@ -104,13 +110,24 @@ function parseCap(cap: number | 'all'): number | undefined {
   return cap === 'all' ? undefined : cap;
 }
 
-function checkSize({ preset, within, maxSteps }: MethodOptions): void {
-  if (preset !== 'default')
-    throw new InputError(`--size belongs to the default preset. With --preset ${preset}, use --max-steps.`);
-  if (within !== undefined || maxSteps !== undefined)
+/** Refuses options that give two answers to the question of which set to keep. */
+function checkChoice(options: MethodOptions): void {
+  const { preset, within, maxSteps, size, costs, budget } = options;
+  const [first, second] = (['size', 'minSize', 'costs'] as const)
+    .filter((name) => options[name] !== undefined)
+    .map(toFlag);
+  if (first && preset !== 'default')
+    throw new InputError(
+      `${first} belongs to the default preset.${size ? ` With --preset ${preset}, use --max-steps.` : ''}`,
+    );
+  if (second) throw new InputError(`${first} and ${second} each say which set to keep. Give one of them.`);
+  if (size !== undefined && (within !== undefined || maxSteps !== undefined))
     throw new InputError(
       `--size says how many variables to keep, so ${maxSteps ? '--max-steps' : '--within'} cannot be given too.`,
     );
+  if (costs && within === 'off') throw new InputError('--costs needs a share in --within, to say what is good enough.');
+  if (budget !== undefined && !costs)
+    throw new InputError('--budget needs --costs. To limit the number of variables, use --size.');
 }
 
 export function resolveSettings(options: MethodOptions): Settings {
@@ -124,7 +141,7 @@ export function resolveSettings(options: MethodOptions): Settings {
     throw new InputError(
       `--within belongs to the default preset. --preset ${options.preset} always stops at the tests.`,
     );
-  if (options.size !== undefined) checkSize(options);
+  checkChoice(options);
   const tunesItself = options.preset === 'honest' && nodeSize === 'auto' && loss.name === 'crps' && !options.quantiles;
   return {
     preset: options.preset,
@@ -144,8 +161,10 @@ export function resolveSettings(options: MethodOptions): Settings {
     shadows,
     pairs: options.pairs ? options.pairBudget : undefined,
     stability: options.stability,
-    within: options.preset === 'default' ? (options.within ?? 0.01) : undefined,
+    within: options.preset === 'default' ? (options.within ?? (options.budget === undefined ? 0.01 : 0)) : undefined,
     size: options.size,
+    minSize: options.minSize,
+    budget: options.budget,
     thorough: (options.preset === 'default' && options.thorough) || undefined,
     bounds: options.bounds,
   };
@@ -155,9 +174,8 @@ export function resolveSettings(options: MethodOptions): Settings {
  * Returns the settings of these options where honest forests do all the work, as in `risk` and in a study's `forest`.
  */
 export function honestSettings(options: MethodOptions): Settings {
-  return resolveSettings(
-    options.preset === 'default' ? { ...options, preset: 'honest', within: undefined, size: undefined } : options,
-  );
+  const choice = { within: undefined, size: undefined, minSize: undefined, costs: undefined, budget: undefined };
+  return resolveSettings(options.preset === 'default' ? { ...options, ...choice, preset: 'honest' } : options);
 }
 
 /** Drops the caps that these rows do not reach, so that a result names only those that acted. */

@@ -10,7 +10,16 @@ export const namedVariableSchema = z.object({ name: z.string(), levels: z.array(
 const variableSchema = namedVariableSchema.extend({ column: hashSchema });
 
 /** A candidate enters a forest as a whole. It is usually one variable. */
-const candidateSchema = z.object({ name: z.string(), variables: z.array(variableSchema).min(1) });
+const candidateSchema = z.object({
+  name: z.string(),
+  variables: z.array(variableSchema).min(1),
+  /** The places of the prices that it needs, in the spec's `costs`. */
+  fees: z.array(z.number()).optional(),
+});
+
+export const directionSchema = z.object({ name: z.string(), vector: z.tuple([z.string(), z.string()]) });
+
+export const labelsSchema = z.object({ event: z.string(), other: z.string() });
 
 /** A frame is the rows that forests learn from: those whose response is not NaN. */
 export const frameSchema = z.object({
@@ -34,6 +43,8 @@ export const frameSchema = z.object({
   isAmount: z.boolean().optional(),
   /** Ranges of responses that would be wild, if a variable did not explain them. */
   explained: z.array(z.tuple([z.number(), z.number()])).optional(),
+  /** Leaves out the rows where this column is NaN. */
+  among: hashSchema.optional(),
   /** Each row's fold of the centre, where the frame is a sample that has to agree with its slabs. */
   folds: hashSchema.optional(),
   /** Keeps the random half of the rows that has this number. */
@@ -45,6 +56,7 @@ export const frameSchema = z.object({
 /** What was learned about the data before any forest was grown. A result repeats it. */
 export const aboutSchema = z.object({
   target: z.string(),
+  labels: labelsSchema.optional(),
   minus: z.string().optional(),
   /** Set where the target piles up at a bound. `minus` is then a variable, and is not subtracted. */
   minusIsVariable: z.boolean().optional(),
@@ -56,6 +68,8 @@ export const aboutSchema = z.object({
   rows: z.object({ used: z.number(), dropped: z.number(), sampled: z.number().optional() }),
   /** How many rows repeat an earlier one, and were sampled together with it. */
   repeats: z.number().optional(),
+  /** The columns of each `--together` set. */
+  together: z.array(z.object({ name: z.string(), columns: z.array(z.string()) })).optional(),
   setAside: z.array(z.object({ name: z.string(), reason: z.string() })),
   warnings: z.array(z.string()),
   dataHash: z.string(),
@@ -70,6 +84,10 @@ export const selectionSpecSchema = z.object({
   start: z.array(candidateSchema),
   /** In order of name. */
   candidates: z.array(candidateSchema),
+  /** Every price, and the places of those that are paid whatever is selected. */
+  costs: z.object({ prices: z.array(z.number()), paid: z.array(z.number()) }).optional(),
+  /** The directions among the columns, each with the names of its sine and its cosine. */
+  directions: z.array(directionSchema).optional(),
   /** The `--minus` column. */
   forecast: hashSchema.optional(),
   about: aboutSchema,
@@ -79,6 +97,7 @@ export const selectionSpecSchema = z.object({
 
 export type Variable = z.output<typeof variableSchema>;
 export type Candidate = z.output<typeof candidateSchema>;
+export type Direction = z.output<typeof directionSchema>;
 export type Frame = z.output<typeof frameSchema>;
 export type HeldOutFold = Omit<NonNullable<Frame['heldOut']>, 'folds'>;
 export type SelectionSpec = z.output<typeof selectionSpecSchema>;

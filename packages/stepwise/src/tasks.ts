@@ -2,7 +2,7 @@
 import { LEARNER_NAMES } from '@forestep/model';
 import * as z from 'zod';
 import { fitSchema, forestDesignSchema, taskFields } from './designs.js';
-import { hashSchema, namedVariableSchema, slabSchema } from './spec.js';
+import { directionSchema, hashSchema, namedVariableSchema, slabSchema } from './spec.js';
 
 const common = { ...taskFields, forest: forestDesignSchema };
 
@@ -50,6 +50,9 @@ const modelTaskSchema = z.object({
   /** Pairs of columns whose rank correlation is wanted. */
   correlate: z.array(z.tuple([hashSchema, hashSchema])),
   forecast: hashSchema.optional(),
+  directions: z.array(directionSchema).optional(),
+  /** Set where the response stands for two labels. */
+  isEvent: z.boolean().optional(),
 });
 
 export const SELECTION_TASKS = [

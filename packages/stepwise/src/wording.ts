@@ -1,6 +1,6 @@
 // Puts a result into plain words, for the terminal and the report alike.
-import { byName, counted, type Leader, listed, range, rounded } from '@forestep/core';
-import type { Result, Selection, Stability, Step } from './result.js';
+import { byName, counted, type Leader, listed, range, rounded, type TextTable } from '@forestep/core';
+import type { FrontierPoint, Result, Selection, Stability, Step } from './result.js';
 
 export function formatRisk(risk: number): string {
   return Math.abs(risk) >= 1e4 ? risk.toFixed(0) : risk.toPrecision(4);
@@ -12,6 +12,10 @@ function formatP(p: number): string {
 
 export function formatPercent(share: number): string {
   return `${(100 * share).toFixed(1).replace('-0.0', '0.0')}%`;
+}
+
+export function formatChange(share: number): string {
+  return `+${formatPercent(share)}`.replace('+-', '-');
 }
 
 /** Returns how much lower `after` is, as a share of `before`. */
@@ -52,7 +56,7 @@ export function stepRows(result: Scores & Pick<Result, 'baselineRisk' | 'startRi
     const risk = isRanking ? step.modelRisk : step.risks[winner];
     const [second] = runnersUp(step);
     const behind = (own: number): string =>
-      isRanking ? `+${formatPercent(-computeGain(step.risks[winner], own))}`.replace('+-', '-') : formatRisk(own);
+      isRanking ? formatChange(-computeGain(step.risks[winner], own)) : formatRisk(own);
     rows.push([
       String(index + 1),
       winner,
@@ -80,12 +84,15 @@ export function responseName({
 
 /** Returns the answer in two sentences. */
 export function describeAnswer(result: Result): string {
-  const { selected, baselineRisk, risk, rows } = result;
+  const { selected, baselineRisk, risk, rows, labels, cost, settings } = result;
+  const response = labels ? `whether ${result.target} is ${labels.event}` : responseName(result);
+  if (selected.length === 0 && result.stop.reason === 'budget')
+    return `A budget of ${settings.budget} buys no variable that predicts ${response}. The risk stays at ${formatRisk(baselineRisk)}.`;
   if (selected.length === 0) {
-    return `No variable was found to predict ${responseName(result)}. The model is the distribution of its ${counted(rows.used, 'row')}, with a risk of ${formatRisk(baselineRisk)}.`;
+    return `No variable was found to predict ${response}. The model is the distribution of its ${counted(rows.used, 'row')}, with a risk of ${formatRisk(baselineRisk)}.`;
   }
   const one = selected.length === 1;
-  return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${responseName(result)}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(computeGain(baselineRisk, risk))}.`;
+  return `${listed(selected, 20)} ${one ? 'predicts' : 'predict'} ${response}. ${one ? 'It takes' : 'They take'} the out-of-bag risk from ${formatRisk(baselineRisk)} to ${formatRisk(risk)}, a gain of ${formatPercent(computeGain(baselineRisk, risk))}${cost === undefined ? '' : `, and ${one ? 'costs' : 'cost'} ${cost}`}.`;
 }
 
 export function describeLeader({ variables, risk }: Leader): string {
@@ -96,31 +103,43 @@ export function describeLeader({ variables, risk }: Leader): string {
 const SIZES_NAMED = 8;
 
 /** Returns the risks of some sizes, from the smallest set with a variable to the largest that was tried. */
-export function describeFrontier({ frontier = [], selected }: Result): string {
+export function describeFrontier({ frontier = [], selected, cost }: Result): string {
   const points = frontier.filter(({ variables }) => variables.length > 0);
-  if (points.length < 2 || selected.length === 0) return '';
+  if (points.length < 2 || (selected.length === 0 && cost === undefined)) return '';
   // The risk changes most between small sizes.
   const places = range(SIZES_NAMED).map((at) =>
     Math.max(at, Math.round(points.length ** (at / (SIZES_NAMED - 1))) - 1),
   );
-  const named = points.filter(({ variables }, at) => places.includes(at) || variables.length === selected.length);
-  const risks = named.map(({ variables, risk }) => `${variables.length}: ${formatRisk(risk)}`);
-  return `The best risk by number of variables is ${risks.join(', ')}. --size gives any of these sets.`;
+  const named = points.filter((point, at) => places.includes(at) || isSelected(point, selected));
+  const risks = named.map((point) => `${point.cost ?? point.variables.length}: ${formatRisk(point.risk)}`);
+  return cost === undefined
+    ? `The best risk by number of variables is ${risks.join(', ')}. --size gives any of these sets.`
+    : `The best risk by cost is ${risks.join(', ')}. --budget gives the best set up to a cost.`;
+}
+
+export function isSelected({ variables }: FrontierPoint, selected: string[]): boolean {
+  return variables.length === selected.length && variables.every((name) => selected.includes(name));
+}
+
+/** Returns a row for each variable, from the most valuable down. Its figures are shares of the risk. */
+export function tabulateWorth({ worth = [], risk }: Result): TextTable {
+  const show = (loss: number): string => formatChange(loss / (Math.abs(risk) || 1));
+  return {
+    header: ['Variable', 'Risk without it', 'Standard error', 'Stand-ins, and the risk with each in its place'],
+    rows: worth
+      .toSorted((a, b) => b.loss - a.loss)
+      .map(({ variable, loss, error, standIns, standInLosses }) => [
+        ...[variable, show(loss), show(error).slice(1)],
+        standIns.map((name, at) => `${name} ${show(standInLosses[at])}`).join(', '),
+      ]),
+  };
 }
 
 /**
  * Says what selecting cost, and which variables did not pass the tests. It is empty where honest forests did all the
  * work.
  */
-export function costOfSelecting({
-  risk,
-  fullRisk,
-  frontier,
-  keptForSkill = [],
-  settings,
-  stop,
-  steps,
-}: Result): string {
+export function costOfSelecting({ risk, fullRisk, keptForSkill = [], stop, steps }: Result): string {
   if (steps.length === 0 && stop.reason === 'exhausted') return '';
   const kept =
     keptForSkill.length > 0
@@ -130,14 +149,12 @@ export function costOfSelecting({
   if (stop.reason === 'exhausted') return `${kept}Every candidate is in, so selecting cost nothing.`;
   const excess = -computeGain(fullRisk, risk);
   const comparison = `The risk is ${formatPercent(Math.abs(excess))} ${excess > 0 ? 'above' : 'below'} that of the model on all candidates, ${formatRisk(fullRisk)}`;
-  if (frontier)
-    return `${kept}${comparison}.${excess < 0 ? ' That flatters the selection, since the same rows chose it.' : ''}`;
-  const isUnclear = typeof settings.within === 'number' && excess > settings.within && stop.reason !== 'max-steps';
-  return `${kept}${comparison}${isUnclear ? `, but so large a gap could be chance with these rows` : ''}.`;
+  return `${kept}${comparison}. That flatters the selection, since the same rows chose it. A study gives the gap on new rows.`;
 }
 
 /** States every limit that the model applies: the target's bounds, those that it found in its own rows, and a grid. */
-function describeLimits({ bounds, forest, target, minus, minusIsVariable }: Result): string {
+function describeLimits({ bounds, forest, target, labels, minus, minusIsVariable }: Result): string {
+  if (labels) return ` It forecasts the chance of ${labels.event}, and its risk is the Brier score.`;
   const { lowest, highest, grid } = forest.tuning ?? {};
   const own = minus === undefined || minusIsVariable ? { lower: lowest, upper: highest } : {};
   const [lower, upper] = [own.lower ?? bounds?.lower, own.upper ?? bounds?.upper];
@@ -174,14 +191,16 @@ export function describeModel(result: Result): string {
   return `Final model: ${listed(blend)}${scale}, risk ${formatRisk(risk)}.${describeLimits(result)}`;
 }
 
-export function whyStopped({ stop, steps }: Selection): string {
+export function whyStopped({ stop, steps, cost }: Selection & Pick<Result, 'cost'>): string {
   const last = steps.at(-1) as Step;
   const best = `the next best ${last?.pair ? 'pair' : 'variable'}, ${last?.winner},`;
   switch (stop.reason) {
     case 'within':
-      return 'Stopped because no larger set is better by more than --within and the noise.';
+      return `Stopped because no ${cost === undefined ? 'larger' : 'dearer'} set is better by more than --within and the noise.`;
+    case 'budget':
+      return 'This is the best set that was found within --budget.';
     case 'size':
-      return 'This is the best set that was found of the size that --size asks for.';
+      return 'This is the best set that was found of the size that was asked for.';
     case 'binomial':
       return `Stopped because ${best} improved ${last.binomial.wins} of ${counted(last.binomial.pairs, 'forest')}, which could be chance.`;
     case 'shadow':

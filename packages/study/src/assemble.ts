@@ -1,10 +1,12 @@
 // Puts the folds of a study together into its result.
+
 import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { errorsAgainst } from '@forestep/fitting';
 import { describeKey, type GroupKey } from '@forestep/table';
 import type { FoldResult } from './fold.js';
 import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './held-out.js';
 import type { Margin, StudyResult } from './result.js';
+import { collectStandIns, compareSizes, countChosen, type NamedFold } from './sizes.js';
 
 export interface EndedFold {
   key: GroupKey;
@@ -22,7 +24,23 @@ function variablesUsed({ methods }: FoldResult): Record<string, string[]> {
   return Object.fromEntries(Object.entries(methods).map(([method, { variables }]) => [method, variables]));
 }
 
-function assembleGroup(folds: EndedFold[], seed: number): StudyResult['groups'][number] {
+function nameFolds(folds: EndedFold[]): NamedFold[] {
+  const standIns = collectStandIns(listResults(folds));
+  return folds.flatMap(({ fold, result }) => (result ? { name: fold, result, standIns } : []));
+}
+
+/** A set or a direction is chosen whole, and a study's frequencies name each of its columns. */
+function countVariables(folds: NamedFold[], hasSizes: boolean): StudyResult['frequencies'] {
+  const frequencies = countFrequencies(folds.map(({ result }) => variablesUsed(result)));
+  if (!hasSizes) return frequencies;
+  const chosen = countChosen(folds, ({ selection }) => selection?.selected ?? []);
+  const shares = new Map(chosen.map(({ variable, withStandIns }) => [variable, withStandIns]));
+  return frequencies.map((own) =>
+    own.method === 'selected' ? { ...own, withStandIns: shares.get(own.variable) ?? own.share } : own,
+  );
+}
+
+function assembleGroup(folds: EndedFold[], seed: number, isAlone: boolean): StudyResult['groups'][number] {
   const held = new HeldOut(listResults(folds));
   const shown = held.folds.findLast(({ methods }) => methods.selected?.effect);
   return {
@@ -30,6 +48,7 @@ function assembleGroup(folds: EndedFold[], seed: number): StudyResult['groups'][
     rows: held.rows.length,
     summary: summarizeMethods(held),
     differences: compareMethods(held, seed),
+    sizes: isAlone ? undefined : compareSizes(nameFolds(folds), seed)?.map(({ variables: _, ...size }) => size),
     folds: folds.map(({ fold, result, error, failed }) => {
       if (!result) return { fold, error, failed };
       const own = new HeldOut([result]);
@@ -67,6 +86,8 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
   const seed = Number(about.settings.seed);
   const held = new HeldOut(listResults(folds));
   const groups = groupBy(folds, ({ key }) => JSON.stringify(key));
+  const named = [...groups.values()].flatMap(nameFolds);
+  const sizes = compareSizes(named, seed);
   const unscored = sum(held.folds.map(({ observed }) => observed.responses.length)) - held.rows.length;
   const warnings = [
     ...about.warnings,
@@ -88,8 +109,9 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
     candidates: [...new Set(held.folds.flatMap(({ candidates }) => candidates))].sort(),
     differences: compareMethods(held, seed),
     calibration: calibrateMethods(held),
-    frequencies: countFrequencies(held.folds.map(variablesUsed)),
-    groups: [...groups.values()].map((group) => assembleGroup(group, seed)),
+    frequencies: countVariables(named, sizes !== undefined),
+    sizes,
+    groups: [...groups.values()].map((group) => assembleGroup(group, seed, groups.size === 1)),
     margins: format > 1 ? assembleMargins(folds, seed) : undefined,
     ...about,
     warnings,

@@ -7,10 +7,11 @@ import {
   builtInLoss,
   type Columns,
   censor,
-  chooseViews,
   columnValues,
   computeEffect,
+  describeVariables,
   findEnds,
+  findSweep,
   fitterOf,
   type Grown,
   levelsToScore,
@@ -93,10 +94,11 @@ function byForest(fold: Fold): Notes {
   );
   const changing = task.variables.findIndex(({ name }) => name === task.effect);
   if (changing < 0) return {};
-  const views = chooseViews(grown);
-  const variables = task.variables.map((variable, index) => ({ ...variable, ...views[index] }));
+  const variables = describeVariables(task, grown);
   const ends = findEnds(grown.predictor, variables, task.forest.frame.bounds, [changing]);
-  return { effect: computeEffect(grown.predictor, variables, changing, ends) };
+  return {
+    effect: computeEffect(grown.predictor, findSweep(variables, changing, task.directions), ends, task.isEvent),
+  };
 }
 
 function readSeries({ task, columns }: Fold): Series {
@@ -194,7 +196,7 @@ const FORECASTERS = {
 export function evaluate(
   task: EvaluationTask,
   supplies: Supplies,
-): { outcome: Evaluation | Observed; scored?: Scored } {
+): { outcome: Evaluation | Observed | { crps: number[] }; scored?: Scored } {
   const { columns } = supplies;
   const { frame, seed } = task.forest;
   const response = columnValues(columns, frame.response);
@@ -204,7 +206,7 @@ export function evaluate(
   const ownFolds = columnValues(columns, folds);
   const heldOut = range(response.length).filter((row) => ownFolds[row] === fold && !Number.isNaN(response[row]));
   const sorted = Float64Array.from(training, (row) => known[row]).sort();
-  const events = EVENT_LEVELS.map((level) => quantileOfSorted(sorted, level));
+  const events = EVENT_LEVELS.map((level) => (task.isEvent ? 0 : quantileOfSorted(sorted, level)));
   if (task.method === 'observed') {
     const at = (hash: string): number[] => heldOut.map((row) => columnValues(columns, hash)[row]);
     const outcome = {
@@ -257,6 +259,7 @@ export function evaluate(
     bounded,
     isShifted: frame.bounds?.offsets !== undefined,
   });
+  if (task.isBrief) return { outcome: { crps: rows.map((row) => rounded(row?.crps as number)) } };
   const observed = Float64Array.from(heldOut, (row) => response[row]);
   return {
     outcome: { rows, ranks: RANK_LEVELS.length + 1, variables: task.variables.map(({ name }) => name), ...notes },

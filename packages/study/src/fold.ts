@@ -2,19 +2,20 @@
 // fold.
 
 import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
-import { type Procedure, together } from '@forestep/core';
+import { both, counted, type Procedure, together } from '@forestep/core';
 import {
   type Candidate,
   designHonestForest,
+  directionSchema,
   effectSchema,
   type ForestDesign,
+  type Found,
   findCandidates,
   forestDesignSchema,
   hashSchema,
   listNamedVariables,
   methodOf,
   namedVariableSchema,
-  type Selection,
   type SelectionTask,
   type Step,
   selectionSchema,
@@ -23,6 +24,7 @@ import {
   taskFields,
   tuneNodeSize,
   withDesign,
+  worthSchema,
 } from '@forestep/stepwise';
 import * as z from 'zod';
 import { METHODS, type Method, TRAITS } from './methods.js';
@@ -59,6 +61,10 @@ export const evaluationTaskSchema = z.object({
   variables: z.array(namedVariableSchema),
   /** The variable whose effect is drawn. */
   effect: z.string().optional(),
+  directions: z.array(directionSchema).optional(),
+  isEvent: z.boolean().optional(),
+  /** Asks for nothing but `{ crps }`, with a number for each row. */
+  isBrief: z.boolean().optional(),
   /** Asks for each row's loss beside its CRPS. */
   scoresLoss: z.boolean().optional(),
   ...heldOutColumns,
@@ -100,6 +106,9 @@ export const foldResultSchema = z.object({
   methods: z.partialRecord(methodSchema, evaluationSchema),
   /** How the method `selected` chose its variables. Only the dashboard shows it. */
   selection: selectionSchema.optional(),
+  /** The best set of each size, with each held-out row's CRPS; and the stand-ins of the selected set. */
+  sizes: z.array(z.object({ variables: z.array(z.string()), crps: numbers })).optional(),
+  worth: z.array(worthSchema.pick({ variable: true, standIns: true })).optional(),
 });
 
 export type FoldSpec = z.output<typeof foldSpecSchema>;
@@ -113,7 +122,7 @@ interface Prepared {
   method: EvaluationTask['method'];
   used: Candidate[];
   forest: ForestDesign;
-  selection?: Selection;
+  found?: Found;
 }
 
 /** An honest forest on all variables tries at most this many more than their square root at a split. */
@@ -128,17 +137,47 @@ function* prepare(
   const spec = forecaster === 'model' ? fold : { ...fold, settings: fold.honest ?? fold.settings };
   let used = variables === 'all' ? [...spec.start, ...spec.candidates] : [];
   const { select, designFinal } = methodOf(spec.settings);
-  const { selection, luck } = variables === 'forward' ? yield* select(spec, onStep) : {};
-  if (selection) used = findCandidates(spec, selection.selected);
+  const found = variables === 'forward' ? yield* select(spec, onStep) : undefined;
+  if (found) used = findCandidates(spec, found.selection.selected);
   if (variables === 'backward') used = yield* selectBackward(spec, spec.backward);
 
   if (forecaster === 'model' || variables === 'backward')
-    return { method, used, selection, forest: (yield* designFinal(spec, used, luck)).forest };
+    return { method, used, found, forest: (yield* designFinal(spec, used, found?.luck)).forest };
   const forest = designHonestForest(spec, used);
   if (forecaster !== 'honest') return { method, used, forest };
   const count = forest.inputs.length;
   const mtry = forest.mtry ?? Math.min(count, Math.ceil(Math.sqrt(count)) + EXTRA_TRIED);
   return { method, used, forest: yield* tuneNodeSize(spec, { ...forest, stream: 'all variables', mtry }) };
+}
+
+/** Every fold has the sizes up to `least`. Beyond `each`, where neighbours hardly differ, only one in `stride` is fitted. */
+const SIZES = { least: 10, each: 20, stride: 5 };
+
+function* scoreSizes(
+  spec: FoldSpec,
+  { listSizes }: Found,
+): Procedure<SelectionTask | EvaluationTask, FoldResult['sizes']> {
+  const sets = (listSizes ? yield* listSizes(SIZES.least) : []).filter(
+    ({ members: { length } }) => length > 0 && (length <= SIZES.each || length % SIZES.stride === 0),
+  );
+  const finals = yield* together(
+    sets.map(({ members, luck }) => methodOf(spec.settings).designFinal(spec, members, luck)),
+  );
+  const tasks = sets.map(
+    ({ members }, at): EvaluationTask => ({
+      kind: 'evaluation',
+      id: `evaluation of size ${members.length}`,
+      label: `the set of ${counted(members.length, 'variable')}`,
+      ...{ method: 'selected', isBrief: true, variables: listNamedVariables(members) },
+      ...withDesign(finals[at].forest),
+      ...{ origins: spec.origins, times: spec.times, members: [] },
+    }),
+  );
+  const outcomes = yield { title: 'sizes', tasks };
+  return tasks.map(({ id }, at) => ({
+    variables: sets[at].members.map(({ name }) => name),
+    ...z.object({ crps: numbers }).parse(outcomes.get(id)),
+  }));
 }
 
 export function* runFold(
@@ -150,7 +189,10 @@ export function* runFold(
   const prepared = yield* together(
     spec.methods.map((method) => prepare(spec, method, isRepeat(method) ? undefined : onStep)),
   );
-  const effect = prepared.find(({ method }) => method === 'selected')?.used[0]?.variables[0].name;
+  const { used: selected = [], found } = prepared.find(({ method }) => method === 'selected') ?? {};
+  const [sizes, worth] =
+    found?.appraise && spec.methods.includes('full') ? yield* both(scoreSizes(spec, found), found.appraise()) : [];
+  const effect = selected[0]?.variables[0].name;
   const { origins, times, forecast } = spec;
   const tasks = [{ method: 'observed' as const, used: [], forest: designHonestForest(spec, []) }, ...prepared].map(
     ({ method, used, forest }): EvaluationTask => ({
@@ -161,6 +203,8 @@ export function* runFold(
       ...withDesign(forest),
       variables: listNamedVariables(used),
       effect: method === 'adapted' ? undefined : effect,
+      directions: spec.directions,
+      isEvent: spec.about.labels && true,
       scoresLoss: spec.settings.loss !== 'crps' || undefined,
       origins,
       times,
@@ -175,6 +219,6 @@ export function* runFold(
     candidates: listNamedVariables([...spec.start, ...spec.candidates]).map(({ name }) => name),
     observed,
     methods: Object.fromEntries(spec.methods.map((method, index) => [method, evaluations[index]])),
-    selection: prepared.find(({ method }) => method === 'selected')?.selection,
+    ...{ selection: found?.selection, sizes, worth },
   });
 }

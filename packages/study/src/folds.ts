@@ -14,12 +14,13 @@ import {
 import { methodOf, type Settings, settingsFor, withoutFold } from '@forestep/stepwise';
 import { type Column, cellText, describeKey, numberColumn, type Table } from '@forestep/table';
 import type { FoldSpec } from './fold.js';
-import { type Folding, makeFolding } from './folding.js';
+import { chooseFolds, type Folding, type Folds, findPlaces, makeFolding } from './folding.js';
 import { METHODS, type Method, type MethodTraits, TRAITS } from './methods.js';
 import { chosenMethods, type StudyOptions } from './options.js';
 
 export interface StudyPlanning extends Planning {
   recipe?: Recipe;
+  folds: Folds;
   folding: Folding;
   methods: Method[];
   /** The raw ensemble's columns. */
@@ -75,9 +76,11 @@ export function prepareStudy(
     );
   }
   if (options.adapt !== undefined) checkAdapting(table, planning, methods);
+  const folds = chooseFolds(planning.roles, options.folds);
   return {
     ...planning,
-    folding: makeFolding(table, planning.roles, options.folds, planning.recipe),
+    folds,
+    folding: makeFolding(table, planning, folds, planning.recipe),
     methods,
     members: methods.some((method) => TRAITS[method].needs === 'members') ? (ensemble?.columns ?? []) : [],
     backward: { forests: options.backForests, trees: options.backTrees },
@@ -116,10 +119,9 @@ export async function planFolds(
 ): Promise<{ runs: PlannedFold[]; warnings: string[] }> {
   const { roles, store, recipe, folding, methods, backward } = planning;
   const { onlyPast } = folding;
-  // Without times, the blocks put the rows in order.
-  const time = columnNamed(table, roles.time ?? (roles.blockBy as string));
   const response = computeResponse(table, roles);
-  const folds = numberColumn('', table.rows, (row) => folding.foldAt(table, row)).values;
+  const places = findPlaces(table, roles, response);
+  const folds = numberColumn('', table.rows, folding.deal(table, places)).values;
   const own = new Set(folds.filter((_, row) => !Number.isNaN(response[row])));
   if (own.size < 2) {
     const which =
@@ -129,7 +131,7 @@ export async function planFolds(
 
   const columns = {
     origins: store.add(numberColumn('', table.rows, (row) => (table.origins?.[row] ?? row) + 1).values),
-    times: store.add(time.values),
+    times: store.add(places),
     members: planning.members.map((name) => store.add(columnNamed(table, name).values)),
     adapting: storeAdapting(table, planning),
   };
@@ -149,7 +151,9 @@ export async function planFolds(
   const first = runs.find((run) => 'spec' in run);
   const warnings = [
     ...(lacking.length > 0 ? [`There are no rows in ${listed(lacking)}, so the other folds are used.`] : []),
-    ...(roles.time === undefined || roles.site !== undefined ? [] : repeatWarning(time, response)),
+    ...(roles.time === undefined || roles.site !== undefined
+      ? []
+      : repeatWarning(columnNamed(table, roles.time), response)),
     ...(roles.blockBy === undefined ? [] : sharedBlocksWarning(columnNamed(table, roles.blockBy), folds, response)),
     ...(first ? dataWarnings(table, response, first.spec, planning) : []),
   ];

@@ -89,19 +89,24 @@ export function summarizeMethods(held: HeldOut): Record<string, Scores> {
 }
 
 /**
- * Compares each method with each later one. A bootstrap block spans the lags at which the differences are still
+ * Returns the 95% interval of the mean of a number for each row. A bootstrap block spans the lags at which those are still
  * correlated, and at least n^⅓ times.
  */
-export function compareMethods(held: HeldOut, seed: number): Difference[] {
+export function bootstrapMean(held: HeldOut, values: number[], seed: number): [low: number, high: number] {
   const times = held.observed('times');
-  if (times.length === 0) return [];
+  const series = averageByTime(Float64Array.from(values), Float64Array.from(times));
+  const length = Math.max(chooseBlockLength(series), Math.round(Math.cbrt(series.length)));
+  return blockBootstrap(values, times, length, new Random(seed, 'bootstrap'), held.weights);
+}
+
+/** Compares each method with each later one. */
+export function compareMethods(held: HeldOut, seed: number): Difference[] {
+  if (held.rows.length === 0) return [];
   return held.methods.flatMap((method, index) =>
     held.methods.slice(index + 1).map((against) => {
       const other = held.crps(against);
       const differences = held.crps(method).map((crps, row) => crps - other[row]);
-      const series = averageByTime(Float64Array.from(differences), Float64Array.from(times));
-      const length = Math.max(chooseBlockLength(series), Math.round(Math.cbrt(series.length)));
-      const [low, high] = blockBootstrap(differences, times, length, new Random(seed, 'bootstrap'), held.weights);
+      const [low, high] = bootstrapMean(held, differences, seed);
       return { method, against, mean: held.mean(differences), low, high };
     }),
   );

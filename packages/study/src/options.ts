@@ -15,9 +15,9 @@ export const studyOptions = z.object({
           error: foldsError,
         },
       )
-      .default('year'),
+      .optional(),
     'N',
-    'year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the past; blocks leaves out whole --block-by groups',
+    'year leaves out each year in turn; a number makes that many folds, which are stretches of --time if there is one; forward trains only on the past; blocks leaves out whole --block-by groups (default: year with --time, else blocks with --block-by, else 5)',
   ),
   methods: option(
     texts().optional(),

@@ -22,6 +22,16 @@ const differenceSchema = z.object({
   high: z.number(),
 });
 
+const sizeSchema = z.object({
+  size: z.number(),
+  crps: z.number(),
+  difference: z.number(),
+  low: z.number(),
+  high: z.number(),
+});
+
+const chosenSchema = z.object({ variable: z.string(), share: z.number(), withStandIns: z.number() });
+
 const foldSchema = z.object({
   fold: z.string().optional(),
   error: z.string().optional(),
@@ -38,13 +48,15 @@ export const studyResultSchema = z.object({
   candidates: z.array(z.string()),
   differences: z.array(differenceSchema),
   calibration: z.record(z.string(), calibrationSchema),
-  frequencies: z.array(z.object({ method: z.string(), variable: z.string(), share: z.number() })),
+  frequencies: z.array(z.object({ method: z.string(), ...chosenSchema.partial({ withStandIns: true }).shape })),
+  sizes: z.array(sizeSchema.extend({ variables: z.array(chosenSchema) })).optional(),
   groups: z.array(
     z.object({
       key: keySchema,
       rows: z.number(),
       summary: z.record(z.string(), scoresSchema),
       differences: z.array(differenceSchema),
+      sizes: z.array(sizeSchema).optional(),
       folds: z.array(foldSchema),
       effects: z.record(z.string(), effectSchema),
       errors: diagnosticsSchema.shape.errors,

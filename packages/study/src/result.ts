@@ -31,6 +31,32 @@ export interface Difference {
   high: number;
 }
 
+/** How often the folds chose one variable. */
+export interface Chosen {
+  /** The variable. */
+  variable: string;
+  /** The share of folds whose set has it. */
+  share: number;
+  /** The share whose set has it, or one of its stand-ins. */
+  withStandIns: number;
+}
+
+/** How the best set of one size does on held-out rows. Each fold finds a set of its own. */
+export interface Size {
+  /** The number of variables. */
+  size: number;
+  /** The mean CRPS. */
+  crps: number;
+  /** That CRPS less the CRPS on all candidates, on the same rows. */
+  difference: number;
+  /** The lower end of a 95% interval for that difference. It allows for the rows, and for how much selections differ. */
+  low: number;
+  /** The upper end of that interval. */
+  high: number;
+  /** The variables that the folds chose, the commonest first. */
+  variables: Chosen[];
+}
+
 /** One held-out part of a group. */
 export interface Fold {
   /** Its name, such as a year. It is absent if the group could not be divided. */
@@ -57,6 +83,8 @@ export interface StudyGroup {
   summary: Record<string, Scores>;
   /** Each pair of methods in this group. */
   differences: Difference[];
+  /** Its own `sizes`, if there are several groups. */
+  sizes?: Omit<Size, 'variables'>[];
   /** Its folds. */
   folds: Fold[];
   /** Each method's effect of the first selected variable, from the last fold that selected one. */
@@ -103,7 +131,11 @@ export interface StudyResult {
     variable: string;
     /** The share of all folds in which it was used. */
     share: number;
+    /** The share in which it or one of its stand-ins was. Only `selected` has this, and only where there are `sizes`. */
+    withStandIns?: number;
   }[];
+  /** The best set of each size against all candidates. It takes the methods `selected` and `full`. */
+  sizes?: Size[];
   /** The groups. Without `by` there is one. */
   groups: StudyGroup[];
   /** Each value of each `by` column, if there are several columns. A result of format 1 has none. */

@@ -1,13 +1,14 @@
 // Writes a study as tidy tables.
 import { difference, rounded } from '@forestep/core';
-import { type CsvTable, isoDate } from '@forestep/table';
+import { type CsvCell, type CsvTable, isoDate } from '@forestep/table';
 import type { EndedFold } from './assemble.js';
 import type { Evaluation, RowScores } from './fold.js';
 import { countFrequencies, HeldOut } from './held-out.js';
 import { STUDY_LEVELS } from './levels.js';
-import type { StudyResult } from './result.js';
+import type { Size, StudyResult } from './result.js';
+import { describeChosen } from './wording.js';
 
-function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['rows'] {
+function* forecastRows(folds: EndedFold[], timesAreDates: boolean, hasTimes: boolean): CsvTable['rows'] {
   for (const { key, fold, result } of folds) {
     const held = new HeldOut(result ? [result] : []);
     for (const {
@@ -23,7 +24,7 @@ function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['ro
           ...Object.values(key),
           fold,
           observed.origins[index],
-          time,
+          hasTimes ? time : undefined,
           method,
           difference(observed.responses[index], -offset),
           crps,
@@ -35,8 +36,28 @@ function* forecastRows(folds: EndedFold[], timesAreDates: boolean): CsvTable['ro
   }
 }
 
+/** With groups, the rows of all of them together come first, and have no key. */
+function tabulateSizes({ sizes = [], groups, summary }: StudyResult): CsvTable {
+  const by = Object.keys(groups[0].key);
+  const keyed = (cells: CsvCell[], full: number, own: Omit<Size, 'variables'>): CsvCell[] => [
+    ...[...cells, own.size, own.crps, full, own.difference, own.low, own.high],
+  ];
+  const isAlone = groups.length === 1;
+  const ofAll = isAlone ? Object.values(groups[0].key) : by.map(() => undefined);
+  return {
+    header: [...by, 'size', 'crps', 'full', 'difference', 'low', 'high', 'variables'],
+    rows: [
+      ...sizes.map((own) => [...keyed(ofAll, summary.full.crps, own), own.variables.map(describeChosen).join(', ')]),
+      ...groups.flatMap(({ key, summary, sizes = [] }) =>
+        sizes.map((own) => [...keyed(Object.values(key), summary.full.crps, own), undefined]),
+      ),
+    ],
+  };
+}
+
 export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDates: boolean): Record<string, CsvTable> {
   const by = Object.keys(study.groups[0].key);
+  const hasTimes = (study.settings.time ?? study.settings.blockBy) !== undefined;
   const hasLoss = Object.values(study.summary).some(({ loss }) => loss !== undefined);
   type Group = StudyResult['groups'][number];
   const perGroup = (header: string[], rowsOf: (group: Group) => (string | number | undefined)[][]): CsvTable => ({
@@ -80,6 +101,7 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
     'frequencies.csv': perGroup(['method', 'variable', 'share'], (group) =>
       countFrequencies(group.folds.flatMap(({ variables }) => (variables ? [variables] : []))).map(Object.values),
     ),
+    ...(study.sizes && { 'sizes.csv': tabulateSizes(study) }),
     'histograms.csv': perMethod(['histogram', 'bin', 'count'], (calibration) =>
       (['pit', 'ranks'] as const).flatMap((name) => calibration[name].map((count, bin) => [name, bin + 1, count])),
     ),
@@ -100,7 +122,7 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
         'pit',
         ...STUDY_LEVELS.map((level) => `q${level}`),
       ],
-      rows: { [Symbol.iterator]: () => forecastRows(folds, timesAreDates)[Symbol.iterator]() },
+      rows: { [Symbol.iterator]: () => forecastRows(folds, timesAreDates, hasTimes)[Symbol.iterator]() },
     },
   };
 }

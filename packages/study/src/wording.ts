@@ -1,9 +1,9 @@
 // Puts studies into plain words and tables, for the terminal and the report alike.
 import { counted, rounded, type TextTable } from '@forestep/core';
-import { formatPercent, formatRisk } from '@forestep/stepwise';
+import { formatChange, formatPercent, formatRisk } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import { METHODS, TRAITS } from './methods.js';
-import type { Difference, StudyResult } from './result.js';
+import type { Chosen, Difference, StudyGroup, StudyResult } from './result.js';
 
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 const interval = ({ mean, low, high }: Difference): string => `${signed(mean)} (${signed(low)} to ${signed(high)})`;
@@ -55,6 +55,29 @@ export function summaryTable({ summary, differences, settings }: StudyResult): T
   return {
     header: ['Method', 'CRPS', ...loss, 'Skill', 'Variables', '80% covers', 'Width', `${first} minus this (95%)`],
     rows,
+  };
+}
+
+const wholePercent = (share: number): string => `${Math.round(100 * share)}%`;
+
+export function describeChosen({
+  variable,
+  share,
+  withStandIns = share,
+}: Omit<Chosen, 'withStandIns'> & Partial<Chosen>): string {
+  return `${variable} ${wholePercent(share)}${withStandIns > share ? ` (${wholePercent(withStandIns)} with stand-ins)` : ''}`;
+}
+
+export function sizesTable({
+  sizes = [],
+  summary,
+}: Pick<StudyResult, 'summary'> & Pick<StudyGroup, 'sizes'>): TextTable {
+  const show = (gap: number): string => formatChange(gap / summary.full.crps);
+  return {
+    header: ['Variables', 'CRPS', 'Against all candidates', '95% interval'],
+    rows: sizes.map(({ size, crps, difference, low, high }) => [
+      ...[String(size), formatRisk(crps), show(difference), `${show(low)} to ${show(high)}`],
+    ]),
   };
 }
 

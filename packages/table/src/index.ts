@@ -1,4 +1,5 @@
-export { checkDeclarations, listDeclarations, writeFlag } from './cells/declared.js';
+export { checkDeclarations, listDeclarations } from './cells/declared.js';
+export { truthOf } from './cells/meanings.js';
 export * from './csv.js';
 export { type Edition, isEdition } from './editions.js';
 export * from './groups.js';

@@ -60,9 +60,12 @@ function describeColumn(column: Column): ColumnReading {
   };
 }
 
-export function describeReading({ columns, guesses, edition, hasMissingByColumn }: Table): Reading {
+/** The column `labelled` was read as a category, whatever it has become since. */
+export function describeReading({ columns, guesses, edition, hasMissingByColumn }: Table, labelled?: string): Reading {
   return {
-    columns: columns.filter(({ parts }) => !parts).map(describeColumn),
+    columns: columns
+      .filter(({ parts }) => !parts)
+      .map((column) => describeColumn(column.name === labelled ? { ...column, type: 'category' } : column)),
     delimiter: guesses.delimiter as string | undefined,
     decimal: guesses.decimal as Reading['decimal'],
     edition: edition === 2 ? undefined : edition,

@@ -1,5 +1,5 @@
-// The Brier score of the chance of passing a threshold.
-import { range, rounded } from '@forestep/core';
+// The scores of the chance of an event: a label, or passing a threshold.
+import { groupBy, range, rounded, sum } from '@forestep/core';
 import { average, type ScoredRow } from './rows.js';
 
 /** How well the chances of one event did, such as those of more than 25. */
@@ -12,6 +12,10 @@ export interface EventScores {
   frequency: number;
   /** The mean squared error of the chances. Lower is better. */
   brier: number;
+  /** The mean of minus the logarithm of the chance that was given to what happened. Lower is better. */
+  logLoss: number;
+  /** How often a row with the event had a higher chance than one without. It takes rows of both kinds. */
+  auc?: number;
   /** The Brier score of the training climate, or of `frequency` if the model stores no climate. */
   climate: number;
   /** The share by which `brier` is below `climate`. */
@@ -25,6 +29,26 @@ export interface EventScores {
     /** How many rows there are. */
     count: number;
   }[];
+}
+
+/** A chance counts as at least this, so that one surprise does not make the log loss infinite. */
+const LEAST_CHANCE = 1e-6;
+
+/** Returns the area under the ROC curve. A tie counts half. */
+function findAuc(rows: { chance: number; happened: boolean; weight: number }[]): number | undefined {
+  let [area, hits, misses] = [0, 0, 0];
+  for (const tied of groupBy(
+    rows.toSorted((a, b) => a.chance - b.chance),
+    ({ chance }) => chance,
+  ).values()) {
+    const [with_, without] = [true, false].map((side) =>
+      sum(tied.map((row) => (row.happened === side ? row.weight : 0))),
+    );
+    area += with_ * (misses + without / 2);
+    hits += with_;
+    misses += without;
+  }
+  return hits > 0 && misses > 0 ? area / (hits * misses) : undefined;
 }
 
 export function scoreEvents(all: ScoredRow[], names: string[]): EventScores[] {
@@ -43,6 +67,10 @@ export function scoreEvents(all: ScoredRow[], names: string[]): EventScores[] {
         count: own.length,
       }));
     const skill = climate > 0 ? 1 - brier / climate : undefined;
-    return { name, rows: rows.length, frequency, brier, climate, skill, reliability };
+    const logLoss = average(
+      rows,
+      ({ chance, happened }) => -Math.log(Math.max(LEAST_CHANCE, happened ? chance : 1 - chance)),
+    );
+    return { name, rows: rows.length, frequency, brier, logLoss, auc: findAuc(rows), climate, skill, reliability };
   });
 }

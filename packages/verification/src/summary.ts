@@ -1,6 +1,7 @@
 // Sums up a saved model's scores on new observations: overall, by group and by month.
 import { groupBy, sum } from '@forestep/core';
 import type { Interval } from '@forestep/scores';
+import type { Labels } from '@forestep/stepwise';
 import type { GroupKey } from '@forestep/table';
 import { type Comparison, compareWithRivals, type Rival } from './comparisons.js';
 import { type EventScores, scoreEvents } from './events.js';
@@ -26,6 +27,10 @@ export interface Reference {
 export interface Verification {
   /** The mean CRPS, in the target's units. Lower is better. */
   crps: number;
+  /** For a target of two labels, the log loss of the event's chance. The CRPS is then its Brier score. */
+  logLoss?: number;
+  /** For such a target, the area under the ROC curve. */
+  auc?: number;
   /** How many rows were scored. */
   rows: number;
   /** The distribution of the target in training. */
@@ -49,7 +54,7 @@ export interface Verification {
     /** True if the `verdict` finds a fault here. For a month, true if the loss is surely more than 10% higher. */
     isWorse: boolean;
   };
-  /** The scores of each threshold in `above` and `below`. */
+  /** The scores of each threshold in `above` and `below`, or of the target's event. */
   events?: EventScores[];
   /** The model beside each system of `against`, and with `adapt` beside itself without adapting. */
   against?: Comparison[];
@@ -71,6 +76,8 @@ export interface ScoreResult extends Verification {
   })[];
   /** The column that was predicted. */
   target: string;
+  /** Its labels, if it holds two in place of numbers. */
+  labels?: Labels;
   /** The forecast whose error the model learned. */
   minus?: string;
   /** The delay with which the forecasts followed their recent errors. */
@@ -107,14 +114,19 @@ export interface Scored {
   /** The names of the rows' events, and the other systems. */
   events: string[];
   rivals: Rival[];
+  /** Set where the one event is the target itself. */
+  hasLabels?: boolean;
 }
 
-function verify(rows: ScoredRow[], { events, rivals, rows: all }: Scored, isWorse: boolean): Verification {
+function verify(rows: ScoredRow[], { events, rivals, hasLabels, rows: all }: Scored, isWorse: boolean): Verification {
   const pit = Array.from({ length: 10 }, () => 0);
   const scale = rows.length / sum(rows.map(({ weight }) => weight));
   for (const row of rows) pit[Math.min(9, Math.floor(10 * row.pit))] += scale * row.weight;
+  const ofEvents = events.length > 0 ? scoreEvents(rows, events) : undefined;
+  const { logLoss, auc } = (hasLabels && ofEvents?.[0]) || {};
   return {
     crps: average(rows, ({ crps }) => crps),
+    ...{ logLoss, auc },
     rows: rows.length,
     climate: compare(rows, 'climate'),
     raw: compare(rows, 'raw'),
@@ -127,7 +139,7 @@ function verify(rows: ScoredRow[], { events, rivals, rows: all }: Scored, isWors
     })),
     pit,
     drift: measureDrift(rows, isWorse),
-    events: events.length > 0 ? scoreEvents(rows, events) : undefined,
+    events: ofEvents,
     against: rivals.length > 0 ? compareWithRivals(rows, rivals, rows === all) : undefined,
   };
 }

@@ -9,7 +9,7 @@ import type { Fault } from './verdict.js';
 const REFERENCES = ['climate', 'raw', 'ensemble'] as const;
 
 export function scoreAnswer(result: ScoreResult): string {
-  const { rows, crps, target, minus, intervals, adapt } = result;
+  const { rows, crps, target, minus, intervals, adapt, labels, logLoss, auc } = result;
   const names = { climate: 'the training climate', raw: `the raw forecast ${minus}`, ensemble: 'the raw ensemble' };
   const comparisons = REFERENCES.flatMap((name) => {
     const skill = result[name]?.skill;
@@ -18,7 +18,10 @@ export function scoreAnswer(result: ScoreResult): string {
       : `${formatPercent(Math.abs(skill))} ${skill < 0 ? 'worse' : 'better'} than ${names[name]}`;
   });
   const compared = comparisons.length > 0 ? ` That is ${listed(comparisons)}.` : '';
-  return `On ${counted(rows, 'row')}, the forecasts of ${target}${adapt ? `, adapted with the delay ${adapt},` : ''} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
+  const adapted = adapt ? `, adapted with the delay ${adapt},` : '';
+  if (labels)
+    return `On ${counted(rows, 'row')}, the chances that ${target} is ${labels.event}${adapted} have a Brier score of ${formatRisk(crps)}.${compared} Their log loss is ${formatRisk(logLoss as number)}${auc === undefined ? '' : `, and their AUC is ${formatRisk(auc)}`}.`;
+  return `On ${counted(rows, 'row')}, the forecasts of ${target}${adapted} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
 }
 
 const signed = (value: number, digits = 3): string => `${value > 0 ? '+' : ''}${rounded(value, digits)}`;
@@ -105,15 +108,19 @@ function tabulateComparisons(against: Comparison[]): TextTable {
 
 const percentOrBlank = (share: number | undefined): string => (share === undefined ? '' : formatPercent(share));
 
+const riskOrBlank = (score: number | undefined): string => (score === undefined ? '' : formatRisk(score));
+
 function tabulateEvents(events: NonNullable<Verification['events']>): TextTable {
   return {
-    header: ['Event', 'Rows', 'Happened', 'Brier score', 'Skill over climate'],
-    rows: events.map(({ name, rows, frequency, brier, skill }) => [
+    header: ['Event', 'Rows', 'Happened', 'Brier score', 'Skill over climate', 'Log loss', 'AUC'],
+    rows: events.map(({ name, rows, frequency, brier, skill, logLoss, auc }) => [
       name,
       String(rows),
       formatPercent(frequency),
       formatRisk(brier),
       percentOrBlank(skill),
+      formatRisk(logLoss),
+      riskOrBlank(auc),
     ]),
   };
 }
@@ -148,7 +155,9 @@ export function scoreTables(result: ScoreResult): {
     ['Group', result.groups.map((group) => [describeKey(group.key), group])],
     ['Month', result.months.map((month) => [month.month, month])],
   ];
-  const { events = [], against = [] } = result;
+  const { labels, against = [] } = result;
+  // The scores of a target's own event stand in the place of its intervals.
+  const events = labels ? [] : (result.events ?? []);
   const references = REFERENCES.filter((name) => result[name]);
   const rivals = [...references, ...against.map(({ name }) => name)];
   const listSkills = (scores: Verification): (number | undefined)[] => [
@@ -158,16 +167,23 @@ export function scoreTables(result: ScoreResult): {
   const listEvents = (scores: Verification): { brier?: number; skill?: number }[] =>
     events.map(({ name }) => scores.events?.find((own) => own.name === name) ?? {});
   const header = [
-    ...['Rows', 'CRPS', ...rivals.map((name) => `Skill over ${name}`), ...events.map(({ name }) => `Brier ${name}`)],
-    ...['Bias', '50% covers', '80% covers', '90% covers', 'Note'],
+    ...[
+      'Rows',
+      labels ? 'Brier score' : 'CRPS',
+      ...rivals.map((name) => `Skill over ${name}`),
+      ...events.map(({ name }) => `Brier ${name}`),
+    ],
+    ...['Bias', ...(labels ? ['Log loss', 'AUC'] : ['50% covers', '80% covers', '90% covers']), 'Note'],
   ];
   const tabulateScores = (scores: Verification): string[] => [
     String(scores.rows),
     formatRisk(scores.crps),
     ...listSkills(scores).map(percentOrBlank),
-    ...listEvents(scores).map(({ brier }) => (brier === undefined ? '' : formatRisk(brier))),
+    ...listEvents(scores).map(({ brier }) => riskOrBlank(brier)),
     signed(scores.bias),
-    ...scores.intervals.map(({ coverage }) => formatPercent(coverage)),
+    ...(labels
+      ? [scores.logLoss, scores.auc].map(riskOrBlank)
+      : scores.intervals.map(({ coverage }) => formatPercent(coverage))),
     scores.drift?.isWorse ? 'worse than expected' : '',
   ];
   const [whole, ...split] = parts.map(([heading, rows]) => ({
@@ -180,14 +196,16 @@ export function scoreTables(result: ScoreResult): {
   const csv = {
     header: [
       ...['part', 'name', 'rows', 'crps', ...rivals.map((name) => `skill_${name}`), 'bias'],
-      ...[50, 80, 90].flatMap((level) => [`coverage${level}`, `width${level}`]),
+      ...(labels ? ['log_loss', 'auc'] : [50, 80, 90].flatMap((level) => [`coverage${level}`, `width${level}`])),
       ...['loss', 'expected', 'worse'],
       ...events.flatMap(({ name }) => [`brier_${name}`, `brier_skill_${name}`]),
     ],
     rows: parts.flatMap(([heading, rows]) =>
       rows.map(([label, scores]): CsvCell[] => [
         ...[heading.toLowerCase(), label, scores.rows, scores.crps, ...listSkills(scores), scores.bias],
-        ...scores.intervals.flatMap(({ coverage, width }) => [coverage, width]),
+        ...(labels
+          ? [scores.logLoss, scores.auc]
+          : scores.intervals.flatMap(({ coverage, width }) => [coverage, width])),
         ...[scores.drift?.loss, scores.drift?.expected, scores.drift?.isWorse],
         ...listEvents(scores).flatMap(({ brier, skill }) => [brier, skill]),
       ]),

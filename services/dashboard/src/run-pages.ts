@@ -1,8 +1,10 @@
 // What the pages of a run, of one of its groups and of one of its parts hold.
-import { type Content, html, listGiven, note, reportBody } from '@forestep/charts';
+
+import { type Content, html, note, reportBody } from '@forestep/charts';
 import { InputError, listed } from '@forestep/core';
 import { assemble, type Batch, type Ending, labelRun, soleResult } from '@forestep/runs';
 import type { Selection } from '@forestep/stepwise';
+import { listGiven } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import { Recent } from './recent.js';
 import { type Group, listGroups, type Part, type RunDetail, type RunReader } from './runs.js';

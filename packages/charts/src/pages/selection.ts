@@ -9,6 +9,7 @@ import {
   formatPercent,
   formatRisk,
   howSampled,
+  listGiven,
   onlyRanks,
   type Result,
   responseName,
@@ -20,7 +21,7 @@ import {
 } from '@forestep/stepwise';
 import { type Content, figures, html, leadWith, note, section, table } from '../html.js';
 import { histograms } from '../plots/calibration.js';
-import { listGiven, riskByCount } from '../plots/cost.js';
+import { riskByCount } from '../plots/cost.js';
 import { densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
 import { gainsByLevel, riskByStep, stabilityBars } from '../plots/steps.js';
 

@@ -1,5 +1,5 @@
 // The risk against the number of variables: of the selected set as it is built up, and of the frontier.
-import { formatPercent, onlyRanks, type Result } from '@forestep/stepwise';
+import { formatPercent, listGiven, onlyRanks, type Result } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, type Legend, WIDE } from '../figure.js';
 import type { Content } from '../html.js';
@@ -7,12 +7,6 @@ import { colourOf, GIVEN, listColours, NO_VARIABLE, namePoints, type PathPoint }
 
 /** A first step that gains more than this many times all later ones is left out, so that those can be told apart. */
 const DWARFS = 4;
-
-/** Returns the variables that were in before the first step. */
-export function listGiven({ steps, selected }: Pick<Result, 'steps' | 'selected'>): string[] {
-  const entered = new Set(steps.flatMap(({ accepted, winner, pair }) => (accepted ? (pair ?? winner) : [])));
-  return selected.filter((name) => !entered.has(name));
-}
 
 export function riskByCount(result: Result): Content {
   const { steps, baselineRisk, startRisk, fullRisk, frontier, settings } = result;

@@ -15,13 +15,13 @@ import { membersIn, readNewRows } from './reading.js';
 import { correctByRecent } from './recent.js';
 import { narrowRoutes, numbersIn, type Route, routeRows } from './routes.js';
 import { recallWhereabouts } from './sites.js';
-import { listThresholdColumns, readThresholds } from './thresholds.js';
+import { findLabelThreshold, listThresholdColumns, readThresholds } from './thresholds.js';
 
 /** Forecasts, with a place in every column for each row of the data. */
 export interface Prediction {
   /** How many rows the data have. */
   rows: number;
-  /** `q0.1` … `q0.9`, and what else was asked for, such as `above25` or `mean`. NaN where a row cannot be predicted. */
+  /** `q0.1` … `q0.9`, and what else was asked for, such as `above25` or `mean`; or the chance of each label. NaN where a row cannot be predicted. */
   columns: Record<string, Float64Array>;
   /** The `keep` columns, as they were written. */
   kept: Record<string, string[]>;
@@ -84,12 +84,13 @@ async function startPredicting(
   data: Data,
   request: PredictOptions | undefined,
 ): Promise<{ routes: Route[]; answering: Answering } & Pick<Prediction, 'kept' | 'status' | 'warnings'>> {
-  const { options, listeners } = parseRequest(predictOptions, request);
+  const { options, listeners, given } = parseRequest(predictOptions, request);
   const { quantiles: levels, above = [], below = [], mean, draws = 0, keep = [], seed } = options;
   const { signal } = listeners;
   if (options.corrections && options.recent === undefined) throw new InputError('--corrections needs --recent.');
   const model = await loadModel(source);
   const { header } = model;
+  const between = findLabelThreshold(header, given);
   const scenarios = options.scenarios === undefined ? undefined : listScenarioColumns(model, options.scenarios);
   const { time, site } = recallWhereabouts(header, options);
   const also = [
@@ -121,9 +122,7 @@ async function startPredicting(
   const explained = options.explain ? [...new Set(listVariables(header).flat())] : undefined;
   const questions = {
     isDirection: forecastsDirections(header),
-    levels,
-    above,
-    below,
+    ...(between ? { levels: [], above: between, below: between, labels: header.labels } : { levels, above, below }),
     mean,
     draws,
     members: members.length,

@@ -1,5 +1,6 @@
 // Reads new rows as a model's training rows were read, and adds the features that they do not bring
 // themselves.
+
 import { counted, extent, InputError, listed, quote } from '@forestep/core';
 import {
   addFeatures,
@@ -12,6 +13,7 @@ import {
   type Season,
 } from '@forestep/features';
 import { listLevels, listVariables, type Model } from '@forestep/runs';
+import { encodeLabels } from '@forestep/specs';
 import {
   type Data,
   type Expectation,
@@ -128,7 +130,7 @@ export async function readNewRows(
     const raw = [...listRawColumns(recipe), ...(recipe?.vectors ?? [])];
     return [...knownNames(names, [...needed, ...also, ...raw, ...time]), ...members];
   }
-  const table = await readWithObservations(data, {
+  const read = await readWithObservations(data, {
     ...options,
     signal,
     missing: options.missing ?? missing,
@@ -137,6 +139,8 @@ export async function readNewRows(
     choose,
     copy: (names) => knownNames(names, copied),
   });
+  const isObserved = also.includes(header.target) && knownNames(read.names, [header.target]).length > 0;
+  const table = header.labels && isObserved ? encodeLabels(read, header.target, header.labels) : read;
   const recipe = recipeGiven(table.names);
   if (!recipe) return { table };
   const warnings = [...table.warnings, ...checkMembers(header, table, recipe), ...seasonWarning(table, recipe)];

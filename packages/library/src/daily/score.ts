@@ -18,7 +18,7 @@ import { replay } from './recent.js';
 import { listRivalColumns, readRivals } from './rivals.js';
 import { matchGroups, narrowRoutes, numbersIn, routeRows } from './routes.js';
 import { findDates, findSiteColumns, recallWhereabouts } from './sites.js';
-import { listEvents, listThresholdColumns, readThresholds } from './thresholds.js';
+import { findLabelThreshold, listEvents, listThresholdColumns, readThresholds } from './thresholds.js';
 import { verifyRows } from './verifying.js';
 
 async function save(result: ScoreResult, out: string, source: string): Promise<void> {
@@ -44,11 +44,12 @@ function splitBy(columns: Column[], scored: (ScoredRow | undefined)[]): { key: G
 
 /** Scores a model's forecasts against the observations in the data, and says whether it has become worse. */
 export async function score(source: ModelSource, data: Data, request?: ScoreOptions): Promise<ScoreResult> {
-  const { options, listeners } = parseRequest(scoreOptions, request);
+  const { options, listeners, given } = parseRequest(scoreOptions, request);
   const running = { threads: chooseThreads(options), signal: listeners.signal };
   const model = await loadModel(source);
   const { header } = model;
-  const { target, minus } = header;
+  const { target, labels, minus } = header;
+  const between = findLabelThreshold(header, given);
   const { adapt, against = [], by } = options;
   const onLine = (['above', 'below', 'against'] as const).find((name) => options[name] !== undefined);
   if (onLine && forecastsDirections(header))
@@ -78,7 +79,7 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   const replayed =
     dates && delays && (await replay(header, { table, routes: routed.routes, dates, site, observed }, delays, running));
 
-  const events = listEvents(options);
+  const events = listEvents(between ? { above: between } : options);
   const { corrections } = replayed ?? {};
   const asked = { table, routes, observed, weights, dates, events, thresholds, others, corrections };
   const { scored, rivals } = await verifyRows(header, asked, running);
@@ -93,7 +94,8 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
     sites,
     arePooled: site !== undefined,
     groups: groupColumns && splitBy(groupColumns, scored),
-    events: events.map(({ name }) => name),
+    events: events.map(({ name }) => labels?.event ?? name),
+    hasLabels: labels !== undefined,
     rivals,
   });
 
@@ -115,7 +117,7 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
       : ['This model stores neither its training climate nor its risk. "forestep fit --like" makes one that does.']),
   ];
   for (const warning of warnings) listeners.onNotice?.(warning, 'warning');
-  const about = { target, minus, adapt, warnings, version: VERSION };
+  const about = { target, labels, minus, adapt, warnings, version: VERSION };
   const result: ScoreResult = JSON.parse(JSON.stringify({ ...scores, ...about }));
   if (options.out !== undefined) await save(result, options.out, basename(table.source));
   return result;

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypedDict
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
 
     from ._results import Model
     from ._types import Data
@@ -40,8 +41,8 @@ class CandidateOptions(TypedDict, total=False):
     """Columns to leave out."""
     start: str | Sequence[str] | None
     """Columns that are always in."""
-    together: str | Sequence[str] | Sequence[Sequence[str]] | None
-    """Columns that enter as one candidate; repeat the flag for each set."""
+    together: str | Sequence[str] | Sequence[Sequence[str]] | Mapping[str, str | Sequence[str]] | None
+    """Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set."""
     by: str | Sequence[str] | None
     """Make one model for each group of rows."""
     site: str | None
@@ -91,9 +92,16 @@ class ProcedureOptions(TypedDict, total=False):
     """The level of the tests that accept a variable (default: 0.05)."""
     within: float | str | None
     """Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
-    (default: 1%)."""
+    (default: 1%; with `budget`, 0)."""
     size: int | None
     """Keep the best set of this many variables, with those of `start`."""
+    min_size: int | None
+    """Keep at least this many variables, even if fewer would do."""
+    costs: str | os.PathLike[str] | Sequence[str] | Mapping[str, float] | pd.Series[float] | pd.DataFrame | None
+    """Keep the cheapest set that is good enough: prices as in a=3,'t2m.*=10','*=1', or a file with the columns
+    name and cost."""
+    budget: float | None
+    """With `costs`, keep the best set that this much buys."""
     max_steps: int | None
     """Let at most this many variables enter."""
     shadows: int | None
@@ -232,7 +240,7 @@ class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions
     minus: str | None
     """A forecast of the target; the forest then models its error."""
     time: str | Sequence[str] | None
-    """The dates, or numbers that order the rows; required except with `folds` blocks."""
+    """The dates, or numbers that order the rows; without it, the folds are random."""
     block_by: str | None
     """Rows with the same value, such as a site, are sampled and left out together."""
     weights: str | None
@@ -243,8 +251,8 @@ class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions
     """Columns to leave out."""
     start: str | Sequence[str] | None
     """Columns that are always in."""
-    together: str | Sequence[str] | Sequence[Sequence[str]] | None
-    """Columns that enter as one candidate; repeat the flag for each set."""
+    together: str | Sequence[str] | Sequence[Sequence[str]] | Mapping[str, str | Sequence[str]] | None
+    """Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set."""
     by: str | Sequence[str] | None
     """Make one model for each group of rows."""
     site: str | None
@@ -252,8 +260,9 @@ class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions
     config: str | os.PathLike[str] | None
     """A JSON file of options, named as in the library; flags override it."""
     folds: int | Literal["year", "forward", "blocks"] | None
-    """year leaves out each year in turn; a number makes that many contiguous folds; forward trains only on the
-    past; blocks leaves out whole `block_by` groups (default: year)."""
+    """year leaves out each year in turn; a number makes that many folds, which are stretches of `time` if
+    there is one; forward trains only on the past; blocks leaves out whole `block_by` groups (default: year
+    with `time`, else blocks with `block_by`, else 5)."""
     methods: str | Sequence[str] | None
     """Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but
     backmse; ensemble needs `members`, adapted and decaying `adapt`, and full the default preset)."""
@@ -363,7 +372,7 @@ class EstimatorParameters:
     start : optional
         Columns that are always in.
     together : optional
-        Columns that enter as one candidate; repeat the flag for each set.
+        Columns that enter as one candidate, as in wind=u,v or sin1,cos1; repeat the flag for each set.
     site : optional
         The stations of one pooled model: a category that is always in, and may have new levels later.
     preset : optional
@@ -399,9 +408,16 @@ class EstimatorParameters:
         The level of the tests that accept a variable (default: 0.05).
     within : optional
         Keep the smallest set whose risk is within this share of the best: 0.02 or 2%; off stops at the tests
-        (default: 1%).
+        (default: 1%; with `budget`, 0).
     size : optional
         Keep the best set of this many variables, with those of `start`.
+    min_size : optional
+        Keep at least this many variables, even if fewer would do.
+    costs : optional
+        Keep the cheapest set that is good enough: prices as in a=3,'t2m.*=10','*=1', or a file with the columns
+        name and cost.
+    budget : optional
+        With `costs`, keep the best set that this much buys.
     max_steps : optional
         Let at most this many variables enter.
     shadows : optional
@@ -458,7 +474,7 @@ class EstimatorParameters:
     candidates: str | Sequence[str] | None = None
     exclude: str | Sequence[str] | None = None
     start: str | Sequence[str] | None = None
-    together: str | Sequence[str] | Sequence[Sequence[str]] | None = None
+    together: str | Sequence[str] | Sequence[Sequence[str]] | Mapping[str, str | Sequence[str]] | None = None
     site: str | None = None
     preset: Literal["default", "honest", "paper"] | None = None
     trees: int | None = None
@@ -476,6 +492,9 @@ class EstimatorParameters:
     alpha: float | None = None
     within: float | str | None = None
     size: int | None = None
+    min_size: int | None = None
+    costs: str | os.PathLike[str] | Sequence[str] | Mapping[str, float] | pd.Series[float] | pd.DataFrame | None = None
+    budget: float | None = None
     max_steps: int | None = None
     shadows: int | None = None
     thorough: bool | None = None

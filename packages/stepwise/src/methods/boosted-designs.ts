@@ -5,6 +5,8 @@ import type { Candidate, SelectionSpec } from '../spec.js';
 /** A spec with the scale on which its response is learned. */
 export interface Search extends SelectionSpec {
   scale?: BoostedDesign['method']['scale'];
+  /** Keeps the tasks of a side question apart from those of the search, and gives them other trees. */
+  topic?: string;
 }
 
 /** Returns the spec on at most so many random rows. */
@@ -26,14 +28,14 @@ export function countTrees(
 }
 
 export function designBoosted(search: Search, members: readonly Candidate[], trees: number): BoostedDesign {
-  const { frame, forecast, scale, settings } = search;
+  const { frame, forecast, scale, topic, settings } = search;
   const design = designHonestForest(search, members);
   return {
     ...design,
     // The limits of the target are not those of a forecast's error.
     frame: forecast === undefined ? frame : { ...frame, unbounded: true },
     trees,
-    stream: `${design.stream}${frame.thinned ? ` on ${frame.rows} rows` : ''}${scale ? ` as ${scale}` : ''}`,
+    stream: `${design.stream}${frame.thinned ? ` on ${frame.rows} rows` : ''}${scale ? ` as ${scale}` : ''}${topic ? `, ${topic}` : ''}`,
     method: { name: 'boosted', scale, tunesNodeSize: settings.nodeSize === 'auto' },
   };
 }

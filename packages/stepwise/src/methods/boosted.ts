@@ -1,12 +1,16 @@
 // The default method: the search of `../search`, and a boosted centre with randomized forests around it.
 import { FORMAT, KERNEL_VERSION, type Procedure, range } from '@forestep/core';
+import { findCost } from '../costs.js';
 import type { Path } from '../path.js';
 import type { Result, Selection, Step } from '../result.js';
 import { type Standing, sumLuck } from '../search/frontier.js';
+import { seekLeak } from '../search/leaks.js';
 import { pickFinalists } from '../search/moves.js';
 import { Searcher } from '../search/search.js';
 import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
 import { tellSteps } from '../search/telling.js';
+import { Trader } from '../search/trading.js';
+import { appraise } from '../search/worth.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { type Search, thin } from './boosted-designs.js';
@@ -81,7 +85,11 @@ function* keepGiven(spec: SelectionSpec): Procedure<SelectionTask, Found> {
     stop: { reason: 'exhausted' },
     steps: [],
   };
-  return { selection, path: tracePath(search, spec.start, { keptForSkill: [] }) };
+  return {
+    selection,
+    path: tracePath(search, spec.start, { keptForSkill: [] }),
+    seekLeak: () => seekLeak(search, spec.start),
+  };
 }
 
 function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {
@@ -89,18 +97,28 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   const search = yield* prepareSearch(spec);
   const baseline = yield* scoreSet(search, [], 'step 1');
   const searcher = new Searcher(search, onStep);
-  const chosen = yield* showLeader(searcher);
+  const leader = yield* showLeader(searcher);
+  const trader = spec.costs && new Trader(search, searcher.frontier, leader);
+  const chosen = trader ? yield* trader.run() : leader;
   const { stop, steps } = yield* tellSteps(search, chosen);
-  const frontier = searcher.frontier.describe();
+  const frontier = (trader ?? searcher).frontier.describe();
   const selection = {
     selected: chosen.members.map(({ name }) => name),
     baselineRisk: baseline.risk,
-    startRisk: spec.start.length > 0 ? frontier[0].risk : undefined,
+    startRisk: spec.start.length > 0 ? searcher.frontier.all[0].score.risk : undefined,
     ...{ risk: chosen.score.risk, stop, steps },
   };
   const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
-  const path = tracePath(search, chosen.members, { keptForSkill, frontier });
-  return { selection, path, luck: sumLuck(chosen), rows: search.frame.rows };
+  const cost = spec.costs && findCost(spec, chosen.members);
+  const path = tracePath(search, chosen.members, { keptForSkill, frontier, cost });
+  return {
+    ...{ selection, path, luck: sumLuck(chosen), rows: search.frame.rows },
+    appraise: () => appraise(search, chosen.members),
+    seekLeak: (worth) => seekLeak(search, chosen.members, worth),
+    *listSizes(size) {
+      return (yield* searcher.reach(size)).map((own) => ({ members: own.members, luck: sumLuck(own) }));
+    },
+  };
 }
 
 /** A tree draws few rows, so more than this would only cost time. Lifting the caps on a tree and on a risk lifts it. */

@@ -3,7 +3,7 @@
 import type { Format, Procedure } from '@forestep/core';
 import type { ForestDesign } from '../designs.js';
 import type { Path } from '../path.js';
-import type { Selection, Step } from '../result.js';
+import type { Selection, Step, Worth } from '../result.js';
 import type { Settings } from '../settings.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
@@ -15,6 +15,12 @@ export interface Found {
   luck?: number;
   /** How many rows chose them, where that may be fewer than all. */
   rows?: number;
+  // A method may be able to say more about its choice. A caller pays only for what it asks.
+  appraise?(): Procedure<SelectionTask, Worth[]>;
+  /** Returns a warning if a variable looks like a leak. */
+  seekLeak?(worth?: Worth[]): Procedure<SelectionTask, string[]>;
+  /** Returns the best set of each size, with its luck, and searches on if they do not reach `size`. */
+  listSizes?(size: number): Procedure<SelectionTask, { members: Candidate[]; luck: number }[]>;
 }
 
 export interface Final {

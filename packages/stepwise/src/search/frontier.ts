@@ -1,4 +1,4 @@
-// The frontier holds the best set of each size, and has the one rule that says which of them to keep.
+// A frontier holds the best set of each size or cost, and has the one rule that says which of them to keep.
 import { sum } from '@forestep/core';
 import type { FrontierPoint } from '../result.js';
 import type { Candidate } from '../spec.js';
@@ -23,16 +23,13 @@ export function isClearlyBetter(score: Score, other: Score): boolean {
   return other.risk - score.risk > findError(score, other);
 }
 
-export class Frontier {
-  /** By size. There are none below that of the given variables. */
-  private readonly bySize: Standing[] = [];
-
+export abstract class Frontier {
   /** The final model's risk on the sets that it has checked. */
   readonly finalRisks = new Map<Standing, number>();
 
   caution: Caution = WHERE_NOISE_IS_LEFT;
 
-  private expectRisk(standing: Standing): number {
+  protected expectRisk(standing: Standing): number {
     const { risk } = standing.score;
     const { freeLuck, riskOfAll = Number.POSITIVE_INFINITY } = this.caution;
     return Math.min(
@@ -40,6 +37,45 @@ export class Frontier {
       risk + Math.abs(risk) * Math.expm1(Math.max(0, sumLuck(standing) - freeLuck)),
     );
   }
+
+  /** The sets from the smallest or cheapest up. */
+  abstract get all(): Standing[];
+
+  /** Those of them that may be kept. */
+  get eligible(): Standing[] {
+    return this.all;
+  }
+
+  private findBest(): Standing {
+    return this.eligible.reduce((best, own) => (this.expectRisk(own) < this.expectRisk(best) ? own : best));
+  }
+
+  /** Returns the first set that is within the share `within`, or within the noise, of the best. Luck does not count. */
+  choose(within: number): Standing {
+    const best = this.findBest();
+    const least = this.expectRisk(best);
+    const isNear = (own: Standing): boolean =>
+      this.expectRisk(own) - least <=
+      Math.max(within * Math.abs(least), this.caution.errors * findError(own.score, best.score));
+    return this.eligible.find(isNear) as Standing;
+  }
+
+  describe(): FrontierPoint[] {
+    const best = this.findBest();
+    return this.all.map((own) => ({
+      variables: own.members.map(({ name }) => name),
+      risk: own.score.risk,
+      error: findError(own.score),
+      luck: this.expectRisk(own) - own.score.risk,
+      noise: findError(own.score, best.score),
+      finalRisk: this.finalRisks.get(own),
+    }));
+  }
+}
+
+export class SizeFrontier extends Frontier {
+  /** There are none below the size of the given variables. */
+  private readonly bySize: Standing[] = [];
 
   /** Keeps a set if it is the first of its size, or clearly the best. To follow every small lead would follow the noise. */
   offer(standing: Standing, { winsTies = false } = {}): void {
@@ -64,31 +100,5 @@ export class Frontier {
 
   get all(): Standing[] {
     return this.bySize.filter(Boolean);
-  }
-
-  private findBest(): Standing {
-    return this.all.reduce((best, own) => (this.expectRisk(own) < this.expectRisk(best) ? own : best));
-  }
-
-  /** Returns the smallest set that is within the share `within`, or within the noise, of the best. Luck does not count. */
-  choose(within: number): Standing {
-    const best = this.findBest();
-    const least = this.expectRisk(best);
-    const isNear = (own: Standing): boolean =>
-      this.expectRisk(own) - least <=
-      Math.max(within * Math.abs(least), this.caution.errors * findError(own.score, best.score));
-    return this.all.find(isNear) as Standing;
-  }
-
-  describe(): FrontierPoint[] {
-    const best = this.findBest();
-    return this.all.map((own) => ({
-      variables: own.members.map(({ name }) => name),
-      risk: own.score.risk,
-      error: findError(own.score),
-      luck: this.expectRisk(own) - own.score.risk,
-      noise: findError(own.score, best.score),
-      finalRisk: this.finalRisks.get(own),
-    }));
   }
 }

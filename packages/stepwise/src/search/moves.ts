@@ -45,7 +45,7 @@ interface Contest {
 }
 
 /** Scores the set with each team on top, and returns the best. The first is the screen's choice, which only a clear lead beats. */
-function* holdContest(
+export function* holdContest(
   search: Search,
   members: Candidate[],
   teams: Candidate[][],
@@ -112,10 +112,10 @@ export function* addBest(search: Search, from: Standing, mayPair: boolean): Proc
 export function* drop(
   search: Search,
   from: Standing,
-  leaver: Candidate,
+  leavers: Candidate[],
   title: string,
 ): Procedure<SelectionTask, Standing> {
-  const members = from.members.filter((member) => member !== leaver);
+  const members = from.members.filter((member) => !leavers.includes(member));
   return { members, score: yield* scoreSet(search, members, title), luck: from.luck };
 }
 
@@ -126,7 +126,7 @@ function* review(
   leaver: Candidate,
   title: string,
 ): Procedure<SelectionTask, { dropped: Standing; swapped?: Standing }> {
-  const dropped = yield* drop(search, from, leaver, title);
+  const dropped = yield* drop(search, from, [leaver], title);
   const gains = yield* screenCandidates(search, dropped.members, title);
   const own = gains.get(leaver) as number;
   // The screen may overrate the leaver as well as any other, and its worth is known.

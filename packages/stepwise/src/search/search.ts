@@ -9,7 +9,7 @@ import type { Candidate } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { nameStep } from '../tests.js';
 import { checkSets } from './check.js';
-import { Frontier, type Standing } from './frontier.js';
+import { SizeFrontier, type Standing } from './frontier.js';
 import { chooseCaution } from './luck.js';
 import { addBest, countFinalists, drop, lookBack } from './moves.js';
 import { findError, scoreSet, screenTasks } from './sets.js';
@@ -31,7 +31,7 @@ function countReviews({ settings }: Search, entered: number): number {
 }
 
 export class Searcher {
-  readonly frontier = new Frontier();
+  readonly frontier = new SizeFrontier();
   /** The members of the largest set that may leave it. The one that has waited longest for a look back comes first. */
   private waiting: Candidate[] = [];
   private hasFailed = false;
@@ -63,19 +63,27 @@ export class Searcher {
   *run(): Procedure<SelectionTask, Standing> {
     const { search, frontier } = this;
     const { start, settings } = search;
-    const { within, size } = settings;
+    const { within, size, minSize = 0 } = settings;
     frontier.offer({ members: start, score: yield* scoreSet(search, start, nameStep(search, start)), luck: new Map() });
     this.proved = start.length;
     if (typeof within !== 'number') {
       while (this.hasRoom && (yield* this.add())) this.proved = frontier.front.members.length;
-      return this.leader as Standing;
+    } else {
+      yield* this.explore(within);
+      frontier.caution = yield* chooseCaution(search, frontier.ofSize(this.proved) as Standing);
+      yield* this.explore(within);
+      if (size === undefined) yield* this.check(within);
     }
-    yield* this.explore(within);
-    frontier.caution = yield* chooseCaution(search, frontier.ofSize(this.proved) as Standing);
-    yield* this.explore(within);
-    if (size === undefined) yield* this.check(within);
-    else while (!this.isPast(size)) yield* this.advance();
-    return this.leader as Standing;
+    const least = size ?? minSize;
+    if (size === undefined && (this.leader as Standing).members.length >= least) return this.leader as Standing;
+    while (!this.isPast(least)) yield* this.advance();
+    return frontier.ofSize(least) ?? frontier.front;
+  }
+
+  /** Takes the frontier up to this size, and returns it. */
+  *reach(size: number): Procedure<SelectionTask, Standing[]> {
+    while (this.hasRoom && this.frontier.front.members.length < size) yield* this.advance();
+    return this.frontier.all;
   }
 
   private *explore(within: number): Procedure<SelectionTask, void> {
@@ -119,7 +127,7 @@ export class Searcher {
     this.hasFailed ||= !hasPassed;
     // A pair passes over a size.
     if (to.members.length > front.members.length + 1)
-      frontier.offer(yield* drop(search, to, to.members.at(-1) as Candidate, 'pairs'));
+      frontier.offer(yield* drop(search, to, to.members.slice(-1), 'pairs'));
     frontier.offer(to);
     return hasPassed;
   }
@@ -150,7 +158,7 @@ export class Searcher {
       const from = frontier.choose(within);
       const own = from.members.slice(search.start.length);
       const leavers = countReviews(search, own.length) > 0 ? own : [];
-      frontier.offerAll(yield* together(leavers.map((leaver) => drop(search, from, leaver, 'dropping'))));
+      frontier.offerAll(yield* together(leavers.map((leaver) => drop(search, from, [leaver], 'dropping'))));
       chosen = from;
     }
     const [{ score }, { share, veto }] = [chosen, frontier.caution.proof];

@@ -41,7 +41,7 @@ export function scoreTask(search: Search, members: Candidate[], candidate?: stri
 }
 
 /** The set of all candidates is not scored beyond so many cells, for which a thread needs about a gigabyte. */
-const MOST_CELLS = 2e7;
+export const MOST_CELLS = 2e7;
 
 /** Returns the task that scores all candidates together, if there is to be one. */
 export function tasksOfAll(search: Search): ScoreTask[] {
@@ -110,13 +110,18 @@ export function* screenWithShuffles(
   return { real, shuffled };
 }
 
+export interface Shadowed {
+  gain: number;
+  ofShadows: number[];
+}
+
 /** Returns the gain of one candidate, and those of so many of its shadows. */
 export function* screenShadows(
   search: Search,
   members: Candidate[],
   { entrant, shadows }: { entrant: Candidate; shadows: number },
   title: string,
-): Procedure<ScreenTask, { gain: number; ofShadows: number[] }> {
+): Procedure<ScreenTask, Shadowed> {
   const forest = designQuickModel(search, members);
   const task: ScreenTask = {
     kind: 'screen',

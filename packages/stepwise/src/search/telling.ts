@@ -31,17 +31,19 @@ export function* tellSteps(
   search: Search,
   chosen: Standing,
 ): Procedure<SelectionTask, Pick<Selection, 'stop' | 'steps'>> {
-  const { size, maxSteps = Number.POSITIVE_INFINITY } = search.settings;
+  const { size, minSize, budget, maxSteps = Number.POSITIVE_INFINITY } = search.settings;
   const steps = yield* tellEntries(search, chosen);
   const entered = chosen.members.length - search.start.length;
-  if (size !== undefined) return { stop: { reason: 'size' }, steps };
+  const isForced = chosen.members.length === minSize && steps.some(({ keptForSkill }) => keptForSkill);
+  if (size !== undefined || isForced) return { stop: { reason: 'size' }, steps };
   if (entered === search.candidates.length) return { stop: { reason: 'exhausted' }, steps };
   if (entered >= maxSteps) return { stop: { reason: 'max-steps' }, steps };
   const hasKept = steps.some(({ keptForSkill }) => keptForSkill);
   const next = (yield* addBest(search, chosen, !hasKept && entered + 2 <= maxSteps)).steps;
   const last = next.at(-1) as Step;
+  const limit = budget === undefined ? 'within' : 'budget';
   return {
-    stop: { reason: hasKept || last.accepted ? 'within' : nameRejection(last, search.settings) },
+    stop: { reason: hasKept || last.accepted ? limit : nameRejection(last, search.settings) },
     steps: [...steps, ...next.map((step) => ({ ...step, accepted: false, modelRisk: undefined }))],
   };
 }

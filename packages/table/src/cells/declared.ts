@@ -1,5 +1,5 @@
 // What the user declares about cells, with --missing and --read-as: for all columns, or for some.
-import { InputError, quote, splitAtCommas } from '@forestep/core';
+import { InputError, quote, splitAtCommas, writeFlag } from '@forestep/core';
 import { knownNames, matchNames } from '../names.js';
 import type { ReadRequest } from '../options.js';
 
@@ -73,11 +73,6 @@ export function resolveDeclarations(all: Declaration[], names: readonly string[]
       values: new Map(specificLast.flatMap(({ cell, value }) => (value === undefined ? [] : [[cell, value] as const]))),
     };
   };
-}
-
-/** Returns a flag with its value, as a shell takes it. */
-export function writeFlag(flag: string, value: string): string {
-  return `${flag} ${/^\w[\w=:,.+-]*$/.test(value) ? value : `'${value.replaceAll("'", "'\\''")}'`}`;
 }
 
 export function adviseMissing(column: string, cells: (string | number)[]): string {

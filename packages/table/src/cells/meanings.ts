@@ -1,9 +1,8 @@
 // Words that stand for a number: a value beyond a limit of measurement, a trace of rain, yes and no, a compass point.
-import { counted, extent, listed, quote, rounded, sum } from '@forestep/core';
+import { counted, extent, listed, quote, rounded, sum, writeFlag } from '@forestep/core';
 import type { ColumnReading } from '../readings.js';
 import type { Column } from '../table.js';
 import type { ColumnBuilder } from './builder.js';
-import { writeFlag } from './declared.js';
 
 const CENSORED = /^(?:([<≤＜])|[>≥＞])=?\s*([^<>=]+)$/;
 /** Below a limit that the cell does not state, a measurement is a trace too. */

@@ -13,7 +13,7 @@ export interface SentColumn {
   levels?: string[];
 }
 
-const COUNTS = ['step', 'rows', 'row', 'bin', 'count', 'wins', 'pairs'];
+const COUNTS = ['step', 'size', 'rows', 'row', 'bin', 'count', 'wins', 'pairs'];
 
 export function toColumn(name: string, cells: readonly CsvCell[]): SentColumn {
   const present = cells.filter((cell) => cell !== undefined && cell !== null);

@@ -3,17 +3,25 @@ import { existsSync, mkdtempSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { byteSize, respell } from '@forestep/core';
+import { traceSources } from '@forestep/features';
 import { type Document, loadModel, loadResult, type Model, saveModel } from '@forestep/library';
 import { findStored } from '@forestep/library/models';
 import type { OutOfBag } from '@forestep/library/out-of-bag';
 import { findTables } from '@forestep/library/outputs';
 import { FILES } from '@forestep/local';
-import { listProblems, listVariables, listWarnings, packModel, parseDocument, storedResult } from '@forestep/runs';
-import { studyTables } from '@forestep/study';
+import {
+  listProblems,
+  listTables,
+  listVariables,
+  listWarnings,
+  packModel,
+  parseDocument,
+  storedResult,
+} from '@forestep/runs';
 import { readTable } from '@forestep/table';
 import { drawDocument } from '../views/document.js';
 import { type SentColumn, tableToFrame, tabulate, toFrame } from './frames.js';
-import { measureImportances, traceSources } from './importances.js';
+import { measureImportances } from './importances.js';
 import { hashModel } from './models.js';
 import { serializeForR } from './r-values.js';
 
@@ -57,7 +65,9 @@ export const toText = (blocks: string[]): string => respell(blocks.filter(Boolea
 export function describeModel(model: Model | undefined, file: string | undefined, most = LARGEST_AS_BYTES): Reply {
   if (!model) return {};
   const variables = listVariables(model.header);
-  const sources = [...new Set([...new Set(variables.flat())].flatMap((name) => traceSources(model, name)))];
+  const sources = [
+    ...new Set([...new Set(variables.flat())].flatMap((name) => traceSources(model.header.inputs.features, name))),
+  ];
   const packed = file !== undefined && statSync(file).size > most ? undefined : packModel(model, most);
   if (packed) return { model: packed, modelKey: hashModel(packed), variables, sources };
   if (file !== undefined) return { model: resolve(file), variables, sources };
@@ -79,7 +89,7 @@ function toJson(document: Document): string | undefined {
 
 /** `stored` is the folder or the file that holds the model, if there is one. */
 export function describe(document: Document & { model?: Model }, stored?: string, model = document.model): Reply {
-  const files = findTables(document) ?? (document.kind === 'study' ? studyTables(document, [], false) : {});
+  const files = findTables(document) ?? listTables(document);
   const tables = Object.entries({ ...tabulate(document), ...files });
   const ofModel = describeModel(model, model && stored && findStored(stored, FILES.model));
   return {

@@ -44,6 +44,10 @@ export const explainingCommands: CommandSpec[] = [
     async run({ words, options, switches, signal }) {
       const found = await effect(words[0], options);
       if (switches.json) return printJson(found);
+      if (found.chances) {
+        const chances = found.chances.map((chance, index) => [found.values[index], chance]);
+        return printAll(csvChunks([found.variable, 'chance'], chances), signal);
+      }
       const rows = found.values.map((value, index) => [value, ...found.quantiles[index]]);
       return printAll(csvChunks([found.variable, ...found.levels.map((level) => `q${level}`)], rows), signal);
     },

@@ -10,6 +10,7 @@ import {
   stabilityText,
   stepRows,
   tabulateGroups,
+  tabulateWorth,
   whyStopped,
 } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
@@ -17,6 +18,7 @@ import { longTable, paragraph, styled, table } from '../terminal.js';
 
 export function selectionView(result: Result): string[] {
   const { setAside } = result;
+  const worth = tabulateWorth(result);
   const notes = [
     howSampled(result),
     setAside.length > 0 && `Set aside: ${setAsideText(result)}.`,
@@ -27,6 +29,7 @@ export function selectionView(result: Result): string[] {
     table(STEP_HEADER, stepRows(result)),
     paragraph(`${whyStopped(result)} ${costOfSelecting(result)}`.trim()),
     paragraph(describeFrontier(result)),
+    worth.rows.length > 0 ? table(worth.header, worth.rows) : '',
     result.stability ? paragraph(stabilityText(result.stability)) : '',
     notes.flatMap((note) => (note ? paragraph(note) : [])).join('\n'),
   ];

@@ -1,18 +1,17 @@
 import { listed, type TextTable } from '@forestep/core';
 import { type ExperimentResult, experimentTable } from '@forestep/simulation';
-import { groupTable, type StudyResult, studyAnswer, summaryTable } from '@forestep/study';
+import { describeChosen, groupTable, type StudyResult, sizesTable, studyAnswer, summaryTable } from '@forestep/study';
 import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/verification';
 import { longTable, paragraph, styled } from '../terminal.js';
 
 const show = ({ header, rows }: TextTable): string => longTable(header, rows);
 
 export function studyView(study: StudyResult): string[] {
-  const often = study.frequencies
-    .filter(({ method }) => method === 'selected')
-    .map(({ variable, share }) => `${variable} ${Math.round(100 * share)}%`);
+  const often = study.frequencies.filter(({ method }) => method === 'selected').map(describeChosen);
   return [
     styled(process.stdout, 'bold', paragraph(studyAnswer(study))),
     show(summaryTable(study)),
+    study.sizes?.length ? show(sizesTable(study)) : '',
     study.groups.length > 1 ? show(groupTable(study)) : '',
     often.length > 0 ? paragraph(`Selected in this share of folds: ${listed(often, 12)}.`) : '',
   ];
@@ -32,8 +31,10 @@ export function scoreView(result: ScoreResult): string[] {
     paragraph(driftText(result)),
     paragraph(comparisonText(result)),
     ...scoreTables(result).texts.map(show),
-    paragraph(
-      `PIT: the tenths of the forecasts got ${shares.join(', ')} per cent of the observations. Ten each is calibrated.`,
-    ),
+    result.labels
+      ? ''
+      : paragraph(
+          `PIT: the tenths of the forecasts got ${shares.join(', ')} per cent of the observations. Ten each is calibrated.`,
+        ),
   ];
 }
