@@ -1,5 +1,5 @@
 import { counted, groupBy, listed, sum, VERSION } from '@forestep/core';
-import { type Batch, type Document, listProblems } from '@forestep/runs';
+import { type Batch, type Document, listProblems, writeFitCommand } from '@forestep/runs';
 import { type Result, responseName } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import { type Content, html, list, note, section } from './html.js';
@@ -75,16 +75,18 @@ function reproducing(document: Document, batch: Batch | undefined): Content {
   );
 }
 
-function drawSections(document: Document, linkTo: LinkTo): Content {
+function drawSections(document: Document, batch: Batch | undefined, linkTo: LinkTo): Content {
   if (document.kind === 'study') return studySections(document, linkTo);
   if (document.kind === 'experiment') return experimentSections(document);
-  return document.kind === 'groups' ? groupsSections(document, linkTo) : selectionSections(document);
+  return document.kind === 'groups'
+    ? groupsSections(document, linkTo)
+    : selectionSections(document, batch && writeFitCommand(batch));
 }
 
 export function reportBody(document: Document, batch: Batch | undefined, linkTo: LinkTo): Content {
   return [
     note(describeSource(document, batch)),
-    drawSections(document, linkTo),
+    drawSections(document, batch, linkTo),
     section('Warnings', list(listWarnings(document))),
     reproducing(document, batch),
   ];

@@ -45,10 +45,11 @@ figcaption { font-size: .9rem; margin-bottom: .3rem; flex: 1; }
 figcaption strong { display: block; color: var(--ink); font-size: 1rem; }
 svg.plot { --plot-background: var(--paper) !important; }
 figure.wide svg { max-width: none !important; }
-button, input { font: inherit; color: var(--ink); background: var(--panel); border: 1px solid var(--line); border-radius: 4px; padding: 3px 12px; }
+button, input, select { font: inherit; color: var(--ink); background: var(--panel); border: 1px solid var(--line); border-radius: 4px; padding: 3px 12px; }
 button { cursor: pointer; }
 button[data-save] { font-size: .75rem; color: var(--soft); background: none; }
 pre { padding: 10px 14px; background: var(--panel); white-space: pre-wrap; }
+select { max-width: 100%; }
 summary { cursor: pointer; padding: 4px 0; }
 .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 10px; margin: 1rem 0; }
 .tiles div { padding: 8px 14px; background: var(--panel); border-radius: 4px; }

@@ -108,6 +108,7 @@ export const reportOptions = z.object({
     'LIST',
     'write the whole report of the group with these values of --by, by default as report-LIST.html',
   ),
+  figures: option(text().optional(), 'DIR', "also write each of the report's pictures into this folder, as SVG"),
 });
 
 export const riskOptions = z.object({

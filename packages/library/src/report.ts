@@ -1,6 +1,7 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { InputError, parseOptions } from '@forestep/core';
-import { FILES, readJson, storedBatch } from '@forestep/local';
+import { FILES, readJson, storedBatch, writeAtomically } from '@forestep/local';
+import { makeFolder } from '@forestep/local/files';
 import { type Batch, checkDocument, type Document, type StoredDocument, shelveGroup, withKind } from '@forestep/runs';
 import { describeKey } from '@forestep/table';
 import { findGroup } from './groups.js';
@@ -23,6 +24,8 @@ export async function loadResult(path: string): Promise<Document> {
 export interface ReportOptions {
   /** One group's values of `by`, for the whole report of that group alone. */
   group?: string | readonly string[];
+  /** A folder into which each of the report's pictures is also written, as SVG. */
+  figures?: string;
 }
 
 async function renderGroupReport(document: Document, batch: Batch | undefined, given: string[]): Promise<string> {
@@ -34,11 +37,19 @@ async function renderGroupReport(document: Document, batch: Batch | undefined, g
   return (await import('@forestep/charts/report')).groupReportHtml(document, index, batch);
 }
 
+async function savePictures(page: string, folder: string): Promise<void> {
+  const pictures = (await import('@forestep/charts/pictures')).listPictures(page);
+  makeFolder(folder);
+  for (const [name, svg] of pictures) writeAtomically(join(folder, name), svg);
+}
+
 /** Makes one HTML page that opens offline, from a result or its path. */
 export async function report(source: string | StoredDocument, options: ReportOptions = {}): Promise<string> {
-  const { group } = parseOptions(reportOptions.pick({ group: true }), options);
+  const { group, figures } = parseOptions(reportOptions.omit({ out: true }), options);
   const isPath = typeof source === 'string';
   const document = isPath ? await loadResult(source) : withKind(source);
   const batch = isPath ? storedBatch(basename(source) === FILES.result ? dirname(source) : source) : undefined;
-  return group ? renderGroupReport(document, batch, group) : renderReport(document, batch);
+  const page = await (group ? renderGroupReport(document, batch, group) : renderReport(document, batch));
+  if (figures !== undefined) await savePictures(page, figures);
+  return page;
 }

@@ -1,16 +1,11 @@
 // When two commands ask for the same work. They then share a folder, or a run on the cluster.
+
 import { listed, toFlag } from '@forestep/core';
 import type { Batch } from './batch.js';
+import { listFlagValues } from './commands.js';
 import { isOfEarlierDefault, isSuperseded } from './upgrades.js';
 
-const WORD = String.raw`('(?:[^']|'\\'')*'|\S+)`;
-
-function listValues({ command }: Batch, flag: string): string {
-  return [...command.matchAll(new RegExp(` --${flag} ${WORD}`, 'g'))]
-    .map((match) => match[1])
-    .sort()
-    .join();
-}
+const listValues = (batch: Batch, flag: string): string => listFlagValues(batch, flag).sort().join();
 
 /**
  * The same kind, data and settings leave open only whether a column with another role was also a candidate, and what a

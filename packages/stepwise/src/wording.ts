@@ -154,7 +154,7 @@ export function costOfSelecting({ risk, fullRisk, keptForSkill = [], stop, steps
 
 /** States every limit that the model applies: the target's bounds, those that it found in its own rows, and a grid. */
 function describeLimits({ bounds, forest, target, labels, minus, minusIsVariable }: Result): string {
-  if (labels) return ` It forecasts the chance of ${labels.event}, and its risk is the Brier score.`;
+  if (labels) return ` It forecasts the chance of ${labels.event}, and its risk is close to the Brier score.`;
   const { lowest, highest, grid } = forest.tuning ?? {};
   const own = minus === undefined || minusIsVariable ? { lower: lowest, upper: highest } : {};
   const [lower, upper] = [own.lower ?? bounds?.lower, own.upper ?? bounds?.upper];

@@ -1,5 +1,6 @@
 // The script of the dashboard. It asks for the changed parts of its page again and again. A stream would hold one of
 // the six connections that a browser allows for all its tabs, and would not come back after a proxy's error.
+import { offerChoosing } from './choosing.js';
 import { onClick } from './dom.js';
 import { offerListings } from './listings.js';
 import { patch } from './patching.js';
@@ -83,6 +84,7 @@ async function act(button: HTMLElement): Promise<void> {
 
 offerSaving();
 offerListings();
+offerChoosing();
 onClick('[data-post]', act);
 addEventListener('pointerdown', ({ button }) => {
   if (button === 0) pressedAt = performance.now();

@@ -1,6 +1,8 @@
 // The script of a report on many groups. It draws a group when the reader opens it, with the code that draws a report.
+
 import { html } from '../html.js';
 import { groupPanel, type OneGroup } from '../pages/group.js';
+import { offerChoosing } from './choosing.js';
 import { onClick } from './dom.js';
 import { offerListings } from './listings.js';
 import { offerSaving } from './saving.js';
@@ -24,6 +26,7 @@ async function open(hash: string): Promise<void> {
 
 offerSaving();
 offerListings();
+offerChoosing();
 // In a notebook's frame a link to an anchor would load the notebook, so the page follows such links itself.
 onClick('a[href^="#"]', (link, event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return undefined;

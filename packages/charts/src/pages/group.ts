@@ -1,15 +1,17 @@
 // The page of one group among many. It is also drawn in the browser, so nothing here may need Node.
+
 import { counted, listed } from '@forestep/core';
 import { type Bounds, formatRisk, type Result, responseName } from '@forestep/stepwise';
 import type { StudyGroup, StudyResult } from '@forestep/study';
 import { type Content, figures, html, list, note, section, table } from '../html.js';
-import { densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
+import { chanceCurve, densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
+import { sizesFigure } from '../plots/frontier.js';
 import { judge } from '../verdicts.js';
 import { CRPS_MEANS, describeVerdict, methodsTable } from './scores.js';
 import { selectionSections } from './selection.js';
 
 /** The settings of a study that its figures need. */
-export interface StudyRoles extends Pick<Result, 'target' | 'minus' | 'minusIsVariable'> {
+export interface StudyRoles extends Pick<Result, 'target' | 'labels' | 'minus' | 'minusIsVariable'> {
   loss: string;
   bounds?: Bounds;
 }
@@ -22,9 +24,9 @@ export type OneGroup = { name: string } & (
 );
 
 export function readRoles({ settings }: StudyResult): StudyRoles {
-  const { target, minus, minusIsVariable, loss, bounds } = settings as unknown as StudyRoles;
+  const { target, labels, minus, minusIsVariable, loss, bounds } = settings as unknown as StudyRoles;
   const isOfResponse = typeof bounds === 'object' && (minus === undefined || minusIsVariable);
-  return { target, minus, minusIsVariable, loss, bounds: isOfResponse ? bounds : undefined };
+  return { target, labels, minus, minusIsVariable, loss, bounds: isOfResponse ? bounds : undefined };
 }
 
 function foldsTable({ folds, summary }: StudyGroup): Content {
@@ -51,8 +53,9 @@ export function foldSections(group: StudyGroup, roles: StudyRoles): Content {
           'The variable is the first that was selected, in the last fold that selected one. The others are held at a typical training row, the one nearest the middle of them all.',
         ),
       figures(
-        densities(effects, response, roles.bounds),
-        effects.selected && quantileFan(effects.selected, response),
+        !roles.labels && densities(effects, response, roles.bounds),
+        effects.selected &&
+          (roles.labels ? chanceCurve(effects.selected, roles.labels) : quantileFan(effects.selected, response)),
         errorAgainstForecast(errors, roles.minus ?? ''),
       ),
     ),
@@ -69,6 +72,7 @@ export function groupSections(group: OneGroup): Content {
     html`<p class="answer">On ${counted(scores.rows, 'held-out row')}, ${verdict.best} has the lowest CRPS, ${formatRisk(scores.summary[verdict.best].crps)}. ${describeVerdict(verdict)}</p>`,
     note(CRPS_MEANS),
     section('Held-out scores', methodsTable(scores, roles.loss)),
+    scores.sizes?.length ? sizesFigure(scores.sizes, scores.summary.full.crps) : false,
     foldSections(scores, roles),
   ];
 }

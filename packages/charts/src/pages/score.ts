@@ -4,7 +4,7 @@ import * as Plot from '@observablehq/plot';
 import { COLOURS, figure } from '../figure.js';
 import { type Content, figures, html, list, section, table } from '../html.js';
 import { page } from '../page.js';
-import { histograms } from '../plots/calibration.js';
+import { eventReliability, histograms } from '../plots/calibration.js';
 
 function crpsByMonth({ months }: ScoreResult): Content {
   const series = [
@@ -56,29 +56,11 @@ function biasByMonth({ months, target }: ScoreResult): Content {
   );
 }
 
-function reliabilityDiagram({ name, reliability }: NonNullable<ScoreResult['events']>[number]): Content {
-  const position = { x: 'forecast', y: 'observed' };
-  const diagonal = [0, 1].map((end) => [end, end]);
-  return figure({
-    title: `Reliability of ${name}`,
-    reading:
-      'How often the event happened, against its forecast chance. On the diagonal is right. Each dot has its count of rows.',
-    plot: {
-      x: { label: 'Forecast probability', domain: [0, 1], inset: 10 },
-      y: { label: 'Observed frequency', domain: [0, 1], insetTop: 12, insetBottom: 6 },
-      r: { range: [1.5, 7] },
-      marks: [
-        Plot.line(diagonal, { strokeDasharray: '4 3', strokeWidth: 1 }),
-        Plot.line(reliability, { ...position, stroke: COLOURS.blue }),
-        Plot.dot(reliability, { ...position, r: 'count', fill: COLOURS.blue }),
-        Plot.text(reliability, { ...position, text: 'count', dy: -13, fontSize: 10 }),
-      ],
-    },
-  });
-}
-
 const CRPS =
   "The CRPS is the distance between a forecast distribution and the observation, in the target's units. For a single number it is the absolute error. Lower is better.";
+
+const BRIER =
+  'The Brier score is the mean squared error of the chances, and for two labels the same as the CRPS. Lower is better.';
 
 /** `source` names the data that were scored. */
 export function scoreHtml(result: ScoreResult, source?: string): string {
@@ -88,9 +70,9 @@ export function scoreHtml(result: ScoreResult, source?: string): string {
   return page(
     title,
     html`<main><h1>${title}</h1><p class="answer">${scoreAnswer(result)}</p><p>${driftText(result)}</p>
-${result.against && html`<p>${comparisonText(result)}</p>`}<p class="soft">${CRPS}</p>
-${section('Over time, and calibration', figures(crpsByMonth(result), biasByMonth(result), histograms({ selected: pit }, 'pit')))}
-${section('Thresholds', figures(...(result.events ?? []).map(reliabilityDiagram)))}
+${result.against && html`<p>${comparisonText(result)}</p>`}<p class="soft">${result.labels ? BRIER : CRPS}</p>
+${section('Over time, and calibration', figures(crpsByMonth(result), biasByMonth(result), !result.labels && histograms({ selected: pit }, 'pit')))}
+${section(result.labels ? 'Reliability' : 'Thresholds', figures(...(result.events ?? []).map(({ name, reliability }) => eventReliability(name, reliability))))}
 ${section('Scores', tables)}${section('Warnings', list(result.warnings))}
 <p class="soft">Drawn by forestep ${result.version}.</p></main>`,
   );

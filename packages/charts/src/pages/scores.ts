@@ -8,7 +8,7 @@ export const CRPS_MEANS =
   "CRPS scores the whole forecast distribution against what was observed, in the target's units; lower is better. Every row is forecast by models that did not see its fold.";
 
 export const LEAD_MEANS =
-  'A lead is significant if its 95% interval, from a bootstrap of time blocks, lies above zero. Coverage is the share of observations inside the central 80% interval.';
+  'A lead is significant if its 95% interval, from a bootstrap of blocks of rows, lies above zero. Coverage is the share of observations inside the central 80% interval.';
 
 const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value, 2)}`;
 

@@ -1,4 +1,4 @@
-import { listed, rounded, sum } from '@forestep/core';
+import { listed, rounded, sum, wrap } from '@forestep/core';
 import {
   type Bounds,
   computeGain,
@@ -9,6 +9,7 @@ import {
   formatPercent,
   formatRisk,
   howSampled,
+  listColumns,
   listGiven,
   onlyRanks,
   type Result,
@@ -20,21 +21,22 @@ import {
   whyStopped,
 } from '@forestep/stepwise';
 import { type Content, figures, html, leadWith, note, section, table } from '../html.js';
-import { histograms } from '../plots/calibration.js';
+import { eventReliability, histograms } from '../plots/calibration.js';
 import { riskByCount } from '../plots/cost.js';
-import { densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
+import { chanceCurve, densities, errorAgainstForecast, quantileFan } from '../plots/effects.js';
 import { gainsByLevel, riskByStep, stabilityBars } from '../plots/steps.js';
+import { frontierSections } from './frontier.js';
 
 const TWIN_CORRELATION = 0.7;
 
-function rivalsTable({ diagnostics, steps }: Result): Content {
+function rivalsTable({ diagnostics, steps, selected }: Result): Content {
   const rows = diagnostics.rivals.map(({ step, winner, name, risk, correlation }) => [
     step,
     winner,
     name,
     `+${(-100 * computeGain(steps[step - 1].risks[winner], risk)).toFixed(2)}%`.replace('+-', '-'),
     correlation === null ? '' : correlation.toFixed(2).replace('-0.00', '0.00'),
-    Math.abs(correlation ?? 0) >= TWIN_CORRELATION ? 'twin' : '',
+    selected.includes(name) ? 'selected too' : Math.abs(correlation ?? 0) >= TWIN_CORRELATION ? 'twin' : '',
   ]);
   return (
     rows.length > 0 &&
@@ -43,31 +45,11 @@ ${table('Runners-up', { header: ['Step', 'Winner', 'Runner-up', 'Risk above winn
   );
 }
 
-/** Each set is told by how it differs from the one before. */
-function frontierTable({ frontier = [], selected }: Result): Content {
-  const isChecked = frontier.some(({ finalRisk }) => finalRisk !== undefined);
-  const rows = frontier.map(({ variables, risk, noise, finalRisk }, at) => {
-    const before = frontier[at - 1]?.variables ?? [];
-    const [gained, lost] = [
-      variables.filter((name) => !before.includes(name)),
-      before.filter((name) => !variables.includes(name)),
-    ];
-    const size = `${variables.length}${variables.length === selected.length ? ' (selected)' : ''}`;
-    const risks = [formatRisk(risk), noise > 0 ? formatRisk(noise) : 'the best'];
-    if (isChecked) risks.push(finalRisk === undefined ? '' : formatRisk(finalRisk));
-    return [size, ...risks, listed(gained, 20), listed(lost, 20)];
-  });
-  return (
-    rows.length > 1 &&
-    html`<p>Each set is the one above it, with and without the variables that are named. The noise is the standard error of its distance from the best set.${isChecked && ' The final model checked the choice against larger sets, and has the last word where one of them is clearly better.'}</p>
-${table('The frontier', { header: ['Variables', 'Risk', 'Noise', ...(isChecked ? ['Final model'] : []), 'With', 'Without'], rows })}`
-  );
-}
-
 /** A forest holds its variables in order of name. */
-function inOrderOfEntry({ selected, diagnostics }: Result): Effect[] {
-  const place = ({ variable }: Effect): number => selected.findIndex((name) => `+${name}+`.includes(`+${variable}+`));
-  return diagnostics.effects.toSorted((a, b) => place(a) - place(b));
+function inOrderOfEntry(result: Result): Effect[] {
+  const columns = result.selected.flatMap((name) => listColumns(result, name));
+  const place = ({ variable }: Effect): number => columns.indexOf(variable);
+  return result.diagnostics.effects.toSorted((a, b) => place(a) - place(b));
 }
 
 /** `given` names the variables that were in before the first step. */
@@ -80,10 +62,12 @@ export function stepsTable(selection: Parameters<typeof stepRows>[0], given: str
   return table('Steps and their tests', leadWith(['Step', 'Variable', 'Verdict'], content));
 }
 
-export function describeRisk({ settings, target }: Result): string {
+export function describeRisk({ settings, target, labels }: Result): string {
   const loss =
     settings.loss === 'crps'
-      ? `a score of the whole forecast distribution that approximates the CRPS, in the units of ${target}`
+      ? labels
+        ? `close to the Brier score, which is the squared error of the chance of ${labels.event}`
+        : `a score of the whole forecast distribution that approximates the CRPS, in the units of ${target}`
       : `the loss that was asked for (${settings.loss.replace(/^custom.*/s, 'your own')})`;
   return `Risk is ${loss}; lower is better. It is measured out of bag: each row is forecast without having been learned from. Gain is the share by which the risk falls.`;
 }
@@ -99,13 +83,18 @@ function findBounds({ bounds, forest, minus, minusIsVariable }: Result): Bounds 
   return bounds ?? { lower: forest.tuning?.lowest, upper: forest.tuning?.highest };
 }
 
-function describeHeld({ forest: { variables } }: Result): Content {
-  const held = variables.map(
-    ({ name, typical, levels }) =>
-      `${name} ${typical === null ? 'missing' : `at ${levels[typical] ?? rounded(typical)}`}`,
-  );
+function describeHeld({ forest: { variables }, diagnostics }: Result): Content {
+  const directions = diagnostics.effects.filter(({ isDirection }) => isDirection).map(({ variable }) => variable);
+  const held = variables.flatMap(({ name, typical, levels }) => {
+    const direction = directions.find((own) => name === `${own}_sin` || name === `${own}_cos`);
+    if (direction && name.endsWith('_cos')) return [];
+    if (typical === null) return `${direction ?? name} missing`;
+    if (!direction) return `${name} at ${levels[typical] ?? rounded(typical)}`;
+    const cosine = variables.find((own) => own.name === `${direction}_cos`)?.typical as number;
+    return `${direction} at ${rounded(wrap((Math.atan2(typical, cosine) * 180) / Math.PI), 4)}°`;
+  });
   return (
-    variables.length > 1 &&
+    held.length > 1 &&
     note(
       `While one variable changes, the others are held at a typical row, the one nearest the middle of them all: ${listed(held, 60)}.`,
     )
@@ -123,33 +112,39 @@ function pathSection(result: Result): Content {
   );
 }
 
-export function selectionSections(result: Result): Content {
-  const { diagnostics, stability, steps } = result;
+/** `fit` is the command that fits other variables, if it is known. */
+export function selectionSections(result: Result, fit?: string): Content {
+  const { diagnostics, stability, steps, labels } = result;
   const response = responseName(result);
   const coverage = findCoverage(result);
   return [
     html`<p class="answer">${describeAnswer(result)}</p>`,
     note(describeRisk(result)),
+    frontierSections(result, fit),
     pathSection(result),
-    section('The best set of each size', frontierTable(result)),
-    section('Close runners-up', rivalsTable(result)),
+    !result.worth && section('Close runners-up', rivalsTable(result)),
     stability && section('Stability', html`<p>${stabilityText(stability)}</p>`, stabilityBars(stability)),
     section(
       'What each variable does',
-      diagnostics.gains && gainsByLevel(diagnostics.gains),
+      !labels && diagnostics.gains && gainsByLevel(diagnostics.gains),
       describeHeld(result),
       figures(
-        inOrderOfEntry(result).map((effect) => [
-          quantileFan(effect, response),
-          densities({ selected: effect }, response, findBounds(result)),
-        ]),
+        inOrderOfEntry(result).map((effect) =>
+          labels
+            ? chanceCurve(effect, labels)
+            : [quantileFan(effect, response), densities({ selected: effect }, response, findBounds(result))],
+        ),
       ),
     ),
     section(
       'Calibration, out of bag',
-      coverage >= 0 && html`<p>The central 80% interval holds ${formatPercent(coverage)} of the observations.</p>`,
+      !labels &&
+        coverage >= 0 &&
+        html`<p>The central 80% interval holds ${formatPercent(coverage)} of the observations.</p>`,
       figures(
-        histograms({ selected: diagnostics.calibration }, 'pit'),
+        labels
+          ? eventReliability(labels.event, diagnostics.calibration.reliability[0].bins)
+          : histograms({ selected: diagnostics.calibration }, 'pit'),
         errorAgainstForecast(diagnostics.errors, result.minus ?? ''),
       ),
     ),

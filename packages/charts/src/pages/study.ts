@@ -1,9 +1,11 @@
 // The report of a study.
+
 import { counted, groupBy, listed, sum } from '@forestep/core';
-import { CHOOSING_METHODS, type StudyResult, studyAnswer } from '@forestep/study';
-import { type Content, figures, html, note, section } from '../html.js';
+import { CHOOSING_METHODS, describeChosen, type StudyResult, sizesTable, studyAnswer } from '@forestep/study';
+import { type Content, figures, html, note, section, table } from '../html.js';
 import { describeMethods, FORECASTERS } from '../methods.js';
-import { calibrationFigures } from '../plots/calibration.js';
+import { calibrationFigures, eventReliability } from '../plots/calibration.js';
+import { sizesFigure } from '../plots/frontier.js';
 import { boxesByLead, findLeadColumn, frequencyFigures, sortCells } from '../plots/groups.js';
 import { findUnusual } from '../unusual.js';
 import { judge, listMargins } from '../verdicts.js';
@@ -33,6 +35,26 @@ function warnOfTies({ summary, calibration, settings }: StudyResult): Content {
     isInflated &&
     !settings.weights &&
     html`<p class="trouble">This result counts every tie with an interval's end as covered, so its coverage is higher than the PIT histogram shows. Run the study again, into a new folder, to correct that.</p>`
+  );
+}
+
+function sizesSection(study: StudyResult): Content {
+  const { sizes = [], summary } = study;
+  if (sizes.length === 0) return false;
+  const { header, rows } = sizesTable(study);
+  const chosen = sizes.map(({ size, variables }) =>
+    variables
+      .slice(0, size + 2)
+      .map(describeChosen)
+      .join(', '),
+  );
+  return section(
+    'What a smaller set loses',
+    sizesFigure(sizes, summary.full.crps),
+    table('Sizes', {
+      header: [...header, 'Chosen in this share of folds'],
+      rows: rows.map((row, at) => [...row, chosen[at]]),
+    }),
   );
 }
 
@@ -122,12 +144,20 @@ export function studySections(study: StudyResult, linkTo: LinkTo): Content {
       warnOfTies(study),
       describeMethods(methods, FORECASTERS),
     ),
+    sizesSection(study),
     marginSections(study),
     unusualSection(unusual, linkTo),
     groups.length > 1 && groupsListing(verdictsTable('Group', methods, sets), COLUMNS_MEAN),
     section('The spread of the scores', spreadFigures(study)),
     section('Which variables matter where', variableFigures(study)),
-    section('Calibration', figures(calibrationFigures(study.calibration))),
+    section(
+      'Calibration',
+      figures(
+        roles.labels
+          ? Object.entries(study.calibration).map(([method, own]) => eventReliability(method, own.reliability[0].bins))
+          : calibrationFigures(study.calibration),
+      ),
+    ),
     groups.length === 1 && foldSections(groups[0], roles),
   ];
 }

@@ -1,8 +1,8 @@
 // Plots of whether the forecasts are calibrated.
 import { sum } from '@forestep/core';
-import type { Calibration } from '@forestep/stepwise';
+import type { Calibration, ReliabilityDiagram } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { figure, methodColour, NARROW, WIDE } from '../figure.js';
+import { COLOURS, figure, methodColour, NARROW, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
 
 type ByMethod = Record<string, Calibration>;
@@ -119,4 +119,25 @@ export function calibrationFigures(calibration: ByMethod): Content[] {
       panel: 'the',
     }),
   ];
+}
+
+export function eventReliability(name: string, reliability: ReliabilityDiagram['bins']): Content {
+  const position = { x: 'forecast', y: 'observed' };
+  const diagonal = [0, 1].map((end) => [end, end]);
+  return figure({
+    title: `Reliability of ${name}`,
+    reading:
+      'How often the event happened, against its forecast chance. On the diagonal is right. Each dot has its count of rows.',
+    plot: {
+      x: { label: 'Forecast probability', domain: [0, 1], inset: 10 },
+      y: { label: 'Observed frequency', domain: [0, 1], insetTop: 12, insetBottom: 6 },
+      r: { range: [1.5, 7] },
+      marks: [
+        Plot.line(diagonal, { strokeDasharray: '4 3', strokeWidth: 1 }),
+        Plot.line(reliability, { ...position, stroke: COLOURS.blue }),
+        Plot.dot(reliability, { ...position, r: 'count', fill: COLOURS.blue }),
+        Plot.text(reliability, { ...position, text: 'count', dy: -13, fontSize: 10 }),
+      ],
+    },
+  });
 }

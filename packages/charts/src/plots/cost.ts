@@ -1,7 +1,7 @@
-// The risk against the number of variables: of the selected set as it is built up, and of the frontier.
-import { formatPercent, listGiven, onlyRanks, type Result } from '@forestep/stepwise';
+// The risk as the selected variables enter, for results from before there was a frontier.
+import { formatPercent, listGiven, type Result } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, type Legend, WIDE } from '../figure.js';
+import { COLOURS, figure, WIDE } from '../figure.js';
 import type { Content } from '../html.js';
 import { colourOf, GIVEN, listColours, NO_VARIABLE, namePoints, type PathPoint } from './path.js';
 
@@ -10,7 +10,7 @@ const DWARFS = 4;
 
 export function riskByCount(result: Result): Content {
   const { steps, baselineRisk, startRisk, fullRisk, frontier, settings } = result;
-  if (!onlyRanks(result) || steps.length === 0) return undefined;
+  if (frontier || fullRisk === undefined || steps.length === 0) return undefined;
   const given = listGiven(result);
   let count = given.length;
   const start = { ...GIVEN, ...(count === 1 && { name: given[0] }), x: count };
@@ -25,31 +25,20 @@ export function riskByCount(result: Result): Content {
         : { x: count, name: step.winner, risk: step.modelRisk, colour: colourOf(step) };
     }),
   ];
-  const sets = (frontier ?? []).map(({ variables, risk, luck }) => ({ x: variables.length, risk, luck }));
-  // Before there was a frontier, a selection was held against all candidates.
-  const [bar] = frontier
-    ? sets.toSorted((a, b) => a.risk + a.luck - b.risk - b.luck).map(({ risk }) => risk)
-    : [fullRisk as number];
-  const isCropped = all.length > 3 && all[0].risk - all[1].risk > DWARFS * Math.abs(all[1].risk - bar);
+  const isCropped = all.length > 3 && all[0].risk - all[1].risk > DWARFS * Math.abs(all[1].risk - fullRisk);
   const points = isCropped ? all.slice(1) : all;
-  const shown = sets.filter(({ x }) => x >= points[0].x);
   const within = typeof settings.within === 'number' ? [settings.within] : [];
-  const { axis, mark } = namePoints(points, { from: points[0].x, to: sets.at(-1)?.x ?? count, dy: -14 });
-  const ofAll = fullRisk === undefined ? [] : [fullRisk];
+  const { axis, mark } = namePoints(points, { from: points[0].x, to: count, dy: -14 });
   const reading = [
     'The out-of-bag risk as the selected variables enter; lower is better.',
-    frontier && 'The rings are the best set that was found of each size.',
-    ...ofAll.map(() => 'The dashed line is the risk on all candidates.'),
-    ...within.map(
-      (share) =>
-        `The band reaches ${formatPercent(share)} above ${frontier ? 'the best set' : 'it'}, which counts as close enough.`,
-    ),
+    'The dashed line is the risk on all candidates.',
+    ...within.map((share) => `The band reaches ${formatPercent(share)} above it, which counts as close enough.`),
     isCropped && 'The risk with no variable lies far above the chart.',
   ];
   return figure({
     title: 'Risk by number of variables',
     reading: reading.filter(Boolean).join(' '),
-    legend: [...listColours(points), ...ofAll.map((): Legend[number] => ['all candidates', COLOURS.orange])],
+    legend: [...listColours(points), ['all candidates', COLOURS.orange]],
     plot: {
       width: WIDE,
       height: 300,
@@ -57,13 +46,12 @@ export function riskByCount(result: Result): Content {
       y: { label: 'Out-of-bag risk', insetBottom: 14, insetTop: 24 },
       marks: [
         Plot.rect(within, {
-          y1: bar,
-          y2: (share) => bar * (1 + share),
+          y1: fullRisk,
+          y2: (share) => fullRisk * (1 + share),
           fill: COLOURS.orange,
           fillOpacity: 0.15,
         }),
-        Plot.ruleY(ofAll, { stroke: COLOURS.orange, strokeWidth: 2, strokeDasharray: '6 4' }),
-        Plot.dot(shown, { x: 'x', y: 'risk', r: 3.5, stroke: COLOURS.grey }),
+        Plot.ruleY([fullRisk], { stroke: COLOURS.orange, strokeWidth: 2, strokeDasharray: '6 4' }),
         Plot.line(points, { x: 'x', y: 'risk', stroke: COLOURS.grey }),
         Plot.dot(points, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
         mark,

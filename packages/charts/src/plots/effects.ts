@@ -1,5 +1,6 @@
 // Plots of what a model does with a variable, and of the raw forecast's error.
-import type { Bounds, Diagnostics, Effect } from '@forestep/stepwise';
+import { listed } from '@forestep/core';
+import type { Bounds, Diagnostics, Effect, Labels } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, NARROW, WIDE } from '../figure.js';
 import type { Content, Html } from '../html.js';
@@ -8,9 +9,50 @@ import { labelValues } from '../labels.js';
 /** Colours from low to high values. They differ in lightness as well as hue, and show on white and on black. */
 const RAMP = ['#4f62d8', '#56b4e9', '#8a8a8a', '#e69f00', '#d55e00'];
 
-export function quantileFan({ variable, values, quantiles }: Effect, response: string): Html {
-  const isCategory = typeof values[0] === 'string' || values.length < 4;
-  const places = isCategory ? labelValues(values) : values;
+function layOut({ variable, values, isDirection }: Effect): {
+  isCategory: boolean;
+  places: Effect['values'];
+  x: Plot.ScaleOptions;
+} {
+  if (typeof values[0] === 'string' || values.length < 4) {
+    const places = labelValues(values);
+    return { isCategory: true, places, x: { label: variable, type: 'band', domain: places } };
+  }
+  const x = isDirection
+    ? { label: `${variable} in degrees`, ticks: [0, 90, 180, 270, 360] }
+    : { label: variable, ticks: 5 };
+  return { isCategory: false, places: values, x };
+}
+
+function describeTwins({ along = [] }: Effect): string {
+  const [twins, move] = along.length > 1 ? ['twins', 'move'] : ['twin', 'moves'];
+  return along.length > 0
+    ? ` Its near ${twins} ${listed(along, 5)} ${move} with it, so the effect is theirs together.`
+    : '';
+}
+
+export function chanceCurve(effect: Effect, { event }: Labels): Html {
+  const { isCategory, places, x } = layOut(effect);
+  const rows = places.map((value, index) => ({ value, chance: effect.chances?.[index] }));
+  const position = { x: 'value', y: 'chance' };
+  return figure({
+    title: `Chance as ${effect.variable} changes`,
+    reading: `The chance of ${event}.${describeTwins(effect)}`,
+    plot: {
+      x,
+      y: { label: 'Chance', zero: true, tickFormat: '~%' },
+      marks: [
+        isCategory
+          ? Plot.barY(rows, { ...position, fill: COLOURS.blue })
+          : Plot.lineY(rows, { ...position, stroke: COLOURS.blue, strokeWidth: 2 }),
+      ],
+    },
+  });
+}
+
+export function quantileFan(effect: Effect, response: string): Html {
+  const { variable, quantiles } = effect;
+  const { isCategory, places, x } = layOut(effect);
   const rows = places.map((value, index) => ({ value, quantiles: quantiles[index] }));
   const at = (index: number) => (row: (typeof rows)[number]) => row.quantiles[index];
   const band = (low: number, fillOpacity: number): Plot.Markish =>
@@ -23,10 +65,9 @@ export function quantileFan({ variable, values, quantiles }: Effect, response: s
     });
   return figure({
     title: `Quantiles as ${variable} changes`,
-    reading:
-      'The line is the median. The dark band holds the middle 50% of the forecast, and the light one 90%. A slope shifts the forecast; a widening band is more uncertainty.',
+    reading: `The line is the median. The dark band holds the middle 50% of the forecast, and the light one 90%. A slope shifts the forecast; a widening band is more uncertainty.${describeTwins(effect)}`,
     plot: {
-      x: { label: variable, ...(isCategory ? { type: 'band', domain: places } : { ticks: 5 }) },
+      x,
       y: { label: response },
       marks: [
         band(0, 0.22),
@@ -107,7 +148,7 @@ export function densities(effects: Record<string, Effect>, response: string, bou
       : '';
   return figure({
     title: `Density as ${first.variable} changes`,
-    reading: `The whole forecast at a few values of the variable, named by colour.${pileText}`,
+    reading: `The whole forecast at a few values of the variable, named by colour.${pileText}${describeTwins(first)}`,
     legend: labelValues(first.densities.map(({ value }) => value)).map((label, index) => [label, curves[index].colour]),
     plot: {
       width: fx ? WIDE : NARROW,

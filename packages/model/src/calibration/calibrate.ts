@@ -45,6 +45,7 @@ export function calibrate(
     const leaning = fitLeaning(
       sample,
       scaling.observed.map((value) => Number(isOn(value, side))),
+      isBinary,
     );
     leanings[side] = atScored(leaning.outOfFold, sample);
     const evidence = rows.map((row) => {

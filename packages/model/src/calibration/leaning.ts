@@ -5,7 +5,7 @@ import { MISSING, Ridge, valuesAt } from '@forestep/forest';
 import { average } from '../blend.js';
 import { joinFolds } from '../centre/centre.js';
 import { teachSample } from '../centre/learners.js';
-import { designFor, fitLinear, PENALTIES } from '../centre/linear.js';
+import { designFor, fitLinear, fitLogistic, PENALTIES } from '../centre/linear.js';
 import { type Input, type InputScale, LAST_KEY } from '../inputs.js';
 import type { Sample } from '../sample.js';
 
@@ -30,11 +30,14 @@ function withRanks(inputs: Input[]): Input[] {
 export function fitLeaning(
   sample: Sample,
   isOnPile: Float64Array,
+  isBinary: boolean,
 ): { coefficients: Float64Array; outOfFold: Float64Array } {
   const { folds, inputs } = sample;
   // The rows off a pile may be few, and are no outliers.
   const lesson = { ...teachSample(sample, range(folds.count)), responses: isOnPile, isPlain: true };
-  const fits = fitLinear(lesson, withRanks(inputs), PENALTIES.few);
+  const fits = isBinary
+    ? fitLogistic(lesson, withRanks(inputs), PENALTIES.odds)
+    : fitLinear(lesson, withRanks(inputs), PENALTIES.few);
   const heldOut = fits.map(({ predictions }, fold) => valuesAt(predictions, folds.each[fold].heldOut));
   return { coefficients: average(fits.map(({ coefficients }) => coefficients)), outOfFold: joinFolds(folds, heldOut) };
 }

@@ -3,6 +3,7 @@
 // centre lies from it, and on how the row leans towards it.
 import { dot, mean, range, standardDeviation } from '@forestep/core';
 import * as z from 'zod';
+import { logistic } from '../centre/linear.js';
 
 export const pileSchema = z.object({
   /** The pile as a standardized value, and the distance from it at which a centre counts as near. */
@@ -37,10 +38,6 @@ function listTerms(pile: Omit<Pile, 'coefficients'>, { chance, centre, leaning }
     Math.asinh(distance),
     (leaning - pile.leaning.mean) / pile.leaning.deviation,
   ];
-}
-
-function logistic(value: number): number {
-  return 1 / (1 + Math.exp(-value));
 }
 
 export function chanceOfPile(pile: Pile, evidence: Evidence): number {

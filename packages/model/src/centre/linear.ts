@@ -1,4 +1,5 @@
 // The linear part of the centre is a ridge regression for each fold.
+import { mean } from '@forestep/core';
 import { type Design, Ridge } from '@forestep/forest';
 import { type Input, linearTerms } from '../inputs.js';
 import { HUBER, heldOutError, type Lesson } from './errors.js';
@@ -9,6 +10,7 @@ import { HUBER, heldOutError, type Lesson } from './errors.js';
  */
 export const PENALTIES = {
   all: [10, 1, 0.3, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-5, 1e-7],
+  odds: [3, 0.5, 0.1, 0.02, 4e-3, 5e-4, 2e-5],
   few: [3, 0.2, 0.02, 1e-3, 1e-6],
 };
 /** The search stops at a gain of this share of the squared error. */
@@ -70,4 +72,49 @@ export function fitLinear(lesson: Lesson, inputs: Input[], penalties: number[]):
     if (!(error >= best.error)) best = { fits, error };
   }
   return best.fits;
+}
+
+/** Newton's steps at each penalty. Each starts from the solution before, which is near. */
+const NEWTON_STEPS = 3;
+
+export function logistic(value: number): number {
+  return 1 / (1 + Math.exp(-value));
+}
+
+/** Does what `fitLinear` does, for the log odds of responses that are 0 or 1. */
+export function fitLogistic({ responses, weights, folds }: Lesson, inputs: Input[], penalties: number[]): LinearFit[] {
+  const rows = responses.length;
+  const ridge = new Ridge(designFor(inputs, rows));
+  const [share, working, curvatures] = [mean(responses), new Float64Array(rows), new Float64Array(rows)];
+  let fits: Partial<LinearFit>[] = folds.map(() => ({}));
+  let best = { fits, loss: Number.POSITIVE_INFINITY };
+  for (const penalty of penalties) {
+    let loss = 0;
+    fits = folds.map(({ training, heldOut }, fold) => {
+      let { coefficients, predictions = new Float64Array(rows).fill(Math.log(share / (1 - share))) } = fits[fold];
+      for (let step = 0; step < NEWTON_STEPS; step++) {
+        curvatures.fill(0);
+        for (const row of training) {
+          const chance = logistic(predictions[row]);
+          const curvature = Math.max(1e-3, chance * (1 - chance));
+          working[row] = predictions[row] + (responses[row] - chance) / curvature;
+          curvatures[row] = curvature * (weights ? weights[row] : 1);
+        }
+        const goal = {
+          penalty: penalty * rows * share * (1 - share),
+          tolerance: 10 * TOLERANCE * rows,
+          start: coefficients,
+        };
+        coefficients = ridge.solve(working, curvatures, goal);
+        predictions = ridge.predict(coefficients);
+      }
+      for (const row of heldOut)
+        loss +=
+          (weights ? weights[row] : 1) * Math.log1p(Math.exp(responses[row] ? -predictions[row] : predictions[row]));
+      return { coefficients, predictions };
+    });
+    if (loss >= best.loss) break;
+    best = { fits, loss };
+  }
+  return best.fits as LinearFit[];
 }

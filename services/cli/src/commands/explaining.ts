@@ -26,12 +26,12 @@ export const explainingCommands: CommandSpec[] = [
     example: 'forestep report run --out report.html',
     options: reportOptions,
     async run({ words: [source], options, reporter }) {
-      const { out: given, group } = parseOptions(reportOptions, options);
-      const html = await report(source, { group });
+      const { out: given, group, figures } = parseOptions(reportOptions, options);
+      const html = await report(source, { group, figures });
       if (given === '-') return print(html);
       const path = given ?? join(statSync(source).isDirectory() ? source : dirname(source), nameReport(group));
       writeAtomically(path, html);
-      return reporter.say(`Wrote ${path}.`);
+      return reporter.say(`Wrote ${path}${figures === undefined ? '' : `, and its pictures into ${figures}`}.`);
     },
   },
   {
