@@ -7,7 +7,6 @@ import {
   describeModel,
   type Effect,
   formatPercent,
-  formatRisk,
   howSampled,
   listColumns,
   listGiven,

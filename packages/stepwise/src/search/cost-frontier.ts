@@ -10,6 +10,8 @@ const MOST_ERRORS = 0.25;
 
 export class CostFrontier extends Frontier {
   private readonly byMembers = new Map<string, { standing: Standing; cost: number }>();
+  /** The sets that pay for a member which adds nothing to the others. */
+  readonly wasteful = new Set<Standing>();
 
   constructor(
     private readonly spec: SelectionSpec,
@@ -25,7 +27,9 @@ export class CostFrontier extends Frontier {
   }
 
   get all(): Standing[] {
-    const sets = [...this.byMembers.values()].map((own) => ({ ...own, risk: this.expectRisk(own.standing) }));
+    const sets = [...this.byMembers.values()]
+      .filter(({ standing }) => !this.wasteful.has(standing))
+      .map((own) => ({ ...own, risk: this.expectRisk(own.standing) }));
     let least = Number.POSITIVE_INFINITY;
     return sets
       .sort((a, b) => a.cost - b.cost || a.risk - b.risk)

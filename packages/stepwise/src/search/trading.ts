@@ -6,23 +6,19 @@ import type { Search } from '../methods/boosted-designs.js';
 import type { Candidate } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { CostFrontier } from './cost-frontier.js';
-import { type SizeFrontier, type Standing, sumLuck } from './frontier.js';
+import type { SizeFrontier, Standing } from './frontier.js';
 import { estimateLuck } from './luck.js';
 import { drop } from './moves.js';
-import { scoreSet, screenCandidates } from './sets.js';
+import { findError, scoreSet, screenCandidates } from './sets.js';
 import { checkEntrant } from './steps.js';
 
 const TITLE = 'costs';
 /**
- * So many sets are looked at, the choice first and then those nearest to it in cost. The choice tries to do without its
- * `dearest` prices, and any other set without that many over its size.
+ * So many `sets` are looked at, the choice first and then those nearest to it in cost. The choice tries to do without its
+ * `dearest` prices, and any other set without that many over its size. A purchase `tries` so many candidates, and as many that
+ * the choice has no room for each start a set afresh.
  */
-const EFFORT = { sets: 30, dearest: 12 };
-
-/** A purchase goes down its list this far for a candidate that beats its shadows. */
-const TRIES = 3;
-
-type Taste = 'gain' | 'value';
+const EFFORT = { sets: 30, dearest: 12, tries: 3 };
 
 /** The most that the whole set may cost, and the candidates that it may not take. */
 interface Shop {
@@ -30,46 +26,60 @@ interface Shop {
   barred?: Candidate[];
 }
 
+interface Offer {
+  entrant: Candidate;
+  gain: number;
+  /** What the set costs with the entrant. */
+  cost: number;
+}
+
 export class Trader {
   readonly frontier: CostFrontier;
-  /** The most luck that a set may have. Where only noise is left, each newcomer thus has to prove itself. */
-  private readonly mostLuck: number;
+  private readonly empty: Standing;
   private readonly largest: number;
 
-  /** `leader` is the set that would be kept if all candidates cost the same. */
+  /** `leader` is the set that would be kept if all candidates cost the same. Where it has none of them, nothing is bought. */
   constructor(
     private readonly search: Search,
-    private readonly bySize: SizeFrontier,
+    bySize: SizeFrontier,
     leader: Standing,
   ) {
+    const { start, settings } = search;
     this.frontier = new CostFrontier(search, bySize.caution);
-    this.mostLuck = Math.max(bySize.caution.freeLuck, sumLuck(leader));
-    const hasEntered = leader.members.length > search.start.length;
-    this.largest = hasEntered ? bySize.front.members.length + EFFORT.dearest : 0;
-    for (const standing of bySize.all)
-      if (standing.members.length <= leader.members.length || (hasEntered && sumLuck(standing) < this.mostLuck))
-        this.frontier.offer(standing);
+    [this.empty] = bySize.all;
+    const hasEntered = leader.members.length > start.length;
+    const room = Math.min(settings.maxSteps ?? Number.POSITIVE_INFINITY, 2 * bySize.front.members.length);
+    this.largest = start.length + (hasEntered ? room : 0);
+    const most = hasEntered && !this.needsProof ? this.largest : leader.members.length;
+    this.offerAll(bySize.all.filter(({ members }) => members.length <= most));
+  }
+
+  /** Where only noise is left outside the best set, a variable is paid for only if it proves itself. */
+  private get needsProof(): boolean {
+    return this.frontier.caution.freeLuck === 0;
   }
 
   *run(): Procedure<SelectionTask, Standing> {
     const { frontier, search } = this;
-    const { budget = Number.POSITIVE_INFINITY, within } = search.settings;
-    this.offerAll(yield* this.buyAll(this.bySize.all[0], { limit: Number.POSITIVE_INFINITY }));
+    const { budget = Number.POSITIVE_INFINITY, within, thorough } = search.settings;
+    this.offerAll(yield* this.buyAll(this.empty, { limit: Number.POSITIVE_INFINITY }));
     const [seen, chosen] = [new Set<Standing>(), new Set<Standing>()];
     for (;;) {
       const choice = frontier.choose(within as number);
       const distance = ({ members }: Standing): number => Math.abs(this.costOf(members) - this.costOf(choice.members));
       const others = frontier.eligible.filter((own) => !seen.has(own)).sort((a, b) => distance(a) - distance(b));
       const next = chosen.has(choice) ? others[0] : choice;
-      if (!next || seen.size >= (next === choice ? 2 : 1) * EFFORT.sets) return choice;
+      const isChoice = next === choice;
+      if (!next || seen.size >= (isChoice ? 2 : 1) * EFFORT.sets) return choice;
+      for (const list of isChoice ? [seen, chosen] : [seen]) list.add(next);
       const entered = next.members.length - search.start.length;
-      const count = next === choice || search.settings.thorough ? EFFORT.dearest : Math.floor(EFFORT.dearest / entered);
-      if (next === choice) chosen.add(choice);
-      seen.add(next);
-      const limit = Number.isFinite(budget) && next === choice ? budget : this.costOf(next.members);
+      const count = isChoice || thorough ? EFFORT.dearest : Math.floor(EFFORT.dearest / entered);
+      const limit = isChoice && Number.isFinite(budget) ? budget : this.costOf(next.members);
       const neighbours = yield* together([
-        ...(['gain', 'value'] as const).map((taste) => this.buy(next, taste, { limit: budget })),
+        this.buy(next, 'gain', { limit: budget }),
+        this.buy(next, 'value', { limit: budget }),
         ...this.listLeavers(next, count).map((leavers) => this.trade(next, leavers, limit)),
+        ...(isChoice ? [this.startAfresh(next, limit)] : []),
       ]);
       this.offerAll(neighbours.flat());
     }
@@ -102,42 +112,73 @@ export class Trader {
   /** Drops some members, and spends up to `limit` on others: on the best that it buys, and on many that are cheap. */
   private *trade(from: Standing, leavers: Candidate[], limit: number): Procedure<SelectionTask, Standing[]> {
     const dropped = yield* drop(this.search, from, leavers, TITLE);
+    const isInDoubt =
+      leavers.length === 1 && dropped.score.risk - from.score.risk < 2 * findError(dropped.score, from.score);
+    if (isInDoubt && (yield* this.admit(dropped, leavers[0])) === undefined) {
+      this.frontier.wasteful.add(from);
+    }
     const shop = { limit, barred: leavers };
     return [dropped, ...(yield* together([this.buy(dropped, 'gain', shop), this.buyAll(dropped, shop)])).flat()];
   }
 
-  private *buyAll(from: Standing, shop: Shop): Procedure<SelectionTask, Standing[]> {
-    const [next] = yield* this.buy(from, 'value', shop);
+  /** A dear candidate may be worth several cheap members, none of which alone makes room for it. */
+  private *startAfresh(from: Standing, limit: number): Procedure<SelectionTask, Standing[]> {
+    const dear = (yield* this.listOffers(from)).filter(
+      ({ entrant, cost }) => cost > limit && this.costOf([entrant]) <= limit,
+    );
+    const paths = yield* together(
+      dear.slice(0, EFFORT.tries).map(({ entrant }) => this.buyAll(this.empty, { limit }, entrant)),
+    );
+    return paths.flat();
+  }
+
+  /** Buys the best value, after the candidate `first` if there is one, for as long as any is worth a try. */
+  private *buyAll(from: Standing, shop: Shop, first?: Candidate): Procedure<SelectionTask, Standing[]> {
+    const [next] = yield* first ? this.add(from, first) : this.buy(from, 'value', shop);
     return next ? [next, ...(yield* this.buyAll(next, shop))] : [];
   }
 
   /** Adds the candidate with the highest gain, or the highest gain for its price. Returns no set if none is worth a try. */
-  private *buy(from: Standing, taste: Taste, { limit, barred = [] }: Shop): Procedure<SelectionTask, Standing[]> {
+  private *buy(from: Standing, taste: 'gain' | 'value', shop: Shop): Procedure<SelectionTask, Standing[]> {
+    const offers = yield* this.listOffers(from, shop);
+    const spent = this.costOf(from.members);
+    if (taste === 'value') offers.sort((a, b) => (a.cost - spent) / a.gain - (b.cost - spent) / b.gain);
+    for (const { entrant } of offers.slice(0, EFFORT.tries)) {
+      const added = yield* this.add(from, entrant);
+      if (added.length > 0) return added;
+    }
+    return [];
+  }
+
+  /** Returns the candidates whose gain is more than luck, from the highest down. Cheap noise would otherwise be the best value. */
+  private *listOffers({ members }: Standing, shop?: Shop): Procedure<SelectionTask, Offer[]> {
     const { search } = this;
-    const { members } = from;
-    const place = members.length - search.start.length + 1;
-    if (members.length >= this.largest || place > (search.settings.maxSteps ?? place)) return [];
+    if (members.length >= this.largest) return [];
     const gains = yield* screenCandidates(search, members, TITLE);
     const offers = [...gains]
       .map(([entrant, gain]) => ({ entrant, gain, cost: this.costOf([...members, entrant]) }))
-      .filter(({ entrant, cost }) => cost <= limit && !barred.includes(entrant))
+      .filter(({ entrant, cost }) => !shop || (cost <= shop.limit && !shop.barred?.includes(entrant)))
       .sort((a, b) => b.gain - a.gain || a.cost - b.cost);
     if (offers.length === 0) return [];
-    const contest = { title: TITLE, contestants: gains.size, place };
+    const contest = { title: TITLE, contestants: gains.size, place: members.length - search.start.length + 1 };
     const { ofShadows } = yield* checkEntrant(search, members, offers[0].entrant, contest);
-    // Otherwise the cheapest column of noise would be the best value.
-    const promising = offers.filter(({ gain }) => gain > estimateLuck(ofShadows, 0, contest));
-    const spent = this.costOf(members);
-    const priceOfGain = ({ gain, cost }: (typeof offers)[number]): number => (cost - spent) / gain;
-    if (taste === 'value') promising.sort((a, b) => priceOfGain(a) - priceOfGain(b));
-    for (const { entrant } of promising.slice(0, TRIES)) {
-      const { luck } = yield* checkEntrant(search, members, entrant, contest);
-      if (sumLuck(from) + luck > this.mostLuck) continue;
-      const larger = [...members, entrant];
-      return [
-        { members: larger, score: yield* scoreSet(search, larger, TITLE), luck: new Map(from.luck).set(entrant, luck) },
-      ];
-    }
-    return [];
+    return offers.filter(({ gain }) => gain > estimateLuck(ofShadows, 0, contest));
+  }
+
+  /** Returns the luck with which a candidate enters a set, or nothing if it may not. */
+  private *admit({ members }: Standing, entrant: Candidate): Procedure<SelectionTask, number | undefined> {
+    const { search } = this;
+    const contestants = search.start.length + search.candidates.length - members.length;
+    const { p, luck } = yield* checkEntrant(search, members, entrant, { title: TITLE, contestants });
+    return this.needsProof && p >= this.frontier.caution.proof.share * search.settings.alpha ? undefined : luck;
+  }
+
+  private *add(from: Standing, entrant: Candidate): Procedure<SelectionTask, Standing[]> {
+    const luck = yield* this.admit(from, entrant);
+    if (luck === undefined) return [];
+    const members = [...from.members, entrant];
+    return [
+      { members, score: yield* scoreSet(this.search, members, TITLE), luck: new Map(from.luck).set(entrant, luck) },
+    ];
   }
 }
