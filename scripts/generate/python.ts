@@ -46,7 +46,8 @@ const HABITS: Record<string, Field> = {
   },
   threads: {
     name: 'nJobs',
-    description: 'Another name for `threads`, where -1 means one for each core, and -2 all but one.',
+    description:
+      'Another name for `threads`, where -1 means one for each core, and -2 all but one. Inside a worker of joblib, the default is its share of the cores.',
     kinds: ['integer'],
     isRequired: false,
   },

@@ -11,7 +11,19 @@ import { python } from '../../../test/support/python.js';
 
 const PACKAGE = join(ROOT, 'packages/python');
 const program = python(
-  ['pytest', 'polars', 'xarray', 'netCDF4', 'pyarrow', 'shapely', 'ruff', 'mypy', 'pandas-stubs', 'types-tqdm'],
+  [
+    'pytest',
+    'polars',
+    'xarray',
+    'netCDF4',
+    'pyarrow',
+    'shapely',
+    'matplotlib',
+    'ruff',
+    'mypy',
+    'pandas-stubs',
+    'types-tqdm',
+  ],
   'package',
 );
 

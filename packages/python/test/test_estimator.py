@@ -2,15 +2,19 @@ import pickle
 
 import numpy as np
 import pytest
+from joblib import Parallel, cpu_count, delayed
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
-from sklearn.model_selection import cross_val_score
+from sklearn.metrics import brier_score_loss
+from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import forestep
-from forestep import ForestepRegressor
+from forestep import ForestepClassifier, ForestepRegressor, ForestepSelector
+from forestep._habits import translate_habits
 
 CANNOT_APPLY = {
     "check_sample_weight_equivalence_on_dense_data": "Trees draw rows at random, so a weight of 2 is not a second row.",
@@ -19,7 +23,8 @@ CANNOT_APPLY = {
 
 @pytest.mark.filterwarnings("ignore::forestep.ForestepWarning")
 @parametrize_with_checks(
-    [ForestepRegressor(trees=10, final_trees=10, threads=1)], expected_failed_checks=lambda _: CANNOT_APPLY
+    [kind(trees=10, final_trees=10, threads=1) for kind in (ForestepRegressor, ForestepClassifier, ForestepSelector)],
+    expected_failed_checks=lambda _: CANNOT_APPLY,
 )
 def test_the_checks_of_scikit_learn(estimator, check):
     check(estimator)
@@ -104,3 +109,40 @@ def test_the_crps_scorer_gives_the_score_of_the_engine(X, y):
         assert cross_val_score(estimator, X, y, cv=folds, scoring=forestep.crps_scorer) == [expected]
     with pytest.raises(ValueError, match="LinearRegression"):
         forestep.crps_scorer(LinearRegression(), X, y)
+
+
+def test_the_crps_scorer_takes_weights_that_are_routed(X, y):
+    folds, weights = [(np.arange(300), np.arange(300, 480))], np.where(X.cloud > 1, 50.0, 1.0)
+    fitted = ForestepRegressor(trees=10).fit(X[:300], y[:300])
+    plain, weighted = (forestep.crps_scorer(fitted, X[300:], y[300:], own) for own in (None, weights[300:]))
+    assert weighted < 1.2 * plain
+    with config_context(enable_metadata_routing=True):
+        regressor = ForestepRegressor(trees=10).set_fit_request(sample_weight=False)
+        renamed = forestep.crps_scorer.set_score_request(sample_weight="trust")
+        for scoring, name in ((forestep.crps_scorer, "sample_weight"), (renamed, "trust")):
+            assert cross_val_score(regressor, X, y, cv=folds, scoring=scoring, params={name: weights}) == [weighted]
+        search = GridSearchCV(regressor, {}, cv=folds, scoring={"crps": forestep.crps_scorer}, refit=False)
+        search = pickle.loads(pickle.dumps(search)).fit(X, y, sample_weight=weights)
+        assert search.cv_results_["mean_test_crps"] == [weighted]
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading"])
+def test_the_workers_of_joblib_share_the_cores(backend, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    asked = [{"n_jobs": None}, {"n_jobs": -1}, {"threads": 3}]
+    given = Parallel(2, backend=backend)(delayed(translate_habits)(options) for options in asked)
+    assert [own["threads"] for own in given] == [max(1, cpu_count() // 2) if backend == "loky" else 1, None, 3]
+    assert translate_habits(asked[0]) == {}
+
+
+@pytest.mark.parametrize("classes", [("dry", "wet"), (False, True), (2, 7), ("yes", "z\u0301")])
+def test_the_classifier_gives_the_chance_of_each_class(X, y, classes):
+    labels = np.where(y > 2, classes[1], classes[0])
+    fitted = ForestepClassifier(trees=30).fit(X[:300], labels[:300])
+    chances = fitted.predict_proba(X[300:])
+    assert fitted.classes_.tolist() == list(classes)
+    assert fitted.selected_[0] == "wind"
+    np.testing.assert_allclose(chances.sum(axis=1), 1)
+    assert (fitted.predict(X[300:]) == labels[300:]).mean() > 0.8
+    brier = brier_score_loss(y[300:] > 2, chances[:, 1])
+    assert forestep.crps_scorer(fitted, X[300:], labels[300:]) == pytest.approx(-brier)

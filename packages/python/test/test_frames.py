@@ -132,3 +132,16 @@ def test_a_column_that_is_used_is_never_passed_over_in_silence(model, weather):
         forestep.select(weather.assign(members=lists), "obs", candidates="wind,members")
     with pytest.raises(ValueError, match='Column "wind" holds list'):
         forestep.predict(model, weather.assign(wind=lists))
+
+
+def test_arrow_views_are_text(weather):
+    data = weather[["wind", "site", "obs"]]
+    expected = forestep.select(data, "obs", start="site", trees=10)
+    views = pa.array(data.site.tolist(), pa.string_view())
+    coded = pa.DictionaryArray.from_arrays(pa.array([0, 1] * 240), views[:2])
+    for site in (views, coded, pa.array(data.site.tolist(), pa.binary_view())):
+        table = pa.table({"wind": data.wind, "site": site, "obs": data.obs})
+        for own in (table, table.to_pandas(types_mapper=pd.ArrowDtype)):
+            model = forestep.select(own, "obs", start="site", trees=10)
+            assert model.result["risk"] == expected.result["risk"]
+            assert forestep.predict(model, own).equals(forestep.predict(expected, data))

@@ -10,6 +10,9 @@ make_model <- function(reply, formula = NULL, data = NULL) {
   structure(class = "forestep", list(
     selected = selected,
     steps = if (!is.null(result)) receive_frame(reply$tables$steps),
+    frontier = tabulate_sets(reply$tables$frontier, results, "frontier", "variables"),
+    worth = tabulate_sets(reply$tables$worth, results, "worth", "standIns"),
+    labels = unlist(reply$labels),
     result = result,
     text = if (is.null(result)) paste0("A forestep model of ", toString(variables), ".") else reply$text,
     json = reply$json,
@@ -17,8 +20,17 @@ make_model <- function(reply, formula = NULL, data = NULL) {
     key = reply$modelKey,
     variables = variables,
     out_of_bag = if (!is.null(reply$outOfBag)) lapply(reply$outOfBag, label_rows, data),
-    formula = if (length(c(parts$response, parts$computed)) > 0) formula
+    formula = if (length(c(parts$response, parts$computed)) > 0) detach_formula(formula, names(data))
   ))
+}
+
+# The engine's table joins the names of its last column with commas, which a name may hold too. Here they are a list.
+tabulate_sets <- function(table, results, name, field) {
+  if (is.null(table)) return(NULL)
+  frame <- receive_frame(table)
+  rows <- do.call(c, lapply(results, `[[`, name))
+  frame[[ncol(frame)]] <- lapply(rows, function(row) as.character(unlist(row[[field]])))
+  frame
 }
 
 label_rows <- function(values, data) {
@@ -83,6 +95,9 @@ send_forecast_options <- function(object, options) {
   send_options(options)
 }
 
+# A matrix cannot hold the text of `status`.
+as_forecasts <- function(frame) if (all(vapply(frame, is.numeric, NA))) do.call(cbind, frame) else frame
+
 forecast_rows <- function(object, newdata, ...) {
   data <- hold_data(add_model_terms(object, newdata, FALSE))
   options <- send_forecast_options(object, list(...))
@@ -94,20 +109,25 @@ predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ..., type = 
   if (missing(newdata)) {
     stop("`newdata` is required. For the training rows, fitted() gives out-of-bag medians.", call. = FALSE)
   }
-  if (match.arg(type) == "response") {
+  type <- match.arg(type)
+  if (type != "response" && "keep" %in% names(list(...))) {
+    stop("A matrix cannot `keep` columns. Use cbind() with `newdata`.", call. = FALSE)
+  }
+  if (!is.null(object$labels) && missing(quantiles)) {
+    chances <- forecast_rows(object, newdata, ...)
+    return(if (type == "response") label_rows(chances[[1]], newdata) else as_forecasts(chances))
+  }
+  if (type == "response") {
     if (!missing(quantiles)) stop("type = \"response\" gives the mean, and takes no `quantiles`.", call. = FALSE)
     return(label_rows(forecast_rows(object, newdata, quantiles = 0.5, mean = TRUE, ...)$mean, newdata))
   }
   if (!is.numeric(quantiles) || length(quantiles) == 0 || !isTRUE(all(quantiles > 0 & quantiles < 1))) {
     stop("`quantiles` must be levels above 0 and below 1.", call. = FALSE)
   }
-  if ("keep" %in% names(list(...))) stop("A matrix cannot `keep` columns. Use cbind() with `newdata`.", call. = FALSE)
   # seq(0.1, 0.9, 0.1) has 0.30000000000000004 where it means 0.3.
   quantiles <- as.double(sprintf("%.14g", quantiles))
   levels <- sort(unique(quantiles))
-  forecasts <- forecast_rows(object, newdata, quantiles = levels, ...)
-  # A matrix cannot hold the text of `status`.
-  if (all(vapply(forecasts, is.numeric, NA))) forecasts <- do.call(cbind, forecasts)
+  forecasts <- as_forecasts(forecast_rows(object, newdata, quantiles = levels, ...))
   forecasts[, c(match(quantiles, levels), seq_len(ncol(forecasts))[-seq_along(levels)]), drop = FALSE]
 }
 
@@ -134,10 +154,11 @@ forestep_save <- function(object, path) {
   invisible(path)
 }
 
-forestep_report <- function(object, path, group = NULL) {
+forestep_report <- function(object, path, group = NULL, figures = NULL) {
   if (is.null(object$json)) stop("This model has no report. Load the folder that `out` wrote.", call. = FALSE)
   request <- list(verb = "report", json = object$json)
   if (!is.null(group)) request$options <- list(group = unname(lapply(group, as.character)))
+  if (!is.null(figures)) request$options$figures <- path.expand(figures)
   writeBin(charToRaw(call_engine(request)$text), path)
   invisible(path)
 }

@@ -54,6 +54,38 @@ add_terms <- function(data, terms, environment) {
   data
 }
 
+# saveRDS would store all that the formula's caller could see, which may include a password. So the formula gets an
+# environment with only what its terms name, and what the local functions among those name in turn.
+detach_formula <- function(formula, columns) {
+  sources <- list()
+  copies <- list()
+  copy_names <- function(names, source) {
+    if (identical(source, topenv(source)) || identical(source, emptyenv())) return(source)
+    is_own <- vapply(names, exists, NA, envir = source, inherits = FALSE)
+    parent <- copy_names(names, parent.env(source))
+    at <- Position(function(known) identical(known, source), sources, nomatch = length(sources) + 1)
+    if (at > length(sources)) {
+      sources[[at]] <<- source
+      copies[[at]] <<- new.env(parent = parent)
+    }
+    copy <- copies[[at]]
+    for (name in setdiff(names[is_own], ls(copy, all.names = TRUE))) {
+      # An argument that is missing has no value.
+      value <- tryCatch(list(get(name, source)), error = function(error) NULL)
+      if (is.null(value)) next
+      copy[[name]] <- value <- value[[1]]
+      if (typeof(value) != "closure") next
+      free <- setdiff(unlist(lapply(c(body(value), formals(value)), all.names)), names(formals(value)))
+      environment(value) <- copy_names(free, environment(value))
+      copy[[name]] <- utils::removeSource(value)
+    }
+    copy
+  }
+  named <- setdiff(all.names(formula), intersect(all.vars(formula), columns))
+  environment(formula) <- copy_names(named, environment(formula))
+  formula
+}
+
 # Evaluates `weights` or `subset`. An expression that names a column is evaluated in the data, as by lm. Any other is
 # the argument's own `value`, which is right through any number of wrappers.
 look_in <- function(data, expression, value, environment) {
@@ -108,9 +140,11 @@ join_x_and_y <- function(x, y) {
   if (is_path(x)) stop("The first argument must be a formula such as y ~ ., or a table of candidates.", call. = FALSE)
   x <- as_frame(x)
   if (is.data.frame(y) && length(y) == 1) y <- y[[1]]
-  if (!is.numeric(y) || NCOL(y) != 1 || NROW(y) != nrow(x)) stop("`y` needs a number for each row of `x`.", call. = FALSE)
+  if (!is.atomic(y) || NCOL(y) != 1 || NROW(y) != nrow(x)) {
+    stop("`y` needs a number for each row of `x`, or one of two labels.", call. = FALSE)
+  }
   target <- "y"
   while (target %in% names(x)) target <- paste0(target, "_")
-  x[[target]] <- as.vector(y)
+  x[[target]] <- if (is.object(y) && !is.numeric(y)) y else as.vector(y)
   list(formula = stats::reformulate(".", target, env = baseenv()), data = x)
 }

@@ -75,16 +75,29 @@ receive_frame <- function(columns) {
 # In these options, the names of a vector are part of the value.
 named_options <- c("members", "field", "thresholds", "against", "missing")
 
+# Prices are named numbers, a data frame with the columns name and cost, or a file. A name that is given twice stays so.
+list_prices <- function(costs) {
+  if (is.data.frame(costs)) {
+    if (!all(c("name", "cost") %in% names(costs))) stop("`costs` needs the columns name and cost.", call. = FALSE)
+    costs <- stats::setNames(as.vector(costs$cost), costs$name)
+  }
+  if (!is.null(names(costs))) paste0(names(costs), "=", costs) else if (is.character(costs)) path.expand(costs) else costs
+}
+
 # Options may be written as node_size, node.size or nodeSize.
 send_options <- function(options) {
   if (length(options) == 0) return(NULL)
   if (is.null(names(options)) || !all(nzchar(names(options)))) stop("Every option needs a name.", call. = FALSE)
   names(options) <- tolower(gsub("([A-Z])", "_\\1", chartr(".", "_", names(options))))
   Map(function(name, value) {
+    if (name == "costs") return(list_prices(value))
     if (is.data.frame(value)) return(hold_data(value))
     if (inherits(value, "forestep")) return(hold_model(value))
     if (is.function(value) || is.language(value)) stop("`", name, "` cannot be a ", class(value)[1], ".", call. = FALSE)
     if (name %in% c("out", "config", "observations", "recent") && is.character(value)) return(path.expand(value))
+    if (name == "together" && any(nzchar(names(value)))) {
+      return(paste0(names(value), ifelse(nzchar(names(value)), "=", ""), vapply(value, paste, "", collapse = ",")))
+    }
     if (name %in% named_options && !is.null(names(value))) as.list(value) else value
   }, names(options), options)
 }

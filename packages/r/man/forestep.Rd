@@ -10,7 +10,8 @@
 \description{
   \code{forestep} adds variables one at a time for as long as they improve the forecast of the response's whole
   distribution, and fits a model on them. \code{forestep_refit} fits the same variables on newer data.
-  \code{summary} shows each step, and \code{plot} draws the risk against the variables. \code{fitted} gives each
+  \code{summary} shows each step, and \code{plot} draws the frontier, which is the risk of the best set of each
+  size or cost. For the presets honest and paper it draws the steps. \code{fitted} gives each
   training row's median, as forecast without that row, and \code{residuals} the response less that. Both are \code{NA} in
   a row that was not used, and need the default preset and at most 100,000 rows.
 }
@@ -53,6 +54,8 @@ forestep_refit(object, data, ..., weights = NULL, subset = NULL,
 \value{
   A model, which \code{saveRDS} can store. It has these parts.
   \item{selected}{The selected variables, in order of entry. With \code{by}, those of any group.}
+  \item{frontier}{A data frame with the best set of each size, or with \code{costs} of each cost.}
+  \item{worth}{A data frame with the rise in risk without each selected variable, its error, and the stand-ins.}
   \item{steps}{A data frame with each step's winner, the risk once that is in, and both tests.}
   \item{result}{All that the command's \file{result.json} holds.}
 }

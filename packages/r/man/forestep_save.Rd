@@ -12,12 +12,13 @@ forestep_save(object, path)
 
 forestep_load(path)
 
-forestep_report(object, path, group = NULL)
+forestep_report(object, path, group = NULL, figures = NULL)
 }
 \arguments{
   \item{object}{A model. For a report, it may also be a study.}
   \item{path}{A file. For \code{forestep_load}, it may also be a folder.}
   \item{group}{One group's values of \code{by}, for the whole report of that group alone.}
+  \item{figures}{A folder that also gets each of the report's pictures, as SVG.}
 }
 \details{
   A model file does not hold the formula. If that has a term such as \code{log(x)}, new rows for the loaded model need

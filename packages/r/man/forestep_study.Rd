@@ -2,7 +2,7 @@
 \alias{forestep_study}
 \title{Compare Methods on Held-Out Rows}
 \description{
-  Holds out each year in turn, selects on the rest, and scores the selected model beside other methods.
+  Holds out each fold in turn, selects on the rest, and scores sets of every size beside other methods.
 }
 \usage{
 forestep_study(formula, data, ..., weights = NULL, subset = NULL,
@@ -10,9 +10,10 @@ forestep_study(formula, data, ..., weights = NULL, subset = NULL,
 }
 \arguments{
   \item{formula, data, weights, subset, progress}{As in \code{\link{forestep}}.}
-  \item{...}{Any of the \link{forestep-options}. A study needs \code{time}, and often has \code{by} and \code{folds}.}
+  \item{...}{Any of the \link{forestep-options}. The folds are years with \code{time}, whole blocks with
+    \code{block_by}, and otherwise drawn at random.}
 }
 \value{
-  A list with the data frames \code{summary}, \code{scores}, \code{differences}, \code{frequencies},
+  A list with the data frames \code{summary}, \code{sizes}, \code{scores}, \code{differences}, \code{frequencies},
   \code{histograms}, \code{reliability} and \code{forecasts}, and with the command's whole \code{result}.
 }

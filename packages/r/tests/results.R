@@ -48,4 +48,4 @@ for (path in c("run", "study", "groups.forestep")) {
 pdf("plot.pdf", compress = FALSE, useKerning = FALSE)
 plot(fit)
 invisible(dev.off())
-stopifnot(any(grepl("(wind)", readLines("plot.pdf", warn = FALSE), fixed = TRUE, useBytes = TRUE)))
+stopifnot(any(grepl(" wind)", readLines("plot.pdf", warn = FALSE), fixed = TRUE, useBytes = TRUE)))

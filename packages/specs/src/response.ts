@@ -37,6 +37,12 @@ export function checkResponse(response: Float64Array, roles: Roles, acceptsFewRo
       `Too few rows: ${count} of ${counted(response.length, 'row')} have ${needs}, and at least ${FEWEST_ROWS} are needed.`,
     );
   }
+  if (min === max && roles.labels) {
+    const label = quote(min === 1 ? roles.labels.event : roles.labels.other);
+    throw new InputError(
+      `The target ${name} has only the class ${label} in the rows that are used, so there is nothing to predict.`,
+    );
+  }
   if (min === max)
     throw new InputError(`The target ${name} is constant: it is ${min} in every row, so there is nothing to predict.`);
   if (max - min > 1e150)

@@ -1,6 +1,6 @@
 """forestep finds the few variables that predict the whole distribution of a response, and forecasts with them.
 
-Start with `select`, or with `ForestepRegressor` in scikit-learn. The options are the command's flags, with underscores.
+Start with `select`, or with `ForestepSelector` in scikit-learn. The options are the command's flags, with underscores.
 """
 
 from importlib import import_module
@@ -12,11 +12,13 @@ from ._functions import fit, load, predict, predict_dataset, score, select, stud
 from ._results import Model, Study
 
 if TYPE_CHECKING:
-    from ._estimator import ForestepRegressor, crps_scorer
+    from ._estimator import ForestepClassifier, ForestepRegressor, ForestepSelector, crps_scorer
 
 __version__ = version("forestep")
 __all__ = [
+    "ForestepClassifier",
     "ForestepRegressor",
+    "ForestepSelector",
     "ForestepWarning",
     "Model",
     "RunError",
@@ -34,6 +36,6 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # scikit-learn takes a second to import, which a morning's forecast need not wait for.
-    if name in ("ForestepRegressor", "crps_scorer"):
+    if name in ("ForestepClassifier", "ForestepRegressor", "ForestepSelector", "crps_scorer"):
         return getattr(import_module("._estimator", __name__), name)
     raise AttributeError(f"module 'forestep' has no attribute {name!r}")

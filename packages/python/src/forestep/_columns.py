@@ -56,7 +56,20 @@ def _as_dates(column: "pd.Series[Any]") -> dict[str, Any]:
     return {"type": "date", "values": Doubles(whole.astype("int64") + part), **({"zone": zone} if zone else {})}
 
 
+def convert_arrow(cells: Any) -> "pd.Series[Any]":
+    """pandas cannot read the types string_view and binary_view, so these get their plain types."""
+    import pyarrow as pa
+
+    is_dictionary = pa.types.is_dictionary(cells.type)
+    kind = str(cells.type.value_type if is_dictionary else cells.type)
+    if (plain := {"string_view": pa.large_string(), "binary_view": pa.large_binary()}.get(kind)) is not None:
+        cells = cells.cast(pa.dictionary(cells.type.index_type, plain) if is_dictionary else plain)
+    return pd.Series(cells, dtype=pd.ArrowDtype(cells.type))
+
+
 def describe_column(column: "pd.Series[Any]") -> dict[str, Any]:
+    if isinstance(column.dtype, pd.ArrowDtype):
+        column = convert_arrow(column.array.__arrow_array__())
     dtype = column.dtype
     if dtype == np.float64:
         return {"type": "number", "values": Doubles(column.to_numpy())}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._columns import describe_column
+from ._columns import convert_arrow, describe_column
 from ._engine import Held
 from ._types import library_name
 
@@ -81,10 +81,6 @@ def _convert_polars(column: Any) -> "pd.Series[Any]":
     return converted.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else converted
 
 
-def _convert_arrow(column: Any) -> "pd.Series[Any]":
-    return pd.Series(column, dtype=pd.ArrowDtype(column.type))
-
-
 def _from_records(records: Sequence[Mapping[Any, Any]], index: "pd.Index[Any] | None" = None) -> Frame:
     def take(label: Any) -> "pd.Series[Any]":
         return pd.Series([record.get(label) for record in records], dtype=object).infer_objects()
@@ -110,7 +106,7 @@ def hold_frame(data: Any) -> Frame:
         return Frame([(own.name, partial(_convert_polars, own)) for own in table.iter_columns()], table.height)
     if library_name(data) == "pyarrow" and hasattr(data, "column_names"):
         named = zip(data.column_names, data.columns, strict=True)
-        return Frame([(name, partial(_convert_arrow, own)) for name, own in named], data.num_rows)
+        return Frame([(name, partial(convert_arrow, own)) for name, own in named], data.num_rows)
     if isinstance(data, np.ndarray) and data.ndim == 2:
         return _from_pandas(pd.DataFrame(data, columns=[f"x{column}" for column in range(data.shape[1])], copy=False))
     if isinstance(data, Mapping) and not any(map(_is_cells, data.values())):

@@ -88,12 +88,12 @@ def fit(data: Data, target: str | None = None, *, progress: bool | None = None, 
 def study(
     data: Data, target: str | None = None, *, progress: bool | None = None, **options: Unpack[StudyOptions]
 ) -> Study:
-    """Cross-validates selection against other methods, for each group of `by`. It needs `time`."""
+    """Selects anew in each fold, and scores sets of every size and other methods on the rows that were held out."""
     return Study(call(_build_request("study", data, {"target": target, **options}), progress))
 
 
 def predict(model: Model | Path, data: Data, **options: Unpack[PredictOptions]) -> pd.DataFrame:
-    """Forecasts each row of the data, in columns such as q0.1.
+    """Forecasts each row of the data, in columns such as q0.1. A target of two labels gets the chance of each.
 
     The result has the index of a pandas frame. A dict of scalars and a Series are one row.
     """

@@ -1,10 +1,13 @@
-"""scikit-learn's names for the seed and the number of threads."""
+"""Options as Python's users write them: scikit-learn's seed and threads, and prices in pandas."""
 
 import numbers
+import os
+import sys
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 
 def _choose_seed(state: Any) -> Any:
@@ -24,6 +27,23 @@ def _count_threads(jobs: Any) -> int | None:
     return max(1, int(cpu_count()) + 1 + int(jobs))
 
 
+def _share_cores() -> int | None:
+    """Inside a worker of joblib, returns its share of the cores. joblib states that share only to processes."""
+    if "joblib" not in sys.modules or not sys.modules["joblib"].parallel.get_active_backend()[0].nesting_level:
+        return None
+    stated = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, int(stated)) if stated.isdecimal() else 1
+
+
+def _list_prices(costs: Any) -> Any:
+    """A list keeps a name that is given twice, for the engine to refuse."""
+    if isinstance(costs, pd.DataFrame):
+        if not {"name", "cost"} <= set(costs.columns):
+            raise ValueError(f"`costs` needs the columns name and cost, and has {list(costs.columns)}.")
+        costs = costs.set_index("name")["cost"]
+    return [f"{name}={cost}" for name, cost in costs.items()] if isinstance(costs, pd.Series) else costs
+
+
 def translate_habits(options: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the options with `seed` for `random_state`, and `threads` for `n_jobs`."""
     own = dict(options)
@@ -33,4 +53,8 @@ def translate_habits(options: Mapping[str, Any]) -> dict[str, Any]:
         if own.get(name) is not None:
             raise ValueError(f"`{habit}` and `{name}` are the same option. Give one of them.")
         own[name] = translate(value)
+    if own.get("threads") is None and options.get("n_jobs") is None and (share := _share_cores()):
+        own["threads"] = share
+    if "costs" in own:
+        own["costs"] = _list_prices(own["costs"])
     return own

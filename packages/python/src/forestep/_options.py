@@ -148,7 +148,8 @@ class WhereOptions(TypedDict, total=False):
     threads: int | None
     """Threads to fit on (default: one for each core)."""
     n_jobs: int | None
-    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one. Inside a worker of
+    joblib, the default is its share of the cores."""
     out: str | os.PathLike[str] | None
     """A folder for the results; the same command resumes from it."""
     redis: str | None
@@ -317,7 +318,8 @@ class PredictOptions(ReadOptions, total=False):
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
     n_jobs: int | None
-    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one. Inside a worker of
+    joblib, the default is its share of the cores."""
 
 
 class ScoreOptions(ReadOptions, total=False):
@@ -351,7 +353,8 @@ class ScoreOptions(ReadOptions, total=False):
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
     n_jobs: int | None
-    """Another name for `threads`, where -1 means one for each core, and -2 all but one."""
+    """Another name for `threads`, where -1 means one for each core, and -2 all but one. Inside a worker of
+    joblib, the default is its share of the cores."""
 
 
 @dataclass(repr=False, eq=False, kw_only=True)
@@ -449,7 +452,8 @@ class EstimatorParameters:
     threads : optional
         Threads to fit on (default: one for each core).
     n_jobs : optional
-        Another name for `threads`, where -1 means one for each core, and -2 all but one.
+        Another name for `threads`, where -1 means one for each core, and -2 all but one. Inside a worker of
+        joblib, the default is its share of the cores.
     redis : optional
         The cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or
         redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL).

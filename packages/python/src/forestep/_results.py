@@ -6,18 +6,26 @@ import json
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from . import _types
 from ._columns import receive_frame
 from ._engine import Held, call
+from ._plots import draw_frontier
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 NO_OUT_OF_BAG = (
     "This model has no out-of-bag values. They come with a fit by the default preset on up to 100,000 rows, and `save` "
     "does not keep them. `study` gives held-out forecasts for any preset."
 )
+
+
+def _list_cells(group: object) -> list[str] | None:
+    return None if group is None else [str(cell) for cell in (group if isinstance(group, list | tuple) else [group])]
 
 
 class _HeldModel(Held):
@@ -50,15 +58,18 @@ class _Result:
     def __repr__(self) -> str:
         return self._text
 
-    def report(self, path: _types.Path | None = None, *, group: object = None) -> str:
+    def report(
+        self, path: _types.Path | None = None, *, group: object = None, figures: _types.Path | None = None
+    ) -> str:
         """Returns the report as one HTML page, and writes it to `path` if that is given.
 
-        `group` asks for the whole report of one group: its value of `by`, or a list of them.
+        `group` asks for the whole report of one group: its value of `by`, or a list of them. `figures` is a folder
+        that also gets each picture, as SVG.
         """
         if self._json is None:
             raise ValueError("This model has no report. Load the folder that `out` wrote.")
-        cells = group if isinstance(group, (list, tuple)) else [group]
-        options = {} if group is None else {"group": [str(cell) for cell in cells]}
+        options = {"group": _list_cells(group), "figures": figures}
+        options = {name: value for name, value in options.items() if value is not None}
         page: str = call({"verb": "report", "json": self._json, "options": options})["text"]
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
@@ -98,8 +109,36 @@ class Model(_Result):
         """The selected variables in order of entry. With `by`, those of any group; `steps` tells them apart."""
         if not self.result:
             return self.variables
-        results = [group.get("result", {}) for group in self.result.get("groups", [{"result": self.result}])]
-        return list(dict.fromkeys(name for result in results for name in result.get("selected", [])))
+        return list(dict.fromkeys(name for _, result in self._list_results() for name in result.get("selected", [])))
+
+    def _list_results(self) -> list[tuple[dict[str, str], dict[str, Any]]]:
+        """Lists the key and the result of each group that has one."""
+        groups = self.result.get("groups", [{"key": {}, "result": self.result}])
+        return [(group["key"], group["result"]) for group in groups if "result" in group]
+
+    def _tabulate(self, name: str, lists: str, field: str) -> pd.DataFrame:
+        """The engine's table joins the names of its last column with commas, which a name may hold too."""
+        if name not in self._tables:
+            raise ValueError(f"This model has no {name}. That comes from `select` with the default preset.")
+        names = [list(row[field]) for _, result in self._list_results() for row in result.get(name, [])]
+        return self._tables[name].assign(**{lists: pd.Series(names, dtype=object)})
+
+    @property
+    def frontier(self) -> pd.DataFrame:
+        """A row for the best set of each size, or with `costs` of each cost. `selected` marks the one that was kept."""
+        return self._tabulate("frontier", "variables", "variables")
+
+    @property
+    def worth(self) -> pd.DataFrame:
+        """A row for each selected variable: the rise in risk without it, that rise's error, and its stand-ins."""
+        return self._tabulate("worth", "stand_ins", "standIns")
+
+    def plot(self, ax: "Axes | None" = None, *, group: object = None) -> "Axes":
+        """Draws the frontier with matplotlib. With `by` it is that of the first group, or of `group`."""
+        found = [(key, own) for key, own in self._list_results() if _list_cells(group) in (None, [*key.values()])]
+        if not found:
+            raise ValueError(f"The group {group!r} has no result in this model.")
+        return draw_frontier(*found[0], ax)
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -150,3 +189,10 @@ class Study(_Result):
         self.reliability = self._tables["reliability"]
         #: A row for each held-out row and method. Its `row` counts from 1.
         self.forecasts = self._tables["forecasts"]
+
+    @property
+    def sizes(self) -> pd.DataFrame:
+        """A row for each number of variables: the held-out CRPS, and its gap to all candidates with a 95% interval."""
+        if "sizes" not in self._tables:
+            raise ValueError("This study has no sizes. They need the default preset and the methods selected and full.")
+        return self._tables["sizes"]

@@ -18,6 +18,7 @@ import {
   parseDocument,
   storedResult,
 } from '@forestep/runs';
+import type { Labels } from '@forestep/stepwise';
 import { readTable } from '@forestep/table';
 import { drawDocument } from '../views/document.js';
 import { type SentColumn, tableToFrame, tabulate, toFrame } from './frames.js';
@@ -39,6 +40,8 @@ export interface Reply {
   variables?: string[][];
   /** The columns of the data that the variables are computed from. */
   sources?: string[];
+  /** The two labels of a target that holds no numbers. */
+  labels?: Labels;
   /** Each of those columns' share of the fall in risk. */
   importances?: Record<string, number>;
   /** A value for each row of the data, if the model has kept them. */
@@ -68,13 +71,14 @@ export function describeModel(model: Model | undefined, file: string | undefined
   const sources = [
     ...new Set([...new Set(variables.flat())].flatMap((name) => traceSources(model.header.inputs.features, name))),
   ];
+  const about = { variables, sources, labels: model.header.labels };
   const packed = file !== undefined && statSync(file).size > most ? undefined : packModel(model, most);
-  if (packed) return { model: packed, modelKey: hashModel(packed), variables, sources };
-  if (file !== undefined) return { model: resolve(file), variables, sources };
+  if (packed) return { model: packed, modelKey: hashModel(packed), ...about };
+  if (file !== undefined) return { model: resolve(file), ...about };
   const path = join(mkdtempSync(join(tmpdir(), 'forestep-')), FILES.model);
   saveModel(model, path);
   const warning = `The model is larger than ${byteSize(most)}, so it stays in the temporary file ${path}. Save it to keep it, or pass --out next time.`;
-  return { model: path, variables, sources, warnings: [warning] };
+  return { model: path, ...about, warnings: [warning] };
 }
 
 /** Returns undefined for a result that is longer than a string can be. */
