@@ -26,6 +26,9 @@ const OF_THE_SEARCH = {
   alpha: 1e-30,
   within: 0.9,
   size: 1,
+  minSize: 4,
+  costs: 'a=1,*=9',
+  budget: 1,
   maxSteps: 1,
   shadows: 3,
   thorough: true,
@@ -34,7 +37,7 @@ const OF_THE_SEARCH = {
   stability: 2,
 };
 /** What an option needs beside it in order to act. */
-const WITH = { within: { alpha: 1e-4 }, pairBudget: { pairs: true } };
+const WITH = { within: { alpha: 1e-4 }, costs: { within: 0.5 }, budget: { costs: '*=1' }, pairBudget: { pairs: true } };
 
 test('every option of the method is tried here', () => {
   const all = [forestOptions, procedureOptions, stabilityOptions].flatMap(({ shape }) => Object.keys(shape));

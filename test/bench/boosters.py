@@ -1,7 +1,7 @@
 """The boosting peers, on one thread: python boosters.py METHOD TRAIN TEST OUT LEVELS
 
-`lightgbm` and `ngboost` write the test rows' quantiles to OUT, and `elimination` its ranking of the variables, as JSON.
-Each prints its processor seconds, which leave out starting Python and reading the files.
+`lightgbm` and `ngboost` write the test rows' quantiles to OUT, `chances` their chances of y = 1, and `elimination` its
+ranking of the variables, as JSON. Each prints its processor seconds, which leave out starting Python and reading the files.
 """
 
 import json
@@ -94,6 +94,15 @@ def by_lightgbm(split: Split, levels: list[float]) -> np.ndarray:
     return np.maximum(quantiles, y.min()) if piles_up else quantiles
 
 
+def by_classifier(split: Split) -> np.ndarray:
+    """Averages five models, each of which stops by a fold that it has not seen."""
+    settings = dict(objective="binary", learning_rate=0.05, feature_fraction=0.7, bagging_fraction=0.8, bagging_freq=1)
+    settings.update(num_leaves=min(127, max(12, len(split.y) // 200)), min_data_in_leaf=10)
+    folds, categories = split.deal(5), split.find_categories(split.names)
+    models = [boost(settings, split.x, split.y, folds == fold, categories, 3000, 40) for fold in range(5)]
+    return np.mean([model.predict(split.fresh) for model in models], axis=0)
+
+
 def by_elimination(split: Split) -> dict:
     """Drops the variables of least gain in three folds: 30% at a time, and singly from 14 on.
 
@@ -132,6 +141,7 @@ def main(method: str, train_path: str, test_path: str, out: str, listed_levels: 
         from ngboost import NGBRegressor
     work = {
         "lightgbm": lambda: by_lightgbm(split, levels).tolist(),
+        "chances": lambda: by_classifier(split).tolist(),
         "elimination": lambda: by_elimination(split),
         "ngboost": lambda: by_ngboost(split, levels, NGBRegressor).tolist(),
     }[method]

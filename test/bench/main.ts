@@ -2,6 +2,9 @@
 
 import { cpus, totalmem } from 'node:os';
 import { adapting } from './adapting.js';
+import { budgets } from './answers/budgets.js';
+import { events } from './answers/events.js';
+import { gaps } from './answers/gaps.js';
 import { boosting } from './boosting.js';
 import { latency, overhead, throughput } from './cluster.js';
 import { groups, oneRow } from './groups.js';
@@ -23,6 +26,9 @@ const USUAL = { whole, fit, selection, prediction, startup };
 const SECTIONS = {
   ...USUAL,
   selecting,
+  budgets,
+  gaps,
+  events,
   skill,
   adapting,
   selectors,
