@@ -38,7 +38,10 @@ test('selecting nothing is a normal result', async () => {
 
 test.each([
   [['select', data, '--target', 'wordd'], /no column "wordd". Did you mean "word"\?/],
-  [['select', data, '--target', 'word'], /"word" must hold numbers/],
+  [
+    ['select', csvFile(simpleTable(200, (_, __, row) => ({ word: `w${row % 3}` }))), '--target', 'word'],
+    /"word" must hold numbers or two labels/,
+  ],
   [['select', data, '--target', 'same'], /"same" is constant/],
   [['select', data], /--target is required/],
   [['select', fileWith('x,y\n1,2\n2,3\n'), '--target', 'y'], /Too few rows: 2 /],

@@ -34,7 +34,10 @@ test.each([
   [5.9, ['rough', 'b']],
   [8, ['twin', 'b']],
 ])('a budget of %d buys %j', async (budget, selected) => {
-  expect(await choose({ costs: PRICES, budget })).toMatchObject({ selected, stop: { reason: 'budget' } });
+  const result = await choose({ costs: PRICES, budget });
+  expect(result.selected).toEqual(selected);
+  // With twin and b, nothing is left that more money would buy.
+  expect(result.stop.reason).toBe(budget < 8 ? 'budget' : 'shadow');
 });
 
 test('on new rows, a budget does as well as the best of all the sets that it buys', async () => {
@@ -87,8 +90,12 @@ test('a file of prices, as a spreadsheet saves it, gives what the flag gives', a
   const prices = fileWith('\uFEFFname;cost;note\r\na;10;\r\ntwin;6;\r\nrough ;1;\r\nb;2;\r\nc;0,5;cheap\r\n');
   const { stdout } = await cli(['select', file, '--target', 'y', '--costs', prices, '--out', out]);
   expect(stdout).toContain('and cost 8');
-  expect(stdout).toBe((await cli(['select', file, '--target', 'y', '--costs', 'c=0.5,a=10,twin=6,rough=1,b=2'])).stdout);
-  expect(readFileSync(`${out}/frontier.csv`, 'utf8')).toMatch(/^size,cost,risk.*\n2,8,[^\n]*,true,"twin, b"/s);
+  expect(stdout).toBe(
+    (await cli(['select', file, '--target', 'y', '--costs', 'c=0.5,a=10,twin=6,rough=1,b=2'])).stdout,
+  );
+  expect(readFileSync(`${out}/frontier.csv`, 'utf8')).toMatch(
+    /^size,cost,risk.*\n2,8,[^\n]*,true,"(twin, b|b, twin)"/s,
+  );
 });
 
 test.each([

@@ -46,7 +46,7 @@ describe('the frontier', () => {
       });
       expect(sized.forest.variables).toHaveLength(size);
     }
-    expect(await report(result)).toContain('The best set of each size');
+    expect(await report(result)).toContain('The best set that was found of each size');
   });
 
   test('scores a set the same however the search came to it', async () => {

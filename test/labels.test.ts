@@ -1,5 +1,5 @@
 // A target of two labels.
-import { mean } from '@forestep/core';
+import { mean, range } from '@forestep/core';
 import { effect, fit, predict, score, select, study } from 'forestep';
 import { expect, test } from 'vitest';
 import { simpleTable } from './support/data.js';
@@ -9,7 +9,7 @@ import { cli } from './support/processes.js';
 const chanceAt = (a) => 1 / (1 + Math.exp(1.5 - 2 * a));
 const tableWith = ([event, other], rows = 1000, seed = 1) =>
   simpleTable(rows, ({ a }, random) => ({ y: random.below(1e6) < 1e6 * chanceAt(a) ? event : other }), seed);
-const NEW = { a: [-1, 0.75, 2] };
+const NEW = { a: range(81).map((at) => at / 20 - 2) };
 
 test.each([
   [['yes', 'no'], 'yes'],
@@ -19,10 +19,9 @@ test.each([
   const { selected, model, ...result } = await select(csvFile(tableWith(labels)), { target: 'y' });
   const { columns } = await predict(model, NEW);
   expect([selected, result.labels.event, Object.keys(columns)[0]]).toEqual([['a'], event, event]);
-  for (const [row, a] of NEW.a.entries()) {
-    expect(Math.abs(columns[labels[0]][row] - chanceAt(a))).toBeLessThan(0.07);
-    expect(columns[labels[0]][row] + columns[labels[1]][row]).toBeCloseTo(1, 9);
-  }
+  const [ofEvent, ofOther] = labels.map((label) => columns[label]);
+  expect(mean(NEW.a.map((a, row) => Math.abs(ofEvent[row] - chanceAt(a))))).toBeLessThan(0.04);
+  for (const row of NEW.a.keys()) expect(ofEvent[row] + ofOther[row]).toBeCloseTo(1, 9);
 });
 
 test('score gives the Brier score, the log loss and the AUC of those chances', async () => {
@@ -38,7 +37,9 @@ test('score gives the Brier score, the log loss and the AUC of those chances', a
   // Another spelling of yes and no, and a month in which nothing happened.
   expect((await score(model, tableWith([true, false], 500, 2))).crps).toBe(scores.crps);
   expect((await score(model, tableWith(['no', 'no'], 50))).auc).toBeUndefined();
-  await expect(score(model, tableWith(['yes', 'maybe']))).rejects.toThrow(/"maybe" in row \d+, and the model knows only/);
+  await expect(score(model, tableWith(['yes', 'maybe']))).rejects.toThrow(
+    /"maybe" in row \d+, and the model knows only/,
+  );
 });
 
 test('a refit keeps the event, even where it has become the commoner label', async () => {
@@ -71,7 +72,11 @@ test('a study scores them by the Brier score', async () => {
 });
 
 test.each([
-  [(row) => ['red', 'green', 'blue'][row % 3], {}, /numbers or two labels, but it has 3 labels: "blue", "green" and "red"/],
+  [
+    (row) => ['red', 'green', 'blue'][row % 3],
+    {},
+    /numbers or two labels, but it has 3 labels: "blue", "green" and "red"/,
+  ],
   [() => 'no', {}, /"no" in every row/],
   [(row) => ['yes', 'no'][row % 2], { minus: 'a' }, /holds two labels/],
 ])('refuses what is no event: %#', (label, options, message) =>

@@ -41,7 +41,7 @@ test('weak variables are kept for skill, are marked everywhere, and pay off on f
 
   const { stdout } = await cli(['select', csvFile(data), '--target', 'y']);
   expect(stdout.match(/ for skill$/gm)).toHaveLength(usual.keptForSkill.length);
-  expect(await report(usual)).toMatch(/kept for skill.*The best set of each size/s);
+  expect(await report(usual)).toMatch(/The best set that was found of each size.*kept for skill/s);
 });
 
 test('a response of 0 or 1 that is noise selects nothing', async () => {

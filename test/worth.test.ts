@@ -81,7 +81,9 @@ describe('a leak', () => {
         header: true,
         dynamicTyping: true,
       });
-      const { tax } = tableOf(data.length, (random, row) => ({ tax: 0.012 * data[row].y * (1 + random.normal() / 20) }));
+      const { tax } = tableOf(data.length, (random, row) => ({
+        tax: 0.012 * data[row].y * (1 + random.normal() / 20),
+      }));
       const rows = data.map((own, row) => ({ ...own, tax: tax[row] }));
       expect(leaksOf(await select(rows, { target: 'y' }))).toEqual([expect.stringMatching(/^"tax" may be a leak/)]);
     });

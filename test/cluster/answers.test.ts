@@ -20,7 +20,7 @@ const COMMANDS = [
   [['select', ...PLAIN, '--costs', 'a=5,*=1', '--budget', 3, '--together', 'pair=b,c'], 'and cost 3'],
   [['select', FILE, '--target', 'y'], '"echo" may be a leak'],
   [['select', FILE, '--target', 'event', '--exclude', 'echo,y'], 'whether event is yes'],
-  [['study', ...PLAIN, '--methods', 'selected,full', '--folds', 2], 'stand-in'],
+  [['study', ...PLAIN, '--methods', 'selected,full', '--folds', 2], 'Against all candidates'],
 ];
 
 test('a cluster prints and writes what the threads do', () =>

@@ -28,7 +28,15 @@ async function measure(split) {
 export async function events() {
   if (!process.env.FORESTEP_DATA) throw new Error('This benchmark needs FORESTEP_DATA.');
   const splits = process.env.SPLITS?.split(',').map(Number) ?? range(5);
-  heading(`Splits ${splits.join(', ')}: held-out log loss`, 'Table', 'Kept', 'forestep', 'LightGBM on all', 'Ratio', 'Each');
+  heading(
+    `Splits ${splits.join(', ')}: held-out log loss`,
+    'Table',
+    'Kept',
+    'forestep',
+    'LightGBM on all',
+    'Ratio',
+    'Each',
+  );
   for (const name of process.env.TABLES?.split(',') ?? TABLES) {
     const runs = [];
     for (const split of splits) runs.push(await measure(splitWide(name, split)));

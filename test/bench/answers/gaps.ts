@@ -37,7 +37,9 @@ async function measure({ train, test, time, observed = Array.from(test.y), names
   }
   const { sizes } = await study(train, { ...options, methods: ['selected', 'full'], folds: 5 });
   const { frontier, setAside } = await select(train, { ...options, size: SIZES.at(-1) });
-  const full = await scoreRows((names ?? Object.keys(train)).filter((name) => name !== 'y' && !setAside.some((own) => own.name === name)));
+  const full = await scoreRows(
+    (names ?? Object.keys(train)).filter((name) => name !== 'y' && !setAside.some((own) => own.name === name)),
+  );
   const checks = [];
   for (const { size, difference, low, high } of sizes.filter((own) => SIZES.includes(own.size))) {
     const gaps = (await scoreRows(frontier[size].variables)).map((crps, at) => crps - full[at]);

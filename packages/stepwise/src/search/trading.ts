@@ -70,7 +70,7 @@ export class Trader {
       const others = frontier.eligible.filter((own) => !seen.has(own)).sort((a, b) => distance(a) - distance(b));
       const next = chosen.has(choice) ? others[0] : choice;
       const isChoice = next === choice;
-      if (!next || seen.size >= (isChoice ? 2 : 1) * EFFORT.sets) return choice;
+      if (!next || seen.size >= (isChoice ? 2 : 1) * EFFORT.sets) return yield* this.rank(choice);
       for (const list of isChoice ? [seen, chosen] : [seen]) list.add(next);
       const entered = next.members.length - search.start.length;
       const count = isChoice || thorough ? EFFORT.dearest : Math.floor(EFFORT.dearest / entered);
@@ -83,6 +83,17 @@ export class Trader {
       ]);
       this.offerAll(neighbours.flat());
     }
+  }
+
+  /** Puts the members in the order of their gains, so that the steps do not tell of what happened to be bought first. */
+  private *rank(chosen: Standing): Procedure<SelectionTask, Standing> {
+    const members = [...this.search.start];
+    while (members.length < chosen.members.length) {
+      const gains = yield* screenCandidates(this.search, members, TITLE);
+      const [[best]] = [...gains].filter(([own]) => chosen.members.includes(own)).sort((a, b) => b[1] - a[1]);
+      members.push(best);
+    }
+    return { ...chosen, members };
   }
 
   private offerAll(standings: Standing[]): void {
