@@ -23,9 +23,11 @@ describe.concurrent('a clear state', () => {
     'a fit that always fails (%s) fails its run, and a retry keeps the finished jobs',
     (how, flags, reason, select, winner) =>
       withCluster(HEAD, async (cluster) => {
-        // With no worker there, the run is given to one thread whole. Once that has failed, it goes a round at a time.
+        // A run that is given to one thread whole has no job for each fit to count, so this one goes a round at a time.
         const client = cluster.client(select);
-        await until(async () => (await cluster.redis.keys('{forestep}:run:*:pending')).length > 0);
+        const listPending = () => cluster.redis.keys('{forestep}:run:*:pending');
+        await until(async () => (await listPending()).length > 0);
+        await cluster.redis.hset((await listPending())[0].replace(/:pending$/, ''), 'stepwise', 1);
         const broken = cluster.add('worker', flags, sabotaged(how, winner));
         const { code, stderr } = await client.ended;
         expect(code).toBe(1);
