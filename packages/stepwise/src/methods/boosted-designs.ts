@@ -5,7 +5,7 @@ import type { Candidate, SelectionSpec } from '../spec.js';
 /** A spec with the scale on which its response is learned. */
 export interface Search extends SelectionSpec {
   scale?: BoostedDesign['method']['scale'];
-  /** Keeps the tasks of a side question apart from those of the search, and gives them other trees. */
+  /** Keeps the tasks of a side question apart from those of the search. */
   topic?: string;
 }
 
