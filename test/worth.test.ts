@@ -1,6 +1,6 @@
 // What each variable is worth, what stands in for it, and whether it is a leak.
 import { readFileSync } from 'node:fs';
-import { range } from '@forestep/core';
+import { mean, range } from '@forestep/core';
 import { fit, select } from 'forestep';
 import Papa from 'papaparse';
 import { describe, expect, test } from 'vitest';
@@ -42,6 +42,16 @@ describe('worth', () => {
         expect(worth.map(({ standIns }) => standIns)).toEqual(range(size).map(() => []));
       }
     }
+  });
+});
+
+describeShared('worth in real tables', () => {
+  test('is next to nothing for the last of many variables, and stand-ins are of their own kind', async () => {
+    const { worth, risk } = await select(splitWide('ames', 0).train, { target: 'y', size: 25 });
+    // Against the score by which the set was chosen, each of these would seem to be worth about 2%.
+    expect(mean(worth.slice(-10).map(({ loss }) => loss / risk))).toBeLessThan(0.01);
+    const standIns = Object.fromEntries(worth.map(({ variable, standIns }) => [variable, standIns]));
+    expect(standIns).toMatchObject({ Garage_Cars: ['Garage_Area'], Bldg_Type: [], Overall_Cond: [] });
   });
 });
 

@@ -168,7 +168,7 @@ export function specFor(
     dataHash: hashData(inRoles, store),
   };
   const suited = sorted ? suitLevels(settings, sorted, explained) : settings;
-  const directions = adapts ? listDirections(inRoles) : undefined;
+  const directions = adapts ? listDirections(table) : undefined;
   const spec = { settings: settingsFor(suited, frame.rows), frame, start, candidates, directions, forecast, about };
   return planning.tariff ? withCosts(spec, planning.tariff, roles) : spec;
 }

@@ -19,7 +19,7 @@ export function withoutRepeatedVectors({ columns }: Table, roles: Roles): Roles 
   return { ...roles, start, candidates: offered.filter((name) => !taken.has(name)) };
 }
 
-export function listDirections(columns: Column[]): Direction[] | undefined {
+export function listDirections({ columns }: Table): Direction[] | undefined {
   const directions = columns.flatMap(({ name, vector }) => (vector ? { name, vector } : []));
   return directions.length > 0 ? directions : undefined;
 }
