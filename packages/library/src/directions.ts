@@ -1,8 +1,9 @@
 // What a target that is a direction needs, in training and in new rows.
 import { InputError, quote } from '@forestep/core';
-import { alignDirections, alignTarget, type Recipe, warnOfDirections } from '@forestep/features';
+import { alignDirections, alignTarget, type Recipe, vectorNames, warnOfDirections } from '@forestep/features';
 import type { Model } from '@forestep/runs';
 import { isFallback, type Roles } from '@forestep/specs';
+import type { Direction } from '@forestep/stepwise';
 import { findColumn, groupRows, isEdition, knownNames, type Table } from '@forestep/table';
 
 type Header = Model['header'];
@@ -63,4 +64,9 @@ export function alignNewRows(
     { target: own(header.target) ?? header.target, minus: own(header.minus), members },
     centres,
   );
+}
+
+/** Returns the directions that a model may have as their sine and cosine. */
+export function listDirections(recipe?: Recipe): Direction[] | undefined {
+  return recipe?.vectors?.map((name) => ({ name, vector: vectorNames(name) }));
 }

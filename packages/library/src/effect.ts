@@ -1,9 +1,9 @@
 import { cosine, InputError, listed, parseOptions, quote, sine } from '@forestep/core';
-import { vectorNames } from '@forestep/features';
 import { computeEffect, findEnds, sweepDirection, sweepVariable } from '@forestep/fitting';
 import type { Model } from '@forestep/runs';
 import type { Direction, Effect } from '@forestep/stepwise';
 import { matchNames } from '@forestep/table';
+import { listDirections } from './directions.js';
 import { findGroup } from './groups.js';
 import { loadModel, type ModelSource, openGroup } from './models.js';
 import type { EffectOptions } from './option-types.js';
@@ -63,9 +63,9 @@ export async function effect(source: ModelSource, request: EffectOptions): Promi
   const model = await loadModel(source);
   const group = groupIn(model, options.group);
   const stored = model.header.groups[group].variables;
-  const directions = (model.header.inputs.features?.vectors ?? [])
-    .map((name) => ({ name, vector: vectorNames(name) }))
-    .filter(({ vector }) => vector.every((half) => stored.some(({ name }) => name === half)));
+  const directions = (listDirections(model.header.inputs.features) ?? []).filter(({ vector }) =>
+    vector.every((half) => stored.some(({ name }) => name === half)),
+  );
   const held = readHeld(stored, directions, options.at ?? []);
   const changing = findNamed(stored, directions, options.variable, '--variable');
   const variables = stored.map((own, index) => ({

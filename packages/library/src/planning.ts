@@ -35,7 +35,7 @@ import {
 } from '@forestep/stepwise';
 import { type Data, describeReading, type GroupKey, type ReadOptions } from '@forestep/table';
 import { adviseClock } from './clock.js';
-import { settleDirections, withoutBoundsOnCircle } from './directions.js';
+import { listDirections, settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { type Loaded, loadTable } from './loading.js';
 import { noteTrainingRows } from './out-of-bag.js';
 
@@ -90,6 +90,7 @@ export function assignRoles(
     options,
     roles,
     bounds,
+    directions: listDirections(recipe),
     tariff: prices && resolveTariff(table, prices, roles, recipe),
     settings,
     honest: honestSettings(options),

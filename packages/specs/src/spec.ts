@@ -4,6 +4,7 @@ import { countShare } from '@forestep/forest';
 import {
   type Bounds,
   type Candidate,
+  type Direction,
   type Frame,
   type HeldOutFold,
   methodOf,
@@ -25,7 +26,7 @@ import { type ColumnStore, hashContent } from './store.js';
 import { mayRescale, shareWarning, sortResponses, suitLevels, wildWarning } from './suiting.js';
 import { averageByTime, chooseBlockLength } from './time.js';
 import { joinTogether } from './together.js';
-import { listDirections, variablesOf, withoutRepeatedVectors } from './vectors.js';
+import { variablesOf, withoutRepeatedVectors } from './vectors.js';
 import { droppedWarning, fewTreesWarning, leakWarning, orderWarning, rowNumberWarning } from './warnings.js';
 
 export interface Planning {
@@ -34,6 +35,7 @@ export interface Planning {
   store: ColumnStore;
   bounds?: Bounds;
   tariff?: Tariff;
+  directions?: Direction[];
   /** Lets a model have no variable, as where `fit` follows one that has none. */
   mayBeEmpty?: boolean;
   /** With this, a table that is too small to select from gets a model without candidates, in place of an error. */
@@ -168,7 +170,7 @@ export function specFor(
     dataHash: hashData(inRoles, store),
   };
   const suited = sorted ? suitLevels(settings, sorted, explained) : settings;
-  const directions = adapts ? listDirections(table) : undefined;
+  const directions = adapts ? planning.directions : undefined;
   const spec = { settings: settingsFor(suited, frame.rows), frame, start, candidates, directions, forecast, about };
   return planning.tariff ? withCosts(spec, planning.tariff, roles) : spec;
 }

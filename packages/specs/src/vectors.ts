@@ -1,5 +1,4 @@
 // A direction enters a model as its sine and cosine, which are one candidate under the direction's own name.
-import type { Direction } from '@forestep/stepwise';
 import type { Column, Table } from '@forestep/table';
 import { columnNamed, type Roles } from './roles.js';
 
@@ -17,9 +16,4 @@ export function withoutRepeatedVectors({ columns }: Table, roles: Roles): Roles 
   const offered = roles.candidates.filter((name) => !partsOf([name]).some((part) => start.includes(part)));
   const taken = new Set([...started, ...partsOf(offered)]);
   return { ...roles, start, candidates: offered.filter((name) => !taken.has(name)) };
-}
-
-export function listDirections({ columns }: Table): Direction[] | undefined {
-  const directions = columns.flatMap(({ name, vector }) => (vector ? { name, vector } : []));
-  return directions.length > 0 ? directions : undefined;
 }
