@@ -22,4 +22,3 @@ export function binomialTail(wins: number, trials: number): number {
 export const normalCdf = (z: number): number => jStat.normal.cdf(z, 0, 1);
 export const normalDensity = (z: number): number => jStat.normal.pdf(z, 0, 1);
 export const normalQuantile = (level: number): number => jStat.normal.inv(level, 0, 1);
-export const studentQuantile = (level: number, degrees: number): number => jStat.studentt.inv(level, degrees);

@@ -48,7 +48,7 @@ def test_costs_are_a_dict_a_series_a_frame_or_a_file(data, tmp_path):
 
 def test_plot_draws_the_frontier_of_a_group(weather):
     model = forestep.select(weather, "obs", minus="raw", by="site", time="date")
-    west = model.frontier.query("site == 'west'")
+    west = model.frontier.query("site == 'west' and size > 0")
     axes = model.plot(Figure().subplots(), group="west")
     assert axes.get_title() == "site west"
     np.testing.assert_array_equal(axes.lines[0].get_xydata(), west[["size", "risk"]])

@@ -48,8 +48,10 @@ plot.forestep <- function(x, group = 1, ...) {
 
 # Each set is labelled with the variables that it has and the one before it lacks.
 draw_frontier <- function(result, title, ...) {
-  sets <- lapply(result$frontier, function(point) as.character(unlist(point$variables)))
-  read <- function(name) vapply(result$frontier, `[[`, 0, name)
+  # The risk without any variable would dwarf the differences between the sets.
+  points <- Filter(function(point) length(point$variables) > 0 || length(result$selected) == 0, result$frontier)
+  sets <- lapply(points, function(point) as.character(unlist(point$variables)))
+  read <- function(name) vapply(points, `[[`, 0, name)
   has_costs <- !is.null(result[["cost"]])
   places <- if (has_costs) read("cost") else lengths(sets)
   risks <- read("risk")

@@ -1,5 +1,5 @@
 // What the best set of each size loses on held-out rows against all candidates, and which variables it has.
-import { byName, groupBy, standardDeviation, studentQuantile, weightedMean } from '@forestep/core';
+import { byName, groupBy, standardDeviation, weightedMean } from '@forestep/core';
 import type { FoldResult } from './fold.js';
 import { bootstrapMean, HeldOut } from './held-out.js';
 import type { Chosen, Size } from './result.js';
@@ -40,8 +40,9 @@ export function countChosen(folds: NamedFold[], setOf: (fold: FoldResult) => str
 const NORMAL_95 = 1.96;
 
 /**
- * Returns the 95% interval of the gap that one more selection would have. The rows leave their mean uncertain. Besides, each
- * selection is better or worse than the next, as far as the folds differ by more than their rows explain.
+ * Returns the 95% interval of the gap that one more selection would have. The rows leave their mean uncertain, and more so
+ * than a bootstrap says, since the folds learn from each other's rows (Nadeau and Bengio 2003). Besides, each selection is
+ * better or worse than the next, as far as the folds differ by more than their rows explain.
  */
 function findInterval(
   held: HeldOut,
@@ -61,8 +62,9 @@ function findInterval(
   if (length < 2) return [low, high];
   const ofRows = ((high - low) / (2 * NORMAL_95)) ** 2;
   const between = Math.max(0, standardDeviation(ofFolds) ** 2 - length * ofRows) * (1 + 1 / length);
-  const more = studentQuantile(0.975, length - 1) * Math.sqrt(between);
-  return [gap - Math.hypot(gap - low, more), gap + Math.hypot(high - gap, more)];
+  const widen = (reach: number): number =>
+    Math.sqrt(reach ** 2 * (1 + length / (length - 1)) + NORMAL_95 ** 2 * between);
+  return [gap - widen(gap - low), gap + widen(high - gap)];
 }
 
 /** Returns the sizes that every fold has. There are none unless the methods `selected` and `full` ran. */

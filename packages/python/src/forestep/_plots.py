@@ -17,7 +17,9 @@ def _open_axes() -> "Axes":
 def draw_frontier(key: dict[str, str], result: dict[str, Any], ax: "Axes | None") -> "Axes":
     if "frontier" not in result:
         raise ValueError("This model has no frontier. That comes from `select` with the default preset.")
-    axes, points, has_costs = ax or _open_axes(), result["frontier"], "cost" in result
+    axes, has_costs = ax or _open_axes(), "cost" in result
+    # The risk without any variable would dwarf the differences between the sets.
+    points = [point for point in result["frontier"] if point["variables"] or not result["selected"]]
     places = [point.get("cost", len(point["variables"])) for point in points]
     risks, noises = ([point[name] for point in points] for name in ("risk", "noise"))
     # Between two costs, nothing better can be had.
