@@ -5,7 +5,7 @@ import type { Candidate, SelectionSpec } from '../spec.js';
 import { Frontier, type Standing } from './frontier.js';
 import type { Caution } from './luck.js';
 
-/** Only sets whose members have earned their place are offered, so a lead of this many standard errors is believed. */
+/** Only sets whose members have earned their place are offered, so a lead of this many standard errors is believed. Within a budget any is. */
 const MOST_ERRORS = 0.25;
 
 export class CostFrontier extends Frontier {
@@ -18,7 +18,10 @@ export class CostFrontier extends Frontier {
     caution: Caution,
   ) {
     super();
-    this.caution = { ...caution, errors: Math.min(caution.errors, MOST_ERRORS) };
+    this.caution = {
+      ...caution,
+      errors: spec.settings.budget === undefined ? Math.min(caution.errors, MOST_ERRORS) : 0,
+    };
   }
 
   offer(standing: Standing): void {

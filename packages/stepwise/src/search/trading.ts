@@ -26,6 +26,10 @@ interface Shop {
   barred?: Candidate[];
 }
 
+/** A purchase goes for the highest gain, or for the highest gain for its price. */
+const TASTES = ['gain', 'value'] as const;
+type Taste = (typeof TASTES)[number];
+
 interface Offer {
   entrant: Candidate;
   gain: number;
@@ -62,7 +66,7 @@ export class Trader {
   *run(): Procedure<SelectionTask, Standing> {
     const { frontier, search } = this;
     const { budget = Number.POSITIVE_INFINITY, within, thorough } = search.settings;
-    this.offerAll(yield* this.buyAll(this.empty, { limit: Number.POSITIVE_INFINITY }));
+    this.offerAll(yield* this.buyAll(this.empty, 'value', { limit: Number.POSITIVE_INFINITY }));
     const [seen, chosen] = [new Set<Standing>(), new Set<Standing>()];
     for (;;) {
       const choice = frontier.choose(within as number);
@@ -76,8 +80,7 @@ export class Trader {
       const count = isChoice || thorough ? EFFORT.dearest : Math.floor(EFFORT.dearest / entered);
       const limit = isChoice && Number.isFinite(budget) ? budget : this.costOf(next.members);
       const neighbours = yield* together([
-        this.buy(next, 'gain', { limit: budget }),
-        this.buy(next, 'value', { limit: budget }),
+        ...TASTES.map((taste) => this.buy(next, taste, { limit: budget })),
         ...this.listLeavers(next, count).map((leavers) => this.trade(next, leavers, limit)),
         ...(isChoice ? [this.startAfresh(next, limit)] : []),
       ]);
@@ -129,7 +132,7 @@ export class Trader {
       this.frontier.wasteful.add(from);
     }
     const shop = { limit, barred: leavers };
-    return [dropped, ...(yield* together([this.buy(dropped, 'gain', shop), this.buyAll(dropped, shop)])).flat()];
+    return [dropped, ...(yield* together(TASTES.map((taste) => this.buyAll(dropped, taste, shop)))).flat()];
   }
 
   /** A dear candidate may be worth several cheap members, none of which alone makes room for it. */
@@ -138,19 +141,21 @@ export class Trader {
       ({ entrant, cost }) => cost > limit && this.costOf([entrant]) <= limit,
     );
     const paths = yield* together(
-      dear.slice(0, EFFORT.tries).map(({ entrant }) => this.buyAll(this.empty, { limit }, entrant)),
+      dear
+        .slice(0, EFFORT.tries)
+        .flatMap(({ entrant }) => TASTES.map((taste) => this.buyAll(this.empty, taste, { limit }, entrant))),
     );
     return paths.flat();
   }
 
-  /** Buys the best value, after the candidate `first` if there is one, for as long as any is worth a try. */
-  private *buyAll(from: Standing, shop: Shop, first?: Candidate): Procedure<SelectionTask, Standing[]> {
-    const [next] = yield* first ? this.add(from, first) : this.buy(from, 'value', shop);
-    return next ? [next, ...(yield* this.buyAll(next, shop))] : [];
+  /** Goes on buying, after the candidate `first` if there is one, for as long as any is worth a try. */
+  private *buyAll(from: Standing, taste: Taste, shop: Shop, first?: Candidate): Procedure<SelectionTask, Standing[]> {
+    const [next] = yield* first ? this.add(from, first) : this.buy(from, taste, shop);
+    return next ? [next, ...(yield* this.buyAll(next, taste, shop))] : [];
   }
 
-  /** Adds the candidate with the highest gain, or the highest gain for its price. Returns no set if none is worth a try. */
-  private *buy(from: Standing, taste: 'gain' | 'value', shop: Shop): Procedure<SelectionTask, Standing[]> {
+  /** Adds one candidate. Returns no set if none is worth a try. */
+  private *buy(from: Standing, taste: Taste, shop: Shop): Procedure<SelectionTask, Standing[]> {
     const offers = yield* this.listOffers(from, shop);
     const spent = this.costOf(from.members);
     if (taste === 'value') offers.sort((a, b) => (a.cost - spent) / a.gain - (b.cost - spent) / b.gain);
@@ -181,7 +186,9 @@ export class Trader {
     const { search } = this;
     const contestants = search.start.length + search.candidates.length - members.length;
     const { p, luck } = yield* checkEntrant(search, members, entrant, { title: TITLE, contestants });
-    return this.needsProof && p >= this.frontier.caution.proof.share * search.settings.alpha ? undefined : luck;
+    // A budget asks for the best set and not for a cheap one, so there it is enough to gain more than luck would.
+    const isProved = p < this.frontier.caution.proof.share * search.settings.alpha;
+    return isProved || !this.needsProof || search.settings.budget !== undefined ? luck : undefined;
   }
 
   private *add(from: Standing, entrant: Candidate): Procedure<SelectionTask, Standing[]> {
