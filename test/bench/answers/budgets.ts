@@ -1,5 +1,5 @@
 // --budget beside an exhaustive search, which fits every set that the budget buys and keeps the one of least risk.
-// DRAWS is the first and the last draw. The search was tuned on those from 1000 on.
+// DRAWS is the first and the last draw. The search was tuned on those up to 100, and from 1000 on.
 import { mean, range, sum } from '@forestep/core';
 import { fit, score, select } from 'forestep';
 import { drawPriced } from '../../support/priced.js';
@@ -26,7 +26,7 @@ async function measure({ costs, budget, train, test }) {
 }
 
 export async function budgets() {
-  const [first, last] = (process.env.DRAWS ?? '1,60').split(',').map(Number);
+  const [first, last] = (process.env.DRAWS ?? '201,260').split(',').map(Number);
   const runs = [];
   for (let draw = first; draw <= last; draw++) runs.push(await measure(drawPriced(draw)));
   const ratios = runs.map(({ ratio }) => ratio);
