@@ -106,6 +106,7 @@ test.each([
   [{ costs: 't*=1,twin=2,*=1' }, /"twin" has two prices/],
   [{ costs: 'a=cheap' }, /not "a=cheap"/],
   [{ costs: fileWith('name,cost\na,1\nb,\n') }, /gives "b" the cost "", which is not a number/],
+  [{ costs: fileWith('name,cost\na,n/a\nb,1\n*,2\n') }, /gives "a" the cost "n\/a"/],
   [{ budget: 3 }, /needs `costs`/],
   [{ costs: '*=1', size: 2 }, /`size`/],
   [{ costs: '*=1', preset: 'honest' }, /`costs`.*preset/],

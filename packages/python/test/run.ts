@@ -38,6 +38,12 @@ function typecheck() {
   run(['mypy', '--cache-dir', join(ROOT, 'node_modules/.cache/mypy')]);
 }
 
+function saveExamples(page) {
+  const path = scratch('examples.py');
+  writeFileSync(path, listExamples(page, 'python').join('\n'));
+  return path;
+}
+
 /** The package is installed as a user does it: from a fresh clone, with no Node on the PATH. */
 async function test() {
   const PATH = dirname(program);
@@ -47,14 +53,13 @@ async function test() {
     clone,
   );
   await shell(`rm -rf ${clone}`, ROOT);
-  const examples = scratch('examples.py');
-  writeFileSync(examples, listExamples('docs/python.md', 'python').join('\n'));
   run(['pytest', '-q', '-p', 'no:cacheprovider', '--basetemp', scratch('pytest'), ...process.argv.slice(3)], {
     PATH,
     FORESTEP_REDIS_URL: undefined,
     TEST_COMMAND: JSON.stringify([process.execPath, CLI]),
     TEST_REDIS: install('redis-server'),
-    TEST_EXAMPLES: examples,
+    TEST_EXAMPLES: saveExamples('docs/python.md'),
+    TEST_CHOOSING: saveExamples('docs/choosing.md'),
     // The tests start the engine and the command some forty times.
     NODE_COMPILE_CACHE: scratch('compiled'),
   });

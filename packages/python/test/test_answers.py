@@ -1,5 +1,10 @@
 """The frontier, costs, worth and a study's sizes."""
 
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -66,3 +71,14 @@ def test_a_study_needs_no_time_and_writes_its_pictures(data, tmp_path):
     study.report(figures=tmp_path)
     picture = ElementTree.parse(tmp_path / "held-out-crps-by-number-of-variables.svg")
     assert picture.getroot().tag == "{http://www.w3.org/2000/svg}svg"
+
+
+@pytest.mark.skipif("FORESTEP_DATA" not in os.environ, reason="It needs FORESTEP_DATA.")
+def test_the_page_on_choosing_columns_runs(tmp_path):
+    houses = pd.read_csv(Path(os.environ["FORESTEP_DATA"], "wide/ames.train.csv.gz"), dtype=str, na_filter=False)
+    # A part of the rows shows as well that the code runs, in a fraction of the time.
+    houses.rename(columns={"y": "price"})[:400].to_csv(tmp_path / "ames.csv", index=False)
+    ended = subprocess.run([sys.executable, os.environ["TEST_CHOOSING"]], cwd=tmp_path, capture_output=True)
+    assert ended.returncode == 0, ended.stderr.decode()
+    shown = re.findall(r"images/([\w-]+\.svg)", (Path(__file__).parents[3] / "docs/choosing.md").read_text())
+    assert shown and set(shown) <= {path.name for path in tmp_path.glob("*/*.svg")}

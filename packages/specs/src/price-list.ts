@@ -1,26 +1,38 @@
 // Reads the prices of --costs, as they were typed or from a file.
 import { existsSync } from 'node:fs';
 import { byName, InputError, quote } from '@forestep/core';
-import { findColumn, knownNames, numeric, readTable } from '@forestep/table';
+import { type Expectation, findColumn, knownNames, numeric, readTable } from '@forestep/table';
 
 /** A column, a pattern or a --together set, and what it costs. */
 export type Price = [name: string, cost: number];
 
 const FORM = 'as in a=3,b=10, or a file with the columns name and cost';
 
+/** Any word may be a column's name, so a row with a word for its cost is not passed over as one of units. */
+const LIST: Expectation = {
+  names: ['name', 'cost'],
+  columns: [{ name: 'name', type: 'category' }],
+  isLevel: () => true,
+};
+
 async function readPriceFile(path: string): Promise<Price[]> {
-  const table = await readTable(path, { missing: ['none'], copy: (names) => knownNames(names, ['name', 'cost']) });
-  const [names, costs] = ['name', 'cost'].map((name) => findColumn(table, name, '--costs'));
+  const table = await readTable(path, {
+    missing: ['none'],
+    expected: LIST,
+    copy: (names) => knownNames(names, LIST.names),
+  });
+  const [names, costs] = LIST.names.map((name) => findColumn(table, name, '--costs'));
   const { values } = numeric(costs, '--costs');
   const [cells, written] = [names, costs].map(({ name }) => table.written?.get(name) as string[]);
-  return cells.map((name, row): Price => {
+  return cells.flatMap((name, row): Price[] => {
+    if (name.trim() === '' && Number.isNaN(values[row])) return [];
     if (name.trim() === '') throw new InputError(`--costs: row ${row + 1} of ${table.source} has no name.`);
     // The reader takes a cell such as <5 for a number, which a price is not.
     if (Number.isNaN(values[row]) || /[<>]/.test(written[row]))
       throw new InputError(
         `--costs: ${table.source} gives ${quote(name)} the cost ${quote(written[row])}, which is not a number.`,
       );
-    return [name.trim(), values[row]];
+    return [[name.trim(), values[row]]];
   });
 }
 
