@@ -1,5 +1,5 @@
 // The README's pictures, from simulated data: npm run screenshots
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { select, submit } from 'forestep';
 import { launchBrowser } from '../support/browser.js';
@@ -11,11 +11,13 @@ import { withTwoThreads } from './cluster.js';
 import { simulatedFile } from './measure.js';
 
 const browser = await launchBrowser();
-const page = await browser.newPage({ viewport: { width: 1000, height: 1100 } });
+const page = await browser.newPage({ viewport: { width: 1120, height: 1232 } });
 const save = (name) => page.screenshot({ path: join(ROOT, 'docs/images', name) });
 
 const [data, out] = [simulatedFile(1000), scratch('run')];
-await select(data, { target: 'y', out });
+// The report shows the data's path.
+process.chdir(dirname(data));
+await select(basename(data), { target: 'y', out });
 await page.goto(pathToFileURL(join(out, 'report.html')).href);
 await save('report.png');
 
