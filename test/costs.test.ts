@@ -93,9 +93,7 @@ test('a file of prices, as a spreadsheet saves it, gives what the flag gives', a
   expect(stdout).toBe(
     (await cli(['select', file, '--target', 'y', '--costs', 'c=0.5,a=10,twin=6,rough=1,b=2'])).stdout,
   );
-  expect(readFileSync(`${out}/frontier.csv`, 'utf8')).toMatch(
-    /^size,cost,risk.*\n2,8,[^\n]*,true,"(twin, b|b, twin)"/s,
-  );
+  expect(readFileSync(`${out}/frontier.csv`, 'utf8')).toMatch(/^size,cost,risk.*\n2,8,[^\n]*,true,"b, twin"/s);
 });
 
 test.each([

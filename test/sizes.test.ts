@@ -23,13 +23,12 @@ test('each size has its gap to all candidates, with an interval that holds the t
   const out = scratch('study');
   const { sizes, summary } = await study(data, { ...QUICK, out });
   expect(sizes.map(({ size }) => size)).toEqual([1, 2, 3, 4]);
-  // A normal distribution's CRPS is its spread over the root of π. A fitted model is up to 1% from that ideal.
-  const slack = 0.01 * summary.full.crps;
+  // A normal distribution's CRPS is its spread over the root of π.
   const truths = [(Math.SQRT2 - 1) / Math.sqrt(Math.PI), 0];
   for (const [at, truth] of truths.entries()) {
     const { crps, difference, low, high } = sizes[at];
     expect(difference).toBeCloseTo(crps - summary.full.crps, 12);
-    expect([low < truth + slack, truth - slack < high, high - low < 0.12]).toEqual([true, true, true]);
+    expect([low < truth, truth < high, high - low < 0.12]).toEqual([true, true, true]);
   }
   const [first, second] = sizes[0].variables;
   expect([first.share + (second?.share ?? 0), first.withStandIns]).toEqual([1, 1]);

@@ -1,4 +1,4 @@
-// What a target that is a direction needs, in training and in new rows.
+// What directions need in training and in new rows, most of all as the target.
 import { InputError, quote } from '@forestep/core';
 import { alignDirections, alignTarget, type Recipe, vectorNames, warnOfDirections } from '@forestep/features';
 import type { Model } from '@forestep/runs';

@@ -63,6 +63,11 @@ export class Trader {
     return this.frontier.caution.freeLuck === 0;
   }
 
+  /** A budget asks for the best set and not for a cheap one, so there it is enough to gain more than luck would. */
+  private get refusesUnproved(): boolean {
+    return this.needsProof && this.search.settings.budget === undefined;
+  }
+
   *run(): Procedure<SelectionTask, Standing> {
     const { frontier, search } = this;
     const { budget = Number.POSITIVE_INFINITY, within, thorough } = search.settings;
@@ -128,7 +133,7 @@ export class Trader {
     const dropped = yield* drop(this.search, from, leavers, TITLE);
     const isInDoubt =
       leavers.length === 1 && dropped.score.risk - from.score.risk < 2 * findError(dropped.score, from.score);
-    if (isInDoubt && (yield* this.admit(dropped, leavers[0])) === undefined) {
+    if (isInDoubt && this.refusesUnproved && (yield* this.admit(dropped, leavers[0])) === undefined) {
       this.frontier.wasteful.add(from);
     }
     const shop = { limit, barred: leavers };
@@ -186,9 +191,7 @@ export class Trader {
     const { search } = this;
     const contestants = search.start.length + search.candidates.length - members.length;
     const { p, luck } = yield* checkEntrant(search, members, entrant, { title: TITLE, contestants });
-    // A budget asks for the best set and not for a cheap one, so there it is enough to gain more than luck would.
-    const isProved = p < this.frontier.caution.proof.share * search.settings.alpha;
-    return isProved || !this.needsProof || search.settings.budget !== undefined ? luck : undefined;
+    return this.refusesUnproved && p >= this.frontier.caution.proof.share * search.settings.alpha ? undefined : luck;
   }
 
   private *add(from: Standing, entrant: Candidate): Procedure<SelectionTask, Standing[]> {
