@@ -5,15 +5,19 @@ import { basename, dirname, join, relative } from 'node:path';
 /** A workspace may import only those in earlier layers. */
 const LAYERS = [
   ['core'],
+  ['sources'],
   ['forest', 'scores', 'table'],
   ['model', 'features'],
   ['stepwise'],
   ['fitting', 'forecasting', 'specs'],
   ['baselines', 'verification'],
-  ['study', 'simulation'],
+  ['study', 'simulation', 'survey'],
   ['runs'],
   ['local', 'cluster', 'charts'],
-  ['library', 'scheduler', 'worker', 'selection', 'dashboard'],
+  ['daily', 'scheduler', 'worker', 'selection', 'dashboard'],
+  ['planning'],
+  ['execution'],
+  ['library'],
   ['cli'],
 ];
 

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random, range } from '@forestep/core';
-import { loadModel, saveModel } from '@forestep/library/models';
+import { loadModel, saveModel } from '@forestep/daily/models';
 import { forestAt, listForests } from '@forestep/runs';
 import { withCluster } from '../support/cluster.js';
 import { fileWith, scratch } from '../support/files.js';

@@ -1,11 +1,11 @@
 import { cosine, InputError, listed, parseOptions, quote, sine } from '@forestep/core';
+import { findGroup } from '@forestep/daily/groups';
+import { loadModel, type ModelSource, openGroup } from '@forestep/daily/models';
 import { computeEffect, findEnds, sweepDirection, sweepVariable } from '@forestep/fitting';
 import type { Model } from '@forestep/runs';
+import { listDirections } from '@forestep/specs';
 import type { Direction, Effect } from '@forestep/stepwise';
 import { matchNames } from '@forestep/table';
-import { listDirections } from './directions.js';
-import { findGroup } from './groups.js';
-import { loadModel, type ModelSource, openGroup } from './models.js';
 import type { EffectOptions } from './option-types.js';
 import { effectOptions } from './options.js';
 

@@ -1,4 +1,5 @@
 import { InputError, parseOptions, Random, range } from '@forestep/core';
+import { execute, type Planned } from '@forestep/execution/execute';
 import type { Plan } from '@forestep/runs';
 import { buildPlan, type PlannedRun } from '@forestep/runs';
 import { EXPERIMENT_METHODS, type ExperimentResult, GRIDS, simulateOptions } from '@forestep/simulation';
@@ -7,7 +8,6 @@ import { forestOptions, resolveSettings } from '@forestep/stepwise';
 import { chosenMethods } from '@forestep/study';
 import { readTable } from '@forestep/table';
 import type * as z from 'zod';
-import { execute, type Planned } from './execute.js';
 import type { ExperimentOptions } from './option-types.js';
 import { experimentOptions } from './options.js';
 import { parseRequest, writeCommand } from './request.js';

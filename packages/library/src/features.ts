@@ -1,6 +1,6 @@
 import { learn, warnOfDirections, withLearned } from '@forestep/features';
+import { loadTable } from '@forestep/planning/loading';
 import { type Column, cellText, csvChunks, type Data, type Table } from '@forestep/table';
-import { loadTable } from './loading.js';
 import type { FeaturesOptions } from './option-types.js';
 import { featuresOptions } from './options.js';
 import { parseRequest } from './request.js';

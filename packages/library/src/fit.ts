@@ -1,21 +1,28 @@
 // Fitting a model on given variables, without selecting.
 import { counted, distinct, evenLevels, InputError, listed, quote } from '@forestep/core';
-import { addFeatures, inSeason } from '@forestep/features';
+import { loadModel } from '@forestep/daily/models';
+import { checkMembers, expectColumns, membersIn, recallReading } from '@forestep/daily/reading';
+import { matchGroups } from '@forestep/daily/routes';
+import { execute, type Planned } from '@forestep/execution/execute';
+import type { FittedGroups, FittedResult } from '@forestep/execution/outputs';
+import { addFeatures, inSeason, readWithObservations } from '@forestep/features';
+import { loadTable } from '@forestep/planning/loading';
+import { planSelection } from '@forestep/planning/planning';
+import {
+  checkUpdate,
+  findUsualVariables,
+  hashModel,
+  keepResponse,
+  listOwnVariables,
+  updateModel,
+} from '@forestep/planning/update';
 import { listVariables, type Model, withSampledRows } from '@forestep/runs';
-import { hashContent, neededNames } from '@forestep/specs';
+import { assignRoles, hashContent, type Loaded, neededNames, type PlanOptions } from '@forestep/specs';
 import type { Settings } from '@forestep/stepwise';
 import { type Data, describeKey, findColumn, type GroupKey } from '@forestep/table';
-import { checkMembers, expectColumns, membersIn, recallReading } from './daily/reading.js';
-import { matchGroups } from './daily/routes.js';
-import { execute, type Planned } from './execute.js';
-import { loadTable, readWithObservations } from './loading.js';
-import { loadModel } from './models.js';
 import type { FitOptions } from './option-types.js';
 import { fitOptions } from './options.js';
-import type { FittedGroups, FittedResult } from './outputs.js';
-import { assignRoles, type Loaded, type PlanOptions, planSelection } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
-import { checkUpdate, findUsualVariables, hashModel, keepResponse, listOwnVariables, updateModel } from './update.js';
 
 type Header = Model['header'];
 

@@ -1,8 +1,11 @@
-// Listing, cancelling and retrying the cluster's runs.
+// Listing, fetching, cancelling and retrying the cluster's runs.
+
+import { followRun } from '@forestep/execution/cluster';
+import { withCluster } from '@forestep/execution/connect';
+import type { Finished } from '@forestep/execution/outputs';
 import type { RunProgress } from '@forestep/runs';
-import { withCluster } from './connect.js';
-import type { RunsOptions } from './option-types.js';
-import { runsOptions } from './options.js';
+import type { ResultOptions, RunsOptions } from './option-types.js';
+import { resultOptions, runsOptions } from './options.js';
 import { parseRequest } from './request.js';
 
 // This is written out, so that users' type checks do not reach the Redis client's declarations.
@@ -66,4 +69,10 @@ export async function cancel(id: string, request?: RunsOptions): Promise<void> {
 /** Starts the failed parts of a run again. Finished fits are kept. */
 export async function retry(id: string, request?: RunsOptions): Promise<void> {
   await withCluster(parseRequest(runsOptions, request).options, (client, store) => client.retryBatch(store, id));
+}
+
+/** Waits for a submitted run, and returns what the command that submitted it would have. */
+export async function result(id: string, request?: ResultOptions): Promise<Finished> {
+  const { options, listeners } = parseRequest(resultOptions, request);
+  return followRun(id, options, listeners);
 }

@@ -2,7 +2,7 @@
 import type { Model } from '@forestep/runs';
 import type { CustomLoss } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
-import type { Listeners } from './listeners.js';
+import type { Listeners } from '@forestep/execution/listeners';
 
 /** What is predicted, and how the rows depend on each other. */
 export interface ResponseOptions {

@@ -1,7 +1,8 @@
 // The options of each verb are put together here, from those of the packages.
 
-import { priorityOption, redisOptions } from '@forestep/cluster/options';
+import { redisOptions } from '@forestep/cluster/options';
 import { option, quantileLevels, splitAtCommas, text, texts, toggle, wholeNumber } from '@forestep/core';
+import { whereOptions } from '@forestep/execution/options';
 import { featureOptions } from '@forestep/features';
 import type { Model } from '@forestep/runs';
 import { experimentOptions as ownExperimentOptions } from '@forestep/simulation';
@@ -10,13 +11,6 @@ import { forestOptions, procedureOptions, stabilityOptions } from '@forestep/ste
 import { studyOptions as ownStudyOptions } from '@forestep/study';
 import { type Data, readOptions } from '@forestep/table';
 import * as z from 'zod';
-
-export const whereOptions = z.object({
-  threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads to fit on (default: one for each core)'),
-  out: option(text().optional(), 'DIR', 'a folder for the results; the same command resumes from it'),
-  ...redisOptions.shape,
-  priority: priorityOption,
-});
 
 export const runsOptions = redisOptions;
 export const resultOptions = redisOptions.extend({ out: whereOptions.shape.out });

@@ -1,24 +1,12 @@
 import { basename, dirname, join } from 'node:path';
 import { InputError, parseOptions } from '@forestep/core';
-import { FILES, readJson, storedBatch, writeAtomically } from '@forestep/local';
+import { findGroup } from '@forestep/daily/groups';
+import { loadResult, renderReport } from '@forestep/execution/stored';
+import { FILES, storedBatch, writeAtomically } from '@forestep/local';
 import { makeFolder } from '@forestep/local/files';
-import { type Batch, checkDocument, type Document, type StoredDocument, shelveGroup, withKind } from '@forestep/runs';
+import { type Batch, type Document, type StoredDocument, withKind } from '@forestep/runs';
 import { describeKey } from '@forestep/table';
-import { findGroup } from './groups.js';
-import { findStored } from './models.js';
 import { reportOptions } from './options.js';
-
-/** The chart libraries are large, so they load here and not at start-up. */
-export async function renderReport(document: Document, batch?: Batch): Promise<string> {
-  return (await import('@forestep/charts/report')).reportHtml(document, batch);
-}
-
-/** Reads the result in an `--out` folder or a JSON file, and checks its format. */
-export async function loadResult(path: string): Promise<Document> {
-  const file = findStored(path, FILES.result);
-  const what = `The result ${file}`;
-  return checkDocument(readJson(file, what, shelveGroup), what);
-}
 
 /** The options of `report`. */
 export interface ReportOptions {

@@ -1,8 +1,8 @@
 import { parseOptions, toFlag } from '@forestep/core';
+import type { Listeners } from '@forestep/execution/listeners';
 import { type Data, listPaths, TypedColumns } from '@forestep/table';
 import type * as z from 'zod';
 import { readConfig } from './config.js';
-import type { Listeners } from './listeners.js';
 
 /** Separates the functions and the signal from the options, and checks the latter. `recalled` options fill in the rest. */
 export function parseRequest<Schema extends z.ZodObject>(

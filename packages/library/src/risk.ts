@@ -1,13 +1,13 @@
 import { InputError, quote } from '@forestep/core';
+import { announceWarnings, runOnThreads } from '@forestep/execution/execute';
 import { learn, withLearned } from '@forestep/features';
+import { checkCapacity } from '@forestep/planning/capacity';
+import { describeWork, loadData } from '@forestep/planning/planning';
 import { buildPlan, soleResult } from '@forestep/runs';
-import { buildSelectionSpec } from '@forestep/specs';
+import { assignRoles, buildSelectionSpec, type PlanOptions } from '@forestep/specs';
 import type { Data } from '@forestep/table';
-import { checkCapacity } from './capacity.js';
-import { announceWarnings, runOnThreads } from './execute.js';
 import type { RiskOptions } from './option-types.js';
 import { riskOptions } from './options.js';
-import { assignRoles, describeWork, loadData, type PlanOptions } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
 
 /** What `risk` returns. */

@@ -1,11 +1,12 @@
+import { type Estimate, estimatePlan } from '@forestep/execution/estimate';
+import { detach, execute, type Planned } from '@forestep/execution/execute';
+import type { FittedGroups, FittedResult } from '@forestep/execution/outputs';
+import { loadData, planSelection } from '@forestep/planning/planning';
 import { withSampledRows } from '@forestep/runs';
+import { assignRoles } from '@forestep/specs';
 import type { Data } from '@forestep/table';
-import { type Estimate, estimatePlan } from './estimate.js';
-import { detach, execute, type Planned } from './execute.js';
 import type { SelectOptions } from './option-types.js';
 import { selectOptions } from './options.js';
-import type { FittedGroups, FittedResult } from './outputs.js';
-import { assignRoles, loadData, planSelection } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
 
 /** With `acceptsFewRows`, a table that is too small to select from gets a model without variables, and a warning. */

@@ -1,13 +1,13 @@
+import { detach, execute, type Planned } from '@forestep/execution/execute';
+import { describeWork, loadData } from '@forestep/planning/planning';
 import type { Plan } from '@forestep/runs';
 import { buildPlan } from '@forestep/runs';
-import { columnNamed, splitIntoGroups } from '@forestep/specs';
+import { assignRoles, columnNamed, type Prepared, splitIntoGroups } from '@forestep/specs';
 import { planFolds, prepareStudy, type StudyResult, TRAITS } from '@forestep/study';
 import type { Data } from '@forestep/table';
 import type * as z from 'zod';
-import { detach, execute, type Planned } from './execute.js';
 import type { StudyOptions } from './option-types.js';
 import { studyOptions } from './options.js';
-import { assignRoles, describeWork, loadData, type Prepared } from './planning.js';
 import { parseRequest, writeCommand } from './request.js';
 
 async function planStudy(prepared: Prepared, options: z.output<typeof studyOptions>, command: string): Promise<Plan> {

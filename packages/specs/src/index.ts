@@ -1,12 +1,13 @@
-export { settleBounds } from './bounds.js';
 export { summarizeClimate } from './climate.js';
+export { adviseClock } from './clock.js';
 export * from './delays.js';
+export { isDirection, listDirections } from './directions.js';
 export * from './fallback.js';
 export * from './groups.js';
 export * from './labels.js';
 export * from './options.js';
+export * from './preparing.js';
 export * from './price-list.js';
-export { resolveTariff } from './pricing.js';
 export { findRepeats, findReplicates } from './repeats.js';
 export * from './response.js';
 export * from './roles.js';

@@ -1,5 +1,5 @@
-import { estimatePlan } from '@forestep/library/estimate';
-import { detach, execute, type Planned } from '@forestep/library/execute';
+import { estimatePlan } from '@forestep/execution/estimate';
+import { detach, execute, type Planned } from '@forestep/execution/execute';
 import type { Call, CommandSpec } from './command.js';
 import { print, printBlocks, printJson } from './terminal.js';
 import { showDocument } from './views/document.js';

@@ -3,12 +3,12 @@ import { existsSync, mkdtempSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { byteSize, respell } from '@forestep/core';
+import { findStored } from '@forestep/daily/models';
+import { findTables } from '@forestep/execution/outputs';
 import { traceSources } from '@forestep/features';
 import { type Document, loadModel, loadResult, type Model, saveModel } from '@forestep/library';
-import { findStored } from '@forestep/library/models';
-import type { OutOfBag } from '@forestep/library/out-of-bag';
-import { findTables } from '@forestep/library/outputs';
 import { FILES } from '@forestep/local';
+import type { OutOfBag } from '@forestep/planning/out-of-bag';
 import {
   listProblems,
   listTables,

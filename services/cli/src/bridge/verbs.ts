@@ -1,11 +1,12 @@
 // What the Python and R packages can ask for. Each verb is one call of the library.
+
+import { expectColumns } from '@forestep/daily/reading';
+import { execute, type Planned } from '@forestep/execution/execute';
 import * as library from '@forestep/library';
-import { expectColumns } from '@forestep/library/daily/reading';
-import { execute, type Planned } from '@forestep/library/execute';
 import { plannedFit } from '@forestep/library/fit';
 import { fitOptions, predictOptions, scoreOptions, selectOptions, studyOptions } from '@forestep/library/options';
-import { findOutOfBag } from '@forestep/library/out-of-bag';
 import { plannedSelection } from '@forestep/library/select';
+import { findOutOfBag } from '@forestep/planning/out-of-bag';
 import { parseDocument, withResult } from '@forestep/runs';
 import { HeldDataset } from '@forestep/table';
 import { scoreTables } from '@forestep/verification';

@@ -1,21 +1,21 @@
 // Forecasting new rows.
 import { InputError, listed, quote, Random, range } from '@forestep/core';
+import { type Answering, answerInOrder, collectAnswers } from '@forestep/daily/answering';
+import { forecastsDirections } from '@forestep/daily/directions';
+import { loadModel, type ModelSource } from '@forestep/daily/models';
+import { membersIn, readNewRows } from '@forestep/daily/reading';
+import { correctByRecent } from '@forestep/daily/recent';
+import { narrowRoutes, numbersIn, type Route, routeRows } from '@forestep/daily/routes';
+import { recallWhereabouts } from '@forestep/daily/sites';
+import { findLabelThreshold, listThresholdColumns, readThresholds } from '@forestep/daily/thresholds';
+import { chooseThreads } from '@forestep/execution/execute';
 import { splitNamed } from '@forestep/features';
 import { nameAnswers } from '@forestep/forecasting';
 import { listVariables, type Model } from '@forestep/runs';
 import { cellText, csvLine, type Data, findColumn, matchNames, type Table } from '@forestep/table';
-import { forecastsDirections } from '../directions.js';
-import { chooseThreads } from '../execute.js';
-import { loadModel, type ModelSource } from '../models.js';
-import type { PredictOptions } from '../option-types.js';
-import { predictOptions } from '../options.js';
-import { parseRequest } from '../request.js';
-import { type Answering, answerInOrder, collectAnswers } from './answering.js';
-import { membersIn, readNewRows } from './reading.js';
-import { correctByRecent } from './recent.js';
-import { narrowRoutes, numbersIn, type Route, routeRows } from './routes.js';
-import { recallWhereabouts } from './sites.js';
-import { findLabelThreshold, listThresholdColumns, readThresholds } from './thresholds.js';
+import type { PredictOptions } from './option-types.js';
+import { predictOptions } from './options.js';
+import { parseRequest } from './request.js';
 
 /** Forecasts, with a place in every column for each row of the data. */
 export interface Prediction {

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { jsonChunks } from '@forestep/core';
+import { loadModel, saveModel } from '@forestep/daily/models';
 import { adoptFolder, claimFolder, FILES, Harvest, writeAtomically } from '@forestep/local';
 import { removeFile } from '@forestep/local/files';
 import {
@@ -15,8 +16,7 @@ import {
 import type { Result } from '@forestep/stepwise';
 import { type CsvTable, csvChunks } from '@forestep/table';
 import type { Listeners } from './listeners.js';
-import { loadModel, saveModel } from './models.js';
-import { renderReport } from './report.js';
+import { renderReport } from './stored.js';
 
 /** A selection with its model. */
 export interface FittedResult extends Result {

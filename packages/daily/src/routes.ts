@@ -15,8 +15,8 @@ import {
   type Table,
   takeRows,
 } from '@forestep/table';
-import { openGroup } from '../models.js';
 import { Doubts } from './doubts.js';
+import { openGroup } from './models.js';
 
 const NEEDS = 'The model cannot be used';
 

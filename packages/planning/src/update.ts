@@ -1,9 +1,9 @@
 // With `fit --like --update`, the groups that the data have are fitted, and the model's other groups stay as they are.
 import { distinct, type Format, InputError, toFlag } from '@forestep/core';
+import { matchGroups } from '@forestep/daily/routes';
 import { forestAt, listForests, listVariables, type Model } from '@forestep/runs';
+import type { Prepared } from '@forestep/specs';
 import { hashContent, isFallback } from '@forestep/specs';
-import { matchGroups } from './daily/routes.js';
-import type { Prepared } from './planning.js';
 
 type Header = Model['header'];
 

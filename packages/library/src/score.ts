@@ -2,24 +2,24 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { counted, InputError, quote, range, VERSION } from '@forestep/core';
+import { forecastsDirections } from '@forestep/daily/directions';
+import { loadModel, type ModelSource } from '@forestep/daily/models';
+import { readNewRows } from '@forestep/daily/reading';
+import { replay } from '@forestep/daily/recent';
+import { listRivalColumns, readRivals } from '@forestep/daily/rivals';
+import { matchGroups, narrowRoutes, numbersIn, routeRows } from '@forestep/daily/routes';
+import { findDates, findSiteColumns, recallWhereabouts } from '@forestep/daily/sites';
+import { findLabelThreshold, listEvents, listThresholdColumns, readThresholds } from '@forestep/daily/thresholds';
+import { verifyRows } from '@forestep/daily/verifying';
+import { chooseThreads } from '@forestep/execution/execute';
 import { FILES, writeAtomically } from '@forestep/local';
 import { makeFolder } from '@forestep/local/files';
 import { checkWeights, readDelays } from '@forestep/specs';
 import { type Column, csvChunks, type Data, findColumn, findColumns, type GroupKey, groupRows } from '@forestep/table';
 import { type ScoredRow, type ScoreResult, scoreTables, summarizeScores } from '@forestep/verification';
-import { forecastsDirections } from '../directions.js';
-import { chooseThreads } from '../execute.js';
-import { loadModel, type ModelSource } from '../models.js';
-import type { ScoreOptions } from '../option-types.js';
-import { scoreOptions } from '../options.js';
-import { parseRequest } from '../request.js';
-import { readNewRows } from './reading.js';
-import { replay } from './recent.js';
-import { listRivalColumns, readRivals } from './rivals.js';
-import { matchGroups, narrowRoutes, numbersIn, routeRows } from './routes.js';
-import { findDates, findSiteColumns, recallWhereabouts } from './sites.js';
-import { findLabelThreshold, listEvents, listThresholdColumns, readThresholds } from './thresholds.js';
-import { verifyRows } from './verifying.js';
+import type { ScoreOptions } from './option-types.js';
+import { scoreOptions } from './options.js';
+import { parseRequest } from './request.js';
 
 async function save(result: ScoreResult, out: string, source: string): Promise<void> {
   const html = (await import('@forestep/charts/pages/score')).scoreHtml(result, source);

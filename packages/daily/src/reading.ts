@@ -7,8 +7,10 @@ import {
   type Ensemble,
   findMembers,
   isInSeason,
+  type JoinOptions,
   listRawColumns,
   type Recipe,
+  readWithObservations,
   recipeFor,
   type Season,
 } from '@forestep/features';
@@ -25,8 +27,7 @@ import {
   recallRules,
   type Table,
 } from '@forestep/table';
-import { alignNewRows, forecastsDirections } from '../directions.js';
-import { type JoinOptions, readWithObservations } from '../loading.js';
+import { alignNewRows, forecastsDirections } from './directions.js';
 import { matchGroups } from './routes.js';
 
 type Header = Model['header'];

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, NewerFormat } from '@forestep/core';
+import { loadModel } from '@forestep/daily/models';
 import { checkJournal, FILES, storedBatch } from '@forestep/local';
 import { removeFile } from '@forestep/local/files';
 import {
@@ -16,9 +17,8 @@ import {
 } from '@forestep/runs';
 import { type CsvTable, cellText, readTable } from '@forestep/table';
 import type { Listeners } from './listeners.js';
-import { loadModel } from './models.js';
 import { attach, type Finished, writeViews } from './outputs.js';
-import { loadResult } from './report.js';
+import { loadResult } from './stored.js';
 
 /** Only this table of a study cannot be made from its result. */
 const FORECASTS = 'forecasts.csv';

@@ -7,10 +7,7 @@ import type { Harvest } from '@forestep/local';
 import { isSuperseded, type Plan, REFIT_NOTICE } from '@forestep/runs';
 import { type Client, withCluster } from './connect.js';
 import type { Listeners } from './listeners.js';
-import type { ResultOptions } from './option-types.js';
-import { resultOptions } from './options.js';
 import { type Finished, produce } from './outputs.js';
-import { parseRequest } from './request.js';
 
 type Placement = RedisOptions & { priority?: number };
 
@@ -78,10 +75,4 @@ export function followRun(
         : undefined;
     });
   });
-}
-
-/** Waits for a submitted run, and returns what the command that submitted it would have. */
-export async function result(id: string, request?: ResultOptions): Promise<Finished> {
-  const { options, listeners } = parseRequest(resultOptions, request);
-  return followRun(id, options, listeners);
 }

@@ -1,9 +1,9 @@
 // The out-of-bag forecasts of the rows that a model learned from, in the order of the data.
 import { difference, wrap } from '@forestep/core';
+import { forecastsDirections } from '@forestep/daily/directions';
+import { openGroup } from '@forestep/daily/models';
 import type { Batch, Model, Plan } from '@forestep/runs';
 import { columnNamed, type Group, type Roles } from '@forestep/specs';
-import { forecastsDirections } from './directions.js';
-import { openGroup } from './models.js';
 
 /** What a group's table said of its rows. A model file holds none of this. */
 interface TrainingRows {

@@ -1,10 +1,10 @@
 // Estimates what a plan will cost, from a few short fits on its largest run.
 
 import { range, sum } from '@forestep/core';
+import { checkCapacity, estimateMemory } from '@forestep/planning/capacity';
+import { PACES } from '@forestep/planning/paces';
 import { methodOf } from '@forestep/stepwise';
-import { checkCapacity, estimateMemory } from './capacity.js';
 import { announceWarnings, chooseThreads, type Planned } from './execute.js';
-import { PACES } from './paces.js';
 
 /** What a selection would cost on this machine. */
 export interface Estimate {

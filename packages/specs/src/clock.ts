@@ -1,6 +1,8 @@
 import { adviseCalendar } from '@forestep/features';
-import { computeResponse, type Group, type Roles } from '@forestep/specs';
 import { isEdition } from '@forestep/table';
+import type { Group } from './groups.js';
+import { computeResponse } from './response.js';
+import type { Roles } from './roles.js';
 
 const GROUPS_JUDGED = 10;
 
