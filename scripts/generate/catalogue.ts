@@ -1,4 +1,6 @@
 // Reads every verb's options from their schemas, in the terms that the generated files need.
+
+import { whereOptions } from '@forestep/execution/options';
 import { featureOptions } from '@forestep/features';
 import * as verbs from '@forestep/library/options';
 import { simulateOptions } from '@forestep/simulation';
@@ -31,7 +33,7 @@ const SHARED: Entry[] = [
   ['Forest', 'How forests are grown and scored.', forestOptions],
   ['Procedure', 'When the selection stops.', procedureOptions],
   ['Feature', 'Columns that are computed or joined before selecting.', featureOptions],
-  ['Where', 'Where the work runs, and where it is saved.', verbs.whereOptions],
+  ['Where', 'Where the work runs, and where it is saved.', whereOptions],
   ['Read', 'How the data are read. Each of these overrides a guess.', readOptions],
 ];
 

@@ -50,7 +50,7 @@ export function writeTypeScript(): string {
 import type { Model } from '@forestep/runs';
 import type { CustomLoss } from '@forestep/stepwise';
 import type { Data } from '@forestep/table';
-import type { Listeners } from './listeners.js';
+import type { Listeners } from '@forestep/execution/listeners';
 
 ${listGroups(Object.keys(SCHEMAS) as Verb[])
   .map(writeGroup)

@@ -13,12 +13,12 @@ import { makeRunId, type Store } from './store.js';
  * keeps its id, which was made from less.
  */
 async function identify(store: Store, batch: Batch): Promise<string> {
-  const { format, kernel, kind, dataHash, settings, work, warnings } = batch;
+  const { format, kernel, kind, dataHash, settings, work, warnings, reach } = batch;
   const hashWith = (...more: unknown[]): string =>
     hashContent(JSON.stringify([kernel, kind, dataHash, settings, ...more])).slice(0, 12);
   const about = format === 1 ? await store.redis.get(store.key('batch', hashWith(), 'about')) : null;
   const isEarlier = about !== null && isSameWork(parseStored(batchSchema, about, `Run ${hashWith()}`), batch);
-  return isEarlier ? hashWith() : hashWith(work, warnings);
+  return isEarlier ? hashWith() : hashWith(work, warnings, ...(reach ? [reach] : []));
 }
 
 export async function hasBatch(store: Store, batch: Batch): Promise<boolean> {

@@ -6,6 +6,7 @@ import { counted, InputError, listed } from '@forestep/core';
 import { countCores, FILES, type Harvest, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { checkCapacity } from '@forestep/planning/capacity';
 import { checkLimits } from '@forestep/planning/limits';
+import { sendFiles } from '@forestep/planning/sending';
 import { type Ending, labelRun, type Plan } from '@forestep/runs';
 import type { Settings } from '@forestep/stepwise';
 import type * as z from 'zod';
@@ -18,7 +19,7 @@ import { continueFolder, continueRedis } from './upgrades.js';
 
 export type Where = z.output<typeof whereOptions>;
 
-export function chooseThreads({ threads }: Where): number {
+export function chooseThreads({ threads }: Pick<Where, 'threads'>): number {
   return threads ?? countCores();
 }
 
@@ -34,7 +35,7 @@ export function announceWarnings({ batch, specs }: Plan, { onNotice }: Listeners
 /** Without a `harvest`, returns how each run ended. With one, leaves out the runs that it has, and gives it the others. */
 export async function runOnThreads(
   plan: Plan,
-  { threads, out }: Where,
+  { threads, out }: Pick<Where, 'threads' | 'out'>,
   listeners: Listeners,
   harvest?: Harvest,
 ): Promise<Ending[]> {
@@ -65,6 +66,10 @@ export interface Planned extends Pick<Finishing, 'complete'> {
   listeners: Listeners;
 }
 
+async function deliver(plan: Plan, { where, listeners }: Planned): Promise<Plan> {
+  return where.shared ? plan : sendFiles(plan, listeners.signal);
+}
+
 export async function execute(planned: Planned): Promise<Finished> {
   const { where, listeners, complete } = planned;
   const isLocal = findRedisUrl(where) === undefined;
@@ -78,7 +83,8 @@ export async function execute(planned: Planned): Promise<Finished> {
   checkLimits(plan, where.out);
   return produce(plan.batch, { out: where.out, complete, onNotice: listeners.onNotice }, async (harvest) => {
     announceWarnings(plan, listeners);
-    await (isLocal ? runOnThreads : runOnCluster)(plan, where, listeners, harvest);
+    if (isLocal) await runOnThreads(plan, where, listeners, harvest);
+    else await runOnCluster(await deliver(plan, planned), where, listeners, harvest);
     return undefined;
   });
 }
@@ -94,5 +100,5 @@ export async function detach(planned: Planned): Promise<string> {
   if (typeof plan === 'string') return plan;
   checkCapacity(plan);
   announceWarnings(plan, listeners);
-  return submitPlan(plan, where, listeners);
+  return submitPlan(await deliver(plan, planned), where, listeners);
 }

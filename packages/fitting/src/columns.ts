@@ -1,14 +1,21 @@
 // A thread looks up columns here, and caches the work that it has done on them.
+import { unpackValue } from '@forestep/model';
 import type { ForestDesign, Frame } from '@forestep/stepwise';
 import { LRUCache } from 'lru-cache';
 
 /** Columns by the hash of their content. */
-export type Columns = ReadonlyMap<string, Float64Array>;
+export type Columns = Pick<ReadonlyMap<string, Float64Array>, 'get'>;
 
 /** What a task reads. Its pieces are valid only while it runs. */
 export interface Supplies {
   columns: Columns;
   pieces: ReadonlyMap<string, Uint8Array>;
+}
+
+/** What a task gives that writes a piece. */
+export interface Written {
+  outcome: object;
+  piece: Uint8Array;
 }
 
 export const RANK_CACHE_BYTES = 64e6;
@@ -20,6 +27,10 @@ function bytesIn(value: unknown): number {
   if (ArrayBuffer.isView(value)) return value.byteLength;
   if (Array.isArray(value) && typeof value[0] === 'number') return 8 * value.length;
   return Object.values(value).reduce((bytes: number, part) => bytes + bytesIn(part), 0);
+}
+
+export function isCached(key: unknown[]): boolean {
+  return cache.has(JSON.stringify(key));
 }
 
 export function cached<Value extends object>(key: unknown[], make: () => Value): Value {
@@ -37,7 +48,11 @@ export function columnValues(columns: Columns, hash: string): Float64Array {
   return column;
 }
 
-export function pieceBytes({ pieces }: Supplies, hash: string): Uint8Array {
+export function readPieces<Value>(hashes: string[] | undefined, supplies: Supplies): Value[] {
+  return (hashes ?? []).map((hash) => unpackValue(pieceBytes(supplies, hash)) as Value);
+}
+
+export function pieceBytes({ pieces }: Pick<Supplies, 'pieces'>, hash: string): Uint8Array {
   const piece = pieces.get(hash);
   if (!piece) throw new Error(`Piece ${hash} was not supplied.`);
   return piece;

@@ -1,6 +1,7 @@
 export { writeSlab, writeStrand } from './boosted/centres.js';
 export { checkSet, findScale, scoreSet } from './boosted/scoring.js';
 export { screenEntrants } from './boosted/screening.js';
+export { sweepSlab, tallySweeps } from './boosted/sweeping.js';
 export * from './bounds.js';
 export * from './columns.js';
 export * from './effects.js';
@@ -11,5 +12,7 @@ export { KERNEL_BYTES, LARGEST_SAMPLE } from './honest/memory.js';
 export { HonestOutOfBag, riskAndRows } from './honest/risk.js';
 export * from './losses.js';
 export * from './model.js';
+export * from './sheets.js';
+export * from './slabs.js';
 export * from './sweeps.js';
 export * from './training.js';

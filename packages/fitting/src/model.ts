@@ -1,6 +1,6 @@
 // Fits the final model, and computes the numbers that describe it.
 import { correlation, fittedLine, quantileOfSorted, Random, rounded } from '@forestep/core';
-import { rankResponse, valuesAt } from '@forestep/forest';
+import { rankResponse, sequence, valuesAt } from '@forestep/forest';
 import { calibrate, EVENT_LEVELS, pit, QUARTILES, RANK_LEVELS, rankAmong } from '@forestep/scores';
 import type { Calibration, Diagnostics, ModelOutcome, ModelTask } from '@forestep/stepwise';
 import { columnValues, type Supplies } from './columns.js';
@@ -85,9 +85,11 @@ export function fitFinalModel(
     views: variables.map(({ typical, grid, twins }) => ({ grid, typical, twins })),
     tuning: grown.tuning,
     effects: [...drawn.values()].map((sweep) => computeEffect(grown.predictor, sweep, ends, task.isEvent)),
-    correlations: task.correlate.map(([a, b]) =>
-      rankCorrelation(columnValues(columns, a), columnValues(columns, b), grown.rows),
-    ),
+    correlations: task.correlate.map((pair) => {
+      const [a, b, response] = [...pair, task.forest.frame.response].map((hash) => columnValues(columns, hash));
+      // The search may have had a frame of its own.
+      return rankCorrelation(a, b, a.length === response.length ? grown.rows : sequence(a.length));
+    }),
     errors: forecasts && errorsAgainst(valuesAt(forecasts, grown.rows), grown.responses),
   };
   return { outcome, piece: grown.encode(), scored };

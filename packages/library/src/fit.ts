@@ -4,10 +4,11 @@ import { loadModel } from '@forestep/daily/models';
 import { checkMembers, expectColumns, membersIn, recallReading } from '@forestep/daily/reading';
 import { matchGroups } from '@forestep/daily/routes';
 import { execute, type Planned } from '@forestep/execution/execute';
+import type { Listeners } from '@forestep/execution/listeners';
 import type { FittedGroups, FittedResult } from '@forestep/execution/outputs';
-import { addFeatures, inSeason, readWithObservations } from '@forestep/features';
-import { loadTable } from '@forestep/planning/loading';
-import { planSelection } from '@forestep/planning/planning';
+import { addFeatures, inSeason } from '@forestep/features';
+import { openTable } from '@forestep/planning/opening';
+import { loadData, planSelection } from '@forestep/planning/planning';
 import {
   checkUpdate,
   findUsualVariables,
@@ -19,7 +20,7 @@ import {
 import { listVariables, type Model, withSampledRows } from '@forestep/runs';
 import { assignRoles, hashContent, type Loaded, neededNames, type PlanOptions } from '@forestep/specs';
 import type { Settings } from '@forestep/stepwise';
-import { type Data, describeKey, findColumn, type GroupKey } from '@forestep/table';
+import { type Data, describeKey, findColumn, type GroupKey, knownNames } from '@forestep/table';
 import type { FitOptions } from './option-types.js';
 import { fitOptions } from './options.js';
 import { parseRequest, writeCommand } from './request.js';
@@ -68,15 +69,26 @@ function recallOptions(header: Header, given: FitOptions): Record<string, unknow
 }
 
 /** Reads the data as the model's were read, with its features. An ensemble has the members that the data have. */
-async function loadLike(header: Header, data: Data, options: PlanOptions, signal?: AbortSignal): Promise<Loaded> {
+async function loadLike(
+  header: Header,
+  data: Data,
+  options: PlanOptions,
+  { signal, onNotice }: Listeners,
+): Promise<Loaded> {
   const expected = expectColumns(header, [options.target]);
-  const read = await readWithObservations(data, { ...options, ...recallReading(header, options), signal, expected });
   const { features, memberPatterns } = header.inputs;
-  if (!features) return { table: read };
+  function choose(names: string[]): string[] {
+    const members = features?.ensembles.flatMap((own) => membersIn(header, names, own)) ?? [];
+    return [...neededNames(names, options), ...knownNames(names, expected.names), ...members];
+  }
+  const request = { ...options, ...recallReading(header, options), signal, expected, choose };
+  const sparing = { by: 'place', options: { ...options, angles: features?.angles }, onNotice } as const;
+  const { table: read, place } = await openTable(data, request, sparing);
+  if (!features) return { table: read, place };
   const table = { ...read, warnings: [...read.warnings, ...checkMembers(header, read, features)] };
   const ensembles = features.ensembles.map((own) => ({ ...own, columns: membersIn(header, table.names, own).sort() }));
   const recipe = { ...features, ensembles };
-  return { table: addFeatures(inSeason(table, recipe), recipe), recipe, memberPatterns };
+  return { table: addFeatures(place ? table : inSeason(table, recipe), recipe), place, recipe, memberPatterns };
 }
 
 const FEATURE_OPTIONS = [
@@ -112,7 +124,7 @@ async function planLike(
   const start = options.variables ?? distinct((update ? listOwnVariables(header) : variables).flat());
   const whole = { ...options, target: options.target as string, start, candidates: [] };
   const labels = whole.target === header.target ? header.labels : undefined;
-  const loaded = { ...(await loadLike(header, data, whole, listeners.signal)), labels };
+  const loaded = { ...(await loadLike(header, data, whole, listeners)), labels };
   const assigned = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
   const prepared = update ? keepResponse(assigned, header) : assigned;
   const findGroup = matchGroups(header);
@@ -161,10 +173,7 @@ async function planGiven(data: Data, request: FitOptions): Promise<Omit<Planned,
       `${target === undefined ? '--target' : '--variables'} is required, unless --like names a model.`,
     );
   const whole = { ...options, target, start: variables, candidates: [] };
-  const loaded = await loadTable(data, whole, {
-    signal: listeners.signal,
-    choose: (names) => neededNames(names, whole),
-  });
+  const loaded = await loadData(data, whole, listeners, 'place');
   const prepared = assignRoles(loaded, whole, '--variables');
   const unusable = prepared.table.columns.find(
     ({ name, type }) => prepared.roles.start.includes(name) && (type === 'date' || type === 'text'),

@@ -152,10 +152,14 @@ export interface WhereOptions {
   prefix?: string;
   /** On a cluster, give this run N times the usual share of the workers; without N, 100. */
   priority?: boolean | number;
+  /** On a cluster, let the workers read huge Parquet files themselves, at the same path; S3 is always read so. */
+  shared?: boolean;
 }
 
 /** How the data are read. Each of these overrides a guess. */
 export interface ReadOptions {
+  /** Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition. */
+  where?: string | readonly string[];
   /** text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells. */
   format?: 'text' | 'jsonl' | 'parquet' | 'arrow' | 'xlsx' | 'netcdf';
   /** The encoding of text, such as utf-8, utf-16le or windows-1250. */

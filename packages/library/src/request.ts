@@ -22,7 +22,7 @@ export function parseRequest<Schema extends z.ZodObject>(
 }
 
 /** The options that say where things come from and go, and do not change what is computed. */
-const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'priority', 'config'];
+const PLACEMENT = ['threads', 'out', 'redis', 'prefix', 'priority', 'shared', 'config'];
 
 function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

@@ -35,7 +35,7 @@ export async function risk(data: Data, request: RiskOptions): Promise<RiskResult
   const { options, listeners, given } = parseRequest(riskOptions, request);
   const preset = options.preset === 'paper' ? 'paper' : 'honest';
   const whole = { ...options, preset, start: options.variables, candidates: [] } satisfies PlanOptions;
-  const prepared = assignRoles(await loadData(data, whole, listeners.signal), whole, '--variables');
+  const prepared = assignRoles(await loadData(data, whole, listeners), whole, '--variables');
   const spec = buildSelectionSpec(
     withLearned(prepared.table, prepared.recipe, await learn(prepared.table, prepared.recipe)),
     prepared,

@@ -13,7 +13,7 @@ import { parseRequest, writeCommand } from './request.js';
 export async function plannedSelection(data: Data, request: SelectOptions, acceptsFewRows = false): Promise<Planned> {
   const started = performance.now();
   const { options, listeners, given } = parseRequest(selectOptions, request);
-  const loaded = await loadData(data, options, listeners.signal);
+  const loaded = await loadData(data, options, listeners, 'place');
   const [prepared, command] = [
     { ...assignRoles(loaded, options), acceptsFewRows },
     writeCommand('select', data, given),

@@ -40,7 +40,7 @@ async function planStudy(prepared: Prepared, options: z.output<typeof studyOptio
 
 export async function plannedStudy(data: Data, request: StudyOptions): Promise<Planned> {
   const { options, listeners, given } = parseRequest(studyOptions, request);
-  const loaded = await loadData(data, options, listeners.signal);
+  const loaded = await loadData(data, options, listeners, 'sample');
   const [prepared, command] = [assignRoles(loaded, options), writeCommand('study', data, given)];
   const withPreset: Planned['withPreset'] = (preset) =>
     planStudy(assignRoles(loaded, { ...options, preset }, undefined, prepared.store), options, command);

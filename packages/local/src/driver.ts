@@ -1,5 +1,5 @@
 // Drives a plan's runs on threads. Earlier runs go first, and later ones fill the threads that would stand idle.
-import { errorMessage } from '@forestep/core';
+import { errorMessage, InputError } from '@forestep/core';
 import { columnValues } from '@forestep/fitting';
 import {
   advanceWithPieces,
@@ -14,8 +14,10 @@ import {
   type Plan,
   ProgressClock,
   pieceOf,
+  piecesOfTask,
   type RunProgress,
   type RunSpec,
+  surveyOf,
   type Task,
   withCustomLoss,
 } from '@forestep/runs';
@@ -88,7 +90,22 @@ class LocalDriver {
     return index < this.plan.specs.length;
   }
 
+  /** A table that is read in place shows its faults only to its run. One group's must not cost the others. */
+  private refuse(run: ActiveRun, error: InputError): void {
+    if (this.plan.specs.length === 1) throw error;
+    this.end(run, { error: error.withFlags });
+  }
+
   private advance(run: ActiveRun): void {
+    try {
+      this.openRound(run);
+    } catch (error) {
+      if (!(error instanceof InputError && surveyOf(run.spec))) throw error;
+      this.refuse(run, error);
+    }
+  }
+
+  private openRound(run: ActiveRun): void {
     const next = advanceWithPieces(run.spec, run.outcomes, (hash) => run.pieces.has(hash));
     if ('result' in next) {
       this.end(run, { result: next.result, forest: run.pieces.copyOut(pieceOf(run.outcomes.get(MODEL_TASK))) });
@@ -118,13 +135,15 @@ class LocalDriver {
     const requests = tasks.map((task) => ({
       task,
       columns: new Map(columnsOfTask(task).map((hash) => [hash, columnValues(this.plan.columns, hash)])),
-      pieces: task.pieces && new Map(task.pieces.map((hash) => [hash, run.pieces.share(hash)])),
+      pieces: new Map(piecesOfTask(task).map((hash) => [hash, run.pieces.share(hash)])),
+      access: 'all' as const,
     }));
     this.running++;
     const outputs = await this.options.pool
       .run(requests)
       .then((done) => done.map((output, index) => this.withRisk(tasks[index], output)))
       .catch((error: unknown) => {
+        if (error instanceof RequestError && error.blames && surveyOf(run.spec)) return new InputError(error.message);
         const { label } = tasks[error instanceof RequestError ? error.index : 0];
         return `The fit of ${label} in ${run.progress.stage} failed: ${errorMessage(error)}`;
       });
@@ -132,6 +151,7 @@ class LocalDriver {
     if (this.isOver) return;
     if (this.active.has(run)) {
       if (typeof outputs === 'string') this.end(run, { error: outputs });
+      else if (outputs instanceof InputError) this.refuse(run, outputs);
       else for (const [index, output] of outputs.entries()) this.record(run, tasks[index], output);
     }
     this.fill();

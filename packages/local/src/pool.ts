@@ -2,7 +2,7 @@ import type { Worker } from 'node:worker_threads';
 import { errorMessage, sum } from '@forestep/core';
 import { estimateCost, type Output } from '@forestep/runs';
 import { retireThread, takeThread } from './spawn.js';
-import type { Reply, Request } from './thread.js';
+import type { Failure, Reply, Request } from './thread.js';
 
 /** A job is a list of requests for one thread, which answers them in turn. */
 interface Job {
@@ -16,6 +16,7 @@ export class RequestError extends Error {
   constructor(
     message: string,
     readonly index: number,
+    readonly blames?: Failure['cause'],
   ) {
     super(message);
   }
@@ -44,7 +45,7 @@ export class ThreadPool {
         settle(replies) {
           signal?.removeEventListener('abort', abort);
           const failure = replies.find((reply) => 'error' in reply);
-          if (failure) reject(new RequestError(failure.error, replies.indexOf(failure)));
+          if (failure) reject(new RequestError(failure.error, replies.indexOf(failure), failure.cause));
           else resolve(replies as Answer[]);
         },
       };

@@ -17,4 +17,5 @@ export { chooseScale } from './scale.js';
 export { type Binned, binInput } from './screen/binning.js';
 export { findLeftover, type Leftover, shuffleLeftover } from './screen/leftover.js';
 export { Screen } from './screen/screen.js';
+export { Bins, countErrors, findErrors, findSuspectBin, fitPilot } from './screen/sweep.js';
 export { type Extremes, isExplained, learnTaming, tame } from './wild.js';

@@ -22,17 +22,27 @@ import {
 import { resolveSettings, responseName } from '@forestep/stepwise';
 import { type Data, describeReading, type GroupKey } from '@forestep/table';
 import { loadTable } from './loading.js';
+import type { Sparing } from './opening.js';
 import { noteTrainingRows } from './out-of-bag.js';
+import { planSurveys } from './surveys.js';
 
 export async function loadData(
   data: Data,
   options: PlanOptions & { out?: string },
-  signal?: AbortSignal,
+  { signal, onNotice }: Pick<Sparing, 'onNotice'> & { signal?: AbortSignal },
+  by?: Sparing['by'],
 ): Promise<Loaded> {
   // A mistake in the options shows before a large file is read.
   resolveSettings(options);
   const prices = options.costs && (await readPrices(options.costs));
-  return { ...(await loadTable(data, options, { signal, choose: (names) => neededNames(names, options) })), prices };
+  return {
+    ...(await loadTable(data, options, {
+      signal,
+      sparing: by && { by, options, onNotice },
+      choose: (names) => neededNames(names, options),
+    })),
+    prices,
+  };
 }
 
 export function describeWork({
@@ -66,6 +76,7 @@ export async function planSelection(
   command: string,
   chooseStart?: (key: GroupKey) => string[],
 ): Promise<Plan> {
+  if (prepared.place) return planSurveys(prepared, { ...describeWork(prepared), command }, chooseStart);
   const { groups, warnings } = splitIntoGroups(prepared.table, prepared.roles);
   const runs: PlannedRun[] = [];
   const { by, fallback } = prepared.roles;

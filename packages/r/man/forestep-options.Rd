@@ -83,11 +83,13 @@
     \item{\code{redis}}{The cluster's Redis, as redis://user:password@host:port, rediss:// for TLS, or redis+sentinel://host:port,host:port/primary (default: FORESTEP_REDIS_URL).}
     \item{\code{prefix}}{The start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep).}
     \item{\code{priority}}{On a cluster, give this run N times the usual share of the workers; without N, 100.}
+    \item{\code{shared}}{On a cluster, let the workers read huge Parquet files themselves, at the same path; S3 is always read so.}
   }
 }
 \section{Read options}{
   How the data are read. Each of these overrides a guess.
   \describe{
+    \item{\code{where}}{Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition.}
     \item{\code{format}}{text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells.}
     \item{\code{encoding}}{The encoding of text, such as utf-8, utf-16le or windows-1250.}
     \item{\code{delimiter}}{What separates cells: a character, "tab", or "space" for runs of blanks.}

@@ -2,11 +2,12 @@
 // `advance` is pure, so these are the very tasks that a driver would have asked for.
 import { type Outcomes, sum } from '@forestep/core';
 import type { Columns } from '@forestep/fitting';
+import type { Access } from '@forestep/sources';
 import { estimateCost } from './bundles.js';
 import { pack } from './forests.js';
 import { type Pieces, perform } from './perform.js';
 import { advanceWithPieces, MODEL_TASK, pieceOf } from './pieces.js';
-import { columnsOfRun, type RunSpec } from './run.js';
+import { columnsOfRun, type RunSpec, surveyOf } from './run.js';
 import type { Task } from './task.js';
 
 /** A thread runs ahead for this long. Longer saves messages, and keeps urgent work waiting for the thread. */
@@ -32,7 +33,9 @@ export interface Report {
 
 /** Says whether one thread may take all these tasks of a run. */
 export function isSmallRound(spec: RunSpec, tasks: Task[]): boolean {
-  return sum(tasks.map(estimateCost)) <= AHEAD_MS && spec.frame.rows * columnsOfRun(spec).length <= MOST_CELLS;
+  const columns = surveyOf(spec)?.sampled.length ?? columnsOfRun(spec).length;
+  const rows = surveyOf(spec) ? spec.about.rows.used : spec.frame.rows;
+  return sum(tasks.map(estimateCost)) <= AHEAD_MS && rows * columns <= MOST_CELLS;
 }
 
 /** Performs at least one task, unless there is none. It stops at the result, at a large round, or when the time is up. */
@@ -40,6 +43,7 @@ export async function runAhead(
   { spec, milliseconds, ...before }: Ahead,
   columns: Columns,
   given: Pieces,
+  access?: Access,
 ): Promise<Report> {
   const started = performance.now();
   const outcomes = new Map(before.outcomes);
@@ -60,7 +64,7 @@ export async function runAhead(
     if (done.length > 0 && !isSmallRound(spec, next.tasks)) return report();
     for (const task of next.tasks) {
       if (done.length > 0 && performance.now() - started > milliseconds) return report();
-      const { outcome, piece } = await perform(task, columns, atHand);
+      const { outcome, piece } = await perform(task, columns, atHand, access);
       // Whoever decides from the report reads JSON, so the next round is planned from the same.
       outcomes.set(task.id, JSON.parse(JSON.stringify(outcome)));
       done.push([task.id, outcome]);

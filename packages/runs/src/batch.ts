@@ -21,6 +21,8 @@ export const storedBatchSchema = z.object({
   dataHash: z.string(),
   /** A hash of all that the runs compute and the model stores. The first release did not record it. */
   work: z.string().optional(),
+  /** Where the table is read in place, a hash of the way by which the workers reach its files. */
+  reach: z.string().optional(),
   /** A hash of the model that the runs update. Only the command has that model, and can finish the work. */
   updates: z.string().optional(),
   /** Set where a superseded method began the batch in Redis. It had finished `kept` of the runs. */

@@ -3,8 +3,14 @@ import { listed, sum } from '@forestep/core';
 import { fitterOf } from '@forestep/fitting';
 import type { Task } from './task.js';
 
+/** Reading a cell and typing it take about this long. */
+const MS_A_CELL = 4e-5;
+
 /** Estimates a task's time in milliseconds. */
-export function estimateCost({ kind, forest }: Task): number {
+export function estimateCost(task: Task): number {
+  if ('cells' in task) return 1 + MS_A_CELL * task.cells;
+  if ('slab' in task) return 1 + MS_A_CELL * task.rows * Object.keys(task.columns).length;
+  const { kind, forest } = task;
   return fitterOf(forest).cost(kind === 'evaluation' || kind === 'regression' ? 'other' : kind, forest);
 }
 
@@ -13,8 +19,8 @@ const BUNDLE_MS = 200;
 /** Not even an idle thread is worth a shorter one. */
 const SHORTEST_MS = 5;
 
-function isShort({ kind, forest }: Task): boolean {
-  return fitterOf(forest).shortTasks.includes(kind);
+function isShort(task: Task): boolean {
+  return 'forest' in task && fitterOf(task.forest).shortTasks.includes(task.kind);
 }
 
 /**

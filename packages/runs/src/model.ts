@@ -1,6 +1,8 @@
 // A model is a header that describes each group, and each group's encoded trees. `model-file.ts` stores it.
-import { formatSchema, VERSION } from '@forestep/core';
+
+import { extent, formatSchema, VERSION } from '@forestep/core';
 import { boundsSchema, finalForestSchema, labelsSchema, resultSchema } from '@forestep/stepwise';
+import { surveyedSchema } from '@forestep/survey';
 import * as z from 'zod';
 import { type Batch, type Ending, keySchema, learnedSchema, storedBatchSchema } from './batch.js';
 import { type Forest, listForests } from './forests.js';
@@ -44,22 +46,27 @@ function normalize<Schema extends z.ZodType>(schema: Schema, value: z.input<Sche
   return schema.parse(JSON.parse(JSON.stringify(value)));
 }
 
+const endingSchema = resultSchema.extend({ surveyed: surveyedSchema.optional() });
+
 /** Returns undefined if no run of the batch produced a model, as in a study. */
 export function assembleModel(batch: Batch, endings: Ending[]): Model | undefined {
   const groups: ModelGroup[] = [];
   const forests: Forest[] = [];
+  const ends: number[] = [];
   let response: Pick<Model['header'], 'target' | 'labels' | 'minus' | 'minusIsVariable' | 'bounds'> | undefined;
   for (const [run, ending] of endings.entries()) {
     if (!('result' in ending && ending.forest)) continue;
-    const { key, learned, climate } = batch.runs[run];
-    const { target, labels, minus, minusIsVariable, bounds, forest } = resultSchema.parse(ending.result);
+    const { target, labels, minus, minusIsVariable, bounds, forest, surveyed } = endingSchema.parse(ending.result);
+    const { key, learned, climate } = { ...batch.runs[run], ...surveyed };
+    ends.push(...(surveyed?.period ?? []));
     const { variables, risk } = forest;
     response ??= { target, labels, minus, minusIsVariable, bounds };
     groups.push(normalize(modelGroupSchema, { key, learned, variables, risk, climate, bytes: ending.forest.length }));
     forests.push(ending.forest);
   }
   if (!response) return undefined;
-  const { format, inputs, settings, period } = batch;
+  const { min, max, count } = extent(ends);
+  const { format, inputs, settings, period = count > 0 ? [min, max] : undefined } = batch;
   const shared = normalize(headerSchema.omit({ groups: true }), {
     format,
     version: VERSION,

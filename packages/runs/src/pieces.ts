@@ -2,7 +2,7 @@
 // name its pieces, and a driver keeps them. Any piece may be lost, since the task that wrote it can be performed again.
 import { type Advance, distinct, type Outcomes } from '@forestep/core';
 import { advance, type RunSpec } from './run.js';
-import type { Task } from './task.js';
+import { piecesOfTask, type Task } from './task.js';
 
 /** The id of the task whose piece is the run's model. */
 export const MODEL_TASK = 'model';
@@ -13,7 +13,7 @@ export function pieceOf(outcome: unknown): string | undefined {
 }
 
 export function piecesOfTasks(tasks: Task[]): string[] {
-  return distinct(tasks.flatMap(({ pieces = [] }) => pieces));
+  return distinct(tasks.flatMap(piecesOfTask));
 }
 
 /**

@@ -1,17 +1,16 @@
 // A plan is all that a driver needs to run a batch: the batch's description, each run's spec, and their columns.
 import { createHash } from 'node:crypto';
 import { type Format, InputError, sum } from '@forestep/core';
-import type { Columns } from '@forestep/fitting';
 import { type ColumnStore, hashContent, sampleRows } from '@forestep/specs';
 import { type CustomLoss, methodOf } from '@forestep/stepwise';
 import { type Batch, labelRun } from './batch.js';
-import { columnsOfRun, type RunSpec } from './run.js';
+import { columnsOfRun, type RunSpec, surveyOf } from './run.js';
 
 export interface Plan {
   batch: Batch;
   /** Each run of the batch has a spec here, unless its data were unfit. */
   specs: (RunSpec | undefined)[];
-  columns: Columns;
+  columns: ReadonlyMap<string, Float64Array>;
   /** The bytes of data that the process holds, where they are more than `columns`. */
   tableBytes?: number;
   /** A function cannot be stored or sent, so it stays with the plan. */
@@ -85,7 +84,7 @@ export function buildPlan(
 
 /** Replaces each huge table in the plan by a sample of its rows, and slabs of them all. */
 export function withSampledRows(plan: Plan, store: ColumnStore): Plan {
-  const specs = plan.specs.map((spec) => spec && sampleRows(spec, store));
+  const specs = plan.specs.map((spec) => (spec && !surveyOf(spec) ? sampleRows(spec, store) : spec));
   const tableBytes = sum(
     [...new Set([...store.columns.values()].map(({ buffer }) => buffer))].map(({ byteLength }) => byteLength),
   );

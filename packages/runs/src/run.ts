@@ -4,11 +4,13 @@ import { columnsOfFrame } from '@forestep/fitting';
 import { runTrial, trialSpecSchema } from '@forestep/simulation';
 import { makeFit, type SelectionSpec, type Step, selectAndFit, selectionSpecSchema } from '@forestep/stepwise';
 import { foldSpecSchema, runFold } from '@forestep/study';
+import { listSentBytes, type Survey, surveyAndFit, surveySchema } from '@forestep/survey';
 import * as z from 'zod';
 import type { Task } from './task.js';
 
 export const runSpecSchema = z.discriminatedUnion('kind', [
-  selectionSpecSchema.extend({ kind: z.literal('selection') }),
+  /** With a `survey`, the rest is only an outline, and the run makes the true spec. */
+  selectionSpecSchema.extend({ kind: z.literal('selection'), survey: surveySchema.optional() }),
   /** This kind gives only the risk of the `start` variables. */
   selectionSpecSchema.extend({ kind: z.literal('risk') }),
   foldSpecSchema,
@@ -16,6 +18,10 @@ export const runSpecSchema = z.discriminatedUnion('kind', [
 ]);
 
 export type RunSpec = z.output<typeof runSpecSchema>;
+
+export function surveyOf(spec: RunSpec | undefined): Survey | undefined {
+  return spec?.kind === 'selection' ? spec.survey : undefined;
+}
 
 function* oneRisk(spec: SelectionSpec): Procedure<Task, unknown> {
   const fit = { ...makeFit(spec, spec.start), countsRows: true };
@@ -25,7 +31,7 @@ function* oneRisk(spec: SelectionSpec): Procedure<Task, unknown> {
 function startProcedure(spec: RunSpec, onStep?: (step: Step) => void): Procedure<Task, unknown> {
   switch (spec.kind) {
     case 'selection':
-      return selectAndFit(spec, onStep);
+      return spec.survey ? surveyAndFit(spec, spec.survey, onStep) : selectAndFit(spec, onStep);
     case 'risk':
       return oneRisk(spec);
     case 'fold':
@@ -61,6 +67,8 @@ export function review(spec: RunSpec, outcomes: Outcomes): { steps: Step[]; roun
 
 /** Returns every column that a run's tasks may ask for. */
 export function columnsOfRun(spec: RunSpec): string[] {
+  const survey = surveyOf(spec);
+  if (survey) return distinct(survey.stretches.flatMap(listSentBytes));
   const variables = [...spec.start, ...spec.candidates].flatMap(({ variables }) =>
     variables.map(({ column }) => column),
   );

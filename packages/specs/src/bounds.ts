@@ -25,8 +25,12 @@ function findTies(sorted: Float64Array): ReturnType<typeof findPiles> {
   return { lowest, highest };
 }
 
-function checkWithin(sorted: Float64Array, target: string, { lower = -Infinity, upper = Infinity }: Bounds): void {
-  const outside = sorted.filter((value) => exceeds(-value, -lower) || exceeds(value, upper));
+export function checkWithin(
+  values: Float64Array,
+  target: string,
+  { lower = -Infinity, upper = Infinity }: Bounds,
+): void {
+  const outside = values.filter((value) => exceeds(-value, -lower) || exceeds(value, upper));
   if (outside.length === 0) return;
   throw new InputError(
     `--bounds: ${quote(target)} lies outside them in ${counted(outside.length, 'row')}, as with ${outside[0]}. Widen the bounds, or mark such values with --missing.`,

@@ -3,7 +3,7 @@ import { type GroupKey, groupRows, type Table, takeRows } from '@forestep/table'
 import { columnNamed, type Roles } from './roles.js';
 import { droppedWarning } from './warnings.js';
 
-const MOST_GROUPS = 20_000;
+export const MOST_GROUPS = 20_000;
 
 export interface Group {
   key: GroupKey;

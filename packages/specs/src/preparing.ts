@@ -9,8 +9,16 @@ import {
   resolveSettings,
   type Settings,
 } from '@forestep/stepwise';
-import type { ReadOptions, Table } from '@forestep/table';
-import { settleBounds } from './bounds.js';
+import {
+  type Catalogue,
+  findColumn,
+  type Glance,
+  type Reading,
+  type ReadOptions,
+  type ReadRequest,
+  type Table,
+} from '@forestep/table';
+import { type Bounding, settleBounds } from './bounds.js';
 import { listDirections, settleDirections, withoutBoundsOnCircle } from './directions.js';
 import { encodeLabels, findLabels } from './labels.js';
 import type { DataOptions } from './options.js';
@@ -29,6 +37,15 @@ export interface Loaded {
   prices?: Price[];
   /** The labels of a model whose target this table has to follow. */
   labels?: Labels;
+  /** Set where the table is read in place. `table` is then only a glance at it, with features. */
+  place?: Place;
+}
+
+export interface Place extends Omit<Glance, 'table'> {
+  catalogue: Catalogue;
+  request: ReadRequest;
+  /** How the glance's own columns were read. */
+  reading: Reading;
 }
 
 export type PlanOptions = DataOptions & MethodOptions & ReadOptions & FeatureOptions;
@@ -40,14 +57,27 @@ export interface Prepared extends Planning, Loaded {
   warnings: string[];
 }
 
+/** Returns a glance without its made-up rows. Where the run is to find its labels, their codes stand in for them. */
+function trimGlance(table: Table, { trueRows: rows }: Place, { target }: PlanOptions): Table {
+  const own = findColumn(table, target, '--target');
+  const columns = table.columns.map((column) => ({
+    ...column,
+    values: column.values.subarray(0, rows),
+    type: column === own && column.levels.length > 0 ? 'number' : column.type,
+  }));
+  return { ...table, rows, columns };
+}
+
 export function assignRoles(
   loaded: Loaded,
   given: PlanOptions,
   startFlag?: string,
   store = new ColumnStore(),
 ): Prepared {
-  const { recipe, prices } = loaded;
-  const labels = findLabels(loaded.table, given, loaded.labels);
+  const { recipe, prices, place } = loaded;
+  // A glance may hold only the lowest responses, so a sole run settles its labels and bounds by its own sample.
+  const isLeftToRun = place !== undefined && !given.by;
+  const labels = isLeftToRun ? loaded.labels : findLabels(loaded.table, given, loaded.labels);
   const table = labels ? encodeLabels(loaded.table, given.target, labels) : loaded.table;
   const options = withoutBoundsOnCircle(given, recipe);
   const settings = resolveSettings(options);
@@ -56,11 +86,11 @@ export function assignRoles(
     ...(recipe?.vectors ?? []).flatMap(vectorNames),
     ...table.columns.flatMap(({ parts = [] }) => parts),
   ];
-  const { roles, bounds, warnings } = settleBounds(
-    table,
-    { ...resolveRoles(table, options, { startFlag, raw }), labels },
-    settings,
-  );
+  const judged = place ? trimGlance(table, place, given) : table;
+  const named = { ...resolveRoles(judged, options, { startFlag, raw }), labels };
+  const { roles, bounds, warnings }: Bounding = isLeftToRun
+    ? { roles: named, warnings: [] }
+    : settleBounds(judged, named, settings);
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
   const settled = settleDirections({ ...table, columns }, recipe, roles);

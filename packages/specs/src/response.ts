@@ -8,7 +8,7 @@ export const FEWEST_ROWS = 20;
 /** Returns the target less the forecast. It is NaN in rows that lack a response, time, block or weight. */
 export function computeResponse(
   table: Table,
-  { target, minus, minusIsVariable, time, blockBy, weights }: Roles,
+  { target, minus, minusIsVariable, time, blockBy, weights }: Omit<Roles, 'by' | 'start' | 'candidates'>,
 ): Float64Array {
   const [observed, forecast, times, blocks, counts] = [target, minus, time, blockBy, weights].map((name) =>
     name === undefined ? undefined : columnNamed(table, name).values,

@@ -22,7 +22,7 @@ function drawRows(response: Float64Array, available: number, count: number, seed
 }
 
 /** Returns the distinct values, rising. */
-function listDistinct(values: Float64Array): Float64Array {
+export function listDistinct(values: Float64Array): Float64Array {
   const sorted = values.toSorted();
   let count = 0;
   for (let row = 0; row < sorted.length && !Number.isNaN(sorted[row]); row++)
@@ -30,7 +30,8 @@ function listDistinct(values: Float64Array): Float64Array {
   return sorted.subarray(0, count);
 }
 
-function findPlace(sorted: Float64Array, value: number): number {
+/** Returns the place of the first value that is not less, or else the last. */
+export function findPlace(sorted: Float64Array, value: number): number {
   let low = 0;
   for (let high = sorted.length - 1; low < high; ) {
     const middle = (low + high) >>> 1;
@@ -67,17 +68,14 @@ export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: Column
   function sample(all: Float64Array): string {
     const values = sharedValues(count);
     for (let at = 0; at < count; at++) values[at] = all[rows[at]];
-    return store.add(values);
-  }
-  function sampleAndKeep(all: Float64Array): string {
-    const hash = sample(all);
+    const hash = store.add(values);
     wholes.set(hash, all);
     return hash;
   }
   function sampleCandidate({ variables, ...candidate }: Candidate): Candidate {
     return {
       ...candidate,
-      variables: variables.map((variable) => ({ ...variable, column: sampleAndKeep(column(variable.column)) })),
+      variables: variables.map((variable) => ({ ...variable, column: sample(column(variable.column)) })),
     };
   }
 
@@ -89,24 +87,21 @@ export function sampleRows<Spec extends SelectionSpec>(spec: Spec, store: Column
   /** A block keeps its span of time, in which the sample has fewer distinct times. */
   function sampleBlocks({ distinct, ...whole }: NonNullable<typeof blocks>): typeof frame.blocks {
     const times = sample(whole.times);
-    return {
-      ...whole,
-      times,
-      length: Math.ceil((whole.length * listDistinct(column(times)).length) / distinct.length),
-    };
+    const own = listDistinct(column(times)).length;
+    return { ...whole, times, distinct: own, length: Math.ceil((whole.length * own) / distinct.length) };
   }
   const sampled = {
     frame: {
       ...frame,
       rows: count,
-      response: sampleAndKeep(column(frame.response)),
+      response: sample(column(frame.response)),
       blocks: blocks && sampleBlocks(blocks),
-      weights: frame.weights && sampleAndKeep(column(frame.weights)),
+      weights: frame.weights && sample(column(frame.weights)),
       bounds: frame.bounds && {
         ...frame.bounds,
         offsets: frame.bounds.offsets && sample(column(frame.bounds.offsets)),
       },
-      folds: sampleAndKeep(dealRows(length, settings.seed, blocks)),
+      folds: sample(dealRows(length, settings.seed, blocks)),
     },
     start: spec.start.map(sampleCandidate),
     candidates: spec.candidates.map(sampleCandidate),

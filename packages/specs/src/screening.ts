@@ -1,10 +1,11 @@
 import type { Column } from '@forestep/table';
 
 /** Returns why a column cannot be a variable, judged on the rows that have a response. */
-export function reasonToSetAside({ type, values, isIndex }: Column, response: Float64Array): string | undefined {
+export function reasonToSetAside(column: Column, response: Float64Array): string | undefined {
+  const { type, values, isIndex } = column;
   if (isIndex) return 'row index';
   let first = Number.NaN;
-  let varies = false;
+  let { varies = false } = column;
   let present = 0;
   let used = 0;
   for (let row = 0; row < values.length && !varies; row++) {
@@ -14,7 +15,7 @@ export function reasonToSetAside({ type, values, isIndex }: Column, response: Fl
     if (present++ === 0) first = values[row];
     varies = values[row] !== first;
   }
-  if (present === 0) return 'empty';
+  if (present === 0 && !varies) return 'empty';
   if (type === 'date') return 'date';
   // One value among many gaps is a flag, such as "fog was seen", and a forest can split on it.
   const isFlag = present >= 5 && used - present >= used / 5;

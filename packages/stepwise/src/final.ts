@@ -76,7 +76,7 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
   const { selection, path, luck, rows = spec.about.rows.used } = found;
   const stability = spec.settings.stability ? yield* checkStability(spec, spec.settings.stability) : undefined;
   const chosen = findCandidates(spec, selection.selected);
-  const [{ forest, rowsLearned }, { worth, leaks }] = yield* both(
+  const [{ forest, forecast = spec.forecast, rowsLearned }, { worth, leaks }] = yield* both(
     method.designFinal(spec, chosen, luck),
     inquire(found),
   );
@@ -91,7 +91,7 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
     ...withDesign(forest),
     variables,
     correlate,
-    forecast: spec.forecast,
+    forecast,
     directions: spec.directions,
     isEvent: spec.about.labels && true,
   };
@@ -110,7 +110,8 @@ export function* selectAndFit(spec: SelectionSpec, onStep?: (step: Step) => void
     }),
     warnings: [...spec.about.warnings, ...leaks, ...warnOfSelection(spec, traced)],
     searchRows: rows < spec.about.rows.used ? rows : undefined,
-    blockLength: spec.frame.blocks?.grouped ? undefined : spec.frame.blocks?.length,
+    forestRows: rowsLearned !== undefined && forest.frame.rows < spec.about.rows.used ? forest.frame.rows : undefined,
+    blockLength: forest.frame.blocks?.grouped ? undefined : forest.frame.blocks?.length,
     stability,
     forest: {
       trees: forest.trees,

@@ -216,7 +216,7 @@ export interface Result extends Selection {
     used: number;
     /** How many lacked the response, the time or the block, or had no weight. */
     dropped: number;
-    /** How many the model learned from, if that is not all. They were drawn at random. */
+    /** How many the model's centre learned from, if that is not all. They were drawn at random. */
     sampled?: number;
   };
   /** How many rows repeat an earlier one, and were sampled together with it. */
@@ -241,6 +241,12 @@ export interface Result extends Selection {
   dataHash: string;
   /** On how many random rows the variables were chosen, if that is not all. */
   searchRows?: number;
+  /** In how many rows the other candidates were then sought for an effect on few of them, if the table has over 200,000. */
+  sweptRows?: number;
+  /** The variables that were found so. */
+  rare?: Rare[];
+  /** From how many random rows the model's forests learned, if that is not all. */
+  forestRows?: number;
   /** How many consecutive values of `time` were sampled as one block. */
   blockLength?: number;
   /** What the option `stability` found. */
@@ -255,4 +261,14 @@ export interface Result extends Selection {
   kernel: number;
   /** The numbers behind the report. */
   diagnostics: Diagnostics;
+}
+
+/** A variable that acts on too few rows for the search to see. Its `worth` is measured on the search's rows, and misses that. */
+export interface Rare {
+  /** Its name. */
+  variable: string;
+  /** The rows of the table in which it was found to act. It may act on more. */
+  rows: number;
+  /** The share that it takes off the risk of those rows. */
+  gain: number;
 }

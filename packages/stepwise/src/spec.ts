@@ -2,7 +2,8 @@
 import * as z from 'zod';
 import { boundsSchema, settingsSchema } from './settings.js';
 
-export const hashSchema = z.string().regex(/^[0-9a-f]{32}$/);
+/** The hash of a column or a piece. A column that a task of the run made is named by its piece, a dot, and its place there. */
+export const hashSchema = z.string().regex(/^[0-9a-f]{32}(\.\d+)?$/);
 
 /** A category has its levels; for a number they are empty. */
 export const namedVariableSchema = z.object({ name: z.string(), levels: z.array(z.string()) });
@@ -27,7 +28,13 @@ export const frameSchema = z.object({
   rows: z.number().int().positive(),
   /** Rows are drawn in blocks of `length` consecutive values of the column `times`; with `grouped`, of `--block-by`. */
   blocks: z
-    .object({ times: hashSchema, length: z.number().int().positive(), grouped: z.boolean().optional() })
+    .object({
+      times: hashSchema,
+      length: z.number().int().positive(),
+      grouped: z.boolean().optional(),
+      /** How many values it has, where the frame is a sample. */
+      distinct: z.number().optional(),
+    })
     .optional(),
   /**
    * Leaves out the rows where the column `folds` has this value, and with `onlyPast` those where it has a higher

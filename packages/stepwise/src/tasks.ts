@@ -29,8 +29,44 @@ const screenTaskSchema = z.object({
 /** Gives the scale on which the response is best learned. */
 const scaleTaskSchema = z.object({ ...common, kind: z.literal('scale') });
 
-/** Writes one slab's rows in packed form. `columns` has the slab's part of each of the design's columns. */
-const slabTaskSchema = z.object({ ...common, kind: z.literal('slab'), columns: slabSchema });
+const onSlab = {
+  ...common,
+  /** The slab's number, and its part of each column that the task needs. */
+  slab: z.number().int().nonnegative(),
+  columns: slabSchema,
+  /** About how many rows it has. */
+  rows: z.number(),
+  /** Set where the parts are not stored columns, but have to be read in place. The `survey` knows how. */
+  stretch: z.unknown().optional(),
+  /** A hash of the files that it is then read from, by which a thread knows what it has worked out before. */
+  origin: z.string().optional(),
+};
+
+/** Writes a `share` of a slab's rows in packed form. */
+const slabTaskSchema = z.object({ ...onSlab, kind: z.literal('slab'), share: z.number() });
+
+/** Sums the errors of the design's set over a slab's rows, in each bin of each entrant. */
+const sweepTaskSchema = z.object({ ...onSlab, kind: z.literal('sweep'), entrants: forestDesignSchema.shape.inputs });
+
+/** Adds up the pieces of the sweeps, and gives the entrants that have a small bin with large errors. */
+const tallyTaskSchema = z.object({ ...common, kind: z.literal('tally') });
+
+/** A share of the rows; or of those that lie in one bin of a column. */
+const drawSchema = z.object({
+  share: z.number(),
+  among: z.object({ column: hashSchema, levels: z.number(), bin: z.number() }).optional(),
+});
+
+/** Writes the rows of a slab that any of the draws takes. */
+const gatherTaskSchema = z.object({ ...onSlab, kind: z.literal('gather'), draws: z.array(drawSchema).max(32) });
+
+/** Writes the gathered rows of these draws as columns. It counts them, and the distinct values of the column `times`. */
+const joinTaskSchema = z.object({
+  ...common,
+  kind: z.literal('join'),
+  draws: z.array(z.number()),
+  times: z.number().optional(),
+});
 
 /** Writes one learner of the final centre, for one fold. */
 const strandTaskSchema = z.object({
@@ -63,6 +99,10 @@ export const SELECTION_TASKS = [
   screenTaskSchema,
   scaleTaskSchema,
   slabTaskSchema,
+  sweepTaskSchema,
+  tallyTaskSchema,
+  gatherTaskSchema,
+  joinTaskSchema,
   strandTaskSchema,
   modelTaskSchema,
 ] as const;
@@ -73,5 +113,10 @@ export type ScoreTask = z.output<typeof scoreTaskSchema>;
 export type CheckTask = z.output<typeof checkTaskSchema>;
 export type ScreenTask = z.output<typeof screenTaskSchema>;
 export type SlabTask = z.output<typeof slabTaskSchema>;
+export type SweepTask = z.output<typeof sweepTaskSchema>;
+export type TallyTask = z.output<typeof tallyTaskSchema>;
+export type Draw = z.output<typeof drawSchema>;
+export type GatherTask = z.output<typeof gatherTaskSchema>;
+export type JoinTask = z.output<typeof joinTaskSchema>;
 export type StrandTask = z.output<typeof strandTaskSchema>;
 export type ModelTask = z.output<typeof modelTaskSchema>;

@@ -53,6 +53,7 @@ export class Collector implements Cursor {
   private known = new Map<string, ColumnReading>();
   private readonly units = new Map<string, string>();
   private capacity = 0;
+  private expected = 0;
   private readonly declared = new Map<string, Declared>();
   private hasMissingByColumn = false;
 
@@ -81,6 +82,7 @@ export class Collector implements Cursor {
       this.unnamed = new Set(names.filter((_, position) => hasNames && header[position] === ''));
       this.index = names.find((_, at) => hasNames && INDEX_NAME.test(header[at]) && (at === 0 || header[at] !== ''));
       this.makeBuilders();
+      this.reserve(this.expected);
     } else {
       this.checkSameColumns(names);
     }
@@ -88,6 +90,11 @@ export class Collector implements Cursor {
     return names.flatMap((name, position) =>
       [this.builders.get(name), this.copies.get(name)].flatMap((builder) => (builder ? [{ position, builder }] : [])),
     );
+  }
+
+  /** Says before the first file how many rows all of them have. */
+  expect(rows: number): void {
+    this.expected = rows;
   }
 
   /** Makes room for more rows. Memory that is never written costs nothing, so guesses may be generous. */
@@ -107,7 +114,7 @@ export class Collector implements Cursor {
       LIMITS.rows,
       Math.ceil(Math.max(needed, this.rows + expected, 3 * this.capacity)),
     );
-    for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows);
+    for (const builder of this.builders.values()) builder.resize(this.capacity, this.rows, !this.request.isStretch);
   }
 
   /**

@@ -2,6 +2,8 @@ import { totalmem } from 'node:os';
 
 export const LIMITS = {
   rows: 100_000_000,
+  /** The rows of Parquet files that are read in place. */
+  rowsInPlace: 5e9,
   columns: 100_000,
   cellCharacters: 1_000_000,
   rowCharacters: 16_000_000,

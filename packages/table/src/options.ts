@@ -4,6 +4,11 @@ import type { Edition } from './editions.js';
 import type { Expectation } from './readings.js';
 
 export const readOptions = z.object({
+  where: option(
+    texts().optional(),
+    'CONDITION',
+    "keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition",
+  ),
   format: option(
     oneOf('text', 'jsonl', 'parquet', 'arrow', 'xlsx', 'netcdf').optional(),
     'NAME',
@@ -72,5 +77,7 @@ export interface ReadRequest extends ReadOptions {
   calendar?: boolean;
   /** Lets `numbers`, `categories` and `dates` name columns of another file. */
   typesAreOptional?: boolean;
+  /** Set where the rows are one stretch of many. They may be none, and no thread will share their memory. */
+  isStretch?: boolean;
   signal?: AbortSignal;
 }

@@ -1,17 +1,19 @@
 import { errorMessage, InputError, toFlag } from '@forestep/core';
 import { Collector } from './collector.js';
+import { describeNoRows, keepRows, parseConditions } from './conditions.js';
 import { detectFormat, isZip } from './formats/detect.js';
-import { listParts } from './formats/partitions.js';
 import { HeldData } from './held.js';
 import { type DataInMemory, readMemory, readTyped } from './memory.js';
+import { knownNames } from './names.js';
 import type { ReadOptions, ReadRequest } from './options.js';
+import { listWantedParts } from './parts.js';
 import { openSource, type Source } from './source.js';
 import { spreadMembers } from './spreading.js';
 import type { Table } from './table.js';
 import { readText } from './text/read.js';
 import { TypedColumns } from './typed.js';
 
-/** A path, "-" for standard input, several paths to be stacked, or data in memory. */
+/** A path, folder, pattern or address in S3; "-" for standard input; several paths to be stacked; or data in memory. */
 export type Data = string | readonly string[] | DataInMemory;
 
 export function listPaths(data: Data | TypedColumns): readonly string[] | undefined {
@@ -24,7 +26,7 @@ type Reader = (source: Source, collector: Collector) => Promise<void>;
 /** The libraries of the other formats are loaded only when needed. */
 const READERS = {
   jsonl: async (): Promise<Reader> => (await import('./formats/jsonl.js')).readJsonLines,
-  parquet: async (): Promise<Reader> => (await import('./formats/parquet.js')).readParquet,
+  parquet: async (): Promise<Reader> => (await import('./formats/parquet/read.js')).readParquet,
   arrow: async (): Promise<Reader> => (await import('./formats/arrow.js')).readArrow,
   xlsx: async (): Promise<Reader> => (await import('./formats/xlsx/read.js')).readXlsx,
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
@@ -40,7 +42,7 @@ const TAKEN_BY: Partial<Record<keyof ReadOptions, string[]>> = {
   sheet: ['xlsx'],
 };
 
-function checkOptions(request: ReadRequest, format: string, source: string): void {
+export function checkOptions(request: ReadRequest, format: string, source: string): void {
   for (const [name, formats] of Object.entries(TAKEN_BY)) {
     if (request[name as keyof ReadOptions] === undefined || formats.includes(format)) continue;
     throw new InputError(
@@ -53,10 +55,20 @@ async function readAs(format: keyof typeof READERS | 'text', source: Source, col
   collector.guesses.format = format;
   if (format === 'text') return readText(source, collector);
   const read = await READERS[format]();
-  await read(source, collector).catch((error: unknown) => {
-    if (error instanceof InputError || collector.request.signal?.aborted) throw error;
+  await explainDamage(source.name, format, collector.request, () => read(source, collector));
+}
+
+/** Turns whatever a format's library throws into an error that names the file. */
+export function explainDamage<Value>(
+  name: string,
+  format: string,
+  { signal }: ReadRequest,
+  read: () => Promise<Value>,
+): Promise<Value> {
+  return read().catch((error: unknown) => {
+    if (error instanceof InputError || signal?.aborted) throw error;
     throw new InputError(
-      `${source.name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
+      `${name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
     );
   });
 }
@@ -90,7 +102,12 @@ async function readFile(source: Source, collector: Collector): Promise<void> {
 
 export async function readTable(data: Data | TypedColumns, request: ReadRequest = {}): Promise<Table> {
   if (!data) throw new InputError('The data must be a path, a list of paths, or columns in memory.');
-  const collector = new Collector(request);
+  const [conditions, { choose }] = [parseConditions(request.where), request];
+  const tested = conditions.map(({ column }) => column);
+  const collector = new Collector({
+    ...request,
+    choose: choose && ((names) => [...choose(names), ...knownNames(names, tested)]),
+  });
   const paths = listPaths(data);
   if (!paths) {
     checkOptions(request, 'in memory', 'the data');
@@ -98,10 +115,11 @@ export async function readTable(data: Data | TypedColumns, request: ReadRequest 
     else if (data instanceof TypedColumns) readTyped(data, collector);
     else readMemory(data as DataInMemory, collector);
   }
-  for (const { path, keys } of (await Promise.all((paths ?? []).map(listParts))).flat()) {
+  for (const { path, keys } of await listWantedParts(paths ?? [], request)) {
     collector.folderKeys = keys;
     await readFile(await openSource(path, request.signal), collector);
   }
-  const [table, spread] = [collector.finish(), collector.listSpread()];
+  const [table, spread] = [keepRows(collector.finish(), conditions), collector.listSpread()];
+  if (table.rows === 0 && conditions.length > 0 && !request.isStretch) throw describeNoRows(table.source);
   return spread.length > 0 ? spreadMembers(table, spread, request.expected?.names) : table;
 }

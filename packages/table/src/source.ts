@@ -1,9 +1,9 @@
 // A source gives the bytes of a file or of standard input, unpacked if they are gzip.
 import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { byteSize, errorCode, errorMessage, InputError, unreadable } from '@forestep/core';
+import { findFile, isInStore, readRange, type StoredFile } from '@forestep/sources';
 import { LIMITS } from './limits.js';
 
 export interface Source {
@@ -18,10 +18,13 @@ export interface Source {
   reopen?: string;
   /** Set if the bytes are those of a regular file. */
   file?: { path: string; size: number };
+  /** Set if any of the bytes can be read, also from a store. */
+  stored?: StoredFile;
 }
 
 const HEAD_BYTES = 8192;
 const CHUNK_BYTES = 1 << 16;
+const OBJECT_BYTES = 1 << 23;
 
 /** Reads ahead until there is enough, and returns what it read along with the whole stream. */
 export async function peek<Chunk>(
@@ -86,12 +89,26 @@ export async function withoutGzip(source: Source, packed = Number.POSITIVE_INFIN
   return isGzip ? withHead(source.name, gunzipped(source, packed)) : source;
 }
 
+/** An object's head comes alone, since that is all that some formats need. */
+async function* readObject(file: StoredFile | undefined, signal?: AbortSignal): AsyncGenerator<Buffer> {
+  if (!file) throw new Error('there is no such object');
+  for (let start = 0, end = HEAD_BYTES; start < file.size; start = end, end += OBJECT_BYTES) {
+    const bytes = Buffer.from(await readRange(file, start, Math.min(end, file.size), { access: 'all', signal }));
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+  }
+}
+
 /** The path "-" stands for standard input. */
 export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
   const name = path === '-' ? 'standard input' : path;
+  const stored = path === '-' ? undefined : await findFile(path, signal);
+  function openStream(): AsyncIterable<Buffer> {
+    if (isInStore(path)) return readObject(stored, signal);
+    return path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  }
   async function* bytes(): AsyncGenerator<Buffer> {
     try {
-      for await (const chunk of path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES })) {
+      for await (const chunk of openStream()) {
         if (signal?.aborted) break;
         yield chunk;
       }
@@ -101,11 +118,10 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
     signal?.throwIfAborted();
   }
   const source = await withHead(name, bytes());
-  const status = path === '-' ? undefined : await stat(path);
-  const reopen = status?.isFile() ? path : undefined;
+  const reopen = stored && path;
   const plain = await withoutGzip(source);
   if (plain !== source) return { ...plain, reopen };
-  return status?.isFile() ? { ...source, reopen, file: { path, size: status.size } } : source;
+  return { ...source, reopen, stored, file: stored && !isInStore(path) ? { path, size: stored.size } : undefined };
 }
 
 /** Reads all bytes, for formats that cannot be read as a stream. */

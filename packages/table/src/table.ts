@@ -18,6 +18,8 @@ export interface Column {
   spellings?: Map<number, string>;
   /** Marks the unnamed row labels that R and pandas write. */
   isIndex?: boolean;
+  /** Set where these rows are a sample of a table in which the column varies. */
+  varies?: boolean;
   /** The numbers that were guessed to mean missing. */
   sentinels?: number[];
   /** Set where only an empty cell is missing, so that NA is a level. */

@@ -10,7 +10,7 @@ import {
 } from '@forestep/cluster';
 import { distinct, errorMessage, sum } from '@forestep/core';
 import { RequestError, type ThreadPool } from '@forestep/local';
-import { columnsOfRun, columnsOfTask, pieceOf, piecesOfTasks, type Task } from '@forestep/runs';
+import { columnsOfRun, columnsOfTask, pieceOf, piecesOfTask, piecesOfTasks, type Task } from '@forestep/runs';
 import { AHEAD_MS, type Report } from '@forestep/runs/ahead';
 import type { ContentCache } from './cache.js';
 
@@ -76,7 +76,7 @@ function withInputs<Value>(
 }
 
 export async function performBundle(performance: Performance, tasks: Task[]): Promise<Report> {
-  const needs = tasks.map((task) => ({ columns: columnsOfTask(task), pieces: task.pieces ?? [] }));
+  const needs = tasks.map((task) => ({ columns: columnsOfTask(task), pieces: piecesOfTask(task) }));
   const all = { columns: needs.flatMap(({ columns }) => columns), pieces: piecesOfTasks(tasks) };
   const outputs = await withInputs(performance, all, (view) => {
     const requests = tasks.map((task, index) => ({ task, ...view(needs[index]) }));

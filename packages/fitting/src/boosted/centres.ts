@@ -1,4 +1,6 @@
 // The tasks that write the final centre as pieces, and the reading of those pieces.
+
+import { valuesAt } from '@forestep/forest';
 import {
   blendStrands,
   type FittedCentre,
@@ -9,35 +11,36 @@ import {
   type Slab,
   type Strand,
   takeTurn,
-  unpackValue,
 } from '@forestep/model';
 import type { ForestDesign, SlabTask, StrandTask } from '@forestep/stepwise';
-import { columnValues, pieceBytes, type Supplies } from '../columns.js';
+import { columnValues, readPieces, type Supplies, type Written } from '../columns.js';
+import { drawShare, inBatches, type ReadSlab } from '../slabs.js';
 import { asBoosted, type DesignedSample, prepareSample } from './samples.js';
 
-interface Written {
-  outcome: object;
-  piece: Uint8Array;
-}
-
-function readPieces<Value>(hashes: string[] | undefined, supplies: Supplies): Value[] {
-  return (hashes ?? []).map((hash) => unpackValue(pieceBytes(supplies, hash)) as Value);
-}
-
-export function writeSlab({ forest, columns: parts }: SlabTask, { columns }: Supplies): Written {
+export async function writeSlab(
+  { forest, slab, share }: SlabTask,
+  { columns }: Supplies,
+  read: ReadSlab,
+): Promise<Written> {
   const { frame, inputs } = forest;
   const sample = prepareSample(forest, columns);
-  const part = (hash: string): Float64Array => columnValues(columns, parts[hash]);
+  const [response, folds, weights] = await read(
+    [frame.response, frame.folds, frame.weights].filter((hash) => hash !== undefined),
+  );
+  const rows = drawShare(response, forest.seed, slab, share);
+  const drawn: Float64Array[] = [];
+  for (const batch of inBatches(inputs.map(({ column }) => column)))
+    for (const values of await read(batch)) drawn.push(valuesAt(values, rows));
   // The sample's weights were scaled to a mean of 1, and these have to agree with them.
   const factor =
     sample.weights && frame.weights && sample.weights[0] / columnValues(columns, frame.weights)[sample.rows[0]];
-  const slab = packSlab(sample, {
-    columns: inputs.map(({ column }) => part(column)),
-    response: part(frame.response),
-    folds: part(frame.folds as string),
-    weights: factor ? part(frame.weights as string).map((weight) => factor * weight) : undefined,
+  const packed = packSlab(sample, {
+    columns: drawn,
+    response: valuesAt(response, rows),
+    folds: valuesAt(folds, rows),
+    weights: factor ? valuesAt(weights, rows).map((weight) => factor * weight) : undefined,
   });
-  return { outcome: {}, piece: packValue(slab) };
+  return { outcome: {}, piece: packValue(packed) };
 }
 
 /** The piece is a list with the strand, or an empty one where there are too few blocks for this fold. */
@@ -47,7 +50,7 @@ export function writeStrand({ forest, learner, fold, turn, pieces = [] }: Strand
   const { streamedRows } = asBoosted(forest).method;
   if (turn === undefined || fold >= sample.folds.count) {
     const strands = fold < sample.folds.count ? fitStrands(sample, learner, [fold], forest, !streamedRows) : [];
-    return { outcome: { isLast: true, seen: 0 }, piece: packValue(strands) };
+    return { outcome: { isLast: true }, piece: packValue(strands) };
   }
   const slabs = readPieces<Slab>(turn > 0 ? pieces.slice(0, -1) : pieces, supplies);
   const [earlier] = turn > 0 ? readPieces<Strand[]>(pieces.slice(-1), supplies)[0] : [];

@@ -75,7 +75,6 @@ const MS_A_ROW: Partial<Record<Parameters<Fitter['cost']>[0], number>> = {
   scale: 3e-2,
   check: 6e-2,
   strand: 2e-2,
-  slab: 2e-3,
   model: 6e-2,
   other: 6e-2,
 };

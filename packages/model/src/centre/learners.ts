@@ -45,6 +45,8 @@ export interface Strand {
   trees: Uint32Array;
   /** The predictions of the fold's rows in the sample. */
   heldOut: Float64Array;
+  /** How many different rows of the slabs it has learned from. */
+  learned?: number;
 }
 
 export function chooseDepth({ depth, deepest }: Pick<Learner, 'depth' | 'deepest'>, rows: number): number {

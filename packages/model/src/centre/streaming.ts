@@ -17,23 +17,22 @@ export interface Slab {
   weights?: Float32Array;
 }
 
-/** Packs the rows that have a response, on the scales that were learned from the sample. */
+/** Packs rows on the scales that were learned from the sample. */
 export function packSlab(
   { inputs, response }: Pick<Sample, 'inputs' | 'response'>,
   given: { columns: Float64Array[]; response: Float64Array; folds: Float64Array; weights?: Float64Array },
 ): Slab {
-  const rows = sequence(given.response.length).filter((row) => !Number.isNaN(given.response[row]));
   // Adding one takes a gap to 0.
   const keys = inputs.map(({ scale }, index) => {
-    const whole = findKeys(valuesAt(given.columns[index], rows), scale);
+    const whole = findKeys(given.columns[index], scale);
     if (scale.levels === 0) return new Uint16Array(whole.map((key) => (key === MISSING ? 0 : (key >> 8) + 1)));
     return new (scale.levels < 0xffff ? Uint16Array : Uint32Array)(whole.map((level) => level + 1));
   });
   return {
     keys,
-    responses: new Float32Array(standardizeWith(valuesAt(given.response, rows), response)),
-    folds: new Uint8Array(valuesAt(given.folds, rows)),
-    weights: given.weights && new Float32Array(valuesAt(given.weights, rows)),
+    responses: new Float32Array(standardizeWith(given.response, response)),
+    folds: new Uint8Array(given.folds),
+    weights: given.weights && new Float32Array(given.weights),
   };
 }
 
@@ -97,8 +96,8 @@ export interface Turn {
   strand: Strand;
   /** Whether the strand is complete. */
   isLast: boolean;
-  /** The share of the table's rows that it has had so far, with those that it holds out. */
-  seen: number;
+  /** How many different rows it has learned from so far. */
+  learned: number;
 }
 
 /** Takes a strand through its turn with this `number`, counted from 0. */
@@ -114,12 +113,15 @@ export function takeTurn(
     rate: BOOSTING.rate,
     mostStages: BOOSTING.stages,
   };
-  const strand = earlier ?? {
-    learner,
-    fold,
-    depth: schedule.depth,
-    trees: new Uint32Array(0),
-    heldOut: new Float64Array(0),
+  const strand = {
+    learned: 0,
+    ...(earlier ?? {
+      learner,
+      fold,
+      depth: schedule.depth,
+      trees: new Uint32Array(0),
+      heldOut: new Float64Array(0),
+    }),
   };
   const networkShares = Math.ceil(rows / NETWORK_ROWS);
   const hasNetwork = LEARNERS[learner].start === 'network';
@@ -134,7 +136,8 @@ export function takeTurn(
       seed: options.seed,
     });
     const network = number + 1 < networkTurns ? state : dropTrainingState(state, described);
-    return { strand: { ...strand, network }, isLast: false, seen: Math.min(1, (number + 1) / networkShares) };
+    const learned = strand.learned + (number < networkShares ? lesson.folds[0].training.length : 0);
+    return { strand: { ...strand, network, learned }, isLast: false, learned };
   }
 
   // After a network, trees have only steps left to find.
@@ -146,13 +149,15 @@ export function takeTurn(
   const { length } = lesson.responses;
   const starts = strand.network ? applyNetworks(inputs, length, [strand.network]) : [new Float64Array(length)];
   const boosted = boost(lesson, inputs, { starts, earlier: [strand.trees] }, schedule, options);
+  const learned = strand.learned + (!hasNetwork && turn < shares ? lesson.folds[0].training.length : 0);
   return {
     strand: {
       ...strand,
+      learned,
       trees: joinTrees(strand.trees, boosted.trees[0]),
       heldOut: boosted.predictions[0].slice(0, lesson.folds[0].heldOut.length),
     },
     isLast: boosted.hasStalled || turn + 1 >= mostTurns,
-    seen: hasNetwork ? 1 : Math.min(1, (turn + 1) / shares),
+    learned,
   };
 }

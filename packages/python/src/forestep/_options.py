@@ -159,11 +159,16 @@ class WhereOptions(TypedDict, total=False):
     """The start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep)."""
     priority: bool | int | None
     """On a cluster, give this run N times the usual share of the workers; without N, 100."""
+    shared: bool | None
+    """On a cluster, let the workers read huge Parquet files themselves, at the same path; S3 is always read
+    so."""
 
 
 class ReadOptions(TypedDict, total=False):
     """How the data are read. Each of these overrides a guess."""
 
+    where: str | Sequence[str] | None
+    """Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition."""
     format: Literal["text", "jsonl", "parquet", "arrow", "xlsx", "netcdf"] | None
     """text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells."""
     encoding: str | None
@@ -461,6 +466,9 @@ class EstimatorParameters:
         The start of every Redis key, so that teams can share a server (default: FORESTEP_PREFIX, or forestep).
     priority : optional
         On a cluster, give this run N times the usual share of the workers; without N, 100.
+    shared : optional
+        On a cluster, let the workers read huge Parquet files themselves, at the same path; S3 is always read
+        so.
     stability : optional
         Repeat on this many random halves of the rows, and count how often each variable is chosen.
     missing : optional
@@ -518,6 +526,7 @@ class EstimatorParameters:
     redis: str | None = None
     prefix: str | None = None
     priority: bool | int | None = None
+    shared: bool | None = None
     stability: int | None = None
     missing: str | Sequence[str] | float | Sequence[float] | Mapping[str, float | str] | None = None
     categories: str | Sequence[str] | None = None

@@ -1,5 +1,6 @@
 // The designs of the default method.
 import { type BoostedDesign, designHonestForest } from '../designs.js';
+import type { Settings } from '../settings.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 
 /** A spec with the scale on which its response is learned. */
@@ -7,6 +8,17 @@ export interface Search extends SelectionSpec {
   scale?: BoostedDesign['method']['scale'];
   /** Keeps the tasks of a side question apart from those of the search. */
   topic?: string;
+}
+
+/** A tree draws few rows, so more than this would only cost time. Lifting the caps on a tree and on a risk lifts it. */
+const FRAME = { rows: 200_000, timesSample: 20, timesScored: 10 };
+
+/** Returns the most rows from which the final forests learn. */
+export function countFrameRows({
+  maxSample = Number.POSITIVE_INFINITY,
+  scoreRows = Number.POSITIVE_INFINITY,
+}: Settings): number {
+  return Math.max(FRAME.rows, FRAME.timesSample * maxSample, FRAME.timesScored * scoreRows);
 }
 
 /** Returns the spec on at most so many random rows. */

@@ -6,6 +6,7 @@ import type { Result, Selection, Step } from '../result.js';
 import { type Standing, sumLuck } from '../search/frontier.js';
 import { seekLeak } from '../search/leaks.js';
 import { pickFinalists } from '../search/moves.js';
+import { type Proved, seekRare } from '../search/rare.js';
 import { Searcher } from '../search/search.js';
 import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
 import { tellSteps } from '../search/telling.js';
@@ -13,7 +14,7 @@ import { Trader } from '../search/trading.js';
 import { appraise } from '../search/worth.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
-import { type Search, thin } from './boosted-designs.js';
+import { countFrameRows, type Search, thin } from './boosted-designs.js';
 import { chooseScale, designFinalModel } from './final-model.js';
 import type { Found, Method } from './method.js';
 
@@ -23,7 +24,7 @@ const SCALE_CANDIDATES = 8;
 const MOST_GIVEN = 30;
 
 /** More rows would show fainter variables than are worth keeping, and cost time in proportion. */
-const SEARCH_ROWS = 20_000;
+export const SEARCH_ROWS = 20_000;
 
 /** Returns the spec on the rows that choose its variables. Lifting the cap on a risk lifts theirs. */
 export function thinForSearch<Spec extends SelectionSpec>(spec: Spec): Spec {
@@ -92,6 +93,28 @@ function* keepGiven(spec: SelectionSpec): Procedure<SelectionTask, Found> {
   };
 }
 
+/** Returns how many rare variables may be added. A size or a budget is better spent on others, and a half has no slabs of its own. */
+function countRoom({ settings, start, frame, costs }: SelectionSpec, { members }: Standing): number {
+  const { size, maxSteps = Number.POSITIVE_INFINITY } = settings;
+  return size !== undefined || costs || frame.half !== undefined ? 0 : start.length + maxSteps - members.length;
+}
+
+/** Puts the set with each further rare variable on the frontier, whatever the search's few rows say of it. */
+function* addRare(
+  search: Search,
+  { frontier }: Searcher,
+  from: Standing,
+  proved: Proved[],
+): Procedure<SelectionTask, Standing> {
+  let chosen = from;
+  for (const { candidate } of proved) {
+    const members = [...chosen.members, candidate];
+    chosen = { ...chosen, members, score: yield* scoreSet(search, members, 'rare rows') };
+    frontier.impose(chosen);
+  }
+  return chosen;
+}
+
 function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {
   if (spec.candidates.length === 0) return yield* keepGiven(spec);
   const search = yield* prepareSearch(spec);
@@ -99,8 +122,10 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   const searcher = new Searcher(search, onStep);
   const leader = yield* showLeader(searcher);
   const trader = spec.costs && new Trader(search, searcher.frontier, leader);
-  const chosen = trader ? yield* trader.run() : leader;
-  const { stop, steps } = yield* tellSteps(search, chosen);
+  const common = trader ? yield* trader.run() : leader;
+  const { proved, sweptRows } = yield* seekRare(search, common.members, countRoom(spec, common));
+  const chosen = yield* addRare(search, searcher, common, proved);
+  const { stop, steps } = yield* tellSteps(search, chosen, proved);
   const frontier = (trader ?? searcher).frontier.describe();
   const selection = {
     selected: chosen.members.map(({ name }) => name),
@@ -110,7 +135,13 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   };
   const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
   const cost = spec.costs && findCost(spec, chosen.members);
-  const path = tracePath(search, chosen.members, { keptForSkill, frontier, cost });
+  const path = tracePath(search, chosen.members, {
+    keptForSkill,
+    frontier,
+    cost,
+    sweptRows,
+    rare: proved.length > 0 ? proved.map(({ variable, rows, gain }) => ({ variable, rows, gain })) : undefined,
+  });
   return {
     ...{ selection, path, luck: sumLuck(chosen), rows: search.frame.rows },
     appraise: () => appraise(search, chosen.members),
@@ -121,15 +152,11 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   };
 }
 
-/** A tree draws few rows, so more than this would only cost time. Lifting the caps on a tree and on a risk lifts it. */
-const FRAME = { rows: 200_000, timesSample: 20, timesScored: 10 };
-
 export const BOOSTED: Method = {
   name: 'boosted',
   adapts: true,
   versions: () => ({ format: FORMAT, kernel: KERNEL_VERSION }),
-  mostRows: ({ maxSample = Number.POSITIVE_INFINITY, scoreRows = Number.POSITIVE_INFINITY }) =>
-    Math.max(FRAME.rows, FRAME.timesSample * maxSample, FRAME.timesScored * scoreRows),
+  mostRows: countFrameRows,
   designFits(spec, members) {
     const search = thinForSearch(spec);
     return [scoreTask(search, members), ...tasksOfAll(search)].map(({ forest }) => forest);

@@ -25,7 +25,9 @@ export interface Found {
 
 export interface Final {
   forest: ForestDesign;
-  /** How many of the table's rows the model learns from, where that is not the frame's count. */
+  /** The `--minus` column in the design's rows, where those are not the spec's. */
+  forecast?: string;
+  /** How many of the table's rows the centre learns from, where the frame is a sample. */
   rowsLearned?: number;
 }
 

@@ -85,6 +85,10 @@ export class SizeFrontier extends Frontier {
       this.bySize[members.length] = standing;
   }
 
+  impose(standing: Standing): void {
+    this.bySize[standing.members.length] = standing;
+  }
+
   offerAll(standings: Standing[]): void {
     for (const standing of standings.toSorted((a, b) => a.score.risk - b.score.risk)) this.offer(standing);
   }

@@ -75,8 +75,9 @@ export class ColumnBuilder implements CellSink {
     this.markIsSettled = settled;
   }
 
-  resize(capacity: number, filled: number): void {
-    const values = sharedValues(capacity);
+  /** Shared memory is freed late, so it is only for what threads will read. */
+  resize(capacity: number, filled: number, isShared = true): void {
+    const values = isShared ? sharedValues(capacity) : new Float64Array(capacity);
     values.set(this.values.subarray(0, filled));
     this.values = values;
     if (!this.wordCodes) return;
@@ -104,8 +105,19 @@ export class ColumnBuilder implements CellSink {
 
   /** Takes a cell of a format that has its own mark for a gap. The text NA is then a word, which may be a level. */
   setTyped(row: number, value: unknown): void {
-    if (value !== 'NA' || this.rules.missingWords.has(value)) this.setValue(row, value);
+    const known = this.rules.forced === 'category' && typeof value === 'string' && this.words.get(value);
+    if (known && value !== 'NA' && value.length <= 15) this.setWord(row, known);
+    else if (value !== 'NA' || this.rules.missingWords.has(value)) this.setValue(row, value);
     else this.setWord(row, this.words.get(value) ?? this.addWord(value));
+  }
+
+  /** Takes many cells at once if they are plain numbers, and says whether they were. */
+  setNumbers(row: number, cells: ArrayLike<number> | ArrayLike<bigint>): boolean {
+    if (this.rules.forced === 'category' || typeof cells[0] !== 'number') return false;
+    const { values } = this;
+    values.set(cells as ArrayLike<number>, row);
+    for (let at = row, end = row + cells.length; at < end; at++) if (Math.abs(values[at]) === Infinity) return false;
+    return true;
   }
 
   /** Takes a cell of a typed format, or of a column in memory. */

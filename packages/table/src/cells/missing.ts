@@ -71,7 +71,8 @@ export function findSentinels(values: Float64Array): number[] {
 
 /** Returns values such as -999 that lie far outside the range known from training. Each is judged alone. */
 export function findSentinelsBeyond(values: Float64Array, range: readonly [number, number]): number[] {
-  const outside = new Set(values.filter((value) => value < range[0] || value > range[1]));
+  const [outside, [least, most]] = [new Set<number>(), range];
+  for (let row = 0; row < values.length; row++) if (values[row] < least || values[row] > most) outside.add(values[row]);
   const ends = Float64Array.from(range);
   return [...outside].filter((value) => looksLikeSentinel(value) && standsApart(value, ends, Number.NEGATIVE_INFINITY));
 }

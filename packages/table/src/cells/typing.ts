@@ -148,28 +148,41 @@ function asDates(column: Column, builder: ColumnBuilder, words: Words, rules: Ty
   };
 }
 
-function isFreeText({ levels, values }: Column): boolean {
-  return levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > extent(values).count);
+export function isFreeText({ levels, values }: Column, cells = extent(values).count): boolean {
+  return levels.length > MOST_LEVELS || (levels.length > 20 && 2 * levels.length > cells);
 }
 
 function asLevels(column: Column, builder: ColumnBuilder): Column {
   const { values } = column;
   const words = new Map([...builder.replaced, ...[...builder.words].map(([cell, { code }]) => [code, cell] as const)]);
-  const cellAt = (row: number): string | undefined =>
-    words.get((builder.wordCodes?.[row] ?? 0) - 1) ??
-    (Number.isNaN(values[row]) ? undefined : (builder.spellings.get(values[row]) ?? String(values[row])));
-  const cells = Array.from(values, (_, row) => cellAt(row)?.normalize('NFC'));
-  for (const [code, rows] of builder.longCodes ?? []) for (const row of rows) cells[row] = code;
-  const levels = [...new Set(cells)].filter((cell) => cell !== undefined).sort(byName);
-  const codes = new Map<string | undefined, number>(levels.map((level, code) => [level, code]));
-  for (const [row, cell] of cells.entries()) values[row] = codes.get(cell) ?? Number.NaN;
+  // Each cell gets a number as it first appears, and those are then put in order.
+  const seen = new Map<string, number>();
+  function note(cell: string): number {
+    if (!seen.has(cell)) seen.set(cell, seen.size);
+    return seen.get(cell) as number;
+  }
+  const longCodes = new Map([...(builder.longCodes ?? [])].flatMap(([code, rows]) => rows.map((row) => [row, code])));
+  const ofWord: number[] = [];
+  for (let row = 0; row < values.length; row++) {
+    const [code, long] = [(builder.wordCodes?.[row] ?? 0) - 1, longCodes.size > 0 && longCodes.get(row)];
+    if (long) values[row] = note(long);
+    else if (code >= 0 && (ofWord[code] !== undefined || words.has(code))) {
+      ofWord[code] ??= note((words.get(code) as string).normalize('NFC'));
+      values[row] = ofWord[code];
+    } else if (!Number.isNaN(values[row]))
+      values[row] = note(builder.spellings.get(values[row]) ?? String(values[row]));
+  }
+  const levels = [...seen.keys()].sort(byName);
+  const codes = new Uint32Array(levels.length);
+  for (const [code, level] of levels.entries()) codes[seen.get(level) as number] = code;
+  for (let row = 0; row < values.length; row++) if (!Number.isNaN(values[row])) values[row] = codes[values[row]];
   const isText = isFreeText({ ...column, levels });
   return {
     ...column,
     levels,
     trace: undefined,
     readAs: undefined,
-    isLiteral: builder.rules.isLiteral ?? (codes.has('NA') || undefined),
+    isLiteral: builder.rules.isLiteral ?? (seen.has('NA') || undefined),
     type: isText && builder.forced !== 'category' ? 'text' : 'category',
   };
 }

@@ -1,0 +1,44 @@
+import { counted } from '@forestep/core';
+import type { Catalogue } from './formats/parquet/index.js';
+import type { ReadRequest } from './options.js';
+import { listWantedParts } from './parts.js';
+import { type Data, listPaths } from './read.js';
+import { openSource } from './source.js';
+import type { Table } from './table.js';
+
+export type { Catalogue, Glance, Reach } from './formats/parquet/index.js';
+
+/** A table with more cells in use is not held whole, where that can be avoided. They take 200 MB. */
+export const HELD_CELLS = 2.5e7;
+
+export function loadParquet(): Promise<typeof import('./formats/parquet/index.js')> {
+  return import('./formats/parquet/index.js');
+}
+
+/** Reads the footers, if the data are Parquet files and nothing else. `watched` columns may be the same all through a file. */
+export async function findCatalogue(
+  data: Data,
+  request: ReadRequest,
+  watched?: string[],
+): Promise<Catalogue | undefined> {
+  const paths = data && listPaths(data);
+  if (!paths || (request.format ?? 'parquet') !== 'parquet') return undefined;
+  const parts = await listWantedParts(paths, request);
+  if (!parts.every(({ file }) => file)) return undefined;
+  const first = await openSource(parts[0].path, request.signal);
+  await first.close();
+  if (!first.stored || first.head.toString('latin1', 0, 4) !== 'PAR1') return undefined;
+  return (await loadParquet()).readCatalogue(paths, parts, request, watched);
+}
+
+/** Has `read` read at most so many random rows of a catalogue. The table warns of it, if those are not all. */
+export async function readSample(
+  { portions, source }: Catalogue,
+  draw: { rows: number; seed: number },
+  read: (data: Data) => Promise<Table>,
+): Promise<Table> {
+  const sample = new (await loadParquet()).ParquetSample(portions, draw);
+  const table = await read(sample as unknown as Data);
+  const warning = `Only ${counted(table.rows, 'random row')} of the table are used. They were drawn from ${counted(sample.all, 'row')}.`;
+  return { ...table, source, warnings: [...table.warnings, ...(sample.all > draw.rows ? [warning] : [])] };
+}
