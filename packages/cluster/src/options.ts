@@ -1,5 +1,5 @@
 // These options are kept apart from the rest of the package, so that help and local runs never load a Redis client.
-import { option, text, wholeNumber } from '@forestep/core';
+import { option, text, texts, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 
 const prefixError = 'must be up to 64 letters, digits, dots, dashes or underscores';
@@ -64,6 +64,11 @@ export const workerOptions = serviceOptions.extend({
     seconds,
     'SECONDS',
     'exit with code 1 once Redis has been away this long (default: --idle-exit; with only --lifetime, 300; otherwise never)',
+  ),
+  allowRead: option(
+    texts().optional(),
+    'PLACE',
+    'a folder or s3://bucket/prefix under which the worker may read tables in place; repeat the flag, or separate places by commas (default: FORESTEP_ALLOW_READ, or none)',
   ),
   cacheMb: option(wholeNumber(1, 1_000_000).default(128), 'N', 'megabytes of columns to keep between fits'),
   fitMinutes: option(

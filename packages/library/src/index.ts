@@ -7,7 +7,7 @@ export type { FittedGroups, FittedResult } from '@forestep/execution/outputs';
 export { loadResult } from '@forestep/execution/stored';
 export { type Document, type GroupedResult, type Model, type Progress, RunError } from '@forestep/runs';
 export type { ExperimentResult } from '@forestep/simulation';
-export type { CustomLoss, FrontierPoint, Labels, Rare, Result, Settings, Step, Worth } from '@forestep/stepwise';
+export type { CustomLoss, FrontierPoint, Labels, LateEntry, Result, Settings, Step, Worth } from '@forestep/stepwise';
 export type { Size, StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
 export type { Comparison, EventScores, Fault, ScoreResult, Verdict, Verification } from '@forestep/verification';

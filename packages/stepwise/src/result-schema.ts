@@ -87,8 +87,11 @@ export const resultSchema = z.object({
   cost: z.number().optional(),
   ...aboutSchema.shape,
   searchRows: z.number().optional(),
+  reviewRows: z.number().optional(),
   sweptRows: z.number().optional(),
-  rare: z.array(z.object({ variable: z.string(), rows: z.number(), gain: z.number() })).optional(),
+  lateEntries: z
+    .array(z.object({ variable: z.string(), by: z.enum(['review', 'sweep']), rows: z.number(), gain: z.number() }))
+    .optional(),
   forestRows: z.number().optional(),
   blockLength: z.number().optional(),
   stability: stabilitySchema.optional(),

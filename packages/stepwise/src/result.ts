@@ -241,10 +241,12 @@ export interface Result extends Selection {
   dataHash: string;
   /** On how many random rows the variables were chosen, if that is not all. */
   searchRows?: number;
-  /** In how many rows the other candidates were then sought for an effect on few of them, if the table has over 200,000. */
+  /** On how many random rows that choice was then reviewed, if the table has over 200,000. */
+  reviewRows?: number;
+  /** In how many rows of such a table the other candidates were then sought for an effect on few of them. */
   sweptRows?: number;
-  /** The variables that were found so. */
-  rare?: Rare[];
+  /** The variables that the review and the sweep added. */
+  lateEntries?: LateEntry[];
   /** From how many random rows the model's forests learned, if that is not all. */
   forestRows?: number;
   /** How many consecutive values of `time` were sampled as one block. */
@@ -263,12 +265,14 @@ export interface Result extends Selection {
   diagnostics: Diagnostics;
 }
 
-/** A variable that acts on too few rows for the search to see. Its `worth` is measured on the search's rows, and misses that. */
-export interface Rare {
+/** A variable that the search's rows were too few to show. The risks of its step and its `worth` are from those, and miss it. */
+export interface LateEntry {
   /** Its name. */
   variable: string;
-  /** The rows of the table in which it was found to act. It may act on more. */
+  /** The review finds a faint variable, and the sweep one that acts on few rows. */
+  by: 'review' | 'sweep';
+  /** The rows of the review, or the rows of the table in which the sweep found it to act. It may act on more. */
   rows: number;
-  /** The share that it takes off the risk of those rows. */
+  /** The share that it takes off the risk of those rows. That of the review is the screen's guess, and often too low. */
   gain: number;
 }

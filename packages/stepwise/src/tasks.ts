@@ -24,6 +24,8 @@ const screenTaskSchema = z.object({
   shadows: z.number().int().positive().optional(),
   /** Asks only for the sum over the entrants outside the set, and then the same for so many shuffles of its errors. */
   shuffles: z.number().int().positive().optional(),
+  /** Takes out of each number what the set's variables explain of it. */
+  isApart: z.boolean().optional(),
 });
 
 /** Gives the scale on which the response is best learned. */

@@ -214,19 +214,7 @@ export function whyStopped({ stop, steps, cost }: Selection & Pick<Result, 'cost
 
 /** Returns which rows the forests used, and how. */
 export function howSampled(result: Result): string {
-  const {
-    rows,
-    settings,
-    steps,
-    searchRows,
-    sweptRows,
-    rare = [],
-    forestRows,
-    time,
-    blockLength,
-    blockBy,
-    weights,
-  } = result;
+  const { rows, settings, steps, searchRows, forestRows, time, blockLength, blockBy, weights } = result;
   const parts = [`${counted(rows.used, 'row')} used${rows.dropped > 0 ? `, ${rows.dropped} dropped` : ''}.`];
   if (blockLength) parts.push(`Sampled in blocks of ${counted(blockLength, 'value')} of ${time}.`);
   if (blockBy) parts.push(`Rows with the same ${blockBy} are sampled and left out together.`);
@@ -240,11 +228,13 @@ export function howSampled(result: Result): string {
     parts.push(
       `${early.length === 1 ? 'The first step was' : `The first ${early.length} steps were`} plain on ${counted(early.at(-1)?.rows as number, 'row')} or fewer, and ${early.length === 1 ? 'its risk is' : 'their risks are'} from those.`,
     );
-  if (sweptRows) parts.push(`Rare effects were sought in ${counted(sweptRows, 'row')}.`);
-  for (const { variable, rows: own, gain } of rare)
-    parts.push(
-      `${variable} was found so: it gains ${formatPercent(gain)} in ${counted(own, 'row')}, which the search's risks hardly show.`,
-    );
+  if (result.reviewRows) parts.push(`The choice was reviewed on ${counted(result.reviewRows, 'random row')}.`);
+  if (result.sweptRows) parts.push(`Rare effects were sought in ${counted(result.sweptRows, 'row')}.`);
+  for (const { variable, by, rows: own, gain } of result.lateEntries ?? []) {
+    const where =
+      by === 'review' ? 'proved itself in the review' : `gains ${formatPercent(gain)} in ${counted(own, 'rare row')}`;
+    parts.push(`${variable} ${where}, which the risks of the search's rows may not show.`);
+  }
   if (forestRows)
     parts.push(
       `The forests learned from ${counted(forestRows, 'random row')}, and the centre from ${rows.sampled ? counted(rows.sampled, 'random row') : 'all'}.`,

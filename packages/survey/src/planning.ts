@@ -18,16 +18,15 @@ import {
 import { type Candidate, type SelectionSpec, settingsFor } from '@forestep/stepwise';
 import { type Column, type Table, warnOfSuspects } from '@forestep/table';
 import type { Planned } from './procedure.js';
-import { findUnits } from './reader.js';
-import { joinSample, type Part } from './sampling.js';
+import { dealRows, findUnits } from './reader.js';
+import { joinSample, type Sampled } from './sampling.js';
 import type { Meaning, PlanTask } from './tasks.js';
 
 /** Folds are dealt to at most so many stretches of blocks. More would only lengthen each task. */
 const MOST_DEALT = 200;
 
-function buildTable({ survey, pieces }: PlanTask, supplies: Supplies): Table {
+function buildTable({ survey }: PlanTask, sampled: Column[]): Table {
   const { names, reading, recipe } = survey.rules;
-  const sampled = joinSample(readPieces<Part[]>(pieces, supplies).flat(), survey);
   warnOfSuspects(
     sampled.filter(({ sentinels }) => sentinels),
     reading,
@@ -46,10 +45,16 @@ function listEnds(units: Float64Array, length: number): number[] {
   return range(Math.ceil(sorted.length / stride)).map((at) => sorted[Math.min(sorted.length, (at + 1) * stride) - 1]);
 }
 
+interface Sample {
+  table: Table;
+  store: ColumnStore;
+  lots: Float64Array;
+}
+
 type Name = (values: Float64Array, meaning?: Meaning) => string;
 
 /** Gives each column of the spec another name. Two that are equal in the sample may differ in the table, so hashes would not do. */
-function renameColumns(spec: SelectionSpec, table: Table, store: ColumnStore, name: Name): SelectionSpec {
+function renameColumns(spec: SelectionSpec, { table, store, lots }: Sample, name: Name): SelectionSpec {
   const { frame, about } = spec;
   const columns = new Map(table.columns.map((column) => [column.name, column]));
   function ofColumn(own: string | undefined): string {
@@ -76,8 +81,7 @@ function renameColumns(spec: SelectionSpec, table: Table, store: ColumnStore, na
       },
       weights: frame.weights && ofColumn(about.weights),
       bounds: frame.bounds && { ...frame.bounds, offsets: frame.bounds.offsets && ofColumn(about.minus) },
-      // Only the model's frame needs its rows' folds, and that is drawn from the slabs.
-      folds: name(new Float64Array(0), { is: 'folds', blocks }),
+      folds: name(dealRows(units?.values ?? lots, spec.settings.seed, blocks), { is: 'folds', blocks }),
     },
     start: spec.start.map(ofCandidate),
     candidates: spec.candidates.map(ofCandidate),
@@ -85,13 +89,9 @@ function renameColumns(spec: SelectionSpec, table: Table, store: ColumnStore, na
   };
 }
 
-function writeSheet(
-  spec: SelectionSpec,
-  table: Table,
-  store: ColumnStore,
-): Pick<Planned, 'spec' | 'meanings'> & Pick<Written, 'piece'> {
+function writeSheet(spec: SelectionSpec, sample: Sample): Pick<Planned, 'spec' | 'meanings'> & Pick<Written, 'piece'> {
   const columns = new Map<string | undefined, Float64Array>();
-  renameColumns(spec, table, store, (values, meaning) => {
+  renameColumns(spec, sample, (values, meaning) => {
     columns.set(JSON.stringify(meaning), values);
     return '';
   });
@@ -101,7 +101,7 @@ function writeSheet(
     new Map([...columns.keys()].map((key, at) => [key, at])),
     {} as Planned['meanings'],
   ];
-  const renamed = renameColumns(spec, table, store, (_, meaning) => {
+  const renamed = renameColumns(spec, sample, (_, meaning) => {
     const name = `${hash}.${places.get(JSON.stringify(meaning))}`;
     if (meaning) meanings[name] = meaning;
     return name;
@@ -123,7 +123,8 @@ export async function planSample(task: PlanTask, supplies: Supplies): Promise<Wr
   const { survey, settings, used } = task;
   const { rules, settled, prices, mayBeEmpty } = survey;
   const { recipe } = rules;
-  const read = buildTable(task, supplies);
+  const { columns, lots } = joinSample(readPieces<Sampled>(task.pieces, supplies), survey);
+  const read = buildTable(task, columns);
   const labels = findLabels(read, { ...survey.roles, bounds: settings.bounds }, rules.labels);
   const learned = await learn(read, recipe);
   const table = withLearned(labels ? encodeLabels(read, survey.roles.target, labels) : read, recipe, learned);
@@ -140,7 +141,7 @@ export async function planSample(task: PlanTask, supplies: Supplies): Promise<Wr
     mayBeEmpty,
     directions: listDirections(recipe),
   });
-  const { spec, meanings, piece } = writeSheet(own, table, store);
+  const { spec, meanings, piece } = writeSheet(own, { table, store, lots });
   // The caps are those of the table, which the sample may not reach.
   const { maxSample, scoreRows } = settingsFor(settings, used);
   const warnings = [...read.columns.flatMap((column) => column.warnings), ...listWarnings(spec, table, used)];

@@ -64,17 +64,22 @@ function recode({ values, levels: own }: Column, levels: string[]): Float64Array
   return coded;
 }
 
+/** Returns the rows' folds: by their lots, or by the stretch of blocks that each one's unit lies in. */
+export function dealRows(lotsOrUnits: Float64Array, seed: number, blocks?: { ends: number[] }): Float64Array {
+  if (!blocks) return lotsOrUnits.map((lot) => Math.floor(STREAMED_FOLDS * lot));
+  const [ends, dealt] = [Float64Array.from(blocks.ends), dealUnits(blocks.ends.length, seed, STREAMED_FOLDS)];
+  return lotsOrUnits.map((unit) => dealt[findPlace(ends, unit)]);
+}
+
 function compute(meaning: Meaning, table: Table, rules: Rules, seed: number, slab: number): Float64Array {
   if (meaning.is === 'response') return findResponse(table, rules).response;
   if (meaning.is === 'column') return recode(columnNamed(table, meaning.name), meaning.levels);
   if (meaning.is === 'units') return findUnits(columnNamed(table, meaning.name));
-  if (!meaning.blocks) {
-    const lot = prepareLots(seed, slab, 'folds');
-    return new Float64Array(table.rows).map((_, row) => Math.floor(STREAMED_FOLDS * lot(row)));
-  }
-  const ends = Float64Array.from(meaning.blocks.ends);
-  const dealt = dealUnits(ends.length, seed, STREAMED_FOLDS);
-  return findUnits(columnNamed(table, meaning.blocks.name)).map((unit) => dealt[findPlace(ends, unit)]);
+  const [{ blocks }, lot] = [meaning, prepareLots(seed, slab, 'folds')];
+  const own = blocks
+    ? findUnits(columnNamed(table, blocks.name))
+    : new Float64Array(table.rows).map((_, row) => lot(row));
+  return dealRows(own, seed, blocks);
 }
 
 /** Opens the slab of a task whose `stretch` says where it is. */

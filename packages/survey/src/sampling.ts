@@ -1,6 +1,6 @@
 // Counts the rows of a stretch, draws its part of the sample, and joins those parts.
 import { byName, distinct, extent, groupBy, sum } from '@forestep/core';
-import { drawShare, inBatches, type Narrow, narrowValues, type Written } from '@forestep/fitting';
+import { drawShare, inBatches, type Narrow, narrowValues, prepareLots, type Written } from '@forestep/fitting';
 import { valuesAt } from '@forestep/forest';
 import { packValue } from '@forestep/model';
 import { checkEachWeight, checkWithin, columnNamed } from '@forestep/specs';
@@ -24,10 +24,17 @@ export async function countStretch({ rules, stretch, bounds }: CountTask, means:
 }
 
 /** One column in the sampled rows of one stretch, with what all rows of that stretch show. */
-export interface Part extends Omit<Column, 'values' | 'spellings'> {
+interface Part extends Omit<Column, 'values' | 'spellings'> {
   values: Narrow;
   /** The stretch's rows, how many of them have a cell, and the least and the greatest of those. */
   whole: Float64Array;
+}
+
+export interface Sampled {
+  slab: number;
+  /** Each row's number from [0, 1), which gives it its fold unless a block does. */
+  lots: Float64Array;
+  parts: Part[];
 }
 
 /** Of a category with more levels than this in one stretch, such as the blocks of --block-by, only the sampled ones are kept. */
@@ -49,11 +56,12 @@ export async function sampleStretch(task: SampleTask, means: Means): Promise<Wri
   const read = await openStretch(rules, stretch, means);
   const rows = drawShare(findResponse(await read(listResponseColumns(rules)), rules).response, seed, slab, share);
   const parts: Part[] = [];
+  const lot = prepareLots(seed, slab, 'folds');
   for (const batch of inBatches(names)) {
     const table = await read(batch);
     for (const name of batch) parts.push(takePart(columnNamed(table, name), rows));
   }
-  return { outcome: {}, piece: packValue(parts) };
+  return { outcome: {}, piece: packValue({ slab, lots: Float64Array.from(rows, lot), parts } satisfies Sampled) };
 }
 
 function joinValues(parts: ArrayLike<number>[]): Float64Array {
@@ -91,6 +99,16 @@ function joinColumn(parts: Part[], isCategory: boolean): Column {
   return !isCategory && isFreeText(column, cells) ? { ...column, type: 'text' } : unifySpellings(column, isCategory);
 }
 
-export function joinSample(parts: Part[], { categories }: PlanTask['survey']): Column[] {
-  return [...groupBy(parts, ({ name }) => name)].map(([name, own]) => joinColumn(own, categories.includes(name)));
+export function joinSample(
+  pieces: Sampled[],
+  { categories }: PlanTask['survey'],
+): { columns: Column[]; lots: Float64Array } {
+  const byName = groupBy(
+    pieces.flatMap(({ parts }) => parts),
+    ({ name }) => name,
+  );
+  return {
+    columns: [...byName].map(([name, own]) => joinColumn(own, categories.includes(name))),
+    lots: joinValues([...new Map(pieces.map(({ slab, lots }) => [slab, lots])).values()]),
+  };
 }

@@ -93,10 +93,13 @@ export function listResponseColumns({ response: { target, minus, time, blockBy, 
 
 /** Fewer rows would choose poorly, however many candidates there are. */
 const FEWEST_SAMPLED = 2000;
+/** A sample that has all of the model's rows saves reading the table twice more, but each screen has to widen its cells. */
+const MOST_FRAME_CELLS = 1.2e7;
 
-/** Returns how many rows the sample is to have: all that a frame may, if that is the whole table, and else those of the search. */
+/** Returns how many rows the sample is to have: those of the model where the table is narrow, and else those of the search. */
 export function countSampled(rows: number, columns: number, settings: Settings): number {
-  if (rows <= methodOf(settings).mostRows(settings) && rows * columns <= HELD_CELLS) return rows;
+  const framed = Math.min(rows, methodOf(settings).mostRows(settings));
+  if (framed * columns <= (framed < rows ? MOST_FRAME_CELLS : HELD_CELLS)) return framed;
   const { scoreRows = rows } = settings;
   const usual = Math.min(SEARCH_ROWS, Math.max(FEWEST_SAMPLED, Math.floor(HELD_CELLS / columns)));
   return Math.min(rows, scoreRows > SEARCH_ROWS ? scoreRows : usual);

@@ -13,7 +13,7 @@ import {
   serviceStatuses,
 } from '@forestep/cluster';
 import { type Advance, errorMessage, InputError } from '@forestep/core';
-import { advanceWithPieces, MODEL_TASK, pieceOf, type RunSpec, type Task } from '@forestep/runs';
+import { advanceWithPieces, MODEL_TASK, pieceOf, type RunSpec, surveyOf, type Task } from '@forestep/runs';
 import { Counter } from 'prom-client';
 import { isCrowded, planOpening, type Room } from './rounds.js';
 
@@ -26,7 +26,7 @@ const GATHER_MS = 20;
 
 type Leased = [jobs: number, ready: number, due: number, ...runs: [run: string, round: string, isBarred: number][]];
 
-type Decision = { spec: RunSpec; next: Advance<Task, unknown>; model?: string } | { error: string };
+type Decision = { spec: RunSpec; next: Advance<Task, unknown>; model?: string } | { error: string; isOfData?: boolean };
 
 /** Bad stored data ends the run. Trouble with Redis is thrown, and the run comes due again. */
 async function decide({ store }: Service, run: string): Promise<Decision> {
@@ -43,7 +43,7 @@ async function decide({ store }: Service, run: string): Promise<Decision> {
     const next = advanceWithPieces(spec, outcomes, (hash) => pieces.has(hash));
     return { spec, next, model: pieceOf(outcomes.get(MODEL_TASK)) };
   } catch (error) {
-    return { error: errorMessage(error) };
+    return { error: errorMessage(error), isOfData: error instanceof InputError && surveyOf(spec) !== undefined };
   }
 }
 
@@ -52,7 +52,7 @@ async function advanceRun(service: Service, run: string, seen: string, room: Roo
   const { store, log } = service;
   const decision = await decide(service, run);
   if ('error' in decision) {
-    const reason = `The run cannot advance. ${decision.error}`;
+    const reason = decision.isOfData ? decision.error : `The run cannot advance. ${decision.error}`;
     if (await store.script('failRun', [run, seen, reason])) log.error({ run, reason }, 'run failed');
     return;
   }

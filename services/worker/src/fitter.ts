@@ -9,9 +9,10 @@ import {
   uploadPiece,
   type WorkerOptions,
 } from '@forestep/cluster';
-import { errorMessage, InputError, parseStored } from '@forestep/core';
+import { errorMessage, InputError, parseStored, splitAtCommas } from '@forestep/core';
 import { findBest } from '@forestep/runs';
 import type { Report } from '@forestep/runs/ahead';
+import { type Access, listAllowed } from '@forestep/sources';
 import { Counter, Histogram } from 'prom-client';
 import { ContentCache } from './cache.js';
 import { LostPiece, performAhead, performBundle, TaskFailure, type Threads } from './performing.js';
@@ -37,6 +38,7 @@ export class Fitter {
   readonly held = new Set<Held>();
   readonly counts = { recorded: 0, failed: 0 };
   private readonly cache: ContentCache;
+  private readonly access: Access;
   private readonly fits: Counter<'outcome'>;
   private readonly seconds: Histogram;
 
@@ -59,6 +61,7 @@ export class Fitter {
       registers,
     });
     for (const outcome of ['recorded', 'dropped', 'failed']) this.fits.inc({ outcome }, 0);
+    this.access = listAllowed(splitAtCommas(options.allowRead ?? [process.env.FORESTEP_ALLOW_READ ?? '']));
     this.cache = new ContentCache(1e6 * options.cacheMb);
     service.gauge('column_cache_bytes', 'Columns and pieces held by the worker.', () => this.cache.bytes);
   }
@@ -142,9 +145,17 @@ export class Fitter {
   }
 
   private fit({ tasks }: Pending, held: Held): Promise<Report | LostPiece> {
-    const { service, cache, pool } = this;
+    const { service, cache, pool, access } = this;
     const onStart = (): void => void Object.assign(held, { since: Date.now() });
-    const performance = { store: service.bulkStore, cache, pool, run: held.run, signal: held.stop.signal, onStart };
+    const performance = {
+      store: service.bulkStore,
+      cache,
+      pool,
+      access,
+      run: held.run,
+      signal: held.stop.signal,
+      onStart,
+    };
     return (tasks ? performBundle(performance, tasks) : performAhead(performance, held.label)).catch(
       (error: unknown) => {
         if (error instanceof LostPiece) return error;

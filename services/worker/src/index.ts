@@ -83,16 +83,20 @@ export async function runWorker(
     const failing = new AbortController();
     async function watch(): Promise<number> {
       await fitter.watch();
-      if (taker.failing.size >= MOST_FAILING) failing.abort();
+      if (taker.failing.size >= MOST_FAILING || taker.lack) failing.abort();
       return WATCH_MS;
     }
     await service.loop(watch, { until: AbortSignal.any([leaving.signal, failing.signal]) });
-    if (failing.signal.aborted) service.problem = `${counted(taker.failing.size, 'fit')} failed on it in a row`;
+    if (failing.signal.aborted)
+      service.problem = taker.lack
+        ? `it cannot read a table: ${taker.lack.replace(/\.$/, '')}`
+        : `${counted(taker.failing.size, 'fit')} failed on it in a row`;
     // `close` waits for the jobs in hand without limit, so the deadline is ours.
     const deadline = setTimeout(() => fitter.handBack(), 1000 * leaving.drainSeconds);
     await worker.close();
     clearTimeout(deadline);
     taker.failing.clear();
+    taker.lack = undefined;
   }
 
   async function work(): Promise<void> {

@@ -12,6 +12,7 @@ import { distinct, errorMessage, sum } from '@forestep/core';
 import { RequestError, type ThreadPool } from '@forestep/local';
 import { columnsOfRun, columnsOfTask, pieceOf, piecesOfTask, piecesOfTasks, type Task } from '@forestep/runs';
 import { AHEAD_MS, type Report } from '@forestep/runs/ahead';
+import type { Access } from '@forestep/sources';
 import type { ContentCache } from './cache.js';
 
 export type Threads = Pick<ThreadPool, 'size' | 'busyThreads' | 'run' | 'warm' | 'close'>;
@@ -22,24 +23,32 @@ export class LostPiece extends Error {
   }
 }
 
-/** `label` names the task that failed in a thread. Such a failure may be the machine's, where the others are the data's. */
+/** `label` names the task that failed in a thread. Such a failure may be the machine's, unless it `blames` the data. */
 export class TaskFailure extends Error {
   constructor(
     message: string,
     readonly label?: string,
+    readonly blames?: RequestError['blames'],
   ) {
     super(message);
   }
 
   get isOfMachine(): boolean {
-    return this.label !== undefined;
+    return this.label !== undefined && this.blames !== 'data';
   }
+}
+
+function blame(error: unknown, labels: string[]): TaskFailure {
+  const { index = 0, blames = undefined } = error instanceof RequestError ? error : {};
+  return new TaskFailure(errorMessage(error), labels[index], blames);
 }
 
 export interface Performance {
   store: Store;
   cache: ContentCache;
   pool: Threads;
+  /** Where the operator lets this worker read. */
+  access: Access;
   run: string;
   signal: AbortSignal;
   /** Hears when the job goes to the pool. */
@@ -79,9 +88,12 @@ export async function performBundle(performance: Performance, tasks: Task[]): Pr
   const needs = tasks.map((task) => ({ columns: columnsOfTask(task), pieces: piecesOfTask(task) }));
   const all = { columns: needs.flatMap(({ columns }) => columns), pieces: piecesOfTasks(tasks) };
   const outputs = await withInputs(performance, all, (view) => {
-    const requests = tasks.map((task, index) => ({ task, ...view(needs[index]) }));
+    const requests = tasks.map((task, index) => ({ task, access: performance.access, ...view(needs[index]) }));
     return performance.pool.run(requests, performance.signal).catch((error: unknown) => {
-      throw new TaskFailure(errorMessage(error), tasks[error instanceof RequestError ? error.index : 0].label);
+      throw blame(
+        error,
+        tasks.map(({ label }) => label),
+      );
     });
   });
   return {
@@ -102,8 +114,8 @@ export async function performAhead(performance: Performance, label: string): Pro
   const inputs = { columns: columnsOfRun(spec), pieces: [...pieces] };
   const ahead = { spec, outcomes, milliseconds: AHEAD_MS };
   const [report] = await withInputs(performance, inputs, (view) =>
-    pool.run<Report>([{ ahead, ...view(inputs) }], signal).catch((error: unknown) => {
-      throw new TaskFailure(errorMessage(error), label);
+    pool.run<Report>([{ ahead, access: performance.access, ...view(inputs) }], signal).catch((error: unknown) => {
+      throw blame(error, [label]);
     }),
   );
   return report;

@@ -24,6 +24,8 @@ const PASS_ON_MS = 250;
 export class Taker {
   /** The jobs that have failed here since one last succeeded. */
   readonly failing = new Set<string>();
+  /** What this machine could not read, if anything. It steps aside at once, since every such job would fail here. */
+  lack: string | undefined;
   private isRunningSuspect = false;
 
   constructor(
@@ -40,7 +42,7 @@ export class Taker {
     const { data } = parsed;
     const hasFailedHere = data.failures?.some(({ worker }) => worker === this.service.id);
     const isForAnother = hasFailedHere && (await this.hasUntriedWorker(data));
-    if (isForAnother || this.isRunningSuspect) {
+    if (isForAnother || this.isRunningSuspect || this.lack) {
       await job.moveToDelayed(Date.now() + PASS_ON_MS, token);
       throw new DelayedError();
     }
@@ -52,6 +54,7 @@ export class Taker {
     } catch (error) {
       const failure = error instanceof FellBack ? error.cause : error;
       if (failure instanceof TaskFailure && failure.isOfMachine) this.failing.add(`${data.run}-${data.task}`);
+      if (failure instanceof TaskFailure && failure.blames === 'reach') this.lack = failure.message;
       if (error instanceof FellBack) return;
       if (error instanceof TaskFailure) await this.retryOrBlame(job, data, error);
       else if (!(error instanceof HandedBack)) throw error;

@@ -1,6 +1,6 @@
 // What each of some candidates, or of their shadows, might add to a set.
-import { Random, range, rounded, sum } from '@forestep/core';
-import { keysAt, valuesAt } from '@forestep/forest';
+import { mean, Random, range, rounded, sum } from '@forestep/core';
+import { extendBasis, keysAt, valuesAt } from '@forestep/forest';
 import {
   type Binned,
   binInput,
@@ -31,22 +31,43 @@ function recallLeftover(design: ForestDesign, sample: DesignedSample): Leftover 
   return last.leftover;
 }
 
+/** Returns the columns with each number's rest after a regression on the set, in the sample's rows. Its gaps stay. */
+function takeApart(
+  inputs: ForestDesign['inputs'],
+  { rows }: DesignedSample,
+  { basis }: Leftover,
+  columns: Columns,
+): Columns {
+  const apart = inputs.map(({ column, levels }): [string, Float64Array] => {
+    const whole = columnValues(columns, column);
+    if (levels > 0) return [column, whole];
+    const values = valuesAt(whole, rows);
+    const centre = mean(values.filter((value) => !Number.isNaN(value))) || 0;
+    const [rest] = extendBasis(basis, [values.map((value) => value - centre || 0)]);
+    const own = whole.slice();
+    for (let at = 0; at < rows.length; at++) if (!Number.isNaN(values[at])) own[rows[at]] = rest?.[at] ?? 0;
+    return [column, own];
+  });
+  return new Map(apart);
+}
+
 /** Returns what the task asks for: each entrant's gain and then its shadows', or the sums of gains under `shuffles`. */
 export function screenEntrants(
-  { forest: design, entrants, shadows = 0, shuffles }: ScreenTask,
+  { forest: design, entrants, shadows = 0, shuffles, isApart }: ScreenTask,
   columns: Columns,
 ): number[] {
   const sample = prepareSample(design, columns);
   const { key, rows, blocks } = sample;
   const leftover = recallLeftover(design, sample);
-  const binned = cached([key, 'binned', entrants], () =>
+  const screened = isApart ? takeApart(entrants.flat(), sample, leftover, columns) : columns;
+  const bin = (): Binned[][] =>
     entrants.map((variables) =>
       variables.map(({ column, levels }) => {
-        const values = valuesAt(columnValues(columns, column), rows);
+        const values = valuesAt(columnValues(screened, column), rows);
         return binInput(scaleInput(values, learnInputScale(values, levels)));
       }),
-    ),
-  );
+    );
+  const binned = isApart ? bin() : cached([key, 'binned', entrants], bin);
   const orders = range(shuffles ?? shadows).map((shadow) =>
     cached([key, 'shuffle', shadow], () =>
       shadowRows(rows.length, blocks as TimeBlocks | undefined, new Random(design.seed, 'shadow', shadow)),
@@ -59,7 +80,7 @@ export function screenEntrants(
   function guessGain(screen: Screen, entrant: number, sources?: Uint32Array): number {
     let explained = 0;
     for (const [at, own] of binned[entrant].entries()) {
-      const column = columnValues(columns, entrants[entrant][at].column);
+      const column = columnValues(screened, entrants[entrant][at].column);
       const [errors, sizes] = sources
         ? screen.explain(shuffleBins(own, sources), column, keysAt(rows, sources))
         : screen.explain(own, column, rows);

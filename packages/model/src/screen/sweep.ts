@@ -90,20 +90,19 @@ export class Bins {
     const outer = range(Math.max(1, Math.log2(sorted.length / INNER_EDGES))).map((power) => 2 ** power - 1);
     const inner = range(INNER_EDGES).map((edge) => Math.floor((edge * sorted.length) / INNER_EDGES));
     const ranks = sorted.length > 0 ? [...outer, ...inner, ...outer.map((rank) => sorted.length - 1 - rank)] : [];
-    this.edges = Float64Array.from(new Set(ranks.map((rank) => sorted[rank]))).sort();
-    this.count = 1 + (levels || 2 * this.edges.length + 1);
+    const edges = Float64Array.from(new Set(ranks.map((rank) => sorted[rank]))).sort();
+    this.edges = new Float64Array(2 ** (32 - Math.clz32(edges.length))).fill(Number.POSITIVE_INFINITY);
+    this.edges.set(edges);
+    this.count = 1 + (levels || 2 * edges.length + 1);
   }
 
   of(value: number): number {
     if (Number.isNaN(value)) return 0;
     if (this.levels > 0) return 1 + value;
     const { edges } = this;
+    // The edges are padded to a power of two, so that the search needs no branch, which random values would mispredict.
     let low = 0;
-    for (let high = edges.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (edges[middle] < value) low = middle + 1;
-      else high = middle;
-    }
+    for (let half = edges.length >> 1; half > 0; half >>= 1) low += half * Number(edges[low + half - 1] < value);
     return 1 + 2 * low + Number(edges[low] === value);
   }
 

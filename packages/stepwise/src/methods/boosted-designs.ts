@@ -8,6 +8,8 @@ export interface Search extends SelectionSpec {
   scale?: BoostedDesign['method']['scale'];
   /** Keeps the tasks of a side question apart from those of the search. */
   topic?: string;
+  /** Has the screen look only at the part of each number that the set's variables do not explain as a line. */
+  screensApart?: boolean;
 }
 
 /** A tree draws few rows, so more than this would only cost time. Lifting the caps on a tree and on a risk lifts it. */

@@ -6,12 +6,14 @@ import type { Result, Selection, Step } from '../result.js';
 import { type Standing, sumLuck } from '../search/frontier.js';
 import { seekLeak } from '../search/leaks.js';
 import { pickFinalists } from '../search/moves.js';
-import { type Proved, seekRare } from '../search/rare.js';
+import { seekRare } from '../search/rare.js';
+import { type Review, reviewChoice } from '../search/review.js';
 import { Searcher } from '../search/search.js';
 import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
 import { tellSteps } from '../search/telling.js';
 import { Trader } from '../search/trading.js';
 import { appraise } from '../search/worth.js';
+import { listFrameColumns } from '../slabs.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask } from '../tasks.js';
 import { countFrameRows, type Search, thin } from './boosted-designs.js';
@@ -93,26 +95,24 @@ function* keepGiven(spec: SelectionSpec): Procedure<SelectionTask, Found> {
   };
 }
 
-/** Returns how many rare variables may be added. A size or a budget is better spent on others, and a half has no slabs of its own. */
-function countRoom({ settings, start, frame, costs }: SelectionSpec, { members }: Standing): number {
-  const { size, maxSteps = Number.POSITIVE_INFINITY } = settings;
-  return size !== undefined || costs || frame.half !== undefined ? 0 : start.length + maxSteps - members.length;
-}
-
-/** Puts the set with each further rare variable on the frontier, whatever the search's few rows say of it. */
-function* addRare(
+/**
+ * Lets the rows beyond the search's have their say, in a review and a sweep. A size or a budget leaves them none, and a half
+ * has no slabs of its own. Nor do the slabs of an earlier release have all columns.
+ */
+function* lookFurther(
+  spec: SelectionSpec,
   search: Search,
-  { frontier }: Searcher,
-  from: Standing,
-  proved: Proved[],
-): Procedure<SelectionTask, Standing> {
-  let chosen = from;
-  for (const { candidate } of proved) {
-    const members = [...chosen.members, candidate];
-    chosen = { ...chosen, members, score: yield* scoreSet(search, members, 'rare rows') };
-    frontier.impose(chosen);
-  }
-  return chosen;
+  members: Candidate[],
+): Procedure<SelectionTask, Review & Pick<Result, 'sweptRows'>> {
+  const { settings, start, candidates, frame, costs, slabs } = spec;
+  const { size, maxSteps = Number.POSITIVE_INFINITY } = settings;
+  const hasSlabs = slabs && listFrameColumns(spec, [...start, ...candidates]).every((hash) => hash in slabs[0]);
+  if (!hasSlabs || size !== undefined || costs || frame.half !== undefined) return { members, proved: [] };
+  const most = start.length + maxSteps;
+  const review = yield* reviewChoice(spec, search, members, most);
+  const { proved, sweptRows } = yield* seekRare(search, review.members, most - review.members.length);
+  const all = [...review.members, ...proved.map(({ candidate }) => candidate)];
+  return { ...review, members: all, proved: [...review.proved, ...proved], sweptRows };
 }
 
 function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {
@@ -123,8 +123,11 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   const leader = yield* showLeader(searcher);
   const trader = spec.costs && new Trader(search, searcher.frontier, leader);
   const common = trader ? yield* trader.run() : leader;
-  const { proved, sweptRows } = yield* seekRare(search, common.members, countRoom(spec, common));
-  const chosen = yield* addRare(search, searcher, common, proved);
+  const { members, proved, ...further } = yield* lookFurther(spec, search, common.members);
+  const isChanged = proved.length > 0 || members.length < common.members.length;
+  const chosen = isChanged ? { ...common, members, score: yield* scoreSet(search, members, 'reviewing') } : common;
+  // The search's few rows may not show what the set gains, but it is the best of its size.
+  if (isChanged) searcher.frontier.impose(chosen);
   const { stop, steps } = yield* tellSteps(search, chosen, proved);
   const frontier = (trader ?? searcher).frontier.describe();
   const selection = {
@@ -135,13 +138,9 @@ function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<
   };
   const keptForSkill = steps.filter((step) => step.keptForSkill).map(({ winner }) => winner);
   const cost = spec.costs && findCost(spec, chosen.members);
-  const path = tracePath(search, chosen.members, {
-    keptForSkill,
-    frontier,
-    cost,
-    sweptRows,
-    rare: proved.length > 0 ? proved.map(({ variable, rows, gain }) => ({ variable, rows, gain })) : undefined,
-  });
+  const lateEntries =
+    proved.length > 0 ? proved.map(({ variable, by, rows, gain }) => ({ variable, by, rows, gain })) : undefined;
+  const path = tracePath(search, chosen.members, { keptForSkill, frontier, cost, ...further, lateEntries });
   return {
     ...{ selection, path, luck: sumLuck(chosen), rows: search.frame.rows },
     appraise: () => appraise(search, chosen.members),

@@ -71,11 +71,11 @@ function* fitStrand(
   }
 }
 
-/** A frame that was drawn for the search has all candidates and few rows. That of the model has the chosen ones and more. */
+/** The first frame of a wide table has all candidates, and only the search's rows. The model's has the chosen ones and more. */
 function* enlargeFrame(spec: SelectionSpec, chosen: Candidate[]): Procedure<SelectionTask, SelectionSpec> {
   const { used } = spec.about.rows;
   const wanted = Math.min(used, countFrameRows(spec.settings));
-  if (!spec.slabs || spec.frame.rows >= wanted) return { ...spec, start: chosen };
+  if (!spec.slabs || spec.frame.rows > wanted / 2) return { ...spec, start: chosen };
   const draws = [{ share: wanted / used }];
   return yield* joinRows(yield* gatherRows(spec, chosen, { draws, topic: "the model's rows" }), [0]);
 }

@@ -6,10 +6,10 @@
 import { type Procedure, range, together } from '@forestep/core';
 import * as z from 'zod';
 import { designQuickModel, type Search } from '../methods/boosted-designs.js';
-import type { Rare, Step } from '../result.js';
-import { gatherRows, joinRows, listFrameColumns, placeOnSlabs, readPiece } from '../slabs.js';
+import { gatherRows, joinRows, placeOnSlabs, readPiece } from '../slabs.js';
 import type { Candidate, SelectionSpec } from '../spec.js';
 import type { SelectionTask, SweepTask, TallyTask } from '../tasks.js';
+import type { Proved } from './review.js';
 import { findError, scoreAll, scoreTask } from './sets.js';
 import { testEntry } from './steps.js';
 
@@ -68,11 +68,6 @@ interface Suspect {
   frame: SelectionSpec;
 }
 
-export interface Proved extends Rare {
-  candidate: Candidate;
-  step: Step;
-}
-
 function* test(
   search: Search,
   members: Candidate[],
@@ -92,13 +87,9 @@ function* test(
   const gain = excess / (excess + Math.abs(within.risk));
   if (!(lead > ERRORS * findError(within, without) && gain >= LEAST_GAIN)) return [];
   const { step } = yield* testEntry(own, start, [entrant]);
-  return step.accepted ? [{ candidate, step, variable: candidate.name, rows, gain }] : [];
-}
-
-/** The slabs of an earlier release lack the times. */
-function canSweep(search: Search): boolean {
-  const { slabs, start, candidates } = search;
-  return slabs !== undefined && listFrameColumns(search, [...start, ...candidates]).every((hash) => hash in slabs[0]);
+  return step.accepted
+    ? [{ candidate, p: step.shadow?.p, binomial: step.binomial, variable: candidate.name, by: 'sweep', rows, gain }]
+    : [];
 }
 
 /** Returns the candidates that add much to the members in few rows, at most `room` of them, and how many rows were swept. */
@@ -108,7 +99,7 @@ export function* seekRare(
   room: number,
 ): Procedure<SelectionTask, { proved: Proved[]; sweptRows?: number }> {
   const others = search.candidates.filter((candidate) => !members.includes(candidate));
-  if (!canSweep(search) || others.length === 0 || room <= 0) return { proved: [] };
+  if (others.length === 0 || room <= 0) return { proved: [] };
   const { rows: sweptRows, suspects: bins } = yield* sweep(search, members, others);
   const owners = bins.map(
     ({ column }) => others.find(({ variables }) => variables.some((own) => own.column === column)) as Candidate,

@@ -42,11 +42,14 @@ export function scoreTask(search: Search, members: Candidate[], candidate?: stri
 
 /** The set of all candidates is not scored beyond so many cells, for which a thread needs about a gigabyte. */
 export const MOST_CELLS = 2e7;
+/** A huge table's workers hold more besides, and all would wait for this one task. */
+const MOST_CELLS_BESIDE_SLABS = 5e6;
 
 /** Returns the task that scores all candidates together, if there is to be one. */
 export function tasksOfAll(search: Search): ScoreTask[] {
   const all = [...search.start, ...search.candidates];
-  return search.candidates.length > 0 && all.length * search.frame.rows <= MOST_CELLS ? [scoreTask(search, all)] : [];
+  const most = search.slabs ? MOST_CELLS_BESIDE_SLABS : MOST_CELLS;
+  return search.candidates.length > 0 && all.length * search.frame.rows <= most ? [scoreTask(search, all)] : [];
 }
 
 export function* scoreAll<Task extends ScoreTask | CheckTask>(title: string, tasks: Task[]): Procedure<Task, Score[]> {
@@ -77,6 +80,7 @@ export function screenTasks(search: Search, members: Candidate[], shuffles?: num
       forest,
       entrants: own.map(listColumns),
       shuffles,
+      isApart: search.screensApart,
     };
   });
 }
@@ -127,7 +131,7 @@ export function* screenShadows(
     kind: 'screen',
     id: `${shadows} shadows of ${JSON.stringify(entrant.name)} on ${forest.stream}`,
     label: `the shadows of ${entrant.name}`,
-    ...{ forest, entrants: [listColumns(entrant)], shadows },
+    ...{ forest, entrants: [listColumns(entrant)], shadows, isApart: search.screensApart },
   };
   const [gain, ...ofShadows] = numbers.parse((yield { title, tasks: [task] }).get(task.id));
   return { gain, ofShadows };

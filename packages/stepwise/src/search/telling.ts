@@ -6,25 +6,25 @@ import type { SelectionTask } from '../tasks.js';
 import { nameRejection } from '../tests.js';
 import type { Standing } from './frontier.js';
 import { addBest, addPair } from './moves.js';
-import type { Proved } from './rare.js';
+import type { Proved } from './review.js';
 import { testEntry } from './steps.js';
 
 /** Returns a step for each member that was not given, or for a pair of them that passes the tests only together. */
-function* tellEntries(search: Search, chosen: Standing, rare: Proved[]): Procedure<SelectionTask, Step[]> {
+function* tellEntries(search: Search, chosen: Standing, late: Proved[]): Procedure<SelectionTask, Step[]> {
   const { members } = chosen;
   const places = [...members.keys()].slice(search.start.length);
   const singles = yield* together(places.map((at) => testEntry(search, members.slice(0, at), [members[at]])));
   const steps: Step[] = [];
   for (let index = 0; index < places.length; index++) {
     const [{ step }, at] = [singles[index], places[index]];
-    const tested = rare.find(({ candidate }) => candidate === members[at])?.step;
+    const tested = late.find(({ candidate }) => candidate === members[at]);
     if (tested) {
       // Its risks stay those of the search's rows, like all others.
       steps.push({
         ...step,
         accepted: true,
-        binomial: tested.binomial,
-        shadow: step.shadow && { ...step.shadow, p: tested.shadow?.p ?? step.shadow.p },
+        binomial: tested.binomial ?? step.binomial,
+        shadow: step.shadow && { ...step.shadow, p: tested.p ?? step.shadow.p },
       });
       continue;
     }
@@ -42,10 +42,10 @@ function* tellEntries(search: Search, chosen: Standing, rare: Proved[]): Procedu
 export function* tellSteps(
   search: Search,
   chosen: Standing,
-  rare: Proved[],
+  late: Proved[],
 ): Procedure<SelectionTask, Pick<Selection, 'stop' | 'steps'>> {
   const { size, minSize, budget, maxSteps = Number.POSITIVE_INFINITY } = search.settings;
-  const steps = yield* tellEntries(search, chosen, rare);
+  const steps = yield* tellEntries(search, chosen, late);
   const entered = chosen.members.length - search.start.length;
   const isForced = chosen.members.length === minSize && steps.some(({ keptForSkill }) => keptForSkill);
   if (size !== undefined || isForced) return { stop: { reason: 'size' }, steps };

@@ -15,6 +15,7 @@ export const upOptions = redisOptions.extend({
     'the port of the dashboard; 0 picks a free one (default: 7380 if it is free)',
   ),
   threads: workerOptions.shape.threads,
+  allowRead: workerOptions.shape.allowRead,
   keepHours: schedulerOptions.shape.keepHours,
   drain: workerOptions.shape.drain,
 });

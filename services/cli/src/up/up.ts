@@ -30,7 +30,7 @@ function startService(name: string, options: Record<string, unknown>, url: strin
 }
 
 async function serve(options: UpOptions, url: string, about: string[], stopping: AbortSignal): Promise<void> {
-  const { prefix, drain, threads, keepHours } = options;
+  const { prefix, drain, threads, allowRead, keepHours } = options;
   const common = { prefix, drain, logLevel: 'warn' };
   const port = await choosePort('--port', options.port, DASHBOARD_PORT);
   const services: Supervised[] = [];
@@ -39,7 +39,7 @@ async function serve(options: UpOptions, url: string, about: string[], stopping:
       services.push(
         startService('scheduler', { ...common, keepHours }, url),
         startService('selection', common, url),
-        startService('worker', { ...common, threads }, url),
+        startService('worker', { ...common, threads, allowRead }, url),
       );
       const dashboard = startService('dashboard', { prefix, port }, url);
       const listening = Promise.race([once(dashboard.current, 'message'), once(dashboard.current, 'exit')]);
