@@ -67,6 +67,12 @@ async function uploadSpecs(store: Store, id: string, { batch, specs }: Plan, sig
   }
 }
 
+/** A run that has failed for a damaged model had finished, and given up its spec. */
+async function restoreSpecs(store: Store, id: string, { specs }: Plan): Promise<void> {
+  for (const run of await store.redis.smembers(store.key('batch', id, 'failed')))
+    await store.script('restoreSpec', [run, JSON.stringify(specs[Number(run.split('.')[1])])]);
+}
+
 /** Submitting work that failed retries it. */
 export async function submitBatch(
   store: Store,
@@ -99,7 +105,7 @@ export async function submitBatch(
     const owned = new Set([...own.values()].flat());
     await uploadColumns(store, id, new Map([...columns].filter(([hash]) => !owned.has(hash))), signal);
     await uploadOwnColumns(store, id, { own, columns, signal });
-    if (state === 'uploading') await uploadSpecs(store, id, plan, signal);
+    await (state === 'uploading' ? uploadSpecs(store, id, plan, signal) : restoreSpecs(store, id, plan));
     if ((await store.script('startBatch', [id])) < 0)
       throw new RunError(`Run ${id} was cancelled while it was being submitted.`);
     return { id, joined: state !== 'uploading' };

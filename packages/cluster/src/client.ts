@@ -9,7 +9,7 @@ import { explainBlock, explainRefusal, isCut } from './replies.js';
 import { Store } from './store.js';
 
 export * from './batches.js';
-export { Collector } from './collecting.js';
+export { Collector, DamagedModels } from './collecting.js';
 export * from './health.js';
 export * from './status.js';
 export * from './upgrades.js';

@@ -2,7 +2,7 @@
 // disk, Redis lets go of them, so that neither ever holds them all.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseStored, range } from '@forestep/core';
-import { type Batch, type Ending, type Hooks, hasModels, RunError } from '@forestep/runs';
+import { type Batch, type Ending, type Hooks, hasModels, isOfEarlierDefault, RunError } from '@forestep/runs';
 import * as z from 'zod';
 import { readChunks } from './chunks.js';
 import { openStoredModel } from './pieces.js';
@@ -32,7 +32,27 @@ const POLL_MS = 250;
 
 const FIELDS = ['state', 'error', 'model', 'movedTo'];
 
-async function fetchEnding(store: Store, id: string, index: number, withForest: boolean): Promise<Ending> {
+const DAMAGED = 'Its model was damaged in Redis. To fit it again, run the command that submitted it.';
+
+/** The runs of a batch whose models were damaged have been marked as failed. Submitting it again fits only those. */
+export class DamagedModels extends RunError {
+  constructor(
+    id: string,
+    /** Whether Redis still has all that it takes, so that a retry will do. */
+    readonly canRetry: boolean,
+  ) {
+    super(`A model of run ${id} is missing or damaged in Redis. To fit it again, run the command that submitted it.`);
+  }
+}
+
+/** With `reopens`, a run whose model is damaged is marked as failed. */
+async function fetchEnding(
+  store: Store,
+  id: string,
+  index: number,
+  withForest: boolean,
+  reopens = false,
+): Promise<Ending> {
   const run = store.key('run', makeRunId(id, index));
   // The model is asked for first. If it has been moved, then the fields say so.
   const [stored, result, [state, error, hash, movedTo]] = await Promise.all([
@@ -45,6 +65,10 @@ async function fetchEnding(store: Store, id: string, index: number, withForest: 
   // Earlier releases stored no hash. A batch's first model may be its only one, which is used too often to stay packed.
   const forest = stored && hash !== null ? openStoredModel(stored, hash, index > 0) : stored;
   if (withForest && !forest) {
+    if (reopens && movedTo === null) {
+      await store.script('reopenRun', [makeRunId(id, index), hash ?? '', DAMAGED]);
+      return { error: DAMAGED };
+    }
     const remedy = `To fit it again, run "forestep cancel ${id}" and then the command that submitted it.`;
     throw new RunError(
       movedTo === null
@@ -75,6 +99,7 @@ export class Collector {
   private readonly total: number;
   /** The runs whose models the keeper has, and Redis too. */
   private readonly copied: number[] = [];
+  private readonly damaged: string[] = [];
   private bytes = 0;
 
   constructor(
@@ -111,13 +136,17 @@ export class Collector {
     }
     await despiteOutages(store, () => this.take([...this.open], hooks.signal), hooks.signal);
     hooks.signal?.throwIfAborted();
+    if (this.damaged.length === 0) return;
+    const specs = this.damaged.map((run) => store.key('run', run, 'spec'));
+    const kept = await despiteOutages(store, () => store.redis.exists(specs), hooks.signal);
+    throw new DamagedModels(id, kept === specs.length);
   }
 
   /** Looks only as far into the open runs as it must to find all that are done, so the cost does not grow with the batch. */
   private async takeFinished(signal: AbortSignal): Promise<void> {
     const { store, id } = this;
     const done = store.key('batch', id, 'done');
-    const wanted = (await store.redis.scard(done)) - (this.total - this.open.size);
+    const wanted = (await store.redis.scard(done)) - (this.total - this.open.size - this.damaged.length);
     const found: number[] = [];
     for (const open = this.open.values(); found.length < wanted; ) {
       const some = range(CHECKED_AT_ONCE).flatMap(() => open.next().value ?? []);
@@ -135,11 +164,14 @@ export class Collector {
     for (let first = 0; first < indexes.length && !signal?.aborted; first += FETCHED_AT_ONCE) {
       const some = indexes.slice(first, first + FETCHED_AT_ONCE);
       const endings = await Promise.all(
-        some.map((index) => (keeper.has(index) ? undefined : fetchEnding(store, id, index, hasModels(batch)))),
+        some.map((index) =>
+          keeper.has(index) ? undefined : fetchEnding(store, id, index, hasModels(batch), !isOfEarlierDefault(batch)),
+        ),
       );
       for (const [at, index] of some.entries()) {
         const ending = endings[at];
-        if (ending) keeper.take(index, ending);
+        if (ending && 'error' in ending && ending.error === DAMAGED) this.damaged.push(makeRunId(id, index));
+        else if (ending) keeper.take(index, ending);
         this.open.delete(index);
         if (keeper.has(index)) this.copied.push(index);
         this.bytes += keeper.sizeOf(index);

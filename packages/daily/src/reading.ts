@@ -19,11 +19,13 @@ import { encodeLabels } from '@forestep/specs';
 import {
   type Data,
   type Expectation,
+  findCatalogue,
   knownNames,
   matchCells,
   type Reading,
   type ReadOptions,
   type ReadRequest,
+  readSample,
   recallRules,
   type Table,
 } from '@forestep/table';
@@ -36,6 +38,9 @@ export interface Wanted {
   /** The columns to read besides those that the model needs, and the columns to copy as written. */
   also: string[];
   copied?: string[];
+  isStretch?: boolean;
+  /** Of Parquet files that have more rows, only so many random ones are read. */
+  mostRows?: number;
   signal?: AbortSignal;
 }
 
@@ -113,7 +118,7 @@ export async function readNewRows(
   { header }: Model,
   data: Data,
   options: ReadOptions & JoinOptions & { time?: string },
-  { also, copied = [], signal }: Wanted,
+  { also, copied = [], signal, isStretch, mostRows }: Wanted,
 ): Promise<{ table: Table; recipe?: Recipe }> {
   const { features, missing } = header.inputs;
   const needed = listNeeded(header);
@@ -131,15 +136,21 @@ export async function readNewRows(
     const raw = [...listRawColumns(recipe), ...(recipe?.vectors ?? [])];
     return [...knownNames(names, [...needed, ...also, ...raw, ...time]), ...members];
   }
-  const read = await readWithObservations(data, {
+  const request: ReadRequest & JoinOptions = {
     ...options,
     signal,
+    isStretch,
     missing: options.missing ?? missing,
     ...recallReading(header, options),
     expected: expectColumns(header, [...also, ...copied]),
     choose,
     copy: (names) => knownNames(names, copied),
-  });
+  };
+  const isWhole = mostRows === undefined || request.observations || request.spread;
+  const catalogue = isWhole ? undefined : await findCatalogue(data, request);
+  const read = await (catalogue && mostRows && catalogue.rows > mostRows
+    ? readSample(catalogue, { rows: mostRows, seed: 1 }, (own) => readWithObservations(own, request))
+    : readWithObservations(data, request));
   const isObserved = also.includes(header.target) && knownNames(read.names, [header.target]).length > 0;
   const table = header.labels && isObserved ? encodeLabels(read, header.target, header.labels) : read;
   const recipe = recipeGiven(table.names);

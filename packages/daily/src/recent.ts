@@ -100,7 +100,12 @@ async function readRecent(
   const { header } = model;
   const { time, site } = recallWhereabouts(header, options);
   const also = [header.target, time ?? [], site ?? []].flat();
-  const read = await readNewRows(model, options.recent as Data, options, { also, signal: running.signal });
+  const read = await readNewRows(
+    model,
+    options.recent as Data,
+    { ...options, where: undefined },
+    { also, signal: running.signal },
+  );
   const { table } = read;
   const observed = numbersIn(table, header.target, 'The observations are needed');
   const dates = findDates(table, time, '--time') as Float64Array;

@@ -13,6 +13,10 @@ type Placement = RedisOptions & { priority?: number };
 
 const MOST_SUBMISSIONS = 10;
 
+function announceDamage(id: string): string {
+  return `A model of run ${id} is missing or damaged in Redis, so it is fitted again.`;
+}
+
 async function send(
   client: Client,
   store: Store,
@@ -47,8 +51,12 @@ export function runOnCluster(plan: Plan, options: Placement, listeners: Listener
       try {
         return await new client.Collector(store, id, plan.batch, harvest).collect(listeners);
       } catch (error) {
-        if (!(error instanceof client.LostRun) || submissions === MOST_SUBMISSIONS) throw error;
-        listeners.onNotice?.(`Redis lost run ${id}, so it is submitted again.`, 'info');
+        const isDamaged = error instanceof client.DamagedModels;
+        if (!(isDamaged || error instanceof client.LostRun) || submissions === MOST_SUBMISSIONS) throw error;
+        listeners.onNotice?.(
+          isDamaged ? announceDamage(id) : `Redis lost run ${id}, so it is submitted again.`,
+          'info',
+        );
       }
     }
   });
@@ -68,7 +76,17 @@ export function followRun(
     const isRefitted = batch.refitted !== undefined || (isSuperseded(batch) && state === 'running');
     if (isRefitted) listeners.onNotice?.(REFIT_NOTICE, 'info');
     return produce(batch, { out: options.out }, async (harvest) => {
-      await new client.Collector(store, id, batch, harvest).collect(listeners);
+      async function collect(attempt: number): Promise<void> {
+        try {
+          await new client.Collector(store, id, batch, harvest).collect(listeners);
+        } catch (error) {
+          if (!(error instanceof client.DamagedModels && error.canRetry) || attempt === MOST_SUBMISSIONS) throw error;
+          listeners.onNotice?.(announceDamage(id), 'info');
+          await store.script('startBatch', [id]);
+          await collect(attempt + 1);
+        }
+      }
+      await collect(1);
       // The scheduler may have taken the batch over in the meantime.
       return isSuperseded(batch)
         ? client.despiteOutages(store, () => client.fetchBatch(store, id), listeners.signal)

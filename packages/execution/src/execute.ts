@@ -3,12 +3,13 @@
 import { join } from 'node:path';
 import { findRedisUrl } from '@forestep/cluster/options';
 import { counted, InputError, listed } from '@forestep/core';
-import { countCores, FILES, type Harvest, Journal, runLocally, ThreadPool } from '@forestep/local';
+import { FILES, type Harvest, Journal, runLocally, ThreadPool } from '@forestep/local';
 import { checkCapacity } from '@forestep/planning/capacity';
 import { checkLimits } from '@forestep/planning/limits';
 import { sendFiles } from '@forestep/planning/sending';
 import { type Ending, labelRun, type Plan } from '@forestep/runs';
 import type { Settings } from '@forestep/stepwise';
+import { countCores } from '@forestep/table';
 import type * as z from 'zod';
 import { followRun, runOnCluster, submitPlan } from './cluster.js';
 import { findFinished } from './finished.js';

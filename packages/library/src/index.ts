@@ -16,7 +16,7 @@ export { experiment } from './experiment.js';
 export { features } from './features.js';
 export { fit } from './fit.js';
 export { type ColumnSummary, type Inspection, inspect } from './inspect.js';
-export { cancel, type RunSummary, result, retry, runs } from './manage.js';
+export { cancel, type RunSummary, result, retry, runs, status } from './manage.js';
 export type {
   EffectOptions,
   ExperimentOptions,

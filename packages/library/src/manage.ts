@@ -1,5 +1,6 @@
 // Listing, fetching, cancelling and retrying the cluster's runs.
 
+import type { BatchStatus } from '@forestep/cluster';
 import { followRun } from '@forestep/execution/cluster';
 import { withCluster } from '@forestep/execution/connect';
 import type { Finished } from '@forestep/execution/outputs';
@@ -43,12 +44,9 @@ export interface RunSummary {
 
 const MOST_LISTED = 1000;
 
-/** Returns the cluster's runs, newest first. */
-export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
-  const { options } = parseRequest(runsOptions, request);
-  const statuses = await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED));
+function summarize({ id, state, title, kind, fits, runs, current, created, ended }: BatchStatus): RunSummary {
   const iso = (time: number): string => new Date(time).toISOString();
-  return statuses.map(({ id, state, title, kind, fits, runs, current, created, ended }) => ({
+  return {
     id,
     state,
     title,
@@ -58,7 +56,21 @@ export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
     current,
     created: iso(created),
     ended: ended === undefined ? undefined : iso(ended),
-  }));
+  };
+}
+
+/** Returns the cluster's runs, newest first. */
+export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
+  const { options } = parseRequest(runsOptions, request);
+  return (await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED))).map(
+    summarize,
+  );
+}
+
+/** Says where one run stands, without waiting for it. */
+export async function status(id: string, request?: RunsOptions): Promise<RunSummary> {
+  const { options } = parseRequest(runsOptions, request);
+  return summarize(await withCluster(options, (client, store) => client.batchStatus(store, id)));
 }
 
 /** Stops a run's fits and removes all that it stored. */

@@ -326,6 +326,8 @@ export interface PredictOptions extends ReadOptions, Listeners {
   status?: boolean;
   /** Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank. */
   strict?: boolean;
+  /** Write the forecasts to this file: as Parquet if its name ends in .parquet, and else as CSV. */
+  out?: string;
   /** Threads for a file of many rows (default: one for each core). */
   threads?: number;
 }

@@ -177,6 +177,11 @@ export const predictOptions = z.object({
   strict: toggle(
     'fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank',
   ),
+  out: option(
+    text().optional(),
+    'FILE',
+    'write the forecasts to this file: as Parquet if its name ends in .parquet, and else as CSV',
+  ),
   threads: option(wholeNumber(1, 1024).optional(), 'N', 'threads for a file of many rows (default: one for each core)'),
   ...readOptions.shape,
 });

@@ -21,6 +21,9 @@ import type { ScoreOptions } from './option-types.js';
 import { scoreOptions } from './options.js';
 import { parseRequest } from './request.js';
 
+/** More rows of a huge Parquet table would change a score in its fourth digit, and each is held with all of its scores. */
+const MOST_SCORED = 1_000_000;
+
 async function save(result: ScoreResult, out: string, source: string): Promise<void> {
   const html = (await import('@forestep/charts/pages/score')).scoreHtml(result, source);
   if (existsSync(join(out, FILES.batch)))
@@ -57,7 +60,11 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   const { time, site } = recallWhereabouts(header, options);
   const named = [time, site, options.weights, adapt, by].flatMap((name) => name ?? []);
   const also = [target, ...named, ...listThresholdColumns(options), ...listRivalColumns(against)];
-  const read = await readNewRows(model, data, options, { also, signal: running.signal });
+  const read = await readNewRows(model, data, options, {
+    also,
+    signal: running.signal,
+    mostRows: adapt === undefined ? MOST_SCORED : undefined,
+  });
   const { table } = read;
   const observed = numbersIn(table, target, 'The observations are needed');
   const weights =

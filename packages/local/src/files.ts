@@ -21,6 +21,7 @@ import {
 import { join } from 'node:path';
 import { errorCode, errorMessage, InputError } from '@forestep/core';
 import { RunError } from '@forestep/runs';
+import { isInStore } from '@forestep/sources';
 
 export type Content = string | Uint8Array | Iterable<string | Uint8Array>;
 
@@ -55,6 +56,8 @@ export function unwritable(path: string, error: unknown): unknown {
 
 /** Runs `write`, and gives any fault of the system a message that names the file. */
 export function writing<Value>(path: string, write: () => Value): Value {
+  if (isInStore(path))
+    throw new InputError('forestep reads from S3, but writes only to a disk. Copy the output there afterwards.');
   try {
     return write();
   } catch (error) {
@@ -133,36 +136,68 @@ function writeParts(file: number, content: Content): void {
     writeFully(file, part);
 }
 
-function withFile(path: string, flags: string, use: (file: number) => void): void {
-  const file = openSync(path, flags);
-  try {
-    use(file);
-  } finally {
-    closeSync(file);
-  }
+const DRAFT = /\.[0-9a-f]{8}\.draft$/;
+
+/** A file that is being written. Nobody sees it before it is published, unless it is a device or a pipe. */
+interface Draft {
+  file: number;
+  publish(): void;
+  /** Removes the draft, unless it was published. */
+  close(): void;
 }
 
-const DRAFT = /\.[0-9a-f]{8}\.draft$/;
+function openDraft(path: string): Draft {
+  const old = statSync(path, { throwIfNoEntry: false });
+  // A device or a pipe must not be replaced, and a folder is refused.
+  const target = old && !old.isFile() ? undefined : old ? realpathSync(path) : path;
+  const draft = target && `${target}.${randomBytes(4).toString('hex')}.draft`;
+  const file = draft ? openSync(draft, 'wx') : openSync(path, 'w');
+  if (old && draft) inheritAccess(file, old);
+  let isOpen = true;
+  function closeFile(): void {
+    if (!isOpen) return;
+    isOpen = false;
+    closeSync(file);
+  }
+  return {
+    file,
+    publish() {
+      if (draft) fsyncSync(file);
+      closeFile();
+      if (draft) renameFile(draft, target);
+    },
+    close() {
+      try {
+        closeFile();
+      } finally {
+        if (draft) removeFile(draft);
+      }
+    },
+  };
+}
 
 /** A reader sees the old file or the new one, never a part, also after a crash. The content is written as it comes. */
 export function writeAtomically(path: string, content: Content): void {
   writing(path, () => {
-    const old = statSync(path, { throwIfNoEntry: false });
-    // A device or a pipe must not be replaced, and a folder is refused.
-    if (old && !old.isFile()) return withFile(path, 'w', (file) => writeParts(file, content));
-    const target = old ? realpathSync(path) : path;
-    const draft = `${target}.${randomBytes(4).toString('hex')}.draft`;
+    const { file, publish, close } = openDraft(path);
     try {
-      withFile(draft, 'wx', (file) => {
-        if (old) inheritAccess(file, old);
-        writeParts(file, content);
-        fsyncSync(file);
-      });
-      renameFile(draft, target);
+      writeParts(file, content);
+      publish();
     } finally {
-      removeFile(draft);
+      close();
     }
   });
+}
+
+/** Does the same with content that has to be waited for. */
+export async function streamAtomically(path: string, content: AsyncIterable<string | Uint8Array>): Promise<void> {
+  const { file, publish, close } = writing(path, () => openDraft(path));
+  try {
+    for await (const part of content) writing(path, () => writeFully(file, part));
+    writing(path, publish);
+  } finally {
+    writing(path, close);
+  }
 }
 
 /** Removes what a process that was killed in the middle of a write left behind. The caller holds the folder's lock. */

@@ -1,4 +1,3 @@
-export { countCores } from './cores.js';
 export { runLocally } from './driver.js';
 export { writeAtomically } from './files.js';
 export { adoptFolder, claimFolder, FILES, storedBatch } from './folder.js';

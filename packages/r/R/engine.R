@@ -2,9 +2,11 @@
 
 protocol <- 2
 most_warnings <- 20
-fitting_verbs <- c("select", "fit", "study")
+fitting_verbs <- c("select", "fit", "study", "submit", "estimate", "result")
 # The engine heeds these, and they may have changed since it started.
-heeded_variables <- c("FORESTEP_REDIS_URL", "FORESTEP_PREFIX")
+list_heeded <- function() {
+  unique(c("FORESTEP_REDIS_URL", "FORESTEP_PREFIX", "AWS_PROFILE", grep("^AWS_", names(Sys.getenv()), value = TRUE)))
+}
 
 # Marks a table or a model that stays in R. The engine is told `about` it, and `supply` answers what it then needs.
 hold <- function(about, supply) structure(list(about = about, supply = supply), class = "forestep_held")
@@ -26,7 +28,7 @@ announce <- function(request) {
   }
   request <- lapply(request, replace_held)
   if (!is.null(request$options)) request$options <- lapply(request$options, replace_held)
-  setting <- list(protocol = protocol, folder = getwd(), environment = as.list(Sys.getenv(heeded_variables)))
+  setting <- list(protocol = protocol, folder = getwd(), environment = as.list(Sys.getenv(list_heeded())))
   list(request = c(setting, request), suppliers = suppliers)
 }
 

@@ -110,6 +110,11 @@ predict.forestep <- function(object, newdata, quantiles = 1:9 / 10, ..., type = 
     stop("`newdata` is required. For the training rows, fitted() gives out-of-bag medians.", call. = FALSE)
   }
   type <- match.arg(type)
+  if (!is.null(list(...)$out)) {
+    asked <- if (!missing(quantiles)) list(quantiles = quantiles)
+    do.call(forecast_rows, c(list(object, newdata, ...), asked))
+    return(invisible(list(...)$out))
+  }
   if (type != "response" && "keep" %in% names(list(...))) {
     stop("A matrix cannot `keep` columns. Use cbind() with `newdata`.", call. = FALSE)
   }

@@ -151,6 +151,7 @@
     \item{\code{site}}{The stations, each of which has errors of its own (default: the model's).}
     \item{\code{status}}{Add a column that is ok or says what is doubtful, and write every row; \code{strict} then blanks doubtful rows.}
     \item{\code{strict}}{Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank.}
+    \item{\code{out}}{Write the forecasts to this file: as Parquet if its name ends in .parquet, and else as CSV.}
     \item{\code{threads}}{Threads for a file of many rows (default: one for each core).}
   }
 }

@@ -1,5 +1,3 @@
-import { totalmem } from 'node:os';
-
 export const LIMITS = {
   rows: 100_000_000,
   /** The rows of Parquet files that are read in place. */
@@ -21,8 +19,3 @@ export const LIMITS = {
   /** One NetCDF variable may have this many values. */
   arrayCells: 250_000_000,
 } as const;
-
-/** Returns the machine's memory, or the container's if that is less. */
-export function availableMemory(): number {
-  return Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-}

@@ -13,7 +13,15 @@ import {
   serviceStatuses,
 } from '@forestep/cluster';
 import { type Advance, errorMessage, InputError } from '@forestep/core';
-import { advanceWithPieces, MODEL_TASK, pieceOf, type RunSpec, surveyOf, type Task } from '@forestep/runs';
+import {
+  advanceWithPieces,
+  columnsOfRun,
+  MODEL_TASK,
+  pieceOf,
+  type RunSpec,
+  surveyOf,
+  type Task,
+} from '@forestep/runs';
 import { Counter } from 'prom-client';
 import { isCrowded, planOpening, type Room } from './rounds.js';
 
@@ -38,7 +46,7 @@ async function decide({ store }: Service, run: string): Promise<Decision> {
   );
   if (stored instanceof InputError) return { error: stored.withFlags };
   const [spec, outcomes, pieces] = stored;
-  if (!spec) return { error: 'Its spec is gone from Redis.' };
+  if (!spec) return { error: 'Its spec is gone from Redis. Run the command that submitted it again.' };
   try {
     const next = advanceWithPieces(spec, outcomes, (hash) => pieces.has(hash));
     return { spec, next, model: pieceOf(outcomes.get(MODEL_TASK)) };
@@ -60,7 +68,9 @@ async function advanceRun(service: Service, run: string, seen: string, room: Roo
   if ('result' in next) {
     // Among many runs this would double what Redis sends. There it is the client that finds the damage.
     if (model && (room.isBarred || !isCrowded(room))) await dropDamagedModel(store, run, model);
-    if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), model])) log.info({ run }, 'run done');
+    const needsNoColumn = Number(columnsOfRun(spec).length === 0);
+    if (await store.script('finishRun', [run, seen, JSON.stringify(next.result), model, needsNoColumn]))
+      log.info({ run }, 'run done');
     return;
   }
   const { round, tasks } = next;

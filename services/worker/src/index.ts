@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Service, type WorkerOptions } from '@forestep/cluster';
 import { counted, mean, rounded } from '@forestep/core';
-import { countCores, ThreadPool } from '@forestep/local';
+import { ThreadPool } from '@forestep/local';
 import { RunError } from '@forestep/runs';
+import { countCores } from '@forestep/table';
 import { type Job, Worker } from 'bullmq';
 import { Fitter } from './fitter.js';
 import { Leaving } from './leaving.js';

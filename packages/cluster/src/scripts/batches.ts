@@ -136,7 +136,7 @@ for index = rest, size - 1 do
   local run = key('run', id .. '.' .. index)
   freePieces(id .. '.' .. index)
   redis.call('UNLINK', run, run .. ':spec', run .. ':columns', run .. ':outcomes', run .. ':reports', run .. ':result',
-    run .. ':forest')
+    run .. ':forest', run .. ':kept')
 end
 redis.call('HSET', batch, 'members', rest)
 if rest > 0 or redis.call('EXISTS', batch .. ':columns') == 1 then return 1 end

@@ -147,7 +147,7 @@ return counts`;
 
 /** Keeps the piece that is the run's model, and frees the others. Earlier releases wrote a model straight to its place. */
 export const finishRun = `
-local run, seen, result, model = unpack(ARGV)
+local run, seen, result, model, needsNoColumn = unpack(ARGV)
 if not isAt(run, seen) then return 0 end
 if model ~= '' then
   local piece = key('run', run, 'piece', model)
@@ -163,6 +163,8 @@ if model ~= '' then
   redis.call('HSET', key('run', run), 'model', model)
 end
 freePieces(run)
+-- Such a spec is all that it takes to fit a damaged model again.
+if needsNoColumn == '1' then redis.pcall('RENAME', key('run', run, 'spec'), key('run', run, 'kept')) end
 redis.call('SET', key('run', run, 'result'), result)
 redis.call('UNLINK', key('run', run, 'outcomes'), key('run', run, 'reports'), key('run', run, 'spec'),
   key('run', run, 'columns'))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ._engine import ForestepWarning, RunError
 from ._functions import fit, load, predict, predict_dataset, score, select, study
 from ._results import Model, Study
+from ._runs import Run, estimate, submit
 
 if TYPE_CHECKING:
     from ._estimator import ForestepClassifier, ForestepRegressor, ForestepSelector, crps_scorer
@@ -21,9 +22,11 @@ __all__ = [
     "ForestepSelector",
     "ForestepWarning",
     "Model",
+    "Run",
     "RunError",
     "Study",
     "crps_scorer",
+    "estimate",
     "fit",
     "load",
     "predict",
@@ -31,6 +34,7 @@ __all__ = [
     "score",
     "select",
     "study",
+    "submit",
 ]
 
 

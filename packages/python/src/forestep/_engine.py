@@ -16,9 +16,9 @@ from ._wire import encode
 PROTOCOL = 2
 MOST_WARNINGS = 20
 PACKAGE = Path(__file__).parent
-FITTING = ("select", "fit", "study")
-#: The engine heeds these, and they may have changed since it started.
-ENVIRONMENT = ("FORESTEP_REDIS_URL", "FORESTEP_PREFIX")
+FITTING = ("select", "fit", "study", "submit", "estimate", "result")
+#: The engine heeds these, and all others of AWS. They may have changed since it started.
+ENVIRONMENT = ("FORESTEP_REDIS_URL", "FORESTEP_PREFIX", "AWS_PROFILE")
 
 
 class ForestepWarning(UserWarning):
@@ -79,6 +79,10 @@ class _Listener:
             self.bar.close()
 
 
+def _is_heeded(name: str) -> bool:
+    return name in ENVIRONMENT or name.startswith("AWS_")
+
+
 def _announce(request: dict[str, Any]) -> tuple[dict[str, Any], dict[Any, Held]]:
     """Returns the request as it is sent, and what it holds back, by the number or key that the engine will name."""
     held: dict[Any, Held] = {}
@@ -98,7 +102,7 @@ def _announce(request: dict[str, Any]) -> tuple[dict[str, Any], dict[Any, Held]]
     sent["options"] = {name: announce(name, value) for name, value in request.get("options", {}).items()}
     with suppress(OSError):
         sent["folder"] = os.getcwd().encode(errors="replace").decode()
-    environment = {name: os.environ.get(name) for name in ENVIRONMENT}
+    environment = {name: os.environ.get(name) for name in (*ENVIRONMENT, *os.environ) if _is_heeded(name)}
     return {**sent, "protocol": PROTOCOL, "resultAs": "json", "environment": environment}, held
 
 

@@ -46,7 +46,7 @@ def _hold(data: Any, index_levels: set[str] | None = None) -> Any:
     return Dataset(data) if library_name(data) == "xarray" else hold_frame(data).add_index(index_levels)
 
 
-def _build_request(
+def build_request(
     verb: str, data: Data, given: Mapping[str, Any], model: Model | Path | None = None
 ) -> dict[str, Any]:
     options = {name: own._held if isinstance(own, Model) else own for name, own in translate_habits(given).items()}
@@ -72,34 +72,37 @@ def select(
 ) -> Model:
     """Selects the variables that predict the column `target`, and fits a model on them.
 
-    The data are a path, several paths, a pandas, polars or Arrow table, an xarray dataset, a dict of columns, a list of
-    records, or a NumPy array, whose columns are called x0, x1 and so on. `progress` shows a bar; by default a terminal
-    or notebook has one.
+    The data are a path, folder, pattern or address in S3, or several; a pandas, polars or Arrow table; an xarray
+    dataset; a dict of columns; a list of records; or a NumPy array, whose columns are called x0, x1 and so on.
+    `progress` shows a bar; by default a terminal or notebook has one.
     The options that most people need are `time`, `minus`, `by`, `exclude`, `members`, `bounds` and `out`.
     """
-    return _fit_model(_build_request("select", data, {"target": target, **options}), progress)
+    return _fit_model(build_request("select", data, {"target": target, **options}), progress)
 
 
 def fit(data: Data, target: str | None = None, *, progress: bool | None = None, **options: Unpack[FitOptions]) -> Model:
     """Fits a model on the given `variables` without selecting, or refits the model `like` on newer data."""
-    return _fit_model(_build_request("fit", data, {"target": target, **options}), progress)
+    return _fit_model(build_request("fit", data, {"target": target, **options}), progress)
 
 
 def study(
     data: Data, target: str | None = None, *, progress: bool | None = None, **options: Unpack[StudyOptions]
 ) -> Study:
     """Selects anew in each fold, and scores sets of every size and other methods on the rows that were held out."""
-    return Study(call(_build_request("study", data, {"target": target, **options}), progress))
+    return Study(call(build_request("study", data, {"target": target, **options}), progress))
 
 
 def predict(model: Model | Path, data: Data, **options: Unpack[PredictOptions]) -> pd.DataFrame:
     """Forecasts each row of the data, in columns such as q0.1. A target of two labels gets the chance of each.
 
-    The result has the index of a pandas frame. A dict of scalars and a Series are one row.
+    The result has the index of a pandas frame. A dict of scalars and a Series are one row. With `out`, the forecasts
+    go to that file as they are made, and the result is empty.
     """
-    request = _build_request("predict", data, options, model)
+    request = build_request("predict", data, options, model)
     reply, held = call(request), request["data"]
     tables = reply["tables"]
+    if not tables["forecasts"]:
+        return pd.DataFrame()
     # `spread` makes one row of several.
     is_row_for_row = isinstance(held, Frame) and held.rows == len(tables["forecasts"][0]["values"])
     forecasts = receive_frame(tables["forecasts"], held.index if is_row_for_row else None)
@@ -122,7 +125,9 @@ def predict_dataset(
     """
     if library_name(data) != "xarray":
         raise ValueError(f"`predict_dataset` takes an xarray dataset, not {type(data).__name__}. Use `predict`.")
-    request = _build_request("predict", data, options, model)
+    if options.get("out") is not None:
+        raise ValueError("`out` writes a table, and no dataset. Use `predict`.")
+    request = build_request("predict", data, options, model)
     forecasts: xarray.Dataset = request["data"].lay_forecasts(call(request))
     return forecasts
 
@@ -134,7 +139,7 @@ def score(model: Model | Path, data: Data, **options: Unpack[ScoreOptions]) -> p
     words whether the model has become worse, and `attrs["result"]` has all that the command's JSON has. `above` and
     `below` add `attrs["reliability"]`, and `against` adds `attrs["comparisons"]`, each a dict of columns.
     """
-    reply = call(_build_request("score", data, options, model))
+    reply = call(build_request("score", data, options, model))
     scores = receive_frame(reply["tables"].pop("scores"))
     # pandas compares attrs when it joins frames, which a frame among them would break.
     scores.attrs.update({name: receive_frame(own).to_dict("list") for name, own in reply["tables"].items()})

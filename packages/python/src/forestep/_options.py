@@ -320,6 +320,8 @@ class PredictOptions(ReadOptions, total=False):
     rows."""
     strict: bool | None
     """Fail on new gaps, unseen levels, values far outside the training range, and rows that would be blank."""
+    out: str | os.PathLike[str] | None
+    """Write the forecasts to this file: as Parquet if its name ends in .parquet, and else as CSV."""
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
     n_jobs: int | None

@@ -4,7 +4,8 @@ import { CompressionType, Endianness, setCompressionCodec, type Table, Type, tab
 import { decompressZstd } from 'hyparquet-compressors';
 import lz4 from 'lz4js';
 import type { Collector } from '../collector.js';
-import { availableMemory, LIMITS } from '../limits.js';
+import { LIMITS } from '../limits.js';
+import { availableMemory } from '../machine.js';
 import { checkUnpackedSize, type Source, wholeFile } from '../source.js';
 import { checkBatch, checkMessages } from './arrow-checks.js';
 import { durationPerHour, memberType, zoneOf } from './arrow-schema.js';

@@ -6,6 +6,7 @@ import { dirname, isAbsolute } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import { errorCode, errorMessage, InputError, printable, respell } from '@forestep/core';
 import type { Listeners, Progress } from '@forestep/library';
+import { isInStore } from '@forestep/sources';
 import { progressLine } from '../reporter.js';
 import { Channel } from './channel.js';
 import { countHeldBytes } from './models.js';
@@ -22,7 +23,7 @@ const MOST_RESIDENT_BYTES = 2 ** 30;
 /** Work that has been told to stop gets this long. */
 const GRACE_MS = 5000;
 /** The verbs that report as they go. The others keep their warnings for the reply. */
-const FITTING = ['select', 'fit', 'study'];
+const FITTING = ['select', 'fit', 'study', 'submit', 'estimate', 'result'];
 const PATH_OPTIONS = ['out', 'config', 'like', 'observations', 'recent'];
 
 const inTheirWords = (message: string): string => printable(respell(message, 'snake_case'));
@@ -33,9 +34,12 @@ function followCaller({ protocol, folder, environment = {}, data, model, path, o
     if (protocol > 1) process.chdir(folder ?? '');
   } catch {
     const paths = [data, model, path, ...PATH_OPTIONS.map((name) => options?.[name])].flat();
-    const relative = paths.find((own) => typeof own === 'string' && !isAbsolute(own));
+    const relative = paths.find((own) => typeof own === 'string' && !isAbsolute(own) && !isInStore(own));
     if (relative) throw new InputError(`The working folder is gone or closed, so ${relative} needs its whole path.`);
   }
+  // A caller that names its settings for S3 names them all.
+  if ('AWS_PROFILE' in environment)
+    for (const name of Object.keys(process.env)) if (name.startsWith('AWS_')) delete process.env[name];
   for (const [name, value] of Object.entries(environment)) {
     if (value) process.env[name] = value;
     else delete process.env[name];

@@ -1,16 +1,28 @@
 // What the Python and R packages can ask for. Each verb is one call of the library.
 
+import { quote } from '@forestep/core';
 import { expectColumns } from '@forestep/daily/reading';
-import { execute, type Planned } from '@forestep/execution/execute';
+import { estimatePlan } from '@forestep/execution/estimate';
+import { detach, execute, type Planned } from '@forestep/execution/execute';
 import * as library from '@forestep/library';
 import { plannedFit } from '@forestep/library/fit';
-import { fitOptions, predictOptions, scoreOptions, selectOptions, studyOptions } from '@forestep/library/options';
+import {
+  fitOptions,
+  predictOptions,
+  resultOptions,
+  runsOptions,
+  scoreOptions,
+  selectOptions,
+  studyOptions,
+} from '@forestep/library/options';
 import { plannedSelection } from '@forestep/library/select';
+import { plannedStudy } from '@forestep/library/study';
 import { findOutOfBag } from '@forestep/planning/out-of-bag';
 import { parseDocument, withResult } from '@forestep/runs';
 import { HeldDataset } from '@forestep/table';
 import { scoreTables } from '@forestep/verification';
 import type * as z from 'zod';
+import { estimateView } from '../views/estimate.js';
 import { scoreView } from '../views/study.js';
 import { type SentColumn, toColumn, toFrame } from './frames.js';
 import { isSentModel, receiveModel, type SentModel } from './models.js';
@@ -35,6 +47,10 @@ export interface Request {
   path?: string;
   /** scikit-learn expects an estimator to fit any table. One that is too small to select from then gets no variable. */
   acceptsFewRows?: boolean;
+  /** What `submit` and `estimate` are to plan. */
+  work?: string;
+  /** The id of a run on the cluster. */
+  run?: string;
 }
 
 function listWords(value: unknown): string[] {
@@ -43,7 +59,8 @@ function listWords(value: unknown): string[] {
   return Object.values(value).flatMap(listWords);
 }
 
-function describeUses({ verb, model, options }: Request, listeners: library.Listeners, ask: Ask): Uses {
+function describeUses({ work, verb: own, model, options }: Request, listeners: library.Listeners, ask: Ask): Uses {
+  const verb = work ?? own;
   const { exclude, keep, out: _, like, ...naming } = options ?? {};
   const source = (model ?? like) as SentModel | null | undefined;
   return {
@@ -98,14 +115,33 @@ export async function answer(request: Request, listeners: library.Listeners, ask
     return { ...receiveOptions(request.options ?? {}, schema, received), ...listeners } as never;
   }
 
+  async function plan(work: string | undefined): Promise<Planned> {
+    if (work === 'select') return plannedSelection(await data(), await options(selectOptions), request.acceptsFewRows);
+    if (work === 'fit') return plannedFit(await data(), await options(fitOptions));
+    if (work === 'study') return plannedStudy(await data(), await options(studyOptions));
+    throw new library.InputError(`The work must be select, fit or study, not ${quote(String(work))}.`);
+  }
+  const run = request.run as string;
+
   switch (request.verb) {
     case 'select':
-      return fitModel(
-        request,
-        await plannedSelection(await data(), await options(selectOptions), request.acceptsFewRows),
-      );
     case 'fit':
-      return fitModel(request, await plannedFit(await data(), await options(fitOptions)));
+      return fitModel(request, await plan(request.verb));
+    case 'submit':
+      return { text: await detach(await plan(request.work)) };
+    case 'estimate': {
+      const estimate = await estimatePlan(await plan(request.work));
+      return { document: estimate, text: toText(estimateView(estimate)) };
+    }
+    case 'status':
+      return { document: await library.status(run, await options(runsOptions)) };
+    case 'result': {
+      const own = await options(resultOptions);
+      return describe(await library.result(run, own), (own as library.ResultOptions).out);
+    }
+    case 'cancel':
+      await library.cancel(run, await options(runsOptions));
+      return {};
     case 'study':
       return describe((await library.study(await data(), await options(studyOptions))) as library.Document);
     case 'predict': {

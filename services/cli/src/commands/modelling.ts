@@ -1,5 +1,5 @@
 import { counted } from '@forestep/core';
-import { predictCsv, risk, score } from '@forestep/library';
+import { predict, predictCsv, risk, score } from '@forestep/library';
 import { plannedFit } from '@forestep/library/fit';
 import { fitOptions, predictOptions, riskOptions, scoreOptions, selectOptions } from '@forestep/library/options';
 import { plannedSelection } from '@forestep/library/select';
@@ -45,10 +45,15 @@ export const modellingCommands: CommandSpec[] = [
   {
     name: 'predict',
     arguments: '<model> <data...>',
-    summary: 'Forecast quantiles for new rows, as CSV. The model is an --out folder or its model file.',
+    summary: 'Forecast quantiles for new rows, as CSV or Parquet. The model is an --out folder or its model file.',
     example: 'forestep predict run tomorrow.csv --quantiles 0.05,0.5,0.95 --above 25 --keep date',
     options: predictOptions,
-    run: (call) => printAll(predictCsv(call.words[0], call.words.slice(1), buildRequest(call)), call.signal),
+    async run(call) {
+      const [[model, ...data], { out }] = [call.words, call.options as { out?: string }];
+      if (out === undefined) return printAll(predictCsv(model, data, buildRequest(call)), call.signal);
+      const { rows } = await predict(model, data, buildRequest(call));
+      call.reporter.say(`Saved ${counted(rows, 'forecast')} in ${out}.`);
+    },
   },
   {
     name: 'score',

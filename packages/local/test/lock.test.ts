@@ -1,11 +1,11 @@
-// Folder locks, and the cores that a process may use.
+// Folder locks.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { countCores, lockFolder } from '../src/index.js';
+import { lockFolder } from '../src/index.js';
 
 function folderWith(files) {
   const folder = mkdtempSync(join(process.env.FORESTEP_SCRATCH ?? tmpdir(), 'machine-'));
@@ -48,27 +48,3 @@ test('of several processes that meet the same stale locks, exactly one takes eac
     for (const rival of rivals) rival.kill();
   }
 });
-
-test.each([
-  [{}, {}, 64],
-  [{ SLURM_CPUS_PER_TASK: '6', SLURM_CPUS_ON_NODE: '12' }, {}, 6],
-  [{}, { 'proc/self/cgroup': '0::/\n', 'sys/fs/cgroup/cpu.max': '150000 100000\n' }, 2],
-  [
-    {},
-    {
-      'proc/self/cgroup': '0::/a/b\n',
-      'sys/fs/cgroup/a/cpu.max': '400000 100000\n',
-      'sys/fs/cgroup/a/b/cpu.max': 'max 100000\n',
-    },
-    4,
-  ],
-  [
-    { SLURM_CPUS_ON_NODE: '8' },
-    {
-      'proc/self/cgroup': '3:cpu,cpuacct:/docker/x\n2:memory:/\n',
-      'sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us': '300000\n',
-      'sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us': '100000\n',
-    },
-    3,
-  ],
-])('cores under %j and %j', (env, files, cores) => expect(countCores(env, folderWith(files), 64)).toBe(cores));
