@@ -36,6 +36,8 @@ const boostedSchema = z.object({
   luck: z.number().optional(),
   /** The rows of the slabs, where the centre learns from those too. It then has `STREAMED_FOLDS` folds. */
   streamedRows: z.number().optional(),
+  /** The rows of the table that those were drawn from. */
+  tableRows: z.number().optional(),
   tunesNodeSize: z.boolean().optional(),
 });
 

@@ -47,14 +47,19 @@ export async function writeSlab(
 export function writeStrand({ forest, learner, fold, turn, pieces = [] }: StrandTask, supplies: Supplies): Written {
   const sample = prepareSample(forest, supplies.columns);
   // Beside slabs, trees on the frame alone would gain nothing. The ridge regression is still needed for trends.
-  const { streamedRows } = asBoosted(forest).method;
+  const { streamedRows, tableRows } = asBoosted(forest).method;
   if (turn === undefined || fold >= sample.folds.count) {
     const strands = fold < sample.folds.count ? fitStrands(sample, learner, [fold], forest, !streamedRows) : [];
     return { outcome: { isLast: true }, piece: packValue(strands) };
   }
   const slabs = readPieces<Slab>(turn > 0 ? pieces.slice(0, -1) : pieces, supplies);
   const [earlier] = turn > 0 ? readPieces<Strand[]>(pieces.slice(-1), supplies)[0] : [];
-  const { strand, ...outcome } = takeTurn(sample, slabs, { learner, fold, number: turn, earlier }, forest);
+  const { strand, ...outcome } = takeTurn(
+    sample,
+    slabs,
+    { learner, fold, number: turn, earlier },
+    { ...forest, tableRows },
+  );
   return { outcome, piece: packValue([strand]) };
 }
 

@@ -51,9 +51,9 @@ export function describeRows(inputs: Keyed[], rows: number): NetworkInputs {
   return { rows, width, terms, categories: inputs.filter(({ levels }) => levels > 0) };
 }
 
-/** Returns how many rows a network should go through in all, counting each pass. Small tables would be learned by heart. */
+/** Returns how many rows a network should go through in all, counting each pass. Small tables would be learned by heart, and three times as many gained 0.2% on a huge one. */
 export function planTraining(rows: number): number {
-  return Math.min(12 * rows, 5e6 + 1.5 * rows);
+  return Math.min(12 * rows, 5e6 + 0.3 * rows);
 }
 
 /** A stretch of a network's training. */

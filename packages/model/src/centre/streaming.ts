@@ -1,7 +1,7 @@
 // A table that is larger than the sample reaches a strand in turns. Each turn brings another share of all rows, and goes
 // on from where the last one stopped, so no thread ever holds more than that share at full size.
 import { MISSING, sequence, valuesAt } from '@forestep/forest';
-import { findKeys } from '../inputs.js';
+import { clamp, findKeys } from '../inputs.js';
 import { standardizeWith } from '../response.js';
 import type { Sample } from '../sample.js';
 import { boost, type TreeOptions } from './boosting.js';
@@ -87,10 +87,12 @@ function drawLesson(
 const NETWORK_ROWS = 500_000;
 const NETWORK_WORK = 1.2e6;
 /**
- * A turn of boosting first applies all earlier trees to its rows. More rows a turn would let each tree see more, and
- * more turns would let there be more trees, but that cost grows with both.
+ * A turn of boosting first applies all earlier trees to its rows. More rows a turn let each tree see more, and more turns let
+ * there be more trees, but that cost grows with both. A tree draws `timesSample` as many rows as on a frame, which gained 2%.
  */
-const BOOSTING = { rows: 120_000, rate: 0.15, stages: 8, turns: 8 };
+const BOOSTING = { rows: 120_000, rate: 0.15, stages: 8, turns: 8, timesSample: 3 };
+/** Beyond so many rows, reading a table takes longer than learning from it, so turns may be up to `most` times as large. */
+const EFFORT = { fromRows: 1e7, most: 2 };
 
 export interface Turn {
   strand: Strand;
@@ -105,7 +107,7 @@ export function takeTurn(
   sample: Sample,
   slabs: Slab[],
   { learner, fold, number, earlier }: { learner: LearnerName; fold: number; number: number; earlier?: Strand },
-  options: TreeOptions,
+  { tableRows = 0, ...options }: TreeOptions & { tableRows?: number },
 ): Turn {
   const rows = slabs.reduce((count, { folds }) => count + folds.length, 0);
   const schedule = {
@@ -142,13 +144,15 @@ export function takeTurn(
 
   // After a network, trees have only steps left to find.
   const mostTurns = (Math.min(2, Math.max(1, rows / 1e6)) * BOOSTING.turns) / (hasNetwork ? 2 : 1);
-  const [turn, shares] = [number - networkTurns, Math.ceil(rows / BOOSTING.rows)];
+  const effort = clamp(Math.sqrt(tableRows / EFFORT.fromRows), 1, EFFORT.most);
+  const [turn, shares] = [number - networkTurns, Math.ceil(rows / BOOSTING.rows / effort)];
+  const maxSample = options.maxSample && Math.round(options.maxSample * BOOSTING.timesSample * effort);
   // The folds begin far apart, so that together they cover the table soonest.
   const share = turn + Math.floor((fold * shares) / sample.folds.count);
   const { lesson, inputs } = drawLesson(sample, slabs, { fold, share, shares });
   const { length } = lesson.responses;
   const starts = strand.network ? applyNetworks(inputs, length, [strand.network]) : [new Float64Array(length)];
-  const boosted = boost(lesson, inputs, { starts, earlier: [strand.trees] }, schedule, options);
+  const boosted = boost(lesson, inputs, { starts, earlier: [strand.trees] }, schedule, { ...options, maxSample });
   const learned = strand.learned + (!hasNetwork && turn < shares ? lesson.folds[0].training.length : 0);
   return {
     strand: {

@@ -1,13 +1,13 @@
 // The default method: the search of `../search`, and a boosted centre with randomized forests around it.
-import { FORMAT, KERNEL_VERSION, type Procedure, range } from '@forestep/core';
+import { both, FORMAT, KERNEL_VERSION, type Procedure, range } from '@forestep/core';
 import { findCost } from '../costs.js';
 import type { Path } from '../path.js';
 import type { Result, Selection, Step } from '../result.js';
 import { type Standing, sumLuck } from '../search/frontier.js';
 import { seekLeak } from '../search/leaks.js';
 import { pickFinalists } from '../search/moves.js';
-import { seekRare } from '../search/rare.js';
-import { type Review, reviewChoice } from '../search/review.js';
+import { proveRare, sweep } from '../search/rare.js';
+import { prepareReview, type Review, reviewChoice } from '../search/review.js';
 import { Searcher } from '../search/search.js';
 import { readScore, scoreSet, scoreTask, screenCandidates, tasksOfAll } from '../search/sets.js';
 import { tellSteps } from '../search/telling.js';
@@ -109,10 +109,11 @@ function* lookFurther(
   const hasSlabs = slabs && listFrameColumns(spec, [...start, ...candidates]).every((hash) => hash in slabs[0]);
   if (!hasSlabs || size !== undefined || costs || frame.half !== undefined) return { members, proved: [] };
   const most = start.length + maxSteps;
-  const review = yield* reviewChoice(spec, search, members, most);
-  const { proved, sweptRows } = yield* seekRare(search, review.members, most - review.members.length);
+  const shortlist = yield* prepareReview(spec, search, members);
+  const [tally, review] = yield* both(sweep(search, members), reviewChoice(search, members, shortlist, most));
+  const proved = tally ? yield* proveRare(search, review.members, tally, most - review.members.length) : [];
   const all = [...review.members, ...proved.map(({ candidate }) => candidate)];
-  return { ...review, members: all, proved: [...review.proved, ...proved], sweptRows };
+  return { ...review, members: all, proved: [...review.proved, ...proved], sweptRows: tally?.rows };
 }
 
 function* select(spec: SelectionSpec, onStep?: (step: Step) => void): Procedure<SelectionTask, Found> {

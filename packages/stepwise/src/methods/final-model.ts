@@ -93,7 +93,7 @@ export function* designFinalModel(
     countTrees(spec.settings.finalTrees, spec, FINAL_TREES),
   );
   const packed = spec.slabs && rows < used ? countPackedRows(used, design.inputs.length).rows : undefined;
-  const forest = { ...design, method: { ...design.method, luck, streamedRows: packed } };
+  const forest = { ...design, method: { ...design.method, luck, streamedRows: packed, tableRows: packed && used } };
   if (chosen.length === 0 || rows < FOLD_BY_FOLD) return { forest, forecast, rowsLearned: spec.slabs && rows };
 
   const slabs = packed === undefined ? undefined : yield* packSlabs(spec, forest, packed / used);

@@ -30,7 +30,10 @@ const tallySchema = z.object({
 
 export type Tally = z.output<typeof tallySchema>;
 
-function* sweep(search: Search, members: Candidate[], others: Candidate[]): Procedure<SelectionTask, Tally> {
+/** Returns nothing if no candidate is left. */
+export function* sweep(search: Search, members: Candidate[]): Procedure<SelectionTask, Tally | undefined> {
+  const others = search.candidates.filter((candidate) => !members.includes(candidate));
+  if (others.length === 0) return undefined;
   const forest = designQuickModel(search, members);
   const known = new Set(forest.inputs.map(({ column }) => column));
   const entrants = others
@@ -92,20 +95,20 @@ function* test(
     : [];
 }
 
-/** Returns the candidates that add much to the members in few rows, at most `room` of them, and how many rows were swept. */
-export function* seekRare(
+/** Returns the suspects that add much to the members in few rows, at most `room` of them. */
+export function* proveRare(
   search: Search,
   members: Candidate[],
+  tally: Tally,
   room: number,
-): Procedure<SelectionTask, { proved: Proved[]; sweptRows?: number }> {
-  const others = search.candidates.filter((candidate) => !members.includes(candidate));
-  if (others.length === 0 || room <= 0) return { proved: [] };
-  const { rows: sweptRows, suspects: bins } = yield* sweep(search, members, others);
+): Procedure<SelectionTask, Proved[]> {
+  const { rows: sweptRows, suspects: bins } = tally;
   const owners = bins.map(
-    ({ column }) => others.find(({ variables }) => variables.some((own) => own.column === column)) as Candidate,
+    ({ column }) =>
+      search.candidates.find(({ variables }) => variables.some((own) => own.column === column)) as Candidate,
   );
-  const places = range(bins.length).filter((at) => owners.indexOf(owners[at]) === at);
-  if (places.length === 0) return { proved: [], sweptRows };
+  const places = range(bins.length).filter((at) => owners.indexOf(owners[at]) === at && !members.includes(owners[at]));
+  if (places.length === 0 || room <= 0) return [];
 
   const draws = [
     { share: TEST_ROWS.ordinary / sweptRows },
@@ -125,5 +128,5 @@ export function* seekRare(
     if (best) proved.push(best);
     suspects = suspects.filter((suspect) => rest.some(({ candidate }) => candidate === suspect.candidate));
   }
-  return { proved, sweptRows };
+  return proved;
 }

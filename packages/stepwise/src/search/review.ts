@@ -105,14 +105,19 @@ function* findChange(
   return mayAdd && gain >= least ? { entrant } : {};
 }
 
-/** `search` is the `spec` on fewer rows. The set grows to at most `most` members. */
-export function* reviewChoice(
+/** The rows and the candidates of a review, and the members in doubt. */
+export interface Shortlist {
+  wider: Search;
+  doubtful: Doubt[];
+}
+
+/** `search` is the `spec` on fewer rows. Returns nothing where those are nearly as many as a review's. */
+export function* prepareReview(
   spec: SelectionSpec,
   search: Search,
   members: Candidate[],
-  most: number,
-): Procedure<SelectionTask, Review> {
-  if (search.frame.rows >= REVIEW_ROWS / 2) return { members, proved: [] };
+): Procedure<SelectionTask, Shortlist | undefined> {
+  if (search.frame.rows >= REVIEW_ROWS / 2) return undefined;
   const [gains, doubtful] = yield* both(screenCandidates(search, members, TOPIC), listDoubts(search, members));
   // The twins of a member gain only in its absence.
   const withouts = yield* together(
@@ -128,30 +133,36 @@ export function* reviewChoice(
     rank(own).slice(0, at === 0 ? RUNNERS_UP : RUNNERS_UP / DOUBTFUL.members),
   );
   const shortlist = new Set([...members.slice(spec.start.length), ...best.map(([candidate]) => candidate)]);
-  if (shortlist.size === 0) return { members, proved: [] };
-  const wider: Search = {
-    ...(yield* enlarge(spec, [...shortlist])),
-    scale: search.scale,
-    topic: TOPIC,
-    screensApart: true,
-  };
+  const enlarged = yield* enlarge(spec, [...shortlist]);
+  return { wider: { ...enlarged, scale: search.scale, topic: TOPIC, screensApart: true }, doubtful };
+}
+
+/** The set grows to at most `most` members. */
+export function* reviewChoice(
+  search: Search,
+  members: Candidate[],
+  shortlist: Shortlist | undefined,
+  most: number,
+): Procedure<SelectionTask, Review> {
+  if (!shortlist) return { members, proved: [] };
+  const { wider, doubtful } = shortlist;
   const [inWider, inSearch] = [wider, search].map(
     ({ start, candidates }) =>
       (candidate: Candidate) =>
         [...start, ...candidates].find(({ name }) => name === candidate.name) as Candidate,
   );
-
   let [set, doubts] = [members.map(inWider), doubtful.map((doubt) => ({ ...doubt, member: inWider(doubt.member) }))];
   const proved: Proved[] = [];
   for (let changes = 0; changes < MOST_CHANGES; changes++) {
     const { leaver, entrant } = yield* findChange(wider, set, doubts, set.length < most);
     const others = set.filter((member) => member !== leaver);
     if (entrant) {
-      const { p, gain } = yield* checkEntrant(wider, others, entrant, {
-        title: TOPIC,
-        contestants: spec.candidates.length,
-      });
-      if (p >= spec.settings.alpha) break;
+      // An entrant nearly always passes, so the next turn's screen is asked for at once.
+      const [{ p, gain }] = yield* both(
+        checkEntrant(wider, others, entrant, { title: TOPIC, contestants: search.candidates.length }),
+        screenCandidates(wider, [...others, entrant], TOPIC),
+      );
+      if (p >= search.settings.alpha) break;
       proved.push({
         candidate: inSearch(entrant),
         variable: entrant.name,
