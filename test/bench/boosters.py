@@ -37,13 +37,14 @@ class Split:
 
 
 def read_split(train_path: str, test_path: str) -> Split:
-    train, test = pd.read_csv(train_path), pd.read_csv(test_path)
+    is_huge = not train_path.endswith(".csv")
+    train, test = map(pd.read_parquet if is_huge else pd.read_csv, (train_path, test_path))
     names = [name for name in train if name not in ("y", "date")]
     categories = [name for name in names if name == "station" or not pd.api.types.is_numeric_dtype(train[name])]
     both = pd.concat([train[names], test[names]])
     for name in categories:
         both[name] = pd.factorize(both[name])[0] + 1
-    x, fresh = np.split(both.to_numpy(float), [len(train)])
+    x, fresh = np.split(both.to_numpy(np.float32 if is_huge else float), [len(train)])
     units = np.arange(len(train))
     if "date" in train:
         dates = pd.to_datetime(train["date"])

@@ -7,7 +7,8 @@ import { python } from '../support/python.js';
 
 export const ONE_THREAD = { ...process.env, OMP_NUM_THREADS: '1', OPENBLAS_NUM_THREADS: '1' };
 
-export const peersPython = (...more) => python(['numpy', 'pandas', 'scipy', 'lightgbm', ...more], 'boosting');
+export const peersPython = (...more) =>
+  python(['numpy', 'pandas', 'scipy', 'lightgbm', 'pyarrow', ...more], 'boosting');
 
 /** Returns a method's answer on a table's `train` and `test` files, and its processor seconds. */
 export function runBooster(method, { train, test }, levels = [0.5]) {

@@ -9,10 +9,11 @@ import { boosting } from './boosting.js';
 import { latency, overhead, throughput } from './cluster.js';
 import { groups, oneRow } from './groups.js';
 import { handover } from './handover.js';
+import { huge, hugeOnThreads } from './huge/index.js';
 import { fit, prediction, selection } from './peers.js';
 import { replay } from './replay.js';
 import { resident } from './resident.js';
-import { chain, rows, rowsOnCluster } from './rows.js';
+import { rows } from './rows.js';
 import { caps, loading, startup, wide } from './scale.js';
 import { selecting } from './selecting/index.js';
 import { skill } from './skill/index.js';
@@ -36,8 +37,8 @@ const SECTIONS = {
   latency,
   boosting,
   rows,
-  rowsOnCluster,
-  chain,
+  huge,
+  hugeOnThreads,
   truths,
   wide,
   groups,

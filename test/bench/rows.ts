@@ -2,16 +2,11 @@
 // the sizes. PICTURE=1 draws the picture again, and PEER=0 leaves LightGBM out.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { range, sum } from '@forestep/core';
-import { advance } from '@forestep/runs';
-import { perform } from '@forestep/runs/perform';
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
-import { plannedSelection } from '../../packages/library/src/select.js';
 import { ROOT } from '../support/files.js';
 import { byForestep, byLightGbm, tableNamed } from './boosting.js';
-import { withTwoThreads } from './cluster.js';
-import { heading, LARGE_ROWS, measured, peakOf, row, seconds } from './measure.js';
+import { heading, LARGE_ROWS, measured, row } from './measure.js';
 
 const COLOURS = { domain: ['forestep', 'LightGBM'], range: ['#0072b2', '#555'] };
 
@@ -65,9 +60,7 @@ export async function rows() {
     const dry = JSON.parse(
       (await measured(['select', table.train, ...table.options, '--threads', 2, '--json', '--dry-run'])).stdout,
     );
-    const expected = (dry.steps[own.result.selected.length] ?? dry.steps.at(-1)).totalRange
-      .map(Math.round)
-      .join(' to ');
+    const expected = dry.seconds.map(Math.round).join(' to ');
     const peer = process.env.PEER === '0' ? undefined : byLightGbm(table);
     const figures = [
       own.wall,
@@ -83,82 +76,4 @@ export async function rows() {
     if (peer) points.push({ method: 'LightGBM', rows: count, crps: peer.crps, seconds: peer.cpu });
   }
   if (process.env.PICTURE) drawPicture(points);
-}
-
-export async function rowsOnCluster() {
-  heading(
-    'Through the cluster, with a worker of two threads',
-    'Rows',
-    'CRPS',
-    'Variables',
-    'Seconds',
-    'Client MB',
-    'Worker MB',
-    'Redis MB',
-  );
-  for (const count of LARGE_ROWS) {
-    const table = tableNamed(`rich-${count}`);
-    await withTwoThreads(async (cluster) => {
-      const { crps, result, wall, peak } = await byForestep(table, { more: ['--redis', cluster.url] });
-      row(
-        String(count),
-        crps.toFixed(4),
-        result.selected.join(' '),
-        wall,
-        peak,
-        peakOf(cluster.worker),
-        peakOf(cluster.server),
-      );
-    });
-  }
-}
-
-/** Returns how long the rounds take if each task goes to the worker that is free first. */
-function schedule(rounds, workers) {
-  return sum(
-    rounds.map((times) => {
-      const busy = range(workers).map(() => 0);
-      for (const time of times) busy[busy.indexOf(Math.min(...busy))] += time;
-      return Math.max(...busy);
-    }),
-  );
-}
-
-/** Performs every task on this one thread, and computes from their times what more workers could do. */
-export async function chain() {
-  const workers = [2, 5, 10, 20, 50, 200];
-  heading(
-    'Speed-up of the tasks, computed from their times',
-    'Rows',
-    'Reading, s',
-    'Tasks, s',
-    'Longest chain',
-    ...workers.map(String),
-  );
-  for (const count of LARGE_ROWS) {
-    const { plan, planningSeconds: reading } = await plannedSelection(tableNamed(`rich-${count}`).train, {
-      target: 'y',
-    });
-    const [outcomes, pieces, rounds] = [new Map(), new Map(), []];
-    for (let next = advance(plan.specs[0], outcomes); 'tasks' in next; next = advance(plan.specs[0], outcomes)) {
-      rounds.push([]);
-      for (const task of next.tasks) {
-        const taken = await seconds(async () => {
-          const { outcome, piece } = await perform(task, plan.columns, pieces);
-          outcomes.set(task.id, outcome);
-          if (piece) pieces.set(outcome.piece, piece);
-        });
-        rounds.at(-1).push(taken);
-      }
-    }
-    const total = sum(rounds.flat());
-    const longest = sum(rounds.map((times) => Math.max(...times)));
-    row(
-      String(count),
-      reading,
-      total,
-      `${((100 * longest) / total).toFixed(1)}%`,
-      ...workers.map((own) => total / schedule(rounds, own)),
-    );
-  }
 }

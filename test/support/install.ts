@@ -44,9 +44,9 @@ function find(program) {
 }
 
 /** Returns a server of conda-forge, for versions that no system package has, or undefined without micromamba. */
-export async function installFromConda(name, version) {
+export async function installFromConda(name, version, program = name) {
   const prefix = join(ROOT, 'node_modules/.cache', `${name}-${version}`);
-  const path = join(prefix, 'bin', name);
+  const path = join(prefix, 'bin', program);
   if (existsSync(path)) return path;
   if (!onPath('micromamba')) return undefined;
   process.stderr.write(`Installing ${name} ${version} from conda-forge into ${prefix}\n`);

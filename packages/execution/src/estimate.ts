@@ -12,7 +12,9 @@ export interface Estimate {
   runs: number;
   /** The threads that would be used. */
   threads: number;
-  /** The first few steps, summed over all runs. */
+  /** The least and the most that it should take, whatever it selects. */
+  seconds: [number, number];
+  /** The steps that it may take, summed over all runs. */
   steps: {
     /** The step, counted from 1. */
     step: number;
@@ -31,20 +33,21 @@ export interface Estimate {
   memoryBytes: number;
 }
 
-const STEPS_SHOWN = 8;
+/** A search goes well past its choice, so twelve variables take about 25 steps. */
+const STEPS_SHOWN = { honest: 8, boosted: 32 };
 const EXTRA_STEPS = { honest: 2, boosted: 3 };
 
-export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Planned): Estimate {
+export async function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Planned): Promise<Estimate> {
   const threads = chooseThreads(where);
   checkCapacity(plan, threads);
   announceWarnings(plan, listeners);
   const specs = plan.specs.filter((spec) => spec !== undefined);
   const largest = specs.reduce((a, b) => (b.frame.rows > a.frame.rows ? b : a));
   const method = methodOf(largest.settings);
-  const pace = PACES[method.name](plan, largest);
+  const pace = await PACES[method.name](plan, largest);
   const atOnce = Math.min(threads, specs.length);
   const elapsed = [planningSeconds, planningSeconds];
-  const steps = range(STEPS_SHOWN).map((index) => {
+  const steps = range(STEPS_SHOWN[method.name]).map((index) => {
     const paces = specs.map((spec) => pace(spec, index + 1, threads / atOnce));
     const [own, ending] = (['step', 'ending'] as const).map((part) =>
       range(2).map((end) => sum(paces.map((each) => each[part][end])) / atOnce),
@@ -59,10 +62,18 @@ export function estimatePlan({ plan, where, listeners, planningSeconds = 0 }: Pl
       totalRange,
     };
   });
+  const taken = steps.filter(({ fits }) => fits > 0);
+  // A fit has no steps, and its time follows its variables as that of a selection does.
+  const given = steps[Math.min(steps.length, Math.max(1, largest.start.length)) - 1];
+  const [least, most] = [
+    taken[Math.min(taken.length, EXTRA_STEPS[method.name]) - 1] ?? steps[0],
+    taken.at(-1) ?? given,
+  ];
   return {
     runs: specs.length,
     threads,
-    steps: steps.filter(({ fits }) => fits > 0),
+    seconds: [least.totalRange[0], most.totalRange[1]],
+    steps: taken,
     extraSteps: EXTRA_STEPS[method.name],
     memoryBytes: estimateMemory(plan, threads),
   };

@@ -2,14 +2,16 @@
 import { byteSize, counted, InputError, sum } from '@forestep/core';
 import { fitterOf, KERNEL_BYTES, LARGEST_SAMPLE, RANK_CACHE_BYTES } from '@forestep/fitting';
 import { sampleSize } from '@forestep/forest';
-import type { Plan, RunSpec } from '@forestep/runs';
-import { methodOf } from '@forestep/stepwise';
-import { availableMemory } from '@forestep/table';
+import { type Plan, type RunSpec, surveyOf } from '@forestep/runs';
+import { countPackedRows, methodOf } from '@forestep/stepwise';
+import { availableMemory, STRETCH_ROWS } from '@forestep/table';
 
 /** Node itself takes this much memory, and so does each further thread. */
 const PROCESS_BYTES = 80e6;
 const THREAD_BYTES = 25e6;
 const TYPICAL_VARIABLES = 6;
+/** What a thread holds for each row of a stretch, with what the collector has not yet freed. */
+const STRETCH_ROW_BYTES = 500;
 
 interface Needs {
   fit: number;
@@ -26,17 +28,29 @@ const HELD_MODEL_BYTES = 128e6;
 function estimateNeeds(spec: RunSpec): Needs {
   const { settings, start, candidates } = spec;
   const [fit, ...larger] = methodOf(settings).designFits(spec, [...start, ...candidates.slice(0, TYPICAL_VARIABLES)]);
-  const final = { ...fit, frame: spec.frame, trees: spec.kind === 'risk' ? fit.trees : settings.finalTrees };
+  const { used } = spec.about.rows;
+  const rows = surveyOf(spec) ? Math.min(used, methodOf(settings).mostRows(settings)) : spec.frame.rows;
+  const final = {
+    ...fit,
+    frame: { ...spec.frame, rows },
+    trees: spec.kind === 'risk' ? fit.trees : settings.finalTrees,
+  };
   const { memory } = fitterOf(fit);
   const own = memory(fit, final);
-  // Packed rows take two bytes for each variable, and five for their response and fold.
-  const packed = spec.slabs ? spec.about.rows.used * (2 * fit.inputs.length + 5) : 0;
+  const packed = (spec.slabs || surveyOf(spec)) && rows < used ? countPackedRows(used, 2 * fit.inputs.length).bytes : 0;
+  // The sample is held as its parts and joined, and one thread has it at full width.
+  const sample = 16 * spec.frame.rows * (surveyOf(spec)?.sampled.length ?? 0);
   return {
     fit: own.fit,
-    largestFit: Math.max(own.fit, own.final, ...larger.map((design) => memory(design, final).fit)),
+    largestFit: Math.max(
+      own.fit,
+      surveyOf(spec) ? STRETCH_ROW_BYTES * Math.min(used, STRETCH_ROWS) : 0,
+      own.final,
+      ...larger.map((design) => memory(design, final).fit),
+    ),
     ranks: Math.min(RANK_CACHE_BYTES, 4 * fit.frame.rows * (candidates.length + 6)) + 60 * fit.frame.rows,
     model: spec.kind === 'selection' ? own.model : 0,
-    packed,
+    packed: packed + sample,
   };
 }
 

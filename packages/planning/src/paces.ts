@@ -1,19 +1,21 @@
 // Times the parts of a selection on this machine, with a few short fits.
 import { range } from '@forestep/core';
 import { HonestOutOfBag, scoreSet, screenEntrants } from '@forestep/fitting';
-import type { Plan, RunSpec } from '@forestep/runs';
+import { type Plan, type RunSpec, surveyOf } from '@forestep/runs';
 import {
   type Candidate,
   countFits,
   countTasks,
   type Method,
   makeFit,
+  methodOf,
   type SelectionSpec,
   scoreTask,
   screenTasks,
   thin,
   thinForSearch,
 } from '@forestep/stepwise';
+import { makeUpRows, timeReading } from './probes.js';
 
 /** The least and the most seconds that something may take. */
 export type Span = [least: number, most: number];
@@ -68,15 +70,26 @@ function paceOfHonestForests(plan: Plan, largest: RunSpec): Pace {
  * What the default's final model costs, in scores on as many rows. How long boosting goes on depends on how much there is
  * to learn, which no short fit shows, so each is a span.
  */
-const IN_SCORES = { strands: [2, 80], forests: [6, 30], streamed: [2, 8] } satisfies Record<string, Span>;
+const IN_SCORES = { strands: [2, 80], forests: [6, 30], streamed: [2, 8], review: [1, 9] } satisfies Record<
+  string,
+  Span
+>;
+const REVIEW_ROWS = 100_000;
+/** How often a huge table's cells are read and looked at, and the scores' worth of time that a sweep takes for each row. */
+const SCANS = { inPlace: [1.5, 5], held: [0.2, 1], sweep: [0.05, 0.4] } satisfies Record<string, Span>;
+/** The seconds for a cell, where no file is there to be timed. */
+const USUAL_CELL = 5e-8;
 /** A step takes from this share of its tasks, where few candidates come near, to this, where swaps succeed. */
 const OF_A_STEP: Span = [0.5, 2.5];
-/** The seconds in which a thread compiles its code. */
-const WARM_UP = 0.5;
+/** The seconds in which the threads start and compile their code, and the report is drawn. */
+const WARM_UP: Span = [0.3, 3];
 
-/** Times a score and a screen on a few thousand rows. */
-function paceOfModels({ columns, specs }: Plan, largest: RunSpec): Pace {
-  const small = thin(largest, TIMED_ROWS);
+/** Times a score and a screen on a few thousand rows, and the reading of a table that is read in place. */
+async function paceOfModels(plan: Plan, largest: RunSpec): Promise<Pace> {
+  const survey = surveyOf(largest);
+  const { spec: timed, columns } = survey ? makeUpRows(largest, TIMED_ROWS) : { spec: largest, ...plan };
+  const cell = survey ? await timeReading(survey) : USUAL_CELL;
+  const small = thin(timed, TIMED_ROWS);
   const members = [...new Set(pickCandidates(small, 3))];
   const timeRow = (work: () => unknown): number =>
     Math.min(...range(4).map(() => secondsTaken(work))) / small.frame.rows;
@@ -91,12 +104,19 @@ function paceOfModels({ columns, specs }: Plan, largest: RunSpec): Pace {
     const { scores, screens } = countTasks(search, step);
     const growth = (step + 12) / 15;
     const usual = (growth * search.frame.rows * (scores * score + screens * screen)) / Math.min(lanes, scores || 1);
+    const { used } = spec.about.rows;
+    const rows = Math.min(used, methodOf(spec.settings).mostRows(spec.settings));
+    const cells = used * (surveyOf(spec)?.sampled.length ?? spec.candidates.length + spec.start.length);
     function timeEnding(end: number): number {
-      const { rows } = spec.frame;
-      const streamed = spec.slabs ? IN_SCORES.streamed[end] * Math.min(spec.about.rows.used, 20 * rows) : 0;
-      const shared = (IN_SCORES.strands[end] * rows + streamed) / (rows > search.frame.rows ? lanes : 1);
+      const streamed = rows < used ? IN_SCORES.streamed[end] * Math.min(used, 20 * rows) : 0;
+      const further =
+        rows < used && spec.candidates.length > 0 ? IN_SCORES.review[end] * REVIEW_ROWS + SCANS.sweep[end] * used : 0;
+      const worth = end * step * search.frame.rows * (1 + (2 * screen * screenTasks(search, []).length) / score);
+      const shared =
+        (IN_SCORES.strands[end] * rows + streamed + further + worth) / (rows > search.frame.rows ? lanes : 1);
       const forests = IN_SCORES.forests[end] * Math.min(rows, spec.settings.scoreRows ?? rows);
-      return WARM_UP / specs.length + growth * score * (shared + forests);
+      const scans = surveyOf(spec) ? SCANS.inPlace[end] : rows < used ? SCANS.held[end] : 0;
+      return WARM_UP[end] / plan.specs.length + growth * score * (shared + forests) + (scans * cells * cell) / lanes;
     }
     return {
       fits: scores + screens,
@@ -106,7 +126,7 @@ function paceOfModels({ columns, specs }: Plan, largest: RunSpec): Pace {
   };
 }
 
-export const PACES: Record<Method['name'], (plan: Plan, largest: RunSpec) => Pace> = {
+export const PACES: Record<Method['name'], (plan: Plan, largest: RunSpec) => Pace | Promise<Pace>> = {
   honest: paceOfHonestForests,
   boosted: paceOfModels,
 };

@@ -10,7 +10,7 @@ export const PLAN_SWITCHES: CommandSpec['switches'] = ['detach', 'dryRun', 'json
 
 export async function runPlan(planned: Planned, call: Call): Promise<unknown> {
   if (call.switches.dryRun) {
-    const estimate = estimatePlan(planned);
+    const estimate = await estimatePlan(planned);
     return call.switches.json ? printJson(estimate) : printBlocks(estimateView(estimate));
   }
   if (!call.switches.detach) return showDocument(await execute(planned), call);

@@ -1,4 +1,4 @@
-"""Writes the tables of `large/rich.py` as Parquet, with pandas' defaults: parquet.py RICH.py FOLDER ROWS COLUMNS [RARE]
+"""Writes the tables of `large/rich.py` as Parquet, with pandas' defaults: tables.py RICH.py FOLDER ROWS COLUMNS [RARE [SEED]]
 
 Each file has a million rows of its own seed. Columns beyond the 40 are added until half of all candidates are correlated with
 one of the twelve, by 0.5 to 0.9; the rest are noise. With RARE, the response is higher by that much wherever `x_rare` lies in
@@ -27,11 +27,11 @@ def widen(table: pd.DataFrame, columns: int, seed: int) -> pd.DataFrame:
     return pd.concat([table, pd.DataFrame(added, index=table.index)], axis=1)
 
 
-def main(script: str, folder: str, rows: str, columns: str, rare: str = "0") -> None:
+def main(script: str, folder: str, rows: str, columns: str, rare: str = "0", first_seed: str = "1") -> None:
     make = runpy.run_path(script)["make"]
     Path(folder).mkdir(parents=True, exist_ok=True)
     for part, first in enumerate(range(0, int(rows), FILE_ROWS)):
-        seed = 1 if part == 0 else 100 + part
+        seed = int(first_seed) if part == 0 else 100 + part
         table = widen(make(min(FILE_ROWS, int(rows) - first), seed)[0], int(columns), seed)
         if float(rare):
             table["x_rare"] = np.random.default_rng([seed, 2]).standard_normal(len(table), dtype=np.float32)
