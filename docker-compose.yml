@@ -31,6 +31,16 @@ x-service: &service
     timeout: 5s
     start_period: 20s
 
+# Huge tables are read in place: from the folder FORESTEP_TABLES, which is /tables inside, or from a store. The keys come from
+# this shell or from .env, and only the workers and the command get them.
+x-reader: &reader
+  <<: *environment
+  AWS_ENDPOINT_URL:
+  AWS_REGION:
+  AWS_ACCESS_KEY_ID:
+  AWS_SECRET_ACCESS_KEY:
+  AWS_SESSION_TOKEN:
+
 services:
   redis:
     image: redis:7-alpine
@@ -71,6 +81,11 @@ services:
   worker:
     <<: *service
     command: [worker, --health-host, 0.0.0.0, --health-port, "9100", --threads, "${WORKER_THREADS:-2}"]
+    environment:
+      <<: *reader
+      # To add a bucket, set FORESTEP_ALLOW_READ=/tables,s3://lake
+      FORESTEP_ALLOW_READ: ${FORESTEP_ALLOW_READ:-/tables}
+    volumes: ["${FORESTEP_TABLES:-tables}:/tables:ro"]
 
   # Published on this machine only. Put a proxy with TLS in front before you open it further.
   dashboard:
@@ -87,9 +102,11 @@ services:
     <<: *service
     profiles: [cli]
     working_dir: /work
-    volumes: ["${FORESTEP_WORK:-.}:/work"]
+    environment: *reader
+    volumes: ["${FORESTEP_WORK:-.}:/work", "${FORESTEP_TABLES:-tables}:/tables:ro"]
     restart: "no"
     healthcheck: { disable: true }
 
 volumes:
   redis:
+  tables:

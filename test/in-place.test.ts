@@ -66,7 +66,9 @@ describe('a table that is read in place, and fits in its sample', () => {
     expect(stages).toContain('counting rows');
     const summary = ({ dataHash, warnings, ...rest }) => rest;
     expect(summary(result)).toEqual(summary(whole));
-    expect(result.model.header.groups).toEqual(whole.model.header.groups);
+    // A model of held rows also has a place for each row that was dropped.
+    const described = ({ model }) => model.header.groups.map(({ bytes: _, ...group }) => group);
+    expect(described(result)).toEqual(described(whole));
     expect(result.model.header.period).toEqual(whole.model.header.period);
     const [own, wanted] = await Promise.all([result, whole].map(({ model }) => predict(model, held)));
     expect(own.columns).toEqual(wanted.columns);
@@ -84,7 +86,7 @@ describe('a table that is read in place, and fits in its sample', () => {
 
   test.each([
     [{ target: 'constant' }, /is constant/],
-    [{ where: ['lot=7', 'a>3'] }, /Too few rows/],
+    [{ where: ['lot=7', 'a>2.3'] }, /Too few rows/],
     [{ where: 'lot=7.5' }, /keeps no row/],
     [{ where: 'lot=400' }, /keeps no row/],
     [{ where: 'day>2020' }, /holds dates/],
@@ -98,11 +100,9 @@ describe('a table that is read in place, and fits in its sample', () => {
 
   test('is held whole where a task could not do with a stretch, and says why', async () => {
     const { notices, stages } = await listening((own) =>
-      select(folder, { ...FEW, candidates: 'a', preset: 'honest', ...own }),
+      select(folder, { ...FEW, candidates: 'a', target: 'angle', angles: 'angle', ...own }),
     );
-    expect(notices).toContain(
-      'All 204,000 rows are read on this machine, since these settings learn from all rows at once.',
-    );
+    expect(notices).toContain('All 204,000 rows are read on this machine, since the target is a direction.');
     expect(stages).not.toContain('counting rows');
   });
 
@@ -152,8 +152,8 @@ test('a table that is sorted by its response gives a calibrated model, its rare 
       rows,
       (random, row) => {
         const [a, b, noise] = range(3).map(() => Math.fround(random.normal()));
-        const flag = Number(row % 4000 === 0);
-        return { a, b, twin: a + random.normal() / 3, flag, y: row % 50 === 1 ? null : 2 * a + 4 * flag + noise };
+        const flag = Number(row % 6000 === 0);
+        return { a, b, twin: a + random.normal() / 3, flag, y: row % 50 === 1 ? null : 2 * a + 3 * flag + noise };
       },
       seed,
     );
@@ -168,7 +168,7 @@ test('a table that is sorted by its response gives a calibrated model, its rare 
     maxSample: 2000,
   });
   expect(result.selected).toEqual(['a', 'flag']);
-  expect(result.lateEntries).toEqual([{ variable: 'flag', by: 'sweep', rows: 60, gain: expect.any(Number) }]);
+  expect(result.lateEntries).toEqual([{ variable: 'flag', by: 'sweep', rows: 40, gain: expect.any(Number) }]);
   expect(result).toMatchObject({
     rows: { used: 235_200, dropped: 4800 },
     searchRows: 20_000,
@@ -184,7 +184,7 @@ test('a table that is sorted by its response gives a calibrated model, its rare 
     mean(rows.map((row) => Number(fresh.y[row] >= columns['q0.1'][row] && fresh.y[row] <= columns['q0.9'][row]))),
   ).toBeCloseTo(0.8, 1);
   const flagged = await predict(result.model, { a: [0, 0], flag: [0, 1] });
-  expect(flagged.columns['q0.5'][1] - flagged.columns['q0.5'][0]).toBeGreaterThan(3);
+  expect(flagged.columns['q0.5'][1] - flagged.columns['q0.5'][0]).toBeGreaterThan(2);
 });
 
 test('each partition of a table that is too wide to hold is a group, and an unfit one costs the others nothing', async () => {
@@ -241,16 +241,16 @@ describe('a long table', async () => {
     const [out, saved] = [scratch('forecasts.csv'), scratch('run')];
     await select(simpleTable(300), { target: 'y', trees: 10, out: saved });
     const words = ['predict', saved, folder, '--out', out, '--keep', 'id', '--quantiles', 0.5];
-    expect((await cli([...words, '--where', 'id=5,999999'])).stderr).toContain('Saved 2 forecasts');
+    expect((await cli([...words, '--where', 'id=5,999998'])).stderr).toContain('Saved 2 forecasts');
     expect((await cli([...words, '--strict'])).code).toBe(2);
-    expect(readFileSync(out, 'utf8')).toMatch(/^id,q0.5\n5,-[\d.]+\n999999,-[\d.]+\n$/);
+    expect(readFileSync(out, 'utf8')).toMatch(/^id,q0.5\n5,-[\d.]+\n999998,-?[\d.]+\n$/);
   });
 
   test('is scored and studied in the rows of --where, which a sample need not thin', async () => {
     const where = 'a>0.999999';
     const count = a.filter((value) => value > 0.999999).length;
     expect((await score(model, folder, { where })).rows).toBe(count);
-    const studied = await study(folder, { target: 'y', candidates: 'id', where, methods: 'climatology' });
+    const studied = await study(folder, { target: 'y', candidates: 'id', where, methods: 'none' });
     expect([studied.kind, studied.warnings.filter((text) => /random rows/.test(text))]).toEqual(['study', []]);
   });
 });

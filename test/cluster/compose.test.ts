@@ -34,6 +34,14 @@ test('every service has the one image and a temporary folder, and the command a 
   expect(services.cli.volumes[0].endsWith(`:${services.cli.working_dir}`)).toBe(true);
 });
 
+test('the workers and the command have the tables at one path, which is allowed, and nothing else has a key', () => {
+  const { worker, cli } = services;
+  expect(cli.volumes).toContain(worker.volumes[0]);
+  expect(worker.environment.FORESTEP_ALLOW_READ).toContain(worker.volumes[0].split(':').at(-2));
+  const keyed = Object.keys(services).filter((name) => 'AWS_SECRET_ACCESS_KEY' in services[name].environment);
+  expect(keyed).toEqual(['worker', 'cli']);
+});
+
 test.each([
   ['a plain job', { SLURM_JOB_ID: '9' }, ' --lifetime 93784'],
   [
@@ -83,7 +91,9 @@ test('the image builds, and the composed services become healthy and give the lo
           (_, name, fallback) => fallback ?? `a${name.replaceAll('_', '')}ofLengthEnough`,
         )
         .replace(new RegExp(Object.keys(places).join('|'), 'g'), (place) => places[place]);
-    const env = Object.fromEntries(Object.entries(service.environment).map(([name, value]) => [name, local(value)]));
+    // A name without a value is passed on from the shell.
+    const given = Object.entries(service.environment).filter(([, value]) => value !== null);
+    const env = Object.fromEntries(given.map(([name, value]) => [name, local(value)]));
     const run = ([program, ...args]) => start(program, args, { cwd: service.working_dir ? work : image, env });
     const entry =
       service !== services.redis

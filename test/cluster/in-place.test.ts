@@ -181,7 +181,7 @@ describe.concurrent('in a store', () => {
 
   test.for([
     ['is replaced', (key) => store.put([[key, files[0][1]]], ''), 'has changed'],
-    ['vanishes', (key) => store.remove(key), 'has vanished'],
+    ['vanishes', (key) => store.remove(key), 'has changed or vanished'],
   ])('an object that %s fails the run by name', async ([name, harm, words], { skip }) => {
     if (!store) skip(NO_STORE);
     const prefix = name.replace(' ', '-');
@@ -196,6 +196,23 @@ describe.concurrent('in a store', () => {
         stderr: expect.stringContaining(`${source}/${files[1][0]} ${words}`),
       });
     });
+  });
+});
+
+test('a store that is killed and restarts during a run is waited for', async ({ skip }) => {
+  if (!store) skip(NO_STORE);
+  await withCluster(['head'], async (cluster) => {
+    const [out, proxy] = [scratch('run'), await store.proxy()];
+    const running = client(cluster, ['select', 's3://lake/table', ...FEW, '--out', out]);
+    await until(() => running.stderr.includes('Submitted'));
+    const worker = cluster.add('worker', ['--allow-read', 's3://lake'], describeStore(proxy.url));
+    proxy.fault = () => (proxy.requests.length > 3 ? 'throttle' : undefined);
+    await until(() => proxy.requests.length > 5);
+    await store.server.stop();
+    proxy.fault = () => undefined;
+    await store.restart();
+    await expectFiles(running, out);
+    expect(worker.stderr).not.toContain('fit failed');
   });
 });
 

@@ -181,7 +181,7 @@ export class Cluster {
     this.isStopped = true;
     this.redis.disconnect();
     await Promise.all(this.processes.map((running) => running.stop()));
-    for (const close of this.closers) close();
+    for (const close of this.closers) await close();
   }
 }
 

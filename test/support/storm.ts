@@ -5,6 +5,7 @@ import { Random } from '@forestep/core';
 import { runs, select } from 'forestep';
 import { sabotaged, withCluster } from './cluster.js';
 import { simpleTable } from './data.js';
+import { Lake } from './lake.js';
 import { HARMS, listPieces } from './pieces.js';
 import { until } from './processes.js';
 
@@ -16,7 +17,10 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       ? [simpleTable(240, (_, __, row) => ({ g: row % 3 }), seed + run), { ...options, by: 'g' }]
       : [simpleTable(80, undefined, seed + run), options],
   );
+  const lake = await Lake.start();
+  for (const [at, source] of lake.sources.entries()) works[1 + at] = [source, { ...lake.options, seed: at }];
   return withCluster([], async (cluster) => {
+    cluster.closers.push(() => lake.stop());
     const { url: redis } = cluster;
     const proxy = await cluster.proxy();
     const sentinels = await Promise.all([cluster.startSentinel(), cluster.startSentinel()]);
@@ -24,6 +28,7 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
     const roles = ['worker', 'worker', 'worker', 'scheduler', 'selection'];
     const launch = (at, flags = [], how = sabotaged('slow')) =>
       cluster.add(roles[at], flags, {
+        ...lake.environment,
         ...(at < 3 && how),
         FORESTEP_REDIS_URL: at % 2 === 0 ? proxy.url : bySentinel,
       });
@@ -74,6 +79,12 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       },
       brokenWorker: () => replaceWorker(0, [], sabotaged('throw', 'the self-test')),
       shortLivedWorker: (at) => replaceWorker(at % 3, ['--lifetime', 3], sabotaged('slow')),
+      keylessWorker: () => replaceWorker(1, [], { ...lake.keyless, FORESTEP_ALLOW_READ: 's3://lake' }),
+      ...lake.listFaults(redis),
+      async damageModels() {
+        for (const key of (await cluster.redis.keys('{forestep}:run:*:forest')).filter(() => random.below(4) === 0))
+          await HARMS.flipBit(cluster.redis, key);
+      },
       async refuseWrites() {
         await cluster.redis.config('SET', 'min-replicas-to-write', 1);
         await sleep(500);
@@ -89,9 +100,8 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       async losePieces() {
         const harms = Object.values(HARMS);
         for (const id of await cluster.redis.zrange('{forestep}:active', 0, -1)) {
-          // Among many runs, a flipped bit in a model shows only when the client fetches it, and is then an error.
-          for (const [index, { key, isModel }] of (await listPieces(cluster.redis, `${id}.0`)).entries())
-            await (isModel ? HARMS.loseChunk : harms[index % harms.length])(cluster.redis, key);
+          for (const [index, { key }] of (await listPieces(cluster.redis, `${id}.0`)).entries())
+            await harms[index % harms.length](cluster.redis, key);
         }
       },
       async deleteJobs() {
@@ -116,6 +126,7 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
       await sleep(300 + random.below(900));
     }
     await ended;
+    await lake.settle();
     const withTrees = (result) => [result, ...result.model.forests.map((forest) => Buffer.from(forest))];
     for (const [run, found] of results.entries())
       deepStrictEqual(withTrees(await found), withTrees(await select(...works[run])));

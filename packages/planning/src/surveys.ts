@@ -29,11 +29,11 @@ const UNREAD = '0'.repeat(32);
 
 function describeRules({ place, roles, recipe }: Prepared): Rules {
   const { catalogue, request, reading } = place as Place;
-  const { where, missing, readAs, hasPlainMissing, angles, calendar } = request;
+  const { where, missing, readAs, angles, calendar } = request;
   const { target, minus, minusIsVariable, time, blockBy, weights, labels } = roles;
   return {
     ...{ names: catalogue.names, reading, recipe, labels },
-    options: { where, missing, readAs, hasPlainMissing, angles, calendar },
+    options: { where, missing, readAs, angles, calendar },
     response: { target, minus, minusIsVariable, time, blockBy, weights },
   };
 }

@@ -3,7 +3,9 @@
 import io
 import json
 import os
+import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -71,3 +73,28 @@ def weather_file(weather, tmp_path_factory):
 @pytest.fixture(scope="session")
 def model(weather):
     return forestep.select(weather, "obs", minus="raw", time="date")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A Redis with a password, and the services on it."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    url = f"redis://:hunter2@127.0.0.1:{port}"
+    server = [os.environ["TEST_REDIS"], "--bind", "127.0.0.1", "--port", str(port), "--requirepass", "hunter2"]
+    started = [subprocess.Popen(server, cwd=tmp_path, stdout=subprocess.DEVNULL)]
+    try:
+        wait_for(lambda: is_listening(port))
+        for service in ("scheduler", "selection", "worker"):
+            command = [Path(sys.executable).with_name("forestep"), service, "--redis", url]
+            started.append(subprocess.Popen(command, stdout=subprocess.DEVNULL))
+        yield url
+    finally:
+        for process in reversed(started):
+            process.terminate()
+            process.wait()
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

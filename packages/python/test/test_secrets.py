@@ -1,14 +1,8 @@
 import io
-import os
 import pickle
-import socket
-import subprocess
-import sys
-from pathlib import Path
 
 import joblib
 import pytest
-from conftest import wait_for
 from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -39,31 +33,6 @@ def test_no_password_is_shown_or_stored(kind, url):
         for trace in list_traces(estimator) + list_traces(make_pipeline(estimator)):
             assert b"hunter2" not in trace
             assert b"127.0.0.1" in trace
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A Redis with a password, and the services on it."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    url = f"redis://:hunter2@127.0.0.1:{port}"
-    server = [os.environ["TEST_REDIS"], "--bind", "127.0.0.1", "--port", str(port), "--requirepass", "hunter2"]
-    started = [subprocess.Popen(server, cwd=tmp_path, stdout=subprocess.DEVNULL)]
-    try:
-        wait_for(lambda: is_listening(port))
-        for service in ("scheduler", "selection", "worker"):
-            command = [Path(sys.executable).with_name("forestep"), service, "--redis", url]
-            started.append(subprocess.Popen(command, stdout=subprocess.DEVNULL))
-        yield url
-    finally:
-        for process in reversed(started):
-            process.terminate()
-            process.wait()
-
-
-def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 @pytest.mark.filterwarnings("ignore:Redis has no append-only file")

@@ -58,7 +58,8 @@ function findLastingError(url: string, error: unknown): InputError | undefined {
     );
   if (name === 'NoSuchBucket') return new Unreachable(`The store has no bucket for ${url}. Check AWS_ENDPOINT_URL.`);
   if (status === 404) return describeChange(url, 'has vanished');
-  if (status === 412 || status === 416) return describeChange(url, 'has changed');
+  // Some stores answer so for an object that is gone, too.
+  if (status === 412 || status === 416) return describeChange(url, 'has changed or vanished');
   if (status < 300 || status >= 500 || status === 408 || status === 429) return undefined;
   return new Unreachable(`The store refuses ${url} (${status} ${name}). Check the key, and what it may read.`);
 }
@@ -91,10 +92,9 @@ async function ask<Answer>(
 }
 
 /** Returns undefined where there is no such object, or this key cannot tell. Some stores have empty objects for folders. */
-export function findInStore(url: string, abortSignal?: AbortSignal): Promise<StoredFile | undefined> {
+export async function findInStore(url: string, abortSignal?: AbortSignal): Promise<StoredFile | undefined> {
   const { bucket, key } = parseLocation(url);
   async function send(client: S3Client): Promise<StoredFile | undefined> {
-    if (key === '' || key.endsWith('/')) return undefined;
     try {
       const head = await client.send(new HeadObjectCommand({ Bucket: bucket, Key: key }), { abortSignal });
       const { ContentLength: size, ETag: version = '' } = head;
@@ -104,7 +104,7 @@ export function findInStore(url: string, abortSignal?: AbortSignal): Promise<Sto
       throw error;
     }
   }
-  return ask(url, send, abortSignal);
+  return key === '' || key.endsWith('/') ? undefined : ask(url, send, abortSignal);
 }
 
 /** Yields the objects under a prefix, page after page. */

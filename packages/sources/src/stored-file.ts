@@ -15,6 +15,6 @@ export type StoredFile = z.output<typeof storedFileSchema>;
 /** This machine lacks a mount, a key or its operator's leave, or gets no answer from the store. Another may do better. */
 export class Unreachable extends InputError {}
 
-export function describeChange(path: string, change: 'has changed' | 'has vanished'): InputError {
+export function describeChange(path: string, change: string): InputError {
   return new InputError(`${path} ${change} since it was first read. Run the command again once the table is at rest.`);
 }

@@ -5,7 +5,16 @@ import { dealUnits } from '@forestep/model';
 import type { Access } from '@forestep/sources';
 import { columnNamed, computeResponse, encodeLabels, findPlace, hashContent } from '@forestep/specs';
 import { STREAMED_FOLDS } from '@forestep/stepwise';
-import { type Column, type Data, loadParquet, matchCells, readTable, type Stretch, type Table } from '@forestep/table';
+import {
+  type Column,
+  type Data,
+  loadParquet,
+  matchCells,
+  readTable,
+  recallRules,
+  type Stretch,
+  type Table,
+} from '@forestep/table';
 import { listSources } from './procedure.js';
 import { unpackSent } from './sent.js';
 import { findRecipe, listStored, type Rules } from './survey.js';
@@ -26,7 +35,7 @@ export async function openStretch(rules: Rules, stretch: Stretch, { columns, acc
   const { options, reading, learned } = rules;
   return async (wanted) => {
     const names = listStored(rules, wanted);
-    const request = { ...options, edition: reading.edition ?? 2, expected: { ...reading, names }, isStretch: true };
+    const request = { ...options, ...recallRules({ reading }), expected: { ...reading, names }, isStretch: true };
     const table = await readTable(data as unknown as Data, { ...request, choose: () => names });
     const recipe = findRecipe(rules, wanted);
     return recipe ? withLearned(addFeatures(table, recipe), learned && recipe, learned) : table;

@@ -18,7 +18,6 @@ export const rulesSchema = z.object({
     where: texts.optional(),
     missing: texts.optional(),
     readAs: texts.optional(),
-    hasPlainMissing: z.boolean().optional(),
     angles: texts.optional(),
     calendar: z.boolean().optional(),
   }),

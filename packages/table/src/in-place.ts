@@ -1,9 +1,9 @@
 import { counted } from '@forestep/core';
+import { readRange } from '@forestep/sources';
 import type { Catalogue } from './formats/parquet/index.js';
 import type { ReadRequest } from './options.js';
 import { listWantedParts } from './parts.js';
 import { type Data, listPaths } from './read.js';
-import { openSource } from './source.js';
 import type { Table } from './table.js';
 
 export type { Catalogue, Glance, Reach } from './formats/parquet/index.js';
@@ -21,13 +21,14 @@ export async function findCatalogue(
   request: ReadRequest,
   watched?: string[],
 ): Promise<Catalogue | undefined> {
-  const paths = data && listPaths(data);
+  const paths = data ? listPaths(data) : undefined;
   if (!paths || (request.format ?? 'parquet') !== 'parquet') return undefined;
   const parts = await listWantedParts(paths, request);
-  if (!parts.every(({ file }) => file)) return undefined;
-  const first = await openSource(parts[0].path, request.signal);
-  await first.close();
-  if (!first.stored || first.head.toString('latin1', 0, 4) !== 'PAR1') return undefined;
+  const [{ file: first }] = parts;
+  if (!first || !parts.every(({ file }) => file)) return undefined;
+  // This spares a run on text the libraries of Parquet.
+  const head = await readRange(first, 0, Math.min(4, first.size), { access: 'all', signal: request.signal });
+  if (Buffer.from(head).toString('latin1') !== 'PAR1') return undefined;
   return (await loadParquet()).readCatalogue(paths, parts, request, watched);
 }
 

@@ -115,9 +115,9 @@ export async function readTable(data: Data | TypedColumns, request: ReadRequest 
     else if (data instanceof TypedColumns) readTyped(data, collector);
     else readMemory(data as DataInMemory, collector);
   }
-  for (const { path, keys } of await listWantedParts(paths ?? [], request)) {
+  for (const { path, keys, file } of await listWantedParts(paths ?? [], request)) {
     collector.folderKeys = keys;
-    await readFile(await openSource(path, request.signal), collector);
+    await readFile(await openSource(path, request.signal, file), collector);
   }
   const [table, spread] = [keepRows(collector.finish(), conditions), collector.listSpread()];
   if (table.rows === 0 && conditions.length > 0 && !request.isStretch) throw describeNoRows(table.source);

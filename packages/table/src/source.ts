@@ -24,7 +24,8 @@ export interface Source {
 
 const HEAD_BYTES = 8192;
 const CHUNK_BYTES = 1 << 16;
-const OBJECT_BYTES = 1 << 23;
+/** A store is asked for so much at once. A small object is quicker to get whole than in the parts that are needed. */
+const [OBJECT_BYTES, SMALL_OBJECT] = [1 << 23, 1 << 20];
 
 /** Reads ahead until there is enough, and returns what it read along with the whole stream. */
 export async function peek<Chunk>(
@@ -89,19 +90,23 @@ export async function withoutGzip(source: Source, packed = Number.POSITIVE_INFIN
   return isGzip ? withHead(source.name, gunzipped(source, packed)) : source;
 }
 
-/** An object's head comes alone, since that is all that some formats need. */
+/** A large object's head comes alone, since that is all that some formats need. */
 async function* readObject(file: StoredFile | undefined, signal?: AbortSignal): AsyncGenerator<Buffer> {
   if (!file) throw new Error('there is no such object');
-  for (let start = 0, end = HEAD_BYTES; start < file.size; start = end, end += OBJECT_BYTES) {
+  for (
+    let start = 0, end = file.size > SMALL_OBJECT ? HEAD_BYTES : file.size;
+    start < file.size;
+    start = end, end += OBJECT_BYTES
+  ) {
     const bytes = Buffer.from(await readRange(file, start, Math.min(end, file.size), { access: 'all', signal }));
     for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
   }
 }
 
 /** The path "-" stands for standard input. */
-export async function openSource(path: string, signal?: AbortSignal): Promise<Source> {
+export async function openSource(path: string, signal?: AbortSignal, listed?: StoredFile): Promise<Source> {
   const name = path === '-' ? 'standard input' : path;
-  const stored = path === '-' ? undefined : await findFile(path, signal);
+  const stored = path === '-' ? undefined : (listed ?? (await findFile(path, signal)));
   function openStream(): AsyncIterable<Buffer> {
     if (isInStore(path)) return readObject(stored, signal);
     return path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
@@ -121,7 +126,9 @@ export async function openSource(path: string, signal?: AbortSignal): Promise<So
   const reopen = stored && path;
   const plain = await withoutGzip(source);
   if (plain !== source) return { ...plain, reopen };
-  return { ...source, reopen, stored, file: stored && !isInStore(path) ? { path, size: stored.size } : undefined };
+  if (!stored) return source;
+  if (isInStore(path)) return { ...source, reopen, stored: stored.size > SMALL_OBJECT ? stored : undefined };
+  return { ...source, reopen, stored, file: { path, size: stored.size } };
 }
 
 /** Reads all bytes, for formats that cannot be read as a stream. */

@@ -46,9 +46,7 @@ def _hold(data: Any, index_levels: set[str] | None = None) -> Any:
     return Dataset(data) if library_name(data) == "xarray" else hold_frame(data).add_index(index_levels)
 
 
-def build_request(
-    verb: str, data: Data, given: Mapping[str, Any], model: Model | Path | None = None
-) -> dict[str, Any]:
+def build_request(verb: str, data: Data, given: Mapping[str, Any], model: Model | Path | None = None) -> dict[str, Any]:
     options = {name: own._held if isinstance(own, Model) else own for name, own in translate_habits(given).items()}
     options.update({name: _hold(options[name]) for name in TABLE_OPTIONS if options.get(name) is not None})
     if model is not None and not isinstance(model, Model) and not is_paths(model):
