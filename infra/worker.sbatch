@@ -1,6 +1,7 @@
 #!/bin/bash
 # Workers under Slurm. Each takes the cores of its job, leaves when it has had no work for five minutes, and hands its
-# fits back before the wall time ends. The job inherits FORESTEP_REDIS_URL from the shell that submits it:
+# fits back before the wall time ends. The job inherits FORESTEP_REDIS_URL, FORESTEP_ALLOW_READ and any key for S3
+# from the shell that submits it:
 #   sbatch --array=1-20 --cpus-per-task=16 --time=4:00:00 infra/worker.sbatch
 #SBATCH --job-name=forestep
 #SBATCH --ntasks=1

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { simulate, submit } from 'forestep';
 import { sabotaged, withCluster } from '../support/cluster.js';
 import { forecastTable } from '../support/data.js';
-import { csvFile } from '../support/files.js';
+import { csvFile, scratch } from '../support/files.js';
 import { install } from '../support/install.js';
 import { until } from '../support/processes.js';
 import { alternate, heading, measured, row, seconds, simulatedFile, wallOf } from './measure.js';
@@ -74,6 +75,39 @@ export async function throughput() {
       row(String(pending), done / taken, ...costs, (1e6 * opening) / pending);
     });
   }
+}
+
+/** On two threads, much of what the shared parts do is their polling, which more threads would not add to. */
+export function realGroups() {
+  const [groups, rows, idleSeconds] = [40, 2500, 20];
+  const table = simulate({ rows: groups * rows });
+  const data = csvFile({ ...table, site: Array.from(table.y, (_, at) => `s${at % groups}`) });
+  const columns = [
+    'Processor ms a group',
+    'Of these, as if idle',
+    'Threads that half a core feeds',
+    'Without the idle part',
+  ];
+  heading(`${groups} groups of ${rows} rows, really fitted on two threads`, 'Part', ...columns);
+  return withTwoThreads(async (cluster) => {
+    const parts = { Redis: cluster.server, Scheduler: cluster.scheduler, Selection: cluster.selection };
+    async function measureCpu(work) {
+      const read = () => [cluster.worker, ...Object.values(parts)].map(cpuOf);
+      const before = read();
+      const wall = await seconds(work);
+      return { wall, cpu: read().map((after, at) => after - before[at]) };
+    }
+    const busy = await measureCpu(() =>
+      measured(['select', data, '--target', 'y', '--by', 'site', '--out', scratch('run'), '--redis', cluster.url]),
+    );
+    const idle = await measureCpu(() => sleep(1000 * idleSeconds));
+    const [fits, ...spent] = busy.cpu;
+    for (const [at, name] of Object.keys(parts).entries()) {
+      const [own, polling] = [spent[at], (idle.cpu[at + 1] * busy.wall) / idle.wall];
+      row(name, (1000 * own) / groups, (1000 * polling) / groups, fits / own / 2, fits / (own - polling) / 2);
+    }
+    row('Worker', (1000 * fits) / groups, '', '', '');
+  });
 }
 
 export function latency() {

@@ -6,7 +6,7 @@ import { budgets } from './answers/budgets.js';
 import { events } from './answers/events.js';
 import { gaps } from './answers/gaps.js';
 import { boosting } from './boosting.js';
-import { latency, overhead, throughput } from './cluster.js';
+import { latency, overhead, realGroups, throughput } from './cluster.js';
 import { groups, oneRow } from './groups.js';
 import { handover } from './handover.js';
 import { huge, hugeOnThreads } from './huge/index.js';
@@ -34,6 +34,7 @@ const SECTIONS = {
   adapting,
   selectors,
   replay,
+  realGroups,
   latency,
   boosting,
   rows,
