@@ -8,7 +8,6 @@ import {
   type Data,
   describeNoRows,
   findCatalogue,
-  loadParquet,
   packStretches,
   parquetChunks,
 } from '@forestep/table';
@@ -35,7 +34,7 @@ export async function* startInParts(model: Model, data: Data, asked: Asked): Asy
   if (!catalogue || catalogue.rows <= STRETCH_ROWS || [...catalogue.columns.values()].some(({ isList }) => isList))
     return yield await startPredicting(model, data, asked);
 
-  const { ParquetStretch } = await loadParquet();
+  const { ParquetStretch } = await import('@forestep/table/parquet');
   const [repeats, kinds] = [new Map<string, number>(), new Set<string>()];
   let rows = 0;
   for (const portions of packStretches(catalogue.portions, STRETCH_ROWS)) {

@@ -11,7 +11,6 @@ import {
   findCatalogue,
   HELD_CELLS,
   knownNames,
-  loadParquet,
   type ReadRequest,
   readSample,
   type Table,
@@ -84,7 +83,7 @@ export async function openTable(
       table: await readSample(catalogue, { rows, seed: settings.seed }, (own) => readWithObservations(own, request)),
     };
   }
-  const { table, ...glance } = await (await loadParquet()).glanceAt(
+  const { table, ...glance } = await (await import('@forestep/table/parquet')).glanceAt(
     catalogue,
     request,
     listNamed(catalogue, sparing.options),

@@ -5,7 +5,7 @@ import { type Plan, surveyOf } from '@forestep/runs';
 import { isInStore, readRange } from '@forestep/sources';
 import { hashContent } from '@forestep/specs';
 import { listStored, packSent, type Survey } from '@forestep/survey';
-import { availableMemory, loadParquet, type Portion } from '@forestep/table';
+import { availableMemory, type Portion } from '@forestep/table';
 import { mapPortions } from './surveys.js';
 
 type Range = [start: number, end: number];
@@ -16,7 +16,7 @@ async function listRanges(
   { rules, sampled }: Survey,
   signal?: AbortSignal,
 ): Promise<[string, Range[]][]> {
-  const { openPortion, listStoredColumns, listChunks, nameColumns } = await loadParquet();
+  const { openPortion, listStoredColumns, listChunks, nameColumns } = await import('@forestep/table/parquet');
   const { footer } = await openPortion(portion, { access: 'all', signal });
   const [stored, needed] = [listStoredColumns(footer, {}), new Set(listStored(rules, sampled))];
   const groups = footer.groups.flatMap(([first, last], group) =>

@@ -5,16 +5,7 @@ import { dealUnits } from '@forestep/model';
 import type { Access } from '@forestep/sources';
 import { columnNamed, computeResponse, encodeLabels, findPlace, hashContent } from '@forestep/specs';
 import { STREAMED_FOLDS } from '@forestep/stepwise';
-import {
-  type Column,
-  type Data,
-  loadParquet,
-  matchCells,
-  readTable,
-  recallRules,
-  type Stretch,
-  type Table,
-} from '@forestep/table';
+import { type Column, type Data, matchCells, readTable, recallRules, type Stretch, type Table } from '@forestep/table';
 import { listSources } from './procedure.js';
 import { unpackSent } from './sent.js';
 import { findRecipe, listStored, type Rules } from './survey.js';
@@ -30,7 +21,7 @@ export interface Means {
 export type ReadColumns = (wanted: string[]) => Promise<Table>;
 
 export async function openStretch(rules: Rules, stretch: Stretch, { columns, access }: Means): Promise<ReadColumns> {
-  const { ParquetStretch } = await loadParquet();
+  const { ParquetStretch } = await import('@forestep/table/parquet');
   const data = new ParquetStretch(stretch, { access, sent: (hash) => unpackSent(columnValues(columns, hash)) });
   const { options, reading, learned } = rules;
   return async (wanted) => {

@@ -1,19 +1,16 @@
 import { counted } from '@forestep/core';
 import { readRange } from '@forestep/sources';
-import type { Catalogue } from './formats/parquet/index.js';
+import type { Catalogue } from './formats/parquet/catalogue.js';
 import type { ReadRequest } from './options.js';
 import { listWantedParts } from './parts.js';
 import { type Data, listPaths } from './read.js';
 import type { Table } from './table.js';
 
-export type { Catalogue, Glance, Reach } from './formats/parquet/index.js';
+export type { Catalogue } from './formats/parquet/catalogue.js';
+export type { Glance } from './formats/parquet/glance.js';
 
 /** A table with more cells in use is not held whole, where that can be avoided. They take 200 MB. */
 export const HELD_CELLS = 2.5e7;
-
-export function loadParquet(): Promise<typeof import('./formats/parquet/index.js')> {
-  return import('./formats/parquet/index.js');
-}
 
 /** Reads the footers, if the data are Parquet files and nothing else. `watched` columns may be the same all through a file. */
 export async function findCatalogue(
@@ -29,7 +26,7 @@ export async function findCatalogue(
   // This spares a run on text the libraries of Parquet.
   const head = await readRange(first, 0, Math.min(4, first.size), { access: 'all', signal: request.signal });
   if (Buffer.from(head).toString('latin1') !== 'PAR1') return undefined;
-  return (await loadParquet()).readCatalogue(paths, parts, request, watched);
+  return (await import('./formats/parquet/index.js')).readCatalogue(paths, parts, request, watched);
 }
 
 /** Has `read` read at most so many random rows of a catalogue. The table warns of it, if those are not all. */
@@ -38,7 +35,7 @@ export async function readSample(
   draw: { rows: number; seed: number },
   read: (data: Data) => Promise<Table>,
 ): Promise<Table> {
-  const sample = new (await loadParquet()).ParquetSample(portions, draw);
+  const sample = new (await import('./formats/parquet/index.js')).ParquetSample(portions, draw);
   const table = await read(sample as unknown as Data);
   const warning = `Only ${counted(table.rows, 'random row')} of the table are used. They were drawn from ${counted(sample.all, 'row')}.`;
   return { ...table, source, warnings: [...table.warnings, ...(sample.all > draw.rows ? [warning] : [])] };

@@ -1,5 +1,6 @@
 // Tables that are read in place: the simulated one of FORESTEP_DATA, as Parquet. TABLES names some as ROWSxCOLUMNS, or as
-// ROWSx40+SHIFT for one with a rare effect. A hundred million rows take 19 GB under node_modules/.cache. PEER=1 adds LightGBM.
+// ROWSx40+SHIFT for one with a rare effect. A hundred million rows take 19 GB under node_modules/.cache. PEER=1 adds LightGBM,
+// which holds each table whole, and may take hours.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -77,29 +78,26 @@ export async function huge() {
   const [threads, scheduled] = [[1, 2, 10, 50, 200], []];
   const peaks = ['Client MB', 'Redis MB', 'Worker MB'];
   const times = ['Seconds to detach', 'Seconds', "Tasks' seconds"];
-  heading(
-    'Through the cluster, with a worker of two threads',
-    'Table',
-    'Selected',
-    'CRPS',
-    ...times,
-    ...peaks,
-    'LightGBM: CRPS',
-    'Seconds',
-  );
-  for (const table of await listTables('10000000x40,100000000x40,1000000x1000')) {
+  heading('Through the cluster, with a worker of two threads', 'Table', 'Selected', 'CRPS', ...times, ...peaks);
+  const tables = await listTables('10000000x40,100000000x40,1000000x1000');
+  for (const table of tables) {
     const { own, detached, peaks, tasks, openings } = await withCluster(['scheduler', 'selection'], (cluster) =>
       throughCluster(cluster, table),
     );
     const taken = [detached.wall, detached.wall + own.wall, sum(tasks.map(({ seconds }) => seconds))];
     const figures = [table.name, describeSet(own.result), own.crps.toFixed(4), ...taken, ...peaks];
     scheduled.push([table.name, threads.map((count) => scheduleTasks(tasks, openings, { ...table, threads: count }))]);
-    const peer = process.env.PEER === '1' ? byLightGbm(table) : undefined;
-    row(...figures, peer?.crps.toFixed(4) ?? '', peer?.cpu ?? '');
+    row(...figures);
   }
   heading('Computed seconds, and the speed-up, by threads', 'Table', ...threads.map(String));
   for (const [name, all] of scheduled)
     row(name, ...all.map((own) => `${own.toFixed(0)} (${(all[0] / own).toFixed(1)})`));
+  if (process.env.PEER !== '1') return;
+  heading('LightGBM on all columns', 'Table', 'CRPS', 'Processor seconds');
+  for (const table of tables) {
+    const { crps, cpu } = byLightGbm(table);
+    row(table.name, crps.toFixed(4), cpu);
+  }
 }
 
 /** THREADS lists the counts to try. */

@@ -1,5 +1,6 @@
-// Parquet that is read in place. This is an entry of its own, so that other runs never load its libraries.
-export { type Catalogue, nameColumns, readCatalogue } from './catalogue.js';
+// Parquet that is read in place. This is an entry of its own, so that other runs never load its libraries, and
+// the public types never name them.
+export { nameColumns, readCatalogue } from './catalogue.js';
 export { listChunks, listStoredColumns } from './footer.js';
-export { type Glance, glanceAt } from './glance.js';
-export { openPortion, ParquetSample, ParquetStretch, type Reach } from './stretch.js';
+export { glanceAt } from './glance.js';
+export { openPortion, ParquetSample, ParquetStretch } from './stretch.js';
