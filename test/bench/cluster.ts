@@ -78,36 +78,35 @@ export async function throughput() {
 }
 
 /** On two threads, much of what the shared parts do is their polling, which more threads would not add to. */
-export function realGroups() {
-  const [groups, rows, idleSeconds] = [40, 2500, 20];
-  const table = simulate({ rows: groups * rows });
-  const data = csvFile({ ...table, site: Array.from(table.y, (_, at) => `s${at % groups}`) });
-  const columns = [
-    'Processor ms a group',
-    'Of these, as if idle',
-    'Threads that half a core feeds',
-    'Without the idle part',
-  ];
-  heading(`${groups} groups of ${rows} rows, really fitted on two threads`, 'Part', ...columns);
-  return withTwoThreads(async (cluster) => {
-    const parts = { Redis: cluster.server, Scheduler: cluster.scheduler, Selection: cluster.selection };
-    async function measureCpu(work) {
-      const read = () => [cluster.worker, ...Object.values(parts)].map(cpuOf);
-      const before = read();
-      const wall = await seconds(work);
-      return { wall, cpu: read().map((after, at) => after - before[at]) };
-    }
-    const busy = await measureCpu(() =>
-      measured(['select', data, '--target', 'y', '--by', 'site', '--out', scratch('run'), '--redis', cluster.url]),
-    );
-    const idle = await measureCpu(() => sleep(1000 * idleSeconds));
-    const [fits, ...spent] = busy.cpu;
-    for (const [at, name] of Object.keys(parts).entries()) {
-      const [own, polling] = [spent[at], (idle.cpu[at + 1] * busy.wall) / idle.wall];
-      row(name, (1000 * own) / groups, (1000 * polling) / groups, fits / own / 2, fits / (own - polling) / 2);
-    }
-    row('Worker', (1000 * fits) / groups, '', '', '');
-  });
+export async function realGroups() {
+  const [rows, idleSeconds] = [2500, 20];
+  const columns = ['Processor ms a group', 'Of these, as if idle', 'Threads that half a core feeds', 'Without that'];
+  heading(`Groups of ${rows} rows, really fitted on two threads`, 'Groups', 'Part', ...columns);
+  for (const groups of [40, 400]) {
+    const table = simulate({ rows: groups * rows });
+    const data = csvFile({ ...table, site: Array.from(table.y, (_, at) => `s${at % groups}`) });
+    await withTwoThreads(async (cluster) => {
+      const parts = { Redis: cluster.server, Scheduler: cluster.scheduler, Selection: cluster.selection };
+      async function measureCpu(work) {
+        const read = () => [cluster.worker, ...Object.values(parts)].map(cpuOf);
+        const before = read();
+        const own = await work();
+        return { own, cpu: read().map((after, at) => after - before[at]) };
+      }
+      const busy = await measureCpu(() =>
+        measured(['select', data, '--target', 'y', '--by', 'site', '--out', scratch('run'), '--redis', cluster.url]),
+      );
+      const idle = await measureCpu(() => sleep(1000 * idleSeconds));
+      const [fits, ...spent] = busy.cpu;
+      const each = (taken) => (1000 * taken) / groups;
+      const show = (name, own, polling) =>
+        row(groups, name, each(own), each(polling), fits / own / 2, fits / (own - polling) / 2);
+      for (const [at, name] of Object.keys(parts).entries())
+        show(name, spent[at], (idle.cpu[at + 1] * busy.own.wall) / idleSeconds);
+      show('Client', busy.own.cpu, 0);
+      row(groups, 'Worker', each(fits), '', '', '');
+    });
+  }
 }
 
 export function latency() {
