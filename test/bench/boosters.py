@@ -2,9 +2,12 @@
 
 `lightgbm` and `ngboost` write the test rows' quantiles to OUT, `chances` their chances of y = 1, and `elimination` its
 ranking of the variables, as JSON. Each prints its processor seconds, which leave out starting Python and reading the files.
+After MOST_SECONDS of them it stops, and writes nothing.
 """
 
 import json
+import os
+import signal
 import sys
 import time
 import warnings
@@ -147,8 +150,12 @@ def main(method: str, train_path: str, test_path: str, out: str, listed_levels: 
         "ngboost": lambda: by_ngboost(split, levels, NGBRegressor).tolist(),
     }[method]
     started = time.process_time()
-    answer = work()
-    print(time.process_time() - started)
+    signal.signal(signal.SIGPROF, lambda *_: sys.exit())
+    signal.setitimer(signal.ITIMER_PROF, float(os.environ.get("MOST_SECONDS", 0)))
+    try:
+        answer = work()
+    finally:
+        print(time.process_time() - started)
     with open(out, "w") as file:
         json.dump(answer, file)
 

@@ -70,7 +70,7 @@ export function tableNamed(name) {
 
 export function byLightGbm(table) {
   const { answer, cpu } = runBooster('lightgbm', table, LEVELS);
-  return { crps: crpsOf(answer, table.observed), cpu };
+  return { crps: answer && crpsOf(answer, table.observed), cpu };
 }
 
 /** Selects and forecasts as a user would. `cpu` is that of both commands, and `wall` and `peak` are those of `select`. */

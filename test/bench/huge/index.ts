@@ -1,6 +1,6 @@
 // Tables that are read in place: the simulated one of FORESTEP_DATA, as Parquet. TABLES names some as ROWSxCOLUMNS, or as
 // ROWSx40+SHIFT for one with a rare effect. A hundred million rows take 19 GB under node_modules/.cache. PEER=1 adds LightGBM,
-// which holds each table whole, and may take hours.
+// which holds each table whole, and stops it once it has had twice the processor time of forestep's tasks.
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -75,7 +75,7 @@ async function throughCluster(cluster, table) {
 }
 
 export async function huge() {
-  const [threads, scheduled] = [[1, 2, 10, 50, 200], []];
+  const [threads, scheduled, forPeer] = [[1, 2, 10, 50, 200], [], []];
   const peaks = ['Client MB', 'Redis MB', 'Worker MB'];
   const times = ['Seconds to detach', 'Seconds', "Tasks' seconds"];
   heading('Through the cluster, with a worker of two threads', 'Table', 'Selected', 'CRPS', ...times, ...peaks);
@@ -87,6 +87,7 @@ export async function huge() {
     const taken = [detached.wall, detached.wall + own.wall, sum(tasks.map(({ seconds }) => seconds))];
     const figures = [table.name, describeSet(own.result), own.crps.toFixed(4), ...taken, ...peaks];
     scheduled.push([table.name, threads.map((count) => scheduleTasks(tasks, openings, { ...table, threads: count }))]);
+    forPeer.push({ ...table, mostSeconds: 2 * taken[2] });
     row(...figures);
   }
   heading('Computed seconds, and the speed-up, by threads', 'Table', ...threads.map(String));
@@ -94,9 +95,9 @@ export async function huge() {
     row(name, ...all.map((own) => `${own.toFixed(0)} (${(all[0] / own).toFixed(1)})`));
   if (process.env.PEER !== '1') return;
   heading('LightGBM on all columns', 'Table', 'CRPS', 'Processor seconds');
-  for (const table of tables) {
+  for (const table of forPeer) {
     const { crps, cpu } = byLightGbm(table);
-    row(table.name, crps.toFixed(4), cpu);
+    row(table.name, crps?.toFixed(4) ?? 'unfinished', cpu);
   }
 }
 
