@@ -28,6 +28,11 @@ test('select prints a table on stdout and plain progress on stderr; predict prin
   }
 });
 
+test('every --where holds, and not only the last', async () => {
+  const rows = fileWith('a,b\n1,1\n1,2\n2,1\n2,2\n3,2\n');
+  expect((await cliJson(['inspect', rows, '--where', 'a<=2', '--where', 'b=2'])).rows).toBe(2);
+});
+
 test('selecting nothing is a normal result', async () => {
   const input = (await cli(['simulate', '--model', 0, '--rows', 200, '--columns', 3])).stdout;
   expect(await cli(['select', '-', '--target', 'y'], { input })).toMatchObject({

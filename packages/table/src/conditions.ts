@@ -111,7 +111,7 @@ export function testRows(table: Table, conditions: Condition[]): (row: number) =
 }
 
 export function keepRows(table: Table, conditions: Condition[]): Table {
-  if (conditions.length === 0) return table;
+  if (conditions.length === 0 || table.rows === 0) return table;
   const rows = range(table.rows).filter(testRows(table, conditions));
   if (rows.length === table.rows) return table;
   const written = [...(table.written ?? [])].map(([name, cells]) => [name, rows.map((row) => cells[row])] as const);

@@ -1,6 +1,6 @@
 // A command is declared by a zod schema of options. Flags, help and the reference page are derived from it.
 import { type OptionInfo, toFlag, toggle } from '@forestep/core';
-import type * as z from 'zod';
+import * as z from 'zod';
 import type { Reporter } from './reporter.js';
 import { findTopic, MAIN_OPTIONS, TOPICS } from './topics.js';
 
@@ -49,6 +49,7 @@ export interface Flag extends OptionInfo {
   /** The help includes the default. */
   help: string;
   topic: string;
+  schema: z.ZodType;
 }
 
 export function listFlags({ options, switches = [] }: CommandSpec): Flag[] {
@@ -70,17 +71,20 @@ export function listFlags({ options, switches = [] }: CommandSpec): Flag[] {
       usage: [toFlag(name), value && (value.startsWith('[') ? value : `<${value}>`)].filter(Boolean).join(' '),
       help: `${description}${note || ''}`,
       topic: findTopic(name, schema),
+      schema,
     };
   });
   const place = ({ name, topic }: Flag): number => 100 * TOPICS.indexOf(topic) + MAIN_OPTIONS.indexOf(name);
   return flags.sort((a, b) => place(a) - place(b));
 }
 
+function takesList(schema: z.ZodType): boolean {
+  return JSON.stringify(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' })).includes('"type":"array"');
+}
+
 /** Numbers become numbers, and lists may be given several times. Anything else is left for the schema to judge. */
-export function convert({ value }: Flag, text: string, earlier: unknown): unknown {
+export function convert({ value, schema }: Flag, text: string, earlier: unknown): unknown {
   if (['N', '[N]', 'X', 'SECONDS'].includes(value ?? ''))
     return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
-  return value === 'COLS' || value === 'LIST' || value === 'LEVELS' || value?.includes('=')
-    ? [...((earlier as string[]) ?? []), text]
-    : text;
+  return takesList(schema) ? [...((earlier as string[]) ?? []), text] : text;
 }
