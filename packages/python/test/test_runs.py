@@ -42,8 +42,9 @@ def test_an_estimate_needs_no_cluster(partitions):
 
 
 def test_forecasts_go_to_a_parquet_file(model, partitions, tmp_path):
-    assert model.predict(partitions, keep="site", out=tmp_path / "out.parquet").empty
-    written, wanted = pd.read_parquet(tmp_path / "out.parquet"), model.predict(partitions, keep="site")
+    assert forestep.predict(model, partitions, keep="site", out=tmp_path / "out.parquet").empty
+    written = pd.read_parquet(tmp_path / "out.parquet")
+    wanted = forestep.predict(model, partitions, keep="site")
     assert written.to_dict("list") == wanted.to_dict("list")
 
 
@@ -63,6 +64,6 @@ def test_a_running_engine_hears_of_new_settings_for_the_store(model, monkeypatch
         for key in ("FIRST", "SECOND"):
             monkeypatch.setenv("AWS_ACCESS_KEY_ID", key)
             with pytest.raises(ValueError, match="The store refuses"):
-                model.predict("s3://lake/table/")
+                forestep.predict(model, "s3://lake/table/")
             assert key in signatures[-1]
         server.shutdown()
