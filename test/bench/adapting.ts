@@ -12,7 +12,7 @@ const DAY = 86_400_000;
 const TEMPERATURE = 'sin1,cos1,t2m_mean,d2m_mean,sr_mean,tcc_mean,ws10m_mean,t2m_sd';
 
 /** Each table's folder, and a handful of variables. Selecting would take much longer. */
-const TABLES = {
+export const TABLES = {
   hannover: ['skill', `${TEMPERATURE},u10m_mean`],
   dillingen: ['skill', 'sin1,cos1,temp_mean,tcc_mean,sh_mean,wspd_mean,temp_sd,u_mean'],
   seoul: ['skill', 'station,Present_Tmax,LDAPS_RHmin,LDAPS_Tmax_lapse,LDAPS_WS,LDAPS_LH,LDAPS_CC1,LDAPS_CC3'],
@@ -26,14 +26,25 @@ const TABLES = {
 const SHIFTED = ['hannover', 'dillingen', 'seoul'];
 
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-const describeVerdict = ({ verdict: { state, faults, sites } }) =>
+export const describeVerdict = ({ verdict: { state, faults, sites } }) =>
   [state, ...faults.map(({ kind }) => kind), ...(sites.length > 0 ? [`${sites.length} sites`] : [])].join(', ');
 
-async function readColumns(path) {
+export async function readColumns(path) {
   const { columns } = await readTable(path);
   const cellsOf = (column) =>
     column.type === 'number' ? column.values : Array.from(column.values, (_, at) => cellText(column, at));
   return Object.fromEntries(columns.map((column) => [column.name, cellsOf(column)]));
+}
+
+/** Returns a table's model, its later rows, and its `site`. */
+export async function prepareTable(name, folder) {
+  const [kind, variables] = TABLES[name];
+  const pathOf = (part) => shared(`${kind}/${name}.${part}.csv${kind === 'large' ? '.gz' : ''}`);
+  const site = variables.startsWith('station') ? 'station' : undefined;
+  const out = join(folder, name);
+  if (!existsSync(join(out, 'result.json')))
+    await fit(pathOf('train'), { target: 'y', time: 'date', variables, site, out });
+  return { name, out, site, data: await readColumns(pathOf('test')) };
 }
 
 export async function adapting() {
@@ -48,13 +59,7 @@ export async function adapting() {
     'Verdict when frozen',
   );
   for (const name of process.env.TABLES?.split(',') ?? Object.keys(TABLES)) {
-    const [kind, variables] = TABLES[name];
-    const pathOf = (part) => shared(`${kind}/${name}.${part}.csv${kind === 'large' ? '.gz' : ''}`);
-    const site = variables.startsWith('station') ? 'station' : undefined;
-    const out = join(folder, name);
-    if (!existsSync(join(out, 'result.json')))
-      await fit(pathOf('train'), { target: 'y', time: 'date', variables, site, out });
-    const data = await readColumns(pathOf('test'));
+    const { out, site, data } = await prepareTable(name, folder);
     const frozen = await score(out, data, { site });
     async function report(label, own, before) {
       const { crps, intervals } = await score(out, own, { site, adapt: '2d' });

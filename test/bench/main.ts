@@ -7,6 +7,8 @@ import { events } from './answers/events.js';
 import { gaps } from './answers/gaps.js';
 import { boosting } from './boosting.js';
 import { latency, overhead, realGroups, throughput } from './cluster.js';
+import { coverage } from './coverage.js';
+import { gauges } from './gauges.js';
 import { groups, oneRow } from './groups.js';
 import { handover } from './handover.js';
 import { huge, hugeOnThreads } from './huge/index.js';
@@ -51,6 +53,8 @@ const SECTIONS = {
   overhead,
   throughput,
   falseAlarms,
+  coverage,
+  gauges,
   paperShape,
   overview,
   timeLeft,

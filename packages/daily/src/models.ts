@@ -67,11 +67,12 @@ function explainDamage<Value>(decode: () => Value): Value {
 
 function decodeGroup(bytes: Uint8Array): OpenGroup {
   const opened = explainDamage(() => openForecaster(bytes));
-  const { seen, fillsGaps, fitted } = opened;
+  const { seen, fillsGaps, fitted, experience } = opened;
   return {
     seen,
     fillsGaps,
     fitted,
+    experience,
     get forecaster(): OpenGroup['forecaster'] {
       return explainDamage(() => opened.forecaster);
     },

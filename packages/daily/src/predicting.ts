@@ -1,8 +1,19 @@
 // Reads new rows, and works out what each group's model is to be asked about them.
-import { InputError, listed, quote, Random, range } from '@forestep/core';
+import { InputError, listed, quote, Random, range, toFlag } from '@forestep/core';
 import { splitNamed } from '@forestep/features';
+import { writeAtomically } from '@forestep/local';
 import { listVariables, type Model } from '@forestep/runs';
-import { cellText, countCores, type Data, findColumn, matchNames, type ReadOptions, type Table } from '@forestep/table';
+import {
+  cellText,
+  countCores,
+  csvChunks,
+  type Data,
+  findColumn,
+  matchNames,
+  type ReadOptions,
+  type Table,
+} from '@forestep/table';
+import { tabulateSuspects } from '@forestep/verification';
 import type { Answering } from './answering.js';
 import { forecastsDirections } from './directions.js';
 import { membersIn, readNewRows } from './reading.js';
@@ -16,13 +27,14 @@ export interface Asked {
   options: ReadOptions &
     Thresholds &
     Whereabouts &
-    Record<'mean' | 'explain' | 'corrections' | 'status' | 'strict', boolean> & {
+    Record<'mean' | 'explain' | 'corrections' | 'status' | 'strict' | 'trustObservations', boolean> & {
       quantiles: number[];
       seed: number;
       draws?: number;
       scenarios?: string;
       keep?: string[];
       recent?: Data;
+      suspects?: string;
       threads?: number;
     };
   given: Record<string, unknown>;
@@ -94,7 +106,8 @@ function copyCells(table: Table, name: string): string[] {
 export async function startPredicting(model: Model, data: Data, asked: Asked, stretch?: Stretch): Promise<Started> {
   const { options, given, signal } = asked;
   const { quantiles: levels, above = [], below = [], mean, draws = 0, keep = [], seed } = options;
-  if (options.corrections && options.recent === undefined) throw new InputError('--corrections needs --recent.');
+  const idle = (['corrections', 'suspects', 'trustObservations'] as const).find((name) => options[name]);
+  if (idle && options.recent === undefined) throw new InputError(`${toFlag(idle)} needs --recent.`);
   const { header } = model;
   const between = findLabelThreshold(header, given);
   const scenarios = options.scenarios === undefined ? undefined : listScenarioColumns(model, options.scenarios);
@@ -118,6 +131,10 @@ export async function startPredicting(model: Model, data: Data, asked: Asked, st
   const running = { threads: options.threads ?? countCores(), signal };
   const recent =
     options.recent === undefined ? undefined : await correctByRecent(model, table, routed, options, running);
+  if (recent && options.suspects !== undefined) {
+    const { header: names, rows } = tabulateSuspects(recent.suspects);
+    writeAtomically(options.suspects, csvChunks(names, rows));
+  }
   const ofReading = [...table.warnings, ...table.columns.flatMap((column) => column.warnings)];
   const warnings = [...new Set([...ofReading, ...doubts.list(), ...routed.remarks, ...(recent?.warnings ?? [])])];
   if (options.strict && !options.status && doubts.list().length > 0)

@@ -1,5 +1,5 @@
 // Corrects forecasts by the model's recent errors: those of another file for `predict`, and a file's own for `score`.
-import { counted, errorMessage, extent, InputError, quote, range } from '@forestep/core';
+import { counted, errorMessage, extent, InputError, listed, quote, range } from '@forestep/core';
 import {
   type Correction,
   DAY,
@@ -10,8 +10,10 @@ import {
   UNCHANGED,
 } from '@forestep/forecasting';
 import type { Model } from '@forestep/runs';
-import { type Data, isoDate, type ReadOptions, type Table } from '@forestep/table';
+import { type Data, describeKey, isoDate, type ReadOptions, type Table } from '@forestep/table';
+import type { Suspect } from '@forestep/verification';
 import { type Answering, collectAnswers } from './answering.js';
+import { type Checked, checkObservations, findSilentSites, type Placed, warnOfSpells } from './checking.js';
 import { readNewRows } from './reading.js';
 import { listGaps, numbersIn, type Route, type Routed, routeRows } from './routes.js';
 import { findDates, findSiteColumns, nameSites, recallWhereabouts, type Whereabouts } from './sites.js';
@@ -33,8 +35,10 @@ interface Dating {
   observed?: Float64Array;
 }
 
-/** Returns each row that has a forecast, as the correction needs it. */
-async function sketchRows(header: Header, dating: Dating, running: Running): Promise<(Past & { place: number })[]> {
+type Sketched = Past & Placed;
+
+/** Returns each row that has a forecast, as the checks and the correction need it. */
+export async function sketchRows(header: Header, dating: Dating, running: Running): Promise<Sketched[]> {
   const { table, routes, dates, site, observed } = dating;
   const columns = findSiteColumns(header, table, site);
   const answers = await collectAnswers(routes, {
@@ -46,10 +50,12 @@ async function sketchRows(header: Header, dating: Dating, running: Running): Pro
   const [first, last] = header.period ?? [];
   return routes.flatMap((route) => {
     const [model, siteOf] = [JSON.stringify(route.group.key), nameSites(route, columns)];
+    const habit = route.offsets ? undefined : route.experience?.habit;
     return route.places.map((place) => {
       const time = dates[place];
       const isTrained = first !== undefined && last !== undefined && time >= first && time <= last;
-      return { place, time, model, site: siteOf(place), sketch: readSketch(answers, place), isTrained };
+      const own = { sketch: readSketch(answers, place), observed: observed?.[place] ?? Number.NaN };
+      return { place, time, model, site: siteOf(place), ...own, isTrained, habit };
     });
   });
 }
@@ -57,12 +63,14 @@ async function sketchRows(header: Header, dating: Dating, running: Running): Pro
 function correctRows(
   count: number,
   past: Past[],
-  wanted: (Past & { place: number })[],
+  { spells }: Checked,
+  wanted: Sketched[],
   delays?: Float64Array,
 ): Correction[] {
   const corrections = range(count).map(() => UNCHANGED);
   const delayed = wanted.map((row) => ({ ...row, delay: delays ? delays[row.place] : 0 }));
-  for (const [at, correction] of followErrors(past, delayed).entries()) corrections[wanted[at].place] = correction;
+  for (const [at, correction] of followErrors(past, delayed, spells).entries())
+    corrections[wanted[at].place] = correction;
   return corrections;
 }
 
@@ -90,13 +98,26 @@ function warnOfTimes(past: Past[], dates: Float64Array): string[] {
   return days > STALE_DAYS ? [`--recent ends on ${isoDate(latest)}, ${days} days before the first forecast.`] : [];
 }
 
-type RecentOptions = ReadOptions & Whereabouts & { recent?: Data };
+const LEFT_OUT = 'No correction learns from them. --trust-observations turns these checks off.';
+/** A forecast is doubtful once so many of its site's latest observations are suspect. One or two may be freak weather. */
+const LASTING = 3;
+
+/** Returns the places of the forecasts whose site's latest observations are suspect. */
+function findUnguided(past: Sketched[], { spells }: Checked, wanted: Sketched[]): number[] {
+  const latest = new Map<string, number>();
+  for (const { site, time } of past) latest.set(site, Math.max(time, latest.get(site) ?? time));
+  const lasting = spells.filter(({ rows }) => rows.length >= LASTING && rows.at(-1)?.time === latest.get(rows[0].site));
+  const since = new Map(lasting.map(({ rows, knownAt }) => [rows[0].site, knownAt]));
+  return wanted.filter(({ site, time }) => time > (since.get(site) ?? time)).map(({ place }) => place);
+}
+
+type RecentOptions = ReadOptions & Whereabouts & { recent?: Data; trustObservations: boolean };
 
 async function readRecent(
   model: Model,
   options: RecentOptions,
   running: Running,
-): Promise<{ past: Past[]; warnings: string[] }> {
+): Promise<{ past: Sketched[]; checked: Checked; warnings: string[] }> {
   const { header } = model;
   const { time, site } = recallWhereabouts(header, options);
   const also = [header.target, time ?? [], site ?? []].flat();
@@ -111,11 +132,18 @@ async function readRecent(
   const dates = findDates(table, time, '--time') as Float64Array;
   const isWanted = (row: number): boolean => !Number.isNaN(observed[row] + dates[row]);
   const { routes, doubts } = routeRows(model, read, { isWanted, site, needsSome: false });
-  const warnings = [...table.warnings, ...table.columns.flatMap((column) => column.warnings), ...doubts.list()];
-  return {
-    past: await sketchRows(header, { table, routes, dates, site, observed }, running),
-    warnings: warnings.map((warning) => `In --recent: ${warning}`),
-  };
+  const past = await sketchRows(header, { table, routes, dates, site, observed }, running);
+  const columns = findSiteColumns(header, table, site);
+  const checked = checkObservations(past, columns, options.trustObservations);
+  const silent = findSilentSites(columns, dates, observed).map(
+    ({ key, last }) => `${describeKey(key) || 'the site'} (${last ? `last on ${last}` : 'none at all'})`,
+  );
+  const warnings = [
+    ...[...table.warnings, ...table.columns.flatMap((column) => column.warnings), ...doubts.list()],
+    ...warnOfSpells(checked, columns, LEFT_OUT),
+    ...(silent.length > 0 ? [`Observations have stopped at ${listed(silent)}.`] : []),
+  ];
+  return { past, checked, warnings: warnings.map((warning) => `In --recent: ${warning}`) };
 }
 
 /** Corrects the rows of `table` by the errors on those of `recent`. A row without a date becomes doubtful. */
@@ -125,34 +153,32 @@ export async function correctByRecent(
   { routes, doubts }: Routed,
   options: RecentOptions,
   running: Running,
-): Promise<Corrected> {
+): Promise<Corrected & { suspects: Suspect[] }> {
   const { header } = model;
   const { time, site } = recallWhereabouts(header, options);
   const dates = findDates(table, time, '--recent') as Float64Array;
   const undated = listGaps(dates);
   const doubt = `${quote(time as string)} is missing in ${counted(undated.length, 'row')}, left uncorrected.`;
   doubts.add(doubt, `${time} is missing`, undated);
-  const { past, warnings } = await readRecent(model, options, running).catch((error: unknown) => {
+  const { past, checked, warnings } = await readRecent(model, options, running).catch((error: unknown) => {
     throw error instanceof InputError ? new InputError(`--recent: ${errorMessage(error)}`) : error;
   });
   const wanted = await sketchRows(header, { table, routes, dates, site }, running);
+  const unguided = findUnguided(past, checked, wanted);
+  const unsure = `${counted(unguided.length, 'forecast is', 'forecasts are')} for a site whose latest observations are suspect.`;
+  doubts.add(unsure, 'recent observations are suspect', unguided);
   return {
-    corrections: correctRows(table.rows, past, wanted),
+    corrections: correctRows(table.rows, past, checked, wanted),
+    suspects: checked.suspects,
     warnings: [...warnings, ...warnOfTimes(past, dates), ...warnOfTraining(header, past)],
   };
 }
 
 /** Corrects each row by the errors on the rows that are older by its delay. */
-export async function replay(
-  header: Header,
-  dating: Dating,
-  delays: Float64Array,
-  running: Running,
-): Promise<Corrected> {
-  const rows = await sketchRows(header, dating, running);
+export function replay(header: Header, rows: Sketched[], checked: Checked, delays: Float64Array): Corrected {
   const lacking = rows.filter(({ time, place }) => Number.isNaN(time + delays[place])).length;
   return {
-    corrections: correctRows(dating.table.rows, rows, rows, delays),
+    corrections: correctRows(delays.length, rows, checked, rows, delays),
     warnings: [
       ...(lacking > 0 ? [`${counted(lacking, 'row')} without a date or a lead time cannot be corrected.`] : []),
       ...warnOfTraining(header, rows),

@@ -1,7 +1,7 @@
 // Sends each new row to its group's model, with the values of that model's variables.
 import { counted, InputError, listed, quote, range } from '@forestep/core';
 import { type Recipe, withLearned } from '@forestep/features';
-import type { Forecaster } from '@forestep/model';
+import type { Experience, Forecaster } from '@forestep/model';
 import type { Model } from '@forestep/runs';
 import { isFallback } from '@forestep/specs';
 import {
@@ -27,6 +27,7 @@ export interface Route {
   group: Header['groups'][number];
   open(): Forecaster;
   encode(): Uint8Array;
+  experience?: Experience;
   /** The rows' places in the file, in rising order. */
   places: number[];
   inputs: Float64Array[];
@@ -148,7 +149,7 @@ export function routeRows(
     if (all.length === 0 && groups.length > 1) return [];
     const group = groups[index];
     const places = all.filter((row) => !Number.isNaN(forecasts?.[row]) && isWanted(row));
-    const { seen, fillsGaps } = openGroup(model, index);
+    const { seen, fillsGaps, experience } = openGroup(model, index);
     if (!fillsGaps) doubts.noteHonestForest();
     const own = withLearned(places.length < table.rows ? takeRows(table, places) : table, recipe, group.learned);
     const inputs = group.variables.map(({ name, levels }, at) => {
@@ -169,7 +170,7 @@ export function routeRows(
     if (offsets && !group.variables.some(({ name }) => name === minus))
       doubts.noteFarValues(minus as string, offsets, places, { min, max, width: max - min });
     const fetching = { open: () => openGroup(model, index).forecaster, encode: () => model.forests[index] };
-    return [{ group, ...fetching, places, inputs, offsets }];
+    return [{ group, ...fetching, experience, places, inputs, offsets }];
   });
   return { routes, ...notes };
 }

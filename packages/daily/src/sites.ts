@@ -49,6 +49,23 @@ export function findSiteColumns({ inputs }: Header, table: Table, site: string |
   return [...new Set([...inputs.by.map((name) => findColumn(table, name, '--by')), ...own])];
 }
 
+/** A column tells sites apart if no more than this share of the rows then have the site and time of another. */
+const MOST_CLASHES = 0.05;
+
+/** Adds those of the `further` columns that it takes to tell the rows of one time apart, if they can. */
+export function addTellingColumns(columns: Column[], further: Column[], dates: Float64Array): Column[] {
+  const areApart = (own: Column[]): boolean =>
+    new Set(Array.from(dates, (time, row) => [time, ...own.map(({ values }) => values[row])].join())).size >=
+    (1 - MOST_CLASHES) * dates.length;
+  const others = further.filter((column) => !columns.includes(column));
+  if (others.length === 0 || areApart(columns) || !areApart([...columns, ...others])) return columns;
+  const needed = others.reduce((kept, column) => {
+    const without = kept.filter((own) => own !== column);
+    return areApart([...columns, ...without]) ? without : kept;
+  }, others);
+  return [...columns, ...needed];
+}
+
 /**
  * Returns a function that names a row's site or group. Cells that are the same number, or differ only in case, get one
  * name in every file, unless they are levels that the model tells apart.

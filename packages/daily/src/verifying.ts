@@ -1,5 +1,5 @@
 // Scores each row's forecast, and those that it is compared with.
-import { mean, Random } from '@forestep/core';
+import { extent, mean, Random } from '@forestep/core';
 import { builtInLoss, levelsToScore } from '@forestep/fitting';
 import { type Correction, NO_QUESTIONS, passes, type Questions } from '@forestep/forecasting';
 import type { Model } from '@forestep/runs';
@@ -8,12 +8,16 @@ import { parseScoring, type Settings } from '@forestep/stepwise';
 import type { Table } from '@forestep/table';
 import { type Rival, SCORED_LEVELS, type ScoredRow } from '@forestep/verification';
 import { type Answering, collectAnswers } from './answering.js';
+import type { Checked } from './checking.js';
 import { membersIn } from './reading.js';
 import { FROZEN, type OtherSystem, scoreMembers, scoreOther } from './rivals.js';
 import { numbersIn, type Route } from './routes.js';
 import type { Event, readThresholds } from './thresholds.js';
 
 type Header = Model['header'];
+
+/** An observation is impossible if it lies so many widths of the training climate from that climate's middle. */
+const BEYOND = 2;
 
 /** Returns the loss in which the model's risk was measured. A user's own function is not stored. */
 function recallLoss({
@@ -45,12 +49,13 @@ interface Verifying {
   thresholds: ReturnType<typeof readThresholds>;
   others: OtherSystem[];
   corrections?: Correction[];
+  checked: Checked;
 }
 
 /** Returns the scores of each row that has a route, and the systems that their `rivals` stand for. */
 export async function verifyRows(
   header: Header,
-  { table, routes, observed, weights, dates, events, thresholds, others, corrections }: Verifying,
+  { table, routes, observed, weights, dates, events, thresholds, others, corrections, checked }: Verifying,
   running: Pick<Answering, 'threads' | 'signal'>,
 ): Promise<{ scored: (ScoredRow | undefined)[]; rivals: Rival[] }> {
   const ask = (questions: Partial<Questions>, applied?: Correction[]): Promise<Record<string, Float64Array>> =>
@@ -79,8 +84,9 @@ export async function verifyRows(
 
   const random = new Random('ties in a score');
   const scored = new Array<ScoredRow | undefined>(table.rows);
-  for (const { group, places } of routes) {
+  for (const { group, places, experience } of routes) {
     const past = group.climate;
+    const { min, max } = extent(past ?? []);
     const climate = past && weightedSample(Float64Array.from(past));
     const named = thresholds(places);
     for (const [at, row] of places.entries()) {
@@ -89,6 +95,7 @@ export async function verifyRows(
       );
       const pick = (wanted: readonly number[]): number[] =>
         wanted.map((level) => quantiles[levels.indexOf(level)][row]);
+      const spell = checked.byPlace.get(row);
       scored[row] = {
         observed: y,
         weight: weights?.[row] ?? 1,
@@ -104,6 +111,7 @@ export async function verifyRows(
         ensemble: scoreMembers(members, row, y),
         loss: own?.loss(y, Float64Array.from(pick(own.levels)), own.levels),
         expected: group.risk,
+        ...{ experience, spell, isBeyond: Math.abs(y - (min + max) / 2) > BEYOND * (max - min) },
         events: events.map(({ name, side, threshold }) => {
           const limit = typeof threshold === 'number' ? threshold : (named.get(threshold) as Float64Array)[at];
           if (Number.isNaN(limit)) return undefined;
@@ -111,7 +119,7 @@ export async function verifyRows(
           return { chance: answers[name][row], climate: usual, happened: passes(y, limit, side) };
         }),
         rivals: [
-          ...(frozen ? [{ own: crps, other: frozen[row] }] : []),
+          ...(frozen ? [spell ? undefined : { own: crps, other: frozen[row] }] : []),
           ...others.map((other) => scoreOther(other, row, y, { crps, pick })),
         ],
       };

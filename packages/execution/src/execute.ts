@@ -16,6 +16,7 @@ import { findFinished } from './finished.js';
 import type { Listeners } from './listeners.js';
 import type { whereOptions } from './options.js';
 import { type Finished, type Finishing, produce } from './outputs.js';
+import { replaceModel } from './replacing.js';
 import { continueFolder, continueRedis } from './upgrades.js';
 
 export type Where = z.output<typeof whereOptions>;
@@ -63,6 +64,8 @@ export interface Planned extends Pick<Finishing, 'complete'> {
   withPreset?: (preset: Settings['preset']) => Promise<Plan>;
   /** How long it took to read the data and make the plan. */
   planningSeconds?: number;
+  /** The hash of the model in `out`, where this is to take its place. */
+  replaces?: string;
   where: Where;
   listeners: Listeners;
 }
@@ -72,6 +75,7 @@ async function deliver(plan: Plan, { where, listeners }: Planned): Promise<Plan>
 }
 
 export async function execute(planned: Planned): Promise<Finished> {
+  if (planned.replaces !== undefined) return replaceModel(planned, execute);
   const { where, listeners, complete } = planned;
   const isLocal = findRedisUrl(where) === undefined;
   if (where.priority && isLocal) throw new InputError('--priority is for runs on a cluster, and needs --redis.');

@@ -1,5 +1,5 @@
 // A fitter performs the tasks of one method. `packages/stepwise/src/methods` has the other half of each, which asks for them.
-import type { Forecaster } from '@forestep/model';
+import type { Experience, Forecaster } from '@forestep/model';
 import type { Distribution } from '@forestep/scores';
 import type { ForestDesign, ModelOutcome, SelectionTask } from '@forestep/stepwise';
 import type { Supplies } from './columns.js';
@@ -20,6 +20,7 @@ export interface Grown extends Learned {
   /** The choices that the model made for itself. */
   tuning?: ModelOutcome['tuning'];
   encode(): Uint8Array;
+  gatherExperience?(): Experience | undefined;
   /** Returns the scored rows' out-of-bag forecasts. They are valid until the predictor is first used. */
   outOfBag(): Risk & {
     observed: Float64Array;

@@ -6,11 +6,13 @@ import { matchGroups } from '@forestep/daily/routes';
 import { execute, type Planned } from '@forestep/execution/execute';
 import type { Listeners } from '@forestep/execution/listeners';
 import type { FittedGroups, FittedResult } from '@forestep/execution/outputs';
+import { isOwnFolder } from '@forestep/execution/replacing';
 import { addFeatures, inSeason } from '@forestep/features';
 import { openTable } from '@forestep/planning/opening';
 import { loadData, planSelection } from '@forestep/planning/planning';
 import {
   checkUpdate,
+  findPooledVariables,
   findUsualVariables,
   hashModel,
   keepResponse,
@@ -115,7 +117,7 @@ async function planLike(
   const recalled = recallOptions(header, request);
   if (update) {
     checkUpdate(header, parseRequest(fitOptions, request).given);
-    // The pooled model learned from all groups, and is kept. Bounds that were found are now a rule for the new rows.
+    // Whether the pooled model is refitted depends on the data. Bounds that were found are now a rule for the new rows.
     recalled.fallback = undefined;
     recalled.bounds ??= header.bounds && [header.bounds.lower, header.bounds.upper];
   }
@@ -125,7 +127,11 @@ async function planLike(
   const whole = { ...options, target: options.target as string, start, candidates: [] };
   const labels = whole.target === header.target ? header.labels : undefined;
   const loaded = { ...(await loadLike(header, data, whole, listeners)), labels };
-  const assigned = { ...assignRoles(loaded, whole, '--like'), mayBeEmpty: true };
+  const pooled = update && !loaded.place ? findPooledVariables(header, loaded.table) : undefined;
+  const asked = pooled
+    ? { ...whole, fallback: true, start: options.variables ?? distinct([...start, ...pooled]) }
+    : whole;
+  const assigned = { ...assignRoles(loaded, asked, '--like'), mayBeEmpty: true };
   const prepared = update ? keepResponse(assigned, header) : assigned;
   const findGroup = matchGroups(header);
   const usual = update ? findUsualVariables(header) : undefined;
@@ -159,6 +165,11 @@ async function planLike(
       `The model had nothing for ${listed(added, 5)}, which gets the variables that most groups have: ${listed(usual ?? []) || 'none'}. --variables names others.`,
     );
   }
+  if (header.settings?.fallback && !pooled) {
+    batch.warnings.push(
+      'The pooled model stays as it is. An update refits it only if the data have all of its groups and variables.',
+    );
+  }
   listeners.onNotice?.(`${counted(absent.length, 'group stays as it is', 'groups stay as they are')}.`, 'info');
   batch.updates = hashModel(header);
   batch.work = hashContent(`${batch.work} ${batch.updates}`);
@@ -190,11 +201,10 @@ export async function plannedFit(data: Data, request: FitOptions): Promise<Plann
   const { options: where } = parseRequest(fitOptions, request);
   if (where.update && where.like === undefined)
     throw new InputError('--update needs --like, which names the model to update.');
-  const planned =
-    where.like === undefined
-      ? planGiven(data, request)
-      : planLike(data, request, await loadModel(where.like), where.update);
-  return { ...(await planned), where };
+  if (where.like === undefined) return { ...(await planGiven(data, request)), where };
+  const model = await loadModel(where.like);
+  const replaces = isOwnFolder(where.like, where.out) ? hashModel(model.header) : undefined;
+  return { ...(await planLike(data, request, model, where.update)), where, replaces };
 }
 
 /** Fits a model on the given `variables`, without selecting. */

@@ -10,7 +10,15 @@ export type { ExperimentResult } from '@forestep/simulation';
 export type { CustomLoss, FrontierPoint, Labels, LateEntry, Result, Settings, Step, Worth } from '@forestep/stepwise';
 export type { Size, StudyResult } from '@forestep/study';
 export type { Cell, Data } from '@forestep/table';
-export type { Comparison, EventScores, Fault, ScoreResult, Verdict, Verification } from '@forestep/verification';
+export type {
+  Comparison,
+  EventScores,
+  Fault,
+  ScoreResult,
+  Suspect,
+  Verdict,
+  Verification,
+} from '@forestep/verification';
 export { type EffectResult, effect } from './effect.js';
 export { experiment } from './experiment.js';
 export { features } from './features.js';

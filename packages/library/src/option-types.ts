@@ -281,6 +281,8 @@ export interface WholeStudyOptions extends ForestOptions, ProcedureOptions, Feat
   methods?: string | readonly string[];
   /** Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours. */
   adapt?: string;
+  /** Take every observation as true, and check none for a broken gauge. */
+  trustObservations?: boolean;
   /** The `members` family that forecasts the target (default: the first). */
   ensemble?: string;
   /** Regression forests in each step of backmse (default: 20). */
@@ -318,6 +320,10 @@ export interface PredictOptions extends ReadOptions, Listeners {
   recent?: Data;
   /** With `recent`, add how far the median was shifted, and by what factor the forecast was stretched. */
   corrections?: boolean;
+  /** With `recent`, list the suspect observations in this CSV file. */
+  suspects?: string;
+  /** Take every observation as true, and check none for a broken gauge. */
+  trustObservations?: boolean;
   /** The dates that the forecasts are for, for `recent` (default: the model's). */
   time?: string;
   /** The stations, each of which has errors of its own (default: the model's). */
@@ -354,6 +360,8 @@ export interface ScoreOptions extends ReadOptions, Listeners {
    * each.
    */
   against?: string | readonly string[];
+  /** Take every observation as true, and check none for a broken gauge. */
+  trustObservations?: boolean;
   /** How much each row counts. */
   weights?: string;
   /** Join the columns of this file. */
@@ -363,7 +371,7 @@ export interface ScoreOptions extends ReadOptions, Listeners {
    * both files, with the valid time).
    */
   on?: string | readonly string[];
-  /** A folder for report.html, scores.csv and score.json, or an .html file. */
+  /** A folder for report.html, scores.csv, suspects.csv and score.json, or an .html file. */
   out?: string;
   /** Threads for a file of many rows (default: one for each core). */
   threads?: number;

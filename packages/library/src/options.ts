@@ -169,6 +169,8 @@ export const predictOptions = z.object({
   corrections: toggle(
     'with --recent, add how far the median was shifted, and by what factor the forecast was stretched',
   ),
+  suspects: option(text().optional(), 'FILE', 'with --recent, list the suspect observations in this CSV file'),
+  trustObservations: studyOptions.shape.trustObservations,
   time: option(text().optional(), 'COL', "the dates that the forecasts are for, for --recent (default: the model's)"),
   site,
   status: toggle(
@@ -214,10 +216,15 @@ export const scoreOptions = z.object({
     'NAME=COLS',
     "compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag for each",
   ),
+  trustObservations: predictOptions.shape.trustObservations,
   weights: option(text().optional(), 'COL', 'how much each row counts'),
   observations: featureOptions.shape.observations,
   on: featureOptions.shape.on,
-  out: option(text().optional(), 'DIR', 'a folder for report.html, scores.csv and score.json, or an .html file'),
+  out: option(
+    text().optional(),
+    'DIR',
+    'a folder for report.html, scores.csv, suspects.csv and score.json, or an .html file',
+  ),
   threads: predictOptions.shape.threads,
   ...readOptions.shape,
 });

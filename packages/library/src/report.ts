@@ -1,6 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { InputError, parseOptions } from '@forestep/core';
 import { findGroup } from '@forestep/daily/groups';
+import { findScores, renderScores } from '@forestep/execution/scores';
 import { loadResult, renderReport } from '@forestep/execution/stored';
 import { FILES, storedBatch, writeAtomically } from '@forestep/local';
 import { makeFolder } from '@forestep/local/files';
@@ -31,13 +32,19 @@ async function savePictures(page: string, folder: string): Promise<void> {
   for (const [name, svg] of pictures) writeAtomically(join(folder, name), svg);
 }
 
-/** Makes one HTML page that opens offline, from a result or its path. */
-export async function report(source: string | StoredDocument, options: ReportOptions = {}): Promise<string> {
-  const { group, figures } = parseOptions(reportOptions.omit({ out: true }), options);
+async function renderResult(source: string | StoredDocument, group?: string[]): Promise<string> {
   const isPath = typeof source === 'string';
   const document = isPath ? await loadResult(source) : withKind(source);
   const batch = isPath ? storedBatch(basename(source) === FILES.result ? dirname(source) : source) : undefined;
-  const page = await (group ? renderGroupReport(document, batch, group) : renderReport(document, batch));
+  return group ? renderGroupReport(document, batch, group) : renderReport(document, batch);
+}
+
+/** Makes one HTML page that opens offline, from a result or its path, or from the folder of a `score`. */
+export async function report(source: string | StoredDocument, options: ReportOptions = {}): Promise<string> {
+  const { group, figures } = parseOptions(reportOptions.omit({ out: true }), options);
+  const scores = typeof source === 'string' ? findScores(source) : undefined;
+  if (scores && group) throw new InputError('--group: a report of scores has all groups on one page.');
+  const page = await (scores ? renderScores(scores) : renderResult(source, group));
   if (figures !== undefined) await savePictures(page, figures);
   return page;
 }

@@ -1,22 +1,21 @@
 // Verifying a saved model on new observations.
-import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { counted, InputError, quote, range, VERSION } from '@forestep/core';
+import { checkObservations, findSilentSites, warnOfSpells } from '@forestep/daily/checking';
 import { forecastsDirections } from '@forestep/daily/directions';
 import { loadModel, type ModelSource } from '@forestep/daily/models';
 import { readNewRows } from '@forestep/daily/reading';
-import { replay } from '@forestep/daily/recent';
+import { replay, sketchRows } from '@forestep/daily/recent';
 import { listRivalColumns, readRivals } from '@forestep/daily/rivals';
 import { matchGroups, narrowRoutes, numbersIn, routeRows } from '@forestep/daily/routes';
-import { findDates, findSiteColumns, recallWhereabouts } from '@forestep/daily/sites';
+import { addTellingColumns, findDates, findSiteColumns, recallWhereabouts } from '@forestep/daily/sites';
 import { findLabelThreshold, listEvents, listThresholdColumns, readThresholds } from '@forestep/daily/thresholds';
 import { verifyRows } from '@forestep/daily/verifying';
 import { chooseThreads } from '@forestep/execution/execute';
-import { FILES, writeAtomically } from '@forestep/local';
-import { makeFolder } from '@forestep/local/files';
+import { saveScores } from '@forestep/execution/scores';
 import { checkWeights, readDelays } from '@forestep/specs';
-import { type Column, csvChunks, type Data, findColumn, findColumns, type GroupKey, groupRows } from '@forestep/table';
-import { type ScoredRow, type ScoreResult, scoreTables, summarizeScores } from '@forestep/verification';
+import { type Column, type Data, findColumn, findColumns, type GroupKey, groupRows } from '@forestep/table';
+import { type ScoredRow, type ScoreResult, summarizeScores } from '@forestep/verification';
 import type { ScoreOptions } from './option-types.js';
 import { scoreOptions } from './options.js';
 import { parseRequest } from './request.js';
@@ -24,25 +23,16 @@ import { parseRequest } from './request.js';
 /** More rows of a huge Parquet table would change a score in its fourth digit, and each is held with all of its scores. */
 const MOST_SCORED = 1_000_000;
 
-async function save(result: ScoreResult, out: string, source: string): Promise<void> {
-  const html = (await import('@forestep/charts/pages/score')).scoreHtml(result, source);
-  if (existsSync(join(out, FILES.batch)))
-    throw new InputError(`--out: ${out} holds a run, whose report this would replace. Choose another folder.`);
-  if (/\.html?$/i.test(out)) return writeAtomically(out, html);
-  makeFolder(out);
-  writeAtomically(join(out, FILES.report), html);
-  const { csv, more } = scoreTables(result);
-  for (const [name, { header, rows }] of Object.entries({ scores: csv, ...more }))
-    writeAtomically(join(out, `${name}.csv`), csvChunks(header, rows));
-  writeAtomically(join(out, 'score.json'), `${JSON.stringify(result, null, 2)}\n`);
-}
-
 /** `scored` has a place for each row of the file. */
 function splitBy(columns: Column[], scored: (ScoredRow | undefined)[]): { key: GroupKey; rows: ScoredRow[] }[] {
   if (columns.length === 0) return [];
   return groupRows(columns, scored.length)
     .map(({ key, rows }) => ({ key, rows: rows.flatMap((row) => scored[row] ?? []) }))
     .filter(({ rows }) => rows.length > 0);
+}
+
+function nameGauges<Row extends { place: number }>(rows: Row[], columns: Column[]): (Row & { site: string })[] {
+  return rows.map((row) => ({ ...row, site: columns.map(({ values }) => values[row.place]).join() }));
 }
 
 /** Scores a model's forecasts against the observations in the data, and says whether it has become worse. */
@@ -83,23 +73,32 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   if (routes.every(({ places }) => places.length === 0))
     throw new InputError(`No row of ${table.source} has both ${quote(target)} and a forecast, so none can be scored.`);
   const thresholds = readThresholds(table, options, routed.doubts);
+  const siteColumns = findSiteColumns(header, table, site);
+  const gaugeColumns = dates ? addTellingColumns(siteColumns, groupColumns ?? [], dates) : siteColumns;
+  const { trustObservations } = options;
+  const dating = dates && (delays || !trustObservations) && { table, routes: routed.routes, dates, site, observed };
+  const sketched = dating ? await sketchRows(header, dating, running) : [];
+  const checked = checkObservations(nameGauges(sketched, gaugeColumns), gaugeColumns, trustObservations);
+  // The correction is that of `predict`, which knows nothing of this command's --by.
   const replayed =
-    dates && delays && (await replay(header, { table, routes: routed.routes, dates, site, observed }, delays, running));
+    delays && replay(header, sketched, checkObservations(sketched, siteColumns, trustObservations), delays);
 
   const events = listEvents(between ? { above: between } : options);
   const { corrections } = replayed ?? {};
-  const asked = { table, routes, observed, weights, dates, events, thresholds, others, corrections };
+  const asked = { table, routes, observed, weights, dates, events, thresholds, others, corrections, checked };
   const { scored, rivals } = await verifyRows(header, asked, running);
   const findGroup = matchGroups(header);
+  const arePooled = site !== undefined || gaugeColumns.length > siteColumns.length;
   // A group keeps the spelling that the model has for it.
-  const sites = splitBy(findSiteColumns(header, table, site), scored).map(({ key, rows }) => {
-    const group = site === undefined ? findGroup(Object.values(key)) : undefined;
+  const sites = splitBy(gaugeColumns, scored).map(({ key, rows }) => {
+    const group = !arePooled ? findGroup(Object.values(key)) : undefined;
     return { key: group === undefined ? key : header.groups[group].key, rows };
   });
   const scores = summarizeScores({
     rows: range(table.rows).flatMap((row) => scored[row] ?? []),
     sites,
-    arePooled: site !== undefined,
+    arePooled,
+    silent: dates ? findSilentSites(gaugeColumns, dates, observed) : [],
     groups: groupColumns && splitBy(groupColumns, scored),
     events: events.map(({ name }) => labels?.event ?? name),
     hasLabels: labels !== undefined,
@@ -118,14 +117,15 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
     ...routed.remarks,
     ...(unobserved > 0 ? [`${counted(unobserved, 'row')} without ${quote(target)} cannot be scored.`] : []),
     ...lacking,
+    ...warnOfSpells(checked, gaugeColumns, `They are scored${adapt ? ', and no correction learns from them' : ''}.`),
     ...(replayed?.warnings ?? []),
     ...(header.settings
       ? []
       : ['This model stores neither its training climate nor its risk. "forestep fit --like" makes one that does.']),
   ];
   for (const warning of warnings) listeners.onNotice?.(warning, 'warning');
-  const about = { target, labels, minus, adapt, warnings, version: VERSION };
+  const about = { suspects: checked.suspects, target, labels, minus, adapt, warnings, version: VERSION };
   const result: ScoreResult = JSON.parse(JSON.stringify({ ...scores, ...about }));
-  if (options.out !== undefined) await save(result, options.out, basename(table.source));
+  if (options.out !== undefined) await saveScores(result, options.out, basename(table.source));
   return result;
 }

@@ -29,6 +29,7 @@ async function planStudy(prepared: Prepared, options: z.output<typeof studyOptio
         ...settings,
         folds: planning.folds,
         methods,
+        trustObservations: options.trustObservations || undefined,
         backward: methods.some((method) => TRAITS[method].variables === 'backward') ? backward : undefined,
       },
       inputs: { ...inputs, timesAreDates: time !== undefined && columnNamed(prepared.table, time).type === 'date' },

@@ -14,6 +14,7 @@ import { calibrationSchema } from './calibration/curve.js';
 import { scalesWithRanks } from './calibration/leaning.js';
 import { LEARNERS, type LearnerName } from './centre/learners.js';
 import { shapeNetwork, UNITS } from './centre/network.js';
+import { type Experience, experienceSchema } from './experience.js';
 import type { FittedModel } from './fit.js';
 import { FOREST_NAMES } from './forests.js';
 import { countLinearTerms, type InputScale, inputScaleSchema } from './inputs.js';
@@ -56,10 +57,12 @@ const layoutSchema = z.object({
   calibration: calibrationSchema,
   /** The training table's out-of-bag medians, less the first number. */
   fitted: z.tuple([z.number(), singles]).optional(),
+  experience: experienceSchema.optional(),
 });
 
 export interface Stored extends FittedModel {
   fitted?: Float64Array;
+  experience?: Experience;
 }
 
 function countLevels({ variables }: Pick<FittedModel, 'variables'>): number {
@@ -122,7 +125,8 @@ export function readOutline(encoded: Uint8Array): Outline {
 }
 
 /** Throws where the trees do not suit the rest. */
-export function unpackOutline({ method: _, coefficients, learners, parts, fitted: __, ...rest }: Outline): FittedModel {
+export function unpackOutline(outline: Outline): FittedModel {
+  const { method: _, fitted: __, experience: ___, coefficients, learners, parts, ...rest } = outline;
   const variables = rest.variables.length;
   const model = {
     ...rest,

@@ -5,7 +5,7 @@ import { findWeights, weightedSum } from './blend.js';
 import { calibrate } from './calibration/calibrate.js';
 import { type Calibration, Curve, chooseMargin, confineBody, listBodyLevels } from './calibration/curve.js';
 import { chooseStretch, learnGapStretches, widenAtGaps } from './calibration/width.js';
-import type { Centre, FittedCentre } from './centre/centre.js';
+import { type Centre, type FittedCentre, measureHandicap } from './centre/centre.js';
 import { learnSlopes, type Slopes } from './centre/trend.js';
 import {
   asPart,
@@ -157,8 +157,9 @@ export function fitModel(sample: Sample, { outOfFold, ...centre }: FittedCentre,
     gapStretch: gapStretches[index],
     donors: donors[index],
   }));
+  const ofNewRows = (1 + (settings.luck ?? 0)) * Math.sqrt(1 - measureHandicap({ ...centre, outOfFold }, sample));
   return {
-    model: { scaling, variables, centre, parts, stretch: stretch * (1 + (settings.luck ?? 0)), calibration },
+    model: { scaling, variables, centre, parts, stretch: stretch * ofNewRows, calibration },
     nodeSize,
     outOfBag: (wanted) => new Curve(calibration, scaling).quantiles(outOfBag, wanted),
   };

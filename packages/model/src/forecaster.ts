@@ -1,4 +1,6 @@
 // What every kind of fitted model offers, whichever method made it and whichever release stored it.
+import type { Experience } from './experience.js';
+import type { Scaling } from './response.js';
 
 /** The methods take a column for each variable, and the count of rows. An unseen level has the count of levels as its code. */
 export interface Forecaster {
@@ -15,6 +17,8 @@ export interface Forecaster {
 export type VisitDistribution = (row: number, values: Float64Array, weights: Float64Array) => void;
 
 export interface ResponseScale {
+  /** What `describeScale` makes it from. */
+  scaling?: Scaling;
   /** Takes a response to the scale that the model learned. */
   forward(value: number): number;
   back(value: number): number;
@@ -38,6 +42,8 @@ export interface Opened {
   fillsGaps: boolean;
   /** The out-of-bag median of each row of the training table, or NaN where a row was not used. Huge tables have none. */
   fitted?: Float64Array;
+  /** Only the default's model has this, from format 4 on, and only if its rows have times. */
+  experience?: Experience;
 }
 
 export function describeSpan(sorted: ArrayLike<number>, width?: number): Seen['span'] {

@@ -4,14 +4,25 @@ export { fitStrands, LEARNER_NAMES, LEARNERS, listLearners, type Strand } from '
 export { packSlab, type Slab, takeTurn } from './centre/streaming.js';
 export { findPiles, type GivenLimits, isAmount } from './domain.js';
 export { encodeModel } from './encoding.js';
+export { type Experience, experienceSchema, type Habit, WEEK } from './experience.js';
 export { type Fitted, type FittedModel, fitModel, type ModelSettings } from './fit.js';
 export type { Forecaster, Opened, ResponseScale, Seen } from './forecaster.js';
 export { findKeys, type Input, type InputScale, learnInputScale, scaleInput } from './inputs.js';
 export { openForecaster } from './opening.js';
-export { ModelPredictor } from './predict.js';
+export { describeScale, fromQuantiles, ModelPredictor } from './predict.js';
 export { pickLevels, withMedian } from './quantiles.js';
 export { forecastQuickly } from './quick.js';
-export { destandardize, fromScale, listScales, restore, SCALES, type Scale, standardize, toScale } from './response.js';
+export {
+  destandardize,
+  fromScale,
+  listScales,
+  restore,
+  SCALES,
+  type Scale,
+  scalingSchema,
+  standardize,
+  toScale,
+} from './response.js';
 export { atScored, dealFolds, dealUnits, FOLDS, listFolds, type Sample } from './sample.js';
 export { chooseScale } from './scale.js';
 export { type Binned, binInput } from './screen/binning.js';

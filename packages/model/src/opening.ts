@@ -34,6 +34,7 @@ const OPENERS: Record<string, (bytes: Uint8Array) => Opened> = {
       seen: describeVariables(outline.variables),
       fillsGaps: true,
       fitted: outline.fitted,
+      experience: outline.experience,
     };
   },
   'format 2'(bytes) {

@@ -4,6 +4,7 @@ import { matchGroups } from '@forestep/daily/routes';
 import { forestAt, listForests, listVariables, type Model } from '@forestep/runs';
 import type { Prepared } from '@forestep/specs';
 import { hashContent, isFallback } from '@forestep/specs';
+import { findColumn, groupRows, knownNames, type Table } from '@forestep/table';
 
 type Header = Model['header'];
 
@@ -34,6 +35,18 @@ export function listOwnVariables(header: Header): string[][] {
   return listVariables(header).filter(
     (_, group) => !(header.settings?.fallback && isFallback(header.groups[group].key)),
   );
+}
+
+/** Returns the pooled model's variables, if there is one and the table has all that it learned from. */
+export function findPooledVariables(header: Header, table: Table): string[] | undefined {
+  const pooled = header.settings?.fallback ? header.groups.findIndex(({ key }) => isFallback(key)) : -1;
+  if (pooled < 0) return undefined;
+  const [names, findGroup] = [listVariables(header)[pooled], matchGroups(header)];
+  const needed = [...header.inputs.by, ...names];
+  if (needed.some((name) => knownNames(table.names, [name]).length === 0)) return undefined;
+  const columns = header.inputs.by.map((name) => findColumn(table, name, '--like'));
+  const found = new Set(groupRows(columns, table.rows).map(({ key }) => findGroup(Object.values(key))));
+  return header.groups.every((_, group) => group === pooled || found.has(group)) ? names : undefined;
 }
 
 /** Returns the set of variables that the most groups have. */

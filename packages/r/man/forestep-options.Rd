@@ -129,6 +129,7 @@
     \item{\code{folds}}{year leaves out each year in turn; a number makes that many folds, which are stretches of \code{time} if there is one; forward trains only on the past; blocks leaves out whole \code{block_by} groups (default: year with \code{time}, else blocks with \code{block_by}, else 5).}
     \item{\code{methods}}{Any of selected, adapted, full, forest, ngr, backmse, decaying, none, ensemble (default: all but backmse; ensemble needs \code{members}, adapted and decaying \code{adapt}, and full the default preset).}
     \item{\code{adapt}}{Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours.}
+    \item{\code{trust_observations}}{Take every observation as true, and check none for a broken gauge.}
     \item{\code{ensemble}}{The \code{members} family that forecasts the target (default: the first).}
     \item{\code{back_forests}}{Regression forests in each step of backmse (default: 20).}
     \item{\code{back_trees}}{Trees in each of those forests (default: 2000).}
@@ -147,6 +148,8 @@
     \item{\code{explain}}{Add how much each variable moved the median and the 80\% width from the typical forecast.}
     \item{\code{recent}}{Earlier rows with their observations; the model's errors on them correct each forecast's level and width.}
     \item{\code{corrections}}{With \code{recent}, add how far the median was shifted, and by what factor the forecast was stretched.}
+    \item{\code{suspects}}{With \code{recent}, list the suspect observations in this CSV file.}
+    \item{\code{trust_observations}}{Take every observation as true, and check none for a broken gauge.}
     \item{\code{time}}{The dates that the forecasts are for, for \code{recent} (default: the model's).}
     \item{\code{site}}{The stations, each of which has errors of its own (default: the model's).}
     \item{\code{status}}{Add a column that is ok or says what is doubtful, and write every row; \code{strict} then blanks doubtful rows.}
@@ -165,10 +168,11 @@
     \item{\code{above}}{Score the probability that the target exceeds each of these numbers or columns.}
     \item{\code{below}}{Score the probability that the target is less than each of these numbers or columns.}
     \item{\code{against}}{Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag for each.}
+    \item{\code{trust_observations}}{Take every observation as true, and check none for a broken gauge.}
     \item{\code{weights}}{How much each row counts.}
     \item{\code{observations}}{Join the columns of this file.}
     \item{\code{on}}{The key columns for \code{observations}: a, or a=b where its name differs, or issue+lead=b (default: the columns in both files, with the valid time).}
-    \item{\code{out}}{A folder for report.html, scores.csv and score.json, or an .html file.}
+    \item{\code{out}}{A folder for report.html, scores.csv, suspects.csv and score.json, or an .html file.}
     \item{\code{threads}}{Threads for a file of many rows (default: one for each core).}
   }
 }

@@ -2,7 +2,7 @@
 
 import { assembleExperiment, experimentTables, trialResultSchema } from '@forestep/simulation';
 import { resultSchema } from '@forestep/stepwise';
-import { assembleStudy, foldResultSchema, studyTables } from '@forestep/study';
+import { assembleStudy, foldResultSchema, poolAdapting, studyTables } from '@forestep/study';
 import type { CsvTable } from '@forestep/table';
 import type * as z from 'zod';
 import { adviseIfEmpty } from './advice.js';
@@ -54,7 +54,7 @@ function assembled(batch: Batch, endings: Ending[]): { document: StoredDocument;
     };
   }
   if (batch.kind === 'study') {
-    const folds = pairWithEndings(batch, endings, foldResultSchema);
+    const folds = poolAdapting(pairWithEndings(batch, endings, foldResultSchema), Number(settings.seed));
     const selections = folds.map(({ result }) => result?.methods.selected?.variables);
     const advice = poolingAdvice(batch, selections, "groups' folds");
     const document = assembleStudy(folds, { format, settings, dataHash, warnings: [...warnings, ...advice] });

@@ -3,7 +3,7 @@ import { type Advance, distinct, type Outcomes, type Procedure, Replay, type Rou
 import { columnsOfFrame } from '@forestep/fitting';
 import { runTrial, trialSpecSchema } from '@forestep/simulation';
 import { makeFit, type SelectionSpec, type Step, selectAndFit, selectionSpecSchema } from '@forestep/stepwise';
-import { foldSpecSchema, runFold } from '@forestep/study';
+import { foldSpecSchema, listAdaptingColumns, runFold } from '@forestep/study';
 import { listSentBytes, type Survey, surveyAndFit, surveySchema } from '@forestep/survey';
 import * as z from 'zod';
 import type { Task } from './task.js';
@@ -72,8 +72,7 @@ export function columnsOfRun(spec: RunSpec): string[] {
   const variables = [...spec.start, ...spec.candidates].flatMap(({ variables }) =>
     variables.map(({ column }) => column),
   );
-  const heldOut =
-    spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members, ...Object.values(spec.adapting ?? {})] : [];
+  const heldOut = spec.kind === 'fold' ? [spec.origins, spec.times, ...spec.members, ...listAdaptingColumns(spec)] : [];
   return distinct([
     ...columnsOfFrame(spec.frame),
     ...variables,

@@ -4,7 +4,7 @@ import { regressionTaskSchema } from '@forestep/baselines';
 import { distinct } from '@forestep/core';
 import { columnsOfForest, findSheet } from '@forestep/fitting';
 import { SELECTION_TASKS } from '@forestep/stepwise';
-import { evaluationTaskSchema } from '@forestep/study';
+import { evaluationTaskSchema, listAdaptingColumns } from '@forestep/study';
 import { listSentBytes, SURVEY_TASKS, slabReadingSchema } from '@forestep/survey';
 import * as z from 'zod';
 
@@ -30,7 +30,7 @@ function listColumns(task: Task): (string | undefined)[] {
   if (task.kind === 'screen') return [...forest, ...task.entrants.flat().map(({ column }) => column)];
   if (task.kind === 'model') return [...forest, ...task.correlate.flat(), task.forecast];
   return task.kind === 'evaluation'
-    ? [...forest, task.origins, task.times, ...task.members, task.forecast, ...Object.values(task.adapting ?? {})]
+    ? [...forest, task.origins, task.times, ...task.members, task.forecast, ...listAdaptingColumns(task)]
     : forest;
 }
 

@@ -1,3 +1,4 @@
 export * from './calibration.js';
 export * from './distribution.js';
 export * from './limits.js';
+export * from './places.js';

@@ -2,9 +2,10 @@
 
 import { counted, groupBy, sum, VERSION } from '@forestep/core';
 import { errorsAgainst } from '@forestep/fitting';
-import { describeKey, type GroupKey } from '@forestep/table';
+import { describeKey, type GroupKey, isoDate } from '@forestep/table';
 import type { FoldResult } from './fold.js';
 import { calibrateMethods, compareMethods, countFrequencies, HeldOut, summarizeMethods } from './held-out.js';
+import { findTarget } from './replay.js';
 import type { Margin, StudyResult } from './result.js';
 import { collectStandIns, compareSizes, countChosen, type NamedFold } from './sizes.js';
 
@@ -82,6 +83,16 @@ function assembleMargins(folds: EndedFold[], seed: number): Margin[] | undefined
   );
 }
 
+function listSuspects(folds: EndedFold[]): NonNullable<StudyResult['suspects']> {
+  return folds.flatMap(({ key, result }) =>
+    (result?.methods.adapted?.suspects ?? []).map(({ index, reason }) => {
+      const { origins, times, responses, forecasts } = (result as FoldResult).observed;
+      const observed = findTarget(responses[index], forecasts?.[index]);
+      return { key, row: origins[index], time: isoDate(times[index]), observed, reason };
+    }),
+  );
+}
+
 export function assembleStudy(folds: EndedFold[], { format, ...about }: About): StudyResult {
   const seed = Number(about.settings.seed);
   const held = new HeldOut(listResults(folds));
@@ -89,8 +100,14 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
   const named = [...groups.values()].flatMap(nameFolds);
   const sizes = compareSizes(named, seed);
   const unscored = sum(held.folds.map(({ observed }) => observed.responses.length)) - held.rows.length;
+  const suspects = listSuspects(folds);
   const warnings = [
     ...about.warnings,
+    ...(suspects.length > 0
+      ? [
+          `${counted(suspects.length, 'held-out observation is', 'held-out observations are')} suspect, as suspects.csv lists. They are scored, and the method adapted does not learn from them.`,
+        ]
+      : []),
     ...(unscored > 0
       ? [
           `${counted(unscored, 'held-out row has', 'held-out rows have')} no ensemble member, so no method is scored there.`,
@@ -113,6 +130,7 @@ export function assembleStudy(folds: EndedFold[], { format, ...about }: About): 
     sizes,
     groups: [...groups.values()].map((group) => assembleGroup(group, seed, groups.size === 1)),
     margins: format > 1 ? assembleMargins(folds, seed) : undefined,
+    suspects: suspects.length > 0 ? suspects : undefined,
     ...about,
     warnings,
     version: VERSION,

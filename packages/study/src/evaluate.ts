@@ -4,7 +4,6 @@ import { forecastByDecay, type Series } from '@forestep/baselines/decaying';
 import { forecastByNgr } from '@forestep/baselines/ngr';
 import { counted, difference, normalQuantile, quantileOfSorted, Random, range, rounded, sum } from '@forestep/core';
 import {
-  builtInLoss,
   type Columns,
   censor,
   columnValues,
@@ -20,19 +19,13 @@ import {
   type Supplies,
   trainingResponse,
 } from '@forestep/fitting';
-import {
-  type Distribution,
-  EVENT_LEVELS,
-  gaussian,
-  pit,
-  RANK_LEVELS,
-  rankAmong,
-  weightedSample,
-} from '@forestep/scores';
+import { sketchRows, withCorrections } from '@forestep/forecasting';
+import { type Distribution, EVENT_LEVELS, gaussian, RANK_LEVELS, weightedSample } from '@forestep/scores';
 import type { Evaluation, EvaluationTask, Observed } from './fold.js';
-import { STUDY_LEVELS } from './levels.js';
 import { TRAITS } from './methods.js';
-import { constantForecaster, replayFold } from './replay.js';
+import { freeze } from './pooling.js';
+import { constantForecaster, follow, listFollowed } from './replay.js';
+import { scoreRow } from './row-scores.js';
 
 interface WeightedValues {
   values: Float64Array;
@@ -117,23 +110,31 @@ function byAdapting(fold: Fold): Notes {
   const grown = task.variables.length > 0 ? fold.grow() : undefined;
   const climate = findClimate(fold);
   const { times, delays, sites } = readSeries(fold);
+  const { checks, pools } = task.adapting as NonNullable<EvaluationTask['adapting']>;
   const rows = {
     inputs: grown?.inputs.map(pick) ?? [],
     offsets: bounds?.offsets === undefined ? undefined : pick(columnValues(columns, bounds.offsets)),
-    responses: pick(columnValues(columns, response)),
-    times: pick(times),
-    delays: pick(delays),
-    sites: sites && pick(sites),
   };
-  const { forecaster, inputs } = replayFold(
-    grown?.predictor ?? constantForecaster(climate.values, climate.weights),
-    rows,
-    bounds,
-  );
+  const habit = checks ? grown?.gatherExperience?.()?.habit : undefined;
+  const base = grown?.predictor ?? constantForecaster(climate.values, climate.weights);
+  if (pools) {
+    const list = (values: Float64Array): (number | null)[] =>
+      heldOut.map((row) => (Number.isNaN(values[row]) ? null : values[row]));
+    const loss = task.scoresLoss
+      ? { scoring: task.forest.scoring, levels: [...levelsToScore(task.forest)] }
+      : undefined;
+    const own = { quantiles: freeze(base, rows, heldOut.length), scaling: base.scale?.scaling, bounds, loss };
+    return { frozen: { ...own, delays: list(delays), sites: sites && list(sites), habit, checks } };
+  }
+  const responses = pick(columnValues(columns, response));
+  const forecasts = task.forecast === undefined ? undefined : pick(columnValues(columns, task.forecast));
+  const series = { responses, forecasts, habit, times: pick(times), delays: pick(delays), sites: sites && pick(sites) };
+  const [{ corrections, suspects }] = follow([listFollowed(sketchRows(base, rows, responses, bounds), series)], checks);
+  const { forecaster, inputs } = withCorrections(base, rows, corrections, bounds);
   forecaster.eachDistribution(inputs, heldOut.length, (index, values, weights) =>
     fold.score(index, fold.bounded(index, { values, weights })),
   );
-  return {};
+  return { suspects };
 }
 
 function byDecay(fold: Fold): Notes {
@@ -229,23 +230,11 @@ export function evaluate(
   function bounded(index: number, { values, weights }: WeightedValues): Distribution {
     return weightedSample(limits ? censor(values.slice(), limits(heldOut[index])) : values, weights);
   }
-  function scoreLoss(index: number, forecast: Distribution): number | undefined {
-    const own = Float64Array.from(levels, forecast.quantile);
-    quantiles.set(own, index * levels.length);
-    return scoring === 'custom' ? undefined : rounded(builtInLoss(scoring)(response[heldOut[index]], own, levels), 10);
-  }
+  const loss = task.scoresLoss ? { scoring, levels: [...levels] } : undefined;
   function score(index: number, forecast: Distribution, members?: Float64Array): void {
-    const y = response[heldOut[index]];
-    const rank = rankAmong(members ?? RANK_LEVELS.map(forecast.quantile), y, random.uniform());
-    rows[index] = {
-      crps: rounded(forecast.crps(y), 10),
-      pit: rounded(pit(forecast, y, random.uniform()), 4),
-      // Where members are missing, the rank is stretched over those of the whole ensemble.
-      rank: members ? Math.floor(((rank + random.uniform()) * (task.members.length + 1)) / (members.length + 1)) : rank,
-      quantiles: STUDY_LEVELS.map((level) => rounded(forecast.quantile(level), 8)),
-      chances: events.map((event) => Math.round(1e4 * (1 - forecast.cdf(event)[1])) / 1e4),
-      loss: task.scoresLoss ? scoreLoss(index, forecast) : undefined,
-    };
+    if (loss) quantiles.set(Float64Array.from(levels, forecast.quantile), index * levels.length);
+    const ensemble = members && { members, size: task.members.length };
+    rows[index] = scoreRow(forecast, response[heldOut[index]], { events, random, loss, ensemble });
   }
   const { adapts, forecaster } = TRAITS[task.method];
   const notes = (adapts ? byAdapting : FORECASTERS[forecaster])({

@@ -3,7 +3,9 @@
 
 import { backwardSchema, type RegressionTask, selectBackward } from '@forestep/baselines';
 import { both, counted, type Procedure, together } from '@forestep/core';
+import { experienceSchema, scalingSchema } from '@forestep/model';
 import {
+  boundsSchema,
   type Candidate,
   designHonestForest,
   directionSchema,
@@ -39,7 +41,16 @@ const heldOutColumns = {
   members: z.array(hashSchema),
   forecast: hashSchema.optional(),
   /** With `--adapt`: each row's delay in milliseconds, its site, and a `--minus` forecast that was not subtracted. */
-  adapting: z.object({ delays: hashSchema, sites: hashSchema.optional(), raw: hashSchema.optional() }).optional(),
+  adapting: z
+    .object({
+      delays: hashSchema,
+      sites: hashSchema.optional(),
+      raw: hashSchema.optional(),
+      /** Whether the observations are checked, and whether other groups are followed together with this one. */
+      checks: z.boolean().optional(),
+      pools: z.boolean().optional(),
+    })
+    .optional(),
 };
 
 export const foldSpecSchema = selectionSpecSchema.extend({
@@ -91,7 +102,23 @@ const rowScoresSchema = z
   })
   .nullable();
 
+/** The held-out rows' forecasts before any correction, with all that it takes to correct and score them. */
+const frozenSchema = z.object({
+  quantiles: numbers,
+  scaling: scalingSchema.optional(),
+  bounds: boundsSchema.optional(),
+  /** JSON has no NaN, so a gap is null. */
+  delays: z.array(z.number().nullable()),
+  sites: z.array(z.number().nullable()).optional(),
+  habit: experienceSchema.shape.habit,
+  checks: z.boolean().optional(),
+  loss: forestDesignSchema.pick({ scoring: true, levels: true }).optional(),
+});
+
 const evaluationSchema = z.object({
+  frozen: frozenSchema.optional(),
+  /** The held-out rows whose observations are suspect, by their places. */
+  suspects: z.array(z.object({ index: z.number(), reason: z.enum(['stuck', 'off']) })).optional(),
   rows: z.array(rowScoresSchema),
   /** An observation can have this many ranks. */
   ranks: z.number(),
@@ -115,8 +142,13 @@ export type FoldSpec = z.output<typeof foldSpecSchema>;
 export type EvaluationTask = z.output<typeof evaluationTaskSchema>;
 export type Observed = z.output<typeof observedSchema>;
 export type RowScores = NonNullable<z.output<typeof rowScoresSchema>>;
+export type Frozen = z.output<typeof frozenSchema>;
 export type Evaluation = z.output<typeof evaluationSchema>;
 export type FoldResult = z.output<typeof foldResultSchema>;
+
+export function listAdaptingColumns({ adapting }: Pick<FoldSpec, 'adapting'>): (string | undefined)[] {
+  return [adapting?.delays, adapting?.sites, adapting?.raw];
+}
 
 interface Prepared {
   method: EvaluationTask['method'];

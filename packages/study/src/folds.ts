@@ -28,6 +28,7 @@ export interface StudyPlanning extends Planning {
   backward: FoldSpec['backward'];
   /** The settings of the methods that are honest forests. */
   honest: Settings;
+  trustObservations: boolean;
 }
 
 function checkAdapting(table: Table, { roles }: Planning, methods: Method[]): void {
@@ -37,12 +38,18 @@ function checkAdapting(table: Table, { roles }: Planning, methods: Method[]): vo
     throw new InputError('--adapt changes nothing unless --methods has adapted or decaying.');
 }
 
-function storeAdapting(table: Table, { roles, store }: Planning): FoldSpec['adapting'] {
+function storeAdapting(
+  table: Table,
+  { roles, store, settings, trustObservations }: StudyPlanning,
+): FoldSpec['adapting'] {
   if (roles.adapt === undefined) return undefined;
   const hashNamed = (name?: string): string | undefined =>
     name === undefined ? undefined : store.add(columnNamed(table, name).values);
   const raw = roles.minusIsVariable ? hashNamed(roles.minus) : undefined;
-  return { delays: store.add(readDelays(table, roles.adapt)), sites: hashNamed(roles.site), raw };
+  const own = { delays: store.add(readDelays(table, roles.adapt)), sites: hashNamed(roles.site), raw };
+  // The results of honest forests never change. A user's own loss can be found only where the fold is fitted.
+  if (!methodOf(settings).adapts) return own;
+  return { ...own, checks: !trustObservations, pools: roles.by.length > 0 && !settings.loss.startsWith('custom') };
 }
 
 export function prepareStudy(
@@ -76,6 +83,7 @@ export function prepareStudy(
     );
   }
   if (options.adapt !== undefined) checkAdapting(table, planning, methods);
+  else if (options.trustObservations) throw new InputError('--trust-observations needs --adapt.');
   const folds = chooseFolds(planning.roles, options.folds);
   return {
     ...planning,
@@ -83,6 +91,7 @@ export function prepareStudy(
     folding: makeFolding(table, planning, folds, planning.recipe),
     methods,
     members: methods.some((method) => TRAITS[method].needs === 'members') ? (ensemble?.columns ?? []) : [],
+    trustObservations: options.trustObservations,
     backward: { forests: options.backForests, trees: options.backTrees },
   };
 }

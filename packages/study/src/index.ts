@@ -4,6 +4,7 @@ export * from './folds.js';
 export { countFrequencies } from './held-out.js';
 export * from './methods.js';
 export * from './options.js';
+export { poolAdapting } from './pooling.js';
 export * from './result.js';
 export * from './result-schema.js';
 export * from './tables.js';

@@ -1,5 +1,5 @@
 import { backwardOptions } from '@forestep/baselines';
-import { InputError, option, quote, splitAtCommas, suggestion, text, texts, wholeNumber } from '@forestep/core';
+import { InputError, option, quote, splitAtCommas, suggestion, text, texts, toggle, wholeNumber } from '@forestep/core';
 import * as z from 'zod';
 import { METHODS } from './methods.js';
 
@@ -29,6 +29,7 @@ export const studyOptions = z.object({
     'DELAY',
     'also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in hours',
   ),
+  trustObservations: toggle('take every observation as true, and check none for a broken gauge'),
   ensemble: option(text().optional(), 'NAME', 'the --members family that forecasts the target (default: the first)'),
   ...backwardOptions.shape,
 });

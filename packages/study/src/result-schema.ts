@@ -73,6 +73,17 @@ export const studyResultSchema = z.object({
       }),
     )
     .optional(),
+  suspects: z
+    .array(
+      z.object({
+        key: keySchema,
+        row: z.number(),
+        time: z.string(),
+        observed: z.number(),
+        reason: z.enum(['stuck', 'off']),
+      }),
+    )
+    .optional(),
   warnings: z.array(z.string()),
   settings: z.record(z.string(), z.unknown()),
   dataHash: z.string(),

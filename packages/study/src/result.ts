@@ -140,6 +140,19 @@ export interface StudyResult {
   groups: StudyGroup[];
   /** Each value of each `by` column, if there are several columns. A result of format 1 has none. */
   margins?: Margin[];
+  /** With `adapt`, the held-out observations that a broken gauge may have made. */
+  suspects?: {
+    /** Its group. */
+    key: Record<string, string>;
+    /** Its row in the data, counted from 1. */
+    row: number;
+    /** Its date, with the time of day if it has one. */
+    time: string;
+    /** Its value. */
+    observed: number;
+    /** It is `stuck` at the value before it, or far `off`. */
+    reason: 'stuck' | 'off';
+  }[];
   /** What may make the result less trustworthy. */
   warnings: string[];
   /** Every choice that shaped the result. */

@@ -74,6 +74,18 @@ export function studyTables(study: StudyResult, folds: EndedFold[], timesAreDate
     ),
   });
   return {
+    ...(study.suspects && {
+      'suspects.csv': {
+        header: [...by, 'row', 'time', 'observed', 'reason'],
+        rows: study.suspects.map(({ key, row, time, observed, reason }) => [
+          ...Object.values(key),
+          row,
+          time,
+          observed,
+          reason,
+        ]),
+      },
+    }),
     'scores.csv': perGroup(
       [
         'method',

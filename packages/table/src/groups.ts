@@ -12,6 +12,18 @@ export function describeKey(key: GroupKey): string {
     .join(', ');
 }
 
+let collator: Intl.Collator | undefined;
+
+/** Orders keys as people do, with S2 before S10. */
+export function compareKeys(a: GroupKey, b: GroupKey): number {
+  collator ??= new Intl.Collator('en', { numeric: true });
+  for (const [name, cell] of Object.entries(a)) {
+    const order = Number(cell) - Number(b[name]) || collator.compare(cell, b[name]);
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
 /** Returns one key for cells that are the same number, so that 00983 in one file finds 983 in another. */
 export function matchingKey(cells: readonly string[]): string {
   return JSON.stringify(cells.map((cell) => (/^-?\d{1,15}(\.\d+)?$/.test(cell) ? Number(cell) : cell)));

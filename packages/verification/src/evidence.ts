@@ -1,5 +1,5 @@
-// How surely the latest stretch of a daily series departs from 0.
-import { mean, range, sum } from '@forestep/core';
+// Finds the stretch in which a daily series lies most surely above 0.
+import { mean, sum } from '@forestep/core';
 
 /** What is assumed of a sound model's series before looking at it. */
 export interface Prior {
@@ -8,27 +8,35 @@ export interface Prior {
   correlation: number;
   /** How far the mean wanders with the seasons, which no number of days averages out. */
   wander: number;
-  /** A smaller mean does not matter, however sure it is. */
-  least: number;
+  /** Returns the mean below which a stretch does not matter, however sure it is. */
+  least(first: number, end: number): number;
+  /** The standard errors that make a fault of a stretch that reaches the last day. */
+  bar: number;
 }
 
 /** The prior counts as this many days. More steadies a short series, and misjudges one that is unlike the prior. */
 const PRIOR_DAYS = 12;
 const MOST_CORRELATION = 0.8;
-/** A change is looked for in stretches of at least this many days. */
-const FEWEST_DAYS = 5;
+/** Stretches have at least this many days, and each length that is tried is longer than the last by this factor. */
+const LENGTHS = { least: 5, growth: 1.1 };
+/** The standard errors by which the days before or after a stretch must differ from it, for that end to have a date. */
+const CLEAR_CHANGE = 2.5;
 
-export interface Departure {
-  /** Where the stretch most likely starts. */
+/** `end` is the place after its last day. */
+export interface Stretch {
   first: number;
-  /** The largest mean of any latest stretch, in its standard errors. It is never negative. */
-  strength: number;
+  end: number;
 }
 
-/** Returns the variance of a long mean, times its length. Each side of `split` is measured from its own mean. */
-function longRunVariance(series: number[], split: number, prior: Prior): number {
-  const [before, after] = [mean(series.slice(0, split)), mean(series.slice(split))];
-  const errors = series.map((value, at) => value - (at < split ? before : after));
+export interface Departure extends Stretch {
+  /** The strength of the evidence over the bar. Above 1, the fault is sure. */
+  sureness: number;
+}
+
+/** Returns the variance of a long mean, times its length. The stretch and the rest are each measured from their own mean. */
+function longRunVariance(series: number[], { first, end }: Stretch, prior: Prior): number {
+  const [inside, outside] = [mean(series.slice(first, end)), mean(series.toSpliced(first, end - first))];
+  const errors = series.map((value, at) => value - (at >= first && at < end ? inside : outside));
   const squares = sum(errors.map((error) => error * error)) + PRIOR_DAYS * prior.variance;
   const products =
     sum(errors.slice(1).map((error, at) => error * errors[at])) + PRIOR_DAYS * prior.variance * prior.correlation;
@@ -38,22 +46,68 @@ function longRunVariance(series: number[], split: number, prior: Prior): number 
   return ((squares / (series.length - 1 + PRIOR_DAYS)) * (1 + correlation)) / (1 - correlation);
 }
 
-/** Looks for a positive mean: in the whole series, and with `scans` in each stretch that reaches its end. */
+class Scan {
+  private readonly totals: Float64Array;
+
+  constructor(
+    private readonly length: number,
+    series: number[],
+    private readonly scans: boolean,
+  ) {
+    this.totals = new Float64Array(length + 1);
+    for (const [at, value] of series.entries()) this.totals[at + 1] = this.totals[at] + value;
+  }
+
+  mean(first: number, end: number): number {
+    return (this.totals[end] - this.totals[first]) / (end - first);
+  }
+
+  /** `rate` is told the best rating so far, and need not be exact below that. */
+  findBest(rate: (first: number, end: number, best: number) => number): Stretch & { rating: number } {
+    const { length } = this;
+    let best = { first: 0, end: length, rating: rate(0, length, 0) };
+    for (let days = LENGTHS.least; this.scans && days < length; days = Math.ceil(days * LENGTHS.growth)) {
+      for (let end = days; end <= length; end++) {
+        const rating = rate(end - days, end, best.rating);
+        if (rating > best.rating) best = { first: end - days, end, rating };
+      }
+    }
+    return best;
+  }
+
+  /** Moves each end to where the series passes halfway between the stretch and the days on that side. */
+  settle(stretch: Stretch): Stretch {
+    const { length, totals } = this;
+    let { first, end } = stretch;
+    for (let turn = 0; this.scans && turn < 3; turn++) {
+      const [before, after] = [this.mean(0, first), this.mean(end, length)].map(
+        (other) => (this.mean(first, end) + Math.max(0, other || 0)) / 2,
+      );
+      for (let at = 0; at <= end - LENGTHS.least; at++)
+        if (totals[at] - before * at < totals[first] - before * first) first = at;
+      for (let at = first + LENGTHS.least; at <= length; at++)
+        if (totals[at] - after * at > totals[end] - after * end) end = at;
+    }
+    return { first, end };
+  }
+}
+
+/** Looks for a positive mean: in the whole series, and with `scans` in every stretch. */
 export function findDeparture(series: number[], prior: Prior, scans: boolean): Departure {
   const { length } = series;
-  const totals = new Float64Array(length + 1);
-  for (let at = length - 1; at >= 0; at--) totals[at] = totals[at + 1] + series[at];
-  const starts = range(scans ? Math.max(1, length - FEWEST_DAYS + 1) : 1);
-  const likelihood = (start: number): number => totals[start] / Math.sqrt(length - start);
-  const likeliest = starts.reduce((best, start) => (likelihood(start) > likelihood(best) ? start : best));
+  const scan = new Scan(length, series, scans);
+  const likeliest = scan.findBest((first, end) => scan.mean(first, end) * Math.sqrt(end - first));
   const variance = longRunVariance(series, likeliest, prior);
-  const strength = starts.reduce((most, start) => {
-    const days = length - start;
-    if (totals[start] / days < prior.least) return most;
-    return Math.max(most, totals[start] / days / Math.sqrt(variance / days + prior.wander ** 2));
-  }, 0);
-  // A start is named only if the days before it are clearly different.
-  const contrast = totals[likeliest] / (length - likeliest) - (totals[0] - totals[likeliest]) / likeliest;
-  const isChange = likeliest > 0 && contrast > 2.5 * Math.sqrt(variance / likeliest + variance / (length - likeliest));
-  return { first: isChange ? likeliest : 0, strength };
+  const surest = scan.findBest((first, end, best) => {
+    const [size, days] = [scan.mean(first, end), end - first];
+    // There are many more stretches in the past than ones that still last, so chance has more tries there.
+    const tries = end < length ? 2 + 2 * Math.log(length / days) : 0;
+    const sureness = size / Math.sqrt((variance / days + prior.wander ** 2) * (prior.bar ** 2 + tries));
+    return sureness > best && size >= prior.least(first, end) ? sureness : 0;
+  });
+  const { first, end } = scan.settle(surest);
+  const differs = (from: number, to: number): boolean =>
+    scan.mean(first, end) - scan.mean(from, to) >
+    CLEAR_CHANGE * Math.sqrt(variance / (to - from) + variance / (end - first));
+  return { first: differs(0, first) ? first : 0, end: differs(end, length) ? end : length, sureness: surest.rating };
 }

@@ -1,5 +1,7 @@
 // A saved model's forecast of one row, beside what was observed.
 import { weightedMean } from '@forestep/core';
+import type { Experience } from '@forestep/model';
+import { shareCovered } from '@forestep/scores';
 
 /** The ends of the central 90%, 80% and 50% intervals. */
 export const SCORED_LEVELS = [0.05, 0.1, 0.25, 0.75, 0.9, 0.95];
@@ -24,6 +26,12 @@ export interface ScoredRow {
   /** The row's loss, of the kind in which the model's risk was measured, and that risk. */
   loss?: number;
   expected?: number;
+  /** How its model did in training. */
+  experience?: Experience;
+  /** The suspect spell that it lies in, which the other rows of that spell share. */
+  spell?: { kind: 'stuck' | 'off'; strength: number };
+  /** Whether the observation is far outside all that training saw. */
+  isBeyond?: boolean;
   /** For each event, the model's chance and the training climate's. A row without a threshold has none. */
   events?: ({ chance: number; climate?: number; happened: boolean } | undefined)[];
   /** For each other system, the model's score and the system's. A row that it did not forecast has none. */
@@ -43,5 +51,5 @@ export function average<Row extends { weight: number }>(rows: Row[], read: (row:
  */
 export function shareInside({ observed, quantiles, less, atMost }: ScoredRow, low: number, high: number): number {
   if (!(atMost > less)) return Number(observed >= quantiles[low] && observed <= quantiles[high]);
-  return Math.max(0, Math.min(atMost, SCORED_LEVELS[high]) - Math.max(less, SCORED_LEVELS[low])) / (atMost - less);
+  return shareCovered(less, atMost, SCORED_LEVELS[low], SCORED_LEVELS[high]);
 }

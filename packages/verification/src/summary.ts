@@ -2,11 +2,12 @@
 import { groupBy, sum } from '@forestep/core';
 import type { Interval } from '@forestep/scores';
 import type { Labels } from '@forestep/stepwise';
-import type { GroupKey } from '@forestep/table';
+import { compareKeys, type GroupKey } from '@forestep/table';
 import { type Comparison, compareWithRivals, type Rival } from './comparisons.js';
 import { type EventScores, scoreEvents } from './events.js';
+import type { Suspect, Verdict } from './faults.js';
 import { average, type ScoredRow, shareInside } from './rows.js';
-import { hasHigherLoss, judge, type Verdict } from './verdict.js';
+import { hasHigherLoss, judge } from './verdict.js';
 
 /** Each central interval, with the places of its ends in `SCORED_LEVELS`. */
 const INTERVALS = [
@@ -64,6 +65,10 @@ export interface Verification {
 export interface ScoreResult extends Verification {
   /** Whether the model holds up, and if not, what is wrong, where, and since when. */
   verdict: Verdict;
+  /** The observations that a broken gauge may have made. They are scored, and no correction learns from them. */
+  suspects: Suspect[];
+  /** The mean CRPS of the other rows, if there are suspects. */
+  crpsWithoutSuspects?: number;
   /** The scores of each group of `by`, or else of each of the model's groups and sites. */
   groups: (Verification & {
     /** The group's cell in each of those columns. */
@@ -109,6 +114,7 @@ export interface Scored {
   /** The model's groups and sites, which are judged, and whether sites share a model. */
   sites: Part[];
   arePooled: boolean;
+  silent: Verdict['silent'];
   /** The groups to report in their place. */
   groups?: Part[];
   /** The names of the rows' events, and the other systems. */
@@ -144,16 +150,23 @@ function verify(rows: ScoredRow[], { events, rivals, hasLabels, rows: all }: Sco
   };
 }
 
-export function summarizeScores(scored: Scored): Verification & Pick<ScoreResult, 'verdict' | 'groups' | 'months'> {
-  const { rows, sites, arePooled, groups = sites } = scored;
-  const verdict = judge(rows, sites, arePooled);
+type Summary = Verification & Pick<ScoreResult, 'verdict' | 'groups' | 'months' | 'crpsWithoutSuspects'>;
+
+export function summarizeScores(scored: Scored): Summary {
+  const { rows, sites, arePooled, silent, groups = sites } = scored;
+  const verdict = { ...judge(rows, sites, arePooled), silent };
+  const sound = rows.filter(({ spell }) => !spell);
   const failing = new Set(verdict.sites.map(({ key }) => JSON.stringify(key)));
   const dated = rows.filter(({ time }) => Number.isFinite(time));
   const months = [...groupBy(dated, ({ time }) => new Date(time as number).toISOString().slice(0, 7))];
   return {
     ...verify(rows, scored, verdict.state === 'worse'),
     verdict,
-    groups: groups.map(({ key, rows }) => ({ key, ...verify(rows, scored, failing.has(JSON.stringify(key))) })),
+    crpsWithoutSuspects:
+      sound.length > 0 && sound.length < rows.length ? average(sound, ({ crps }) => crps) : undefined,
+    groups: groups
+      .map(({ key, rows }) => ({ key, ...verify(rows, scored, failing.has(JSON.stringify(key))) }))
+      .sort((a, b) => compareKeys(a.key, b.key)),
     months: months
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([month, own]) => ({ month, ...verify(own, scored, hasHigherLoss(own, months.length)) })),

@@ -3,8 +3,8 @@ import { counted, listed, rounded, type TextTable } from '@forestep/core';
 import { formatPercent, formatRisk } from '@forestep/stepwise';
 import { type CsvCell, type CsvTable, describeKey } from '@forestep/table';
 import type { Comparison } from './comparisons.js';
+import type { Suspect } from './faults.js';
 import type { ScoreResult, Verification } from './summary.js';
-import type { Fault } from './verdict.js';
 
 const REFERENCES = ['climate', 'raw', 'ensemble'] as const;
 
@@ -19,54 +19,16 @@ export function scoreAnswer(result: ScoreResult): string {
   });
   const compared = comparisons.length > 0 ? ` That is ${listed(comparisons)}.` : '';
   const adapted = adapt ? `, adapted with the delay ${adapt},` : '';
+  const without =
+    result.crpsWithoutSuspects === undefined
+      ? ''
+      : ` Without the suspect observations the CRPS is ${formatRisk(result.crpsWithoutSuspects)}.`;
   if (labels)
-    return `On ${counted(rows, 'row')}, the chances that ${target} is ${labels.event}${adapted} have a Brier score of ${formatRisk(crps)}.${compared} Their log loss is ${formatRisk(logLoss as number)}${auc === undefined ? '' : `, and their AUC is ${formatRisk(auc)}`}.`;
-  return `On ${counted(rows, 'row')}, the forecasts of ${target}${adapted} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.`;
+    return `On ${counted(rows, 'row')}, the chances that ${target} is ${labels.event}${adapted} have a Brier score of ${formatBrier(crps)}.${compared} Their log loss is ${formatRisk(logLoss as number)}${auc === undefined ? '' : `, and their AUC is ${formatRisk(auc)}`}.`;
+  return `On ${counted(rows, 'row')}, the forecasts of ${target}${adapted} have a CRPS of ${formatRisk(crps)}.${compared} Their 80% intervals cover ${formatPercent(intervals[1].coverage)}.${without}`;
 }
 
 const signed = (value: number, digits = 3): string => `${value > 0 ? '+' : ''}${rounded(value, digits)}`;
-/** A formatter takes 60 ms to make, which every command would pay if one were made here. */
-const DATE: Intl.DateTimeFormatOptions = { dateStyle: 'long', timeZone: 'UTC' };
-
-function describeFault({ kind, value, since }: Fault): string {
-  // One wild observation can give the mean error another sign than that of all others.
-  const by = (size: number): string => (size > 0 ? ` by ${rounded(size, 2)}` : '');
-  const share = Number.isFinite(value) ? `${formatPercent(value - 1)} ` : '';
-  const words = {
-    high: `too high${by(value)}`,
-    low: `too low${by(-value)}`,
-    narrow: `too sure (their 80% intervals cover ${formatPercent(value)})`,
-    wide: `too wide (their 80% intervals cover ${formatPercent(value)})`,
-    climate: `${share}worse than the training climate`,
-    raw: `${share}worse than the raw forecast`,
-    loss: `${share}worse in loss than in training`,
-  };
-  return `${words[kind]}${since ? ` since about ${new Date(since).toLocaleDateString('en-GB', DATE)}` : ''}`;
-}
-
-const MOST_NAMED = 10;
-
-/** Says whether the model holds up, and if not, what is wrong and what to do. */
-export function driftText({ verdict: { state, faults, sites }, drift, rows, groups, adapt }: ScoreResult): string {
-  const what = listed(faults.map(describeFault));
-  if (state === 'too few')
-    return `There are too few rows to judge the model: ${counted(rows, 'row')}, where it takes 20, on ten days or more.`;
-  if (state === 'unsure')
-    return `The model does worse than expected, which could be chance or the season: its forecasts are ${what}.`;
-  if (state === 'holds') {
-    const figures =
-      drift && ` Its loss is ${formatRisk(drift.loss)}, and its risk in training was ${formatRisk(drift.expected)}.`;
-    return `The model holds up: no fault shows in its bias, coverage or skill.${figures ?? ''}`;
-  }
-  const named = sites.map(({ key, faults: [first] }) => `${describeKey(key)} (${describeFault(first)})`);
-  const where = sites.length > 0 && (faults.length === 0 || groups.length > 1) ? listed(named, MOST_NAMED) : '';
-  const finding =
-    faults.length > 0 ? `: its forecasts are ${what}.${where && ` At fault: ${where}.`}` : ` for ${where}.`;
-  const remedy = adapt
-    ? 'refit with "forestep fit --like"'
-    : 'follow the recent errors with "forestep predict --recent"';
-  return `The model has become worse than expected${finding} Check the inputs and the observations, and if they are right, ${remedy}.`;
-}
 
 const describeInterval = ({ difference, low, high }: Comparison): string =>
   `${signed(difference, 2)}${low === undefined || high === undefined ? '' : ` (${signed(low, 2)} to ${signed(high, 2)})`}`;
@@ -108,7 +70,10 @@ function tabulateComparisons(against: Comparison[]): TextTable {
 
 const percentOrBlank = (share: number | undefined): string => (share === undefined ? '' : formatPercent(share));
 
-const riskOrBlank = (score: number | undefined): string => (score === undefined ? '' : formatRisk(score));
+/** What is left of a perfect score is the rounding of a sum. */
+const formatBrier = (score: number): string => formatRisk(score < 1e-9 ? 0 : score);
+
+const scoreOrBlank = (score: number | undefined): string => (score === undefined ? '' : formatBrier(score));
 
 function tabulateEvents(events: NonNullable<Verification['events']>): TextTable {
   return {
@@ -117,18 +82,26 @@ function tabulateEvents(events: NonNullable<Verification['events']>): TextTable 
       name,
       String(rows),
       formatPercent(frequency),
-      formatRisk(brier),
+      formatBrier(brier),
       percentOrBlank(skill),
-      formatRisk(logLoss),
-      riskOrBlank(auc),
+      formatBrier(logLoss),
+      scoreOrBlank(auc),
     ]),
   };
 }
 
-/** Returns the tables that only some options give, by the names of their files. */
-function listFurtherTables({ events, against }: ScoreResult): Record<string, CsvTable> {
+export function tabulateSuspects(suspects: Suspect[]): CsvTable {
+  return {
+    header: [...Object.keys(suspects[0]?.key ?? {}), 'time', 'observed', 'reason'],
+    rows: suspects.map(({ key, time, observed, reason }) => [...Object.values(key), time, observed, reason]),
+  };
+}
+
+/** Returns the tables that only some options or data give, by the names of their files. */
+function listFurtherTables({ events, against, suspects }: ScoreResult): Record<string, CsvTable> {
   const fields = ['name', 'kind', 'rows', 'own', 'other', 'difference', 'low', 'high'] as const;
   return {
+    ...(suspects.length > 0 && { suspects: tabulateSuspects(suspects) }),
     ...(events && {
       reliability: {
         header: ['event', 'forecast', 'observed', 'count'],
@@ -177,12 +150,12 @@ export function scoreTables(result: ScoreResult): {
   ];
   const tabulateScores = (scores: Verification): string[] => [
     String(scores.rows),
-    formatRisk(scores.crps),
+    (labels ? formatBrier : formatRisk)(scores.crps),
     ...listSkills(scores).map(percentOrBlank),
-    ...listEvents(scores).map(({ brier }) => riskOrBlank(brier)),
+    ...listEvents(scores).map(({ brier }) => scoreOrBlank(brier)),
     signed(scores.bias),
     ...(labels
-      ? [scores.logLoss, scores.auc].map(riskOrBlank)
+      ? [scores.logLoss, scores.auc].map(scoreOrBlank)
       : scores.intervals.map(({ coverage }) => formatPercent(coverage))),
     scores.drift?.isWorse ? 'worse than expected' : '',
   ];

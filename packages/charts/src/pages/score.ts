@@ -1,58 +1,48 @@
 // The report of `forestep score`.
-import { comparisonText, driftText, type ScoreResult, scoreAnswer, scoreTables } from '@forestep/verification';
-import * as Plot from '@observablehq/plot';
-import { COLOURS, figure } from '../figure.js';
-import { type Content, figures, html, list, section, table } from '../html.js';
+import { describeKey } from '@forestep/table';
+import {
+  comparisonText,
+  describeFault,
+  driftText,
+  listFaults,
+  type ScoreResult,
+  scoreAnswer,
+  scoreTables,
+} from '@forestep/verification';
+import { type Content, figures, html, list, listing, section, type Table, table } from '../html.js';
 import { page } from '../page.js';
 import { eventReliability, histograms } from '../plots/calibration.js';
+import { biasByMonth, crpsByMonth } from '../plots/months.js';
 
-function crpsByMonth({ months }: ScoreResult): Content {
-  const series = [
-    { name: 'model', colour: COLOURS.blue, read: (month: ScoreResult['months'][number]) => month },
-    { name: 'raw forecast', colour: COLOURS.orange, read: ({ raw }: ScoreResult['months'][number]) => raw },
-    { name: 'raw ensemble', colour: COLOURS.green, read: ({ ensemble }: ScoreResult['months'][number]) => ensemble },
-  ].filter(({ read }) => months.some(read));
-  const points = series.flatMap(({ name, colour, read }) =>
-    months.map((month) => ({ name, colour, date: new Date(month.month), crps: read(month)?.crps })),
-  );
-  const position = { x: 'date', y: 'crps', z: 'name' };
-  return (
-    months.length > 1 &&
-    figure({
-      title: 'CRPS by month',
-      reading: 'Lower is better. A lasting rise that the raw forecast does not share calls for adapting, or a refit.',
-      legend: series.map(({ name, colour }) => [name, colour]),
-      plot: {
-        x: { label: 'Month', type: 'utc', ticks: 5, inset: 8 },
-        y: { label: 'CRPS', zero: true },
-        color: { type: 'identity' },
-        marks: [
-          Plot.line(points, { ...position, stroke: 'colour' }),
-          Plot.dot(points, { ...position, fill: 'colour', r: 2.5 }),
-        ],
-      },
-    })
-  );
+/** A longer table gets a search box. */
+const MOST_UNSEARCHED = 8;
+
+function tabulateFaults({ verdict }: ScoreResult): Content {
+  const found = verdict.state === 'worse' ? listFaults(verdict) : [];
+  const rows = [
+    ...found.map(({ key, fault }) => [
+      key ? describeKey(key) : 'all rows',
+      fault.since ?? 'first row',
+      fault.until ?? 'last row',
+      describeFault(fault),
+      fault.cause ?? 'cannot tell',
+    ]),
+    ...verdict.silent.map(({ key, last }) => [
+      describeKey(key) || 'all rows',
+      last ? `after ${last}` : 'first row',
+      'last row',
+      'no observations',
+      'observations',
+    ]),
+  ];
+  const content = { header: ['Where', 'From', 'Until', 'Fault', 'Likely cause'], rows };
+  return rows.length > 0 && (rows.length > MOST_UNSEARCHED ? listing : table)('Faults', content);
 }
 
-function biasByMonth({ months, target }: ScoreResult): Content {
-  const points = months.map(({ month, bias }) => ({ date: new Date(month), bias }));
-  const position = { x: 'date', y: 'bias' };
-  return (
-    months.length > 1 &&
-    figure({
-      title: 'Bias by month',
-      reading: 'Above 0, the forecasts were too high. A step points to an upgrade, or to a changed instrument.',
-      plot: {
-        x: { label: 'Month', type: 'utc', ticks: 5, inset: 8 },
-        y: { label: `Mean forecast less ${target}` },
-        marks: [
-          Plot.ruleY([0], { strokeDasharray: '4 3' }),
-          Plot.line(points, { ...position, stroke: COLOURS.blue }),
-          Plot.dot(points, { ...position, fill: COLOURS.blue, r: 2.5 }),
-        ],
-      },
-    })
+function drawScores(content: Table): Content {
+  return (content.header[0] === 'Group' && content.rows.length > 1 ? listing : table)(
+    `Scores: ${content.header[0]}`,
+    content,
   );
 }
 
@@ -66,10 +56,10 @@ const BRIER =
 export function scoreHtml(result: ScoreResult, source?: string): string {
   const title = `Scores of ${result.target}${source ? ` in ${source}` : ''}`;
   const pit = { pit: result.pit, ranks: [], reliability: [], quantileReliability: [] };
-  const tables = scoreTables(result).texts.map((own) => table(`Scores: ${own.header[0]}`, own));
+  const tables = scoreTables(result).texts.map(drawScores);
   return page(
     title,
-    html`<main><h1>${title}</h1><p class="answer">${scoreAnswer(result)}</p><p>${driftText(result)}</p>
+    html`<main><h1>${title}</h1><p class="answer">${driftText(result)}</p>${tabulateFaults(result)}<p>${scoreAnswer(result)}</p>
 ${result.against && html`<p>${comparisonText(result)}</p>`}<p class="soft">${result.labels ? BRIER : CRPS}</p>
 ${section('Over time, and calibration', figures(crpsByMonth(result), biasByMonth(result), !result.labels && histograms({ selected: pit }, 'pit')))}
 ${section(result.labels ? 'Reliability' : 'Thresholds', figures(...(result.events ?? []).map(({ name, reliability }) => eventReliability(name, reliability))))}

@@ -1,13 +1,14 @@
 // The tasks of the default method.
 import { range } from '@forestep/core';
-import { sampleSize } from '@forestep/forest';
-import { encodeModel, type Fitted, fitModel, ModelPredictor, restore } from '@forestep/model';
+import { sampleSize, valuesAt } from '@forestep/forest';
+import { type Experience, encodeModel, type Fitted, fitModel, ModelPredictor, restore } from '@forestep/model';
 import { weightedSample } from '@forestep/scores';
 import type { ForestDesign } from '@forestep/stepwise';
 import { columnValues, type Supplies } from '../columns.js';
 import type { Fitter, Grown } from '../fitter.js';
 import { levelsToScore, riskOfQuantiles, type Scored, scoreSample } from '../losses.js';
 import { findFinalCentre } from './centres.js';
+import { gatherExperience } from './experience.js';
 import { type DesignedSample, prepareSample, toModelSettings } from './samples.js';
 
 /** Out-of-bag distributions are only counted in ten bins, so a hundred quantiles serve. */
@@ -35,7 +36,13 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
   const { scale, domain } = model.scaling;
   const at = (levels: readonly number[]): Scored => scoreSample(sample, fitted.outOfBag(levels), levels);
   const { length } = columnValues(columns, design.frame.response);
+  const { blocks } = design.frame;
+  function gather(): Experience | undefined {
+    if (!blocks || blocks.grouped) return undefined;
+    return gatherExperience(sample, valuesAt(columnValues(columns, blocks.times), sample.rows), at(COARSE_LEVELS));
+  }
   return {
+    gatherExperience: gather,
     predictor: new ModelPredictor(model),
     rows: sample.rows,
     responses: sample.given,
@@ -53,6 +60,7 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
       encodeModel({
         ...model,
         fitted: length <= MOST_FITTED ? listMedians(sample, centre.outOfFold, fitted, length) : undefined,
+        experience: gather(),
       }),
     outOfBag() {
       const { observed, quantiles, levels } = at(COARSE_LEVELS);

@@ -1,19 +1,10 @@
 // Finds each forecast's correction from the errors that were known when it was made. `predict --recent` and the replays
 // of `score` and `study` all come here, and a correction follows from the known rows alone, so they agree exactly.
-import { byName, groupBy } from '@forestep/core';
+import { groupBy } from '@forestep/core';
+import { DAY, type Dated, inOrder } from './rows.js';
 import { SiteTracker } from './sites.js';
-import { type Correction, measureError, type Sketch, spreadOf, UNCHANGED } from './sketch.js';
-
-export const DAY = 86_400_000;
-
-export interface Dated {
-  /** The time that the forecast is for, in milliseconds. */
-  time: number;
-  /** The name of the model that made it, and that of its site or group. */
-  model: string;
-  site: string;
-  sketch: Sketch;
-}
+import { type Correction, measureError, spreadOf, UNCHANGED } from './sketch.js';
+import type { Spell } from './suspects.js';
 
 export interface Past extends Dated {
   /** Whether the model may have been trained on this row. */
@@ -43,19 +34,26 @@ const newWidths = (): SiteTracker => new SiteTracker(1 / MEAN_SIZE ** 2 - 1, WID
 const dayOf = (time: number): number => Math.floor(time / DAY);
 
 class Follower {
-  private readonly levels = new SiteTracker(1, LEVEL_JUMP);
+  private levels = new SiteTracker(1, LEVEL_JUMP);
   /** The logarithms of the stretches. */
   private widths = newWidths();
   /** Each model's spreads so far, as a sum of logarithms. */
-  private readonly spreads = new Map<string, { total: number; count: number }>();
+  private spreads = new Map<string, { total: number; count: number }>();
   /** What was expected of each site before today's rows came. */
   private expected = new Map<string, { level: number; width: number }>();
   /** Errors on training rows look too small, so they may widen forecasts but never narrow them. */
   private isTrained = false;
+  day = Number.NEGATIVE_INFINITY;
+
+  copy(): Follower {
+    const own = { levels: this.levels.copy(), widths: this.widths.copy(), spreads: new Map(this.spreads) };
+    return Object.assign(new Follower(), this, own);
+  }
 
   /** Starts a day on which these sites may report. */
   startDay(day: number, rows: Past[]): void {
     const { levels } = this;
+    this.day = day;
     const wasTrained = this.isTrained;
     this.isTrained = rows[0].isTrained ?? false;
     if (wasTrained && !this.isTrained && this.widths.foresee('', day).mean < 0) this.widths = newWidths();
@@ -101,33 +99,43 @@ class Follower {
 /** A forecast of a single value has no spread by which to measure an error or a correction. */
 const isUsable = ({ time, sketch }: Dated): boolean => Number.isFinite(time + spreadOf(sketch)) && spreadOf(sketch) > 0;
 
-/** The order of a file's rows must not change a sum. */
-function inOrder(a: Past, b: Past): number {
-  const [own, other] = [a.sketch, b.sketch];
-  return (
-    a.time - b.time ||
-    byName(a.site, b.site) ||
-    own.high - other.high ||
-    own.knots[0] - other.knots[0] ||
-    spreadOf(own) - spreadOf(other)
-  );
+/** Returns the places of the suspect rows among `known`, for each time at which some become so, in order. */
+function listFindings(known: Past[], spells: Spell<Past>[]): { time: number; places: number[] }[] {
+  const times = new Map<Past, number>();
+  for (const { rows, knownAt } of spells)
+    for (const row of rows) if (!times.has(row)) times.set(row, Math.max(row.time, knownAt));
+  const suspects = known.flatMap((row, place) => (times.has(row) ? place : []));
+  return [...groupBy(suspects, (place) => times.get(known[place]) as number)]
+    .map(([time, places]) => ({ time, places }))
+    .sort((a, b) => a.time - b.time);
 }
 
-/** Returns the correction of each wanted forecast. */
-export function followErrors(past: Past[], wanted: Wanted[]): Correction[] {
+/** Returns the correction of each wanted forecast. It is that of the known rows, less those known by then to be in `spells`. */
+export function followErrors(past: Past[], wanted: Wanted[], spells: Spell<Past>[] = []): Correction[] {
   const known = past.filter((row) => isUsable(row) && !Number.isNaN(row.sketch.low)).sort(inOrder);
   const days = groupBy(known, ({ time }) => dayOf(time));
   const queue = wanted
     .map((row, place) => ({ row, place, latest: row.time - Math.max(row.delay, 0.5) }))
     .filter(({ row, latest }) => isUsable(row) && !Number.isNaN(latest))
     .sort((a, b) => a.latest - b.latest);
+  const findings = listFindings(known, spells);
+  /** A row that was learned may turn out suspect. The follower then goes back to what it was before that row. */
+  const before = new Map<number, Follower | undefined>(findings.map(({ places }) => [places[0], undefined]));
+  const isLeftOut = new Uint8Array(known.length);
   const corrections = wanted.map(() => UNCHANGED);
-  const follower = new Follower();
-  let next = 0;
+  let [follower, next, found] = [new Follower(), 0, 0];
   for (const { row, place, latest } of queue) {
+    for (; findings[found]?.time <= latest; found++) {
+      const { places } = findings[found];
+      for (const suspect of places) isLeftOut[suspect] = 1;
+      if (places[0] < next) [follower, next] = [before.get(places[0]) as Follower, places[0]];
+      before.delete(places[0]);
+    }
     for (; next < known.length && known[next].time <= latest; next++) {
+      if (before.has(next)) before.set(next, follower.copy());
+      if (isLeftOut[next]) continue;
       const day = dayOf(known[next].time);
-      if (next === 0 || day > dayOf(known[next - 1].time)) follower.startDay(day, days.get(day) as Past[]);
+      if (day > follower.day) follower.startDay(day, days.get(day) as Past[]);
       follower.observe(known[next]);
     }
     corrections[place] = follower.correct(row);

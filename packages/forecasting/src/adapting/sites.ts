@@ -38,6 +38,18 @@ export class SiteTracker {
     this.siteTracker = new Tracker(0.5 * variance, jump);
   }
 
+  copy(): SiteTracker {
+    const copySeries = (series: Series): Series => ({ ...series, today: { ...series.today } });
+    return Object.assign(new SiteTracker(0, 0), {
+      day: this.day,
+      common: copySeries(this.common),
+      sites: new Map([...this.sites].map(([site, series]) => [site, copySeries(series)])),
+      reporting: new Map(this.reporting),
+      commonTracker: this.commonTracker.copy(),
+      siteTracker: this.siteTracker.copy(),
+    });
+  }
+
   /** Ends the last day. Days must rise. */
   startDay(day: number): void {
     const sites = [...this.reporting.keys()].map((site) => this.sites.get(site) as Series);

@@ -43,6 +43,23 @@ function scoreOf(value: number, knots: Sketch['knots'], spread: number, side: 1 
   return KNOTS[end] + (value - knots[end]) / Math.max(slope, spread);
 }
 
+/**
+ * Returns how far an observation is at least from the median, and the chance of all that it may stand for. The distance is a
+ * normal score, or in `unit` if that is wider than the forecast.
+ */
+export function placeObservation(sketch: Sketch, unit: number): { error: number; chance: number } {
+  const { knots } = sketch;
+  const [centre, spread] = [knots[KNOTS.length >> 1], spreadOf(sketch)];
+  if (!(spread > 0)) {
+    const distance = Math.max(0, sketch.low - centre) + Math.min(0, sketch.high - centre);
+    return { error: unit > 0 ? distance / unit : 0, chance: Number(distance === 0) };
+  }
+  const [low, high] = [scoreOf(sketch.low, knots, spread, -1), scoreOf(sketch.high, knots, spread, 1)];
+  const error = (Math.max(0, low) + Math.min(0, high)) * Math.min(1, spread / unit);
+  const [from, to] = [low, high].map((score) => normalCdf(Math.max(-8, Math.min(8, score))));
+  return { error: Math.max(-1e6, Math.min(1e6, error)), chance: to - from };
+}
+
 /** An error counts up to this normal score. More follows a large change sooner, and a wild observation further. */
 const LARGEST_SCORE = 3.5;
 

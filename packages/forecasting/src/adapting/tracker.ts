@@ -114,6 +114,11 @@ export class Tracker {
     this.noises = REGIMES.map(({ spell }) => variance / (1 + spell));
   }
 
+  copy(): Tracker {
+    const { variance, jump, noises, evidence, seen } = this;
+    return Object.assign(new Tracker(variance, jump), { noises: [...noises], evidence: [...evidence], seen });
+  }
+
   /** Returns the track with one more day. `doubt` multiplies the noise's variance, for a day with few rows. */
   follow(track: Track | undefined, day: number, value: number, doubt: number): Track {
     const next: Track = { day, stories: [], evidence: [], gains: [], surprises: [] };

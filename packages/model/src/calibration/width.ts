@@ -11,6 +11,11 @@ import { BODY_POINTS } from './curve.js';
 const STRETCHES = [0.85, 0.9, 0.95, 1, 1.05, 1.1];
 /** On fewer rows, a narrower forecast that scores better out of bag is mostly luck. */
 const FEWEST_TO_NARROW = 100;
+/**
+ * The loss counts wide forecasts most, and a forest makes just those a little too narrow. Widening all for that gains next to
+ * nothing, and spoils the coverage. So a twentieth more width has to gain a thousandth of the loss.
+ */
+const PRICE_OF_WIDTH = 0.02;
 
 /** `quantiles` are out of bag at `levels`, and `judge` gives the loss of those at `tuningLevels`. */
 export function chooseStretch(
@@ -22,7 +27,9 @@ export function chooseStretch(
   if (tuningLevels.length === 1) return 1;
   const rows = quantiles.length / levels.length;
   const options = STRETCHES.filter((stretch) => stretch >= 1 || rows >= FEWEST_TO_NARROW);
-  return descend(options, options.indexOf(1), (tried) => judge(pickLevels(quantiles, levels, tuningLevels, tried)));
+  const loss = (tried: number): number =>
+    judge(pickLevels(quantiles, levels, tuningLevels, tried)) * (1 + PRICE_OF_WIDTH * Math.max(0, tried - 1));
+  return descend(options, options.indexOf(1), loss);
 }
 
 const MIDDLE = BODY_POINTS >> 1;

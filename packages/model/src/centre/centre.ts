@@ -1,7 +1,7 @@
 // The centre of a forecast is a blend of learners. A training row's centre comes from the strands that left its fold out,
 // and a new row's is the mean over the folds.
-import { distinct, range } from '@forestep/core';
-import { Booster, Ridge } from '@forestep/forest';
+import { distinct, dot, range, sum } from '@forestep/core';
+import { Booster, Ridge, valuesAt } from '@forestep/forest';
 import { average, findWeights, weightedSum } from '../blend.js';
 import type { Input } from '../inputs.js';
 import type { Folds, Sample } from '../sample.js';
@@ -97,6 +97,34 @@ export function fitCentre(sample: Sample, options: TreeOptions): FittedCentre {
 /** Returns the mean of the folds' coefficients. */
 export function meanCoefficients({ coefficients }: Centre): Float64Array {
   return average(coefficients);
+}
+
+/** Beyond this the folds lack most levels altogether, and their errors say little of the noise. */
+const MOST_HANDICAP = 0.6;
+
+/**
+ * Returns the share of the squared errors out of fold that new rows will not have. A fold lacks the held-out row and a fifth
+ * of the others of its level, which matters where levels have few rows. For a linear fit, that costs just the square of what
+ * the missing rows would have changed.
+ */
+export function measureHandicap({ outOfFold, ...centre }: FittedCentre, { inputs, folds, response }: Sample): number {
+  const design = designFor(inputs, outOfFold.length);
+  if (centre.coefficients.length === 0 || design.categories.length === 0) return 0;
+  const whole = meanCoefficients(centre);
+  function sumChanges(numbers: Float64Array[]): number {
+    const ridge = new Ridge({ ...design, numbers });
+    return sum(
+      folds.each.map(({ heldOut }, fold) => {
+        const changes = ridge.predict(whole.map((value, term) => value - centre.coefficients[fold][term]));
+        const own = valuesAt(changes, heldOut);
+        return dot(own, own);
+      }),
+    );
+  }
+  // A new row has other numbers than any training row, so those count only where they make up for the levels.
+  const changes = Math.min(sumChanges(design.numbers.map((own) => own.map(() => 0))), sumChanges(design.numbers));
+  const errors = response.values.map((value, row) => value - outOfFold[row]);
+  return Math.min(MOST_HANDICAP, changes / dot(errors, errors) || 0);
 }
 
 function predictStart(centre: Centre, { name, networks }: Learned, inputs: Input[], rows: number): Float64Array {

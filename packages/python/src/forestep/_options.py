@@ -275,6 +275,8 @@ class StudyOptions(ForestOptions, ProcedureOptions, FeatureOptions, WhereOptions
     adapt: str | None
     """Also follow recent errors, with observations at least this old: 2d, 36h, or a column of lead times in
     hours."""
+    trust_observations: bool | None
+    """Take every observation as true, and check none for a broken gauge."""
     ensemble: str | None
     """The `members` family that forecasts the target (default: the first)."""
     back_forests: int | None
@@ -311,6 +313,10 @@ class PredictOptions(ReadOptions, total=False):
     width."""
     corrections: bool | None
     """With `recent`, add how far the median was shifted, and by what factor the forecast was stretched."""
+    suspects: str | os.PathLike[str] | None
+    """With `recent`, list the suspect observations in this CSV file."""
+    trust_observations: bool | None
+    """Take every observation as true, and check none for a broken gauge."""
     time: str | Sequence[str] | None
     """The dates that the forecasts are for, for `recent` (default: the model's)."""
     site: str | None
@@ -348,6 +354,8 @@ class ScoreOptions(ReadOptions, total=False):
     against: str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
     """Compare with another system's quantiles, members or single forecast, as in mos='mos_q*'; repeat the flag
     for each."""
+    trust_observations: bool | None
+    """Take every observation as true, and check none for a broken gauge."""
     weights: str | None
     """How much each row counts."""
     observations: str | os.PathLike[str] | Data | None
@@ -356,7 +364,7 @@ class ScoreOptions(ReadOptions, total=False):
     """The key columns for `observations`: a, or a=b where its name differs, or issue+lead=b (default: the
     columns in both files, with the valid time)."""
     out: str | os.PathLike[str] | None
-    """A folder for report.html, scores.csv and score.json, or an .html file."""
+    """A folder for report.html, scores.csv, suspects.csv and score.json, or an .html file."""
     threads: int | None
     """Threads for a file of many rows (default: one for each core)."""
     n_jobs: int | None

@@ -24,7 +24,7 @@ const MOST_RESIDENT_BYTES = 2 ** 30;
 const GRACE_MS = 5000;
 /** The verbs that report as they go. The others keep their warnings for the reply. */
 const FITTING = ['select', 'fit', 'study', 'submit', 'estimate', 'result'];
-const PATH_OPTIONS = ['out', 'config', 'like', 'observations', 'recent'];
+const PATH_OPTIONS = ['out', 'config', 'like', 'observations', 'recent', 'suspects'];
 
 const inTheirWords = (message: string): string => printable(respell(message, 'snake_case'));
 

@@ -22,7 +22,7 @@ export const explainingCommands: CommandSpec[] = [
   {
     name: 'report',
     arguments: '<result>',
-    summary: 'Write one HTML file that explains a result. The result is an --out folder or its JSON file.',
+    summary: 'Write one HTML file that explains a result or scores, from an --out folder or its JSON file.',
     example: 'forestep report run --out report.html',
     options: reportOptions,
     async run({ words: [source], options, reporter }) {
