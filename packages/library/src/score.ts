@@ -31,10 +31,6 @@ function splitBy(columns: Column[], scored: (ScoredRow | undefined)[]): { key: G
     .filter(({ rows }) => rows.length > 0);
 }
 
-function nameGauges<Row extends { place: number }>(rows: Row[], columns: Column[]): (Row & { site: string })[] {
-  return rows.map((row) => ({ ...row, site: columns.map(({ values }) => values[row.place]).join() }));
-}
-
 /** Scores a model's forecasts against the observations in the data, and says whether it has become worse. */
 export async function score(source: ModelSource, data: Data, request?: ScoreOptions): Promise<ScoreResult> {
   const { options, listeners, given } = parseRequest(scoreOptions, request);
@@ -78,10 +74,9 @@ export async function score(source: ModelSource, data: Data, request?: ScoreOpti
   const { trustObservations } = options;
   const dating = dates && (delays || !trustObservations) && { table, routes: routed.routes, dates, site, observed };
   const sketched = dating ? await sketchRows(header, dating, running) : [];
-  const checked = checkObservations(nameGauges(sketched, gaugeColumns), gaugeColumns, trustObservations);
-  // The correction is that of `predict`, which knows nothing of this command's --by.
-  const replayed =
-    delays && replay(header, sketched, checkObservations(sketched, siteColumns, trustObservations), delays);
+  for (const row of sketched) row.gauge = gaugeColumns.map(({ values }) => values[row.place]).join();
+  const checked = checkObservations(sketched, gaugeColumns, trustObservations);
+  const replayed = delays && replay(header, sketched, checked, delays);
 
   const events = listEvents(between ? { above: between } : options);
   const { corrections } = replayed ?? {};

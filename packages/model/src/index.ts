@@ -9,7 +9,7 @@ export { type Fitted, type FittedModel, fitModel, type ModelSettings } from './f
 export type { Forecaster, Opened, ResponseScale, Seen } from './forecaster.js';
 export { findKeys, type Input, type InputScale, learnInputScale, scaleInput } from './inputs.js';
 export { openForecaster } from './opening.js';
-export { describeScale, fromQuantiles, ModelPredictor } from './predict.js';
+export { describeScale, findCellLevels, fromQuantiles, ModelPredictor } from './predict.js';
 export { pickLevels, withMedian } from './quantiles.js';
 export { forecastQuickly } from './quick.js';
 export {

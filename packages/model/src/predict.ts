@@ -13,6 +13,17 @@ import { destandardize, fromScale, type Scaling, toScale } from './response.js';
 /** The cells of a whole distribution, and those of each part of a mixture. More are more exact, and slower. */
 const CELLS = { whole: cellsWithTails(400, 1.15), mixed: cellsWithTails(40, 2) };
 
+/** Returns the levels whose quantiles a whole distribution has in place of those at these. */
+export function findCellLevels(levels: number[]): number[] {
+  return levels.map((level) => {
+    let reached = 0;
+    return CELLS.whole.levels.find((_, cell) => {
+      reached += CELLS.whole.weights[cell];
+      return reached >= level - 1e-12;
+    }) as number;
+  });
+}
+
 /** Returns a small spread on the response's own scale, far below which digits mean nothing. */
 function findPrecision(scaling: Scaling): Parameters<typeof tidy>[1] {
   const { origin, unit, domain } = scaling;

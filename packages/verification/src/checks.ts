@@ -22,6 +22,8 @@ export interface Check {
   /** The smallest mean that is a fault, and the largest that the training years can excuse. */
   least: number;
   most?: number;
+  /** A stretch of fewer days is a spell of weather, unless its mean is `glaring`. One that still lasts needs fewer. */
+  brief?: { past: number; lasting: number; glaring: number };
   /** The standard errors that make a fault. Lower finds a change sooner, and alarms more often without one. */
   bar: number;
   measure(rows: ScoredRow[]): number;
@@ -43,6 +45,7 @@ function checkBias(kind: 'high' | 'low', sign: number): Check {
     // A bias of this many standard deviations costs about a fifth in CRPS. Sound models have smaller ones for months.
     least: 0.65,
     most: 2,
+    brief: { past: 24, lasting: 0, glaring: 2.4 },
     bar: 2.7,
     measure: (rows) => average(rows, ({ mean, observed }) => mean - observed),
     looksPoor: (_, score) => score > 0.5,
@@ -58,6 +61,7 @@ function checkCoverage(kind: 'narrow' | 'wide', sign: number): Check {
     wander: 0.04,
     least: 0.13,
     most: 0.6,
+    brief: { past: 45, lasting: 24, glaring: 1 },
     // A few misses in a row are likelier than a normal distribution has it.
     bar: sign > 0 ? 3.7 : 3,
     measure: (rows) => average(rows, covered),

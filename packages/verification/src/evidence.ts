@@ -109,5 +109,8 @@ export function findDeparture(series: number[], prior: Prior, scans: boolean): D
   const differs = (from: number, to: number): boolean =>
     scan.mean(first, end) - scan.mean(from, to) >
     CLEAR_CHANGE * Math.sqrt(variance / (to - from) + variance / (end - first));
-  return { first: differs(0, first) ? first : 0, end: differs(end, length) ? end : length, sureness: surest.rating };
+  const dated = { first: differs(0, first) ? first : 0, end: differs(end, length) ? end : length };
+  // A long stretch may owe all to a brief one inside it.
+  const matters = scan.mean(first, end) >= prior.least(first, end) || (dated.first === 0 && dated.end === length);
+  return { ...dated, sureness: matters ? surest.rating : 0 };
 }

@@ -43,7 +43,7 @@ export interface Company {
 }
 
 export function examine(all: ScoredRow[], check: Check, { among, isPooled, others }: Company): Finding | undefined {
-  const { kind, excess, ofWeek, variance, wander, least, most = Number.POSITIVE_INFINITY, measure } = check;
+  const { kind, excess, ofWeek, variance, wander, least, brief, most = Number.POSITIVE_INFINITY, measure } = check;
   const { days: everyDay, isDated } = listDays(all);
   const days = everyDay
     .map((rows) => rows.filter((row) => !Number.isNaN(excess(row))))
@@ -64,6 +64,8 @@ export function examine(all: ScoredRow[], check: Check, { among, isPooled, other
     bar: Math.sqrt(check.bar ** 2 + (among > 1 ? 2.5 * Math.log(among) + 2 : 0)),
     least(first, end) {
       const span = DAY * (1 + dayOf(days[end - 1][0]) - dayOf(days[first][0]));
+      const isBrief = brief && first + (days.length - end) > 0 && span < DAY * brief[end < days.length ? 'past' : 'lasting'];
+      if (isBrief) return brief.glaring;
       return Math.max(leewayAmong(among) * least, Math.min(most, OVER_TRAINING * worst(span)));
     },
   };

@@ -1,10 +1,10 @@
 // A forecaster whose forecasts are corrected row by row, and the sketches from which corrections are learned.
 import { range } from '@forestep/core';
-import type { Forecaster } from '@forestep/model';
+import { type Forecaster, findCellLevels } from '@forestep/model';
 import { limitsAt } from '@forestep/scores';
 import type { Bounds } from '@forestep/stepwise';
 import { Latent } from './latent.js';
-import type { Correction, Sketch } from './sketch.js';
+import { type Correction, KNOT_LEVELS, type Sketch } from './sketch.js';
 
 /** Rows of one model. `offsets` is the `--minus` column, where the model learned its error. */
 export interface Forecastable {
@@ -19,6 +19,15 @@ export function sketchRows(
   responses: Float64Array,
   bounds?: Bounds,
 ): Sketch[] {
+  const { scale } = forecaster;
+  if (!bounds && scale?.scaling && Object.values(scale.scaling.domain).every((own) => own === undefined)) {
+    // Without a pile or a grid, the knots are all that is needed of a forecast.
+    const knots = forecaster.quantiles(inputs, responses.length, findCellLevels(KNOT_LEVELS)).map(scale.forward);
+    return Array.from(responses, (response, row) => {
+      const [first, observed] = [row * KNOT_LEVELS.length, scale.forward(response)];
+      return { knots: knots.subarray(first, first + KNOT_LEVELS.length), low: observed, high: observed };
+    });
+  }
   const sketches: Sketch[] = [];
   forecaster.eachDistribution(inputs, responses.length, (row, values, weights) => {
     const latent = new Latent(values, weights, forecaster.scale, limitsAt(bounds, offsets?.[row]));

@@ -12,6 +12,8 @@ export interface Observation extends Dated {
   /** The target's value. */
   observed: number;
   habit?: Habit;
+  /** Its instrument, where one `site` has several. */
+  gauge?: string;
 }
 
 /** Consecutive suspect rows of one site. */
@@ -31,11 +33,10 @@ export interface Spell<Row = Observation> {
 const STUCK = { bar: 9, allowance: 0.2 };
 /** The chance of a repeat that the forecast does not explain: before a site has shown its own, in so many rows, and at least. */
 const REPEATS = { guess: 0.2, rows: 10, least: 0.05 };
-/**
- * An error's evidence is its size beyond `allowance`, in spreads. A smaller one is a bias for the correction to follow. Where
- * other sites show what the weather did, less is allowed.
- */
-const OFF = { bar: 5, allowance: { alone: 3, amongOthers: 2.5 } };
+/** An error's evidence is its size beyond `allowance`, in spreads. A smaller one is a bias for the correction to follow. */
+const OFF = { bar: 4, allowance: 2.5 };
+/** Sites that share their weather differ by less than a spread. Their errors count in that scatter, but in no less than this. */
+const LEAST_SCATTER = 0.7;
 /** The other sites excuse an error of at most so many spreads. Beyond that they are all wrong, as in a file in kelvin. */
 const MOST_SHARED = 8;
 /** A site's own bias is its mean error over about so many rows. */
@@ -83,6 +84,9 @@ interface Placed<Row> {
   chance: number;
 }
 
+/** The error that the sites of one time have in common, and the usual distance from that. */
+type Network = Record<'shared' | 'scatter', number>;
+
 class Gauge<Row extends Observation> {
   private last?: Row;
   private readonly stuck: Case<Row>;
@@ -98,12 +102,11 @@ class Gauge<Row extends Observation> {
     this.off = new Case('off', OFF.bar, found);
   }
 
-  /** `shared` is the error that the sites have in common, if there are others. */
-  read(placed: Placed<Row>, shared?: number): void {
+  read(placed: Placed<Row>, network: Network): void {
     const weight = Math.min(1, (placed.row.time - (this.last?.time ?? Number.NEGATIVE_INFINITY)) / APART);
     this.checkRepeat(placed, weight);
     // Rows of one time are those of sites that nothing names.
-    this.checkError(placed, weight || 1, shared);
+    this.checkError(placed, weight || 1, network);
     this.last = placed.row;
   }
 
@@ -123,11 +126,11 @@ class Gauge<Row extends Observation> {
     stuck.add(row, weight * Math.max(0, -Math.log(lasting + (1 - lasting) * chance) - STUCK.allowance));
   }
 
-  private checkError({ row, error }: Placed<Row>, weight: number, shared?: number): void {
+  private checkError({ row, error }: Placed<Row>, weight: number, { shared, scatter }: Network): void {
     const { off } = this;
-    const own = error - (shared ?? 0);
-    const unexplained = nearestToZero(error, own, own - this.bias);
-    const allowance = OFF.allowance[shared === undefined ? 'alone' : 'amongOthers'];
+    const own = error - shared;
+    const unexplained = nearestToZero(error, own, own - this.bias) / scatter;
+    const { allowance } = OFF;
     const weigh = (size: number): number => (size - allowance) * (size > allowance + OFF.bar ? 1 : weight);
     const alike = Math.sign(this.total) * unexplained;
     // A spell ends with the first row that is nearer to a sound one than to its own.
@@ -163,6 +166,7 @@ export function findSpells<Row extends Observation>(rows: Row[]): Spell<Row>[] {
   const gauges = new Map<string, Gauge<Row>>();
   /** Each model's mean spread so far. A forecast that is almost sure, as of a dry day, would make any error huge. */
   const spreads = new Map<string, { mean: number; count: number }>();
+  const squares = { total: BIAS_ROWS, count: BIAS_ROWS };
   function place(row: Row): Placed<Row> {
     const [spread, usual] = [spreadOf(row.sketch), spreads.get(row.model) ?? { mean: 0, count: 0 }];
     usual.mean += (spread - usual.mean) / ++usual.count;
@@ -173,10 +177,17 @@ export function findSpells<Row extends Observation>(rows: Row[]): Spell<Row>[] {
   for (const own of groupBy(known.sort(inOrder), ({ time }) => time).values()) {
     const placed = own.map(place);
     const shared = findShared(placed);
+    // A broken gauge must not widen the scatter much.
+    for (const { error } of shared === undefined ? [] : placed) {
+      squares.total += Math.min(4, (error - (shared as number)) ** 2);
+      squares.count++;
+    }
+    const scatter = shared === undefined ? 1 : Math.max(LEAST_SCATTER, Math.sqrt(squares.total / squares.count));
     for (const each of placed) {
-      const gauge = gauges.get(each.row.site) ?? new Gauge(found);
-      gauges.set(each.row.site, gauge);
-      gauge.read(each, shared);
+      const name = each.row.gauge ?? each.row.site;
+      const gauge = gauges.get(name) ?? new Gauge(found);
+      gauges.set(name, gauge);
+      gauge.read(each, { shared: shared ?? 0, scatter });
     }
   }
   return found;

@@ -12,7 +12,7 @@ const HAZARD = 0.0007;
 const MOST_HAZARD = 0.2;
 /** A series may have jumped in this many days before its first. */
 const DAYS_BEFORE = 30;
-/** The noise's degrees of freedom. Fewer trust an odd day less, also where it is the first of a change. */
+/** The noise's degrees of freedom, an even number. Fewer trust an odd day less, also where it is the first of a change. */
 const DEGREES = 10;
 /** How many dates of the last jump each regime keeps. More cost time, and gained nothing. */
 const STORIES = 5;
@@ -88,16 +88,29 @@ function normalize(logs: number[]): number[] {
   return weights.map((weight) => weight / total);
 }
 
-function advance(story: Story, { drift, spell, days }: Regime, elapsed: number): Story {
-  const kept = Math.exp(-elapsed / days);
+/** `kept` is the share of the spell that is left, `spell` its usual variance, and `drift` what the level's gains. */
+function advance(story: Story, kept: number, spell: number, drift: number): Story {
   return {
     weight: story.weight,
     level: story.level,
     spell: kept * story.spell,
-    levelVariance: story.levelVariance + drift * elapsed,
+    levelVariance: story.levelVariance + drift,
     spellVariance: spell + kept * kept * (story.spellVariance - spell),
     covariance: kept * story.covariance,
   };
+}
+
+/** Orders the stories in place, and drops one if there are too many. They are nearly in order, where `sort` is slow. */
+function keepLikeliest(stories: Story[], total: number): Story[] {
+  for (let next = 1; next < stories.length; next++) {
+    const story = stories[next];
+    let at = next;
+    for (; at > 0 && stories[at - 1].weight < story.weight; at--) stories[at] = stories[at - 1];
+    stories[at] = story;
+  }
+  const left = total - (stories.length > STORIES ? (stories.pop() as Story).weight : 0);
+  for (const story of stories) story.weight /= left;
+  return stories;
 }
 
 export class Tracker {
@@ -124,23 +137,32 @@ export class Tracker {
     const next: Track = { day, stories: [], evidence: [], gains: [], surprises: [] };
     const elapsed = track ? day - track.day : DAYS_BEFORE;
     const chance = Math.min(MOST_HAZARD, HAZARD * elapsed);
-    for (const [index, regime] of REGIMES.entries()) {
+    for (let index = 0; index < REGIMES.length; index++) {
+      const regime = REGIMES[index];
       const noise = this.noises[index];
-      const stories = track?.stories[index].map((story) => advance(story, regime, elapsed)) ?? [
+      const kept = Math.exp(-elapsed / regime.days);
+      const stories = track?.stories[index].map((story) => advance(story, kept, regime.spell, regime.drift * elapsed)) ?? [
         { weight: 1, level: 0, spell: 0, levelVariance: regime.start, spellVariance: regime.spell, covariance: 0 },
       ];
       // A jump may be as large as the level, so that a huge change is soon caught up with, and soon undone.
       const size = Math.max(this.jump, Math.abs(stories[0].level));
-      const jumped = { ...stories[0], levelVariance: stories[0].levelVariance + size ** 2 / noise };
+      const jumped = advance(stories[0], 1, 0, 0);
+      jumped.levelVariance += (size * size) / noise;
       jumped.weight = chance / (1 - chance);
       stories.push(jumped);
       let [total, surprise] = [0, 0];
       for (const story of stories) {
-        const [withLevel, withSpell] = [story.levelVariance + story.covariance, story.spellVariance + story.covariance];
-        const [error, expected] = [value - story.level - story.spell, withLevel + withSpell + doubt];
+        const withLevel = story.levelVariance + story.covariance;
+        const withSpell = story.spellVariance + story.covariance;
+        const error = value - story.level - story.spell;
+        const expected = withLevel + withSpell + doubt;
         const square = (error * error) / (expected * noise);
         // Under Student's t, a surprising day moves the filter as a noisier one would.
-        story.weight *= (1 + square / DEGREES) ** (-(DEGREES + 1) / 2) / Math.sqrt(expected * noise);
+        const spread = 1 + square / DEGREES;
+        let power = 1;
+        // This takes a fifth of the time of a fractional power.
+        for (let twice = 0; twice < DEGREES; twice += 2) power *= spread;
+        story.weight /= power * Math.sqrt(spread * expected * noise);
         const damped = expected * Math.max(1, (DEGREES + square) / (DEGREES + 1));
         story.level += (withLevel * error) / damped;
         story.spell += (withSpell * error) / damped;
@@ -150,12 +172,10 @@ export class Tracker {
         total += story.weight;
         surprise += (story.weight * (DEGREES + 1) * square) / (DEGREES + square);
       }
-      const likeliest = stories.sort((a, b) => b.weight - a.weight).slice(0, STORIES);
-      const left = sum(likeliest.map(({ weight }) => weight));
-      for (const story of likeliest) story.weight /= left;
-      next.stories.push(likeliest);
-      next.gains.push(Math.log(total));
-      next.evidence.push(MEMORY * (track?.evidence[index] ?? 0) + Math.log(total));
+      const gain = Math.log(total);
+      next.stories.push(keepLikeliest(stories, total));
+      next.gains.push(gain);
+      next.evidence.push(MEMORY * (track?.evidence[index] ?? 0) + gain);
       next.surprises.push(surprise / total);
     }
     return next;
@@ -167,13 +187,16 @@ export class Tracker {
     if (count === 0) return;
     this.seen = Math.min(this.seen + count, NOISE_DAYS * count);
     for (const index of REGIMES.keys()) {
-      const average = (read: (track: Track) => number[]): number =>
-        sum(tracks.map((track) => read(track)[index])) / tracks.length;
-      const noise =
-        this.noises[index] * (1 + (count / (this.seen + GUESS_DAYS)) * (average(({ surprises }) => surprises) - 1));
+      let surprise = 0;
+      let gain = 0;
+      for (const { surprises, gains } of tracks) {
+        surprise += surprises[index] / tracks.length;
+        gain += gains[index] / tracks.length;
+      }
+      const noise = this.noises[index] * (1 + (count / (this.seen + GUESS_DAYS)) * (surprise - 1));
       this.noises[index] = Math.max(noise, LEAST_NOISE * this.variance);
       // A track adds its own evidence, which is one witness's.
-      this.evidence[index] = MEMORY * this.evidence[index] + (count - 1) * average(({ gains }) => gains);
+      this.evidence[index] = MEMORY * this.evidence[index] + (count - 1) * gain;
     }
   }
 
