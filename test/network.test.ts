@@ -53,7 +53,12 @@ describe('following recent errors', () => {
       await score(await pooled, upgraded),
       await score(await pooled, upgraded, { adapt: '48h' }),
     ];
-    expect(frozen.verdict.faults[0]).toEqual({ kind: 'low', value: expect.closeTo(-2, 0.3), since: isoDay(220) });
+    expect(frozen.verdict.faults[0]).toEqual({
+      kind: 'low',
+      value: expect.closeTo(-2, 0.3),
+      since: isoDay(220),
+      cause: 'model',
+    });
     expect(adapted.against).toMatchObject([{ name: 'frozen', other: frozen.crps, own: adapted.crps }]);
     expect(adapted.crps).toBeLessThan(0.7 * frozen.crps);
     expect(adapted.against[0].high).toBeLessThan(0);

@@ -155,6 +155,8 @@ const PARTS = {
           ({ since, until }) => isNear(since, min, truth.min) && isNear(until, max, truth.max),
         );
         if (verdict.state !== 'worse' || !isNamed) missed.push(kind);
+        if (process.env.TUNING && !isNamed)
+          console.log(kind, rows.length, table.data.date[rows[0]], table.data.date[rows.at(-1)], faults);
       }
       row(whole.name, `${DRAWS - missed.length} of ${DRAWS}`, missed.sort().join(' '));
     }

@@ -21,18 +21,18 @@ export function isOwnFolder(like: unknown, out: string | undefined): boolean {
   return realpathSync(findStored(like, FILES.model)) === realpathSync(model);
 }
 
-/** A folder of that name may be the user's own. */
-function clear(folder: string): void {
-  if (!existsSync(folder)) return;
+/** A folder of that name may be the user's own. What else a run leaves is its lock, and drafts that are named after its files. */
+function checkFolder(folder: string): void {
   const known = [...OTHERS, FILES.result, FILES.model, 'lock'];
-  const stranger = readdirSync(folder).find(
-    (name) => !known.some((own) => name.includes(own)) && !name.endsWith('.csv'),
-  );
+  const stranger = existsSync(folder) && readdirSync(folder).find((name) => !known.some((own) => name.includes(own)));
   if (stranger)
     throw new InputError(
       `--out: replacing the model needs the folder ${folder}, which holds ${stranger}. Move that away.`,
     );
-  writing(folder, () => rmSync(folder, { recursive: true }));
+}
+
+function clear(folder: string): void {
+  writing(folder, () => rmSync(folder, { recursive: true, force: true }));
 }
 
 function swap(out: string, next: string, previous: string): void {
@@ -58,6 +58,7 @@ export async function replaceModel(
   try {
     if (hashModel((await loadModel(out)).header) !== replaces)
       throw new InputError(`--out: another command has just replaced the model in ${out}. Run this one again.`);
+    for (const folder of [next, previous]) checkFolder(folder);
     // An attempt that was cut off resumes, unless the data have changed since.
     const stored = storedBatch(next);
     if (!stored || describeDifference(stored, planned.plan.batch)) clear(next);

@@ -1,7 +1,7 @@
 // A gap or a level that training seldom showed, or never. The model cannot have learned what it means, so the forecast is
 // a mixture. Some of its parts keep the cell as it is, as many as there were rows to trust. The others take the values
 // that similar training rows had.
-import { correlation, range } from '@forestep/core';
+import { correlation, dot, range } from '@forestep/core';
 import { MISSING } from '@forestep/forest';
 import type { Forecaster } from './forecaster.js';
 import type { Input, InputScale } from './inputs.js';
@@ -19,6 +19,7 @@ const CATEGORY_LINK = 0.3;
  * already, and tables of many small levels would otherwise lose their skill.
  */
 const HALF_TRUSTED = { gap: 6, level: 1 };
+const USUAL_ENOUGH = 2 / 3;
 
 /** How many parts of a mixture keep a variable's gap, and each of its levels. */
 export interface Trust {
@@ -40,9 +41,13 @@ export function learnTrust({ keys, levels }: Input, allRows = keys.length): Trus
     if (keys[row] === MISSING) gaps++;
     else if (levels > 0) counts[keys[row]]++;
   }
+  // The errors out of bag are those of levels as large as the typical row's, so such a level needs no further doubt.
+  const usual = dot(counts, counts) / (keys.length - gaps);
   return {
     gap: countParts(gaps, HALF_TRUSTED.gap),
-    levels: Uint8Array.from(counts, (count) => countParts(count + (count + 1) * unseenRows, HALF_TRUSTED.level)),
+    levels: Uint8Array.from(counts, (count) =>
+      count >= USUAL_ENOUGH * usual ? FILLINGS : countParts(count + (count + 1) * unseenRows, HALF_TRUSTED.level),
+    ),
   };
 }
 

@@ -8,8 +8,8 @@ export interface Prior {
   correlation: number;
   /** How far the mean wanders with the seasons, which no number of days averages out. */
   wander: number;
-  /** Returns the mean below which a stretch does not matter, however sure it is. */
-  least(first: number, end: number): number;
+  /** Returns the mean below which a stretch does not matter, however sure it is. `error` is its standard error. */
+  least(stretch: Stretch, error: number): number;
   /** The standard errors that make a fault of a stretch that reaches the last day. */
   bar: number;
 }
@@ -62,17 +62,15 @@ class Scan {
     return (this.totals[end] - this.totals[first]) / (end - first);
   }
 
-  /** `rate` is told the best rating so far, and need not be exact below that. */
-  findBest(rate: (first: number, end: number, best: number) => number): Stretch & { rating: number } {
-    const { length } = this;
-    let best = { first: 0, end: length, rating: rate(0, length, 0) };
-    for (let days = LENGTHS.least; this.scans && days < length; days = Math.ceil(days * LENGTHS.growth)) {
-      for (let end = days; end <= length; end++) {
-        const rating = rate(end - days, end, best.rating);
-        if (rating > best.rating) best = { first: end - days, end, rating };
-      }
-    }
-    return best;
+  /** Yields the stretches that reach the last day. */
+  *lasting(): Generator<Stretch> {
+    const latest = this.scans ? Math.max(0, this.length - LENGTHS.least) : 0;
+    for (let first = 0; first <= latest; first++) yield { first, end: this.length };
+  }
+
+  *past(): Generator<Stretch> {
+    for (let days = LENGTHS.least; this.scans && days < this.length; days = Math.ceil(days * LENGTHS.growth))
+      for (let end = days; end < this.length; end++) yield { first: end - days, end };
   }
 
   /** Moves each end to where the series passes halfway between the stretch and the days on that side. */
@@ -92,25 +90,43 @@ class Scan {
   }
 }
 
+/** Returns the stretch with the highest rating of those that count. Without one, it is `none`. */
+function findBest(
+  stretches: Iterable<Stretch>,
+  none: Departure,
+  rate: (own: Stretch) => number,
+  counts = (_: Stretch): boolean => true,
+): Departure {
+  let best = none;
+  for (const own of stretches) {
+    const sureness = rate(own);
+    if (sureness > best.sureness && counts(own)) best = { ...own, sureness };
+  }
+  return best;
+}
+
 /** Looks for a positive mean: in the whole series, and with `scans` in every stretch. */
 export function findDeparture(series: number[], prior: Prior, scans: boolean): Departure {
   const { length } = series;
-  const scan = new Scan(length, series, scans);
-  const likeliest = scan.findBest((first, end) => scan.mean(first, end) * Math.sqrt(end - first));
+  const [scan, none] = [new Scan(length, series, scans), { first: 0, end: length, sureness: 0 }];
+  const likelihood = ({ first, end }: Stretch): number => scan.mean(first, end) * Math.sqrt(end - first);
+  const likeliest = findBest(scan.past(), findBest(scan.lasting(), none, likelihood), likelihood);
   const variance = longRunVariance(series, likeliest, prior);
-  const surest = scan.findBest((first, end, best) => {
-    const [size, days] = [scan.mean(first, end), end - first];
+  function rate({ first, end }: Stretch): number {
     // There are many more stretches in the past than ones that still last, so chance has more tries there.
-    const tries = end < length ? 2 + 2 * Math.log(length / days) : 0;
-    const sureness = size / Math.sqrt((variance / days + prior.wander ** 2) * (prior.bar ** 2 + tries));
-    return sureness > best && size >= prior.least(first, end) ? sureness : 0;
-  });
-  const { first, end } = scan.settle(surest);
-  const differs = (from: number, to: number): boolean =>
-    scan.mean(first, end) - scan.mean(from, to) >
-    CLEAR_CHANGE * Math.sqrt(variance / (to - from) + variance / (end - first));
-  const dated = { first: differs(0, first) ? first : 0, end: differs(end, length) ? end : length };
+    const tries = end < length ? 2 + 2 * Math.log(length / (end - first)) : 0;
+    return scan.mean(first, end) / Math.sqrt((variance / (end - first) + prior.wander ** 2) * (prior.bar ** 2 + tries));
+  }
+  const matters = (own: Stretch): boolean =>
+    scan.mean(own.first, own.end) >= prior.least(own, Math.sqrt(variance / (own.end - own.first)));
+  function date(found: Departure): Departure {
+    const { first, end } = scan.settle(found);
+    const differs = (from: number, to: number): boolean =>
+      scan.mean(first, end) - scan.mean(from, to) >
+      CLEAR_CHANGE * Math.sqrt(variance / (to - from) + variance / (end - first));
+    return { ...found, first: differs(0, first) ? first : 0, end: differs(end, length) ? end : length };
+  }
+  const [lasting, past] = [scan.lasting(), scan.past()].map((own) => findBest(own, none, rate, matters));
   // A long stretch may owe all to a brief one inside it.
-  const matters = scan.mean(first, end) >= prior.least(first, end) || (dated.first === 0 && dated.end === length);
-  return { ...dated, sureness: matters ? surest.rating : 0 };
+  return date(past.sureness > lasting.sureness && matters(scan.settle(past)) ? past : lasting);
 }

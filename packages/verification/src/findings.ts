@@ -12,8 +12,8 @@ const DAY = 86_400_000;
 const FEWEST_ROWS = 10;
 /** The more sites there are, the further the worst strays, so a fault at one must be this many times as large. */
 const leewayAmong = (sites: number): number => (sites > 1 ? Math.max(1.25, 0.4 * Math.log(sites)) : 1);
-/** A fault must be this many times as large as the worst stretch of training that is as long. */
-const OVER_TRAINING = 1.1;
+/** A fault must pass the worst stretch of training that is as long, by this many standard errors. */
+const OVER_TRAINING = 0.75;
 
 export const dayOf = ({ time }: ScoredRow): number => Math.floor((time as number) / DAY);
 export const dateOf = ({ time }: ScoredRow): string => isoDate(time as number).slice(0, 10);
@@ -23,6 +23,18 @@ export function listDays(rows: ScoredRow[]): { days: ScoredRow[][]; isDated: boo
   const dated = rows.filter(({ time }) => Number.isFinite(time));
   if (2 * dated.length <= rows.length) return { days: rows.map((row) => [row]), isDated: false };
   return { days: [...groupBy(dated, dayOf)].sort(([a], [b]) => a - b).map(([, own]) => own), isDated: true };
+}
+
+/** A day's rows stand for the time since the last, but for no longer than this many usual gaps. */
+const LONGEST_GAP = 4;
+
+/** Returns the time in days that the rows before each day stand for, and then all. A long gap adds nothing to a stretch. */
+function measureDays(days: ScoredRow[][]): number[] {
+  const gaps = days.map(([row], at) => (at > 0 && dayOf(row) - dayOf(days[at - 1][0])) || 1);
+  const longest = LONGEST_GAP * gaps.toSorted((a, b) => a - b)[gaps.length >> 1];
+  const reached = [0];
+  for (const [at, gap] of gaps.entries()) reached.push(reached[at] + Math.min(gap, longest));
+  return reached;
 }
 
 export interface Finding extends Fault {
@@ -56,17 +68,19 @@ export function examine(all: ScoredRow[], check: Check, { among, isPooled, other
   const series = scans && others ? own.map((value, at) => value - (others(check, days[at]) ?? 0)) : own;
   const ofRow = variance ?? standardDeviation(counted.map(excess)) ** 2;
   const worst = isDated && ofWeek && !isPooled ? recallWorst(counted, ofWeek) : () => 0;
+  const reached = measureDays(days);
   const prior: Prior = {
     // The rows of a day share about a third of their variance.
     variance: ofRow * (1 / 3 + (2 / 3) * mean(days.map(({ length }) => 1 / length))),
     correlation: isDated ? 0.2 : 0,
     wander: variance === undefined ? wander * Math.sqrt(ofRow) : wander,
     bar: Math.sqrt(check.bar ** 2 + (among > 1 ? 2.5 * Math.log(among) + 2 : 0)),
-    least(first, end) {
-      const span = DAY * (1 + dayOf(days[end - 1][0]) - dayOf(days[first][0]));
-      const isBrief = brief && first + (days.length - end) > 0 && span < DAY * brief[end < days.length ? 'past' : 'lasting'];
+    least({ first, end }, error) {
+      const span = DAY * (reached[end] - reached[first]);
+      const isBrief =
+        brief && first + (days.length - end) > 0 && span < DAY * brief[end < days.length ? 'past' : 'lasting'];
       if (isBrief) return brief.glaring;
-      return Math.max(leewayAmong(among) * least, Math.min(most, OVER_TRAINING * worst(span)));
+      return Math.max(leewayAmong(among) * least, Math.min(most, worst(span) && worst(span) + OVER_TRAINING * error));
     },
   };
   const departure = findDeparture(series, prior, scans);

@@ -99,11 +99,14 @@ export function judge(rows: ScoredRow[], sites: Site[], arePooled: boolean): Omi
   const ofSites = several.map((site) => inquiry.accept(findBrokenSpells(site.rows, among)));
   const ofAll = among > 0 ? [] : inquiry.accept(findBrokenSpells(rows, 1));
   const canTell = among > 0 && countGauges(rows) >= WITNESSES;
-  const blame = (cause: Fault['cause']) => (finding: Finding): Finding => {
-    // What was there from the start may be a site that the model does not suit, unless the checks doubt it too.
-    const isOdd = finding.since || finding.until || 2 * finding.rows.filter(({ spell }) => spell).length > finding.rows.length;
-    return canTell && (cause === 'model' || isOdd) ? { ...finding, cause } : finding;
-  };
+  const blame =
+    (cause: Fault['cause']) =>
+    (finding: Finding): Finding => {
+      // What was there from the start may be a site that the model does not suit, unless the checks doubt it too.
+      const isOdd =
+        finding.since || finding.until || 2 * finding.rows.filter(({ spell }) => spell).length > finding.rows.length;
+      return canTell && (cause === 'model' || isOdd) ? { ...finding, cause } : finding;
+    };
   for (const checks of [BIAS, COVERAGE]) {
     const company = { among, isPooled: arePooled, others: compareWithOthers(inquiry.left(rows)) };
     for (const [at, site] of several.entries())

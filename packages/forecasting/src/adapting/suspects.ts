@@ -3,7 +3,7 @@
 // site's consecutive rows. Once that is enough, the whole spell is suspect, for as long as it lasts.
 //
 // No row's evidence depends on a later row, so a replay knows of a spell just when a daily job would have.
-import { groupBy } from '@forestep/core';
+import { distinct, groupBy } from '@forestep/core';
 import type { Habit } from '@forestep/model';
 import { DAY, type Dated, inOrder } from './rows.js';
 import { placeObservation, spreadOf } from './sketch.js';
@@ -77,6 +77,12 @@ function nearestToZero(...values: number[]): number {
   return Math.max(0, Math.min(...values)) + Math.min(0, Math.max(...values));
 }
 
+type Repeats = Record<'rows' | 'repeats', number>;
+
+function estimateRate(own: Repeats | undefined, guess: number): number {
+  return own ? (own.repeats + guess * REPEATS.rows) / (own.rows + REPEATS.rows) : guess;
+}
+
 interface Placed<Row> {
   row: Row;
   /** The error in spreads, and the chance that the forecast gave to just this observation. */
@@ -91,8 +97,9 @@ class Gauge<Row extends Observation> {
   private last?: Row;
   private readonly stuck: Case<Row>;
   private readonly off: Case<Row>;
-  /** Of the sound rows so far: how many there were, and how many repeated the one before. */
-  private readonly seen = { rows: REPEATS.rows, repeats: REPEATS.guess * REPEATS.rows };
+  /** How often the sound rows so far were repeated: all of them, and each value that has ever been. */
+  private readonly seen: Repeats = { rows: 0, repeats: 0 };
+  private readonly byValue = new Map<number, Repeats>();
   private bias = 0;
   /** The sum of the errors in the case `off`. */
   private total = 0;
@@ -110,18 +117,24 @@ class Gauge<Row extends Observation> {
     this.last = placed.row;
   }
 
+  private count(value: number, rows: number): void {
+    if (rows > 1 && !this.byValue.has(value)) this.byValue.set(value, { rows: 0, repeats: 0 });
+    for (const own of distinct([this.seen, this.byValue.get(value)])) {
+      own.rows += rows;
+      own.repeats += rows - 1;
+    }
+  }
+
   private checkRepeat({ row, chance }: Placed<Row>, weight: number): void {
-    const { stuck, seen, last } = this;
+    const { stuck, seen, byValue, last } = this;
     if (row.observed !== last?.observed) {
-      if (last && !stuck.spell && last.observed !== last.habit?.value) {
-        seen.rows += stuck.rows.length;
-        seen.repeats += stuck.rows.length - 1;
-      }
+      if (last && !stuck.spell && last.observed !== last.habit?.value) this.count(last.observed, stuck.rows.length);
       stuck.close();
       stuck.add(row, 0);
       return;
     }
-    const usual = row.observed === row.habit?.value ? row.habit.persistence : seen.repeats / seen.rows;
+    const learned = estimateRate(byValue.get(row.observed), estimateRate(seen, REPEATS.guess));
+    const usual = row.observed === row.habit?.value ? row.habit.persistence : learned;
     const lasting = Math.max(REPEATS.least, usual);
     stuck.add(row, weight * Math.max(0, -Math.log(lasting + (1 - lasting) * chance) - STUCK.allowance));
   }

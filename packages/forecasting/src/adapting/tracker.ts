@@ -141,9 +141,9 @@ export class Tracker {
       const regime = REGIMES[index];
       const noise = this.noises[index];
       const kept = Math.exp(-elapsed / regime.days);
-      const stories = track?.stories[index].map((story) => advance(story, kept, regime.spell, regime.drift * elapsed)) ?? [
-        { weight: 1, level: 0, spell: 0, levelVariance: regime.start, spellVariance: regime.spell, covariance: 0 },
-      ];
+      const stories = track?.stories[index].map((story) =>
+        advance(story, kept, regime.spell, regime.drift * elapsed),
+      ) ?? [{ weight: 1, level: 0, spell: 0, levelVariance: regime.start, spellVariance: regime.spell, covariance: 0 }];
       // A jump may be as large as the level, so that a huge change is soon caught up with, and soon undone.
       const size = Math.max(this.jump, Math.abs(stories[0].level));
       const jumped = advance(stories[0], 1, 0, 0);

@@ -13,9 +13,9 @@ const STRETCHES = [0.85, 0.9, 0.95, 1, 1.05, 1.1];
 const FEWEST_TO_NARROW = 100;
 /**
  * The loss counts wide forecasts most, and a forest makes just those a little too narrow. Widening all for that gains next to
- * nothing, and spoils the coverage. So a twentieth more width has to gain a thousandth of the loss.
+ * nothing, and spoils the coverage. So more width has to gain this share of the loss.
  */
-const PRICE_OF_WIDTH = 0.02;
+const PRICE_OF_WIDTH = 1e-3;
 
 /** `quantiles` are out of bag at `levels`, and `judge` gives the loss of those at `tuningLevels`. */
 export function chooseStretch(
@@ -28,7 +28,7 @@ export function chooseStretch(
   const rows = quantiles.length / levels.length;
   const options = STRETCHES.filter((stretch) => stretch >= 1 || rows >= FEWEST_TO_NARROW);
   const loss = (tried: number): number =>
-    judge(pickLevels(quantiles, levels, tuningLevels, tried)) * (1 + PRICE_OF_WIDTH * Math.max(0, tried - 1));
+    judge(pickLevels(quantiles, levels, tuningLevels, tried)) * (tried > 1 ? 1 + PRICE_OF_WIDTH : 1);
   return descend(options, options.indexOf(1), loss);
 }
 
