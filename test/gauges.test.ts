@@ -1,7 +1,7 @@
 // Broken gauges, as a forecaster meets them: in a morning's forecast, in the month's verdict, and in a study.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { range } from '@forestep/core';
+import { mean, range } from '@forestep/core';
 import { fit, predict, report, score, study } from 'forestep';
 import { describe, expect, test } from 'vitest';
 import { isoDay, simpleTable } from './support/data.js';
@@ -61,12 +61,15 @@ describe('the verdict', () => {
 
   test('is no alarm at a season that was as hard in training', async () => {
     const warm = (truth, day) => truth + 1.5 * Number(day % 365 >= 150 && day % 365 < 240);
-    async function countAlarms(model) {
-      const years = await Promise.all(range(10).map((year) => score(model, network(365 * (4 + year), 365, 1, warm))));
-      return years.filter(({ verdict }) => verdict.state === 'worse').length;
+    async function shareOfAlarms(models) {
+      const years = range(10).map((year) => network(365 * (8 + year), 365, 1, warm));
+      const results = await Promise.all(models.flatMap((model) => years.map(async (year) => score(await model, year))));
+      return mean(results.map(({ verdict }) => Number(verdict.state === 'worse')));
     }
-    expect(await countAlarms(await lone)).toBeGreaterThanOrEqual(9);
-    expect(await countAlarms(await modelOf(network(0, 1460, 1, warm)))).toBeLessThanOrEqual(2);
+    expect(await shareOfAlarms([lone])).toBeGreaterThanOrEqual(0.9);
+    expect(await shareOfAlarms(range(4).map((at) => modelOf(network(365 * at, 1460, 1, warm))))).toBeLessThanOrEqual(
+      0.2,
+    );
   });
 
   test('blames the model for what all sites share, and names none of them', async () => {

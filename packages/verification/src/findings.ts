@@ -12,8 +12,11 @@ const DAY = 86_400_000;
 const FEWEST_ROWS = 10;
 /** The more sites there are, the further the worst strays, so a fault at one must be this many times as large. */
 const leewayAmong = (sites: number): number => (sites > 1 ? Math.max(1.25, 0.4 * Math.log(sites)) : 1);
-/** A fault must pass the worst stretch of training that is as long, by this many standard errors. */
-const OVER_TRAINING = 0.75;
+/**
+ * A fault must pass the worst stretch of training that is as long, by this many standard errors. One that still lasts is
+ * more urgent, and chance had fewer tries at it.
+ */
+const OVER_TRAINING = { past: 2, lasting: 0.75 };
 
 export const dayOf = ({ time }: ScoredRow): number => Math.floor((time as number) / DAY);
 export const dateOf = ({ time }: ScoredRow): string => isoDate(time as number).slice(0, 10);
@@ -77,10 +80,10 @@ export function examine(all: ScoredRow[], check: Check, { among, isPooled, other
     bar: Math.sqrt(check.bar ** 2 + (among > 1 ? 2.5 * Math.log(among) + 2 : 0)),
     least({ first, end }, error) {
       const span = DAY * (reached[end] - reached[first]);
-      const isBrief =
-        brief && first + (days.length - end) > 0 && span < DAY * brief[end < days.length ? 'past' : 'lasting'];
-      if (isBrief) return brief.glaring;
-      return Math.max(leewayAmong(among) * least, Math.min(most, worst(span) && worst(span) + OVER_TRAINING * error));
+      const age = end < days.length ? 'past' : 'lasting';
+      if (brief && end - first < days.length && span < DAY * brief[age]) return brief.glaring;
+      const usual = worst(span) && worst(span) + OVER_TRAINING[age] * error;
+      return Math.max(leewayAmong(among) * least, Math.min(most, usual));
     },
   };
   const departure = findDeparture(series, prior, scans);
