@@ -92,6 +92,14 @@ describe('the verdict', () => {
     expect(existsSync(join(out, 'suspects.csv'))).toBe(false);
   });
 
+  test('names a station that stops in its second summer', async () => {
+    const data = network(800, 120, 3, (truth, day, station) => (station === 3 && day >= 100 ? null : truth));
+    const day = data.day.map((_, row) => isoDay(800 + Math.floor(row / 3) + 300 * Number(row >= 180)));
+    expect((await score(await pooled, { ...data, day })).verdict.silent).toEqual([
+      { key: { station: '3' }, last: isoDay(1199) },
+    ]);
+  });
+
   test('names a dead rain gauge, and adapting gains nothing from it', async () => {
     const rain = (first, days, isDead) =>
       simpleTable(

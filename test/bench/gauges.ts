@@ -15,7 +15,7 @@ import { describeVerdict, prepareTable, readColumns, TABLES } from './adapting.j
 import { heading, row } from './measure.js';
 
 const DAY = 86_400_000;
-const STREAM = process.env.TUNING ? 'tuning' : 'report';
+const STREAM = process.env.TUNING ? 'tuning' : 'held out';
 const DRAWS = Number(process.env.DRAWS ?? 20);
 const RAIN = ['frankfurt', 'innsbruck'];
 const BROKEN = ['hannover', 'dillingen', 'seoul', 'nws_tmax', ...RAIN];

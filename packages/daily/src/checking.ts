@@ -64,17 +64,18 @@ export function warnOfSpells({ byPlace }: Checked, columns: Column[], rest: stri
 const SILENCE = { days: 7, times: 2, ahead: 15 };
 
 export function findSilentSites(columns: Column[], dates: Float64Array, observed: Float64Array): Verdict['silent'] {
-  const sites = groupRows(columns, dates.length).map(({ key, rows }) => ({
-    key,
-    times: rows.flatMap((row) => (Number.isNaN(observed[row] + dates[row]) ? [] : dates[row])).sort((a, b) => a - b),
-  }));
   const now = extent(dates.map((time, row) => (Number.isNaN(observed[row]) ? time - SILENCE.ahead * DAY : time))).max;
-  return sites.flatMap(({ key, times }): Verdict['silent'] => {
+  // A pause is counted in the table's own times, so a winter that all sites skip is none.
+  const turns = new Map([...new Set(dates.filter((time) => time <= now).sort())].map((time, turn) => [time, turn]));
+  return groupRows(columns, dates.length).flatMap(({ key, rows }): Verdict['silent'] => {
+    const times = rows
+      .flatMap((row) => (Number.isNaN(observed[row] + dates[row]) ? [] : dates[row]))
+      .sort((a, b) => a - b);
     const last = times.at(-1);
     if (last === undefined) return [{ key }];
-    const pause = times.reduce((longest, time, at) => Math.max(longest, time - (times[at - 1] ?? time)), 0);
-    // A pause that the whole network shares, such as a winter, says nothing of this site's habits.
-    const usual = Math.min(pause, 10 * ((last - times[0]) / times.length));
-    return now - last > Math.max(SILENCE.days * DAY, SILENCE.times * usual) ? [{ key, last: dateOf(last) }] : [];
+    const own = times.map((time) => turns.get(time) as number);
+    const pause = own.reduce((longest, turn, at) => Math.max(longest, turn - (own[at - 1] ?? turn)), 1);
+    const hasStopped = now - last > SILENCE.days * DAY && turns.size - 1 - own[own.length - 1] > SILENCE.times * pause;
+    return hasStopped ? [{ key, last: dateOf(last) }] : [];
   });
 }

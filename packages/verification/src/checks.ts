@@ -44,7 +44,7 @@ function checkBias(kind: 'high' | 'low', sign: number): Check {
     wander: 0.12,
     // A bias of this many standard deviations costs about a fifth in CRPS. Sound models have smaller ones for months.
     least: 0.65,
-    most: 2,
+    most: 1.3,
     brief: { past: 24, lasting: 0, glaring: 2.4 },
     bar: 2.7,
     measure: (rows) => average(rows, ({ mean, observed }) => mean - observed),

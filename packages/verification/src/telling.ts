@@ -74,12 +74,11 @@ function tellFaults({ verdict, adapt }: ScoreResult): string {
     : 'follow the recent errors with "forestep predict --recent"';
   const advice = [
     all.some((fault) => fault.cause === 'observations' && !isOfGauge(fault)) &&
-      'The other sites show no such change, so check that instrument, and then its inputs.',
+      'Where one site differs from all others, check its instrument first, and then its inputs.',
     ofModel.length === 0 && 'No fault of the model shows in the other rows.',
-    ofModel.some(({ cause }) => cause === 'model') &&
-      'The sites share this, so the cause lies in the model or its inputs.',
+    ofModel.some(({ cause }) => cause === 'model') && 'What all sites share comes from the model or its inputs.',
     ofModel.some(({ cause }) => !cause) &&
-      'These data cannot tell a fault of the observations from one of the model, so check both.',
+      `${all.some(({ cause }) => cause) ? 'For the rest, these' : 'These'} data cannot tell a fault of the observations from one of the model, so check both.`,
     lasting.length > 0 && `If the inputs and the observations are right, ${remedy}.`,
   ];
   return [`${lead}${finding}`, ...advice.filter(Boolean)].join(' ');

@@ -34,11 +34,12 @@ function countGauges(rows: ScoredRow[]): number {
   );
 }
 
+/** A suspect row is no witness. */
 function compareWithOthers(all: ScoredRow[]): Company['others'] {
   const days = groupBy(all, dayOf);
   const known = new Map<string, [total: number, count: number]>();
   function addUp(check: Check, rows: ScoredRow[]): [total: number, count: number] {
-    const values = rows.map(check.excess).filter((value) => !Number.isNaN(value));
+    const values = rows.flatMap((row) => (row.spell ? [] : check.excess(row))).filter((value) => !Number.isNaN(value));
     return [sum(values), values.length];
   }
   return (check, rows) => {

@@ -135,7 +135,8 @@ def score(model: Model | Path, data: Data, **options: Unpack[ScoreOptions]) -> p
 
     The first row has the scores over all rows, and the others those of each group and month. `attrs["text"]` says in
     words whether the model has become worse, and `attrs["result"]` has all that the command's JSON has. `above` and
-    `below` add `attrs["reliability"]`, and `against` adds `attrs["comparisons"]`, each a dict of columns.
+    `below` add `attrs["reliability"]`, and `against` adds `attrs["comparisons"]`, each a dict of columns. So is
+    `attrs["suspects"]`, where some observations are suspect.
     """
     reply = call(build_request("score", data, options, model))
     scores = receive_frame(reply["tables"].pop("scores"))
