@@ -24,7 +24,8 @@ export function isOwnFolder(like: unknown, out: string | undefined): boolean {
 /** A folder of that name may be the user's own. What else a run leaves is its lock, and drafts that are named after its files. */
 function checkFolder(folder: string): void {
   const known = [...OTHERS, FILES.result, FILES.model, 'lock'];
-  const stranger = existsSync(folder) && readdirSync(folder).find((name) => !known.some((own) => name.includes(own)));
+  const stranger =
+    existsSync(folder) && readdirSync(folder).find((name) => !known.some((own) => `${name}.`.startsWith(`${own}.`)));
   if (stranger)
     throw new InputError(
       `--out: replacing the model needs the folder ${folder}, which holds ${stranger}. Move that away.`,

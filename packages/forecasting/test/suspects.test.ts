@@ -71,6 +71,11 @@ test('coarse or hourly values may repeat', () => {
   expect(describeSpells(observe({ days: 500, step: DAY / 24 }, calmNight))).toEqual([]);
 });
 
+test('rows that are given several times, as for each lead, hide no stuck gauge', () => {
+  const rows = observe({ days: 110 }, (truth, day) => (day >= 103 ? 10.3 : truth));
+  expect(describeSpells(rows.flatMap((row) => range(4).map(() => ({ ...row }))))).toEqual([['stuck', '0', 103, 109]]);
+});
+
 test('a replay forgets a spell once it is known, and not before', () => {
   const faults = [(truth, day) => (during(day) ? 11.8 : truth), (truth, day) => truth + 4 * Number(day >= 103)];
   const rows = observe({ days: 160, sites: 5 }, (truth, day, site) => faults[site]?.(truth, day) ?? truth);

@@ -35,10 +35,16 @@ export interface Check {
 const isTelling = ({ quantiles }: ScoredRow): boolean => quantiles[2] < quantiles[3];
 const covered = (row: ScoredRow): number => shareInside(row, 1, 4);
 
+/** Each row's is asked for many times. */
+function scoreOf(row: ScoredRow): number {
+  row.normalScore ??= normalScoreOf(row.less, row.atMost);
+  return row.normalScore;
+}
+
 function checkBias(kind: 'high' | 'low', sign: number): Check {
   return {
     kind,
-    excess: (row) => (isTelling(row) ? sign * normalScoreOf(row.less, row.atMost) : Number.NaN),
+    excess: (row) => (isTelling(row) ? sign * scoreOf(row) : Number.NaN),
     ofWeek: ({ score, telling }) => [sign * score, telling],
     variance: 1,
     wander: 0.12,

@@ -16,6 +16,7 @@ export interface ScoredRow {
   less: number;
   atMost: number;
   pit: number;
+  normalScore?: number;
   mean: number;
   /** The quantiles at `SCORED_LEVELS`. */
   quantiles: number[];

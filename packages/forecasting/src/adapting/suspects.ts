@@ -117,7 +117,9 @@ class Gauge<Row extends Observation> {
     this.last = placed.row;
   }
 
-  private count(value: number, rows: number): void {
+  private count(value: number, run: Row[]): void {
+    // A row that is given twice is no repeat.
+    const rows = run.filter(({ time }, at) => time !== run[at - 1]?.time).length;
     if (rows > 1 && !this.byValue.has(value)) this.byValue.set(value, { rows: 0, repeats: 0 });
     for (const own of distinct([this.seen, this.byValue.get(value)])) {
       own.rows += rows;
@@ -128,7 +130,7 @@ class Gauge<Row extends Observation> {
   private checkRepeat({ row, chance }: Placed<Row>, weight: number): void {
     const { stuck, seen, byValue, last } = this;
     if (row.observed !== last?.observed) {
-      if (last && !stuck.spell && last.observed !== last.habit?.value) this.count(last.observed, stuck.rows.length);
+      if (last && !stuck.spell && last.observed !== last.habit?.value) this.count(last.observed, stuck.rows);
       stuck.close();
       stuck.add(row, 0);
       return;
