@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { mean, range } from '@forestep/core';
 import { fit, predict, report, score, study } from 'forestep';
 import { describe, expect, test } from 'vitest';
+import { withCluster } from './support/cluster.js';
 import { isoDay, simpleTable } from './support/data.js';
 import { scratch } from './support/files.js';
 
@@ -150,6 +151,15 @@ describe('a study', () => {
       range(6).map((at) => study(data, { ...options, methods, where: `station=${at + 1}` })),
     );
     expect(gainOf(together)).toBeLessThan(Math.min(...apart.map(gainOf)));
+  });
+
+  test('gives the same on a cluster', async () => {
+    const data = network(0, 100, 3, (truth, day, station) => (station === 2 && day >= 90 ? 0 : truth));
+    const asked = { ...options, methods, by: 'station' };
+    const there = await withCluster(['scheduler', 'selection', 'worker'], ({ url }) =>
+      study(data, { ...asked, redis: url }),
+    );
+    expect([there.suspects.length, there]).toEqual([10, await study(data, asked)]);
   });
 
   test.each([{ site: 'station' }, { by: 'station' }])('lists its suspects with %j', async (more) => {

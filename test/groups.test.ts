@@ -157,7 +157,8 @@ describe('fit --like --update', () => {
     expect(await predict(out, rowOf('west'))).toEqual(await predict(model, rowOf('west')));
     for (const site of ['north', 'zenith'])
       expect((await predict(out, rowOf(site))).columns['q0.5'][0]).toBeGreaterThan(18);
-    await expect(fit(newer, { like: out, update: true, out })).rejects.toThrow(/holds a run/);
+    const other = await loadModel(out);
+    await expect(fit(newer, { like: other, update: true, out })).rejects.toThrow(/holds a run/);
   });
 
   test.each([
