@@ -47,17 +47,21 @@ export class Lake {
         this.restarting = store.restart();
       },
     };
-    return { ...ofStore, harmFile: async () => void pending.push(this.harmFile(redis, pending.length)) };
+    // The next fault waits until this client has reached Redis.
+    const harmFile = () =>
+      new Promise((goOn) => pending.push(this.harmFile(redis, pending.length, goOn).finally(goOn)));
+    return { ...ofStore, harmFile };
   }
 
   /** Submits one more run, harms one of its files, and returns how it failed. */
-  async harmFile(redis, count) {
+  async harmFile(redis, count, onSubmitted) {
     const folder = folderOf(this.files, join(this.root, `doomed-${count}`));
     let id = '';
     function onNotice(message) {
       if (id || !/^Submitted run/.test(message)) return;
       [, id] = /run (\w+)/.exec(message);
       HARMS[count % HARMS.length](join(folder, 'part-1.parquet'));
+      onSubmitted();
     }
     const message = await select(folder, { ...this.options, redis, onNotice }).then(() => 'It gave a result.', String);
     return { id, message, redis };

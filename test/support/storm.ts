@@ -35,10 +35,14 @@ export async function storm({ seed, faults: count, runs: runCount = 20 }) {
     const services = roles.map((_, at) => launch(at));
     // Clients that wait submit their runs again where Redis loses them.
     let loseWrites = cluster.markWrites();
+    const submitted = new Set();
+    const listen = (run) => (message) => /^Submitted run/.test(message) && submitted.add(run);
     const results = works.map(([data, options], run) =>
-      select(data, { ...options, redis: run % 3 ? redis : bySentinel, priority: run % 7 === 0 }),
+      select(data, { ...options, redis: run % 3 ? redis : bySentinel, priority: run % 7 === 0, onNotice: listen(run) }),
     );
     const ended = Promise.allSettled(results);
+    // A client that never reached Redis gives up at once, as it should.
+    await until(() => submitted.size === works.length);
     await cluster.moreFits(5);
     /** Puts another worker in the place of one, and a sound one back once that has gone or had its time. */
     async function replaceWorker(at, flags, how) {
