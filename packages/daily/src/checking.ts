@@ -1,7 +1,7 @@
 // Tells users of the observations that the checks doubt, and of sites that have stopped reporting.
 import { counted, extent, groupBy, listed, rounded } from '@forestep/core';
 import { assignSpells, DAY, findSpells, type Observation, type Spell } from '@forestep/forecasting';
-import { type Column, cellText, describeKey, type GroupKey, groupRows, isoDate } from '@forestep/table';
+import { type Column, describeKey, groupRows, isoDate, keyAt } from '@forestep/table';
 import type { Suspect, Verdict } from '@forestep/verification';
 
 /** An observed row, with its place in the file. */
@@ -15,10 +15,6 @@ export interface Checked {
 }
 
 const dateOf = (time: number): string => isoDate(time).slice(0, 10);
-
-export function keyAt(columns: Column[], place: number): GroupKey {
-  return Object.fromEntries(columns.map((column) => [column.name, cellText(column, place)]));
-}
 
 /** `columns` are those that name a row's site. */
 export function checkObservations(rows: Placed[], columns: Column[], isTrusted: boolean): Checked {

@@ -6,6 +6,10 @@ import { type Column, cellText } from './table.js';
 /** A group's cell in each column of `--by`. */
 export type GroupKey = Record<string, string>;
 
+export function keyAt(columns: Column[], row: number): GroupKey {
+  return Object.fromEntries(columns.map((column) => [column.name, cellText(column, row)]));
+}
+
 export function describeKey(key: GroupKey): string {
   return Object.entries(key)
     .map(([name, cell]) => `${name} ${cell}`)
@@ -55,7 +59,7 @@ export function groupRows(columns: Column[], rows: number): { key: GroupKey; row
   return [...groups.values()]
     .sort((a, b) => compareRows(columns, a[0], b[0]))
     .map((members) => ({
-      key: Object.fromEntries(columns.map((column) => [column.name, cellText(column, members[0])])),
+      key: keyAt(columns, members[0]),
       rows: members,
     }));
 }

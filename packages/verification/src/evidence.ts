@@ -48,13 +48,14 @@ function longRunVariance(series: number[], { first, end }: Stretch, prior: Prior
 
 class Scan {
   private readonly totals: Float64Array;
+  private readonly length: number;
 
   constructor(
-    private readonly length: number,
     series: number[],
     private readonly scans: boolean,
   ) {
-    this.totals = new Float64Array(length + 1);
+    this.length = series.length;
+    this.totals = new Float64Array(series.length + 1);
     for (const [at, value] of series.entries()) this.totals[at + 1] = this.totals[at] + value;
   }
 
@@ -108,7 +109,7 @@ function findBest(
 /** Looks for a positive mean: in the whole series, and with `scans` in every stretch. */
 export function findDeparture(series: number[], prior: Prior, scans: boolean): Departure {
   const { length } = series;
-  const [scan, none] = [new Scan(length, series, scans), { first: 0, end: length, sureness: 0 }];
+  const [scan, none] = [new Scan(series, scans), { first: 0, end: length, sureness: 0 }];
   const likelihood = ({ first, end }: Stretch): number => scan.mean(first, end) * Math.sqrt(end - first);
   const likeliest = findBest(scan.past(), findBest(scan.lasting(), none, likelihood), likelihood);
   const variance = longRunVariance(series, likeliest, prior);

@@ -79,9 +79,9 @@ export function examine(all: ScoredRow[], check: Check, { among, isPooled, other
     wander: variance === undefined ? wander * Math.sqrt(ofRow) : wander,
     bar: Math.sqrt(check.bar ** 2 + (among > 1 ? 2.5 * Math.log(among) + 2 : 0)),
     least({ first, end }, error) {
-      const span = DAY * (reached[end] - reached[first]);
+      const span = reached[end] - reached[first];
       const age = end < days.length ? 'past' : 'lasting';
-      if (brief && end - first < days.length && span < DAY * brief[age]) return brief.glaring;
+      if (brief && end - first < days.length && span < brief[age]) return brief.glaring;
       const usual = worst(span) && worst(span) + OVER_TRAINING[age] * error;
       return Math.max(leewayAmong(among) * least, Math.min(most, usual));
     },
@@ -98,7 +98,7 @@ export function examine(all: ScoredRow[], check: Check, { among, isPooled, other
   return {
     ...{ kind, value, since: since && dateOf(since), until: until && dateOf(until) },
     sureness,
-    looksPoor: check.looksPoor(value, mean(own)) && mean(own) >= Math.min(most, worst(DAY * days.length)),
+    looksPoor: check.looksPoor(value, mean(own)) && mean(own) >= Math.min(most, worst(days.length)),
     rows: all.filter(isInside),
   };
 }

@@ -1,6 +1,6 @@
 // How badly the models did out of bag in their training years. What happened then too is no alarm now.
 import { distinct, extent, range } from '@forestep/core';
-import { type Experience, WEEK } from '@forestep/model';
+import type { Experience } from '@forestep/model';
 import type { ScoredRow } from './rows.js';
 
 /** The sums of one week of one model, and that model's risk. */
@@ -11,7 +11,7 @@ const FULL_ENOUGH = 0.6;
 /** No stretch is longer than this share of the record, since a few long ones do not show how they vary. */
 const LONGEST = 0.25;
 
-/** Returns the worst mean of any stretch of so many milliseconds, over the models that forecast these rows. */
+/** Returns the worst mean of any stretch of so many days, over the models that forecast these rows. */
 export function recallWorst(rows: ScoredRow[], read: (week: Week) => [number, number]): (span: number) => number {
   const risks = new Map(rows.map(({ experience, expected = 0 }) => [experience, expected]));
   const records = distinct([...risks.keys()]);
@@ -42,7 +42,7 @@ export function recallWorst(rows: ScoredRow[], read: (week: Week) => [number, nu
     }, 0);
   }
   return (span) => {
-    const weeks = Math.min(Math.max(1, Math.round(span / WEEK)), Math.floor(LONGEST * filled));
+    const weeks = Math.min(Math.max(1, Math.round(span / 7)), Math.floor(LONGEST * filled));
     if (!known.has(weeks)) known.set(weeks, weeks > 0 ? findWorst(weeks) : 0);
     return known.get(weeks) as number;
   };

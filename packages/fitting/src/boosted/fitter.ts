@@ -36,10 +36,15 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
   const { scale, domain } = model.scaling;
   const at = (levels: readonly number[]): Scored => scoreSample(sample, fitted.outOfBag(levels), levels);
   const { length } = columnValues(columns, design.frame.response);
+  let coarse: Scored | undefined;
+  function atCoarseLevels(): Scored {
+    coarse ??= at(COARSE_LEVELS);
+    return coarse;
+  }
   const { blocks } = design.frame;
   function gather(): Experience | undefined {
     if (!blocks || blocks.grouped) return undefined;
-    return gatherExperience(sample, valuesAt(columnValues(columns, blocks.times), sample.rows), at(COARSE_LEVELS));
+    return gatherExperience(sample, valuesAt(columnValues(columns, blocks.times), sample.rows), atCoarseLevels());
   }
   return {
     gatherExperience: gather,
@@ -63,7 +68,7 @@ function grow(design: ForestDesign, supplies: Supplies): Grown {
         experience: gather(),
       }),
     outOfBag() {
-      const { observed, quantiles, levels } = at(COARSE_LEVELS);
+      const { observed, quantiles, levels } = atCoarseLevels();
       return {
         ...riskOfQuantiles(design, at(levelsToScore(design))),
         observed,
