@@ -8,12 +8,14 @@ export type Sized = Plot.PlotOptions &
   Record<'width' | 'height' | 'marginTop' | 'marginRight' | 'marginBottom' | 'marginLeft', number>;
 
 type Drawn = ReturnType<typeof Plot.plot>;
-type Fitter = (options: Sized, drawn: Drawn) => Sized;
+type Fitter = (options: Sized, drawn: Drawn, isOnPhone: boolean) => Sized;
 
 /** The most pixels that a name on an axis takes from the plot. */
 export const NAME_ROOM = 290;
 const LINE = 13;
 const SLANT = 35;
+/** The fewest pixels between two labels. */
+const GAP = 4;
 
 function readTicks(drawn: Drawn, axis: string): string[] {
   const labels = drawn.querySelectorAll(`[aria-label="${axis}-axis tick label"] text`);
@@ -42,15 +44,15 @@ const fitNumbers =
     return Object.keys(change).length > 0 ? { ...options, [axis]: { ...options[axis], ...change } } : options;
   };
 
-/** Names widen the whole figure. Numbers take their room from the plot. */
-const fitLeft: Fitter = (options, drawn) => {
-  const ticks = readTicks(drawn, 'y');
-  const marginLeft = Math.ceil(Math.min(NAME_ROOM, widestOf(ticks))) + (options.y?.label ? 32 : 14);
+/** Names widen the whole figure, except on a phone. Numbers take their room from the plot. */
+const fitLeft: Fitter = (options, drawn, isOnPhone) => {
+  const [ticks, room] = [readTicks(drawn, 'y'), isOnPhone ? options.width / 2 : NAME_ROOM];
+  const marginLeft = Math.ceil(Math.min(room, widestOf(ticks))) + (options.y?.label ? 32 : 14);
   if (marginLeft <= options.marginLeft) return options;
   if (drawn.scale('y')?.type !== 'band') return { ...options, marginLeft };
-  const [label, write] = [shortenAll(ticks, NAME_ROOM), writeTick(options.y)];
+  const [label, write] = [shortenAll(ticks, room), writeTick(options.y)];
   const y = { ...options.y, tickFormat: (value: unknown) => label(write(value)) };
-  return { ...options, y, marginLeft, width: options.width + marginLeft - options.marginLeft };
+  return { ...options, y, marginLeft, width: options.width + (isOnPhone ? 0 : marginLeft - options.marginLeft) };
 };
 
 /** Turns names that would touch, and leaves out some if even that is too tight. */
@@ -64,7 +66,7 @@ const fitNames =
     const write = writeTick(own);
     const names = values.map(write);
     const step = values.length > 1 ? Math.abs(scale.apply(values[1]) - scale.apply(values[0])) : options.width / 2;
-    if (widestOf(names) + 4 <= step) return options;
+    if (widestOf(names) + GAP <= step) return options;
 
     const isOnTop = own.axis === 'top' || (axis === 'fx' && own.axis === undefined);
     const room = options.width < 500 ? NAME_ROOM / 2 : NAME_ROOM;
@@ -91,18 +93,23 @@ const fitNames =
     };
   };
 
-/** Thins out numbers that would touch, and keeps the last one inside. */
-const fitBottom: Fitter = (options, drawn) => {
-  const { type, range = [] } = drawn.scale('x') ?? {};
-  if (type !== 'linear' || Array.isArray(options.x?.ticks)) return options;
-  const [[start, end], ticks] = [[...range] as number[], readTicks(drawn, 'x')];
-  const widest = widestOf(ticks);
-  const most = Math.floor((end - start) / (widest + 10));
-  if (ticks.length <= most && widest / 2 <= options.marginRight) return options;
-  // Plot takes a count as a hint, and may draw half as many again.
-  const x = ticks.length > most ? { ...options.x, ticks: Math.max(2, Math.floor(most / 1.5)) } : options.x;
-  return { ...options, x, marginRight: Math.max(options.marginRight, Math.ceil(widest / 2)) };
+/** Keeps the last number or time inside. */
+const fitRight: Fitter = (options, drawn) => {
+  if (drawn.scale('x')?.type === 'band' || Array.isArray(options.x?.ticks)) return options;
+  const marginRight = Math.ceil(widestOf(readTicks(drawn, 'x')) / 2);
+  return marginRight > options.marginRight ? { ...options, marginRight } : options;
 };
+
+/** Plot takes a count of ticks as a hint, and may draw twice as many. So each label goes that would touch the one before. */
+function thinBottom(drawn: Drawn): void {
+  const ends = new Map<unknown, number>();
+  for (const label of drawn.querySelectorAll('[aria-label="x-axis tick label"] text:not([transform*=rotate])')) {
+    const middle = Number(/translate\(([^,]+)/.exec(String(label.getAttribute('transform')))?.[1]);
+    const half = widthOf(label.textContent ?? '') / 2;
+    if (middle - half < (ends.get(label.parentNode) ?? Number.NEGATIVE_INFINITY) + GAP) label.remove();
+    else ends.set(label.parentNode, middle + half);
+  }
+}
 
 function fitTitles(options: Sized): Sized {
   const fit = (scale: Plot.ScaleOptions | undefined, room: number): Plot.ScaleOptions | undefined =>
@@ -111,14 +118,15 @@ function fitTitles(options: Sized): Sized {
   return { ...options, x: fit(options.x, across), fx: fit(options.fx, across), y: fit(options.y, down) };
 }
 
-const FITTERS = [fitNumbers('x'), fitNumbers('y'), fitLeft, fitNames('x'), fitNames('fx'), fitBottom];
+const FITTERS = [fitNumbers('x'), fitNumbers('y'), fitLeft, fitNames('x'), fitNames('fx'), fitRight];
 
-export function drawFitted(given: Sized): { svg: Drawn; options: Sized } {
+export function drawFitted(given: Sized, isOnPhone: boolean): { svg: Drawn; options: Sized } {
   let options = fitTitles(given);
   let svg = Plot.plot(options);
   for (const fit of FITTERS) {
-    const fitted = fit(options, svg);
+    const fitted = fit(options, svg, isOnPhone);
     if (fitted !== options) [options, svg] = [fitted, Plot.plot(fitted)];
   }
+  thinBottom(svg);
   return { svg, options };
 }

@@ -1,8 +1,8 @@
 // A plot becomes SVG text, so that a page needs no script to show it, and prints as it is.
-import type * as Plot from '@observablehq/plot';
+import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { drawFitted } from './axes.js';
-import { Html, html, scrolling } from './html.js';
+import { Html, html } from './html.js';
 import { shortenAll, widthOf } from './labels.js';
 
 /** Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. */
@@ -42,7 +42,24 @@ export interface Figure {
   /** How to read the figure. */
   reading: string;
   legend?: Legend;
-  plot: Plot.PlotOptions;
+  /** A plot that comes out wider than `NARROW` is drawn a second time, at that width, for a phone. */
+  plot: Plot.PlotOptions | ((isOnPhone: boolean) => Plot.PlotOptions);
+}
+
+/** Sets panels side by side, or on a phone one below the other. Marks name their panel in the channel `by`. */
+export function arrangePanels<Value extends string | number>(
+  domain: Value[],
+  isOnPhone: boolean,
+  name: (value: Value) => string = String,
+): { by: 'fx' | 'fy'; layout: Plot.PlotOptions; names: Plot.Markish } {
+  const common = { width: WIDE, marginTop: 28 };
+  if (!isOnPhone)
+    return { by: 'fx', layout: { ...common, fx: { label: null, domain, tickFormat: name, padding: 0.18 } }, names: [] };
+  return {
+    by: 'fy',
+    layout: { ...common, height: 50 + 150 * domain.length, fy: { axis: null, domain, padding: 0.22 } },
+    names: Plot.text(domain, { fy: (value) => value, text: name, frameAnchor: 'top', dy: -20 }),
+  };
 }
 
 const { document } = parseHTML('<!doctype html><html></html>');
@@ -65,28 +82,40 @@ function drawLegend(entries: Legend, width: number): { markup: Html; height: num
   return { markup: html`<g class="legend" text-anchor="start">${keys}</g>`, height: y + LEGEND_LINE };
 }
 
-export function figure({ title, reading, legend, plot }: Figure): Html {
-  const { width = NARROW, height = 270, marginTop = 16, marginBottom = 44, x, y } = plot;
+function drawImage({ title, legend, plot: given }: Figure, isOnPhone: boolean): { image: Html; width: number } {
+  const plot = typeof given === 'function' ? given(isOnPhone) : given;
+  const { height = 270, marginTop = 16, marginBottom = 44, x, y } = plot;
+  const width = isOnPhone ? NARROW : (plot.width ?? NARROW);
   const key = legend?.length ? drawLegend(legend, width) : undefined;
-  const { svg, options } = drawFitted({
-    document,
-    className: 'plot',
-    style: { fontSize: '12px' },
-    ...plot,
-    width,
-    height: height + (key?.height ?? 0),
-    marginTop: marginTop + (key?.height ?? 0),
-    marginRight: plot.marginRight ?? 20,
-    marginBottom,
-    marginLeft: plot.marginLeft ?? 64,
-    x: { labelAnchor: 'center', labelArrow: 'none', labelOffset: marginBottom - 6, ...x },
-    y: { labelAnchor: 'center', labelArrow: 'none', grid: true, ...y },
-  });
+  const { svg, options } = drawFitted(
+    {
+      document,
+      className: 'plot',
+      style: { fontSize: '12px' },
+      ...plot,
+      width,
+      height: height + (key?.height ?? 0),
+      marginTop: marginTop + (key?.height ?? 0),
+      marginRight: plot.marginRight ?? 20,
+      marginBottom,
+      marginLeft: plot.marginLeft ?? 64,
+      x: { labelAnchor: 'center', labelArrow: 'none', labelOffset: marginBottom - 6, ...x },
+      y: { labelAnchor: 'center', labelArrow: 'none', grid: true, ...y },
+    },
+    isOnPhone,
+  );
   // To a screen reader the chart is one image, described by its caption.
   for (const part of svg.querySelectorAll('[aria-label]')) part.removeAttribute('aria-label');
+  // No pointer hovers over a phone.
+  if (isOnPhone) for (const hint of svg.querySelectorAll('title')) hint.remove();
   const drawn = svg.outerHTML.replace(/^<svg|<\/svg>$/g, '');
-  const image = html`<svg role="img" aria-label="${title}"${new Html(drawn)}${key?.markup}</svg>`;
-  const isWide = options.width > NARROW;
-  return html`<figure class="${isWide ? 'wide' : 'narrow'}"><figcaption><strong>${title}</strong> ${reading}</figcaption>
-${isWide ? scrolling(title, image) : image}<button type="button" data-save>Save as SVG</button></figure>`;
+  const image = html`<svg role="img" aria-label="${title}"${isOnPhone && ' data-phone'}${new Html(drawn)}${key?.markup}</svg>`;
+  return { image, width: options.width };
+}
+
+export function figure(given: Figure): Html {
+  const { image, width } = drawImage(given, false);
+  const isWide = width > NARROW;
+  return html`<figure class="${isWide ? 'wide' : 'narrow'}"><figcaption><strong>${given.title}</strong> ${given.reading}</figcaption>
+${image}${isWide && drawImage(given, true).image}<button type="button" data-save>Save as SVG</button></figure>`;
 }

@@ -19,24 +19,17 @@ export function html(strings: TemplateStringsArray, ...values: Content[]): Html 
   return new Html(strings.reduce((markup, text, index) => markup + toMarkup(values[index - 1]) + text));
 }
 
-/** Wide content scrolls sideways, and can do so from the keyboard. */
-export function scrolling(label: string, content: Content): Html {
-  return html`<div class="scroll" tabindex="0" role="group" aria-label="${label}">${content}</div>`;
-}
-
 export function section(title: string, ...content: Content[]): Content {
   return toMarkup(content) !== '' && html`<section><h2>${title}</h2>${content}</section>`;
 }
 
-const MOST_UNFOLDED = 20;
-
 /** The rest of a long list is folded. */
-export function list(items: readonly Content[]): Content {
+export function list(items: readonly Content[], most = 20): Content {
   const draw = (own: readonly Content[]): Content =>
     own.length > 0 && html`<ul>${own.map((item) => html`<li>${item}</li>`)}</ul>`;
-  if (items.length <= MOST_UNFOLDED + 5) return draw(items);
-  const rest = items.slice(MOST_UNFOLDED);
-  return html`${draw(items.slice(0, MOST_UNFOLDED))}<details><summary>${rest.length} more</summary>${draw(rest)}</details>`;
+  if (items.length <= 1.25 * most) return draw(items);
+  const rest = items.slice(most);
+  return html`${draw(items.slice(0, most))}<details><summary>${rest.length} more</summary>${draw(rest)}</details>`;
 }
 
 /** A paragraph that explains what stands beside it. */
@@ -69,22 +62,29 @@ function markBreaks(word: string): string {
   return /[\de]-\d/.test(word) ? `<span class="whole">${word}</span>` : word;
 }
 
-function drawCell(cell: Content, kind: string): Html {
-  if (kind === 'number' || widthOf(textOf(cell)) <= SHORT_CELL) return html`<td class="${kind}">${cell}</td>`;
-  return html`<td class="text long">${typeof cell === 'string' ? new Html(toMarkup(cell).replace(/\S+/g, markBreaks)) : cell}</td>`;
+/** On a phone a cell stands beside its `heading`, if it has one. */
+function drawCell(cell: Content, kind: string, heading: string | false): Html {
+  const isLong = kind === 'text' && widthOf(textOf(cell)) > SHORT_CELL;
+  const content = isLong && typeof cell === 'string' ? new Html(toMarkup(cell).replace(/\S+/g, markBreaks)) : cell;
+  return html`<td class="${kind}${isLong && ' long'}"${heading && html` data-heading="${heading}"`}>${content}</td>`;
 }
 
+/** So many columns fit a phone side by side. */
+const MOST_UNSTACKED = 2;
+
+/** A wide table scrolls sideways, also from the keyboard. On a phone each of its rows is a few lines. */
 function drawTable(label: string, { header, rows }: Table, shown?: number): Html {
   const kinds = header.map((_, column) => (rows.every((row) => isNumber(textOf(row[column]))) ? 'number' : 'text'));
+  const isStacked = header.length > MOST_UNSTACKED;
   const head = header.map(
     (name, column) =>
       html`<th scope="col" class="${kinds[column]}">${shown ? html`<button type="button" data-sort>${name}</button>` : name}</th>`,
   );
   const body = rows.map(
     (row, index) =>
-      html`<tr${shown !== undefined && index >= shown && ' hidden'}>${row.map((cell, column) => drawCell(cell, kinds[column]))}</tr>`,
+      html`<tr${shown !== undefined && index >= shown && ' hidden'}>${row.map((cell, column) => drawCell(cell, kinds[column], isStacked && header[column]))}</tr>`,
   );
-  return scrolling(label, html`<table><thead><tr>${head}</tr></thead>\n<tbody>${body}</tbody></table>`);
+  return html`<div class="scroll${isStacked && ' stacked'}" tabindex="0" role="group" aria-label="${label}"><table><thead><tr>${head}</tr></thead>\n<tbody>${body}</tbody></table></div>`;
 }
 
 export function table(label: string, content: Table): Html {
@@ -99,10 +99,10 @@ export function describeShown(shown: number, found: number, all: number): string
   return `${shown < found ? `The first ${shown} of ` : ''}${counted(found, 'row')}${found < all ? ` found among ${all}` : ''}.`;
 }
 
-/** A table that the reader can search and sort; see browser/listings.ts. */
-export function listing(label: string, content: Table): Html {
+/** A table that the reader can search and sort; see browser/listings.ts. `name` is that of its search box. */
+export function listing(label: string, content: Table, name?: string): Html {
   const { length } = content.rows;
-  return html`<div class="listing"><p><input type="search" aria-label="Search: ${label}" placeholder="Search"> <span class="soft" aria-live="polite">${describeShown(LISTING_ROWS, length, length)}</span></p>
+  return html`<div class="listing"><p><input type="search"${name && html` name="${name}"`} aria-label="Search: ${label}" placeholder="Search"> <span class="soft" aria-live="polite">${describeShown(LISTING_ROWS, length, length)}</span></p>
 ${drawTable(label, content, LISTING_ROWS)}<button type="button" data-more ${length <= LISTING_ROWS && 'hidden'}>Show more</button></div>`;
 }
 

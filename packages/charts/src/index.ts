@@ -1,6 +1,6 @@
 export type { Update } from './browser/live.js';
 export * from './html.js';
-export { contentPolicy, page } from './page.js';
+export { allowScripts, contentPolicy, drawScript, page } from './page.js';
 export { stepsTable } from './pages/selection.js';
 export { findLeadColumn, sortCells } from './plots/groups.js';
 export { timeSeries } from './plots/series.js';

@@ -4,7 +4,7 @@ import { parseHTML } from 'linkedom';
 /** Returns each chart as SVG on white, by a file name that follows from its title. */
 export function listPictures(page: string): Map<string, string> {
   const pictures = new Map<string, string>();
-  for (const svg of parseHTML(page).document.querySelectorAll('figure svg[role=img]')) {
+  for (const svg of parseHTML(page).document.querySelectorAll('figure svg[role=img]:not([data-phone])')) {
     const words =
       String(svg.getAttribute('aria-label'))
         .toLowerCase()

@@ -32,6 +32,7 @@ th[aria-sort=descending] button::after { content: "\\a0▼"; }
 #group { margin-top: 3rem; border-top: 3px solid var(--accent); }
 #group > h2 { font-size: 1.35rem; border: 0; margin-top: 1rem; }
 #notice:not(:empty) { position: fixed; inset: auto 0 0; margin: 0; padding: 12px 16px; font-weight: 600; color: var(--bad); background: var(--panel); border-top: 3px solid var(--bad); }
+[data-stale] .well { visibility: hidden; }
 /* A cell of the live grid and the lines above it keep their size, so that nothing moves under the pointer. */
 a.cell { display: block; width: 9em; overflow: hidden; text-overflow: ellipsis; }
 a.cell progress { display: block; }
@@ -44,7 +45,7 @@ figure > * { max-width: 100%; }
 figcaption { font-size: .9rem; margin-bottom: .3rem; flex: 1; }
 figcaption strong { display: block; color: var(--ink); font-size: 1rem; }
 svg.plot { --plot-background: var(--paper) !important; }
-figure.wide svg { max-width: none !important; }
+svg.plot[data-phone] { display: none; }
 button, input, select { font: inherit; color: var(--ink); background: var(--panel); border: 1px solid var(--line); border-radius: 4px; padding: 3px 12px; }
 button { cursor: pointer; }
 button[data-save] { font-size: .75rem; color: var(--soft); background: none; }
@@ -56,8 +57,17 @@ summary { cursor: pointer; padding: 4px 0; }
 .tiles dt { color: var(--soft); font-size: .85rem; }
 .tiles dd { margin: 0; font-size: 1.25rem; }
 progress { accent-color: var(--accent); width: 90px; vertical-align: middle; }
+@media screen and (max-width: 760px) {
+  .wide > svg.plot { display: none; } .wide > svg.plot[data-phone] { display: block; }
+  .stacked :is(table, thead, tbody) { display: block; font-size: 1em; }
+  .stacked tr { display: flex; flex-wrap: wrap; gap: 0 16px; padding: 6px 0; border-bottom: 1px solid var(--line); }
+  .stacked table tr :is(th, td.text, td.number) { min-width: 0; padding: 0; border: 0; text-align: left; white-space: normal; overflow-wrap: anywhere; }
+  .stacked tr td:first-child { flex-basis: 100%; font-weight: 600; }
+  .stacked td::before { content: attr(data-heading) " "; color: var(--soft); font-size: .85em; font-weight: 400; }
+  .stacked td:empty, .stacked thead:not(:has(button)) { display: none; }
+}
 @media print {
   :root, body { font-size: 10pt; padding: 0; } :not(th) > button, input, nav, #notice { display: none; } h2, h3 { break-after: avoid; }
-  .scroll { overflow: visible; background: none; } .figures { grid-template-columns: 1fr 1fr; } figure.wide svg { max-width: 100% !important; }
+  .scroll { overflow: visible; background: none; } .figures { grid-template-columns: 1fr 1fr; }
   table { font-size: 7pt; } th, td { padding: 2px 6px 2px 0; } th button { text-decoration: none; } tr { break-inside: avoid; } #group { break-before: page; }
 }`;

@@ -1,6 +1,15 @@
 // A client uses these functions to submit, fetch, retry and remove a batch.
 import { byteSize, InputError, parseStored, sum } from '@forestep/core';
-import { type Batch, batchSchema, isSameWork, labelRun, type Plan, RunError, toStoredBatch } from '@forestep/runs';
+import {
+  type Batch,
+  batchSchema,
+  isSameWork,
+  labelRun,
+  listOptions,
+  type Plan,
+  RunError,
+  toStoredBatch,
+} from '@forestep/runs';
 import { hashContent } from '@forestep/specs';
 import { uploadColumns } from './columns.js';
 import { findOwnColumns, uploadOwnColumns } from './own-columns.js';
@@ -123,4 +132,9 @@ export async function fetchBatch(store: Store, id: string): Promise<Batch> {
   const about = await store.redis.get(store.key('batch', id, 'about'));
   if (about === null) throw unknownRun(id);
   return parseStored(batchSchema, about, `Run ${id}`);
+}
+
+/** Returns what a batch's command asks for, besides that which its title says. */
+export async function fetchOptions(store: Store, id: string): Promise<string> {
+  return listOptions(await fetchBatch(store, id));
 }

@@ -46,7 +46,7 @@ export class DamagedModels extends RunError {
 }
 
 /** With `reopens`, a run whose model is damaged is marked as failed. */
-async function fetchEnding(
+export async function fetchEnding(
   store: Store,
   id: string,
   index: number,

@@ -26,7 +26,7 @@ function watchSilence(milliseconds: number, isSilent: () => boolean, giveUp: () 
 }
 
 /** Cuts the present socket if commands wait on it and nothing arrives. ioredis then connects again. */
-function cutWhenSilent(redis: Redis): void {
+function cutWhenSilent(redis: Redis, silenceMs: number): void {
   const { stream } = redis;
   let heard = 0;
   function isSilent(): boolean {
@@ -34,8 +34,8 @@ function cutWhenSilent(redis: Redis): void {
     heard = stream.bytesRead;
     return heard === before && redis.commandQueue.length > 0;
   }
-  const giveUp = (): unknown => stream.destroy(new Error(`it has not answered for ${SILENCE_MS / 1000} s`));
-  if (!stream.destroyed) stream.once('close', watchSilence(SILENCE_MS, isSilent, giveUp));
+  const giveUp = (): unknown => stream.destroy(new Error(`it has not answered for ${silenceMs / 1000} s`));
+  if (!stream.destroyed) stream.once('close', watchSilence(silenceMs, isSilent, giveUp));
 }
 
 function tolerateRefusal(error: unknown): string {
@@ -60,8 +60,8 @@ function gatherWrites(redis: Redis): void {
  * Prepares a connection, and the copies with which BullMQ waits for jobs. ioredis is ready once INFO says that the server
  * has loaded its data, so a denied or renamed INFO gives an empty text.
  */
-function prepare(redis: Redis): Redis {
-  redis.on('connect', () => cutWhenSilent(redis));
+function prepare(redis: Redis, silenceMs: number): Redis {
+  redis.on('connect', () => cutWhenSilent(redis, silenceMs));
   gatherWrites(redis);
   const [info, duplicate] = [redis.info.bind(redis), redis.duplicate.bind(redis)];
   return Object.assign(redis, {
@@ -69,7 +69,7 @@ function prepare(redis: Redis): Redis {
       const text = info().catch(tolerateRefusal);
       return callback ? text.then((own) => callback(null, own), callback) : text;
     },
-    duplicate: (override?: Partial<RedisOptions>) => prepare(duplicate(override) as Redis),
+    duplicate: (override?: Partial<RedisOptions>) => prepare(duplicate(override) as Redis, SILENCE_MS),
   });
 }
 
@@ -77,7 +77,7 @@ function prepare(redis: Redis): Redis {
  * Both kinds reconnect by themselves. While Redis is away, a patient connection holds its commands, as services
  * need, and any other refuses them, so that a person gets an answer.
  */
-export function createConnection({ client }: Address, patient: boolean): Redis {
+export function createConnection({ client }: Address, patient: boolean, silenceMs = SILENCE_MS): Redis {
   const redis = new Redis({
     ...client,
     // BullMQ's scripts and ours are written for the flat replies of RESP2.
@@ -98,7 +98,10 @@ export function createConnection({ client }: Address, patient: boolean): Redis {
     maxRetriesPerRequest: patient ? null : 0,
   });
   // Errors reach callers through their commands. Without a listener ioredis would print them, password and all.
-  return prepare(redis.on('error', () => {}));
+  return prepare(
+    redis.on('error', () => {}),
+    silenceMs,
+  );
 }
 
 function adviceFor(reason: string, { client }: Address): string {

@@ -6,6 +6,8 @@ import type { Store } from './store.js';
 
 export const HEARTBEAT_MS = 1000;
 const GONE_AFTER_MS = 5000;
+/** A longer span gives steadier shares of the work, which are slower to show a new worker. */
+export const LATELY_MS = 30_000;
 
 const heartbeatSchema = z.object({
   seen: z.number(),
@@ -21,6 +23,8 @@ const heartbeatSchema = z.object({
   busy: z.number().default(0),
   recorded: z.number().default(0),
   failed: z.number().default(0),
+  /** Its fits of the last `LATELY_MS`. */
+  lately: z.number().default(0),
   /** Why a worker takes no work. */
   problem: z.string().optional(),
 });

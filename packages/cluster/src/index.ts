@@ -2,7 +2,7 @@ export { type Address, parseAddress } from './address.js';
 export * from './backlog.js';
 export type { Allocate } from './chunks.js';
 export * from './client.js';
-export { fetchEndings } from './collecting.js';
+export { fetchEnding, fetchEndings } from './collecting.js';
 export { createConnection } from './connection.js';
 export * from './options.js';
 export * from './outcomes.js';

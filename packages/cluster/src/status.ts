@@ -1,5 +1,5 @@
 // What batches and runs are doing. Every read goes through an index; none scans the key space.
-import { FORMAT, InputError, type Leader, parseStored, quote } from '@forestep/core';
+import { FORMAT, InputError, type Leader, quote } from '@forestep/core';
 import { RunError, type RunProgress } from '@forestep/runs';
 import * as z from 'zod';
 import { makeRunId, runPipeline, type Store } from './store.js';
@@ -47,6 +47,8 @@ export interface RunStatus extends RunProgress {
 export interface BatchStatus extends Omit<z.output<typeof batchHashSchema>, 'total'> {
   id: string;
   runs: { total: number; done: number; failed: number };
+  /** How many groups or folds have no run, because their data are unfit. */
+  unfit: number;
   /** The first of the batch's runs that are going, or else of those that failed. */
   current?: RunStatus;
 }
@@ -91,12 +93,6 @@ export function fetchRunStatuses(store: Store, { id, members }: BatchStatus): Pr
   );
 }
 
-/** Returns undefined unless the run is done. */
-export async function fetchRunResult(store: Store, run: string): Promise<unknown> {
-  const json = await store.redis.get(store.key('run', run, 'result'));
-  return json === null ? undefined : parseStored(z.unknown(), json, `The result of run ${run}`);
-}
-
 function firstRun(ids: string[]): string | undefined {
   return ids.sort((a, b) => Number(a.split('.')[1]) - Number(b.split('.')[1]))[0];
 }
@@ -127,7 +123,7 @@ export async function batchStatuses(store: Store, ids: string[]): Promise<BatchS
     const { total, ...batch } = parsed.data;
     return [
       {
-        status: { id, ...batch, runs: { total, done, failed } } as BatchStatus,
+        status: { id, ...batch, runs: { total, done, failed }, unfit: batch.members - total } as BatchStatus,
         run: firstRun(running) ?? firstRun(broken),
       },
     ];

@@ -18,6 +18,8 @@ export interface RunSummary {
   state: 'uploading' | 'running' | 'done' | 'failed' | 'cancelled';
   /** The target and the data, in a few words. */
   title: string;
+  /** The other options of its command, which tell runs with one title apart. */
+  options: string;
   /** The kind of result that it gives, such as "selection" or "study". */
   kind: string;
   /** How many fits are finished. */
@@ -31,6 +33,8 @@ export interface RunSummary {
     /** How many broke. */
     failed: number;
   };
+  /** How many more groups or folds have no run, because their data are unfit. */
+  unfit: number;
   /** The first of its runs that is going, or else the first that failed. */
   current?: RunProgress & {
     /** Why that run failed. */
@@ -44,15 +48,18 @@ export interface RunSummary {
 
 const MOST_LISTED = 1000;
 
-function summarize({ id, state, title, kind, fits, runs, current, created, ended }: BatchStatus): RunSummary {
+function summarize(status: BatchStatus, options: string): RunSummary {
+  const { id, state, title, kind, fits, runs, unfit, current, created, ended } = status;
   const iso = (time: number): string => new Date(time).toISOString();
   return {
     id,
     state,
     title,
+    options,
     kind,
     fits,
     runs,
+    unfit,
     current,
     created: iso(created),
     ended: ended === undefined ? undefined : iso(ended),
@@ -62,15 +69,21 @@ function summarize({ id, state, title, kind, fits, runs, current, created, ended
 /** Returns the cluster's runs, newest first. */
 export async function runs(request?: RunsOptions): Promise<RunSummary[]> {
   const { options } = parseRequest(runsOptions, request);
-  return (await withCluster(options, (client, store) => client.listBatches(store, 'batches', MOST_LISTED))).map(
-    summarize,
-  );
+  return withCluster(options, async (client, store) => {
+    const all = await client.listBatches(store, 'batches', MOST_LISTED);
+    // A run that is removed meanwhile, or cannot be read, is listed without its options.
+    return Promise.all(
+      all.map(async (own) => summarize(own, await client.fetchOptions(store, own.id).catch(() => ''))),
+    );
+  });
 }
 
 /** Says where one run stands, without waiting for it. */
 export async function status(id: string, request?: RunsOptions): Promise<RunSummary> {
   const { options } = parseRequest(runsOptions, request);
-  return summarize(await withCluster(options, (client, store) => client.batchStatus(store, id)));
+  return withCluster(options, async (client, store) =>
+    summarize(await client.batchStatus(store, id), await client.fetchOptions(store, id)),
+  );
 }
 
 /** Stops a run's fits and removes all that it stored. */

@@ -81,6 +81,6 @@ export function labelRun({ key, fold }: Pick<Batch['runs'][number], 'key' | 'fol
 }
 
 /** Says whether each run of a batch ends with a model. */
-export function hasModels({ kind }: Batch): boolean {
+export function hasModels({ kind }: { kind: string }): boolean {
   return kind === 'selection' || kind === 'groups';
 }

@@ -5,7 +5,7 @@ import { procedureOptions, stabilityOptions } from '@forestep/stepwise';
 import type { Batch } from './batch.js';
 
 /** Returns the command's parts: first its verb with the data, and then each flag with its value. They stay quoted. */
-function splitCommand({ command }: Batch): string[][] {
+function splitCommand({ command }: Pick<Batch, 'command'>): string[][] {
   const parts: string[][] = [[]];
   for (const word of command.match(/'(?:[^']|'\\'')*'(?!\S)|\S+/g) ?? [])
     if (word.startsWith('--')) parts.push([word]);
@@ -15,6 +15,15 @@ function splitCommand({ command }: Batch): string[][] {
 
 export function listFlagValues(batch: Batch, flag: string): string[] {
   return splitCommand(batch).flatMap(([name, ...values]) => (name === `--${flag}` ? values : []));
+}
+
+/** Returns what the command asks for, without the files and the response, which its title names. */
+export function listOptions(batch: Pick<Batch, 'command'>): string {
+  const flags = splitCommand(batch).slice(1);
+  return flags
+    .filter(([flag]) => flag !== '--target' && flag !== '--minus')
+    .flat()
+    .join(' ');
 }
 
 const ALSO_OF_FIT = ['by', 'site', 'fallback', 'finalTrees'];

@@ -1,7 +1,7 @@
 export * from './assemble.js';
 export * from './batch.js';
 export * from './bundles.js';
-export { writeFitCommand } from './commands.js';
+export { listOptions, writeFitCommand } from './commands.js';
 export * from './custom-loss.js';
 export * from './document.js';
 export * from './forests.js';

@@ -1,4 +1,4 @@
-import type { Leader, Outcomes } from '@forestep/core';
+import { counted, type Leader, type Outcomes } from '@forestep/core';
 import { readScore } from '@forestep/stepwise';
 import type { Task } from './task.js';
 
@@ -106,4 +106,18 @@ export class ProgressClock {
       secondsLeft: runs.total > 1 ? this.overall.secondsLeft(runs.done, runs.total) : undefined,
     };
   }
+}
+
+interface Counts {
+  kind: string;
+  runs: { total: number; done: number; failed: number };
+  unfit: number;
+}
+
+const RUN_NOUNS: Record<string, string> = { groups: 'group', study: 'fold', experiment: 'selection' };
+
+/** Says how far the runs of a batch are. Those whose data are unfit count as failed. */
+export function describeCounts({ kind, runs, unfit }: Counts): string {
+  const failed = runs.failed + unfit;
+  return `${runs.done} of ${counted(runs.total + unfit, RUN_NOUNS[kind] ?? 'run')} done${failed > 0 ? `, ${failed} failed` : ''}`;
 }

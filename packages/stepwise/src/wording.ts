@@ -140,7 +140,7 @@ export function tabulateWorth({ worth = [], risk }: Result): TextTable {
  * work.
  */
 export function costOfSelecting({ risk, fullRisk, keptForSkill = [], stop, steps }: Result): string {
-  if (steps.length === 0 && stop.reason === 'exhausted') return '';
+  if (isGiven({ steps, stop })) return '';
   const kept =
     keptForSkill.length > 0
       ? `${listed(keptForSkill, 20)} did not pass the tests, and ${keptForSkill.length === 1 ? 'was' : 'were'} kept for skill. `
@@ -191,6 +191,11 @@ export function describeModel(result: Result): string {
   return `Final model: ${listed(blend)}${scale}, risk ${formatRisk(risk)}.${describeLimits(result)}`;
 }
 
+/** Says whether a model's variables were all given, as to `fit`, with no candidate to try. */
+export function isGiven({ steps, stop }: Pick<Result, 'steps' | 'stop'>): boolean {
+  return steps.length === 0 && stop.reason === 'exhausted';
+}
+
 export function whyStopped({ stop, steps, cost }: Selection & Pick<Result, 'cost'>): string {
   const last = steps.at(-1) as Step;
   const best = `the next best ${last?.pair ? 'pair' : 'variable'}, ${last?.winner},`;
@@ -206,7 +211,7 @@ export function whyStopped({ stop, steps, cost }: Selection & Pick<Result, 'cost
     case 'shadow':
       return `Stopped because ${best} did not clearly beat shuffled copies of itself.`;
     case 'exhausted':
-      return last ? 'Stopped because no candidate is left.' : 'The variables were given, and not selected.';
+      return last ? 'Stopped because no candidate is left.' : 'The variables were given, so no test chose them.';
     case 'max-steps':
       return 'Stopped at --max-steps. More variables might help.';
   }
@@ -268,8 +273,8 @@ function tabulateGroup(group: string, result: Result | undefined): string[] {
     formatRisk(baselineRisk),
     formatRisk(risk),
     formatPercent(computeGain(baselineRisk, risk)),
-    fullRisk === undefined ? '' : formatRisk(fullRisk),
-    stop.reason,
+    fullRisk === undefined || isGiven(result) ? '' : formatRisk(fullRisk),
+    isGiven(result) ? '' : stop.reason,
     selected.map((name) => (keptForSkill?.includes(name) ? `${name}*` : name)).join(', ') || '(none)',
   ];
 }
@@ -282,9 +287,10 @@ export function tabulateGroups(groups: [name: string, result?: Result][]): {
 } {
   const rows = groups.map(([name, result]) => tabulateGroup(name, result));
   const filled = (cells: string[]): string[] => cells.filter((_, column) => rows.some((row) => row[column] !== ''));
+  const areGiven = groups.every(([, result]) => !result || isGiven(result));
   const hasKept = groups.some(([, result]) => result?.keptForSkill?.length);
   return {
-    header: filled(GROUP_HEADER),
+    header: filled(areGiven ? GROUP_HEADER.with(-1, 'Given') : GROUP_HEADER),
     rows: rows.map(filled),
     note: hasKept ? 'A variable with a star did not pass the tests, and was kept for skill.' : '',
   };

@@ -3,29 +3,30 @@ import { Readable } from 'node:stream';
 import { reportHtml } from '@forestep/charts';
 import { batchStatus, cancelBatch, retryBatch } from '@forestep/cluster';
 import { errorMessage, InputError, jsonChunks } from '@forestep/core';
-import { assembleModel, modelChunks } from '@forestep/runs';
+import { assemble, assembleModel, modelChunks } from '@forestep/runs';
+import { describeKey } from '@forestep/table';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
-import type { RunReader } from './runs.js';
+import { type Ended, findGroup, hasResult, type RunReader } from './runs.js';
 
 export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Monitor): void {
   const { store } = reader;
 
-  /** An unknown run is 404, and one that is in the wrong state 409. */
+  /** An unknown run or group is 404, and one that is in the wrong state 409. */
   function runRoute(
     method: 'GET' | 'POST',
     path: string,
-    answer: (id: string, reply: FastifyReply) => Promise<unknown>,
+    answer: (id: string, reply: FastifyReply, group?: string) => Promise<unknown>,
   ): void {
-    app.route<{ Params: { id: string } }>({
+    app.route<{ Params: { id: string; group?: string } }>({
       method,
       url: `/api/runs/:id${path}`,
-      async handler({ params: { id } }, reply) {
+      async handler({ params: { id, group } }, reply) {
         let status = 404;
         try {
-          await batchStatus(store, id);
+          await (group === undefined ? batchStatus(store, id) : reader.detail(id).then((run) => findGroup(run, group)));
           status = 409;
-          return await answer(id, reply);
+          return await answer(id, reply, group);
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
           return reply.code(status).send({ error: errorMessage(error) });
@@ -34,11 +35,27 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
     });
   }
 
-  function download(file: string, type: string, make: (id: string) => Promise<string | Readable>): void {
-    runRoute('GET', `/${file}`, async (id, reply) => {
-      const content = await make(id);
-      return reply.type(type).header('content-disposition', `attachment; filename="${file}"`).send(content);
-    });
+  async function fetchGroup(id: string, index: string, withForests: boolean): Promise<Ended> {
+    const run = await reader.detail(id);
+    const group = findGroup(run, index);
+    if (!hasResult(run, group)) throw new InputError(`Group ${index} of run ${id} has no result.`);
+    const { batch, endings } = await reader.excerpt(run, group.parts, withForests);
+    return { batch: { ...batch, title: `${batch.title}: ${describeKey(group.key) || 'all rows'}` }, endings };
+  }
+
+  /** Offers a file of the whole run, and of each group under a name with that group's values. */
+  function download(file: string, type: string, make: (ended: Ended, id: string) => string | Readable): void {
+    const withForests = file === 'model.forestep';
+    for (const path of ['', '/groups/:group'])
+      runRoute('GET', `${path}/${file}`, async (id, reply, group) => {
+        const ended = await (group === undefined
+          ? reader.finished(id, withForests)
+          : fetchGroup(id, group, withForests));
+        const values = group === undefined ? '' : Object.values(ended.batch.runs[0].key).join('_');
+        const name = file.replace('.', `${values && '-'}${values.replace(/[^\w-]+/g, '_').slice(0, 80)}.`);
+        const content = make(ended, id);
+        return reply.type(type).header('content-disposition', `attachment; filename="${name}"`).send(content);
+      });
   }
 
   app.get('/healthz', (_, reply) =>
@@ -52,14 +69,13 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
   runRoute('GET', '', (id) => reader.detail(id));
   runRoute('POST', '/cancel', (id) => cancelBatch(store, id).then(() => ({ cancelled: id })));
   runRoute('POST', '/retry', async (id) => ({ retried: await retryBatch(store, id) }));
-  download('result.json', 'application/json', async (id) =>
-    Readable.from(jsonChunks((await reader.finished(id)).document)),
+  download('result.json', 'application/json', ({ batch, endings }) =>
+    Readable.from(jsonChunks(assemble(batch, endings).document)),
   );
-  download('report.html', 'text/html; charset=utf-8', (id) =>
-    reader.finished(id).then(({ document, batch }) => reportHtml(document, batch)),
+  download('report.html', 'text/html; charset=utf-8', ({ batch, endings }) =>
+    reportHtml(assemble(batch, endings).document, batch),
   );
-  download('model.forestep', 'application/octet-stream', async (id) => {
-    const { batch, endings } = await reader.finished(id, true);
+  download('model.forestep', 'application/octet-stream', ({ batch, endings }, id) => {
     const model = assembleModel(batch, endings);
     if (!model) throw new InputError(`Run ${id} is of a kind that has no model.`);
     return Readable.from(modelChunks(model));

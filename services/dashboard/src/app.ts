@@ -1,8 +1,3 @@
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
-import { createBullBoard } from '@bull-board/api';
-import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
-import { FastifyAdapter } from '@bull-board/fastify';
 import { contentPolicy } from '@forestep/charts';
 import { openQueue, type Store } from '@forestep/cluster';
 import Fastify, { type FastifyInstance, type RouteOptions } from 'fastify';
@@ -13,26 +8,19 @@ import { Monitor } from './monitor.js';
 import type { DashboardOptions } from './options.js';
 import { explainOutage } from './outage.js';
 import { Pages } from './pages.js';
+import { queuesPolicy, registerQueues } from './queues.js';
 import { RunReader } from './runs.js';
-
-/** bull-board loads its own files, and nothing from elsewhere. */
-const QUEUES_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'self'";
+import { Sessions } from './sessions.js';
 
 function addHeaders(app: FastifyInstance): void {
   app.addHook('onRequest', async ({ url }, reply) => {
     reply.headers({
-      'content-security-policy': `${url.startsWith('/queues') ? QUEUES_POLICY : contentPolicy('live', 'plain', 'viewer')}; frame-ancestors 'none'`,
+      'content-security-policy': `${url.startsWith('/queues') ? queuesPolicy() : contentPolicy('live', 'plain', 'viewer')}; frame-ancestors 'none'`,
       'x-content-type-options': 'nosniff',
       'referrer-policy': 'same-origin',
       'cache-control': 'no-store',
     });
   });
-  // Its page links to a font service, which a cluster's browser must not call.
-  app.addHook('onSend', async ({ url }, _, payload) =>
-    url.startsWith('/queues') && typeof payload === 'string'
-      ? payload.replace(/<link[^>]*href="https?:[^>]*>/g, '')
-      : payload,
-  );
 }
 
 interface Setup {
@@ -45,10 +33,11 @@ interface Setup {
 export async function createApp(
   store: Store,
   { options, token, onRoute }: Setup,
-): Promise<{ app: FastifyInstance; monitor: Monitor }> {
+): Promise<{ app: FastifyInstance; monitor: Monitor; sessions: Sessions }> {
   const queue = openQueue(store);
   const reader = new RunReader(store);
   const monitor = new Monitor(store, queue, reader);
+  const sessions = new Sessions(store, token ?? '');
   const { basePath = '' } = options;
   const app = Fastify({
     forceCloseConnections: true,
@@ -57,17 +46,11 @@ export async function createApp(
   });
   if (onRoute) app.addHook('onRoute', onRoute);
   addHeaders(app);
-  guard(app, options, token);
+  const isAdmitted = guard(app, options, token, sessions);
   // Many clients send this type with every POST, also where there is no body.
   const parseJson = app.getDefaultJsonParser('error', 'error');
   app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
     body === '' ? done(null) : parseJson(request, body, done),
-  );
-  // bull-board has an error handler of its own, and BullMQ would wait for Redis.
-  app.addHook('onRequest', async ({ url }, reply) =>
-    url.startsWith('/queues/api') && store.redis.status !== 'ready'
-      ? reply.code(503).send({ error: 'Redis is away.' })
-      : undefined,
   );
   const pages = new Pages(reader, monitor, { ...options, hasToken: token !== undefined });
   app.setErrorHandler((error: Error & { statusCode?: number }, request, reply) => {
@@ -76,14 +59,7 @@ export async function createApp(
   });
   app.setNotFoundHandler((request, reply) => pages.refuse(request, reply, 404, 'There is no such page.'));
   registerApi(app, reader, monitor);
-  pages.register(app);
-  const board = new FastifyAdapter().setBasePath(`${basePath}/queues`);
-  const uiBasePath = dirname(createRequire(import.meta.url).resolve('@bull-board/ui/package.json'));
-  createBullBoard({
-    queues: [new BullMQAdapter(queue, { readOnlyMode: options.readOnly })],
-    serverAdapter: board,
-    options: { uiBasePath },
-  });
-  await app.register(board.registerPlugin(), { prefix: '/queues' });
-  return { app, monitor };
+  pages.register(app, isAdmitted);
+  await registerQueues(app, store, queue, options);
+  return { app, monitor, sessions };
 }

@@ -1,5 +1,6 @@
 // The state of the whole cluster, read through its indexes.
 import {
+  countFleetThreads,
   describeBrokenWorkers,
   despiteBlock,
   type JobData,
@@ -46,6 +47,16 @@ const THROUGHPUT_MS = 10_000;
 const STALLED_MS = 120_000;
 const MOST_ACTIVE = 500;
 const MOST_ENDED = 30;
+
+/** A worker that has stepped aside is there, and has a sentence of its own. */
+function describeLacking(services: ServiceStatus[], kernel: number): string[] {
+  const present = services.map((service) => ({ ...service, problem: undefined }));
+  const areAllAside = countFleetThreads(services, kernel) === 0 && countFleetThreads(present, kernel) > 0;
+  return [
+    lackingServices(present, kernel) ?? [],
+    areAllAside ? 'Every worker has stepped aside, so runs wait.' : [],
+  ].flat();
+}
 
 export class Monitor {
   private readonly overall = new Rate(THROUGHPUT_MS);
@@ -104,15 +115,7 @@ export class Monitor {
     const trouble = [
       ...(pause ? [pause] : []),
       // Heartbeats are writes too, so without writes every service looks gone.
-      ...(block
-        ? [block]
-        : kernels.flatMap(
-            (kernel) =>
-              lackingServices(
-                services.filter(({ problem }) => !problem),
-                kernel,
-              ) ?? [],
-          )),
+      ...(block ? [block] : kernels.flatMap((kernel) => describeLacking(services, kernel))),
       ...describeBrokenWorkers(services),
       ...strangers.map(
         ({ role, host, kernel }) =>

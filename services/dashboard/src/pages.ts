@@ -1,23 +1,32 @@
 // Pages are drawn on the server, with the report's charts. An open page then asks for each part that has changed.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Content, Html, html, page, type Update } from '@forestep/charts';
+import { type Content, Html, html, note, page, type Update } from '@forestep/charts';
 import { errorMessage, InputError } from '@forestep/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { behind } from './base-path.js';
+import type { Admission } from './guard.js';
 import type { Monitor, Overview } from './monitor.js';
 import type { DashboardOptions } from './options.js';
 import { explainOutage } from './outage.js';
 import { Recent } from './recent.js';
-import { EMPTY_RUN, type RunPage, RunPages } from './run-pages.js';
+import { EMPTY_RUN, RunPages } from './run-pages.js';
 import type { RunReader } from './runs.js';
-import { drawTrouble, overviewParts, type Parts, searchView } from './views/overview.js';
+import { drawNavigation, drawNotice, writeTime } from './views/frame.js';
+import { drawFound, drawTrouble, overviewParts, type Parts } from './views/overview.js';
 
 const REFRESH_MS = 500;
+const RUN_PATH = /^\/runs\/([^/]*)(?:\/groups\/([^/]*)|\/([^/]*))?$/;
 
-interface View {
+interface Drawing {
   title: string;
-  status: number;
+  parts: Parts;
+  status?: number;
+  /** Why Redis gave nothing to draw. An open page then keeps what it has. */
+  outage?: string;
+}
+
+interface View extends Omit<Drawing, 'parts'> {
   isWritable: boolean;
   /** Each part's markup, and a short hash by which a page says that it has that markup already. */
   parts: { id: string; markup: string; hash: string }[];
@@ -25,7 +34,10 @@ interface View {
 
 type Queried = { Querystring: Record<string, unknown> };
 
-const listHashes = ({ parts }: View): string => parts.map(({ hash }) => hash).join('.');
+function splitAddress(url: string): [path: string, query: URLSearchParams] {
+  const [path] = url.split('?');
+  return [path, new URLSearchParams(url.slice(path.length))];
+}
 
 export class Pages {
   /** Tabs on one page share its drawing. */
@@ -40,34 +52,31 @@ export class Pages {
     this.runs = new RunPages(reader, options.readOnly);
   }
 
-  register(app: FastifyInstance): void {
-    for (const route of ['/', '/runs/:id', '/runs/:id/:member', '/runs/:id/groups/:group']) {
+  register(app: FastifyInstance, isAdmitted: Admission): void {
+    for (const route of ['/', '/search', '/runs/:id', '/runs/:id/:member', '/runs/:id/groups/:group']) {
       app.get(route, async ({ url }, reply) => {
-        const view = await this.view(url);
-        const content = view.parts.map(({ id, markup }) => html`<div id="${id}">${new Html(markup)}</div>`);
-        return this.send(reply.code(view.status), view.title, content, { live: { url, seen: listHashes(view) } });
+        const [{ title, parts, status = 200 }, [path, query]] = [await this.view(url), splitAddress(url)];
+        const content = parts.map(({ id, markup }) => html`<div id="${id}">${new Html(markup)}</div>`);
+        const notice = drawNotice({ path, seen: parts.map(({ hash }) => hash).join('.') });
+        return this.send(reply.code(status), title, content, notice, query.get('q') ?? '');
       });
     }
 
-    app.get<Queried>('/search', async (request, reply) => {
-      const query = String(request.query.q ?? '');
-      return this.send(reply, `Search ${query}`, searchView(query, await this.reader.search(query)), { query });
-    });
-
     app.get<Queried>('/api/parts', ({ query }) => this.update(String(query.path ?? '/'), String(query.seen ?? '')));
 
-    app.get<Queried>('/api/events', async ({ query }, reply) => {
+    app.get<Queried>('/api/events', async (request, reply) => {
       const stream = reply.hijack().raw;
       const headers = { 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' };
       stream.writeHead(200, { ...(reply.getHeaders() as object), ...headers });
       stream.write('retry: 1000\n\n');
       // Each stream starts with every part, so its reader is right again after any break.
-      for (let seen = ''; !stream.destroyed; await sleep(REFRESH_MS)) {
+      for (let seen = ''; !stream.destroyed && (await isAdmitted(request)); await sleep(REFRESH_MS)) {
         if (stream.writableNeedDrain) continue;
-        const update = await this.update(String(query.path ?? '/'), seen);
+        const update = await this.update(String(request.query.path ?? '/'), seen);
         stream.write(update.seen === seen ? ':\n\n' : `data: ${JSON.stringify(update.parts)}\n\n`);
         ({ seen } = update);
       }
+      stream.end();
     });
   }
 
@@ -76,33 +85,28 @@ export class Pages {
     const wantsPage = method === 'GET' && (headers.accept?.includes('text/html') || !/^\/(queues\/)?api\//.test(url));
     if (!wantsPage) return reply.code(status).send({ error });
     const title = status === 404 ? 'Not found' : 'Not available';
-    return this.send(reply.code(status), title, html`<h1>${title}</h1><p>${error}</p>`);
+    const age = note(`That was at ${writeTime(Date.now())} UTC. Reload the page to ask again.`);
+    return this.send(reply.code(status), title, html`<h1>${title}</h1><p>${error}</p>${age}`, drawNotice());
   }
 
   private async update(url: string, seen: string): Promise<Update> {
-    const view = await this.view(url);
-    const hashes = seen.split('.');
-    const changed = view.parts.filter(({ hash }, index) => hash !== hashes[index]);
+    const { title, parts, outage, isWritable } = await this.view(url);
+    const had = seen ? seen.split('.') : [];
+    const hashes = parts.map(({ id, hash }, at) => (outage && id !== 'trouble' ? (had[at] ?? hash) : hash));
+    const changed = parts.filter((_, at) => hashes[at] !== had[at]);
     return {
       parts: Object.fromEntries(changed.map(({ id, markup }) => [id, behind(this.options.basePath ?? '', markup)])),
-      seen: listHashes(view),
-      isWritable: view.isWritable,
+      seen: hashes.join('.'),
+      isWritable,
+      title,
+      outage,
     };
   }
 
-  /** A `live` page follows its address. `query` stays in the search box. */
-  private send(
-    reply: FastifyReply,
-    title: string,
-    content: Content,
-    { live, query }: { live?: { url: string; seen: string }; query?: string } = {},
-  ): FastifyReply {
+  private send(reply: FastifyReply, title: string, content: Content, notice: Content, query = ''): FastifyReply {
     const { hasToken, basePath = '' } = this.options;
-    const body = html`<nav aria-label="Pages"><a href="/">Overview</a><a href="/queues">Queues</a>
-<form action="/search" role="search"><input type="search" name="q" value="${query}" size="14" aria-label="Search runs" placeholder="Search runs"></form>
-${hasToken && html`<form method="post" action="/logout"><button>Sign out</button></form>`}</nav><main>${content}</main>
-<p id="notice" role="status" data-parts="${live && `/api/parts?path=${encodeURIComponent(live.url)}`}" data-seen="${live?.seen}"></p>`;
-    return reply.type('text/html; charset=utf-8').send(behind(basePath, page(title, body, 'live')));
+    const body = html`${drawNavigation(query, hasToken)}<main>${content}</main>\n${notice}`;
+    return reply.type('text/html; charset=utf-8').send(page(title, new Html(behind(basePath, body.markup)), 'live'));
   }
 
   private view(url: string): Promise<View> {
@@ -117,27 +121,47 @@ ${hasToken && html`<form method="post" action="/logout"><button>Sign out</button
     });
   }
 
-  private async draw(url: string, overview: Overview): Promise<{ parts: Parts; title: string; status: number }> {
-    const [, id, group, part, search] = /^\/runs\/([^/?]*)(?:\/groups\/([^/?]*)|\/([^/?]*))?[^?]*(.*)/.exec(url) ?? [];
-    if (id === undefined) return { parts: overviewParts(overview), title: 'Cluster', status: 200 };
-    const finish = ({ title, ...parts }: RunPage, status: number): { parts: Parts; title: string; status: number } => ({
-      parts: { ...EMPTY_RUN, ...parts, trouble: drawTrouble(overview) },
-      title,
-      status,
-    });
-    try {
+  private async draw(url: string, overview: Overview): Promise<Drawing> {
+    const [path, query] = splitAddress(url);
+    const outage = overview.cluster ? undefined : overview.trouble[0];
+    if (path === '/') return { title: 'Cluster', parts: overviewParts(overview), outage };
+    if (path === '/search') {
+      const words = query.get('q') ?? '';
+      const title = `Runs${words && ` with "${words}"`}`;
+      return this.fill({ title, parts: { head: '', trouble: '', found: '' } }, overview, async () => ({
+        found: drawFound(await this.reader.search(words)),
+      }));
+    }
+    const [, id, group, part] = RUN_PATH.exec(path) ?? [];
+    // Any other page has no parts, and only asks whether all is still there.
+    if (id === undefined) return { title: '', parts: {}, outage };
+    return this.fill({ title: `Run ${id}`, parts: EMPTY_RUN }, overview, async () => {
       const secondsLeft = overview.cluster?.active.find((active) => active.id === id)?.secondsLeft;
       const run = { ...(await this.reader.detail(id)), secondsLeft };
-      if (group !== undefined) return finish(await this.runs.group(run, group), 200);
-      if (part) return finish(await this.runs.part(run, part), 200);
-      const query = new URLSearchParams(search);
+      if (group !== undefined) return this.runs.group(run, group);
+      if (part) return this.runs.part(run, part);
       const page = Math.max(1, Math.floor(Number(query.get('page'))) || 1);
-      return finish(await this.runs.whole(run, { group: query.get('group') ?? '', page }), 200);
+      return this.runs.whole(run, { group: query.get('group') ?? '', page });
+    });
+  }
+
+  /** Fills an empty page with what `read` gives, or with the reason why it gives nothing. */
+  private async fill(
+    empty: Drawing,
+    { trouble, cluster }: Overview,
+    read: () => Promise<Parts & { title?: string }>,
+  ): Promise<Drawing> {
+    const finish = ({ title = empty.title, ...parts }: Parts & { title?: string }, problems: string[]): Drawing => ({
+      title,
+      parts: { ...empty.parts, head: html`<h1>${title}</h1>`, ...parts, trouble: drawTrouble(problems) },
+    });
+    try {
+      return finish(await read(), trouble);
     } catch (error) {
-      const isUnknown = error instanceof InputError;
-      const status = overview.cluster && html`<p>${explainOutage(this.reader.store, error) ?? errorMessage(error)}</p>`;
-      const title = isUnknown ? 'Not found' : `Run ${id}`;
-      return finish({ title, head: html`<h1>${title}</h1>`, status }, isUnknown ? 404 : 503);
+      if (error instanceof InputError)
+        return { ...finish({ title: 'Not found', status: html`<p>${error.message}</p>` }, trouble), status: 404 };
+      const outage = cluster ? (explainOutage(this.reader.store, error) ?? errorMessage(error)) : trouble[0];
+      return { ...finish({}, [outage]), status: 503, outage };
     }
   }
 }

@@ -7,7 +7,7 @@ import type { Selection } from '@forestep/stepwise';
 import { listGiven } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import { Recent } from './recent.js';
-import { type Group, listGroups, type Part, type RunDetail, type RunReader } from './runs.js';
+import { findGroup, type Group, hasResult, listGroups, type Part, type RunDetail, type RunReader } from './runs.js';
 import { liveSteps } from './steps.js';
 import { drawGrid, drawGridSearch, drawParts, type GridQuery, linkToGroup } from './views/grid.js';
 import { drawActions, drawFailures, drawPartStatus, drawStatus, drawSteps } from './views/run.js';
@@ -18,15 +18,13 @@ export const EMPTY_RUN = {
   trouble: '',
   actions: '',
   status: '',
+  failures: '',
   search: '',
   grid: '',
-  failures: '',
   body: '',
 };
 
 export type RunPage = { title: string } & Partial<Record<keyof typeof EMPTY_RUN, Content>>;
-
-const hasEnded = ({ run, error }: Part): boolean => error !== undefined || run?.state === 'done';
 
 /** Draws how a finished fold or simulated table came to its variables. Results of format 2 and earlier do not say. */
 function drawSelection(batch: Batch, { key }: Part, ending: Ending): Content {
@@ -56,13 +54,13 @@ export class RunPages {
     const hasGrid = groups.length > 1 && (!isFinished || kind === 'experiment');
     const hasParts = groups.length === 1 && (parts.length > 1 || kind === 'study' || kind === 'experiment');
     const report = async (): Promise<Content> => {
-      const { document, batch } = await this.reader.finished(id);
-      return html`${reportBody(document, batch, (group) => linkToGroup(run, group))}`;
+      const { batch, endings } = await this.reader.finished(id);
+      return html`${reportBody(assemble(batch, endings).document, batch, (group) => linkToGroup(run, group))}`;
     };
     return {
       title: `${run.title} ${run.options}`.trim(),
       head: html`<h1>${run.title}</h1>${note(run.options)}`,
-      actions: drawActions(run, { readOnly: this.readOnly, isPart: false }),
+      actions: drawActions(run, { readOnly: this.readOnly, isPart: false, files: isFinished && `/api/runs/${id}` }),
       status: drawStatus(run),
       search: hasGrid && drawGridSearch(run, query),
       grid: hasGrid ? drawGrid(run, query) : hasParts && drawParts(run, groups[0]),
@@ -74,14 +72,12 @@ export class RunPages {
   }
 
   async group(run: RunDetail, index: string): Promise<RunPage> {
-    const group: Group | undefined = /^\d+$/.test(index) ? listGroups(run)[Number(index)] : undefined;
-    if (!group) throw new InputError(`Run ${run.id} has no group ${index}.`);
+    const group = findGroup(run, index);
     if (run.kind !== 'study' && run.kind !== 'experiment') return this.part(run, index);
-    const hasScores = run.kind === 'study' && group.parts.every(hasEnded) && group.parts.some(({ error }) => !error);
     return {
-      ...this.frame(run, describeKey(group.key) || 'all rows'),
+      ...this.frame(run, describeKey(group.key) || 'all rows', group),
       grid: drawParts(run, group),
-      body: hasScores && (await this.drawEnded(run, group.parts)),
+      body: hasResult(run, group) && (await this.drawEnded(run, group.parts)),
     };
   }
 
@@ -91,7 +87,7 @@ export class RunPages {
     const group = listGroups(run).find(({ parts }) => parts.includes(part)) as Group;
     const others = run.kind === 'study' ? 'The folds of this group' : 'The repeats of this cell';
     return {
-      ...this.frame(run, labelRun(part) || 'all rows'),
+      ...this.frame(run, labelRun(part) || 'all rows', run.kind === 'study' ? undefined : group),
       status: [
         drawPartStatus(part),
         group.parts.length > 1 && html`<p><a href="${linkToGroup(run, group.index)}">${others}</a></p>`,
@@ -100,11 +96,13 @@ export class RunPages {
     };
   }
 
-  private frame(run: RunDetail, name: string): RunPage {
+  /** The page of a `group` offers its files. */
+  private frame(run: RunDetail, name: string, group?: Group): RunPage {
+    const files = group !== undefined && hasResult(run, group) && `/api/runs/${run.id}/groups/${group.index}`;
     return {
       title: `${name}: ${run.title}`,
       head: html`<h1><a href="/runs/${run.id}">${run.title}</a>: ${name}</h1>${note(run.options)}`,
-      actions: drawActions(run, { readOnly: this.readOnly, isPart: true }),
+      actions: drawActions(run, { readOnly: this.readOnly, isPart: true, files }),
     };
   }
 

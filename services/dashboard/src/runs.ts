@@ -3,16 +3,16 @@ import {
   type BatchStatus,
   batchStatus,
   fetchBatch,
+  fetchEnding,
   fetchEndings,
-  fetchRunResult,
+  fetchOptions,
   fetchRunStatuses,
   listBatches,
-  makeRunId,
   type RunStatus,
   type Store,
 } from '@forestep/cluster';
 import { groupBy, InputError } from '@forestep/core';
-import { assemble, type Batch, type Document, type Ending } from '@forestep/runs';
+import { type Batch, type Ending, hasModels, listOptions } from '@forestep/runs';
 import { Recent } from './recent.js';
 
 export interface RunRow extends BatchStatus {
@@ -38,6 +38,12 @@ export interface Group {
   parts: Part[];
 }
 
+/** A batch, and how each of its runs ended. */
+export interface Ended {
+  batch: Batch;
+  endings: Ending[];
+}
+
 export function listGroups({ parts, kind }: RunDetail): Group[] {
   const keyOf = ({ key }: Part): Part['key'] =>
     Object.fromEntries(Object.entries(key).filter(([name]) => kind !== 'experiment' || name !== 'repeat'));
@@ -48,12 +54,21 @@ export function listGroups({ parts, kind }: RunDetail): Group[] {
   }));
 }
 
-/** Leaves out the files and the target, which are in the title. */
-function listOptions(command: string): string {
-  const words: string[] = command.match(/(?:'[^']*'|\S)+/g) ?? [];
-  const flags = words.slice(words.findIndex((word) => word.startsWith('--')) >>> 0);
-  const isInTitle = (word: string | undefined): boolean => word === '--target' || word === '--minus';
-  return flags.filter((word, at) => !isInTitle(word) && !isInTitle(flags[at - 1])).join(' ');
+export function findGroup(run: RunDetail, index: string): Group {
+  const group: Group | undefined = /^\d+$/.test(index) ? listGroups(run)[Number(index)] : undefined;
+  if (!group) throw new InputError(`Run ${run.id} has no group ${index}.`);
+  return group;
+}
+
+/** Says whether a group has a result of its own. An experiment has one only as a whole. */
+export function hasResult({ kind }: RunDetail, { parts }: Group): boolean {
+  const isDone = ({ run }: Part): boolean => run?.state === 'done';
+  return kind !== 'experiment' && parts.some(isDone) && parts.every((part) => isDone(part) || part.error !== undefined);
+}
+
+/** A group or fold counts as failed whether a fit broke or its data were unfit. */
+export function hasFailed({ runs, unfit }: BatchStatus): boolean {
+  return runs.failed + unfit > 0;
 }
 
 const MOST_SEARCHED = 5000;
@@ -77,7 +92,7 @@ export class RunReader {
   withOptions(statuses: BatchStatus[]): Promise<RunRow[]> {
     return Promise.all(
       statuses.map(async (status) => {
-        const read = async (): Promise<string> => listOptions((await fetchBatch(this.store, status.id)).command);
+        const read = (): Promise<string> => fetchOptions(this.store, status.id);
         return { ...status, options: await this.options.get(`${status.id} ${status.created}`, read).catch(() => '') };
       }),
     );
@@ -98,38 +113,35 @@ export class RunReader {
       const run = runs[index];
       return { key, fold, error: error ?? run?.error, index, run };
     });
-    return { ...status, options: listOptions(command), command, parts };
+    return { ...status, options: listOptions({ command }), command, parts };
   }
 
   /** Returns the newest runs that have every word of the query in their id, title, options, state, kind or day. */
   async search(query: string): Promise<RunRow[]> {
     const words = query.toLowerCase().split(/\s+/);
-    const matches = ({ id, title, options, state, kind, created }: RunRow): boolean => {
-      const text = [id, title, options, state, kind, new Date(created).toISOString().slice(0, 10)].join(' ');
+    const matches = (run: RunRow): boolean => {
+      const { id, title, options, state, kind, created } = run;
+      const day = new Date(created).toISOString().slice(0, 10);
+      const text = [id, title, options, state, hasFailed(run) ? 'failed' : '', kind, day].join(' ');
       return words.every((word) => text.toLowerCase().includes(word));
     };
     const all = await this.withOptions(await listBatches(this.store, 'batches', MOST_SEARCHED));
     return all.filter(matches).slice(0, MOST_FOUND);
   }
 
-  async finished(id: string, withForests = false): Promise<{ batch: Batch; endings: Ending[]; document: Document }> {
+  async finished(id: string, withForests = false): Promise<Ended> {
     const status = await batchStatus(this.store, id);
     if (status.ended === undefined || status.runs.done === 0)
       throw new InputError(`Run ${id} has no result${status.ended === undefined ? ' yet' : ''}.`);
     const batch = await this.batch(status);
-    const endings = await fetchEndings(this.store, id, batch, withForests);
-    return { batch, endings, document: assemble(batch, endings).document };
+    return { batch, endings: await fetchEndings(this.store, id, batch, withForests) };
   }
 
   /** Returns a batch of only these parts, which have ended, and how they did. */
-  async excerpt(run: RunDetail, parts: Part[]): Promise<{ batch: Batch; endings: Ending[] }> {
+  async excerpt(run: RunDetail, parts: Part[], withForests = false): Promise<Ended> {
     const whole = await this.batch(run);
-    const read = async ({ index, error }: Part): Promise<Ending> => {
-      if (error !== undefined) return { error };
-      const result = await fetchRunResult(this.store, makeRunId(run.id, index));
-      if (result === undefined) throw new InputError(`Run ${run.id} was removed.`);
-      return { result };
-    };
+    const read = ({ index, error }: Part): Ending | Promise<Ending> =>
+      error === undefined ? fetchEnding(this.store, run.id, index, withForests && hasModels(whole)) : { error };
     const runs = parts.map(({ index }) => whole.runs[index]);
     const kind = whole.kind === 'groups' ? 'selection' : whole.kind;
     return { batch: { ...whole, kind, runs }, endings: await Promise.all(parts.map(read)) };

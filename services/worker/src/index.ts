@@ -1,6 +1,6 @@
 // Takes jobs from the queue. The main thread only talks to Redis, so locks are renewed however long a fit takes.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Service, type WorkerOptions } from '@forestep/cluster';
+import { LATELY_MS, Service, type WorkerOptions } from '@forestep/cluster';
 import { counted, mean, rounded } from '@forestep/core';
 import { ThreadPool } from '@forestep/local';
 import { RunError } from '@forestep/runs';
@@ -62,18 +62,21 @@ export async function runWorker(
   const fitter = new Fitter(service, pool, options);
   const taker = new Taker(service, fitter);
   const glances: number[] = [];
+  /** How many fits had been recorded at each glance. */
+  const totals = [0];
   service.details = () => ({
     threads: pool.size,
     fits: [...fitter.held].slice(0, pool.size).map(({ run, label }) => ({ run, label })),
     busy: rounded(mean(glances) || 0, 3),
     ...fitter.counts,
+    lately: fitter.counts.recorded - totals[0],
   });
 
-  let recorded = 0;
   const glancing = setInterval(() => {
     glances.splice(0, glances.push(pool.busyThreads) - 5000 / GLANCE_MS);
-    if (fitter.held.size > 0 || fitter.counts.recorded > recorded) leaving.noteWork();
-    ({ recorded } = fitter.counts);
+    const { recorded } = fitter.counts;
+    if (fitter.held.size > 0 || recorded !== totals.at(-1)) leaving.noteWork();
+    totals.splice(0, totals.push(recorded) - LATELY_MS / GLANCE_MS);
     const reason = leaving.check(store.redis.status === 'ready');
     if (reason) log.info(`Leaving, because ${reason}.`);
   }, GLANCE_MS);

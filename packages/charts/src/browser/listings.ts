@@ -67,7 +67,15 @@ function listingAround(element: Element): Listing {
   return listings.get(root) as Listing;
 }
 
+/** Applies searches that were not typed. */
+export function filterListings(): void {
+  for (const box of document.querySelectorAll<HTMLInputElement>('.listing input'))
+    if (box.value !== '') listingAround(box).draw();
+}
+
 export function offerListings(): void {
+  // After Back, a browser fills the boxes in again without an event, at the latest just after this one.
+  addEventListener('pageshow', () => setTimeout(filterListings));
   onClick('.listing [data-sort]', (button) => listingAround(button).sort(button.parentElement as HTMLTableCellElement));
   onClick('.listing [data-more]', (button) => listingAround(button).showMore());
   document.addEventListener('input', ({ target }) => {

@@ -1,11 +1,12 @@
 // The report of a selection for each group.
 import { counted, listed, mean } from '@forestep/core';
 import type { GroupedResult } from '@forestep/runs';
-import { computeGain, formatPercent, tabulateGroups } from '@forestep/stepwise';
+import { computeGain, formatPercent, isGiven, type Result, tabulateGroups } from '@forestep/stepwise';
 import { describeKey } from '@forestep/table';
 import { type Content, figures, html, leadWith, note, section } from '../html.js';
 import { calibrationFigures } from '../plots/calibration.js';
-import { boxesByLead, countShares, frequencyFigures, riskAgainstBaseline } from '../plots/groups.js';
+import { boxesByLead, type Choice, countShares, frequencyFigures, riskAgainstBaseline } from '../plots/groups.js';
+import { colourVariables } from '../plots/path.js';
 import { poolCalibrations } from '../pooling.js';
 import { findUnusual } from '../unusual.js';
 import { describeUnusual, groupsListing, type LinkTo, linkGroup, unusualSection } from './many.js';
@@ -19,29 +20,62 @@ function listGroups({ groups }: GroupedResult, linkTo: LinkTo): Content {
     result ? formatPercent(findCoverage(result)) : '',
   ]);
   return groupsListing(
-    leadWith(['Group', 'Selected', 'Gain', 'Risk', '80% covers'], { header: [...header, '80% covers'], rows: linked }),
+    leadWith(['Group', 'Selected', 'Given', 'Gain', 'Risk', '80% covers'], {
+      header: [...header, '80% covers'],
+      rows: linked,
+    }),
+    groups.map(({ error }) => (error === undefined ? '' : `failed: ${error}`)),
     `Search for a variable to see where it is used. Baseline is the risk with no variable. ${stars}`,
   );
+}
+
+function describeOutcomes(results: Result[], groups: number): string[] {
+  const found = results.filter(({ selected }) => selected.length > 0);
+  const [empty, failed] = [results.length - found.length, groups - results.length];
+  const size = mean(found.map(({ selected }) => selected.length));
+  const gain = mean(found.map(({ baselineRisk, risk }) => computeGain(baselineRisk, risk)));
+  return [
+    found.length > 0
+      ? `${found.length} of ${counted(groups, 'group')} ${found.length === 1 ? 'has' : 'have'} variables: ${size.toFixed(1)} on average, with a gain of ${formatPercent(gain)}.`
+      : '',
+    empty > 0
+      ? `In ${counted(empty, 'group')} no variable was found, so the model is the distribution of the rows.`
+      : '',
+    failed > 0 ? `${counted(failed, 'group has', 'groups have')} failed.` : '',
+  ];
+}
+
+function describeCommonest(done: (Choice & { result: Result })[], used: string): string {
+  const percent = (share: number): string => `${Math.round(100 * share)}%`;
+  const often = countShares(done)
+    .slice(0, 3)
+    .map(({ variable, share }) => {
+      const kept = done.filter(({ result }) => result.keptForSkill?.includes(variable)).length / done.length;
+      return `${variable} (${percent(share)}${kept > 0 ? `; kept only for skill in ${percent(kept)}` : ''})`;
+    });
+  return often.length > 0 ? `Most often ${used}: ${listed(often)}.` : '';
 }
 
 export function groupsSections(document: GroupedResult, linkTo: LinkTo): Content {
   const done = document.groups.flatMap(({ key, result }, index) => {
     if (!result) return [];
     const shares = { gain: computeGain(result.baselineRisk, result.risk), '80% coverage': findCoverage(result) };
-    return { key, index, result, variables: result.selected, sizes: { risk: result.risk }, shares };
+    return {
+      key,
+      index,
+      result,
+      variables: result.selected,
+      colours: colourVariables(result),
+      sizes: { risk: result.risk },
+      shares,
+    };
   });
   const unusual = findUnusual(done);
-  const often = countShares(done)
-    .slice(0, 3)
-    .map(({ variable, share }) => `${variable} (${Math.round(100 * share)}%)`);
-  const lacking = document.groups.length - done.length;
-  const wereGiven = done.every(({ result }) => result.steps.length === 0);
+  const results = done.map(({ result }) => result);
+  const used = results.every(isGiven) ? 'given' : 'selected';
   const answer = [
-    `${counted(done.length, 'group has', 'groups have')} a model, with ${mean(done.map(({ variables }) => variables.length)).toFixed(1)} variables and a gain of ${formatPercent(mean(done.map(({ shares }) => shares.gain)))} on average.`,
-    lacking > 0 ? `${counted(lacking, 'has', 'have')} none.` : '',
-    often.length > 0
-      ? `Most often ${wereGiven ? 'given' : 'selected'}: ${listed(often)}.`
-      : 'No variable was found in any.',
+    ...describeOutcomes(results, document.groups.length),
+    describeCommonest(done, used),
     describeUnusual(unusual, done.length),
   ];
   const boxes = (title: string, value: string, read: (group: (typeof done)[number]) => number): Content =>
@@ -52,7 +86,7 @@ export function groupsSections(document: GroupedResult, linkTo: LinkTo): Content
   return [
     html`<p class="answer">${answer.filter(Boolean).join(' ')}</p>`,
     note(describeRisk(done[0].result)),
-    section('Which variables matter where', frequencyFigures(done)),
+    section('Which variables matter where', frequencyFigures(done, used)),
     unusualSection(unusual, linkTo),
     listGroups(document, linkTo),
     section(
@@ -67,7 +101,7 @@ export function groupsSections(document: GroupedResult, linkTo: LinkTo): Content
           })),
         ),
         boxes('Risk', 'Out-of-bag risk', ({ result }) => result.risk),
-        boxes('Number of selected variables', 'Variables', ({ variables }) => variables.length),
+        boxes(`Number of ${used} variables`, 'Variables', ({ variables }) => variables.length),
       ),
     ),
     section(

@@ -49,6 +49,10 @@ export function unusualSection(unusual: Map<Placed, Oddity>, linkTo: LinkTo): Co
   );
 }
 
-export function groupsListing(content: Table, ...notes: Content[]): Content {
-  return html`<section id="groups"><h2>Each group</h2>${note('Open a group by its name, or sort by a heading. ', notes)}${listing('Groups', content)}</section>`;
+/** `failures` has a text for each group that has failed in whole or in part, so that a search for "failed" finds it. */
+export function groupsListing({ header, rows }: Table, failures: string[], ...notes: Content[]): Content {
+  const content = failures.some(Boolean)
+    ? { header: [...header, 'Problem'], rows: rows.map((row, at) => [...row, failures[at]]) }
+    : { header, rows };
+  return html`<section id="groups"><h2>Each group</h2>${note('Open a group by its name, or sort by a heading. ', notes)}${listing('Groups', content, 'group')}</section>`;
 }

@@ -6,6 +6,7 @@ import {
   describeAnswer,
   describeModel,
   type Effect,
+  formatChange,
   formatPercent,
   howSampled,
   listColumns,
@@ -33,7 +34,7 @@ function rivalsTable({ diagnostics, steps, selected }: Result): Content {
     step,
     winner,
     name,
-    `+${(-100 * computeGain(steps[step - 1].risks[winner], risk)).toFixed(2)}%`.replace('+-', '-'),
+    formatChange(-computeGain(steps[step - 1].risks[winner], risk)),
     correlation === null ? '' : correlation.toFixed(2).replace('-0.00', '0.00'),
     selected.includes(name) ? 'selected too' : Math.abs(correlation ?? 0) >= TWIN_CORRELATION ? 'twin' : '',
   ]);
@@ -125,7 +126,7 @@ export function selectionSections(result: Result, fit?: string): Content {
     stability && section('Stability', html`<p>${stabilityText(stability)}</p>`, stabilityBars(stability)),
     section(
       'What each variable does',
-      !labels && diagnostics.gains && gainsByLevel(diagnostics.gains),
+      !labels && diagnostics.gains && gainsByLevel(diagnostics.gains, steps),
       describeHeld(result),
       figures(
         inOrderOfEntry(result).map((effect) =>

@@ -112,9 +112,14 @@ function variableFigures({ groups }: StudyResult): Content {
       groups.flatMap(({ key, folds }) =>
         folds.flatMap(({ variables }) => (variables?.[method] ? { key, variables: variables[method] } : [])),
       ),
-      method === 'selected' ? undefined : method,
+      method === 'selected' ? method : `used by ${method}`,
     ),
   );
+}
+
+function describeFailures({ folds }: StudyResult['groups'][number]): string {
+  const errors = folds.flatMap(({ error }) => error ?? []);
+  return errors.length > 0 ? `${errors.length} of ${counted(folds.length, 'fold')} failed: ${errors[0]}` : '';
 }
 
 export function studySections(study: StudyResult, linkTo: LinkTo): Content {
@@ -147,7 +152,8 @@ export function studySections(study: StudyResult, linkTo: LinkTo): Content {
     sizesSection(study),
     marginSections(study),
     unusualSection(unusual, linkTo),
-    groups.length > 1 && groupsListing(verdictsTable('Group', methods, sets), COLUMNS_MEAN),
+    groups.length > 1 &&
+      groupsListing(verdictsTable('Group', methods, sets), groups.map(describeFailures), COLUMNS_MEAN),
     section('The spread of the scores', spreadFigures(study)),
     section('Which variables matter where', variableFigures(study)),
     section(

@@ -1,8 +1,8 @@
 // Plots of whether the forecasts are calibrated.
-import { sum } from '@forestep/core';
+import { distinct, sum } from '@forestep/core';
 import type { Calibration, ReliabilityDiagram } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, methodColour, NARROW, WIDE } from '../figure.js';
+import { arrangePanels, COLOURS, figure, methodColour } from '../figure.js';
 import type { Content, Html } from '../html.js';
 
 type ByMethod = Record<string, Calibration>;
@@ -32,28 +32,29 @@ export function histograms(calibration: ByMethod, kind: keyof typeof HISTOGRAMS)
     }));
   });
   const { title, label, what } = HISTOGRAMS[kind];
-  const many = methods.length > 1;
   return figure({
     title,
     reading: `${what} Flat, at the dashed line, is calibrated; a U is too sure, a hump too vague, and a slope is biased.`,
-    plot: {
-      width: many ? WIDE : NARROW,
-      height: many ? 230 : 270,
-      marginTop: many ? 28 : 16,
-      x: { label, ticks: [0, 0.5, 1] },
-      y: { label: 'Relative frequency' },
-      ...(many && { fx: { label: null, domain: methods, padding: 0.2 } }),
-      marks: [
-        Plot.rectY(bars, {
-          x1: 'x1',
-          x2: 'x2',
-          y: 'height',
-          fx: many ? 'method' : undefined,
-          fill: ({ method }) => methodColour(method),
-          insetRight: 0.5,
-        }),
-        Plot.ruleY([1], { strokeDasharray: '4 3' }),
-      ],
+    plot(isOnPhone) {
+      const panels = methods.length > 1 ? arrangePanels(methods, isOnPhone) : undefined;
+      return {
+        height: panels ? 230 : 270,
+        ...panels?.layout,
+        x: { label, ticks: [0, 0.5, 1] },
+        y: { label: 'Relative frequency' },
+        marks: [
+          Plot.rectY(bars, {
+            x1: 'x1',
+            x2: 'x2',
+            y: 'height',
+            ...(panels && { [panels.by]: 'method' }),
+            fill: ({ method }) => methodColour(method),
+            insetRight: 0.5,
+          }),
+          Plot.ruleY([1], { strokeDasharray: '4 3' }),
+          panels?.names,
+        ],
+      };
     },
   });
 }
@@ -74,27 +75,30 @@ function diagram(
   if (points.length === 0) return false;
   const values = kind === 'reliability' ? [0, 1] : points.flatMap(({ forecast, observed }) => [forecast, observed]);
   const domain = [Math.min(...values), Math.max(...values)];
-  const channels = { x: 'forecast', y: 'observed', fx: 'level' };
+  const levels = distinct(points.map(({ level }) => level)).sort((a, b) => a - b);
   const colour = ({ method }: { method: string }): string => methodColour(method);
   return figure({
     title: text.title,
     reading: `${text.reading} On the diagonal is right. Bins of under ${FEWEST_IN_BIN} rows are left out.`,
     legend: methods.length > 1 ? methods.map((method) => [method, methodColour(method)]) : undefined,
-    plot: {
-      width: WIDE,
-      height: 300,
-      marginTop: 28,
-      x: { label: text.x, domain, ticks: 4 },
-      y: { label: text.y, domain },
-      fx: { label: null, tickFormat: (level: number) => `${text.panel} ${level} quantile`, padding: 0.16 },
-      marks: [
-        Plot.line(
-          domain.map((end) => [end, end]),
-          { strokeDasharray: '4 3', strokeWidth: 1 },
-        ),
-        Plot.line(points, { ...channels, z: 'method', stroke: colour, sort: 'forecast' }),
-        Plot.dot(points, { ...channels, r: 2.5, fill: colour }),
-      ],
+    plot(isOnPhone) {
+      const { by, layout, names } = arrangePanels(levels, isOnPhone, (level) => `${text.panel} ${level} quantile`);
+      const channels = { x: 'forecast', y: 'observed', [by]: 'level' };
+      return {
+        height: 300,
+        ...layout,
+        x: { label: text.x, domain, ticks: 4 },
+        y: { label: text.y, domain },
+        marks: [
+          Plot.line(
+            domain.map((end) => [end, end]),
+            { strokeDasharray: '4 3', strokeWidth: 1 },
+          ),
+          Plot.line(points, { ...channels, z: 'method', stroke: colour, sort: 'forecast' }),
+          Plot.dot(points, { ...channels, r: 2.5, fill: colour }),
+          names,
+        ],
+      };
     },
   });
 }

@@ -28,7 +28,6 @@ export function riskByCount(result: Result): Content {
   const isCropped = all.length > 3 && all[0].risk - all[1].risk > DWARFS * Math.abs(all[1].risk - fullRisk);
   const points = isCropped ? all.slice(1) : all;
   const within = typeof settings.within === 'number' ? [settings.within] : [];
-  const { axis, mark } = namePoints(points, { from: points[0].x, to: count, dy: -14 });
   const reading = [
     'The out-of-bag risk as the selected variables enter; lower is better.',
     'The dashed line is the risk on all candidates.',
@@ -39,23 +38,26 @@ export function riskByCount(result: Result): Content {
     title: 'Risk by number of variables',
     reading: reading.filter(Boolean).join(' '),
     legend: [...listColours(points), ['all candidates', COLOURS.orange]],
-    plot: {
-      width: WIDE,
-      height: 300,
-      x: { label: 'Variables', ...axis },
-      y: { label: 'Out-of-bag risk', insetBottom: 14, insetTop: 24 },
-      marks: [
-        Plot.rect(within, {
-          y1: fullRisk,
-          y2: (share) => fullRisk * (1 + share),
-          fill: COLOURS.orange,
-          fillOpacity: 0.15,
-        }),
-        Plot.ruleY([fullRisk], { stroke: COLOURS.orange, strokeWidth: 2, strokeDasharray: '6 4' }),
-        Plot.line(points, { x: 'x', y: 'risk', stroke: COLOURS.grey }),
-        Plot.dot(points, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
-        mark,
-      ],
+    plot(isOnPhone) {
+      const { axis, mark } = namePoints(points, { from: points[0].x, to: count, dy: -14 }, isOnPhone);
+      return {
+        width: WIDE,
+        height: 300,
+        x: { label: 'Variables', ...axis },
+        y: { label: 'Out-of-bag risk', insetBottom: 14, insetTop: 24 },
+        marks: [
+          Plot.rect(within, {
+            y1: fullRisk,
+            y2: (share) => fullRisk * (1 + share),
+            fill: COLOURS.orange,
+            fillOpacity: 0.15,
+          }),
+          Plot.ruleY([fullRisk], { stroke: COLOURS.orange, strokeWidth: 2, strokeDasharray: '6 4' }),
+          Plot.line(points, { x: 'x', y: 'risk', stroke: COLOURS.grey }),
+          Plot.dot(points, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
+          mark,
+        ],
+      };
     },
   });
 }

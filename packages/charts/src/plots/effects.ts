@@ -2,7 +2,7 @@
 import { listed } from '@forestep/core';
 import type { Bounds, Diagnostics, Effect, Labels } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
-import { COLOURS, figure, NARROW, WIDE } from '../figure.js';
+import { arrangePanels, COLOURS, figure } from '../figure.js';
 import type { Content, Html } from '../html.js';
 import { labelValues } from '../labels.js';
 
@@ -65,7 +65,7 @@ export function quantileFan(effect: Effect, response: string): Html {
     });
   return figure({
     title: `Quantiles as ${variable} changes`,
-    reading: `The line is the median. The dark band holds the middle 50% of the forecast, and the light one 90%. A slope shifts the forecast; a widening band is more uncertainty.${describeTwins(effect)}`,
+    reading: `The line is the median. The inner band holds the middle 50% of the forecast, and the outer one 90%. A slope shifts the forecast; a widening band is more uncertainty.${describeTwins(effect)}`,
     plot: {
       x,
       y: { label: response },
@@ -90,10 +90,10 @@ interface Pile {
 }
 
 /** Draws each pile as a stem beside the curves. A chance of 1 is as high as `top`, and has an axis of its own. */
-function drawPiles(piles: Pile[], top: number, fx: string | undefined): Plot.Markish[] {
+function drawPiles(piles: Pile[], top: number, panel: object): Plot.Markish[] {
   if (piles.length === 0) return [];
   const stems = piles.flatMap((pile) => {
-    const own = { x: 'at', y: () => top * pile.probability, fx, dx: pile.dx };
+    const own = { x: 'at', y: () => top * pile.probability, ...panel, dx: pile.dx };
     return [
       Plot.ruleX([pile], { ...own, stroke: pile.colour, strokeWidth: 3 }),
       Plot.dot([pile], { ...own, fill: pile.colour }),
@@ -140,7 +140,6 @@ export function densities(effects: Record<string, Effect>, response: string, bou
   const roomFor = (side: number): number => (piles.some(({ dx }) => dx * side > 0) ? STEM_GAP * (RAMP.length + 1) : 0);
   const hasPiles = piles.some(({ probability }) => probability > 0);
   const top = Math.max(...lines.map(({ height }) => height), 0) || 1;
-  const fx = methods.length > 1 ? 'method' : undefined;
   const pileText = hasPiles
     ? ' A stem beside the bound is the chance of exactly that value, on the right axis. Its curve holds the rest.'
     : lines.length < all.length && piles.length === 0
@@ -150,19 +149,22 @@ export function densities(effects: Record<string, Effect>, response: string, bou
     title: `Density as ${first.variable} changes`,
     reading: `The whole forecast at a few values of the variable, named by colour.${pileText}${describeTwins(first)}`,
     legend: labelValues(first.densities.map(({ value }) => value)).map((label, index) => [label, curves[index].colour]),
-    plot: {
-      width: fx ? WIDE : NARROW,
-      height: 250,
-      marginTop: fx ? 28 : 16,
-      marginRight: hasPiles ? 62 : 20,
-      x: { label: response, ...(hasPiles && { insetLeft: roomFor(-1), insetRight: roomFor(1) }) },
-      y: { label: 'Density', domain: [0, top], ...(hasPiles && { axis: 'left', grid: false }) },
-      fx: fx && { label: null, domain: methods },
-      marks: [
-        Plot.line(lines, { x: 'x', y: 'height', stroke: 'colour', strokeWidth: 2, fx }),
-        Plot.ruleY([0]),
-        hasPiles ? drawPiles(piles, top, fx) : [],
-      ],
+    plot(isOnPhone) {
+      const panels = methods.length > 1 ? arrangePanels(methods, isOnPhone) : undefined;
+      const panel = panels ? { [panels.by]: 'method' } : {};
+      return {
+        height: 250,
+        ...panels?.layout,
+        marginRight: hasPiles ? 62 : 20,
+        x: { label: response, ...(hasPiles && { insetLeft: roomFor(-1), insetRight: roomFor(1) }) },
+        y: { label: 'Density', domain: [0, top], ...(hasPiles && { axis: 'left', grid: false }) },
+        marks: [
+          Plot.line(lines, { x: 'x', y: 'height', stroke: 'colour', strokeWidth: 2, ...panel }),
+          Plot.ruleY([0]),
+          hasPiles ? drawPiles(piles, top, panel) : [],
+          panels?.names,
+        ],
+      };
     },
   });
 }

@@ -1,9 +1,10 @@
 // Plots of many groups at once.
-import { counted, groupBy } from '@forestep/core';
+import { byName, counted, groupBy } from '@forestep/core';
 import type { GroupKey } from '@forestep/table';
 import * as Plot from '@observablehq/plot';
 import { COLOURS, figure, methodColour, NARROW, WIDE } from '../figure.js';
 import type { Content } from '../html.js';
+import { listColours } from './path.js';
 
 /** Returns the `--by` column whose name marks it as a lead time, and otherwise the last one. */
 export function findLeadColumn(key: GroupKey): string | undefined {
@@ -58,10 +59,12 @@ export function boxesByLead(samples: Sample[], text: { title: string; reading: s
   });
 }
 
-/** One selection. */
+/** The variables of one model. */
 export interface Choice {
   key: GroupKey;
   variables: string[];
+  /** The colour of each one's way into the model, where that is known. */
+  colours?: string[];
 }
 
 /** Returns the share of the selections that hold each variable, the commonest first. */
@@ -74,21 +77,33 @@ export function countShares(choices: Choice[]): { variable: string; share: numbe
 const MOST_VARIABLES = 30;
 /** More cells than this would be too narrow for their names. */
 const MOST_CELLS = 64;
+/** The pixels that a cell needs to hold its number. */
+const NUMBER_ROOM = 26;
 
-function shareBars(shares: ReturnType<typeof countShares>, title: string, reading: string): Content {
+function shareBars(choices: Choice[], shares: ReturnType<typeof countShares>, title: string, reading: string): Content {
   const text = ({ share }: { share: number }): string => (share < 0.005 ? '<1%' : `${Math.round(100 * share)}%`);
   const position = { x: 'share', y: 'variable' };
+  const entries = choices.flatMap(({ variables, colours }) =>
+    variables.map((variable, at) => ({ variable, colour: colours?.[at] ?? COLOURS.blue })),
+  );
+  const byVariable = groupBy(entries, ({ variable }) => variable);
+  const bars = shares.flatMap(({ variable }) =>
+    [...groupBy(byVariable.get(variable) ?? [], ({ colour }) => colour)]
+      .map(([colour, { length }]) => ({ variable, colour, share: length / choices.length }))
+      .sort((a, b) => byName(a.colour, b.colour)),
+  );
   return figure({
     title,
     reading,
+    legend: choices[0].colours && listColours(bars),
     plot: {
       width: 360,
       height: 62 + 20 * shares.length,
       marginRight: 44,
-      x: { label: 'Selections (%)', domain: [0, 100], percent: true, grid: true },
+      x: { label: 'Models (%)', domain: [0, 100], percent: true, grid: true },
       y: { label: null, domain: shares.map(({ variable }) => variable), grid: false },
       marks: [
-        Plot.barX(shares, { ...position, fill: COLOURS.blue }),
+        Plot.barX(bars, { ...position, fill: 'colour' }),
         Plot.text(shares, { ...position, text, dx: 4, textAnchor: 'start' }),
       ],
     },
@@ -103,15 +118,15 @@ function shareMap(choices: Choice[], variables: string[], column: string, title:
   );
   const cellWidth = Math.max(13.5, Math.min(90, 680 / byCell.size));
   const isOneEach = byCell.size === choices.length;
-  const hasNumbers = !isOneEach && cellWidth >= 26;
+  const hasNumbers = !isOneEach && cellWidth >= NUMBER_ROOM;
   const position = { x: 'cell', y: 'variable' };
   const fillOpacity = ({ share }: { share: number }): number => 0.08 + (hasNumbers ? 0.42 : 0.92) * share;
   return figure({
     title: `${title}, by ${column}`,
     reading: isOneEach
-      ? 'A filled cell means that the variable was selected there.'
-      : `${hasNumbers ? 'Per cent of the selections' : 'The stronger the colour, the more often'}; blank is never.`,
-    plot: {
+      ? 'A filled cell means that the model there has the variable.'
+      : `The stronger the colour, the more often; blank is never.${hasNumbers ? ' Numbers are per cent of the models.' : ''}`,
+    plot: (isOnPhone) => ({
       width: Math.max(NARROW + 1, Math.ceil(88 + cellWidth * byCell.size)),
       height: 60 + 18 * variables.length,
       marginTop: 48,
@@ -122,27 +137,28 @@ function shareMap(choices: Choice[], variables: string[], column: string, title:
       marks: [
         Plot.frame({ strokeOpacity: 0.2 }),
         Plot.cell(cells, { ...position, fill: COLOURS.sky, fillOpacity }),
-        hasNumbers
+        hasNumbers && (!isOnPhone || NUMBER_ROOM * byCell.size < NARROW / 2)
           ? Plot.text(cells, { ...position, text: ({ share }) => Math.max(1, Math.round(100 * share)) })
           : undefined,
       ],
-    },
+    }),
   });
 }
 
-/** Draws how often each variable is selected: over all, and along each `--by` column whose cells fit on a page. */
-export function frequencyFigures(choices: Choice[], method?: string): Content {
+/** Draws how often each variable is `used`: over all, and along each `--by` column whose cells fit on a page. */
+export function frequencyFigures(choices: Choice[], used: string): Content {
   const shares = countShares(choices);
   if (shares.length === 0) return false;
   const shown = shares.slice(0, MOST_VARIABLES);
-  const title = `How often each variable is ${method ? `used by ${method}` : 'selected'}`;
+  const title = `How often each variable is ${used}`;
   const rare = shares.length > shown.length ? ` The ${shares.length - shown.length} rarest are left out.` : '';
   const variables = shown.map(({ variable }) => variable);
   return [
     shareBars(
+      choices,
       shown,
       title,
-      `Over all ${counted(choices.length, 'selection')}. A variable that none has is not shown.${rare}`,
+      `Over all ${counted(choices.length, 'model')}. A variable that none has is not shown.${rare}`,
     ),
     Object.keys(choices[0].key).map((column) => shareMap(choices, variables, column, title)),
   ];

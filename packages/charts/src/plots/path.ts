@@ -1,9 +1,9 @@
-// What the two plots of a selection's path share: the colour of each way into the model, and the names at the points.
+// What the plots of a selection's path share: the colour of each way into the model, and the names at the points.
 import { range } from '@forestep/core';
-import type { Step } from '@forestep/stepwise';
+import type { Result, Step } from '@forestep/stepwise';
 import * as Plot from '@observablehq/plot';
 import { NAME_ROOM } from '../axes.js';
-import { COLOURS, type Legend, WIDE } from '../figure.js';
+import { COLOURS, type Legend, NARROW, WIDE } from '../figure.js';
 import { shortenAll, widestOf } from '../labels.js';
 
 export interface PathPoint {
@@ -27,8 +27,16 @@ export function colourOf({ accepted, keptForSkill }: Step): string {
   return keptForSkill ? COLOURS.green : accepted ? COLOURS.blue : COLOURS.red;
 }
 
+/** Returns the colour of each of a model's variables. */
+export function colourVariables({ selected, steps }: Pick<Result, 'selected' | 'steps'>): string[] {
+  return selected.map((name) => {
+    const step = steps.find(({ accepted, winner, pair }) => accepted && (pair ?? [winner]).includes(name));
+    return step ? colourOf(step) : GIVEN.colour;
+  });
+}
+
 /** Explains only the colours that are there. */
-export function listColours(points: PathPoint[]): Legend {
+export function listColours(points: { colour: string }[]): Legend {
   return MEANINGS.filter(([, colour]) => points.some((point) => point.colour === colour));
 }
 
@@ -36,11 +44,12 @@ export function listColours(points: PathPoint[]): Legend {
 export function namePoints(
   points: PathPoint[],
   { from, to, dy }: Record<'from' | 'to' | 'dy', number>,
+  isOnPhone: boolean,
 ): { axis: Plot.ScaleOptions; mark: Plot.Markish } {
   const names = points.map(({ name }) => name);
   const label = shortenAll(names, NAME_ROOM - 30);
   const axis = { domain: [from - 0.5, to + 0.5], ticks: range(to - from + 1).map((at) => from + at) };
-  if (widestOf(names.map(label)) + 6 > (WIDE - 90) / (to - from + 1)) {
+  if (widestOf(names.map(label)) + 6 > ((isOnPhone ? NARROW : WIDE) - 90) / (to - from + 1)) {
     const byPlace = new Map(points.map(({ x, name }) => [x, `${x}: ${label(name)}`]));
     return { axis: { ...axis, tickFormat: (x: number) => byPlace.get(x) ?? String(x) }, mark: undefined };
   }

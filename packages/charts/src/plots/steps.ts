@@ -51,51 +51,67 @@ export function riskByStep(
   const base: PathPoint[] =
     before === undefined ? [] : [{ ...(startRisk === undefined ? NO_VARIABLE : GIVEN), risk: before, x: 0 }];
   const path = [...base, ...winners.filter(({ accepted }) => accepted)];
-  const { axis, mark } = namePoints([...base, ...winners], { from: 0, to: all.length, dy: 17 });
   const shadows: Legend = bands.length > 0 ? [['range of shadows', COLOURS.orange]] : [];
   return figure({
     title: 'Risk by step',
     reading: `Each dot is a candidate added to the variables before it; lower is better.${all.some((risks) => Object.keys(risks).length > MOST_DOTS + 1) ? ` A step shows the best ${MOST_DOTS} beside its winner.` : ''}${bands.length > 0 ? ' A winner passes the tests only if it lies well below the band of its shadows, the shuffled copies of itself.' : ''}${quick ? ' These risks are quick estimates that only rank the candidates, so they differ from those in the table.' : ''}${dots.some(({ isShort }) => isShort) ? ' A hollow dot dropped out after a short forest, whose risk is a little too high.' : ''}`,
     legend: [...listColours([...base, ...winners]), ['other candidates', COLOURS.grey], ...shadows],
-    plot: {
-      width: WIDE,
-      height: 380,
-      marginLeft: 64,
-      x: { label: 'Step', ...axis },
-      y: { label: quick ? 'Estimated risk' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
-      marks: [
-        Plot.rect(bands, {
-          x1: 'x1',
-          x2: 'x2',
-          y1: 'min',
-          y2: 'max',
-          fill: COLOURS.orange,
-          fillOpacity: 0.35,
-          stroke: COLOURS.orange,
-        }),
-        Plot.dot(dots, {
-          x: 'x',
-          y: 'risk',
-          r: 2.2,
-          fill: COLOURS.grey,
-          fillOpacity: ({ isShort }) => Number(!isShort),
-          stroke: COLOURS.grey,
-          strokeWidth: 0.8,
-          title: ({ name, isShort }) => `${shorten(name, 800)}${isShort ? ' (short forest)' : ''}`,
-        }),
-        Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
-        Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
-        Plot.dot(
-          winners.filter(({ accepted }) => !accepted),
-          { x: 'x', y: 'risk', r: 6, symbol: 'times', stroke: COLOURS.red, strokeWidth: 3 },
-        ),
-        mark,
-      ],
+    plot(isOnPhone) {
+      const { axis, mark } = namePoints([...base, ...winners], { from: 0, to: all.length, dy: 17 }, isOnPhone);
+      return {
+        width: WIDE,
+        height: 380,
+        marginLeft: 64,
+        x: { label: 'Step', ...axis },
+        y: { label: quick ? 'Estimated risk' : 'Out-of-bag risk', insetBottom: 28, insetTop: 8 },
+        marks: [
+          Plot.rect(bands, {
+            x1: 'x1',
+            x2: 'x2',
+            y1: 'min',
+            y2: 'max',
+            fill: COLOURS.orange,
+            fillOpacity: 0.35,
+            stroke: COLOURS.orange,
+          }),
+          Plot.dot(dots, {
+            x: 'x',
+            y: 'risk',
+            r: 2.2,
+            fill: COLOURS.grey,
+            fillOpacity: ({ isShort }) => Number(!isShort),
+            stroke: COLOURS.grey,
+            strokeWidth: 0.8,
+            title: ({ name, isShort }) => `${shorten(name, 800)}${isShort ? ' (short forest)' : ''}`,
+          }),
+          Plot.line(path, { x: 'x', y: 'risk', stroke: COLOURS.blue }),
+          Plot.dot(path, { x: 'x', y: 'risk', r: 5, fill: 'colour' }),
+          Plot.dot(
+            winners.filter(({ accepted }) => !accepted),
+            { x: 'x', y: 'risk', r: 6, symbol: 'times', stroke: COLOURS.red, strokeWidth: 3 },
+          ),
+          mark,
+        ],
+      };
     },
   });
 }
 
-export function gainsByLevel({ levels, variables }: Diagnostics['gains']): Content {
+type Gains = Diagnostics['gains']['variables'];
+
+/** A pair enters because neither member gains alone, so the two have one row. */
+function joinPairs(variables: Gains, steps: Step[]): Gains {
+  return variables.flatMap((variable) => {
+    const step = steps.find(({ accepted, pair }) => accepted && pair?.includes(variable.name));
+    const [first, second] = variables.filter(({ name }) => step?.pair?.includes(name));
+    if (!step || !second) return variable;
+    const gains = first.gains.map((gain, at) => 1 - (1 - gain) * (1 - second.gains[at]));
+    return variable === first ? { name: step.winner, gains } : [];
+  });
+}
+
+export function gainsByLevel({ levels, variables: each }: Diagnostics['gains'], steps: Step[]): Content {
+  const variables = joinPairs(each, steps);
   const cells = variables.flatMap(({ name, gains }) =>
     gains.map((gain, index) => ({
       name,

@@ -1,13 +1,13 @@
-import { counted } from '@forestep/core';
 import { cancel, type RunSummary, result, retry, runs } from '@forestep/library';
 import { resultOptions, runsOptions } from '@forestep/library/options';
+import { describeCounts } from '@forestep/runs';
 import { buildRequest, type CommandSpec } from '../command.js';
 import { printBlocks, printJson, table } from '../terminal.js';
 import { showDocument } from '../views/document.js';
 
-function whereIs({ state, runs, current }: RunSummary): string {
-  if (runs.total > 1)
-    return `${runs.done} of ${counted(runs.total, 'run')} done${runs.failed > 0 ? `, ${runs.failed} failed` : ''}`;
+function whereIs(run: RunSummary): string {
+  const { state, runs, unfit, current } = run;
+  if (runs.total + unfit > 1) return describeCounts(run);
   return (
     current?.error ?? (state === 'running' && current ? `${current.stage}: ${current.done}/${current.total} fits` : '')
   );
@@ -27,7 +27,7 @@ export const clusterCommands: CommandSpec[] = [
         run.id,
         run.state,
         run.created.slice(0, 16).replace('T', ' '),
-        run.title,
+        `${run.title} ${run.options}`.trim(),
         whereIs(run),
       ]);
       return printBlocks([

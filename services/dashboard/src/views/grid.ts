@@ -3,26 +3,25 @@ import { type Content, findLeadColumn, findMatches, html, section, sortCells, ta
 import { groupBy } from '@forestep/core';
 import { describeKey } from '@forestep/table';
 import { type Group, listGroups, type Part, type RunDetail } from '../runs.js';
+import { drawSearchBox } from './frame.js';
 
 export function linkToGroup({ id, kind }: RunDetail, group: number): string {
   return kind === 'groups' ? `/runs/${id}/${group}` : `/runs/${id}/groups/${group}`;
 }
 
-export function describeState({ run, error }: Part): string {
-  if (!run) return error === undefined ? 'uploading' : 'left out';
+function describeState({ run, error }: Part): string {
+  if (!run) return error === undefined ? 'uploading' : 'failed';
   return run.state === 'running' ? run.stage : run.state;
 }
+
+const countFailed = ({ parts }: Group): number => parts.filter(({ error }) => error !== undefined).length;
 
 function drawCell(run: RunDetail, group: Group | undefined): Content {
   if (!group) return '';
   const { parts } = group;
-  const count = (state: string): number => parts.filter((part) => part.run?.state === state).length;
-  const [done, failed] = [count('done'), count('failed')];
-  const total = parts.filter((part) => part.run).length;
-  const text = parts.length === 1 || total === 0 ? describeState(parts[0]) : `${done} of ${total} done`;
-  const bar =
-    parts.length > 1 && html`<progress aria-hidden="true" value="${done}" max="${Math.max(1, total)}"></progress>`;
-  return html`<a class="cell ${failed > 0 && 'bad'}" href="${linkToGroup(run, group.index)}">${text}${parts.length > 1 && failed > 0 && `, ${failed} failed`}${bar}</a>`;
+  const [done, failed] = [parts.filter((part) => part.run?.state === 'done').length, countFailed(group)];
+  const counts = html`${done} of ${parts.length} done${failed > 0 && `, ${failed} failed`}<progress aria-hidden="true" value="${done + failed}" max="${parts.length}"></progress>`;
+  return html`<a class="cell ${failed > 0 && 'bad'}" href="${linkToGroup(run, group.index)}">${parts.length === 1 ? describeState(parts[0]) : counts}</a>`;
 }
 
 const ROWS_A_PAGE = 100;
@@ -34,7 +33,7 @@ export interface GridQuery {
 }
 
 export function drawGridSearch({ id }: RunDetail, { group }: GridQuery): Content {
-  return html`<h2>Groups</h2><form action="/runs/${id}"><input type="search" name="group" value="${group}" aria-label="Search groups" placeholder="Search groups"></form>`;
+  return html`<h2>Groups</h2><form action="/runs/${id}">${drawSearchBox('group', 'Search groups', group)}</form>`;
 }
 
 /** Draws a grid with stations down and lead times across. A cell counts its folds. */
@@ -46,9 +45,11 @@ export function drawGrid(run: RunDetail, query: GridQuery): Content {
   const nameColumn = ({ key }: Group): string => (across === undefined ? 'State' : `${across} ${key[across]}`);
   const nameRow = ({ key }: Group): string =>
     describeKey(Object.fromEntries(Object.entries(key).filter(([name]) => name !== across)));
-  const columns = sortCells(groups.map(nameColumn));
-  const found = findMatches([...groupBy(groups, nameRow)], ([name]) => name, query.group);
-  if (found.length === 0) return html`<p>No group has that in its name.</p>`;
+  const describe = (group: Group): string => `${describeKey(group.key)}${countFailed(group) > 0 ? ' failed' : ''}`;
+  const matches = findMatches(groups, describe, query.group);
+  if (matches.length === 0) return html`<p>No group has that in its name.</p>`;
+  const columns = sortCells(matches.map(nameColumn));
+  const found = [...groupBy(matches, nameRow)];
   const pages = Math.ceil(found.length / ROWS_A_PAGE);
   const page = Math.min(pages, query.page);
   const rows = found.slice((page - 1) * ROWS_A_PAGE, page * ROWS_A_PAGE).map(([name, own]) => {

@@ -1,6 +1,6 @@
 import { type Content, html, list, note, riskByStep, section, stepsTable } from '@forestep/charts';
 import { counted } from '@forestep/core';
-import { labelRun } from '@forestep/runs';
+import { hasModels, labelRun } from '@forestep/runs';
 import { describeLeader } from '@forestep/stepwise';
 import { listGroups, type Part, type RunDetail } from '../runs.js';
 import type { LiveSteps } from '../steps.js';
@@ -14,7 +14,7 @@ export function drawStatus(run: RunDetail): Content {
 
 export function drawPartStatus({ run, error }: Part): Content {
   if (error !== undefined)
-    return html`<p class="trouble">${run ? 'This part failed.' : 'This part was left out.'} ${error}</p>`;
+    return html`<p class="trouble">${run ? 'This part failed.' : 'This part failed, because its data are unfit.'} ${error}</p>`;
   if (run?.state === 'running')
     return html`<p>This part is at ${run.stage}: ${run.done} of ${counted(run.total, 'fit')}.</p>`;
   return html`<p>This part ${run?.state === 'done' ? 'is done' : 'waits for its turn'}.</p>`;
@@ -31,33 +31,37 @@ function describeScope(run: RunDetail): string {
       : '';
 }
 
-/** The buttons act on the whole run, also on the page of one of its parts, and say so. */
-export function drawActions(run: RunDetail, { readOnly, isPart }: { readOnly: boolean; isPart: boolean }): Content {
-  const { id, kind, runs, ended } = run;
-  const files = [
-    'result.json',
-    'report.html',
-    ...(kind === 'selection' || kind === 'groups' ? ['model.forestep'] : []),
-  ];
+interface Offer {
+  readOnly: boolean;
+  isPart: boolean;
+  /** The path under which the page's own files are, once it has any. */
+  files: string | false;
+}
+
+/** The buttons act on the whole run, also on the page of one of its parts, and say so. Only its own page removes it. */
+export function drawActions(run: RunDetail, { readOnly, isPart, files }: Offer): Content {
+  const { id, runs, ended } = run;
+  const names = ['result.json', 'report.html', ...(hasModels(run) ? ['model.forestep'] : [])];
   const cancel = ended === undefined ? 'Cancel' : 'Remove';
   const scope = describeScope(run);
   const question = `${cancel} ${scope ? `the whole run, with ${scope},` : 'this run'} and delete all that it stored?`;
   return html`<nav aria-label="Actions">
-${!readOnly && html`<button type="button" data-post="/api/runs/${id}/cancel" data-confirm="${question}" data-then="/">${cancel}${scope && ` ${scope}`}</button>`}
+${!readOnly && (!isPart || ended === undefined) && html`<button type="button" data-post="/api/runs/${id}/cancel" data-confirm="${question}" data-then="/">${cancel}${scope && ` ${scope}`}</button>`}
 ${!readOnly && runs.failed > 0 && html`<button type="button" data-post="/api/runs/${id}/retry">Retry${scope && ' all that failed'}</button>`}
-${!isPart && ended !== undefined && runs.done > 0 && files.map((file) => html`<a href="/api/runs/${id}/${file}" download>${file}</a>`)}</nav>`;
+${files && names.map((name) => html`<a href="${files}/${name}" download>${name}</a>`)}</nav>`;
 }
 
-const MOST_FAILURES = 20;
+/** The failures stand at the top of a page, so all but a few are folded. */
+const FAILURES_SHOWN = 3;
 
-export function drawFailures({ id, parts }: RunDetail): Content {
+export function drawFailures({ id, parts, unfit, runs }: RunDetail): Content {
   const failed = parts.filter(({ error }) => error !== undefined);
   const draw = (part: Part): Content =>
     parts.length > 1 ? html`<a href="/runs/${id}/${part.index}">${labelRun(part)}</a>: ${part.error}` : part.error;
   return section(
     'Failures',
-    list(failed.slice(0, MOST_FAILURES).map(draw)),
-    failed.length > MOST_FAILURES && note(`There are ${failed.length - MOST_FAILURES} more.`),
+    list(failed.map(draw), FAILURES_SHOWN),
+    unfit > 0 && runs.failed > 0 && note(`Retry leaves out the ${unfit} whose data are unfit.`),
   );
 }
 

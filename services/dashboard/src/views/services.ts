@@ -1,6 +1,6 @@
 import { type Content, html, note, section, table } from '@forestep/charts';
-import type { ServiceStatus } from '@forestep/cluster';
-import { byteSize, counted, duration, sum } from '@forestep/core';
+import { LATELY_MS, type ServiceStatus } from '@forestep/cluster';
+import { byteSize, duration, sum } from '@forestep/core';
 
 function drawState({ silentMs, gone, isUnknown, problem }: ServiceStatus): Content {
   const silence = duration(silentMs / 1000);
@@ -8,30 +8,29 @@ function drawState({ silentMs, gone, isUnknown, problem }: ServiceStatus): Conte
   return trouble ? html`<span class="bad">${trouble}</span>` : 'up';
 }
 
+const isHeard = ({ gone, isUnknown }: ServiceStatus): boolean => !gone && !isUnknown;
 const nameProcess = ({ host, pid }: ServiceStatus): string => `${host} (${pid})`;
 
-/** Shares are of all `fits`. Those of the listed workers alone would change whenever another one left. */
-export function workersView(services: ServiceStatus[], fits: number): Content {
+export function workersView(services: ServiceStatus[]): Content {
   const workers = services.filter(({ role }) => role === 'worker');
-  const listed = sum(workers.map(({ recorded }) => recorded));
+  const all = sum(workers.filter(isHeard).map(({ lately }) => lately));
   const writeShare = (own: number): string => {
-    const percent = (100 * own) / Math.max(1, fits, listed);
+    const percent = (100 * own) / all;
     return percent > 0 && percent < 0.5 ? '<1%' : `${Math.round(percent)}%`;
   };
   const rows = workers.map((worker) => {
-    const { threads, busy, recorded, failed, gone, isUnknown } = worker;
+    const { threads, busy, recorded, lately, failed } = worker;
     const work = worker.fits.slice(0, 2).map(({ label }) => label);
-    const isHeard = !gone && !isUnknown;
     return [
       nameProcess(worker),
       drawState(worker),
-      isHeard ? `${busy.toFixed(1)} of ${threads}` : '',
+      isHeard(worker) ? `${busy.toFixed(1)} of ${threads}` : '',
       recorded,
-      writeShare(recorded),
+      isHeard(worker) && all > 0 ? writeShare(lately) : '',
       failed > 0 ? html`<span class="bad">${failed}</span>` : 0,
       byteSize(worker.memory),
       worker.version,
-      isHeard ? work.join('; ') || 'idle' : '',
+      isHeard(worker) ? work.join('; ') || 'idle' : '',
     ];
   });
   const header = ['Host (process)', 'State', 'Busy', 'Fits', 'Share', 'Failures', 'Memory', 'Version', 'Fitting'];
@@ -40,7 +39,9 @@ export function workersView(services: ServiceStatus[], fits: number): Content {
     section(
       'Workers',
       table('Workers', { header, rows }),
-      note(`Shares are of all ${counted(fits, 'fit')} that this cluster has recorded, also by workers that have left.`),
+      note(
+        `Fits and failures count from a worker's start. Shares are of the fits of the last ${LATELY_MS / 1000} seconds.`,
+      ),
     )
   );
 }
