@@ -4,6 +4,7 @@
 export function findBadLabels() {
   const faults = [];
   for (const svg of document.querySelectorAll('figure svg')) {
+    if (!svg.checkVisibility()) continue;
     const frame = svg.getBoundingClientRect();
     const note = (fault, { textContent }) => faults.push(`${svg.ariaLabel}: "${textContent}" ${fault}`);
     for (const text of svg.querySelectorAll('text')) {
@@ -50,6 +51,16 @@ export function findBadTables() {
   return faults;
 }
 
+/** Finds what a reader would have to scroll to sideways, and charts that have shrunk until their labels are under 9 px. */
+export function findCutOff() {
+  const named = (selector, isBad) => [...document.querySelectorAll(selector)].filter(isBad).map((own) => own.ariaLabel);
+  const scaleOf = (svg) => svg.getBoundingClientRect().width / svg.viewBox.baseVal.width;
+  return [
+    ...named('html, .scroll, figure', (own) => own.scrollWidth > own.clientWidth).map((name) => `${name} is cut off`),
+    ...named('figure svg', (svg) => svg.checkVisibility() && scaleOf(svg) < 0.75).map((name) => `${name} is tiny`),
+  ];
+}
+
 /** The width between the usual margins of A4, in pixels. */
 const A4 = 718;
 
@@ -62,7 +73,8 @@ export async function findIllegible(page) {
   faults.push(...(await page.evaluate(findBadTables)).map((fault) => `printed, ${fault}`));
   await page.emulateMedia({ media: 'screen' });
   await page.setViewportSize({ width: 390, height: 800 });
-  if ((await page.evaluate('document.documentElement.scrollWidth')) > 390) faults.push('a phone scrolls sideways');
+  for (const find of [findBadLabels, findBadTables, findCutOff])
+    faults.push(...(await page.evaluate(find)).map((fault) => `on a phone, ${fault}`));
   return faults;
 }
 

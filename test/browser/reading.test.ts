@@ -70,6 +70,35 @@ test('given variables are not said to have passed a test, and a pile is drawn as
   }
 });
 
+test('a runner-up is as far behind in one table as in the other', async () => {
+  const data = simpleTable(200, ({ a, b }) => ({ b: a + b / 3 }));
+  const result = await select(data, { target: 'y', ...QUICK });
+  // Only results without a worth, as earlier releases stored them, have both tables.
+  const { page } = await open({ ...result, worth: undefined });
+  const [[, winner, rival, behind]] = await readRows(page, 'Runners-up');
+  const { risks } = result.steps[0];
+  expect(behind).toBe(`+${(100 * (risks[rival] / risks[winner] - 1)).toFixed(1)}%`);
+  expect((await readRows(page, 'Steps and their tests'))[1]).toContain(`${rival} ${behind}`);
+});
+
+test('a pair has one row of gains, and the bands are not told apart by their shade', async () => {
+  const data = simpleTable(400, ({ a, b, noise }) => ({ y: 3 * Math.sign(a * b) + noise }));
+  const result = await select(data, { target: 'y', pairs: true, ...QUICK });
+  expect(result.steps.find(({ accepted }) => accepted).pair).toEqual(['a', 'b']);
+  const { page } = await open(result);
+  const labels = await labelsOf(page, 'Which quantiles');
+  expect(labels.filter((label) => /^[ab]/.test(label))).toEqual(['a+b']);
+  expect(Math.min(...labels.slice(-7).map(Number))).toBeGreaterThan(20);
+  expect(await page.locator('main').innerText()).not.toMatch(/\b(dark|light)/);
+});
+
+test('no report of a fit says that anything was selected', async () => {
+  for (const by of [undefined, 'station']) {
+    const { page } = await open(await fit(forecastTable(), { target: 'obs', variables: 'p1', by, ...QUICK }));
+    expect((await page.locator('main').innerText()).replace(/To reproduce.*/s, '')).not.toMatch(/select|exhausted/i);
+  }
+});
+
 test("a study's verdicts are those of its differences, in each group and at each lead time", async () => {
   const data = forecastTable({ leads: [24, 48] });
   const options = { target: 'obs', minus: 't_mean', members: 't.*', time: 'date', by: 'station,lead', folds: 2 };
@@ -149,6 +178,30 @@ describe('one station among many', () => {
     const titles = (await page.locator('#group figcaption strong').allTextContents()).join();
     expect(titles).toMatch(/Risk by step.*Which quantiles.*Quantiles as p1.*Density as p1.*PIT/);
     expect(problems).toEqual([]);
+  });
+
+  test('groups without a variable, and variables that were only kept for skill, are counted apart', async () => {
+    const many = repeated(10, (index) => ({ station: `s${index}` }));
+    const change = (index, make) => Object.assign(many.groups[index], { result: make(many.groups[index].result) });
+    for (const index of [0, 1, 2]) change(index, (own) => ({ ...own, selected: [], risk: own.baselineRisk }));
+    const steps = ([first, ...rest]) => [{ ...first, keptForSkill: true }, ...rest];
+    for (const index of [3, 4]) change(index, (own) => ({ ...own, keptForSkill: ['p1'], steps: steps(own.steps) }));
+    const { page } = await open(many);
+    expect(await page.locator('.answer').first().textContent()).toMatch(
+      /^7 of 10 groups have variables.* In 3 groups no variable was found.*p1 \(70%; kept only for skill in 20%\)/,
+    );
+    expect(await labelsOf(page, 'How often each')).toEqual(
+      expect.arrayContaining(['passed the tests', 'kept for skill']),
+    );
+  });
+
+  test('after Back, the list is that of the search in the box', async () => {
+    const { page } = await open(repeated(20, (index) => ({ station: index === 7 ? 'Zürich' : `s${index}` })));
+    await page.getByLabel('Search: Groups').fill('zürich');
+    await page.goto('about:blank');
+    await page.goBack();
+    await page.getByText('1 row found among 20').waitFor();
+    expect(await page.getByLabel('Search: Groups').inputValue()).toBe('zürich');
   });
 
   test('64 names do not run together', async () => {

@@ -2,30 +2,15 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { result, runs, submit, submitStudy } from 'forestep';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launchBrowser, seriousFindings } from '../support/browser.js';
+import { expect, test } from 'vitest';
+import { seriousFindings } from '../support/browser.js';
 import { dashboardOf, withCluster } from '../support/cluster.js';
 import { forecastTable, simpleTable } from '../support/data.js';
 import { until } from '../support/processes.js';
 import { findIllegible, readRows } from './legibility.js';
+import { STATIONS, sees, signIn, TOKEN, useBrowser } from './visiting.js';
 
-let browser = null;
-beforeAll(async () => {
-  browser = await launchBrowser();
-});
-afterAll(() => browser.close());
-
-const TOKEN = 'a-token-of-sufficient-length';
-const STATIONS = {
-  target: 'obs',
-  minus: 't.1',
-  candidates: 'p1,p2',
-  time: 'date',
-  by: 'station',
-  trees: 10,
-  finalTrees: 20,
-};
-const sees = (page, text) => page.getByText(text).first().waitFor({ timeout: 60_000 });
+const newContext = useBrowser();
 
 /** Passes requests on to the dashboard, or answers 502 while `isDown`. */
 async function proxyOf(cluster, origin) {
@@ -48,18 +33,14 @@ test('signing in and out, eight tabs, a bad gateway, and actions that fail', () 
     const redis = cluster.url;
     const proxy = await proxyOf(cluster, await dashboardOf(cluster, [], { FORESTEP_TOKEN: TOKEN }));
     const id = await submit(forecastTable(), { ...STATIONS, redis });
-    const context = await browser.newContext();
+    const context = await newContext();
     const page = await context.newPage();
     const questions = [];
     page.on('dialog', (dialog) => questions.push(dialog.message()) && dialog.accept());
-    async function signIn(token) {
-      await page.getByLabel('Token').fill(token);
-      await page.keyboard.press('Enter');
-    }
     await page.goto(`${proxy.origin}/runs/${id}/1`);
-    await signIn('wrong');
+    await signIn(page, 'wrong');
     await sees(page, 'That is not the token');
-    await signIn(TOKEN);
+    await signIn(page);
     await page.getByRole('heading', { name: 'station 02014' }).waitFor();
 
     const tabs = [];
@@ -107,7 +88,7 @@ test('every group and fold has a page in every state, and a slow click on the li
     const data = forecastTable();
     const groups = await submit(data, { ...STATIONS, redis });
     const folds = await submitStudy(data, { ...STATIONS, methods: 'selected,none', folds: 2, redis });
-    const page = await browser.newPage();
+    const page = await (await newContext()).newPage();
     await page.goto(`${origin}/runs/${folds}/3`);
     await sees(page, 'No fit has reported yet');
 
@@ -153,7 +134,7 @@ test('every group and fold has a page in every state, and a slow click on the li
 test('the overview is true of an idle cluster, of workers that left, and while Redis takes no writes', () =>
   withCluster(['scheduler', 'selection', 'worker'], async (cluster) => {
     const [redis, origin] = [cluster.url, await dashboardOf(cluster)];
-    const page = await browser.newPage();
+    const page = await (await newContext()).newPage();
     await page.goto(origin);
     await page.getByRole('img', { name: 'Backlog' }).waitFor();
     expect(await page.getByRole('img', { name: 'Backlog' }).locator('text').allTextContents()).toEqual(
@@ -164,17 +145,15 @@ test('the overview is true of an idle cluster, of workers that left, and while R
       result(await submit(simpleTable(100), { target: 'y', trees: 5, seed, redis }), { redis });
     await work(1);
     await cluster.worker.stop('SIGTERM');
-    const [before, dying] = [await cluster.fits(), cluster.add('worker')];
+    const dying = cluster.add('worker');
     await work(2);
-    const all = await cluster.fits();
-    const share = `${Math.round((100 * (all - before)) / all)}%`;
-    await until(async () => (await readRows(page, 'Workers')).some((row) => row[4] === share));
+    await until(async () => (await readRows(page, 'Workers')).map((row) => row[4]).join() === '100%');
     await dying.stop();
     await sees(page, 'gone for');
 
     await cluster.redis.config('SET', 'min-replicas-to-write', 1);
     await until(async () => (await readRows(page, 'Services')).every((row) => row[1].startsWith('unknown for')));
     const [[, state, , , shown, , , , fitting]] = await readRows(page, 'Workers');
-    expect([state.slice(0, 8), shown, fitting]).toEqual(['gone for', share, '']);
+    expect([state.slice(0, 8), shown, fitting]).toEqual(['gone for', '', '']);
     expect(await findIllegible(page)).toEqual([]);
   }));

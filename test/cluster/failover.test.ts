@@ -2,28 +2,12 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { Cluster, freePort, sabotaged, withCluster } from '../support/cluster.js';
+import { Cluster, sabotaged, withCluster } from '../support/cluster.js';
 import { scratch } from '../support/files.js';
 import { install } from '../support/install.js';
 import { start, startCli, until } from '../support/processes.js';
+import { withSentinel } from '../support/sentinel.js';
 import { expectLocalResult, SELECT } from './work.js';
-
-/** A primary, a replica that follows it through a proxy, and a sentinel. The primary's `url` names the sentinel. */
-function withSentinel(use) {
-  return withCluster([], (primary) =>
-    withCluster([], async (replica) => {
-      await primary.redis.config('SET', 'repl-diskless-sync-delay', 0);
-      const link = await primary.proxy();
-      await replica.redis.replicaof('127.0.0.1', new URL(link.url).port);
-      await until(async () => (await replica.redis.info('replication')).includes('master_link_status:up'));
-      const sentinel = await primary.startSentinel();
-      await until(() => sentinel.stdout.includes('+slave'));
-      primary.url = `redis+sentinel://127.0.0.1:${await freePort()},127.0.0.1:${sentinel.port}/main`;
-      await Promise.all(['head', 'worker'].map((role) => primary.started(role, [], sabotaged('slow'))));
-      await use({ primary, replica, link });
-    }),
-  );
-}
 
 // The replica's link stays open, since a sentinel does not promote one whose link has been down for long.
 describe.concurrent('with Sentinel, the result is the local one after the primary is killed', () => {

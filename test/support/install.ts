@@ -17,6 +17,7 @@ const PROGRAMS = {
   },
   promtool: { 'apt-get': 'prometheus', dnf: 'golang-github-prometheus', apk: 'prometheus', brew: 'prometheus' },
   openssl: { 'apt-get': 'openssl', dnf: 'openssl', apk: 'openssl', brew: 'openssl' },
+  nginx: { 'apt-get': 'nginx-light', dnf: 'nginx', apk: 'nginx', brew: 'nginx' },
   python3: { 'apt-get': 'python3 python3-venv', dnf: 'python3', apk: 'python3', brew: 'python' },
   script: { 'apt-get': 'bsdutils', dnf: 'util-linux-script', apk: 'util-linux-misc' },
   ip: { 'apt-get': 'iproute2', dnf: 'iproute', apk: 'iproute2' },
@@ -33,10 +34,7 @@ const COMMANDS = {
 };
 
 const onPath = (name) =>
-  (process.env.PATH ?? '')
-    .split(delimiter)
-    .map((folder) => join(folder, name))
-    .find(existsSync);
+  [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'].map((folder) => join(folder, name)).find(existsSync);
 
 function find(program) {
   const { also = [], trial } = PROGRAMS[program];

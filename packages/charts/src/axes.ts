@@ -46,7 +46,7 @@ const fitNumbers =
 
 /** Names widen the whole figure, except on a phone. Numbers take their room from the plot. */
 const fitLeft: Fitter = (options, drawn, isOnPhone) => {
-  const [ticks, room] = [readTicks(drawn, 'y'), isOnPhone ? options.width / 2 : NAME_ROOM];
+  const [ticks, room] = [readTicks(drawn, 'y'), isOnPhone ? 0.4 * options.width : NAME_ROOM];
   const marginLeft = Math.ceil(Math.min(room, widestOf(ticks))) + (options.y?.label ? 32 : 14);
   if (marginLeft <= options.marginLeft) return options;
   if (drawn.scale('y')?.type !== 'band') return { ...options, marginLeft };
@@ -58,7 +58,7 @@ const fitLeft: Fitter = (options, drawn, isOnPhone) => {
 /** Turns names that would touch, and leaves out some if even that is too tight. */
 const fitNames =
   (axis: 'x' | 'fx'): Fitter =>
-  (options, drawn) => {
+  (options, drawn, isOnPhone) => {
     const [scale, own] = [drawn.scale(axis), options[axis] ?? {}];
     const isNamed = scale?.type === 'band' || (Array.isArray(own.ticks) && typeof own.tickFormat === 'function');
     if (!scale || !isNamed || own.axis === null) return options;
@@ -69,9 +69,9 @@ const fitNames =
     if (widestOf(names) + GAP <= step) return options;
 
     const isOnTop = own.axis === 'top' || (axis === 'fx' && own.axis === undefined);
-    const room = options.width < 500 ? NAME_ROOM / 2 : NAME_ROOM;
-    const label = shortenAll(names, room);
-    const angle = isOnTop || step < 2 * LINE ? 90 : SLANT;
+    const label = shortenAll(names, options.width < 500 && !isOnPhone ? NAME_ROOM / 2 : NAME_ROOM);
+    // A phone has room below, and none at the side.
+    const angle = isOnTop || isOnPhone || step < 2 * LINE ? 90 : SLANT;
     const [across, down] = [Math.cos, Math.sin].map((part) => part((angle * Math.PI) / 180));
     const more = Math.max(0, Math.ceil(down * widestOf(names.map(label))) - (angle === 90 ? LINE : 0));
     const reach = names.map(

@@ -1,7 +1,14 @@
 // A report's charts as files of their own.
 import { parseHTML } from 'linkedom';
 
-/** Returns each chart as SVG on white, by a file name that follows from its title. */
+/** Returns a chart as SVG on white. */
+export function toPicture(svg: Element): string {
+  svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  svg.setAttribute('style', `${svg.getAttribute('style') ?? ''};color:#1b1f24;background:#fff`);
+  return `${svg}\n`;
+}
+
+/** Returns each chart's picture, by a file name that follows from its title. */
 export function listPictures(page: string): Map<string, string> {
   const pictures = new Map<string, string>();
   for (const svg of parseHTML(page).document.querySelectorAll('figure svg[role=img]:not([data-phone])')) {
@@ -12,9 +19,7 @@ export function listPictures(page: string): Map<string, string> {
     const base = [...words.join('-')].slice(0, 60).join('');
     let name = `${base}.svg`;
     for (let copy = 2; pictures.has(name); copy++) name = `${base}-${copy}.svg`;
-    svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
-    svg.setAttribute('style', `${svg.getAttribute('style') ?? ''};color:#1b1f24;background:#fff`);
-    pictures.set(name, `${svg}\n`);
+    pictures.set(name, toPicture(svg));
   }
   return pictures;
 }

@@ -31,7 +31,9 @@ th[aria-sort=ascending] button::after { content: "\\a0▲"; }
 th[aria-sort=descending] button::after { content: "\\a0▼"; }
 #group { margin-top: 3rem; border-top: 3px solid var(--accent); }
 #group > h2 { font-size: 1.35rem; border: 0; margin-top: 1rem; }
-#notice:not(:empty) { position: fixed; inset: auto 0 0; margin: 0; padding: 12px 16px; font-weight: 600; color: var(--bad); background: var(--panel); border-top: 3px solid var(--bad); }
+/* A change of its position would stop the browser from keeping the reader's place. */
+#notice { position: fixed; inset: auto 0 0; margin: 0; }
+#notice:not(:empty) { padding: 12px 16px; font-weight: 600; color: var(--bad); background: var(--panel); border-top: 3px solid var(--bad); }
 [data-stale] .well { visibility: hidden; }
 /* A cell of the live grid and the lines above it keep their size, so that nothing moves under the pointer. */
 a.cell { display: block; width: 9em; overflow: hidden; text-overflow: ellipsis; }

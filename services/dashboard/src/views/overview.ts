@@ -39,7 +39,9 @@ function drawState(run: RunRow): Content {
   const { state, members, current } = run;
   return [
     state === 'failed' ? html`<span class="bad">failed</span>` : state,
-    members > 1 && html`: <span class="${hasFailed(run) && 'bad'}">${describeCounts(run)}</span>`,
+    members > 1 &&
+      (state !== 'done' || hasFailed(run)) &&
+      html`: <span class="${hasFailed(run) && 'bad'}">${describeCounts(run)}</span>`,
     state === 'failed' && `. ${current?.error ?? ''}`,
   ];
 }
