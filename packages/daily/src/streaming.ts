@@ -44,7 +44,8 @@ export async function* startInParts(model: Model, data: Data, asked: Asked): Asy
     const fresh = part.warnings.filter((warning) => !kinds.has(findKind(warning)));
     for (const warning of fresh) kinds.add(findKind(warning));
     rows += part.answering.rows;
-    if (part.answering.rows > 0) yield { ...part, warnings: fresh.map((warning) => `${place}: ${warning}`) };
+    const warnings = fresh.map((warning) => `${place}: ${warning}`);
+    if (part.answering.rows > 0) yield { ...part, warnings: [...catalogue.warnings.splice(0), ...warnings] };
   }
   if (rows === 0) throw describeNoRows(catalogue.source);
 }

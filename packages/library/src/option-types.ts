@@ -160,8 +160,8 @@ export interface WhereOptions {
 export interface ReadOptions {
   /** Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition. */
   where?: string | readonly string[];
-  /** text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells. */
-  format?: 'text' | 'jsonl' | 'parquet' | 'arrow' | 'xlsx' | 'netcdf';
+  /** text, jsonl, parquet, arrow, xlsx, netcdf or libsvm; by default the content tells. */
+  format?: 'text' | 'jsonl' | 'parquet' | 'arrow' | 'xlsx' | 'netcdf' | 'libsvm';
   /** The encoding of text, such as utf-8, utf-16le or windows-1250. */
   encoding?: string;
   /** What separates cells: a character, "tab", or "space" for runs of blanks. */

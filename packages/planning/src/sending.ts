@@ -16,14 +16,14 @@ async function listRanges(
   { rules, sampled }: Survey,
   signal?: AbortSignal,
 ): Promise<[string, Range[]][]> {
-  const { openPortion, listStoredColumns, listChunks, nameColumns } = await import('@forestep/table/parquet');
+  const { openPortion, listColumns, listChunks, nameColumns } = await import('@forestep/table/parquet');
   const { footer } = await openPortion(portion, { access: 'all', signal });
-  const [stored, needed] = [listStoredColumns(footer, {}), new Set(listStored(rules, sampled))];
+  const [stored, needed] = [listColumns(footer, rules.reading).stored, new Set(listStored(rules, sampled))];
   const groups = footer.groups.flatMap(([first, last], group) =>
     portion.spans.some(([from]) => from >= first && from < last) ? listChunks(footer, group, stored) : [],
   );
   return nameColumns(stored).flatMap((name, at): [string, Range[]][] => {
-    const chunks = groups.flatMap((own) => own.get(stored[at].name) ?? []);
+    const chunks = groups.flatMap((own) => own.get(stored[at].stored) ?? []);
     return needed.has(name) ? [[name, chunks.map(({ start, end }) => [start, end])]] : [];
   });
 }

@@ -90,7 +90,7 @@
   How the data are read. Each of these overrides a guess.
   \describe{
     \item{\code{where}}{Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition.}
-    \item{\code{format}}{text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells.}
+    \item{\code{format}}{text, jsonl, parquet, arrow, xlsx, netcdf or libsvm; by default the content tells.}
     \item{\code{encoding}}{The encoding of text, such as utf-8, utf-16le or windows-1250.}
     \item{\code{delimiter}}{What separates cells: a character, "tab", or "space" for runs of blanks.}
     \item{\code{decimal}}{The decimal mark, "." or ","; the other one then groups thousands.}

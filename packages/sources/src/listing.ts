@@ -1,12 +1,12 @@
 // Lists the files that a path stands for: itself, a folder's Parquet files, or the matches of a pattern. A subfolder such
 // as station=A gives its files a column.
-import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { byName, counted, InputError } from '@forestep/core';
-import { findOnDisk, listOnDisk } from './disk.js';
-import { findFile } from './files.js';
-import { isInStore, parseLocation, writeLocation } from './locations.js';
+import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { InputError, range } from '@forestep/core';
+import { findFile, readRange } from './files.js';
+import { isInStore } from './locations.js';
 import type { StoredFile } from './stored-file.js';
+import { type Current, findTop, listCurrent } from './tables.js';
 
 export interface Part {
   /** The path as messages give it. */
@@ -18,8 +18,11 @@ export interface Part {
   file?: StoredFile;
 }
 
-const MOST_FILES = 200_000;
 const PARQUET = /\.(parquet|parq|pq)$/i;
+/** Hive and Athena give their files no ending, and Spark gives some a number. */
+const UNMARKED = /(^|\/)[^/.]+(\.c\d+)?$/;
+/** More hide a store's delay better. */
+const FILES_AT_ONCE = 32;
 const WILDCARD = /[*?[{]/;
 
 function readKey(folder: string): Part['keys'] {
@@ -35,28 +38,36 @@ function isHidden(name: string): boolean {
   return name.split('/').some((step) => /^[._][^=]*$/.test(step));
 }
 
-async function listUnder(folder: string, matches: (name: string) => boolean, signal?: AbortSignal): Promise<Part[]> {
+/** How a name is wanted: whatever the file holds, only if that is Parquet, or not at all. */
+type Want = 'any' | 'parquet' | undefined;
+
+async function beginsAsParquet(file: StoredFile | undefined, signal?: AbortSignal): Promise<boolean> {
+  if (!file || file.size < 4) return false;
+  return /^PAR[1E]$/.test(Buffer.from(await readRange(file, 0, 4, { access: 'all', signal })).toString('latin1'));
+}
+
+async function listUnder(folder: string, want: (name: string) => Want, signal?: AbortSignal): Promise<Part[]> {
+  const { top, way } = await findTop(folder, signal);
+  const wantOf = (name: string): Want => {
+    const own = name.slice(way.length);
+    if (!name.startsWith(way) || isHidden(own)) return undefined;
+    const wish = want(own);
+    return wish !== 'parquet' || UNMARKED.test(own) ? wish : PARQUET.test(own) ? 'any' : undefined;
+  };
+  const wanted = await listCurrent(top, (name) => wantOf(name) !== undefined, signal);
+  async function makePart({ path, name: whole, find, keys: logged }: Current): Promise<Part[]> {
+    const [name, file] = [whole.slice(way.length), await find()];
+    // A folder may have the ending of its files. A link that leads nowhere must not pass unnoticed.
+    const isPart = wantOf(whole) === 'any' || logged ? file || !existsSync(path) : await beginsAsParquet(file, signal);
+    const keys = new Map([...name.split('/').slice(0, -1).flatMap(readKey), ...(logged ?? [])]);
+    return isPart ? [{ path, name, file, keys: [...keys] }] : [];
+  }
   const parts: Part[] = [];
-  const isWanted = (name: string): boolean => matches(name) && !isHidden(name);
-  function add(path: string, name: string, file: StoredFile | undefined): void {
-    if (parts.push({ path, name, file, keys: name.split('/').slice(0, -1).flatMap(readKey) }) <= MOST_FILES) return;
-    throw new InputError(`${folder} has more than the limit of ${counted(MOST_FILES, 'file')}. Merge small ones.`);
-  }
-  if (isInStore(folder)) {
-    const prefix = writeLocation(parseLocation(folder)).replace(/[^/]$/, '$&/');
-    for await (const file of (await import('./s3.js')).listInStore(prefix, signal)) {
-      const name = file.path.slice(prefix.length);
-      if (!file.path.endsWith('/') && isWanted(name)) add(file.path, name, file);
-    }
-  } else {
-    for (const name of (await listOnDisk(folder)).filter(isWanted)) {
-      const path = join(folder, name);
-      const file = await findOnDisk(path);
-      // A folder may have the ending of its files. A link that leads nowhere must not pass unnoticed.
-      if (file || !existsSync(path)) add(path, name, file);
-    }
-  }
-  return parts.sort((a, b) => byName(a.name, b.name));
+  for (const batch of range(Math.ceil(wanted.length / FILES_AT_ONCE)))
+    parts.push(
+      ...(await Promise.all(wanted.slice(batch * FILES_AT_ONCE, (batch + 1) * FILES_AT_ONCE).map(makePart))).flat(),
+    );
+  return parts;
 }
 
 /** A pattern that matches a folder takes the Parquet files in it. */
@@ -66,7 +77,7 @@ async function listMatches(pattern: string, signal?: AbortSignal): Promise<Part[
   const { default: picomatch } = await import('picomatch');
   const [own, within] = ['', '/**'].map((end) => picomatch(steps.slice(fixed).join('/') + end, { noextglob: true }));
   const folder = fixed === 0 ? '.' : `${steps.slice(0, fixed).join('/')}/`;
-  const parts = await listUnder(folder, (name) => own(name) || (within(name) && PARQUET.test(name)), signal);
+  const parts = await listUnder(folder, (name) => (own(name) ? 'any' : within(name) ? 'parquet' : undefined), signal);
   if (parts.length === 0) throw new InputError(`No file matches ${pattern}.`);
   return parts;
 }
@@ -76,9 +87,12 @@ export async function listParts(path: string, signal?: AbortSignal): Promise<Par
   const file = path === '-' ? undefined : await findFile(path, signal);
   const itself = [{ path, name: basename(path), keys: [], file }];
   if (file || path === '-') return itself;
-  const parts = await listUnder(path, (name) => PARQUET.test(name), signal);
+  const parts = await listUnder(path, () => 'parquet', signal);
   if (parts.length > 0) return parts;
   if (WILDCARD.test(path) && !existsSync(path)) return listMatches(path, signal);
   if (isInStore(path)) throw new InputError(`${path} is no object, and has no Parquet file under it.`);
-  return itself;
+  if (!existsSync(path) || !statSync(path).isDirectory()) return itself;
+  throw new InputError(
+    `${path} is a folder without a Parquet file. Name other files by a pattern, such as '*.csv' in it.`,
+  );
 }

@@ -25,7 +25,7 @@ import type { DataOptions } from './options.js';
 import type { Price } from './price-list.js';
 import { resolveTariff } from './pricing.js';
 import { computeResponse } from './response.js';
-import { columnNamed, columnsInRoles, resolveRoles } from './roles.js';
+import { columnNamed, columnsInRoles, markIndexes, resolveRoles } from './roles.js';
 import type { Planning } from './spec.js';
 import { ColumnStore } from './store.js';
 
@@ -93,7 +93,7 @@ export function assignRoles(
     : settleBounds(judged, named, settings);
   const used = new Set([...columnsInRoles(table, roles).map(({ name }) => name), ...raw, recipe?.time]);
   const columns = table.columns.filter(({ name }) => used.has(name)).sort((a, b) => byName(a.name, b.name));
-  const settled = settleDirections({ ...table, columns }, recipe, roles);
+  const settled = settleDirections({ ...table, columns: markIndexes(columns, roles, options) }, recipe, roles);
   return {
     ...loaded,
     table: settled.table,

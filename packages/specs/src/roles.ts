@@ -85,7 +85,8 @@ export function resolveRoles(
   ] as const) {
     if (names.includes(target)) throw new InputError(`${flag} cannot name the target, ${quote(target)}.`);
   }
-  const excluded = matchNames(table, options.exclude ?? [], '--exclude');
+  const all = { source: table.source, names: [...table.names, ...(table.unread?.keys() ?? [])] };
+  const excluded = matchNames(all, options.exclude ?? [], '--exclude');
   const both = start.find((name) => excluded.includes(name));
   if (both)
     throw new InputError(`${quote(both)} is named by both ${both === site ? '--site' : startFlag} and --exclude.`);
@@ -110,6 +111,13 @@ export function resolveRoles(
     fallback: options.fallback || undefined,
     adapt,
   };
+}
+
+/** A named index of pandas labels the rows, as it does in Python, unless an option makes it a variable. */
+export function markIndexes(columns: Column[], { start, minus }: Roles, { candidates }: DataOptions): Column[] {
+  const isLabel = ({ name, type, isNamedIndex }: Column): boolean =>
+    isNamedIndex === true && type !== 'date' && !candidates && !start.includes(name) && name !== minus;
+  return columns.map((column) => (isLabel(column) ? { ...column, isIndex: true } : column));
 }
 
 export function columnNamed(table: Table, name: string): Column {

@@ -11,9 +11,11 @@ import { EDITION, isEdition } from './editions.js';
 import { SkippedLines } from './layout/skipping.js';
 import { LIMITS } from './limits.js';
 import { availableMemory } from './machine.js';
-import { knownNames, matchNames, uniqueNames } from './names.js';
+import { describeUnread, knownNames, matchNames, refuseUnread, uniqueNames } from './names.js';
 import type { ReadRequest } from './options.js';
 import { type ColumnReading, convertUnits, matchReadings } from './readings.js';
+import { findIndexes, numbersRows } from './row-labels.js';
+import { Stack } from './stacking.js';
 import type { Column, Table } from './table.js';
 import { findConversion } from './units.js';
 
@@ -23,7 +25,20 @@ export interface Slot {
   builder: CellSink;
 }
 
-const INDEX_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
+/** What a file states of a column besides its cells. */
+export interface Traits {
+  /** A category keeps its levels as they are written, also where they look like numbers or gaps. */
+  isCategory?: boolean;
+  /** In a column of text, whole numbers are codes. */
+  isText?: boolean;
+  isNamedIndex?: boolean;
+}
+
+const TYPE_OPTIONS = [
+  ['numbers', 'number'],
+  ['categories', 'category'],
+  ['dates', 'date'],
+] as const;
 
 export class Collector implements Cursor {
   rows = 0;
@@ -35,6 +50,12 @@ export class Collector implements Cursor {
   readonly skipped = new SkippedLines();
   /** The columns that the file itself calls categories. */
   declaredCategories: string[] = [];
+  /** The columns of a type that is not read, each with that type. */
+  readonly unread = new Map<string, string>();
+  /** What a file that lacks a column has in it. */
+  absentCell: number | null = null;
+  /** How many files follow the current one. Until the last, an option may name a column that is yet to come. */
+  filesLeft = 0;
   /** The units that a JSON document gives beside its table, by column. */
   statedUnits: Record<string, unknown> | undefined;
   /** The columns that the current file's folders give it. */
@@ -45,10 +66,13 @@ export class Collector implements Cursor {
   sheet: string | undefined;
   /** The time zone that the format gives a column of instants. */
   readonly zones = new Map<string, string>();
-  private readonly files: string[] = [];
-  private names: string[] = [];
-  private unnamed = new Set<string>();
-  private index: string | undefined;
+  readonly stack = new Stack();
+  private readonly names = this.stack.names;
+  private readonly unnamed = new Set<string>();
+  private readonly indexes = new Set<string>();
+  private readonly namedIndexes = new Set<string>();
+  /** The columns that the current file lacks, and its first row. */
+  private lacking: { names: string[]; from: number } = { names: [], from: 0 };
   private readonly builders = new Map<string, ColumnBuilder>();
   private readonly copies = new Map<string, WrittenCells>();
   private known = new Map<string, ColumnReading>();
@@ -57,13 +81,14 @@ export class Collector implements Cursor {
   private expected = 0;
   private readonly declared = new Map<string, Declared>();
   private hasMissingByColumn = false;
+  private isChecked = false;
 
   constructor(readonly request: ReadRequest) {
     this.sheet = request.sheet;
   }
 
   place(): string {
-    return `${this.unit} ${this.position}${this.files.length > 1 ? ` of ${this.file}` : ''}`;
+    return `${this.unit} ${this.position}${this.stack.files.length > 1 ? ` of ${this.file}` : ''}`;
   }
 
   /** Makes an error that names the reader's position. */
@@ -72,25 +97,30 @@ export class Collector implements Cursor {
   }
 
   /** Starts the current file, whose header is given. An empty name is filled in. */
-  begin(header: string[], hasNames = true, units: (string | undefined)[] = []): Slot[] {
+  begin(header: string[], hasNames = true, units: (string | undefined)[] = [], traits: Traits[] = []): Slot[] {
     if (header.length > LIMITS.columns) {
       throw new InputError(`${this.file} has more than the limit of ${counted(LIMITS.columns, 'column')}.`);
     }
     const { names, warnings } = uniqueNames(header.map((name) => name.normalize('NFC')));
-    if (this.files.push(this.file) === 1) {
-      this.names = names;
-      this.warnings.push(...warnings);
-      this.unnamed = new Set(names.filter((_, position) => hasNames && header[position] === ''));
-      this.index = names.find((_, at) => hasNames && INDEX_NAME.test(header[at]) && (at === 0 || header[at] !== ''));
-      this.makeBuilders();
-      this.reserve(this.expected);
-    } else {
-      this.checkSameColumns(names);
+    this.fillLacking();
+    const { adds, lacks } = this.stack.add(this.file, names, { hasNames, isSparse: this.absentCell !== null });
+    const isFirst = this.stack.files.length === 1;
+    if (isFirst) this.warnings.push(...warnings);
+    if (isFirst || adds.length > 0) {
+      for (const [at, name] of names.entries()) if (hasNames && header[at] === '') this.unnamed.add(name);
+      for (const at of hasNames ? findIndexes(header, this.request) : []) this.indexes.add(names[at]);
+      this.makeBuilders(adds);
+      this.lacking = { names: adds, from: 0 };
+      this.fillLacking();
     }
-    for (const [position, name] of names.entries()) this.noteUnits(name, units[position]);
-    return names.flatMap((name, position) =>
-      [this.builders.get(name), this.copies.get(name)].flatMap((builder) => (builder ? [{ position, builder }] : [])),
-    );
+    if (this.filesLeft === 0 && !this.isChecked) this.checkNamed();
+    if (isFirst) this.reserve(this.expected);
+    this.lacking = { names: lacks, from: this.rows };
+    for (const [position, name] of names.entries()) {
+      this.noteUnits(name, units[position]);
+      this.noteTraits(name, traits[position] ?? {});
+    }
+    return names.flatMap((name, position) => this.sinksOf(name).map((builder) => ({ position, builder })));
   }
 
   /** Says before the first file how many rows all of them have. */
@@ -130,6 +160,7 @@ export class Collector implements Cursor {
 
   finish(): Table {
     const { request } = this;
+    this.fillLacking();
     const categories = request.categories?.filter((name) => name !== request.site);
     const [times, angles, exact] = [[request.time ?? []].flat(), request.angles, categories].map(
       (list = []) => new Set(knownNames(this.names, list)),
@@ -147,11 +178,14 @@ export class Collector implements Cursor {
         keepsOffsets: request.calendar,
       });
       // A data frame's levels are what its owner made them.
-      const isExact = exact.has(name) || known?.keepsSpellings === true || builder.typed !== undefined;
+      const isExact =
+        exact.has(name) || known?.keepsSpellings === true || builder.typed !== undefined || builder.isDeclared;
       const read = { ...(isEdition(3, request) ? unifySpellings(typed, isExact) : typed), units: this.units.get(name) };
       if (builder.holdsDates || builder.typed) read.zone = this.zones.get(name);
       const column = known ? convertUnits(read, known) : read;
-      return name === this.index ? { ...column, isIndex: true } : column;
+      const isIndex = this.indexes.has(name) || (this.unnamed.has(name) && numbersRows(column, request));
+      if (isIndex) return { ...column, isIndex };
+      return this.namedIndexes.has(name) ? { ...column, isNamedIndex: true } : column;
     });
     if (!request.expected) {
       const guessed = columns.filter(({ name }) => this.declared.get(name)?.guessesCodes);
@@ -165,20 +199,38 @@ export class Collector implements Cursor {
         .map(({ name }) => name),
     );
     return {
-      source: listed(this.files, 3),
+      source: listed(this.stack.files, 3),
       rows: this.rows,
       names: this.names.filter((name) => !blank.has(name)),
       columns: columns.filter(({ name }) => !blank.has(name)),
+      unread: this.unread.size > 0 ? this.unread : undefined,
       written: new Map([...this.copies].map(([name, { cells }]) => [name, cells])),
       guesses: this.guesses,
       edition: request.edition ?? EDITION,
       hasMissingByColumn: this.hasMissingByColumn || undefined,
       skipped: this.skipped.ranges.sort((a, b) => (a.file === b.file ? a.from - b.from : 0)),
-      warnings: [...new Set([...this.warnings, ...this.skipped.listWarnings()])],
+      warnings: [
+        ...new Set([
+          ...this.warnings,
+          ...this.skipped.listWarnings(),
+          ...this.stack.listWarnings(),
+          ...this.warnOfUnread(),
+        ]),
+      ],
     };
   }
 
-  private makeBuilders(): void {
+  private sinksOf(name: string): CellSink[] {
+    return [this.builders.get(name) ?? [], this.copies.get(name) ?? []].flat();
+  }
+
+  private fillLacking(): void {
+    const { names, from } = this.lacking;
+    for (const sink of names.flatMap((name) => this.sinksOf(name)))
+      for (let row = from; row < this.rows; row++) sink.setValue(row, this.absentCell);
+  }
+
+  private makeBuilders(added: string[]): void {
     const { names, request } = this;
     const forced = new Map<string, 'number' | 'category' | 'date'>();
     for (const name of this.declaredCategories) forced.set(name, 'category');
@@ -186,21 +238,13 @@ export class Collector implements Cursor {
     for (const [name, { type }] of this.known) forced.set(name, type);
     const literal = new Set([...this.known].flatMap(([name, { isLiteral }]) => (isLiteral ? name : [])));
     const declaredFor = this.resolveDeclarations();
-    for (const [option, type] of [
-      ['numbers', 'number'],
-      ['categories', 'category'],
-      ['dates', 'date'],
-    ] as const) {
-      const list = request[option] ?? [];
-      const named = request.typesAreOptional
-        ? knownNames(names, list)
-        : matchNames({ source: this.file, names }, list, `--${option}`);
+    for (const [option, type] of TYPE_OPTIONS) {
+      const named = knownNames(names, request[option] ?? []);
       for (const name of named) forced.set(name, type);
       if (type === 'category') for (const name of named) if (declaredFor(name).guessesNothing) literal.add(name);
     }
-    // Until a long table has been spread, the names that were chosen do not exist.
-    const chosen = new Set((!this.listSpread(names).length && request.choose?.(names)) || names);
-    for (const name of names.filter((name) => chosen.has(name))) {
+    const chosen = this.choose(names);
+    for (const name of added.filter((name) => chosen.has(name))) {
       const declared = declaredFor(name);
       const values = new Map([...(this.known.get(name)?.readAs ?? []), ...declared.values]);
       this.declared.set(name, { ...declared, values });
@@ -209,19 +253,51 @@ export class Collector implements Cursor {
         forced: forced.get(name),
         isLiteral: literal.has(name) || undefined,
       };
-      this.builders.set(name, new ColumnBuilder(name, this, rules));
+      const builder = new ColumnBuilder(name, this, rules);
+      if (this.capacity > 0) builder.resize(this.capacity, 0, !request.isStretch);
+      this.builders.set(name, builder);
     }
-    for (const name of request.copy?.(names) ?? []) this.copies.set(name, new WrittenCells(name));
+    for (const name of request.copy?.(names) ?? [])
+      if (added.includes(name)) this.copies.set(name, new WrittenCells(name));
+  }
+
+  /** Until a long table has been spread, the names that were chosen do not exist. */
+  private choose(names: string[]): Set<string> {
+    return new Set((!this.listSpread(names).length && this.request.choose?.(names)) || names);
+  }
+
+  /** Refuses an option that names a column which no file has. New rows need not have all that a model's options name. */
+  private checkNamed(): void {
+    const { names, request, unread } = this;
+    const table = { source: listed(this.stack.files, 3), names, unread };
+    this.isChecked = true;
+    refuseUnread(table, request.expected?.names ?? [], 'The model cannot be used');
+    if (request.typesAreOptional) return;
+    if (!request.expected) checkDeclarations(listDeclarations(request, names), table);
+    for (const [option] of TYPE_OPTIONS) matchNames(table, request[option] ?? [], `--${option}`);
+  }
+
+  private warnOfUnread(): string[] {
+    const chosen = this.unread.size > 0 ? this.choose([...this.names, ...this.unread.keys()]) : undefined;
+    return [...this.unread].flatMap(([name, type]) =>
+      chosen?.has(name) ? `${describeUnread(listed(this.stack.files, 3), name, type)}, and is left out.` : [],
+    );
   }
 
   private resolveDeclarations(): (name: string) => Declared {
     const { names, request } = this;
     const declarations = listDeclarations(request, names);
     this.hasMissingByColumn = declarations.some(({ columns, value }) => columns && value === undefined);
-    // New rows need not have every column that a model's options name.
-    if (!request.expected && !request.typesAreOptional) checkDeclarations(declarations, { source: this.file, names });
     const declaredFor = resolveDeclarations(declarations, names);
     return request.missing?.length === 0 ? (name) => ({ ...declaredFor(name), guessesCodes: false }) : declaredFor;
+  }
+
+  private noteTraits(name: string, { isCategory, isText, isNamedIndex }: Traits): void {
+    if (isNamedIndex) this.namedIndexes.add(name);
+    const builder = this.builders.get(name);
+    if (builder && isText) builder.isText = true;
+    // A time is read as one, however it was stored.
+    if (isCategory && knownNames([name], [this.request.time ?? []].flat()).length === 0) builder?.declareCategory();
   }
 
   private noteUnits(name: string, units: string | undefined): void {
@@ -232,16 +308,5 @@ export class Collector implements Cursor {
         `Column ${quote(name)} is in ${quote(units)} in ${this.file}, but in ${quote(earlier)} before.`,
       );
     this.units.set(name, earlier);
-  }
-
-  private checkSameColumns(names: string[]): void {
-    const [before, now] = [new Set(this.names), new Set(names)];
-    const lacks = this.names.filter((name) => !now.has(name)).map(quote);
-    const adds = names.filter((name) => !before.has(name)).map(quote);
-    if (lacks.length + adds.length === 0) return;
-    const differences = [lacks.length > 0 && `lacks ${listed(lacks)}`, adds.length > 0 && `adds ${listed(adds)}`];
-    throw new InputError(
-      `${this.file} cannot be stacked under ${this.files[0]}: it ${differences.filter(Boolean).join(', and ')}.`,
-    );
   }
 }

@@ -31,12 +31,12 @@ export async function findCatalogue(
 
 /** Has `read` read at most so many random rows of a catalogue. The table warns of it, if those are not all. */
 export async function readSample(
-  { portions, source }: Catalogue,
+  { portions, source, warnings }: Catalogue,
   draw: { rows: number; seed: number },
   read: (data: Data) => Promise<Table>,
 ): Promise<Table> {
   const sample = new (await import('./formats/parquet/index.js')).ParquetSample(portions, draw);
   const table = await read(sample as unknown as Data);
   const warning = `Only ${counted(table.rows, 'random row')} of the table are used. They were drawn from ${counted(sample.all, 'row')}.`;
-  return { ...table, source, warnings: [...table.warnings, ...(sample.all > draw.rows ? [warning] : [])] };
+  return { ...table, source, warnings: [...table.warnings, ...warnings, ...(sample.all > draw.rows ? [warning] : [])] };
 }

@@ -1,3 +1,5 @@
+import { counted, InputError } from '@forestep/core';
+
 export const LIMITS = {
   rows: 100_000_000,
   /** The rows of Parquet files that are read in place. */
@@ -5,6 +7,8 @@ export const LIMITS = {
   columns: 100_000,
   cellCharacters: 1_000_000,
   rowCharacters: 16_000_000,
+  /** Lists and objects of JSON may lie this deep inside each other. */
+  nesting: 1000,
   /** One column of text or dates may have this many distinct cells. */
   distinctCells: 5_000_000,
   unpackedBytes: 64e9,
@@ -19,3 +23,9 @@ export const LIMITS = {
   /** One NetCDF variable may have this many values. */
   arrayCells: 250_000_000,
 } as const;
+
+export function describeNesting(file: string): InputError {
+  return new InputError(
+    `${file} has lists or objects that are nested past the limit of ${counted(LIMITS.nesting, 'level')}.`,
+  );
+}

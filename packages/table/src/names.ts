@@ -2,7 +2,7 @@
 import { InputError, listed, quote, splitAtCommas, suggestion } from '@forestep/core';
 import type { Column, Table } from './table.js';
 
-type Named = Pick<Table, 'source' | 'names'>;
+type Named = Pick<Table, 'source' | 'names' | 'unread'>;
 
 function fold(name: string): string {
   return name.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
@@ -41,8 +41,29 @@ export function knownNames(names: readonly string[], list: readonly string[]): s
   return splitPatterns(names, list).flatMap((pattern) => namesLike(names, pattern));
 }
 
+export function describeUnread(source: string, name: string, type: string): string {
+  return `Column ${quote(name)} of ${source} has the type ${type}, which forestep does not read`;
+}
+
+/** Refuses a list that names a column whose type is not read. A pattern passes over it. */
+export function refuseUnread({ source, names, unread }: Named, list: readonly string[], role: string): void {
+  if (!unread) return;
+  const all = [...names, ...unread.keys()];
+  const named = knownNames(
+    all,
+    splitPatterns(all, list).filter((item) => !item.includes('*')),
+  );
+  const name = named.find((own) => unread.has(own));
+  if (name !== undefined)
+    throw new InputError(
+      `${role}: ${describeUnread(source, name, unread.get(name) as string)}. Save it as numbers, text or dates.`,
+    );
+}
+
 /** `role` says who asks, as in "--target". */
-export function matchNames({ source, names }: Named, list: readonly string[], role: string): string[] {
+export function matchNames(table: Named, list: readonly string[], role: string): string[] {
+  const { source, names } = table;
+  refuseUnread(table, list, role);
   const matched = splitPatterns(names, list).flatMap((pattern) => {
     const found = namesLike(names, pattern);
     if (found.length === 0) {

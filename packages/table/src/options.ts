@@ -10,9 +10,9 @@ export const readOptions = z.object({
     "keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition",
   ),
   format: option(
-    oneOf('text', 'jsonl', 'parquet', 'arrow', 'xlsx', 'netcdf').optional(),
+    oneOf('text', 'jsonl', 'parquet', 'arrow', 'xlsx', 'netcdf', 'libsvm').optional(),
     'NAME',
-    'text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells',
+    'text, jsonl, parquet, arrow, xlsx, netcdf or libsvm; by default the content tells',
   ),
   encoding: option(text().optional(), 'NAME', 'the encoding of text, such as utf-8, utf-16le or windows-1250'),
   delimiter: option(

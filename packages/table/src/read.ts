@@ -3,6 +3,7 @@ import { Collector } from './collector.js';
 import { describeNoRows, keepRows, parseConditions } from './conditions.js';
 import { detectFormat, isZip } from './formats/detect.js';
 import { HeldData } from './held.js';
+import { describeNesting } from './limits.js';
 import { type DataInMemory, readMemory, readTyped } from './memory.js';
 import { knownNames } from './names.js';
 import type { ReadOptions, ReadRequest } from './options.js';
@@ -29,6 +30,7 @@ const READERS = {
   parquet: async (): Promise<Reader> => (await import('./formats/parquet/read.js')).readParquet,
   arrow: async (): Promise<Reader> => (await import('./formats/arrow.js')).readArrow,
   xlsx: async (): Promise<Reader> => (await import('./formats/xlsx/read.js')).readXlsx,
+  libsvm: async (): Promise<Reader> => (await import('./formats/libsvm.js')).readLibsvm,
   netcdf: async (): Promise<Reader> => (await import('./formats/netcdf/read.js')).readNetcdf,
 };
 
@@ -67,6 +69,7 @@ export function explainDamage<Value>(
 ): Promise<Value> {
   return read().catch((error: unknown) => {
     if (error instanceof InputError || signal?.aborted) throw error;
+    if (/call stack/.test(errorMessage(error))) throw describeNesting(name);
     throw new InputError(
       `${name} cannot be read as ${format}, and may be truncated or damaged: ${errorMessage(error).split('\n')[0].slice(0, 150)}`,
     );
@@ -115,8 +118,9 @@ export async function readTable(data: Data | TypedColumns, request: ReadRequest 
     else if (data instanceof TypedColumns) readTyped(data, collector);
     else readMemory(data as DataInMemory, collector);
   }
-  for (const { path, keys, file } of await listWantedParts(paths ?? [], request)) {
-    collector.folderKeys = keys;
+  const parts = await listWantedParts(paths ?? [], request);
+  for (const [at, { path, keys, file }] of parts.entries()) {
+    Object.assign(collector, { folderKeys: keys, filesLeft: parts.length - at - 1 });
     await readFile(await openSource(path, request.signal, file), collector);
   }
   const [table, spread] = [keepRows(collector.finish(), conditions), collector.listSpread()];

@@ -28,7 +28,7 @@ export const readingSchema = z.object({
   delimiter: z.string().optional(),
   decimal: z.enum(['.', ',']).optional(),
   /** Edition 2 did not record itself. */
-  edition: z.literal([1, 2, 3]).optional(),
+  edition: z.literal([1, 2, 3, 4]).optional(),
   hasMissingByColumn: z.boolean().optional(),
 });
 

@@ -22,7 +22,7 @@ export interface Source {
   stored?: StoredFile;
 }
 
-const HEAD_BYTES = 8192;
+export const HEAD_BYTES = 8192;
 const CHUNK_BYTES = 1 << 16;
 /** A store is asked for so much at once. A small object is quicker to get whole than in the parts that are needed. */
 const [OBJECT_BYTES, SMALL_OBJECT] = [1 << 23, 1 << 20];

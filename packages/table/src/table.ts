@@ -18,6 +18,8 @@ export interface Column {
   spellings?: Map<number, string>;
   /** Marks the unnamed row labels that R and pandas write. */
   isIndex?: boolean;
+  /** Marks a level of pandas' index that has a name. It is a candidate only if an option names it. */
+  isNamedIndex?: boolean;
   /** Set where these rows are a sample of a table in which the column varies. */
   varies?: boolean;
   /** The numbers that were guessed to mean missing. */
@@ -58,6 +60,8 @@ export interface Table {
   /** The name of every column of the file, also those that were not read. */
   names: string[];
   columns: Column[];
+  /** The file's other columns, each with its type, which forestep does not read. */
+  unread?: Map<string, string>;
   /** The cells of the columns that were asked for as written. */
   written?: Map<string, string[]>;
   skipped?: Skipped[];

@@ -169,8 +169,8 @@ class ReadOptions(TypedDict, total=False):
 
     where: str | Sequence[str] | None
     """Keep only the rows that pass, as in 'year>=2020' or 'site=A,B'; repeat the flag for each condition."""
-    format: Literal["text", "jsonl", "parquet", "arrow", "xlsx", "netcdf"] | None
-    """text, jsonl, parquet, arrow, xlsx or netcdf; by default the content tells."""
+    format: Literal["text", "jsonl", "parquet", "arrow", "xlsx", "netcdf", "libsvm"] | None
+    """text, jsonl, parquet, arrow, xlsx, netcdf or libsvm; by default the content tells."""
     encoding: str | None
     """The encoding of text, such as utf-8, utf-16le or windows-1250."""
     delimiter: str | None

@@ -52,6 +52,9 @@ export class ColumnBuilder implements CellSink {
   readonly replaced: [code: number, cell: string][] = [];
   /** Formats that mark their dates set this. */
   holdsDates = false;
+  /** Whether the file itself calls the column a category, or text. */
+  isDeclared = false;
+  isText = false;
   /** A whole column that came with its type takes the place of the cells. */
   typed: TypedColumn | undefined;
   private mark: DecimalMark = '.';
@@ -66,6 +69,12 @@ export class ColumnBuilder implements CellSink {
 
   get forced(): 'number' | 'category' | 'date' | undefined {
     return this.rules.forced;
+  }
+
+  /** What an option or a model says of the type goes first. */
+  declareCategory(): void {
+    this.rules.forced ??= 'category';
+    this.isDeclared = this.rules.forced === 'category';
   }
 
   /** A mark that is not settled gives way to the first cell that demands the other. */
@@ -107,8 +116,13 @@ export class ColumnBuilder implements CellSink {
   setTyped(row: number, value: unknown): void {
     const known = this.rules.forced === 'category' && typeof value === 'string' && this.words.get(value);
     if (known && value !== 'NA' && value.length <= 15) this.setWord(row, known);
-    else if (value !== 'NA' || this.rules.missingWords.has(value)) this.setValue(row, value);
-    else this.setWord(row, this.words.get(value) ?? this.addWord(value));
+    else if (this.isLevel(value)) this.setWord(row, this.words.get(value) ?? this.addWord(value));
+    else this.setValue(row, value);
+  }
+
+  private isLevel(value: unknown): value is string {
+    const isWord = value === 'NA' || (this.isDeclared && typeof value === 'string' && value !== '');
+    return isWord && !this.rules.missingWords.has(value);
   }
 
   /** Takes many cells at once if they are plain numbers, and says whether they were. */

@@ -7,9 +7,16 @@ import { type TypedColumn, takeTypedColumn } from '../typed.js';
 import type { ColumnBuilder, Word } from './builder.js';
 import { type DateOrder, fromExcelSerial, looksLikeDate, parseDate, parseDates, parseOffset } from './dates.js';
 import { adviseMissing, type Declared } from './declared.js';
-import { readFlaggedNumbers } from './flags.js';
+import { isPortalGap, readFlaggedNumbers } from './flags.js';
 import { readAsDeclared, readCensoredCells, readCompassPoints, readTruths } from './meanings.js';
-import { dropCode, findSentinels, findSentinelsBeyond, isMissingAmongNumbers, mayMeanMissing } from './missing.js';
+import {
+  dropCode,
+  findSentinels,
+  findSentinelsBeyond,
+  isMissing,
+  isMissingAmongNumbers,
+  mayMeanMissing,
+} from './missing.js';
 
 export interface TypingRules {
   dateOrder?: DateOrder;
@@ -182,7 +189,7 @@ function asLevels(column: Column, builder: ColumnBuilder): Column {
     levels,
     trace: undefined,
     readAs: undefined,
-    isLiteral: builder.rules.isLiteral ?? (seen.has('NA') || undefined),
+    isLiteral: builder.rules.isLiteral ?? (levels.some(isMissing) || undefined),
     type: isText && builder.forced !== 'category' ? 'text' : 'category',
   };
 }
@@ -212,6 +219,12 @@ function hasClashingCodes({ longCodes }: ColumnBuilder): boolean {
   return new Set(codes.map(Number)).size < codes.length;
 }
 
+/** Says whether text is all whole numbers, as station codes are. Dates such as 20200131 remain dates. */
+function holdsCodes(column: Column, { isText, words }: ColumnBuilder, { isTime = false }: TypingRules): boolean {
+  const areWhole = (): boolean => column.values.every((value) => Number.isNaN(value) || Number.isInteger(value));
+  return isText && !isTime && words.size === 0 && areWhole() && !numericDates(column, false, false);
+}
+
 function finishTyped(typed: TypedColumn, builder: ColumnBuilder, { declared, known }: TypingRules): Column {
   const column = { ...takeTypedColumn(typed, builder.rules.missingWords), name: builder.name };
   if (typed.type === 'number') {
@@ -235,10 +248,12 @@ export function finishColumn(builder: ColumnBuilder, rows: number, rules: Typing
   if (builder.typed) return finishTyped(builder.typed, builder, rules);
   const { name, forced } = builder;
   const column: Column = { name, type: 'number', values: builder.values.subarray(0, rows), levels: [], warnings: [] };
-  if (forced === 'category' || (!forced && hasClashingCodes(builder))) return asLevels(column, builder);
+  if (forced === 'category' || (!forced && (hasClashingCodes(builder) || holdsCodes(column, builder, rules))))
+    return asLevels(column, builder);
   if (builder.words.size > 0 && !builder.holdsDates && forced !== 'date')
-    readFlaggedNumbers(column, builder, hasManyValues(column.values) && extent(column.values).count > rows / 2);
-  const listWords = (): Words => [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell));
+    readFlaggedNumbers(column, builder, hasManyValues(column.values) && extent(column.values).count > rows / 2, rules);
+  const listWords = (): Words =>
+    [...builder.words].filter(([cell]) => !isMissingAmongNumbers(cell) && !isPortalGap(cell, rules));
   if (builder.holdsDates) return asDates(column, builder, listWords(), rules) as Column;
 
   if (forced !== 'date') readAsDeclared(column, builder, rules.declared.values);

@@ -1,9 +1,12 @@
 // Arrow has no checksums, and its library trusts every length, so one damaged byte could exhaust memory. These checks
-// throw where a length or an offset points outside the file.
+// throw where a length or an offset points outside the file. They also give the library a file in a form that it takes.
+import { range } from '@forestep/core';
 import { type Batch, Type } from '@uwdata/flechette';
 import { LIMITS } from '../limits.js';
 
 const MAGIC = 'ARROW1';
+/** A file begins with those letters, padded to this length. */
+const START = 8;
 
 /** What a FlatBuffer table holds in its slots: a table, a vector of tables, or a vector of items of so many bytes. */
 type Shape = Record<number, string | [string] | number>;
@@ -24,6 +27,8 @@ class Metadata {
   readonly root: number;
   /** Tables may share their parts, so a small file could take for ever without this count. */
   private visits = 0;
+  /** The fields whose type the library refuses, each with the bytes of a cell. */
+  private readonly oddFields: [field: number, width: number][] = [];
 
   constructor(readonly bytes: Buffer) {
     this.root = this.follow(0);
@@ -41,11 +46,30 @@ class Metadata {
     return offset && table + offset;
   }
 
+  /** One such field would cost the whole file. Its cells lie as bare bytes would, and so it is called that. */
+  renameOddFields(): void {
+    for (const [field, width] of this.oddFields) {
+      this.bytes[this.locate(field, 2)] = Type.FixedSizeBinary;
+      this.bytes.writeInt32LE(width, this.locate(this.follow(this.locate(field, 3)), 0));
+    }
+  }
+
+  /** Notes polars' integers of 128 bits, and decimals that count tens or hundreds. */
+  private noteIfOdd(field: number, type: number): void {
+    const read = (slot: number, usual: number): number => {
+      const at = this.locate(this.follow(this.locate(field, 3)), slot);
+      return at ? this.bytes.readInt32LE(at) : usual;
+    };
+    if (type === Type.Int && read(0, 0) === 128) this.oddFields.push([field, 16]);
+    if (type === Type.Decimal && read(1, 0) < 0) this.oddFields.push([field, read(2, 128) / 8]);
+  }
+
   check(table: number, kind: string): void {
     const { bytes } = this;
     if (++this.visits > bytes.length) throw new Error('its description runs in circles');
-    if (kind === 'field' && bytes[this.locate(table, 2) || -1] === Type.Union)
-      this.check(this.follow(this.locate(table, 3)), 'union');
+    const type = kind === 'field' && bytes[this.locate(table, 2) || -1];
+    if (type === Type.Union) this.check(this.follow(this.locate(table, 3)), 'union');
+    if (type) this.noteIfOdd(table, type);
     for (const [slot, content] of Object.entries(SHAPES[kind])) {
       const at = this.locate(table, Number(slot));
       if (at === 0) continue;
@@ -82,6 +106,7 @@ function checkMessage(file: Buffer, offset: number): number {
   const header = HEADERS[bytes[message.locate(root, 1) || -1]];
   if (!header) throw new Error('it holds something other than a table');
   message.check(message.follow(message.locate(root, 2)), header);
+  message.renameOddFields();
   if (header === 'dictionary') checkDictionary(message, message.follow(message.locate(root, 2)));
   const body = message.locate(root, 3);
   const end = start + size + (body && Number(bytes.readBigUInt64LE(body)));
@@ -89,21 +114,41 @@ function checkMessage(file: Buffer, offset: number): number {
   return end;
 }
 
-/** Checks the description of a file or a stream, before the library reads it. */
-export function checkMessages(file: Buffer): void {
+/** Checks the description of a file or a stream, and returns what the library is to read. */
+export function checkMessages(file: Buffer): Buffer {
   if (file.toString('latin1', 0, MAGIC.length) !== MAGIC) {
     for (let offset = 0; offset < file.length; ) offset = checkMessage(file, offset);
-    return;
+    return file;
   }
   const end = file.length - MAGIC.length - 4;
   if (file.toString('latin1', end + 4) !== MAGIC) throw new Error('it lacks its footer');
   const footer = new Metadata(file.subarray(end - file.readUInt32LE(end), end));
   footer.check(footer.root, 'footer');
-  for (const at of [2, 3].map((slot) => footer.locate(footer.root, slot)).filter(Boolean)) {
-    const start = footer.follow(at);
-    for (let block = 0; block < footer.bytes.readUInt32LE(start); block++)
-      checkMessage(file, Number(footer.bytes.readBigUInt64LE(start + 4 + 24 * block)));
+  footer.renameOddFields();
+  const [dictionaries, batches] = [2, 3].map((slot) => {
+    const at = footer.locate(footer.root, slot);
+    const start = at && footer.follow(at);
+    return range(at && footer.bytes.readUInt32LE(start)).map((block) => {
+      const entry = start + 4 + 24 * block;
+      const offset = Number(footer.bytes.readBigUInt64LE(entry));
+      return { entry, offset, bytes: file.subarray(offset, checkMessage(file, offset)) };
+    });
+  });
+  // polars puts its dictionaries last, as a file may. The library needs them first.
+  if (!dictionaries.some(({ offset }) => offset > batches[0]?.offset)) return file;
+  const blocks = [...dictionaries, ...batches];
+  let offset = START;
+  for (const { entry, bytes } of blocks) {
+    footer.bytes.writeBigUInt64LE(BigInt(offset), entry);
+    offset += bytes.length;
   }
+  if (offset > file.length) throw new Error('its batches overlap');
+  return Buffer.concat([
+    file.subarray(0, START),
+    ...blocks.map(({ bytes }) => bytes),
+    footer.bytes,
+    file.subarray(end),
+  ]);
 }
 
 /** Checks that a column's batch has the values that its length and offsets promise. */

@@ -17,6 +17,11 @@ export function durationPerHour(type: DataType | undefined): number | undefined 
   return type?.typeId === Type.Duration ? PER_HOUR[type.unit] : undefined;
 }
 
+/** A factor of R, or a categorical of pandas or polars, is a dictionary. */
+export function isDictionary(type: DataType | undefined): boolean {
+  return type?.typeId === Type.Dictionary;
+}
+
 export function zoneOf(type: DataType | undefined): string | undefined {
   return (type?.typeId === Type.Timestamp && type.timezone) || undefined;
 }

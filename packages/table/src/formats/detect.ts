@@ -1,7 +1,7 @@
 // Tells formats apart by their content, never by a file's name.
 import { InputError } from '@forestep/core';
 import type { ReadOptions } from '../options.js';
-import type { Source } from '../source.js';
+import { HEAD_BYTES, type Source } from '../source.js';
 import { evidentEncoding } from '../text/decoding.js';
 
 const IN_R = 'In R, load it and call write.csv(x, "data.csv").';
@@ -24,6 +24,8 @@ const UNREAD: [RegExp, string, string][] = [
     'Feather of version 1',
     'Save it as version 2, as with pandas.read_feather(FILE).to_feather("data.feather").',
   ],
+  [/^50415245(..){0,60}00/, 'encrypted Parquet', 'Save it without encryption.'],
+  [/^4f52430a|^4f524300|^4f626a01/, 'ORC or Avro', 'Save it as Parquet.'],
   [/^43444605/, 'NetCDF with 64-bit data (CDF-5)', 'Convert it with "nccopy -k nc4 FILE data.nc".'],
   [
     /^53514c69746520666f726d6174/,
@@ -53,6 +55,20 @@ export function isZip({ head }: Source): boolean {
   return /^504b(0304|0506|0708)/.test(head.toString('hex', 0, 4));
 }
 
+/** Says whether each line is a label with numbered cells. Times of day look so too, but have no other kind beside them. */
+function isLibsvm(start: string, isWhole: boolean): boolean {
+  const lines = start.replace(/#.*/g, '').split('\n');
+  const words = (isWhole ? lines : lines.with(-1, lines[lines.length - 1].replace(/\S*$/, ''))).map((line) =>
+    line.trim().split(/\s+/),
+  );
+  const cells = words.flatMap((own) => own.slice(1));
+  return (
+    words.every(([label]) => /^[-+\d.,e]*$/i.test(label)) &&
+    cells.every((cell) => /^(qid|\d+):([-+\d.e]+|nan)$/i.test(cell)) &&
+    cells.some((cell) => !/^[0-2]?\d:[0-5]\d(\.\d+)?$/.test(cell))
+  );
+}
+
 export function detectFormat(source: Source): NonNullable<ReadOptions['format']> | 'zip' {
   const { name, head } = source;
   const hex = head.toString('hex', 0, 300);
@@ -71,5 +87,6 @@ export function detectFormat(source: Source): NonNullable<ReadOptions['format']>
       `${name} is HTML or XML, which forestep does not read. If it was downloaded, it may be an error page; otherwise save the table as CSV.`,
     );
   }
+  if (isLibsvm(start, head.length < HEAD_BYTES)) return 'libsvm';
   return /^((#|\/\/).*\s+)*(\[\s*)?\{\s*["}]/.test(start) ? 'jsonl' : 'text';
 }

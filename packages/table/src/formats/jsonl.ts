@@ -2,7 +2,7 @@
 // key, so a first pass collects the names.
 import { byteSize, counted, errorMessage, InputError, listed, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';
-import { LIMITS } from '../limits.js';
+import { describeNesting, LIMITS } from '../limits.js';
 import { openSource, type Source, wholeFile } from '../source.js';
 import { decodeChunks } from '../text/decoding.js';
 import { findJsonTables } from './json-tables.js';
@@ -19,18 +19,26 @@ function flatten(value: object, cells = new Map<string, unknown>(), prefix = '',
   return cells;
 }
 
+function isNestedPast(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => isNestedPast(item, levels - 1));
+}
+
 function parse(text: string, collector: Collector): unknown {
+  let value: unknown;
   try {
     // Python writes NaN and Infinity, which JSON lacks.
     const valid = /NaN|Infinity/.test(text)
       ? text.replace(/"(?:[^"\\]|\\.)*"|-?Infinity|NaN/g, (token) => (token[0] === '"' ? token : `"${token}"`))
       : text;
-    return JSON.parse(valid);
+    value = JSON.parse(valid);
   } catch (error) {
     throw collector.error(
       `this is not valid JSON, or the file is truncated: ${errorMessage(error).slice(0, 80)}. One object on each line is expected.`,
     );
   }
+  if (text.length > 2 * LIMITS.nesting && isNestedPast(value, LIMITS.nesting)) throw describeNesting(collector.file);
+  return value;
 }
 
 /**

@@ -3,9 +3,11 @@
 
 import { looksCensored, truthOf } from '../cells/meanings.js';
 import { mayMeanMissing } from '../cells/missing.js';
+import { isEdition } from '../editions.js';
 import { knownNames } from '../names.js';
 import type { ReadRequest } from '../options.js';
 import { type Expectation, matchReadings } from '../readings.js';
+import { settleBelowHeader } from './below.js';
 import { guessLayout, nameColumns } from './guessing.js';
 import { isUnit, isValue, isWord, type Layout, type SampleRow } from './lines.js';
 
@@ -85,7 +87,7 @@ function findExpectedLayout(rows: SampleRow[], expected: Expectation, options: R
 }
 
 export function findLayout(rows: SampleRow[], source: string, request: ReadRequest): Layout {
-  return (
-    (request.expected && findExpectedLayout(rows, request.expected, request)) ?? guessLayout(rows, source, request)
-  );
+  const layout =
+    (request.expected && findExpectedLayout(rows, request.expected, request)) ?? guessLayout(rows, source, request);
+  return isEdition(4, request) ? settleBelowHeader(layout, rows, request) : layout;
 }

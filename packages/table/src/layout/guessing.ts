@@ -15,6 +15,7 @@ import {
   type Layout,
   type SampleRow,
 } from './lines.js';
+import { holdsNames } from './numerals.js';
 import { chooseTable, withoutRemarks } from './tables.js';
 
 /** The body of the table, judged by the later rows of the sample. */
@@ -141,7 +142,12 @@ function guessHeader(rows: SampleRow[], body: Body, request: ReadRequest): Sampl
     ),
     body,
   );
-  return header ?? (first >= 0 && isNumericHeader(rows[first], body) ? rows[first] : undefined);
+  if (header || first < 0) return header;
+  const below = rows.slice(first + 1).filter(({ cells, isComment }) => !isComment && cells.length >= body.width - 1);
+  // A model would have found its own names.
+  const mayHoldNames = isEdition(4, request) && !request.expected;
+  const isHeader = isNumericHeader(rows[first], body) || (mayHoldNames && holdsNames(rows[first], below, body.valued));
+  return isHeader ? rows[first] : undefined;
 }
 
 function readNames({ cells }: SampleRow, body: Body): string[] {

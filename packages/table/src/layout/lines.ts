@@ -1,5 +1,6 @@
 // Describes the first lines of a text table or a sheet, and what their cells look like.
 import { looksLikeDate } from '../cells/dates.js';
+import { isPortalMark } from '../cells/flags.js';
 import { looksCensored } from '../cells/meanings.js';
 import { isMissing, isMissingAmongNumbers, mayMeanMissing } from '../cells/missing.js';
 import { looksLikeNumber, parseSimpleNumber } from '../cells/numbers.js';
@@ -25,6 +26,8 @@ export interface Layout {
   /** The lines that hold names, and the rows under them that hold units or formats. */
   nameRows: SampleRow[];
   subheadings: SampleRow[];
+  /** The rows under those that hold a code for each column. */
+  codeRows?: SampleRow[];
   /** The columns that hold numbers or dates. */
   valued: number[];
 }
@@ -51,7 +54,8 @@ export function isWord(cell: string): boolean {
 
 /** Says whether all words among the cells stand in for values, as <1, T and MM do. In small letters, mm is a unit. */
 export function areMarks(cells: string[], rules: { edition?: Edition }): boolean {
-  const isMark = (cell: string): boolean => looksCensored(cell) || (mayMeanMissing(cell) && !/^(m+|x)$/.test(cell));
+  const isMark = (cell: string): boolean =>
+    looksCensored(cell) || isPortalMark(cell, rules) || (mayMeanMissing(cell) && !/^(m+|x)$/.test(cell));
   return isEdition(3, rules) && cells.filter(isWord).every(isMark);
 }
 

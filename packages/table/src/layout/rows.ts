@@ -55,13 +55,14 @@ export class RowReader {
 
   /** Accounts for the lines before the data. */
   passOver(sample: SampleRow[]): void {
-    const { headerLine, dataLine, nameRows, subheadings } = this.layout;
+    const { headerLine, dataLine, nameRows, subheadings, codeRows = [] } = this.layout;
     const isAmong = (rows: SampleRow[], line: number): boolean => rows.some((row) => row.line === line);
     if (sample[0]?.line > 1) this.skip({ cells: [], line: 1, lines: sample[0].line - 1 }, 'above the header');
     for (const row of sample.filter(({ line }) => line < dataLine && !isAmong(nameRows, line))) {
       if (row.isComment) this.skip(row, 'comment');
       else if (row.cells.every(isBlank)) this.skip(row, 'blank');
       else if (isAmong(subheadings, row.line)) this.skip(row, 'units or formats');
+      else if (isAmong(codeRows, row.line)) this.skip(row, 'codes');
       else if (row.line > headerLine && this.collector.request.dataLine) this.skip(row, 'before --data-line');
       else this.skip(row, 'above the header');
     }
@@ -127,7 +128,10 @@ export class RowReader {
       ['comment', 'above the header', 'units or formats'].includes(reason) &&
       cells.length === this.width &&
       2 * valued.filter((column) => isValue(trimCell(cells[column].replace(/^\s*#+/, '')))).length > valued.length;
-    this.collector.skipped.add({ file: this.collector.file, from: line, to: line + lines - 1, reason }, isLikeData);
+    this.collector.skipped.add(
+      { file: this.collector.file, from: line, to: line + lines - 1, reason },
+      isLikeData || reason === 'codes',
+    );
   }
 
   private takeUnusual(row: Held): void {
@@ -155,12 +159,12 @@ export class RowReader {
     if (cells.every(isBlank)) return this.takesAll && isWhole && this.collector.unit !== 'row' ? undefined : 'blank';
     const first = trimCell(cells[0]);
     if (first.startsWith('#') && (!isWhole || /^#(\s|$)/.test(first))) return 'comment';
-    const { nameRows, subheadings } = this.layout;
+    const { nameRows, subheadings, codeRows = [] } = this.layout;
     const isRepeated = (heading: SampleRow): boolean =>
       heading.cells.length === cells.length && heading.cells.every((name, column) => name === trimCell(cells[column]));
     const followsHeader = this.collector.skipped.ranges.at(-1)?.to === this.collector.position - 1;
     return nameRows.slice(0, followsHeader ? undefined : 1).some(isRepeated) ||
-      (followsHeader && subheadings.some(isRepeated))
+      (followsHeader && [...subheadings, ...codeRows].some(isRepeated))
       ? 'repeated header'
       : undefined;
   }

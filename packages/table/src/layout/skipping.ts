@@ -15,6 +15,7 @@ export interface Skipped {
     | 'comment'
     | 'above the header'
     | 'units or formats'
+    | 'codes'
     | 'before --data-line'
     | 'repeated header'
     | 'footer'

@@ -1,8 +1,9 @@
 // Finds the delimiter of a text table from its start.
 import { InputError, quote } from '@forestep/core';
 import { trimCell } from '../cells/builder.js';
+import { isEdition } from '../editions.js';
 import { findNamingRow } from '../layout/expected.js';
-import { commonWidth, isValue, type SampleRow } from '../layout/lines.js';
+import { commonWidth, countFilled, isValue, type SampleRow } from '../layout/lines.js';
 import type { ReadRequest } from '../options.js';
 import type { Expectation } from '../readings.js';
 import { parseRecords, SPACES } from './records.js';
@@ -60,6 +61,24 @@ function merit(rows: SampleRow[]): number {
   return explained;
 }
 
+/**
+ * A delimiter that gives every line the same cells goes before a guess that does not, such as the blanks in a column
+ * of long texts. The first lines have the header, and the last ones are past any preamble.
+ */
+function checkByWidth(guess: string, lines: { line: number; text: string }[]): string {
+  const filled = lines.filter(({ text }) => text.trim() !== '');
+  const others = CANDIDATES.filter((candidate) => candidate !== SPACES);
+  for (const some of [filled.slice(0, 20), filled.slice(Math.max(-20, -(filled.length >> 1)))]) {
+    const isEven = (delimiter: string): boolean => {
+      const rows = splitRows(some, delimiter);
+      return rows.every((row) => countFilled(row) > 1 && row.cells.length === rows[0].cells.length);
+    };
+    const even = some.length < 3 || isEven(guess) ? guess : others.find(isEven);
+    if (even) return even;
+  }
+  return guess;
+}
+
 function hasHeader(rows: SampleRow[]): boolean {
   const width = commonWidth(rows);
   const isWide = ({ cells }: SampleRow): boolean => cells.length === width || (cells.length === width - 1 && width > 2);
@@ -98,7 +117,7 @@ function checkByNames(guess: string, lines: { line: number; text: string }[], ex
 
 export function splitSample(
   sample: string,
-  { delimiter: given, expected }: ReadRequest,
+  { delimiter: given, expected, edition }: ReadRequest,
 ): { delimiter: string; rows: SampleRow[] } {
   let lines = logicalLines(sample);
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(lines[0].text)?.[1];
@@ -112,6 +131,7 @@ export function splitSample(
     const merits = CANDIDATES.map((candidate) => merit(splitRows(trial, candidate)) * (candidate === SPACES ? 0.8 : 1));
     const best = Math.max(...merits);
     delimiter = best > 0 ? CANDIDATES[merits.indexOf(best)] : NONE;
+    if (best > 0 && isEdition(4, { edition })) delimiter = checkByWidth(delimiter, lines);
     if (
       best > 0 &&
       isOneColumn(lines, delimiter) &&

@@ -9,7 +9,8 @@ import { knownNames, uniqueNames } from '../../names.js';
 import type { ReadRequest } from '../../options.js';
 import { checkOptions, explainDamage } from '../../read.js';
 import { countStoredRows, type Portion } from '../../stretches.js';
-import { type Chunk, type Footer, listChunks, listStoredColumns, MAGIC, readFooter } from './footer.js';
+import { listColumns } from './columns.js';
+import { type Chunk, type Footer, listChunks, MAGIC, readFooter } from './footer.js';
 import { listTests, mayPass, openStored } from './read.js';
 
 export interface Catalogued {
@@ -25,8 +26,10 @@ export interface Catalogued {
 export interface Catalogue {
   /** What messages call the table. */
   source: string;
-  /** The stored columns, and then the folders' keys. */
+  /** The columns of all files, with the folders' keys. */
   names: string[];
+  /** What is to be said of the columns that some files lack. */
+  warnings: string[];
   columns: Map<string, Catalogued>;
   /** Each file's row groups that --where may keep rows of. */
   portions: Portion[];
@@ -61,29 +64,37 @@ function findConstant(chunks: (Chunk | undefined)[]): unknown {
   return cells.every((cell) => cell?.valueOf() === cells[0]?.valueOf()) ? cells[0] : undefined;
 }
 
-function addFile(catalogue: Catalogue, part: Part, footer: Footer, collector: Collector, watched: string[]): void {
-  const stored = listStoredColumns(footer, collector.request);
-  const keys = part.keys.filter(([name]) => !stored.some((column) => column.name === name));
-  const header = [...stored, ...keys.map(([name]) => ({ name }))];
-  collector.file = part.path;
+/** Returns the file's columns, if it has given the catalogue a portion. */
+function addFile(
+  catalogue: Catalogue,
+  part: Part,
+  footer: Footer,
+  collector: Collector,
+  watched: string[],
+): string[] | undefined {
+  const { stored, implied } = listColumns(footer, collector.request, part.keys);
+  const header = [...stored, ...implied];
+  collector.file = part.name;
   collector.begin(header.map(({ name }) => name));
   const names = nameColumns(header);
-  if (catalogue.names.length === 0) catalogue.names = names;
+  const keys = part.keys.filter(([name]) => implied.some((field) => field.name === name && !field.isNamedIndex));
   const tests = listTests(footer, collector.request);
   const groups = footer.groups
     .map((span, group) => ({ span, chunks: listChunks(footer, group, stored) }))
     .filter(({ span: [from, to], chunks }) => to > from && mayPass(chunks, tests));
-  if (groups.length === 0) return;
+  if (groups.length === 0) return undefined;
 
-  const constants = new Map<string, unknown>(keys.map(([, cell], at) => [names[stored.length + at], cell]));
+  const constants = new Map<string, unknown>(
+    keys.map(([, cell], at) => [names[names.length - keys.length + at], cell]),
+  );
   const wanted = knownNames(names, watched);
-  for (const [at, { name, isNumeric, isList }] of stored.entries()) {
+  for (const [at, { stored: name, isNumeric, isCategory, isList }] of stored.entries()) {
     const known = catalogue.columns.get(names[at]) ?? { isPlain: true, isList, lows: [], highs: [], bytes: 0 };
     catalogue.columns.set(names[at], known);
     const own = groups.map(({ chunks }) => chunks.get(name));
     for (const { start = 0, end = 0, extremes, isEmpty } of own.map((chunk): Partial<Chunk> => chunk ?? {})) {
       known.bytes += end - start;
-      known.isPlain &&= isNumeric && (isEmpty || extremes !== undefined);
+      known.isPlain &&= isNumeric && !isCategory && (isEmpty || extremes !== undefined);
       if (extremes) keepExtreme(known.lows, extremes[0], 1);
       if (extremes) keepExtreme(known.highs, extremes[1], -1);
     }
@@ -94,6 +105,7 @@ function addFile(catalogue: Catalogue, part: Part, footer: Footer, collector: Co
   const spans = groups.map(({ span }) => span);
   catalogue.portions.push({ file: part.file as StoredFile, name: part.name, keys, footer: { hash, start }, spans });
   catalogue.constants.push(constants);
+  return names;
 }
 
 /** Returns undefined for a file of another format. One that is cut short still begins as Parquet does, or is empty. */
@@ -117,15 +129,28 @@ export async function readCatalogue(
   watched: string[] = [],
 ): Promise<Catalogue | undefined> {
   const source = listed(paths, 3);
-  const empty = { names: [], columns: new Map(), portions: [], constants: [], rows: 0, hash: '' };
+  const empty = { names: [], warnings: [], columns: new Map(), portions: [], constants: [], rows: 0, hash: '' };
   const catalogue: Catalogue = { source, ...empty, isInStore: paths.every(isInStore) };
   const collector = new Collector({ ...request, choose: () => [], copy: undefined });
+  /** The portions that have each set of columns. Most tables have one such set. */
+  const alike = new Map<string, Portion[]>();
   for (const batch of range(Math.ceil(parts.length / FOOTERS_AT_ONCE))) {
     const own = parts.slice(batch * FOOTERS_AT_ONCE, (batch + 1) * FOOTERS_AT_ONCE);
     for (const [at, footer] of (await Promise.all(own.map((part) => findFooter(part, request)))).entries()) {
       if (!footer) return undefined;
-      addFile(catalogue, own[at], footer, collector, watched);
+      collector.filesLeft = parts.length - batch * FOOTERS_AT_ONCE - at - 1;
+      const names = addFile(catalogue, own[at], footer, collector, watched);
+      const [key, portion] = [JSON.stringify(names), catalogue.portions.at(-1) as Portion];
+      if (names && !alike.get(key)?.push(portion)) alike.set(key, [portion]);
     }
+  }
+  const { names } = collector.stack;
+  // A column that a file lacks is like a folder's key without a value, so every stretch has the same columns.
+  for (const [key, portions] of alike) {
+    const own = new Set<string>(JSON.parse(key));
+    const lacked = names.filter((name) => !own.has(name) && !catalogue.columns.get(name)?.isList);
+    for (const portion of portions)
+      portion.keys = [...portion.keys, ...lacked.map((name): [string, null] => [name, null])];
   }
   checkOptions(request, 'parquet', source);
   const rows = countStoredRows(catalogue.portions);
@@ -136,5 +161,5 @@ export async function readCatalogue(
     );
   const hash = createHash('sha256');
   for (const { keys, footer, spans } of catalogue.portions) hash.update(JSON.stringify([keys, footer.hash, spans]));
-  return { ...catalogue, rows, hash: hash.digest('hex').slice(0, 32) };
+  return { ...catalogue, names, warnings: collector.stack.listWarnings(), rows, hash: hash.digest('hex').slice(0, 32) };
 }

@@ -1,11 +1,10 @@
 // What a Parquet file says of itself at its end: its columns, its row groups, and their extremes.
 import { createHash } from 'node:crypto';
-import { type AsyncBuffer, type FileMetaData, parquetMetadata, parquetSchema, type SchemaTree } from 'hyparquet';
+import { InputError } from '@forestep/core';
+import { type AsyncBuffer, type FileMetaData, parquetMetadata } from 'hyparquet';
 import { LRUCache } from 'lru-cache';
-import { type Edition, isEdition } from '../../editions.js';
 import { checkUnpackedSize } from '../../source.js';
-import { durationPerHour, memberType, readStoredTypes, zoneOf } from '../arrow-schema.js';
-import { PER_HOUR } from '../fields.js';
+import type { StoredColumn } from './columns.js';
 
 export interface Footer {
   metadata: FileMetaData;
@@ -56,52 +55,10 @@ export async function readFooter(
     return [rows - Number(num_rows), rows];
   });
   if (rows !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
+  if (metadata.row_groups[0]?.columns.some(({ meta_data }) => meta_data?.codec === 'LZO'))
+    throw new InputError(`${name} is packed with LZO, which forestep does not read. Save it with Snappy or Zstandard.`);
   checkUnpackedSize(name, file.byteLength, unpacked);
   return { metadata, hash, start, groups };
-}
-
-export interface StoredColumn {
-  name: string;
-  isList: boolean;
-  /** Whether its cells are plain numbers, which need no look at them to be typed. */
-  isNumeric: boolean;
-  /** Set for durations and times of day, which become hours. */
-  perHour?: number;
-  zone?: string;
-  /** Whether the extremes in the footer are cells as they are read. */
-  hasTrueExtremes: boolean;
-}
-
-function isListOfValues({ element, children }: SchemaTree): boolean {
-  const isList = element.converted_type === 'LIST' || element.logical_type?.type === 'LIST';
-  return isList && children[0]?.children.length <= 1 && !children[0].children[0]?.children.length;
-}
-
-/** Says how many units of a time of day make an hour, also in a list. */
-function timePerHour(tree: SchemaTree): number | undefined {
-  const [list] = isListOfValues(tree) ? tree.children : [];
-  const { logical_type: logical, converted_type: converted } = (list?.children[0] ?? list ?? tree).element;
-  const unit = logical?.type === 'TIME' ? `TIME_${logical.unit}` : String(converted);
-  return PER_HOUR[['', 'TIME_MILLIS', 'TIME_MICROS', 'TIME_NANOS'].indexOf(unit)];
-}
-
-export function listStoredColumns({ metadata }: Footer, rules: { edition?: Edition }): StoredColumn[] {
-  const arrowSchema = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
-  const arrowTypes = arrowSchema && isEdition(2, rules) ? readStoredTypes(arrowSchema) : undefined;
-  return parquetSchema(metadata).children.map((tree) => {
-    const { name, type: physical = '', logical_type: logical, converted_type: converted = '' } = tree.element;
-    const type = arrowTypes?.get(name);
-    const perHour = isEdition(3, rules)
-      ? (timePerHour(tree) ?? durationPerHour(type && (memberType(type) ?? type)))
-      : durationPerHour(type);
-    const annotation = logical?.type ?? converted;
-    const isNumeric = /^(INT(32|64)|FLOAT|DOUBLE)$/.test(physical) && /^$|^U?INT/.test(annotation) && !perHour;
-    return {
-      ...{ name, isList: isListOfValues(tree), isNumeric, perHour },
-      zone: zoneOf(type) ?? (logical?.type === 'TIMESTAMP' && logical.isAdjustedToUTC ? 'UTC' : undefined),
-      hasTrueExtremes: isNumeric || physical === 'BOOLEAN' || /^(STRING|UTF8|DATE|TIMESTAMP)/.test(annotation),
-    };
-  });
 }
 
 export interface Chunk {
@@ -114,12 +71,12 @@ export interface Chunk {
   isFull: boolean;
 }
 
-/** Returns a row group's chunks by the names of their columns. Those of a nested column lie together, and count as one. */
+/** Returns a row group's chunks by the stored names of their columns. Those of a nested column lie together, and count as one. */
 export function listChunks({ metadata }: Footer, group: number, columns: StoredColumn[]): Map<string, Chunk> {
   const chunks = new Map<string, Chunk>();
-  const byName = new Map(columns.map((column) => [column.name, column]));
+  const byName = new Map(columns.map((column) => [column.stored, column]));
   for (const { meta_data: about } of metadata.row_groups[group].columns) {
-    if (!about) continue;
+    if (!about || !byName.has(about.path_in_schema[0])) continue;
     const [name] = about.path_in_schema;
     const start = Number(about.dictionary_page_offset || about.data_page_offset);
     const { min_value: least, max_value: most, null_count: gaps, ...exactness } = about.statistics ?? {};

@@ -84,7 +84,12 @@ export async function glanceAt(catalogue: Catalogue, request: ReadRequest, named
   }
   const read = collector.finish();
   // What it would warn of is counted in too few rows.
-  const table = { ...read, source: catalogue.source, columns: read.columns.map((own) => ({ ...own, warnings: [] })) };
+  const table = {
+    ...read,
+    source: catalogue.source,
+    warnings: [...read.warnings, ...catalogue.warnings],
+    columns: read.columns.map((own) => ({ ...own, warnings: [] })),
+  };
   // A mistake in a condition shows now.
   testRows(table, conditions);
   const rowOfPortion: number[] = [];

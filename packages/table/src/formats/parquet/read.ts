@@ -8,8 +8,9 @@ import type { Collector, Slot } from '../../collector.js';
 import { listStoredTests, type StoredTest } from '../../conditions.js';
 import type { ReadRequest } from '../../options.js';
 import { type Source, wholeFile } from '../../source.js';
-import { type Field, listFields } from '../fields.js';
-import { type Chunk, type Footer, listChunks, listStoredColumns, readFooter } from './footer.js';
+import { beginFields, type Field, spreadField } from '../fields.js';
+import { listColumns } from './columns.js';
+import { type Chunk, type Footer, listChunks, readFooter } from './footer.js';
 
 export interface OpenFile {
   bytes: AsyncBuffer;
@@ -67,13 +68,13 @@ export function mayPass(chunks: Map<string, Chunk>, tests: [string, StoredTest][
   });
 }
 
-/** Returns the tests of --where on the columns whose stored cells are what is read. */
+/** Returns the tests of --where on the columns whose stored cells are what is read, by their stored names. */
 export function listTests(footer: Footer, request: ReadRequest): [string, StoredTest][] {
-  const plain = listStoredColumns(footer, request).filter(({ hasTrueExtremes }) => hasTrueExtremes);
-  return listStoredTests(
-    plain.map(({ name }) => name),
-    request,
-  );
+  const plain = request.where
+    ? listColumns(footer, request).stored.filter(({ hasTrueExtremes }) => hasTrueExtremes)
+    : [];
+  const stored = new Map(plain.map(({ name, stored }) => [name, stored]));
+  return listStoredTests([...stored.keys()], request).map(([name, test]) => [stored.get(name) as string, test]);
 }
 
 /** Returns the span without the rows whose stored cells --where rules out. */
@@ -108,26 +109,19 @@ async function countMembers(file: OpenFile, name: string): Promise<number> {
 
 /** Starts the file in the collector. Returns its fields, and the slots of those that were chosen. */
 export async function beginFile(file: OpenFile, collector: Collector): Promise<{ fields: Field[]; slots: Slot[] }> {
-  const fields: Field[] = [];
-  for (const { name, isList, perHour, zone } of listStoredColumns(file.footer, collector.request)) {
-    if (zone) collector.zones.set(name, zone);
-    for (const field of listFields(name, isList ? await countMembers(file, name) : 0, perHour)) fields.push(field);
-  }
-  for (const [name, cell] of collector.folderKeys)
-    if (!fields.some((field) => field.name === name)) fields.push({ name, read: () => cell });
-  const slots = collector.begin(
-    fields.map(({ name }) => name),
-    true,
-    fields.map(({ units }) => units),
-  );
-  collector.unit = 'row';
-  return { fields, slots };
+  const { stored, implied, unread } = listColumns(file.footer, collector.request, collector.folderKeys);
+  const spread: Field[][] = [];
+  for (const column of stored)
+    spread.push(spreadField(column, column.isList ? await countMembers(file, column.stored) : 0));
+  for (const [name, type] of unread) collector.unread.set(name, type);
+  const fields = [...spread.flat(), ...implied];
+  return { fields, slots: beginFields(collector, fields) };
 }
 
 function fillSlot(collector: Collector, { builder }: Slot, { read }: Field, pages: Page[], span: Span): void {
   const set = (cell: unknown, row: number, place: number): void => {
     collector.position = row + 1;
-    builder.setTyped(collector.rows + place, read ? read(cell) : cell);
+    builder.setTyped(collector.rows + place, read ? read(cell, row) : cell);
   };
   if (read || span.picked || !(builder instanceof ColumnBuilder)) {
     visitCells(pages, span, set);
@@ -154,7 +148,7 @@ export async function readSpan(
   for (const batch of range(Math.max(1, Math.ceil(stored.length / atOnce)))) {
     collector.request.signal?.throwIfAborted();
     const pages = await readPages(file, stored.slice(batch * atOnce, (batch + 1) * atOnce), span);
-    // A folder's key is in no page.
+    // A folder's key or a range index is in no page.
     const blank = [{ cells: { length: span.to - span.from } as unknown[], first: span.from }];
     for (const slot of slots) {
       const field = fields[slot.position];
@@ -171,7 +165,7 @@ export async function readParquet(source: Source, collector: Collector): Promise
     ? openStored(source.stored, { access: 'all', signal: request.signal })
     : new Uint8Array(await wholeFile(source)).buffer;
   const footer = await readFooter(bytes, source.name);
-  const [file, tests, columns] = [{ bytes, footer }, listTests(footer, request), listStoredColumns(footer, request)];
+  const [file, tests, columns] = [{ bytes, footer }, listTests(footer, request), listColumns(footer, request).stored];
   const begun = await beginFile(file, collector);
   const spans: Span[] = [];
   for (const [group, [from, to]] of footer.groups.entries())

@@ -1,0 +1,106 @@
+// A row of numbers may hold names, such as years or wavelengths, or a code for each column. It shows that by being
+// unlike every row below it.
+import { extent } from '@forestep/core';
+import { looksLikeDate } from '../cells/dates.js';
+import { looksLikeSentinel } from '../cells/missing.js';
+import { parseNumber } from '../cells/numbers.js';
+import { isValue, isWord, type SampleRow } from './lines.js';
+
+/** More rows and columns make a rare row of data less likely to stand out, and take longer to judge. */
+const JUDGED = { rows: 200, columns: 100 };
+/** With fewer rows below it, too many a first row would be unlike them. */
+const FEWEST_BELOW = 5;
+/** So many numbers are in order by chance in one row of 360. */
+const LONG_RUN = 6;
+
+function readNumber(cell = ''): number {
+  const value = parseNumber(cell, '.');
+  return Number.isNaN(value) ? parseNumber(cell, ',') : value;
+}
+
+const isDate = (cell = ''): boolean => Number.isNaN(readNumber(cell)) && isValue(cell) && looksLikeDate(cell);
+const listSteps = (numbers: number[]): number[] => numbers.slice(1).map((value, at) => value - numbers[at]);
+
+function areOrdered(numbers: number[]): boolean {
+  return [1, -1].some((way) => listSteps(numbers).every((step) => way * step > 0));
+}
+
+/** Rounding leaves the steps of an instrument's grid a little uneven. */
+function areEven(numbers: number[]): boolean {
+  const steps = listSteps(numbers);
+  return steps.length > 1 && steps.every((step) => Math.abs(step / steps[0] - 1) < 0.02);
+}
+
+/** A row's numbers, beside those of the rows below it in the same columns. */
+class Comparison {
+  readonly numbers: number[];
+  private readonly others: number[][];
+
+  constructor({ cells }: SampleRow, below: SampleRow[]) {
+    const columns = [...cells.keys()].filter((at) => !Number.isNaN(readNumber(cells[at]))).slice(0, JUDGED.columns);
+    this.numbers = columns.map((at) => readNumber(cells[at]));
+    this.others = below.slice(0, JUDGED.rows).map((row) => columns.map((at) => readNumber(row.cells[at])));
+  }
+
+  /** Says whether the row has a property that no row below it has. */
+  isAlone(has: (numbers: number[]) => boolean): boolean {
+    return this.others.length >= FEWEST_BELOW && has(this.numbers) && !this.others.some(has);
+  }
+
+  /** Returns the share of its numbers that lie further from those below them than these do from each other. */
+  shareFar(): number {
+    const far = this.numbers.filter((value, at) => {
+      const { min, max, count } = extent(this.others.map((row) => row[at]));
+      return count >= FEWEST_BELOW && !looksLikeSentinel(value) && Math.max(min - value, value - max) > max - min;
+    });
+    return far.length / this.numbers.length;
+  }
+}
+
+/** Says whether the first row of a table, which has values, holds its names. */
+export function holdsNames(row: SampleRow, below: SampleRow[], valued: number[]): boolean {
+  const dated = valued.filter((at) => isDate(row.cells[at]));
+  const rows = below.slice(0, FEWEST_BELOW);
+  if (dated.length > 1 && rows.length > 0 && !rows.some(({ cells }) => dated.some((at) => isDate(cells[at]))))
+    return true;
+  const comparison = new Comparison(row, below);
+  const { numbers } = comparison;
+  if (numbers.length < 2 || dated.length > 0 || new Set(numbers).size < numbers.length) return false;
+  const areYears = (own: number[]): boolean =>
+    own.every((year) => Number.isInteger(year) && year > 1500 && year < 2500);
+  // A word above numbers is a name for certain, unless it stands for a gap.
+  const hasName = valued.some((at) => isWord(row.cells[at] ?? '') && /^[\p{L}_]{2}/u.test(row.cells[at]));
+  return (
+    comparison.isAlone(areEven) ||
+    comparison.isAlone((own) => areYears(own) && (areOrdered(own) || own.length >= LONG_RUN)) ||
+    comparison.isAlone((own) => own.length >= (hasName ? 3 : LONG_RUN) && areOrdered(own)) ||
+    (comparison.shareFar() >= 0.8 && (hasName || areOrdered(numbers) || numbers.every(Number.isInteger)))
+  );
+}
+
+/**
+ * Says whether a row under the header holds codes, such as how to transform each column, or the columns' numbers. New
+ * rows for a model may well lie far from each other, so only in `training` is that enough.
+ */
+export function holdsCodes(row: SampleRow, below: SampleRow[], training: boolean): boolean {
+  const comparison = new Comparison(row, below);
+  const [{ numbers }, [label]] = [comparison, row.cells];
+  if (numbers.length < 2 || below.length === 0 || row.cells.some(isDate)) return false;
+  const areWhole = numbers.every(Number.isInteger);
+  const areAll = (is: (cell: string) => boolean): boolean => below.every(({ cells }) => is(cells[0]));
+  const isLabelled = isWord(label) && (areAll(isValue) || (label.endsWith(':') && areAll((own) => !own.endsWith(':'))));
+  const isFar = comparison.shareFar() >= 0.8;
+  if (isLabelled) {
+    const areSmall = areWhole && numbers.every((value) => Math.abs(value) < 10);
+    return isFar || (areSmall && areAll(isDate)) || comparison.isAlone((own) => own.every(Number.isInteger));
+  }
+  // Brackets make a number negative.
+  const counts = (own: number[]): boolean =>
+    own.length > 2 && own.every((value, at) => Math.abs(value) === at + Math.abs(own[0]));
+  if (Math.abs(numbers[0]) <= 3 && areWhole && !isDate(below[0].cells[0]) && isValue(label) && !isFar)
+    return comparison.isAlone((own) => own.length >= LONG_RUN && counts(own));
+  return (
+    (areWhole && Math.abs(numbers[0]) <= 3 && comparison.isAlone(counts)) ||
+    (training && isFar && areWhole && !isValue(label) && numbers.length > 2 && new Set(numbers).size > 1)
+  );
+}
