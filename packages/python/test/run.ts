@@ -17,6 +17,8 @@ const program = python(
     'xarray',
     'netCDF4',
     'pyarrow',
+    'duckdb',
+    'deltalake',
     'shapely',
     'matplotlib',
     'ruff',

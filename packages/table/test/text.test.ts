@@ -107,7 +107,7 @@ describe('guesses are told, and can be overridden', () => {
     expect(() => findColumn(table, ' x', '--by')).toThrow(/could be any of/);
   });
 
-  test('files stack by name, and other columns are refused', async () => {
+  test('files stack by name, and another table is refused', async () => {
     expect(cellsOf(await readTable([fileWith('a,b\n1,2\n'), fileWith('b;a\n4,5;3\n')]))).toEqual({
       a: ['1', '3'],
       b: ['2', '4.5'],

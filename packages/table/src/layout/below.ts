@@ -3,19 +3,27 @@ import type { ReadRequest } from '../options.js';
 import { countFilled, isValue, type Layout, type SampleRow } from './lines.js';
 import { holdsCodes } from './numerals.js';
 
+const MOST_LEVELS = 5;
 const MOST_CODE_ROWS = 3;
 const ROWS_COMPARED = 300;
 
 /** Under names on several levels, pandas gives the index's names a line of their own, which is otherwise empty. */
-function nameIndex(layout: Layout, rows: SampleRow[]): Layout {
+function nameIndex(layout: Layout, rows: SampleRow[], { expected }: ReadRequest): Layout {
   const { header, nameRows, subheadings, dataLine } = layout;
-  const own = rows.find(({ line, cells }) => line > nameRows[0].line && line <= dataLine && cells.at(-1) === '');
-  const [upper, lower] = [2, 1].map((up) => rows.find(({ line }) => line === (own?.line ?? 0) - up)?.cells ?? []);
-  const count = own ? countFilled(own) : 0;
-  const isLevel = (cells: string[]): boolean =>
+  const at = rows.findIndex(
+    ({ line, cells }) =>
+      line > nameRows[0].line && cells.at(-1) === '' && (line <= dataLine || expected?.names.includes(cells[0])),
+  );
+  if (at < 2 || rows[at].line > nameRows[0].line + MOST_LEVELS) return layout;
+  const [upper, lower, own] = rows.slice(at - 2, at + 1);
+  const names = own.cells.slice(0, countFilled(own));
+  const count = names.length;
+  const isLevel = ({ cells }: SampleRow): boolean =>
     cells.length === header.length && !cells.slice(1, count).some(Boolean) && Boolean(cells[count]);
-  const names = own?.cells.slice(0, count) ?? [];
-  if (!own || count === 0 || names.some((name) => name === '' || isValue(name)) || ![upper, lower].every(isLevel))
+  // The same shape could be a header, its units, and a first row with nothing but its label.
+  const mayBeRow =
+    (upper.cells[0] !== '' && lower.cells[0] === '') || rows.slice(at + 1).some(({ cells }) => cells[0] === names[0]);
+  if (count === 0 || names.some((name) => name === '' || isValue(name)) || ![upper, lower].every(isLevel) || mayBeRow)
     return layout;
   return {
     ...layout,
@@ -41,6 +49,6 @@ function passCodes(layout: Layout, rows: SampleRow[], request: ReadRequest): Lay
 
 export function settleBelowHeader(layout: Layout, rows: SampleRow[], request: ReadRequest): Layout {
   if (layout.headerLine === 0) return layout;
-  const named = nameIndex(layout, rows);
+  const named = nameIndex(layout, rows, request);
   return request.dataLine ? { ...named, dataLine: request.dataLine } : passCodes(named, rows, request);
 }

@@ -10,8 +10,8 @@ import { isValue, isWord, type SampleRow } from './lines.js';
 const JUDGED = { rows: 200, columns: 100 };
 /** With fewer rows below it, too many a first row would be unlike them. */
 const FEWEST_BELOW = 5;
-/** So many numbers are in order by chance in one row of 360. */
-const LONG_RUN = 6;
+/** So many numbers are in order by chance in one row of 20,000. */
+const LONG_RUN = 8;
 
 function readNumber(cell = ''): number {
   const value = parseNumber(cell, '.');
@@ -25,10 +25,15 @@ function areOrdered(numbers: number[]): boolean {
   return [1, -1].some((way) => listSteps(numbers).every((step) => way * step > 0));
 }
 
-/** Rounding leaves the steps of an instrument's grid a little uneven. */
+/** Rounding leaves the steps of an instrument's grid a little uneven. Two steps are alike too often to allow for that. */
 function areEven(numbers: number[]): boolean {
   const steps = listSteps(numbers);
-  return steps.length > 1 && steps.every((step) => Math.abs(step / steps[0] - 1) < 0.02);
+  return steps.length > 1 && steps.every((step) => Math.abs(step / steps[0] - 1) < (steps.length > 2 ? 0.02 : 1e-9));
+}
+
+/** The first few columns may have letters. Brackets make a number negative. */
+function numberColumns([first, ...rest]: number[]): boolean {
+  return Math.abs(first) <= 3 && rest.every((value, at) => Math.abs(value) === Math.abs(first) + at + 1);
 }
 
 /** A row's numbers, beside those of the rows below it in the same columns. */
@@ -67,7 +72,7 @@ export function holdsNames(row: SampleRow, below: SampleRow[], valued: number[])
   const { numbers } = comparison;
   if (numbers.length < 2 || dated.length > 0 || new Set(numbers).size < numbers.length) return false;
   const areYears = (own: number[]): boolean =>
-    own.every((year) => Number.isInteger(year) && year > 1500 && year < 2500);
+    own.every((year) => Number.isInteger(year) && year >= 1750 && year <= 2100);
   // A word above numbers is a name for certain, unless it stands for a gap.
   const hasName = valued.some((at) => isWord(row.cells[at] ?? '') && /^[\p{L}_]{2}/u.test(row.cells[at]));
   return (
@@ -94,13 +99,9 @@ export function holdsCodes(row: SampleRow, below: SampleRow[], training: boolean
     const areSmall = areWhole && numbers.every((value) => Math.abs(value) < 10);
     return isFar || (areSmall && areAll(isDate)) || comparison.isAlone((own) => own.every(Number.isInteger));
   }
-  // Brackets make a number negative.
-  const counts = (own: number[]): boolean =>
-    own.length > 2 && own.every((value, at) => Math.abs(value) === at + Math.abs(own[0]));
-  if (Math.abs(numbers[0]) <= 3 && areWhole && !isDate(below[0].cells[0]) && isValue(label) && !isFar)
-    return comparison.isAlone((own) => own.length >= LONG_RUN && counts(own));
-  return (
-    (areWhole && Math.abs(numbers[0]) <= 3 && comparison.isAlone(counts)) ||
-    (training && isFar && areWhole && !isValue(label) && numbers.length > 2 && new Set(numbers).size > 1)
-  );
+  if (!areWhole || numbers.length < 3) return false;
+  // A label that is a number too leaves only the numbers to go by.
+  const hasOnlyNumbers = isValue(label) && !isDate(below[0].cells[0]) && !isFar;
+  if (comparison.isAlone(numberColumns)) return !hasOnlyNumbers || numbers.length >= 5;
+  return training && isFar && !isValue(label) && new Set(numbers).size > 1;
 }
