@@ -15,14 +15,15 @@ export function pickRows(columns, rows) {
   return Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, rows.map((row) => cells[row])]));
 }
 
-export function parquetBytes(columns, rowGroupSize = 20_000, like = columns) {
+export function parquetBytes(columns, rowGroupSize = 20_000, like = columns, notes = undefined) {
   const columnData = Object.entries(columns).map(([name, data]) => ({
     name,
     data,
     type: typeOf(like[name]),
     nullable: true,
   }));
-  return Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize }));
+  const kvMetadata = notes && [{ key: 'pandas', value: JSON.stringify(notes) }];
+  return Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize, kvMetadata }));
 }
 
 /** Returns each file's name and bytes. With `by`, that column becomes the folders' key. */

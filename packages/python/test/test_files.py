@@ -9,7 +9,8 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from deltalake import DeltaTable, write_deltalake
+from conftest import command, read_csv
+from deltalake import DeltaTable, QueryBuilder, write_deltalake
 from pyarrow import feather
 
 import forestep
@@ -24,8 +25,12 @@ def make_noise(seed=0):
     return pd.DataFrame(np.random.default_rng(seed).normal(size=(ROWS, 3)).round(2), columns=["a", "b", "y"])
 
 
-def describe(data, **options):
-    return {column["name"]: column for column in forestep.inspect(data, **options)["columns"]}
+def describe(path, *flags):
+    return {column["name"]: column for column in json.loads(command("inspect", path, "--json", *flags))["columns"]}
+
+
+def read(path, *flags):
+    return read_csv(command("features", path, *flags))
 
 
 @pytest.fixture(params=WRITERS)
@@ -47,7 +52,7 @@ def test_no_index_is_a_candidate_unless_it_is_named_as_one(save):
             == forestep.select(indexed, "y", trees=10).selected
             == []
         )
-    year = describe(save(years), where="year>=1900")["year"]
+    year = describe(save(years), "--where", "year>=1900")["year"]
     assert (year["min"], year["max"]) == (1900, 2038)
     assert forestep.select(save(years), "y", candidates="year,a", trees=10).selected == ["year"]
 
@@ -63,7 +68,9 @@ def test_a_period_is_its_start(save):
     frequencies = ["Y", "Y-JUN", "Q", "Q-FEB", "M", "3M", "W", "W-WED", "B", "D", "h", "15min", "s", "ms"]
     frame = pd.DataFrame({own: pd.period_range("1969-12-24", periods=30, freq=own) for own in frequencies})
     frame.iloc[3] = pd.NaT
-    pd.testing.assert_frame_equal(forestep.features(save(frame)), forestep.features(frame))
+    for name, cells in read(save(frame)).items():
+        starts = pd.to_datetime(cells, format="ISO8601", utc=True).dt.tz_localize(None)
+        assert starts.tolist() == frame[name].dt.start_time.tolist(), name
     assert {column["type"] for column in describe(save(frame)).values()} == {"date"}
 
 
@@ -82,7 +89,7 @@ def test_categories_codes_and_names_on_two_levels_give_the_model_of_the_frame(sa
     )
     assert of_file.result == of_frame.result
     pd.testing.assert_frame_equal(forestep.predict(of_file, frame), forestep.predict(of_frame, path))
-    assert describe(path, numbers="code")["code"]["max"] == 30
+    assert describe(path, "--numbers", "code")["code"]["max"] == 30
 
 
 @pytest.mark.parametrize("compression", ["uncompressed", "lz4", "zstd"])
@@ -94,8 +101,9 @@ def test_polars_arrow_files_are_whole(compression, tmp_path):
     )
     frame.write_ipc(tmp_path / "table", compression=compression)
     frame.write_parquet(tmp_path / "same")
-    assert describe(tmp_path / "table") == describe(tmp_path / "same") == describe(frame)
-    assert (forestep.features(tmp_path / "table").x == counts % 1000 / 8).all()
+    assert describe(tmp_path / "table") == describe(tmp_path / "same")
+    assert [column["type"] for column in describe(tmp_path / "table").values()] == ["number", "category", "category"]
+    assert (read(tmp_path / "table").x == counts % 1000 / 8).all()
 
 
 def test_a_decimal_is_the_nearest_number(tmp_path):
@@ -103,7 +111,7 @@ def test_a_decimal_is_the_nearest_number(tmp_path):
         feather.write_feather(
             pa.table({"price": pa.array([Decimal("-1.61"), Decimal("0.07")], kind)}), tmp_path / "table"
         )
-        assert forestep.features(tmp_path / "table").price.tolist() == [-1.61, 0.07]
+        assert read(tmp_path / "table").price.tolist() == [-1.61, 0.07]
 
 
 @pytest.mark.parametrize("writer", ["polars parquet", "polars arrow", "duckdb parquet", "duckdb arrow"])
@@ -125,8 +133,8 @@ def test_a_column_of_another_type_is_left_out_unless_it_is_named(writer, tmp_pat
             forestep.select(path, "y", **naming)
 
 
-def read_sorted(data):
-    return forestep.features(data).sort_values(["a", "b", "y"], ignore_index=True)[["a", "b", "y", "site"]]
+def in_order(frame):
+    return frame.sort_values(["a", "b", "y"], ignore_index=True)[["a", "b", "y", "site"]]
 
 
 def test_a_delta_table_is_its_current_version_through_every_change(tmp_path):
@@ -138,8 +146,9 @@ def test_a_delta_table_is_its_current_version_through_every_change(tmp_path):
         )
 
     def check():
-        current = DeltaTable(path).to_pyarrow_table()
-        pd.testing.assert_frame_equal(read_sorted(path), read_sorted(current))
+        current = pa.table(QueryBuilder().register("own", DeltaTable(path)).execute("select * from own").read_all())
+        current = pl.DataFrame(current).to_pandas()
+        pd.testing.assert_frame_equal(in_order(read(path)), in_order(current), check_dtype=False)
         return current
 
     write(0)
@@ -154,20 +163,16 @@ def test_a_delta_table_is_its_current_version_through_every_change(tmp_path):
     DeltaTable(path).update({"y": "y + 100"}, predicate="b > 0")
     write(3, mode="append")
     DeltaTable(path).optimize.compact()
-    current = check().to_pandas()
+    current = check()
 
     (partition,) = path.glob("site=a*")
     for data in (path.parent, f"{path}/*/*.parquet"):
-        assert forestep.inspect(data)["rows"] == len(current)
-    assert (
-        forestep.inspect(partition)["rows"]
-        == forestep.inspect(path, where="site=a b")["rows"]
-        == sum(current.site == "a b")
-    )
+        assert len(read(data)) == len(current)
+    assert len(read(partition)) == len(read(path, "--where", "site=a b")) == sum(current.site == "a b")
 
     (path / "_delta_log" / f"{5:020}.json").unlink()
     with pytest.raises(ValueError, match="lacks version 5"):
-        forestep.inspect(path)
+        forestep.select(path, "y")
 
 
 @pytest.mark.parametrize(
@@ -183,9 +188,9 @@ def test_a_delta_table_is_its_current_version_through_every_change(tmp_path):
 )
 def test_what_a_delta_log_needs_beyond_that_is_refused_by_name(change, problem, tmp_path):
     write_deltalake(tmp_path, make_noise(), configuration={"delta.enableDeletionVectors": "true"})
-    assert forestep.inspect(tmp_path)["rows"] == ROWS
+    assert len(read(tmp_path)) == ROWS
     (first,) = tmp_path.glob("_delta_log/*.json")
     (add,) = [action["add"] for action in map(json.loads, first.read_text().splitlines()) if "add" in action]
     first.with_name(f"{1:020}.json").write_text(json.dumps(change(add)))
     with pytest.raises(ValueError, match=problem):
-        forestep.inspect(tmp_path)
+        forestep.select(tmp_path, "y")
