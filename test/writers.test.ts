@@ -55,7 +55,7 @@ describe("a huge folder of pandas' files, of which the later ones add columns", 
     const far = await withCluster(['head', 'worker'], ({ url }) => select(folder, { ...options, redis: url }));
     expect([far.selected, far.risk]).toEqual([result.selected, result.risk]);
     const forecasts = await predict(result.model, folder, { where: 'serial>=203998', keep: 'serial' });
-    expect([...forecasts.columns.serial]).toEqual(['203998', '203999']);
+    expect(forecasts.kept.serial).toEqual(['203998', '203999']);
   });
 
   test('is read without those notes for a model of an earlier release', async () => {

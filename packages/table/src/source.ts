@@ -98,8 +98,7 @@ async function* readObject(file: StoredFile | undefined, signal?: AbortSignal): 
     start < file.size;
     start = end, end += OBJECT_BYTES
   ) {
-    const bytes = Buffer.from(await readRange(file, start, Math.min(end, file.size), { access: 'all', signal }));
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
+    yield* inChunks(Buffer.from(await readRange(file, start, Math.min(end, file.size), { access: 'all', signal })));
   }
 }
 
@@ -129,6 +128,10 @@ export async function openSource(path: string, signal?: AbortSignal, listed?: St
   if (!stored) return source;
   if (isInStore(path)) return { ...source, reopen, stored: stored.size > SMALL_OBJECT ? stored : undefined };
   return { ...source, reopen, stored, file: { path, size: stored.size } };
+}
+
+export async function* inChunks(whole: Buffer): AsyncGenerator<Buffer> {
+  for (let start = 0; start < whole.length; start += CHUNK_BYTES) yield whole.subarray(start, start + CHUNK_BYTES);
 }
 
 /** Reads all bytes, for formats that cannot be read as a stream. */

@@ -92,6 +92,13 @@ describe('a row of codes under the header', () => {
   });
 
   test.each([
+    ['with its label elsewhere', 'a,key,b,c', '2,Transform:,6,5', (row) => `${50 + (row % 7)}.5,${monthOf(row)}`, 2],
+    ['without a label', 'a,b,c', '2,6,5', false, 3],
+  ])('%s is skipped too', async (_, header, codes, label, count) => {
+    expect(await read(write([header, codes], count, { label }))).toEqual(await read(write([header], count, { label })));
+  });
+
+  test.each([
     ['zeros with a date', '1999-12-01,0,0,1', { label: monthOf }],
     ['no date', ',51,49,50', { label: monthOf }],
     ['codes for gaps', 'site x,-999,-999,9999', {}],

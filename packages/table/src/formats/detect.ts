@@ -57,7 +57,7 @@ export function isZip({ head }: Source): boolean {
 
 /** Says whether each line is a label with numbered cells. Times of day look so too, but have no other kind beside them. */
 function isLibsvm(start: string, isWhole: boolean): boolean {
-  const lines = start.replace(/#.*/g, '').split('\n');
+  const lines = start.replace(/#.*/g, '').split(/[\r\n]/);
   const words = (isWhole ? lines : lines.with(-1, lines[lines.length - 1].replace(/\S*$/, ''))).map((line) =>
     line.trim().split(/\s+/),
   );

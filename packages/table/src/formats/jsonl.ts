@@ -3,7 +3,7 @@
 import { byteSize, counted, errorMessage, InputError, listed, quote, range } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { describeNesting, LIMITS } from '../limits.js';
-import { openSource, type Source, wholeFile } from '../source.js';
+import { inChunks, openSource, type Source, wholeFile } from '../source.js';
 import { decodeChunks } from '../text/decoding.js';
 import { findJsonTables } from './json-tables.js';
 
@@ -109,11 +109,8 @@ async function eachRecord(
 export async function readJsonLines(source: Source, collector: Collector): Promise<void> {
   const { reopen } = source;
   const bytes = reopen ? undefined : await wholeFile(source);
-  async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
-    for (let start = 0; start < whole.length; start += 1 << 16) yield whole.subarray(start, start + (1 << 16));
-  }
   const again = async (): Promise<Source> =>
-    bytes ? { ...source, chunks: pieces(bytes) } : openSource(reopen as string, collector.request.signal);
+    bytes ? { ...source, chunks: inChunks(bytes) } : openSource(reopen as string, collector.request.signal);
 
   const names = new Set<string>();
   let rows = 0;

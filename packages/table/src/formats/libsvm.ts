@@ -2,17 +2,26 @@
 import { counted, InputError, quote } from '@forestep/core';
 import type { Collector } from '../collector.js';
 import { LIMITS } from '../limits.js';
-import { type Source, wholeFile } from '../source.js';
+import { inChunks, type Source, wholeFile } from '../source.js';
+import { decodeChunks } from '../text/decoding.js';
 
 const CELL = /^(qid|\d+):([^:]+)$/;
 
+async function readLines(source: Source, collector: Collector): Promise<string[]> {
+  const lines = [''];
+  for await (const text of decodeChunks({ ...source, chunks: inChunks(await wholeFile(source)) }, collector)) {
+    const [first, ...others] = text.split('\n');
+    lines[lines.length - 1] += first;
+    for (const line of others) lines.push(line);
+  }
+  return lines;
+}
+
 /** Calls `visit` with each row's cells, by the names label, qid, and x with the number. */
-function eachRow(bytes: Buffer, collector: Collector, visit: (cells: Map<string, string>) => void): void {
-  collector.position = 0;
-  for (let start = 0, end = 0; start < bytes.length; start = end) {
-    end = bytes.indexOf('\n', start) + 1 || bytes.length;
-    collector.position++;
-    const [label, ...pairs] = bytes.toString('utf8', start, end).replace(/#.*/s, '').trim().split(/\s+/);
+function eachRow(lines: string[], collector: Collector, visit: (cells: Map<string, string>) => void): void {
+  for (const [at, line] of lines.entries()) {
+    collector.position = at + 1;
+    const [label, ...pairs] = line.replace(/#.*/, '').trim().split(/\s+/);
     if (label === '') continue;
     const cells = new Map([['label', label]]);
     for (const pair of pairs) {
@@ -27,11 +36,11 @@ function eachRow(bytes: Buffer, collector: Collector, visit: (cells: Map<string,
 }
 
 export async function readLibsvm(source: Source, collector: Collector): Promise<void> {
-  const bytes = await wholeFile(source);
+  const lines = await readLines(source, collector);
   // A model's column that these rows never name is 0 in all of them.
   const found = new Set(collector.request.expected?.names.filter((name) => /^x\d+$/.test(name)));
   let rows = 0;
-  eachRow(bytes, collector, (cells) => {
+  eachRow(lines, collector, (cells) => {
     rows++;
     for (const name of cells.keys()) found.add(name);
     if (found.size > LIMITS.columns)
@@ -41,7 +50,7 @@ export async function readLibsvm(source: Source, collector: Collector): Promise<
   collector.absentCell = 0;
   const slots = collector.begin(names);
   collector.reserve(rows);
-  eachRow(bytes, collector, (cells) => {
+  eachRow(lines, collector, (cells) => {
     for (const { position, builder } of slots) builder.setText(collector.rows, cells.get(names[position]) ?? '0');
     collector.rows++;
   });

@@ -10,9 +10,10 @@ const ROWS_COMPARED = 300;
 /** Under names on several levels, pandas gives the index's names a line of their own, which is otherwise empty. */
 function nameIndex(layout: Layout, rows: SampleRow[], { expected }: ReadRequest): Layout {
   const { header, nameRows, subheadings, dataLine } = layout;
+  const last = header.findLastIndex(Boolean);
   const at = rows.findIndex(
     ({ line, cells }) =>
-      line > nameRows[0].line && cells.at(-1) === '' && (line <= dataLine || expected?.names.includes(cells[0])),
+      line > nameRows[0].line && cells[last] === '' && (line <= dataLine || expected?.names.includes(cells[0])),
   );
   if (at < 2 || rows[at].line > nameRows[0].line + MOST_LEVELS) return layout;
   const [upper, lower, own] = rows.slice(at - 2, at + 1);
@@ -49,6 +50,6 @@ function passCodes(layout: Layout, rows: SampleRow[], request: ReadRequest): Lay
 
 export function settleBelowHeader(layout: Layout, rows: SampleRow[], request: ReadRequest): Layout {
   if (layout.headerLine === 0) return layout;
-  const named = nameIndex(layout, rows, request);
+  const named = nameIndex(layout, rows.filter(countFilled), request);
   return request.dataLine ? { ...named, dataLine: request.dataLine } : passCodes(named, rows, request);
 }

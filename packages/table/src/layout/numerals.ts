@@ -25,10 +25,11 @@ function areOrdered(numbers: number[]): boolean {
   return [1, -1].some((way) => listSteps(numbers).every((step) => way * step > 0));
 }
 
-/** Rounding leaves the steps of an instrument's grid a little uneven. Two steps are alike too often to allow for that. */
+/** Rounding leaves the steps of an instrument's grid a little uneven. Three measurements are even too often to count. */
 function areEven(numbers: number[]): boolean {
   const steps = listSteps(numbers);
-  return steps.length > 1 && steps.every((step) => Math.abs(step / steps[0] - 1) < (steps.length > 2 ? 0.02 : 1e-9));
+  const fewest = numbers.every(Number.isInteger) ? 3 : 4;
+  return numbers.length >= fewest && steps.every((step) => Math.abs(step / steps[0] - 1) < 0.02);
 }
 
 /** The first few columns may have letters. Brackets make a number negative. */
@@ -56,7 +57,12 @@ class Comparison {
   shareFar(): number {
     const far = this.numbers.filter((value, at) => {
       const { min, max, count } = extent(this.others.map((row) => row[at]));
-      return count >= FEWEST_BELOW && !looksLikeSentinel(value) && Math.max(min - value, value - max) > max - min;
+      return (
+        count >= FEWEST_BELOW &&
+        max > min &&
+        !looksLikeSentinel(value) &&
+        Math.max(min - value, value - max) > max - min
+      );
     });
     return far.length / this.numbers.length;
   }
@@ -88,20 +94,21 @@ export function holdsNames(row: SampleRow, below: SampleRow[], valued: number[])
  * rows for a model may well lie far from each other, so only in `training` is that enough.
  */
 export function holdsCodes(row: SampleRow, below: SampleRow[], training: boolean): boolean {
-  const comparison = new Comparison(row, below);
-  const [{ numbers }, [label]] = [comparison, row.cells];
-  if (numbers.length < 2 || below.length === 0 || row.cells.some(isDate)) return false;
-  const areWhole = numbers.every(Number.isInteger);
-  const areAll = (is: (cell: string) => boolean): boolean => below.every(({ cells }) => is(cells[0]));
-  const isLabelled = isWord(label) && (areAll(isValue) || (label.endsWith(':') && areAll((own) => !own.endsWith(':'))));
+  const [comparison, { cells }] = [new Comparison(row, below), row];
+  const { numbers } = comparison;
+  if (numbers.length < 2 || below.length === 0 || cells.some(isDate)) return false;
+  const hasBelow = (at: number, is: (cell: string) => boolean): boolean => below.every((own) => is(own.cells[at]));
+  const isLabel = (cell: string, at: number): boolean =>
+    isWord(cell) && (hasBelow(at, isValue) || (cell.endsWith(':') && hasBelow(at, (own) => !own.endsWith(':'))));
+  const areWhole = (own: number[]): boolean => own.every(Number.isInteger);
+  const areSmall = areWhole(numbers) && numbers.every((value) => Math.abs(value) < 10);
   const isFar = comparison.shareFar() >= 0.8;
-  if (isLabelled) {
-    const areSmall = areWhole && numbers.every((value) => Math.abs(value) < 10);
-    return isFar || (areSmall && areAll(isDate)) || comparison.isAlone((own) => own.every(Number.isInteger));
-  }
-  if (!areWhole || numbers.length < 3) return false;
-  // A label that is a number too leaves only the numbers to go by.
-  const hasOnlyNumbers = isValue(label) && !isDate(below[0].cells[0]) && !isFar;
-  if (comparison.isAlone(numberColumns)) return !hasOnlyNumbers || numbers.length >= 5;
-  return training && isFar && !isValue(label) && new Set(numbers).size > 1;
+  const lacksDate = cells.slice(0, JUDGED.columns).some((cell, at) => cell !== '' && hasBelow(at, isDate));
+  // A word for a gap may stand in any column of numbers, and so only the first one or that of the dates has a label.
+  const hasLabel = isLabel(cells[0], 0) || (lacksDate && cells.some(isWord));
+  if (hasLabel && (isFar || (areSmall && lacksDate) || comparison.isAlone(areWhole))) return true;
+  if (!areWhole(numbers) || numbers.length < 3) return false;
+  // A few small counts are in order by chance.
+  if (comparison.isAlone(numberColumns)) return !isValue(cells[0]) || lacksDate || isFar || numbers.length >= 5;
+  return training && isFar && (areSmall || !isValue(cells[0])) && new Set(numbers).size > 1;
 }

@@ -68,10 +68,16 @@ function merit(rows: SampleRow[]): number {
 function checkByWidth(guess: string, lines: { line: number; text: string }[]): string {
   const filled = lines.filter(({ text }) => text.trim() !== '');
   const others = CANDIDATES.filter((candidate) => candidate !== SPACES);
-  for (const some of [filled.slice(0, 20), filled.slice(Math.max(-20, -(filled.length >> 1)))]) {
+  const last = filled.slice(Math.max(-20, -(filled.length >> 1)));
+  // The last lines may have a footer.
+  for (const [some, share] of [
+    [filled.slice(0, 20), 1],
+    [last, 0.85],
+  ] as const) {
     const isEven = (delimiter: string): boolean => {
       const rows = splitRows(some, delimiter);
-      return rows.every((row) => countFilled(row) > 1 && row.cells.length === rows[0].cells.length);
+      const width = commonWidth(rows);
+      return rows.filter((row) => countFilled(row) > 1 && row.cells.length === width).length >= share * rows.length;
     };
     const even = some.length < 3 || isEven(guess) ? guess : others.find(isEven);
     if (even) return even;
