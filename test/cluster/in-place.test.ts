@@ -148,6 +148,19 @@ describe.concurrent('in a store', () => {
     expect(stderr).not.toMatch(/hunter2|AKIA/);
   });
 
+  test('a Delta table is its current version, also from one of its partitions', async ({ skip }) => {
+    if (!store) skip(NO_STORE);
+    const actions = [{ add: { path: 'day=1/old' } }, { remove: { path: 'day=1/old' } }, { add: { path: 'day=1/new' } }];
+    const log = actions.map((action, at) => [
+      `_delta_log/${String(at).padStart(20, '0')}.json`,
+      JSON.stringify(action),
+    ]);
+    const data = Object.entries({ old: [1], new: [2, 3] }).map(([name, y]) => [`day=1/${name}`, parquetBytes({ y })]);
+    const table = await store.put([...log, ...data], 'delta');
+    for (const path of [table, `${table}/day=1`])
+      expect((await cliJson(['inspect', path], { env: describeStore(store.url) })).rows).toBe(2);
+  });
+
   test('retries have a bound', async ({ skip }) => {
     if (!store) skip(NO_STORE);
     const proxy = Object.assign(await store.proxy(), { fault: () => 'throttle' });

@@ -1,7 +1,8 @@
 // Every format fills a collector. It holds the chosen columns of one table, over one file or several.
 import { byteSize, counted, InputError, listed, quote } from '@forestep/core';
 import { type CellSink, ColumnBuilder, type Cursor } from './cells/builder.js';
-import { checkDeclarations, type Declared, listDeclarations, resolveDeclarations } from './cells/declared.js';
+import { listDeclarations } from './cells/declared.js';
+import { type ColumnRules, checkNamed, resolveRules } from './cells/rules.js';
 import { unifySpellings } from './cells/spelling.js';
 import { dropHiddenCodes } from './cells/strays.js';
 import { warnOfSuspects } from './cells/suspects.js';
@@ -11,9 +12,9 @@ import { EDITION, isEdition } from './editions.js';
 import { SkippedLines } from './layout/skipping.js';
 import { LIMITS } from './limits.js';
 import { availableMemory } from './machine.js';
-import { describeUnread, knownNames, matchNames, refuseUnread, uniqueNames } from './names.js';
+import { describeUnread, knownNames, uniqueNames } from './names.js';
 import type { ReadRequest } from './options.js';
-import { type ColumnReading, convertUnits, matchReadings } from './readings.js';
+import { convertUnits } from './readings.js';
 import { findIndexes, numbersRows } from './row-labels.js';
 import { Stack } from './stacking.js';
 import type { Column, Table } from './table.js';
@@ -33,12 +34,6 @@ export interface Traits {
   isText?: boolean;
   isNamedIndex?: boolean;
 }
-
-const TYPE_OPTIONS = [
-  ['numbers', 'number'],
-  ['categories', 'category'],
-  ['dates', 'date'],
-] as const;
 
 export class Collector implements Cursor {
   rows = 0;
@@ -75,12 +70,10 @@ export class Collector implements Cursor {
   private lacking: { names: string[]; from: number } = { names: [], from: 0 };
   private readonly builders = new Map<string, ColumnBuilder>();
   private readonly copies = new Map<string, WrittenCells>();
-  private known = new Map<string, ColumnReading>();
+  private readonly rules = new Map<string, ColumnRules>();
   private readonly units = new Map<string, string>();
   private capacity = 0;
   private expected = 0;
-  private readonly declared = new Map<string, Declared>();
-  private hasMissingByColumn = false;
   private isChecked = false;
 
   constructor(readonly request: ReadRequest) {
@@ -113,7 +106,10 @@ export class Collector implements Cursor {
       this.lacking = { names: adds, from: 0 };
       this.fillLacking();
     }
-    if (this.filesLeft === 0 && !this.isChecked) this.checkNamed();
+    if (this.filesLeft === 0 && !this.isChecked) {
+      checkNamed({ source: listed(this.stack.files, 3), names: this.names, unread: this.unread }, this.request);
+      this.isChecked = true;
+    }
     if (isFirst) this.reserve(this.expected);
     this.lacking = { names: lacks, from: this.rows };
     for (const [position, name] of names.entries()) {
@@ -167,10 +163,10 @@ export class Collector implements Cursor {
     );
     const columns = [...this.builders.values()].map((builder): Column => {
       const { name } = builder;
-      const known = this.known.get(name);
+      const { known, declared } = this.rules.get(name) as ColumnRules;
       const typed = finishColumn(builder, this.rows, {
         dateOrder: request.dateOrder ?? known?.dateOrder,
-        declared: this.declared.get(name) as Declared,
+        declared,
         edition: request.edition,
         known,
         isTime: times.has(name),
@@ -188,7 +184,7 @@ export class Collector implements Cursor {
       return this.namedIndexes.has(name) ? { ...column, isNamedIndex: true } : column;
     });
     if (!request.expected) {
-      const guessed = columns.filter(({ name }) => this.declared.get(name)?.guessesCodes);
+      const guessed = columns.filter(({ name }) => this.rules.get(name)?.declared.guessesCodes);
       if (isEdition(3, request)) dropHiddenCodes(guessed);
       warnOfSuspects(guessed, request);
     }
@@ -207,7 +203,8 @@ export class Collector implements Cursor {
       written: new Map([...this.copies].map(([name, { cells }]) => [name, cells])),
       guesses: this.guesses,
       edition: request.edition ?? EDITION,
-      hasMissingByColumn: this.hasMissingByColumn || undefined,
+      hasMissingByColumn:
+        listDeclarations(request, this.names).some(({ columns, value }) => columns && value === undefined) || undefined,
       skipped: this.skipped.ranges.sort((a, b) => (a.file === b.file ? a.from - b.from : 0)),
       warnings: [
         ...new Set([
@@ -232,28 +229,11 @@ export class Collector implements Cursor {
 
   private makeBuilders(added: string[]): void {
     const { names, request } = this;
-    const forced = new Map<string, 'number' | 'category' | 'date'>();
-    for (const name of this.declaredCategories) forced.set(name, 'category');
-    if (request.expected) this.known = matchReadings(names, request.expected);
-    for (const [name, { type }] of this.known) forced.set(name, type);
-    const literal = new Set([...this.known].flatMap(([name, { isLiteral }]) => (isLiteral ? name : [])));
-    const declaredFor = this.resolveDeclarations();
-    for (const [option, type] of TYPE_OPTIONS) {
-      const named = knownNames(names, request[option] ?? []);
-      for (const name of named) forced.set(name, type);
-      if (type === 'category') for (const name of named) if (declaredFor(name).guessesNothing) literal.add(name);
-    }
-    const chosen = this.choose(names);
+    const [rulesOf, chosen] = [resolveRules(names, request, this.declaredCategories), this.choose(names)];
     for (const name of added.filter((name) => chosen.has(name))) {
-      const declared = declaredFor(name);
-      const values = new Map([...(this.known.get(name)?.readAs ?? []), ...declared.values]);
-      this.declared.set(name, { ...declared, values });
-      const rules = {
-        missingWords: declared.missing,
-        forced: forced.get(name),
-        isLiteral: literal.has(name) || undefined,
-      };
-      const builder = new ColumnBuilder(name, this, rules);
+      const rules = rulesOf(name);
+      this.rules.set(name, rules);
+      const builder = new ColumnBuilder(name, this, rules.cells);
       if (this.capacity > 0) builder.resize(this.capacity, 0, !request.isStretch);
       this.builders.set(name, builder);
     }
@@ -266,30 +246,11 @@ export class Collector implements Cursor {
     return new Set((!this.listSpread(names).length && this.request.choose?.(names)) || names);
   }
 
-  /** Refuses an option that names a column which no file has. New rows need not have all that a model's options name. */
-  private checkNamed(): void {
-    const { names, request, unread } = this;
-    const table = { source: listed(this.stack.files, 3), names, unread };
-    this.isChecked = true;
-    refuseUnread(table, request.expected?.names ?? [], 'The model cannot be used');
-    if (request.typesAreOptional) return;
-    if (!request.expected) checkDeclarations(listDeclarations(request, names), table);
-    for (const [option] of TYPE_OPTIONS) matchNames(table, request[option] ?? [], `--${option}`);
-  }
-
   private warnOfUnread(): string[] {
     const chosen = this.unread.size > 0 ? this.choose([...this.names, ...this.unread.keys()]) : undefined;
     return [...this.unread].flatMap(([name, type]) =>
       chosen?.has(name) ? `${describeUnread(listed(this.stack.files, 3), name, type)}, and is left out.` : [],
     );
-  }
-
-  private resolveDeclarations(): (name: string) => Declared {
-    const { names, request } = this;
-    const declarations = listDeclarations(request, names);
-    this.hasMissingByColumn = declarations.some(({ columns, value }) => columns && value === undefined);
-    const declaredFor = resolveDeclarations(declarations, names);
-    return request.missing?.length === 0 ? (name) => ({ ...declaredFor(name), guessesCodes: false }) : declaredFor;
   }
 
   private noteTraits(name: string, { isCategory, isText, isNamedIndex }: Traits): void {

@@ -3,8 +3,8 @@ import { type Edition, isEdition } from './editions.js';
 import type { Column } from './table.js';
 
 const FIRST_NAME = /^(|Unnamed: 0|__index_level_0__|\.\.\.1)$/;
-/** What pandas makes of an index that it has written and read again. */
-const MADE_UP_NAME = /^(Unnamed: 0\.\d+|__index_level_\d+__)$/;
+/** What pandas makes of an index that it has written and read again, and the ids with which Delta Lake tracks rows. */
+const MADE_UP_NAME = /^(Unnamed: 0\.\d+|__index_level_\d+__|_row-(id|commit-version)-col-.*)$/;
 
 /** Returns the positions in a header of the columns that label the rows. An index of several levels fills the first few. */
 export function findIndexes(header: string[], rules: { edition?: Edition }): number[] {

@@ -1,5 +1,6 @@
 // Several files make one table by the names of their columns. A file that lacks a column has gaps there.
 import { counted, groupBy, InputError, listed, quote } from '@forestep/core';
+import { LIMITS } from './limits.js';
 
 export class Stack {
   readonly files: string[] = [];
@@ -23,6 +24,8 @@ export class Stack {
       const how = differences.map(([verb, some]) => `${verb} ${listed(some.map(quote))}`).join(', and ');
       throw new InputError(`${file} cannot be stacked under ${files[0]}: it ${how}.`);
     }
+    if (this.names.length + adds.length > LIMITS.columns)
+      throw new InputError(`${file} takes the table past the limit of ${counted(LIMITS.columns, 'column')}.`);
     for (const name of adds) {
       this.names.push(name);
       columns.set(name, { files: 0, lackedBy: isSparse ? undefined : files[0] });

@@ -21,6 +21,11 @@ function readNumber(cell = ''): number {
 const isDate = (cell = ''): boolean => Number.isNaN(readNumber(cell)) && isValue(cell) && looksLikeDate(cell);
 const listSteps = (numbers: number[]): number[] => numbers.slice(1).map((value, at) => value - numbers[at]);
 
+function listNumbers({ cells }: SampleRow): [column: number, value: number][] {
+  const all = cells.slice(0, JUDGED.columns).map(readNumber);
+  return [...all.entries()].filter(([, value]) => !Number.isNaN(value));
+}
+
 function areOrdered(numbers: number[]): boolean {
   return [1, -1].some((way) => listSteps(numbers).every((step) => way * step > 0));
 }
@@ -42,10 +47,10 @@ class Comparison {
   readonly numbers: number[];
   private readonly others: number[][];
 
-  constructor({ cells }: SampleRow, below: SampleRow[]) {
-    const columns = [...cells.keys()].filter((at) => !Number.isNaN(readNumber(cells[at]))).slice(0, JUDGED.columns);
-    this.numbers = columns.map((at) => readNumber(cells[at]));
-    this.others = below.slice(0, JUDGED.rows).map((row) => columns.map((at) => readNumber(row.cells[at])));
+  constructor(row: SampleRow, below: SampleRow[]) {
+    const own = listNumbers(row);
+    this.numbers = own.map(([, value]) => value);
+    this.others = below.slice(0, JUDGED.rows).map(({ cells }) => own.map(([at]) => readNumber(cells[at])));
   }
 
   /** Says whether the row has a property that no row below it has. */
@@ -94,20 +99,25 @@ export function holdsNames(row: SampleRow, below: SampleRow[], valued: number[])
  * rows for a model may well lie far from each other, so only in `training` is that enough.
  */
 export function holdsCodes(row: SampleRow, below: SampleRow[], training: boolean): boolean {
-  const [comparison, { cells }] = [new Comparison(row, below), row];
-  const { numbers } = comparison;
+  const { cells } = row;
+  const numbers = listNumbers(row).map(([, value]) => value);
   if (numbers.length < 2 || below.length === 0 || cells.some(isDate)) return false;
-  const hasBelow = (at: number, is: (cell: string) => boolean): boolean => below.every((own) => is(own.cells[at]));
+  const next = below.slice(0, 2 * FEWEST_BELOW);
+  const hasBelow = (at: number, is: (cell: string) => boolean): boolean =>
+    next.filter((own) => is(own.cells[at])).length >= 0.8 * next.length;
   const isLabel = (cell: string, at: number): boolean =>
     isWord(cell) && (hasBelow(at, isValue) || (cell.endsWith(':') && hasBelow(at, (own) => !own.endsWith(':'))));
   const areWhole = (own: number[]): boolean => own.every(Number.isInteger);
   const areSmall = areWhole(numbers) && numbers.every((value) => Math.abs(value) < 10);
-  const isFar = comparison.shareFar() >= 0.8;
   const lacksDate = cells.slice(0, JUDGED.columns).some((cell, at) => cell !== '' && hasBelow(at, isDate));
   // A word for a gap may stand in any column of numbers, and so only the first one or that of the dates has a label.
   const hasLabel = isLabel(cells[0], 0) || (lacksDate && cells.some(isWord));
+  const mayLackLabel = areWhole(numbers) && numbers.length > 2;
+  if (!hasLabel && !mayLackLabel) return false;
+  const comparison = new Comparison(row, below);
+  const isFar = comparison.shareFar() >= 0.8;
   if (hasLabel && (isFar || (areSmall && lacksDate) || comparison.isAlone(areWhole))) return true;
-  if (!areWhole(numbers) || numbers.length < 3) return false;
+  if (!mayLackLabel) return false;
   // A few small counts are in order by chance.
   if (comparison.isAlone(numberColumns)) return !isValue(cells[0]) || lacksDate || isFar || numbers.length >= 5;
   return training && isFar && (areSmall || !isValue(cells[0])) && new Set(numbers).size > 1;

@@ -55,7 +55,10 @@ export async function readFooter(
     return [rows - Number(num_rows), rows];
   });
   if (rows !== Number(metadata.num_rows)) throw new Error('its row groups do not add up');
-  if (metadata.row_groups[0]?.columns.some(({ meta_data }) => meta_data?.codec === 'LZO'))
+  const chunks = metadata.row_groups[0]?.columns ?? [];
+  if (chunks.some(({ crypto_metadata }) => crypto_metadata))
+    throw new InputError(`${name} has encrypted columns, which forestep does not read. Save it without encryption.`);
+  if (chunks.some(({ meta_data }) => meta_data?.codec === 'LZO'))
     throw new InputError(`${name} is packed with LZO, which forestep does not read. Save it with Snappy or Zstandard.`);
   checkUnpackedSize(name, file.byteLength, unpacked);
   return { metadata, hash, start, groups };
