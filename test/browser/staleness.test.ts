@@ -81,6 +81,17 @@ test('a restart of Redis leaves a report, its search and the place in it as they
     expect(await look()).toEqual(before);
   }));
 
+test('an action just after Redis is back works, and one while it is away says so', () =>
+  withCluster([], async (cluster) => {
+    const [origin, id] = [await dashboardOf(cluster), await submitOne(cluster.url)];
+    const post = async () => (await fetch(`${origin}/api/runs/${id}/cancel`, { method: 'POST' })).status;
+    await cluster.server.stop();
+    // Each refusal follows a failed try to connect, and the pauses between those grow.
+    for (let click = 0; click < 5; click++) expect(await post()).toBe(503);
+    await cluster.startRedis();
+    expect(await post()).toBe(200);
+  }));
+
 test('the focus stays with its run as others come and go, and as it ends', () =>
   withCluster(['head'], async (cluster) => {
     const [redis, origin] = [cluster.url, await dashboardOf(cluster)];

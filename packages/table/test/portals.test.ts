@@ -120,6 +120,7 @@ test('a colon is a gap and letters are flags, also where a row or a column has n
   for (const [at, year] of [2020, 2021, 2022].entries())
     expect(cells[year]).toEqual(rows.map((row) => /\d*/.exec(row[at])[0]));
   expect(warningsOf(await tableOf(text.join('\n')))).not.toMatch(/not a number|another table/);
+  expect((await read('a;b\n1.234 p;0,5\n:;1,5\n')).a).toEqual(['1234', '']);
   expect((await read('class,y\n4 b,1\n5 c,2\n4 c,3\n')).class).toEqual(['4 b', '5 c', '4 c']);
 });
 

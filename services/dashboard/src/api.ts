@@ -7,6 +7,7 @@ import { assemble, assembleModel, modelChunks } from '@forestep/runs';
 import { describeKey } from '@forestep/table';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Monitor } from './monitor.js';
+import { awaitReturn } from './outage.js';
 import { type Ended, findGroup, hasResult, type RunReader } from './runs.js';
 
 export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Monitor): void {
@@ -22,6 +23,7 @@ export function registerApi(app: FastifyInstance, reader: RunReader, monitor: Mo
       method,
       url: `/api/runs/:id${path}`,
       async handler({ params: { id, group } }, reply) {
+        if (method === 'POST') await awaitReturn(store);
         let status = 404;
         try {
           await (group === undefined ? batchStatus(store, id) : reader.detail(id).then((run) => findGroup(run, group)));

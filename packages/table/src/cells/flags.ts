@@ -36,7 +36,7 @@ function findPortalFlags(column: Column, builder: ColumnBuilder, rules: { editio
   if (!words.every(([cell]) => isPortalMark(cell, rules))) return [];
   const found = words.flatMap(([cell, word]) => {
     const [, digits, flag] = PORTAL_FLAGGED.exec(cell) ?? [];
-    return digits === ':' ? [] : { cell, word, value: Number(digits), flag };
+    return digits === ':' ? [] : { cell, word, value: builder.parse(digits), flag };
   });
   const hasGap = found.length < words.length;
   // Several letters in every cell are a unit, such as "sec".
