@@ -1,4 +1,4 @@
-import { errorMessage, InputError, toFlag } from '@forestep/core';
+import { errorMessage, InputError, listed, toFlag } from '@forestep/core';
 import { Collector } from './collector.js';
 import { describeNoRows, keepRows, parseConditions } from './conditions.js';
 import { detectFormat, isZip } from './formats/detect.js';
@@ -36,7 +36,7 @@ const READERS = {
 
 /** Only some formats take these options. */
 const TAKEN_BY: Partial<Record<keyof ReadOptions, string[]>> = {
-  encoding: ['text', 'jsonl'],
+  encoding: ['text', 'jsonl', 'libsvm'],
   delimiter: ['text'],
   decimal: ['text', 'xlsx'],
   headerLine: ['text', 'xlsx'],
@@ -47,9 +47,7 @@ const TAKEN_BY: Partial<Record<keyof ReadOptions, string[]>> = {
 export function checkOptions(request: ReadRequest, format: string, source: string): void {
   for (const [name, formats] of Object.entries(TAKEN_BY)) {
     if (request[name as keyof ReadOptions] === undefined || formats.includes(format)) continue;
-    throw new InputError(
-      `${toFlag(name)} is for ${formats.join(' and ')} files, and cannot apply to ${source} (${format}).`,
-    );
+    throw new InputError(`${toFlag(name)} is for ${listed(formats)} files, and cannot apply to ${source} (${format}).`);
   }
 }
 

@@ -187,6 +187,11 @@ describe('LIBSVM', () => {
     expect((await read('1 2:4\n', expectingOf(table))).x10).toEqual(['0']);
   });
 
+  test('it takes the options that inspect prints for it', async () => {
+    const { guesses } = await tableOf('1 2:4\n');
+    expect(await read('1 2:4\n', guesses)).toEqual({ label: ['1'], x2: ['4'] });
+  });
+
   test('a slip is named, and times of day are not taken for it', async () => {
     await expect(read(`${'1 1:0.5\n'.repeat(2000)}1 1:2 1:3\n`)).rejects.toThrow(
       /line 2001: "1:3" is no new number:value/,
