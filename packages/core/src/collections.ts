@@ -12,3 +12,10 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
 export function distinct<Item>(items: (Item | undefined)[]): Item[] {
   return [...new Set(items)].filter((item) => item !== undefined);
 }
+
+/** Cuts a list into batches of `size` items. The last may have fewer. */
+export function inBatches<Item>(items: readonly Item[], size: number): Item[][] {
+  const batches: Item[][] = [];
+  for (let first = 0; first < items.length; first += size) batches.push(items.slice(first, first + size));
+  return batches;
+}

@@ -1,5 +1,5 @@
 // The tasks that draw a frame from the slabs of a huge table.
-import { Random, range, sum } from '@forestep/core';
+import { inBatches, Random, sum } from '@forestep/core';
 import { sequence, valuesAt } from '@forestep/forest';
 import { Bins, packValue } from '@forestep/model';
 import type { GatherTask, JoinTask } from '@forestep/stepwise';
@@ -12,10 +12,8 @@ export type ReadSlab = (columns: string[]) => Promise<Float64Array[]>;
 /** So many columns of a slab are held at once, where a task can do with that. More save asking a store again. */
 export const COLUMNS_AT_ONCE = 8;
 
-export function inBatches<Item>(items: Item[]): Item[][] {
-  return range(Math.ceil(items.length / COLUMNS_AT_ONCE)).map((batch) =>
-    items.slice(batch * COLUMNS_AT_ONCE, (batch + 1) * COLUMNS_AT_ONCE),
-  );
+export function batchColumns<Item>(columns: Item[]): Item[][] {
+  return inBatches(columns, COLUMNS_AT_ONCE);
 }
 
 /** Returns each row's own number from [0, 1). Any task can find it, without those of the rows before. */
@@ -56,7 +54,7 @@ export async function gatherRows(task: GatherTask, { columns }: Supplies, read: 
   }
   const rows = sequence(marks.length).filter((row) => marks[row] !== 0);
   const gathered: Gathered = { draws: marks.filter((mark) => mark !== 0), columns: [] };
-  for (const batch of inBatches(Object.keys(task.columns)))
+  for (const batch of batchColumns(Object.keys(task.columns)))
     for (const values of await read(batch)) gathered.columns.push(narrowValues(valuesAt(values, rows)));
   return { outcome: {}, piece: packValue(gathered) };
 }

@@ -1,7 +1,7 @@
 // A Delta Lake table keeps the files of its earlier versions beside those of the current one. Only its log tells them
 // apart: a checkpoint with the state at one version, and a file of changes for each later one.
 import { unescape as unescapePath } from 'node:querystring';
-import { byName, errorMessage, groupBy, InputError, listed, range } from '@forestep/core';
+import { byName, errorMessage, groupBy, InputError, inBatches, listed } from '@forestep/core';
 import * as z from 'zod';
 
 const texts = z.record(z.string(), z.string().nullish());
@@ -98,8 +98,7 @@ export async function listVersion(log: Log): Promise<{ name: string; keys: [stri
   // One version may remove a file and add it again, with other rows marked as deleted.
   const identify = ({ path, deletionVector: rows }: Added): string =>
     `${unescapePath(path)} ${rows?.pathOrInlineDv} ${rows?.offset ?? 0}`;
-  for (const batch of range(Math.ceil(needed.length / FILES_AT_ONCE))) {
-    const names = needed.slice(batch * FILES_AT_ONCE, (batch + 1) * FILES_AT_ONCE);
+  for (const names of inBatches(needed, FILES_AT_ONCE)) {
     const actions = await Promise.all(names.map((name) => readActions(log, name)));
     for (const { add, remove, metaData, protocol } of actions.flat()) {
       if (add) current.set(identify(add), add);

@@ -2,7 +2,7 @@
 // as station=A gives its files a column.
 import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { InputError, range } from '@forestep/core';
+import { InputError, inBatches } from '@forestep/core';
 import { findFile, readRange } from './files.js';
 import { isInStore } from './locations.js';
 import type { StoredFile } from './stored-file.js';
@@ -63,10 +63,7 @@ async function listUnder(folder: string, want: (name: string) => Want, signal?: 
     return isPart ? [{ path, name, file, keys: [...keys] }] : [];
   }
   const parts: Part[] = [];
-  for (const batch of range(Math.ceil(wanted.length / FILES_AT_ONCE)))
-    parts.push(
-      ...(await Promise.all(wanted.slice(batch * FILES_AT_ONCE, (batch + 1) * FILES_AT_ONCE).map(makePart))).flat(),
-    );
+  for (const batch of inBatches(wanted, FILES_AT_ONCE)) parts.push(...(await Promise.all(batch.map(makePart))).flat());
   return parts;
 }
 

@@ -1,6 +1,6 @@
 // Counts the rows of a stretch, draws its part of the sample, and joins those parts.
 import { byName, distinct, extent, groupBy, sum } from '@forestep/core';
-import { drawShare, inBatches, type Narrow, narrowValues, prepareLots, type Written } from '@forestep/fitting';
+import { batchColumns, drawShare, type Narrow, narrowValues, prepareLots, type Written } from '@forestep/fitting';
 import { valuesAt } from '@forestep/forest';
 import { packValue } from '@forestep/model';
 import { checkEachWeight, checkWithin, columnNamed } from '@forestep/specs';
@@ -57,7 +57,7 @@ export async function sampleStretch(task: SampleTask, means: Means): Promise<Wri
   const rows = drawShare(findResponse(await read(listResponseColumns(rules)), rules).response, seed, slab, share);
   const parts: Part[] = [];
   const lot = prepareLots(seed, slab, 'folds');
-  for (const batch of inBatches(names)) {
+  for (const batch of batchColumns(names)) {
     const table = await read(batch);
     for (const name of batch) parts.push(takePart(columnNamed(table, name), rows));
   }

@@ -14,7 +14,7 @@ import {
 } from '@forestep/model';
 import type { ForestDesign, SlabTask, StrandTask } from '@forestep/stepwise';
 import { columnValues, readPieces, type Supplies, type Written } from '../columns.js';
-import { drawShare, inBatches, type ReadSlab } from '../slabs.js';
+import { batchColumns, drawShare, type ReadSlab } from '../slabs.js';
 import { asBoosted, type DesignedSample, prepareSample } from './samples.js';
 
 export async function writeSlab(
@@ -29,7 +29,7 @@ export async function writeSlab(
   );
   const rows = drawShare(response, forest.seed, slab, share);
   const drawn: Float64Array[] = [];
-  for (const batch of inBatches(inputs.map(({ column }) => column)))
+  for (const batch of batchColumns(inputs.map(({ column }) => column)))
     for (const values of await read(batch)) drawn.push(valuesAt(values, rows));
   // The sample's weights were scaled to a mean of 1, and these have to agree with them.
   const factor =

@@ -3,7 +3,7 @@ import { sum } from '@forestep/core';
 import { Bins, countErrors, findErrors, findSuspectBin, fitPilot, packValue } from '@forestep/model';
 import type { SweepTask, Tally, TallyTask } from '@forestep/stepwise';
 import { cached, columnValues, isCached, readPieces, type Supplies, type Written } from '../columns.js';
-import { inBatches, type ReadSlab } from '../slabs.js';
+import { batchColumns, type ReadSlab } from '../slabs.js';
 import { prepareSample } from './samples.js';
 
 /** Each suspect costs two scores, and the slabs' rows of its columns. */
@@ -34,7 +34,7 @@ async function recallErrors(task: SweepTask, { columns }: Supplies, read: ReadSl
 export async function sweepSlab(task: SweepTask, supplies: Supplies, read: ReadSlab): Promise<Written> {
   const errors = await recallErrors(task, supplies, read);
   const swept: Swept = { slab: task.slab, rows: countErrors(errors), entrants: [] };
-  for (const batch of inBatches(task.entrants)) {
+  for (const batch of batchColumns(task.entrants)) {
     const parts = await read(batch.map(({ column }) => column));
     for (const [at, { column, levels }] of batch.entries()) {
       const bins = cached(['bins', column, levels], () => new Bins(columnValues(supplies.columns, column), levels));

@@ -32,8 +32,8 @@ export function isPortalMark(cell: string, rules: { edition?: Edition }): boolea
 
 /** Returns the words that are numbers with a portal's flags, if all words are those or its gaps. */
 function findPortalFlags(column: Column, builder: ColumnBuilder, rules: { edition?: Edition }): Found[] {
+  for (const cell of builder.words.keys()) if (!isPortalMark(cell, rules)) return [];
   const words = [...builder.words];
-  if (!words.every(([cell]) => isPortalMark(cell, rules))) return [];
   const found = words.flatMap(([cell, word]) => {
     const [, digits, flag] = PORTAL_FLAGGED.exec(cell) ?? [];
     return digits === ':' ? [] : { cell, word, value: builder.parse(digits), flag };

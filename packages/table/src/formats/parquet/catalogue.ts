@@ -1,6 +1,6 @@
 // A catalogue is what the footers say of a table of Parquet files: enough to divide it, and to know its columns' extremes.
 import { createHash } from 'node:crypto';
-import { counted, InputError, listed, range } from '@forestep/core';
+import { counted, InputError, inBatches, listed } from '@forestep/core';
 import { isInStore, type Part, type StoredFile } from '@forestep/sources';
 import { Collector } from '../../collector.js';
 import { describeNoRows } from '../../conditions.js';
@@ -134,8 +134,7 @@ export async function readCatalogue(
   const collector = new Collector({ ...request, choose: () => [], copy: undefined });
   /** The portions that have each set of columns. Most tables have one such set. */
   const alike = new Map<string, Portion[]>();
-  for (const batch of range(Math.ceil(parts.length / FOOTERS_AT_ONCE))) {
-    const own = parts.slice(batch * FOOTERS_AT_ONCE, (batch + 1) * FOOTERS_AT_ONCE);
+  for (const [batch, own] of inBatches(parts, FOOTERS_AT_ONCE).entries()) {
     for (const [at, footer] of (await Promise.all(own.map((part) => findFooter(part, request)))).entries()) {
       if (!footer) return undefined;
       collector.filesLeft = parts.length - batch * FOOTERS_AT_ONCE - at - 1;

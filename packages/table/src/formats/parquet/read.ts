@@ -165,7 +165,8 @@ export async function readParquet(source: Source, collector: Collector): Promise
     ? openStored(source.stored, { access: 'all', signal: request.signal })
     : new Uint8Array(await wholeFile(source)).buffer;
   const footer = await readFooter(bytes, source.name);
-  const [file, tests, columns] = [{ bytes, footer }, listTests(footer, request), listColumns(footer, request).stored];
+  const [file, tests] = [{ bytes, footer }, listTests(footer, request)];
+  const columns = tests.length > 0 ? listColumns(footer, request).stored : [];
   const begun = await beginFile(file, collector);
   const spans: Span[] = [];
   for (const [group, [from, to]] of footer.groups.entries())
