@@ -55,6 +55,9 @@ export class Cluster {
         this.folder,
         '--appendonly',
         'yes',
+        // By default a write is put off while the disk is busy with a sync, and killing the server would lose it.
+        '--appendfsync',
+        'no',
         '--auto-aof-rewrite-percentage',
         0,
         '--save',
